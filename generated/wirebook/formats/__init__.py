@@ -1,0 +1,1 @@
+"""The built-in formats. Each subpackage is generated from a spec in `wirebook.orchestra`."""

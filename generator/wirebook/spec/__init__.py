@@ -1,0 +1,1 @@
+"""Loads a spec, in any of the spec languages, into one model."""

@@ -1,0 +1,74 @@
+"""What a format's messages mean to a book."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from decimal import Decimal
+from typing import Literal, TypeAlias
+
+from .expressions import Expression
+from .findings import Location
+
+__all__ = ["BookMapping", "Emit", "ForEach", "MessageMapping", "Remember", "Step"]
+
+
+@dataclass(frozen=True, slots=True)
+class Emit:
+    """One event. Names in its expressions are checked, and code names have become literals."""
+
+    event: str
+    arguments: tuple[tuple[str, Expression], ...]
+    keys: tuple[tuple[str, Expression], ...] = ()
+    when: Expression | None = None
+    location: Location = field(default=Location(), compare=False)
+
+
+@dataclass(frozen=True, slots=True)
+class Remember:
+    """Sets `$name` for later steps and messages."""
+
+    name: str
+    value: Expression
+    when: Expression | None = None
+    location: Location = field(default=Location(), compare=False)
+
+
+@dataclass(frozen=True, slots=True)
+class ForEach:
+    """Runs steps for each entry of a group. Inside, `$index` counts entries from 0."""
+
+    group: str
+    steps: tuple[Step, ...]
+    when: Expression | None = None
+    location: Location = field(default=Location(), compare=False)
+
+
+Step: TypeAlias = Emit | Remember | ForEach
+
+
+@dataclass(frozen=True, slots=True)
+class MessageMapping:
+    """The steps for one message. `more` is true while the update goes on in a later one."""
+
+    message: str
+    steps: tuple[Step, ...]
+    more: Expression | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class BookMapping:
+    """The steps of every mapped message, and the feed's conventions (see docs/book-mapping.md)."""
+
+    messages: tuple[MessageMapping, ...]
+    keys: tuple[str, ...] = ()
+    layer_name: str | None = None
+    markers: tuple[tuple[str, Decimal], ...] = ()
+    order_ids: Literal["instrument", "feed"] = "instrument"
+    batches: Literal["feed", "book"] = "feed"
+    time_origin: Literal["epoch", "midnight"] = "epoch"
+    time_zone: str | None = None
+    own_orders: bool = False
+    restates_orders: bool = False
+    needs_definitions: bool = False
+    starts_incomplete: bool = False
+    float_noise: bool = False

@@ -1,0 +1,335 @@
+"""The one model that every spec language loads into: immutable, resolved, in Orchestra's words.
+
+Locations and documentation take no part in equality, so two specs that say the same are equal.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from decimal import Decimal
+from enum import StrEnum
+from typing import Literal, TypeAlias
+
+from .expressions import Expression
+from .findings import Finding, Location
+from .mapping import BookMapping
+
+__all__ = [
+    "Acknowledgement", "Category", "Clock", "Code", "CodeSet", "Component", "ComponentRef",
+    "Datatype", "Element", "Encoding", "Field", "FieldRef", "Framing", "Group", "GroupRef", "Kind",
+    "Member", "Message", "Packet", "Presence", "Requirement", "Rule", "Section", "Spec", "Syntax",
+    "ValueType",
+]  # fmt: skip
+
+BASE_SCENARIO = "base"
+ByteOrder: TypeAlias = Literal["big", "little"]
+
+
+class Kind(StrEnum):
+    """What Python holds for a value: int, Decimal, str, bool or bytes."""
+
+    INT = "int"
+    DECIMAL = "decimal"
+    TEXT = "text"
+    BOOL = "bool"
+    BYTES = "bytes"
+
+
+class Syntax(StrEnum):
+    """The shape of a text value."""
+
+    ISO_TIMESTAMP = "iso-timestamp"  # 2024-01-02T03:04:05.123456789Z
+    TIMESTAMP = "timestamp"  # 20240102-03:04:05.123
+    ZONED_TIMESTAMP = "zoned-timestamp"  # 20240102-03:04:05+01
+    DATE = "date"  # 20240102
+    TIME = "time"  # 03:04:05.123
+    ZONED_TIME = "zoned-time"  # 03:04Z
+    COMPACT_TIME = "compact-time"  # 030405
+    MONTH_YEAR = "month-year"  # 202401, 20240102, 202401w2
+    TENOR = "tenor"  # M3
+    CHAR = "char"
+
+
+class Presence(StrEnum):
+    """Whether a member must, may or must not be there."""
+
+    REQUIRED = "required"
+    OPTIONAL = "optional"
+    FORBIDDEN = "forbidden"
+    IGNORED = "ignored"
+    CONSTANT = "constant"
+
+
+@dataclass(frozen=True, slots=True)
+class Clock:
+    """An integer that counts time in steps of `unit` nanoseconds. No origin means a duration."""
+
+    unit: int
+    origin: Literal["epoch", "midnight"] | None = None
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class ValueType:
+    """Everything that a codec needs to know about a value."""
+
+    kind: Kind
+    size: int | None = None  # bytes; in an encoding without widths, an integer's range
+    signed: bool = True
+    scale: int | None = None  # fixed point: the value is the integer / 10**scale
+    byte_order: ByteOrder | None = None  # None follows the encoding
+    digits: bool = False  # an unsigned integer written as `size` ASCII digits
+    pad: str = " "
+    align: Literal["left", "right"] = "left"
+    charset: Literal["ascii", "utf-8"] = "ascii"
+    prefix: ValueType | None = None  # the integer in front that gives a variable length
+    null: int | None = None  # the wire integer that means absent
+    clock: Clock | None = None
+    syntax: Syntax | None = None
+    multiple: bool = False  # text that holds several blank-separated values
+    also: tuple[Kind, ...] = ()  # other kinds that writers send, where values are self-describing
+    minimum: Decimal | None = None  # of the value, after `scale`
+    maximum: Decimal | None = None
+    min_length: int | None = None
+    max_length: int | None = None
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Element:
+    """What every named part of a spec has."""
+
+    name: str
+    id: int | None = None
+    scenario: str = BASE_SCENARIO
+    subset_of: str | None = None  # the scenario that this one claims to narrow
+    deprecated: bool = False
+    doc: str = field(default="", compare=False)
+    location: Location = field(default=Location(), compare=False)
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Datatype(Element):
+    """A named value type."""
+
+    type: ValueType
+    base: str | None = None
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Code(Element):
+    """One allowed value, as the spec spells it. In a set of flags it is a decimal bit mask."""
+
+    value: str
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class CodeSet(Element):
+    """The allowed values of a field. With no codes it is external, and allows anything."""
+
+    type_name: str
+    type: ValueType
+    codes: tuple[Code, ...] = ()
+    flags: bool = False
+    open: bool = False  # unlisted values conform too
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Rule:
+    """While `when` holds, the presence and limits given here replace the member's own."""
+
+    name: str
+    text: str  # the condition as written
+    when: Expression | None  # None if it did not parse
+    presence: Presence | None = None
+    value: str | None = None
+    minimum: Decimal | None = None
+    maximum: Decimal | None = None
+    min_length: int | None = None
+    max_length: int | None = None
+    code_set: CodeSet | None = None
+    unenforced: str | None = None  # why a validator of single messages cannot apply it
+    location: Location = field(default=Location(), compare=False)
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Field(Element):
+    """A named value. `id` is its tag. `type_name` names its datatype or its code set."""
+
+    type_name: str
+    type: ValueType
+    code_set: CodeSet | None = None
+    union: Datatype | None = None  # values of this type conform, beside the codes
+    length_id: int | None = None  # the field that gives this data field's length
+    secret: bool = False  # never shown in a repr or an error
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class _Reference:
+    presence: Presence = Presence.REQUIRED
+    rules: tuple[Rule, ...] = ()
+    deprecated: bool = False
+    doc: str = field(default="", compare=False)
+    location: Location = field(default=Location(), compare=False)
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class FieldRef(_Reference):
+    """A use of a field. `field` already has this use's own limits and length field."""
+
+    field: Field
+    value: str | None = None  # the constant, or else the default
+    instance_name: str | None = None
+    offset: int | None = None  # as the venue's document gives it, to be checked
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class ComponentRef(_Reference):
+    """A use of a component, whose members join those around it."""
+
+    component: Component
+    instance_name: str | None = None  # prefixes the members' names
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class GroupRef(_Reference):
+    """A use of a repeating group."""
+
+    group: Group
+    instance_name: str | None = None
+    min_entries: int | None = None
+    max_entries: int | None = None
+
+
+Member: TypeAlias = FieldRef | ComponentRef | GroupRef
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Component(Element):
+    """A reusable run of members."""
+
+    members: tuple[Member, ...]
+    category: str | None = None
+    which: Literal["oneOf", "anyOf"] | None = None
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Group(Element):
+    """Repeating members. In binary, with no counter, entries run to the end of the message."""
+
+    members: tuple[Member, ...]
+    counter: Field | None = None
+    category: str | None = None
+    which: Literal["oneOf", "anyOf"] | None = None
+    keyed: bool = False  # MessagePack: entries are maps, not arrays
+
+
+@dataclass(frozen=True, slots=True)
+class Requirement:
+    """A condition without which decoding refuses. `{name}` in `refusal` shows a field."""
+
+    condition: Expression
+    refusal: str
+
+
+@dataclass(frozen=True, slots=True)
+class Acknowledgement:
+    """`message` answers a request when both have the same values in `fields`."""
+
+    message: str
+    fields: tuple[str, ...]
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Message(Element):
+    """A message. `type` is the value that identifies it on the wire."""
+
+    type: str | None
+    members: tuple[Member, ...]
+    direction: str | None = None
+    category: str | None = None
+    which: Literal["oneOf", "anyOf"] | None = None
+    when: Rule | None = None  # when this scenario applies
+    length: int | None = None  # as the venue's document gives it, to be checked
+    bare: bool = False  # MessagePack: written as its only member, with no array around it
+    requirement: Requirement | None = None
+    role: str | None = None  # what a framing's own message does in a session
+    acknowledged_by: tuple[Acknowledgement, ...] = ()
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Section(Element):
+    """A business area."""
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Category(Element):
+    """A family of messages within a section."""
+
+    section: str | None = None
+    component_type: str | None = None
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Encoding:
+    """How messages become bytes.
+
+    Except in the FIX encodings, every message with a type has `discriminator` as a constant.
+    """
+
+    kind: str  # binary, msgpack, jsonl, delimited, tagvalue or fix-json
+    discriminator: str | None = None
+    byte_order: ByteOrder = "big"
+    keeps_surplus: bool = False  # binary: a frame may be longer than its message
+    preamble: tuple[str, ...] = ()  # messages without a type that open a file, in order
+    first: str | None = None  # the message that should follow the preamble
+    location: Location = field(default=Location(), compare=False)
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Packet:
+    """A fixed header in front of a counted run of frames. The strings name its fields."""
+
+    header: tuple[FieldRef, ...]
+    count: str
+    sequence: str | None = None  # the number of the packet's first message
+    session: str | None = None
+    size: str | None = None  # the packet's bytes, header included
+    first_sequence: int = 1  # a packet with a lower number is not sequenced
+    end_count: int | None = None  # the count that ends a session
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Framing(Element):
+    """How binary messages are cut from a stream. With no `length` they lie back to back."""
+
+    length: ValueType | None = None
+    byte_order: ByteOrder = "big"
+    length_counts_itself: bool = False
+    zero_length: Literal["refuse", "implied"] = "refuse"
+    carriers: tuple[tuple[str, str], ...] = ()  # (a frame's type byte, the direction it carries)
+    messages: tuple[Message, ...] = ()  # frames of other types; each starts with its type byte
+    packet: Packet | None = None
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Spec:
+    """A whole format. The first framing and the first direction are the defaults."""
+
+    name: str
+    title: str = field(default="", compare=False)
+    version: str = ""
+    doc: str = field(default="", compare=False)
+    datatypes: tuple[Datatype, ...] = ()
+    code_sets: tuple[CodeSet, ...] = ()
+    fields: tuple[Field, ...] = ()
+    components: tuple[Component, ...] = ()
+    groups: tuple[Group, ...] = ()
+    messages: tuple[Message, ...] = ()
+    sections: tuple[Section, ...] = ()
+    categories: tuple[Category, ...] = ()
+    encoding: Encoding | None = None  # None until `with_encoding` has chosen one
+    framings: tuple[Framing, ...] = ()
+    directions: tuple[str, ...] = ()
+    file_patterns: tuple[str, ...] = ()
+    book: BookMapping | None = None
+    sources: tuple[str, ...] = field(default=(), compare=False)  # every file read, this one first
+    findings: tuple[Finding, ...] = field(default=(), compare=False)  # what loading put up with

@@ -1,0 +1,1 @@
+"""The Jinja templates, as data: `common/`, and a folder per encoding."""
