@@ -1,0 +1,127 @@
+"""Turns a member's conditions into rules, and says which ones a lone message cannot decide."""
+
+from __future__ import annotations
+
+import dataclasses
+from typing import Any
+
+from .. import score
+from ..expressions import Assignment, Binary, Expression, Path
+from ..findings import suggestion
+from ..model import CodeSet, Field, Presence, Rule
+from .codes import spelling
+from .draft import Node, Report
+from .values import Values
+
+
+def presence_of(node: Node, report: Report) -> Presence | None:
+    """The presence that a node states, if it does."""
+    supported = node.get("supported")
+    written = supported if supported in ("forbidden", "ignored") else node.get("presence")
+    if written is None:
+        return None
+    try:
+        return Presence(written.lower())
+    except ValueError:
+        hint = suggestion(written, Presence)
+        report.bad_value(node, "presence", f"one of {', '.join(Presence)}{hint}")
+        return None
+
+
+class Rules:
+    def __init__(self, language: str, values: Values, report: Report) -> None:
+        self._language = language
+        self._values = values
+        self._report = report
+
+    def of_member(self, node: Node, subject: str, field: Field | None = None) -> tuple[Rule, ...]:
+        rules = []
+        for child in node.children:
+            if child.kind == "rule":
+                rules.append(self._rule(child, subject, field))
+            elif child.kind == "assign":
+                rule = Rule(name=f"{subject}Assigned", text=child.get("text") or "", when=None)
+                rules.append(self._unenforced(rule, "it assigns a value", child))
+        return tuple(rules)
+
+    def of_scenario(self, message: Node) -> Rule | None:
+        conditions = message.all("when")
+        return self._conditional(message.scenario, conditions[0]) if conditions else None
+
+    def _rule(self, node: Node, subject: str, field: Field | None) -> Rule:
+        report = self._report
+        when = next(iter(node.all("when")), Node("when", {}, node.location))
+        # The XSD puts the attributes on <rule>; a sentence of the standard puts them on <when>.
+        stated = Node("rule", when.attributes | node.attributes, node.location)
+        presence = presence_of(stated, report)
+        effect = "unique" if node.all("unique") else presence or "rule"
+        value = stated.get("value")
+        length = report.whole(stated, "implLength")
+        rule = dataclasses.replace(
+            self._conditional(node.name or subject + effect.capitalize(), when),
+            presence=presence,
+            value=spelling(value, field.type) if value and field else value,
+            minimum=report.number(stated, "minInclusive"),
+            maximum=report.number(stated, "maxInclusive"),
+            min_length=report.whole(stated, "implMinLength"),
+            max_length=report.whole(stated, "implMaxLength") or length,
+        )
+        if node.all("unique"):
+            return self._unenforced(rule, "uniqueness needs state across messages", node)
+        if node.all("assign"):
+            # Its presence and limits, if it has any, still hold.
+            partly = self._unenforced(rule, "it assigns a value", node)
+            if rule == Rule(name=rule.name, text=rule.text, when=rule.when):
+                return partly
+        name = stated.get("codeSet") or stated.get("type")
+        return self._retyped(rule, name, stated, field) if name and field else rule
+
+    def _retyped(self, rule: Rule, name: str, node: Node, field: Field) -> Rule:
+        named = self._values.named_type(name, node)
+        if isinstance(named, CodeSet):
+            return dataclasses.replace(rule, code_set=named)
+        if named is None:
+            return rule
+        type = named.type
+        if type.kind is not field.type.kind or type.syntax not in (None, field.type.syntax):
+            return self._unenforced(rule, f"it changes the field's type to {name}", node)
+        limits = ("minimum", "maximum", "min_length", "max_length")
+        unstated = {key: getattr(type, key) for key in limits if getattr(rule, key) is None}
+        return dataclasses.replace(rule, **unstated)
+
+    def _conditional(self, name: str, when: Node) -> Rule:
+        text = when.get("text") or ""
+        rule = Rule(name=name, text=text, when=None, location=when.location)
+        if self._language.lower() != "score":
+            return self._unenforced(rule, f"it is written in {self._language}", when)
+        try:
+            parsed = score.parse(text)
+        except ValueError as error:
+            message = f"rule {name} is not enforced: {text!r} does not parse: {error}"
+            self._report.warn("expression-syntax", message, when.location)
+            return dataclasses.replace(rule, unenforced="its condition does not parse")
+        roots: set[str] = set()
+        condition: Expression = _as_condition(parsed, roots)
+        rule = dataclasses.replace(rule, when=condition)
+        if "$" in roots or {"in", "out"} <= roots:
+            return self._unenforced(rule, "it needs state across messages", when)
+        return rule
+
+    def _unenforced(self, rule: Rule, why: str, node: Node) -> Rule:
+        text = f"rule {rule.name} is not enforced: {why}"
+        self._report.add("notice", "unenforced-rule", text, node.location)
+        return dataclasses.replace(rule, unenforced=why, location=node.location)
+
+
+def _as_condition(part: Any, roots: set[str]) -> Any:
+    """Reads `=` as equality, which is what real files mean by it, and notes each path's root."""
+    if isinstance(part, tuple):
+        return tuple(_as_condition(item, roots) for item in part)
+    if isinstance(part, Assignment):
+        part = Binary("==", part.target, part.value)
+    if isinstance(part, Path):
+        roots.add(part.root)
+    if not dataclasses.is_dataclass(part) or isinstance(part, type):
+        return part
+    names = [field.name for field in dataclasses.fields(part)]
+    return dataclasses.replace(part, **{n: _as_condition(getattr(part, n), roots) for n in names})
