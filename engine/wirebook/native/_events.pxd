@@ -63,6 +63,7 @@ cdef enum EventFlag:
     NOT_PRINTED = 512    # the trade stays off the tape
     OFF_BOOK = 1024      # the trade happened away from the book
     REFRESH = 2048       # after this CROP or CLEAR the side is fully known
+    RESTING = 4096       # said outright; a MODIFY with neither this nor NOT_RESTING changes neither
 
 cdef extern from *:
     """

@@ -1,3 +1,4 @@
+# cython: auto_pickle=False
 """A growable batch of events, with the text and the places that they refer to."""
 
 from libc.stdlib cimport free, realloc
@@ -12,7 +13,7 @@ KINDS = (
 SIDES = (None, "bid", "ask")
 FLAGS = {
     "marker": MARKER, "more": MORE, "not_resting": NOT_RESTING, "not_printed": NOT_PRINTED,
-    "off_book": OFF_BOOK, "refresh": REFRESH,
+    "off_book": OFF_BOOK, "refresh": REFRESH, "resting": RESTING,
 }
 
 
@@ -63,9 +64,9 @@ cdef class EventBatch:
     def append(
         self, kind, *, instrument=None, layer=0, side=None, order=None, ref=None, price=None,
         price_scale=0, quantity=None, quantity_scale=0, time=None, venue_time=None, flags=(),
-        place=0,
+        place=0, same_message=False,
     ):
-        """Adds one event as a message of its own. `order` and `ref` are integers or text."""
+        """Adds an event, by default as a new message. `order` and `ref` are integers or text."""
         cdef Event event
         if not (0 <= price_scale <= 18 and 0 <= quantity_scale <= 18):
             raise ValueError("a scale is from 0 to 18")
@@ -88,9 +89,10 @@ cdef class EventBatch:
         )
         if self.reserve(1, 0, 1) < 0:
             raise MemoryError
-        event.message = self.place_count
-        self.places[self.place_count] = place
-        self.place_count += 1
+        if not (same_message and self.place_count):
+            self.places[self.place_count] = place
+            self.place_count += 1
+        event.message = self.place_count - 1
         self.events[self.count] = event
         self.count += 1
 

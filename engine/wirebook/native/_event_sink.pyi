@@ -1,0 +1,19 @@
+from ._events import EventBatch
+from ._sink import Sink
+from ._table import Table
+
+class MappingError(ValueError):
+    index: int
+    place: int
+    def __init__(self, text: str, index: int = 0, place: int = 0) -> None: ...
+
+class EventSink(Sink):
+    def __init__(
+        self, table: Table, *, limit: int | None = None, batch_size: int = 4096
+    ) -> None: ...
+    @property
+    def count(self) -> int: ...
+    @property
+    def done(self) -> bool: ...
+    def put(self, message: object, index: int | None = None, place: int = 0) -> None: ...
+    def take(self, reuse: EventBatch | None = None) -> EventBatch: ...

@@ -1,0 +1,280 @@
+# cython: auto_pickle=False
+"""Scans MessagePack messages: an array of the members in order, with groups as arrays of entries.
+
+Reading functions return where the value ends, or NULL to decline.
+"""
+
+from libc.stdint cimport int8_t, int64_t, uint8_t, uint64_t
+
+from wirebook.native._arena cimport arena_need
+from wirebook.native._record cimport (
+    ABSENT, BIG, BOOL, BOOL_FIELD, BYTES, BYTES_FIELD, CONSTANT, DECIMAL_FIELD, GROUP, GROUP_FIELD,
+    INT, INT_FIELD, MAX_MESSAGE, OPTIONAL, TEXT, TEXT_FIELD, Field, Layout, Member, Record, Value,
+    apply_null, in_range, load_big, load_short, same_value, set_bool, set_decimal, set_group,
+    set_int, set_text, set_unsigned, swap_bytes,
+)
+from wirebook.native._scanner cimport Cursor, Plan, Scanner, plan_for, reuse_record
+from wirebook.native._table cimport entry, keep_text
+from wirebook.native._text cimport is_utf8, parse_scientific
+
+cdef enum:
+    MAP = 100  # as a tag. An array's is GROUP; both have their length in `size`
+
+
+cdef inline const uint8_t* _read(const uint8_t* at, const uint8_t* end, Value* value) noexcept nogil:
+    """One value, or the head of an array or a map."""
+    cdef int lead, shift
+    cdef uint64_t word
+    if at >= end:
+        return NULL
+    lead = at[0]
+    at += 1
+    if <int8_t>lead >= -32:
+        set_int(value, <int8_t>lead)
+        return at
+    if 0xCC <= lead <= 0xD3 and end - at >= 8:
+        shift = 64 - (8 << (lead & 3))
+        word = load_big(at)
+        if lead >= 0xD0:
+            set_int(value, <int64_t>word >> shift)
+        else:
+            set_unsigned(value, word >> shift)
+        return at + (1 << (lead & 3))
+    if lead | 1 == 0xC3:
+        set_bool(value, lead & 1)
+        return at
+    if lead & 0xF0 == 0x90:
+        value.tag = GROUP
+        value.size = lead & 15
+        return at
+    return _read_rare(lead, at, end, value)
+
+
+cdef const uint8_t* _read_rare(int lead, const uint8_t* at, const uint8_t* end, Value* value) noexcept nogil:
+    cdef int width = 0, tag, shift = 0
+    cdef uint64_t word = 0
+    if lead < 0x90:
+        tag, word = MAP, lead & 15
+    elif lead < 0xC0:
+        tag, word = TEXT, lead & 31
+    elif lead == 0xC0:
+        tag = ABSENT
+    elif 0xC4 <= lead <= 0xC6:
+        tag, width = BYTES, 1 << (lead - 0xC4)
+    elif 0xCC <= lead <= 0xD3:
+        tag, width = INT, 1 << (lead & 3)
+    elif 0xD9 <= lead <= 0xDB:
+        tag, width = TEXT, 1 << (lead - 0xD9)
+    elif 0xDC <= lead <= 0xDF:
+        tag, width = <int>GROUP if lead < 0xDE else <int>MAP, 2 << (lead & 1)
+    else:
+        return NULL  # floats and extensions
+    if width:
+        if end - at < width:
+            return NULL
+        shift = 64 - 8 * width
+        word = swap_bytes(load_short(at, width)) >> shift
+        at += width
+    if tag == INT:
+        if lead >= 0xD0:
+            set_int(value, <int64_t>(word << shift) >> shift)
+        else:
+            set_unsigned(value, word)
+        return at
+    if word > <uint64_t>(end - at):
+        return NULL
+    set_text(value, at, word)
+    value.tag = tag
+    return at + word if tag == TEXT or tag == BYTES else at
+
+
+cdef inline bint _suits(const Field* field, Value* value) noexcept nogil:
+    """Whether the field takes this value, which becomes what its attribute would hold."""
+    cdef int tag = value.tag
+    if field.kind == INT_FIELD:
+        if tag == INT or tag == BIG:
+            if not in_range(field, value):
+                return False
+            apply_null(field, value)
+            return True
+        if tag == TEXT:
+            return field.also_decimal and parse_scientific(value.data, value.size, value)
+        return tag == BOOL and field.also_bool
+    if field.kind == BOOL_FIELD:
+        return tag == BOOL
+    if field.kind == TEXT_FIELD:
+        return tag == TEXT and _is_plain_text(field, value)
+    if field.kind == DECIMAL_FIELD:
+        if tag == INT:
+            set_decimal(value, value.number, 0)
+            return True
+        return tag == TEXT and parse_scientific(value.data, value.size, value)
+    return field.kind == BYTES_FIELD and tag == BYTES
+
+
+cdef bint _is_plain_text(const Field* field, const Value* value) noexcept nogil:
+    cdef size_t i
+    if field.utf8:
+        return is_utf8(value.data, value.size)
+    for i in range(value.size):
+        if <uint8_t>value.data[i] > 127:
+            return False
+    return True
+
+
+cdef class MessagePackScanner(Scanner):
+    cdef int discriminator_slot  # -1 if there is only one message
+    cdef int only_record
+
+    cdef bint configure(self, tuple shape) except -1:
+        cdef const Layout* layout
+        name = entry(self.table.encoding, "discriminator", str, None)
+        messages = [
+            index for index, given in enumerate(self.table.records)
+            if entry(given, "use", str, "message") == "message"
+            and index not in self.table.preamble
+            and (name is None or entry(given, "type", object, None) is not None)
+        ]
+        self.discriminator_slot = -1
+        if not messages or name is None:
+            self.only_record = messages[0] if messages else -1
+            return len(messages) == 1
+        self.index_types(None)
+        layout = self.table.record(messages[0])
+        for slot in range(layout.count):
+            if self.table.fields[layout.members[slot].field.index]["name"] == name:
+                self.discriminator_slot = slot
+                return True
+        return False
+
+    cdef int prepare(self, Plan* plan) except -1:
+        """Keeps the members' names, which are the keys of a keyed entry."""
+        cdef Value* keys = <Value*>arena_need(&self.memory, plan.layout.count * sizeof(Value))
+        for slot in range(plan.layout.count):
+            name = self.table.fields[plan.layout.members[slot].field.index]["name"]
+            keep_text(&self.memory, name, &keys[slot])
+        plan.own = keys
+        return 0
+
+    cdef Record* next(self, Cursor* cursor) noexcept nogil:
+        cdef const uint8_t* end = cursor.end
+        cdef const uint8_t* at
+        cdef const uint8_t* peek
+        cdef Value head, value
+        cdef int slot, index = self.only_record
+        if end - cursor.at > MAX_MESSAGE:
+            end = cursor.at + <int>MAX_MESSAGE
+        at = peek = _read(cursor.at, end, &head)
+        if at == NULL:
+            return NULL
+        if self.discriminator_slot >= 0:
+            if head.tag != GROUP or head.size <= <size_t>self.discriminator_slot:
+                return NULL
+            for slot in range(self.discriminator_slot + 1):
+                peek = _read(peek, end, &value)
+                if peek == NULL or value.tag >= GROUP:
+                    return NULL
+            index = self.find_type(&value)
+        if index < 0:
+            return NULL
+        cdef Plan* plan = plan_for(self, index)
+        if plan == NULL or plan.layout.guarded:
+            return NULL
+        cdef Record* record = reuse_record(self, plan)
+        if plan.layout.bare:
+            at = self.read_array(record, 1, cursor.at, end)
+        elif head.tag == GROUP:
+            at = self.read_array(record, head.size, at, end)
+        else:
+            return NULL
+        if at == NULL:
+            return NULL
+        cursor.at = at
+        return record
+
+    cdef const uint8_t* read_array(
+        self, Record* record, size_t count, const uint8_t* at, const uint8_t* end
+    ) noexcept nogil:
+        cdef const Member* member = record.layout.members
+        cdef const Member* last = member + record.layout.count
+        cdef Value* value = record.values
+        if count > <size_t>record.layout.count:
+            return NULL
+        while count:
+            at = _read_member(self, record, member, value, at, end)
+            if at == NULL:
+                return NULL
+            member += 1
+            value += 1
+            count -= 1
+        while member < last:
+            if member.presence != OPTIONAL:
+                return NULL
+            value.tag = ABSENT
+            member += 1
+            value += 1
+        return at
+
+    cdef const uint8_t* read_map(
+        self, const Plan* plan, Record* record, size_t count, const uint8_t* at, const uint8_t* end
+    ) noexcept nogil:
+        cdef const Layout* layout = plan.layout
+        cdef Value key
+        cdef int slot
+        while count:
+            at = _read(at, end, &key)
+            if at == NULL:
+                return NULL
+            slot = 0
+            while slot < layout.count and not same_value(&key, <const Value*>plan.own + slot):
+                slot += 1
+            if slot == layout.count or record.values[slot].tag != ABSENT:
+                return NULL
+            at = _read_member(self, record, &layout.members[slot], &record.values[slot], at, end)
+            if at == NULL:
+                return NULL
+            count -= 1
+        for slot in range(layout.count):
+            if record.values[slot].tag == ABSENT and layout.members[slot].presence != OPTIONAL:
+                return NULL
+        return at
+
+    cdef const uint8_t* read_group(
+        self, const Field* field, Record* parent, Value* group, const uint8_t* at, const uint8_t* end
+    ) noexcept nogil:
+        cdef const Plan* plan = plan_for(self, field.record)
+        cdef size_t count = group.size
+        cdef Record* last = NULL
+        cdef Value head
+        set_group(group)
+        while at != NULL and group.size < count:
+            last = self.add_entry(parent, group, last, plan)
+            at = _read(at, end, &head)
+            if last == NULL or at == NULL:
+                return NULL
+            if head.tag == MAP and plan.layout.keyed:
+                at = self.read_map(plan, last, head.size, at, end)
+            elif head.tag == GROUP and not plan.layout.keyed:
+                at = self.read_array(last, head.size, at, end)
+            else:
+                return NULL
+        return at
+
+
+cdef inline const uint8_t* _read_member(
+    MessagePackScanner scanner, Record* record, const Member* member, Value* value,
+    const uint8_t* at, const uint8_t* end,
+) noexcept nogil:
+    at = _read(at, end, value)
+    if at == NULL:
+        return NULL
+    if value.tag == ABSENT:
+        return at if member.presence == OPTIONAL else NULL
+    if value.tag == GROUP and member.field.kind == GROUP_FIELD:
+        return scanner.read_group(member.field, record, value, at, end)
+    if not _suits(member.field, value):
+        return NULL
+    return at if member.presence != CONSTANT or same_value(value, &member.constant) else NULL
+
+
+SCANNER = MessagePackScanner

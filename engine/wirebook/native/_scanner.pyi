@@ -1,0 +1,3 @@
+# Only Cython modules use it: see _scanner.pxd.
+
+class Scanner: ...
