@@ -3,15 +3,18 @@
 from __future__ import annotations
 
 import dataclasses
-from typing import Any
+import re
 
 from .. import score
-from ..expressions import Assignment, Binary, Expression, Path
+from ..expressions import Path
 from ..findings import suggestion
 from ..model import CodeSet, Field, Presence, Rule
 from .codes import spelling
 from .draft import Node, Report
 from .values import Values
+
+# Real files write `OrdType=3`, which by the grammar assigns. Quoted text is matched to be skipped.
+_LONE_EQUALS = re.compile(r"""("(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*')|(?<![=!<>])=(?!=)""")
 
 
 def presence_of(node: Node, report: Report) -> Presence | None:
@@ -23,7 +26,7 @@ def presence_of(node: Node, report: Report) -> Presence | None:
     try:
         return Presence(written.lower())
     except ValueError:
-        hint = suggestion(written, Presence)
+        hint = suggestion(written, map(str, Presence))
         report.bad_value(node, "presence", f"one of {', '.join(Presence)}{hint}")
         return None
 
@@ -95,13 +98,12 @@ class Rules:
         if self._language.lower() != "score":
             return self._unenforced(rule, f"it is written in {self._language}", when)
         try:
-            parsed = score.parse(text)
-        except ValueError as error:
-            message = f"rule {name} is not enforced: {text!r} does not parse: {error}"
+            condition = score.parse(_LONE_EQUALS.sub(lambda match: match[1] or "==", text))
+        except score.ScoreError as error:
+            message = f"rule {name} is not enforced: {text!r} does not parse: {error.reason}"
             self._report.warn("expression-syntax", message, when.location)
             return dataclasses.replace(rule, unenforced="its condition does not parse")
-        roots: set[str] = set()
-        condition: Expression = _as_condition(parsed, roots)
+        roots = {part.root for part in score.walk(condition) if isinstance(part, Path)}
         rule = dataclasses.replace(rule, when=condition)
         if "$" in roots or {"in", "out"} <= roots:
             return self._unenforced(rule, "it needs state across messages", when)
@@ -111,17 +113,3 @@ class Rules:
         text = f"rule {rule.name} is not enforced: {why}"
         self._report.add("notice", "unenforced-rule", text, node.location)
         return dataclasses.replace(rule, unenforced=why, location=node.location)
-
-
-def _as_condition(part: Any, roots: set[str]) -> Any:
-    """Reads `=` as equality, which is what real files mean by it, and notes each path's root."""
-    if isinstance(part, tuple):
-        return tuple(_as_condition(item, roots) for item in part)
-    if isinstance(part, Assignment):
-        part = Binary("==", part.target, part.value)
-    if isinstance(part, Path):
-        roots.add(part.root)
-    if not dataclasses.is_dataclass(part) or isinstance(part, type):
-        return part
-    names = [field.name for field in dataclasses.fields(part)]
-    return dataclasses.replace(part, **{n: _as_condition(getattr(part, n), roots) for n in names})
