@@ -6,8 +6,8 @@ from cpython.long cimport PyLong_AsLongLongAndOverflow
 from libc.stdint cimport INT64_MAX, UINT32_MAX
 
 from wirebook.native._record cimport (
-    BYTES, FOREIGN, GROUP_FIELD, HUGE, MAX_DEPTH, TEXT, Field, Value, set_bool, set_decimal,
-    set_group, set_int, set_text, set_unsigned,
+    BYTES, DECIMAL_FIELD, FOREIGN, GROUP_FIELD, HUGE, INT, MAX_DEPTH, TEXT, Field, Value, set_bool,
+    set_decimal, set_group, set_int, set_text, set_unsigned,
 )
 from wirebook.native._scanner cimport Plan, blank_record, plan_for
 from wirebook.native._table cimport entry
@@ -158,6 +158,8 @@ cdef class _Loader(Scanner):
                 self.fill_group(record, field, &record.values[slot], given)
             else:
                 self.fill_value(&record.values[slot], given)
+                if field.kind == DECIMAL_FIELD and record.values[slot].tag == INT:
+                    set_decimal(&record.values[slot], record.values[slot].number, 0)
         return 0
 
     cdef int fill_group(self, Record* parent, const Field* field, Value* group, entries) except -1:

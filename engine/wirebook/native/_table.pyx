@@ -188,7 +188,7 @@ cdef class Table:
             set_bool(value, choice(str(given).lower(), "a bool", spellings) >= 3)
             return 0
         if field.kind == BYTES_FIELD:
-            _keep_bytes(&self.memory, str(given).encode("latin-1"), value)
+            _keep_bytes(&self.memory, bytes.fromhex(given), value)
             value.tag = BYTES
             return 0
         keep_text(&self.memory, str(given), value)

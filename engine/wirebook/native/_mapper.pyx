@@ -1,0 +1,365 @@
+# cython: auto_pickle=False
+"""Runs a message's compiled steps, and appends its events to a batch.
+
+An event is built in place at the end of the batch. What must precede it (a new name, an EXPECT) is
+rare, and is slipped in front. All events start with MORE, and the last loses it if the update ends.
+A fault rolls the batch, the names and the variables back to where the message began.
+Methods that give an int give -1 on a fault.
+"""
+
+cimport cython
+from libc.stdint cimport uint64_t
+from libc.stdlib cimport calloc, free, realloc
+from libc.string cimport memcpy, memset, strlen
+
+from wirebook.native._arguments cimport (
+    has_text, is_negative, put_argument, put_label, put_plainly, put_text,
+)
+from wirebook.native._events cimport (
+    BAD, EXPECT, HAS_ORDER, KEY, LAYER, MORE, NO_INSTRUMENT, NO_TIME, NOTHING, OPEN,
+)
+from wirebook.native._expressions cimport MAX_VARIABLES, evaluate, truth_of
+from wirebook.native._names cimport add_name, find_name, free_names, keep_names
+from wirebook.native._record cimport ABSENT, BIG, GROUP, INT, first_entry, set_int, set_text
+from wirebook.native._steps cimport EMIT, PREVIOUS_PRICE, REMEMBER
+from wirebook.native._text cimport NUMBER_TEXT, format_number
+
+cdef enum:
+    UNCHANGED = 2  # what an absent `more` says
+
+cdef Value NO_VALUE
+cdef Value NO_NAME
+set_text(&NO_NAME, <const char*>"", 0)
+cdef const char* NO_MEMORY = "does not fit in memory"
+
+
+cdef inline void _start(Event* event, int kind, size_t message) noexcept nogil:
+    memset(event, 0, sizeof(Event))
+    event.kind = kind
+    event.instrument = NO_INSTRUMENT
+    event.flags = MORE
+    event.message = message
+    event.time = event.venue_time = NO_TIME
+
+
+cdef inline Event* _last(Mapper mapper) noexcept nogil:
+    return mapper.batch.events + mapper.batch.count - 1
+
+
+cdef inline const Value* _value(Mapper mapper, const Argument* argument) noexcept nogil:
+    if argument.node == NULL:
+        return &NO_VALUE
+    mapper.label = argument.label
+    return evaluate(argument.node, mapper.frame)
+
+
+@cython.final
+cdef class Mapper:
+    def __cinit__(self, Mapping mapping not None):
+        self.mapping = mapping
+        self.frame = &mapping.compiler.frame
+        self.batch = EventBatch()
+        self.instruments.seed = self.layers.seed = <uint64_t><int64_t>hash("seeded per process")
+        self.recent = <Numbered*>calloc(RECENT, sizeof(Numbered))
+        if self.recent == NULL:
+            raise MemoryError
+
+    def __dealloc__(self):
+        free_names(&self.instruments)
+        free_names(&self.layers)
+        free_names(&self.books)
+        free(self.recent)
+        free(self.name)
+        free(self.is_open)
+
+    cdef bint map(self, const Program* program, const Record* record) noexcept nogil:
+        cdef Value variables[MAX_VARIABLES]
+        cdef size_t text_size = self.batch.text_size
+        cdef size_t instruments = self.instruments.count, layers = self.layers.count
+        cdef const Value* value
+        cdef int more = -1
+        self.first = self.batch.count
+        self.frame.scopes[0] = record.values
+        if program.remembers:
+            memcpy(variables, self.mapping.compiler.variables, self.mapping.variable_count * sizeof(Value))
+        if self.run(program.steps) == 0:
+            value = _value(self, &program.more)
+            more = UNCHANGED if value != NULL and value.tag == ABSENT else truth_of(value, self.frame)
+        if more >= 0 and self.mapping.batches_by_book and (more == 1 or self.open_count):
+            if self.end_book_update(program, more) == 0:
+                return True
+        elif more >= 0 and (
+            more or not self.open_count or self.batch.count > self.first or self.push(NOTHING) != NULL
+        ):
+            if more != UNCHANGED:
+                self.open_count = more
+            if not self.open_count and self.batch.count > self.first:
+                _last(self).flags &= ~MORE
+            return True
+
+        self.batch.count = self.first
+        self.batch.text_size = text_size
+        if self.instruments.count > instruments:
+            memset(self.recent, 0, RECENT * sizeof(Numbered))
+        keep_names(&self.instruments, instruments)
+        keep_names(&self.layers, layers)
+        if program.remembers:
+            memcpy(self.mapping.compiler.variables, variables, self.mapping.variable_count * sizeof(Value))
+        return False
+
+    cdef inline Event* push(self, int kind) noexcept nogil:
+        if self.batch.count - self.first >= MAX_EVENTS:
+            self.frame.fault = "is past the limit of 4,194,304 events from one message"
+            return NULL
+        if self.batch.count == self.batch.capacity and self.batch.reserve(1, 0, 0) < 0:
+            self.frame.fault = NO_MEMORY
+            return NULL
+        self.batch.count += 1
+        _start(_last(self), kind, self.batch.place_count)
+        return _last(self)
+
+    cdef Event* insert(self, int kind) noexcept nogil:
+        """A new event in front of the last."""
+        cdef Event* event = self.push(kind)
+        if event == NULL:
+            return NULL
+        event[0], event[-1] = event[-1], event[0]
+        return event - 1
+
+    cdef int fail(self, const Argument* argument, const char* fault) noexcept nogil:
+        self.label = argument.label
+        if fault != NULL:
+            self.frame.fault = fault
+        return -1
+
+    cdef int run(self, const Step* step) noexcept nogil:
+        cdef const Value* value
+        cdef const Record* record
+        cdef int64_t position
+        cdef int holds
+        while step != NULL:
+            holds = 1 if step.when.node == NULL else truth_of(_value(self, &step.when), self.frame)
+            if holds < 0:
+                return -1
+            if holds and step.action == EMIT:
+                if self.emit(step) < 0:
+                    return -1
+            elif holds:
+                value = _value(self, &step.value)
+                if value == NULL:
+                    return -1
+                if step.action == REMEMBER:
+                    if value.tag > BIG:
+                        return self.fail(&step.value, "is not a number")
+                    step.variable[0] = value[0]
+                elif value.tag == GROUP:
+                    record = first_entry(value)
+                    for position in range(value.size):
+                        self.frame.scopes[step.level] = record.values
+                        set_int(&self.frame.indexes[step.level], position)
+                        if self.run(step.body) < 0:
+                            return -1
+                        record = record.next
+                elif value.tag != ABSENT:
+                    return self.fail(&step.value, "is not a list")
+            step = step.next
+        return 0
+
+    cdef inline int emit(self, const Step* step) noexcept nogil:
+        cdef const Argument* argument = step.arguments
+        cdef const Argument* end = argument + step.count
+        cdef const Value* value
+        cdef const char* fault
+        cdef Event expected
+        cdef bint expects = False
+        cdef Event* event = self.push(step.kind)
+        if event == NULL:
+            return self.fail(&step.instrument, NULL)
+        while argument < end:
+            value = evaluate(argument.node, self.frame)
+            if value == NULL:
+                return self.fail(argument, NULL)
+            if put_plainly(self.mapping, argument.role, value, event):
+                pass
+            elif value.tag == ABSENT:
+                if argument.missing != NULL:
+                    return self.spoil(argument.missing)
+            elif is_negative(argument.role, value):
+                return self.spoil(argument.negative)
+            else:
+                if argument.role >= PREVIOUS_PRICE and not expects:
+                    expects = True
+                    _start(&expected, EXPECT, event.message)
+                fault = put_argument(
+                    self.mapping, self.batch, argument, value,
+                    &expected if argument.role >= PREVIOUS_PRICE else event,
+                )
+                if fault != NULL:
+                    return self.fail(argument, fault)
+            argument += 1
+        if self.address(step) < 0:
+            return -1
+        if expects and _last(self).kind != BAD:
+            event = self.insert(EXPECT)
+            if event == NULL:
+                return -1
+            expected.instrument, expected.layer = event[1].instrument, event[1].layer
+            expected.time, expected.venue_time = event[1].time, event[1].venue_time
+            event[0] = expected
+        return 0
+
+    cdef int spoil(self, const char* why) noexcept nogil:
+        """Turns the last event into a BAD one."""
+        cdef Value text
+        _start(_last(self), BAD, self.batch.place_count)
+        set_text(&text, why, strlen(why))
+        self.label = why
+        self.frame.fault = put_text(self.batch, &text, _last(self), False)
+        return 0 if self.frame.fault == NULL else -1
+
+    cdef inline int address(self, const Step* step) noexcept nogil:
+        """Gives the last event its instrument and layer."""
+        cdef const Value* value = _value(self, &step.instrument)
+        cdef Numbered* cell
+        cdef int64_t number
+        if value == NULL:
+            return -1
+        if value.tag == ABSENT:
+            if step.instrument.missing == NULL:
+                return 0
+            if step.instrument.node != NULL:
+                return self.spoil(step.instrument.missing)
+            if self.mapping.has_instruments:
+                return 0
+            value = &NO_NAME
+        if value.tag == INT and not self.mapping.key_count:
+            cell = &self.recent[value.bits & (RECENT - 1)]
+            if cell.id != value.number or cell.instrument == 0:
+                cell[0] = Numbered(value.number, self.find_instrument(step, value) + 1)
+            number = <int64_t>cell.instrument - 1
+        else:
+            number = self.find_instrument(step, value)
+        if number < 0:
+            return -1
+        _last(self).instrument = number
+        if self.mapping.has_layers:
+            number = self.find_layer(step)
+            if number < 0:
+                return -1
+            _last(self).layer = number
+        return 0
+
+    cdef int spell(self, const Value* value, bint delimited) noexcept nogil:
+        """Appends a value's text to `name`; if `delimited`, after its size plus 1, or 0 if absent."""
+        if value == NULL:
+            return -1
+        cdef size_t size = value.size if has_text(value) else 0
+        cdef size_t needed = self.name_size + size + NUMBER_TEXT + 4
+        cdef uint32_t prefix
+        cdef char* at
+        if needed > self.name_capacity:
+            at = <char*>realloc(self.name, needed * 2)
+            if at == NULL:
+                self.frame.fault = NO_MEMORY
+                return -1
+            self.name, self.name_capacity = at, needed * 2
+        at = self.name + self.name_size + 4 * delimited
+        if has_text(value):
+            memcpy(at, value.data, size)
+        elif value.tag > BIG:
+            self.frame.fault = "is neither text nor a number"
+            return -1
+        elif value.tag != ABSENT:
+            size = format_number(value, at)
+        if delimited:
+            prefix = size + (value.tag != ABSENT)
+            memcpy(at - 4, &prefix, 4)
+        self.name_size += size + 4 * delimited
+        return 0
+
+    cdef int64_t find_instrument(self, const Step* step, const Value* value) noexcept nogil:
+        cdef int position, key_count = self.mapping.key_count
+        cdef int64_t number
+        cdef Event* event
+        if key_count == 0 and has_text(value):
+            number = find_name(&self.instruments, value.data, value.size)
+            if number >= 0:
+                return number
+        self.name_size = 0
+        if self.spell(value, key_count > 0) < 0:
+            return -1
+        for position in range(key_count):
+            if self.spell(_value(self, &step.keys[position]), True) < 0:
+                return -1
+        number = find_name(&self.instruments, self.name, self.name_size)
+        if number >= 0:
+            return number
+        if self.instruments.count >= MAX_INSTRUMENTS:
+            return self.fail(&step.instrument, "is past the limit of 16,777,216 instruments")
+        self.frame.fault = NO_MEMORY  # unless `insert` says otherwise
+        number = add_name(&self.instruments, self.name, self.name_size)
+        event = self.insert(OPEN)
+        if number < 0 or event == NULL or put_text(self.batch, value, event, False) != NULL:
+            return self.fail(&step.instrument, NULL)
+        event.instrument = number
+        for position in range(key_count):
+            value = _value(self, &step.keys[position])
+            event = self.insert(KEY)
+            if event == NULL or (value.tag != ABSENT and put_label(self.batch, value, event) != NULL):
+                return self.fail(&step.keys[position], NULL)
+            event.instrument = number
+            event.order = position
+            event.flags |= HAS_ORDER
+        return number
+
+    cdef int64_t find_layer(self, const Step* step) noexcept nogil:
+        cdef const Value* value = _value(self, &step.layer)
+        cdef Event* event
+        self.name_size = 0
+        if self.spell(value, True) < 0:
+            return -1
+        cdef int64_t number = find_name(&self.layers, self.name, self.name_size)
+        if number >= 0:
+            return number
+        if self.layers.count >= MAX_LAYERS:
+            return self.fail(&step.layer, "is past the limit of 65,535 layers")
+        self.frame.fault = NO_MEMORY
+        number = add_name(&self.layers, self.name, self.name_size)
+        event = self.insert(LAYER)
+        if number < 0 or event == NULL or (
+            value.tag != ABSENT and put_label(self.batch, value, event) != NULL
+        ):
+            return self.fail(&step.layer, NULL)
+        event.layer = number
+        return number
+
+    cdef int end_book_update(self, const Program* program, int more) noexcept nogil:
+        """With `batches: book`: opens or closes the update of the book that the message ends on."""
+        cdef size_t count = self.batch.count
+        cdef void* moved
+        if count == self.first and (more == UNCHANGED or program.home == NULL):
+            return 0
+        if more != UNCHANGED and program.home != NULL and (count == self.first or _last(self).kind == BAD):
+            if self.push(NOTHING) == NULL or self.address(program.home) < 0:
+                return -1
+        cdef uint64_t book = <uint64_t>_last(self).layer << 32 | _last(self).instrument
+        cdef int64_t number = find_name(&self.books, <const char*>&book, 8)
+        cdef bint was_open = number >= 0 and self.is_open[number]
+        cdef bint stays_open = was_open if more == UNCHANGED else more
+        if number < 0 and stays_open:
+            if self.books.count == self.open_capacity:
+                moved = realloc(self.is_open, self.open_capacity * 2 + 64)
+                if moved == NULL:
+                    return self.fail(&program.more, NO_MEMORY)
+                self.is_open, self.open_capacity = <uint8_t*>moved, self.open_capacity * 2 + 64
+            number = add_name(&self.books, <const char*>&book, 8)
+            if number < 0:
+                return self.fail(&program.more, NO_MEMORY)
+        if number >= 0:
+            self.is_open[number] = stays_open
+        self.open_count += <size_t>stays_open - <size_t>was_open
+        if self.batch.count == count + 1 and (stays_open or not was_open):
+            self.batch.count = count  # the added event closes nothing, and names nothing new
+        if not stays_open and self.batch.count > self.first:
+            _last(self).flags &= ~MORE
+        return 0
