@@ -31,15 +31,17 @@ from .expressions import (
 )
 from .findings import Finding, Location, suggestion
 from .flatten import Slot, flatten
-from .model import Field, GroupRef, Kind, Syntax, ValueType
+from .model import UNRESOLVED, Field, GroupRef, Kind, Syntax, ValueType
 from .score import unparse
+from .values import TRUTH, misfit, unpadded
 
 __all__ = ["Bound", "Scopes", "Type", "bind", "code_value", "lookup", "type_of"]
 
 Scopes: TypeAlias = Sequence[Sequence[Slot]]
 
 TIME_SYNTAXES = frozenset(Syntax) - {Syntax.MONTH_YEAR, Syntax.TENOR, Syntax.CHAR}
-_TRUTH = {"true": True, "Y": True, "1": True, "false": False, "N": False, "0": False}
+# Stands for an expression whose fault has been reported.
+UNPARSED = CodeName("")
 
 
 class Type(StrEnum):
@@ -75,13 +77,15 @@ def bind(
     *,
     variables: Mapping[str, Type] | None = None,
     expect: Sequence[Type] = (),
+    padded: bool = False,
 ) -> Bound:
     """Checks `expression`, which must have one of the types in `expect`, if any are given.
 
     `variables` lists the `$names` that exist; without it, `$` and `out.` paths go unchecked. The
     findings are errors, under the rules `unknown-name`, `unknown-code` and `expression-type`.
+    `padded` says that decoding strips text of its padding, so constants lose theirs too.
     """
-    binder = _Binder(scopes, location, variables)
+    binder = _Binder(scopes, location, variables, padded)
     bound = binder.typed(expression, *expect) if expect else binder.bind(expression)
     return replace(bound, findings=tuple(binder.findings))
 
@@ -93,6 +97,8 @@ def lookup(name: str, scopes: Scopes) -> Slot | None:
 
 def type_of(value: ValueType) -> Type:
     """What a field of this type gives: fixed point is a decimal, and a time is an integer."""
+    if value == UNRESOLVED:
+        return Type.UNKNOWN
     if value.kind is Kind.TEXT and value.syntax in TIME_SYNTAXES:
         return Type.INTEGER
     if value.kind is Kind.INT:
@@ -102,23 +108,26 @@ def type_of(value: ValueType) -> Type:
 
 def code_value(text: str, value: ValueType) -> bool | int | Decimal | str | None:
     """A wire value, as spelt in a spec, as an expression sees it. None if it does not fit."""
+    if value.kind is not Kind.TEXT and misfit(text, value):
+        return None
     if value.kind is Kind.BOOL:
-        return _TRUTH.get(text)
+        return TRUTH[text]
     if value.kind is Kind.INT:
-        if not re.fullmatch(r"-?[0-9]{1,40}", text):
-            return None
         if value.clock:
             return int(text) * value.clock.unit
         return Decimal(f"{text}E{-value.scale}") if value.scale else int(text)
-    if value.kind is Kind.DECIMAL:
-        return Decimal(text) if re.fullmatch(r"-?([0-9]+\.?[0-9]*|\.[0-9]+)", text) else None
-    return text
+    return Decimal(text) if value.kind is Kind.DECIMAL else text
 
 
 class _Binder:
     def __init__(
-        self, scopes: Scopes, location: Location, variables: Mapping[str, Type] | None
+        self,
+        scopes: Scopes,
+        location: Location,
+        variables: Mapping[str, Type] | None,
+        padded: bool = False,
     ) -> None:
+        self.padded = padded
         self.scopes = scopes
         self.location = location
         self.variables = variables
@@ -139,6 +148,8 @@ class _Binder:
         match expression:
             case Literal(constant):
                 return Bound(expression, _LITERAL_TYPES[type(constant)])
+            case CodeName(""):
+                return Bound(UNPARSED, Type.UNKNOWN)
             case CodeName(name):
                 text = f"^{name} must be compared with a field that has codes"
                 return self.fault(expression, text, "unknown-code")
@@ -212,6 +223,8 @@ class _Binder:
             return self.code(subject, other)
         if isinstance(other, Literal) and subject.field:
             other = _in_kind_of(other, subject)
+            if self.padded and isinstance(other.value, str):
+                other = Literal(unpadded(other.value, subject.field.type))
         bound = self.bind(other)
         types = {subject.type, bound.type}
         ordered = operator not in ("==", "!=")
@@ -273,7 +286,7 @@ class _Binder:
         return Bound(Path(tuple(steps), path.root), Type.INTEGER if whole_group else Type.BOOL)
 
     def leaf(self, path: Path, field: Field, rest: Sequence[PathStep]) -> Bound:
-        if not rest:
+        if not rest or field.type == UNRESOLVED:
             return Bound(path, type_of(field.type), field)
         if not (field.code_set and field.code_set.flags) or list(rest) != [PathStep(rest[0].name)]:
             return self.fault(path, f"{unparse(path)}: {field.name} has no parts", "unknown-name")
@@ -298,8 +311,8 @@ def _in_kind_of(literal: Literal, subject: Bound) -> Literal:
     value = literal.value
     if subject.type is Type.TEXT and type(value) is int:
         return Literal(str(value))
-    if subject.type is Type.BOOL and str(value) in _TRUTH:
-        return Literal(_TRUTH[str(value)])
+    if subject.type is Type.BOOL and str(value) in TRUTH:
+        return Literal(TRUTH[str(value)])
     coded = subject.field is not None and subject.field.code_set is not None
     if coded and subject.type is Type.INTEGER and isinstance(value, str):
         return Literal(int(value)) if re.fullmatch(r"-?[0-9]{1,40}", value) else literal

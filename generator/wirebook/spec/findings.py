@@ -52,3 +52,32 @@ def suggestion(name: str, known: Iterable[str]) -> str:
     by_folded = {candidate.casefold(): candidate for candidate in known}
     close = difflib.get_close_matches(name.casefold(), by_folded, n=1)
     return f"; did you mean {by_folded[close[0]]!r}?" if close else ""
+
+
+class Report:
+    """Collects findings, each once."""
+
+    def __init__(self) -> None:
+        self._findings: dict[Finding, None] = {}
+
+    def extend(self, findings: Iterable[Finding]) -> None:
+        """Adds findings made elsewhere."""
+        self._findings.update(dict.fromkeys(findings))
+
+    def error(self, rule: str, text: str, location: Location) -> None:
+        """Notes a fault that stops generation."""
+        self.extend([Finding(rule, "error", text, location)])
+
+    def warning(self, rule: str, text: str, location: Location) -> None:
+        """Notes a fault that generation puts up with."""
+        self.extend([Finding(rule, "warning", text, location)])
+
+    def unknown(self, what: str, name: str, known: Iterable[str], location: Location) -> None:
+        """Notes a name that nothing defines."""
+        text = f"there is no {what} {str(name)!r}{suggestion(name, map(str, known))}"
+        self.error("dangling-reference", text, location)
+
+    @property
+    def findings(self) -> tuple[Finding, ...]:
+        """All of them, by file and line."""
+        return tuple(sorted(self._findings, key=lambda finding: finding.location))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Literal, TypeAlias
@@ -9,7 +10,16 @@ from typing import Literal, TypeAlias
 from .expressions import Expression
 from .findings import Location
 
-__all__ = ["BookMapping", "Emit", "ForEach", "MessageMapping", "Remember", "Step"]
+__all__ = [
+    "BookMapping",
+    "Emit",
+    "ForEach",
+    "MessageMapping",
+    "Remember",
+    "Step",
+    "all_steps",
+    "expressions_of",
+]
 
 
 @dataclass(frozen=True, slots=True)
@@ -72,3 +82,24 @@ class BookMapping:
     needs_definitions: bool = False
     starts_incomplete: bool = False
     float_noise: bool = False
+
+
+def all_steps(steps: Iterable[Step]) -> Iterator[Step]:
+    """The steps, and those inside their loops."""
+    for step in steps:
+        yield step
+        if isinstance(step, ForEach):
+            yield from all_steps(step.steps)
+
+
+def expressions_of(mapping: MessageMapping) -> Iterator[Expression]:
+    """Every whole expression in a message's mapping."""
+    if mapping.more:
+        yield mapping.more
+    for step in all_steps(mapping.steps):
+        if step.when:
+            yield step.when
+        if isinstance(step, Remember):
+            yield step.value
+        elif isinstance(step, Emit):
+            yield from (value for _, value in (*step.arguments, *step.keys))

@@ -22,6 +22,7 @@ __all__ = [
 ]  # fmt: skip
 
 BASE_SCENARIO = "base"
+ENCODINGS = ("binary", "msgpack", "jsonl", "delimited", "tagvalue", "fix-json")
 ByteOrder: TypeAlias = Literal["big", "little"]
 
 
@@ -92,6 +93,15 @@ class ValueType:
     min_length: int | None = None
     max_length: int | None = None
 
+    @property
+    def has_absent(self) -> bool:
+        """Whether some wire value means that there is no value."""
+        return self.null is not None
+
+
+# The type of a field whose fault has been reported. It occurs only in what `inspect` returns.
+UNRESOLVED = ValueType(kind=Kind.BYTES, size=0)
+
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Element:
@@ -127,7 +137,7 @@ class CodeSet(Element):
 
     type_name: str
     type: ValueType
-    codes: tuple[Code, ...] = ()
+    codes: tuple[Code, ...] = field(default=(), hash=False)
     flags: bool = False
     open: bool = False  # unlisted values conform too
 
@@ -206,7 +216,7 @@ Member: TypeAlias = FieldRef | ComponentRef | GroupRef
 class Component(Element):
     """A reusable run of members."""
 
-    members: tuple[Member, ...]
+    members: tuple[Member, ...] = field(hash=False)
     category: str | None = None
     which: Literal["oneOf", "anyOf"] | None = None
 
@@ -215,7 +225,7 @@ class Component(Element):
 class Group(Element):
     """Repeating members. In binary, with no counter, entries run to the end of the message."""
 
-    members: tuple[Member, ...]
+    members: tuple[Member, ...] = field(hash=False)
     counter: Field | None = None
     category: str | None = None
     which: Literal["oneOf", "anyOf"] | None = None
@@ -243,7 +253,7 @@ class Message(Element):
     """A message. `type` is the value that identifies it on the wire."""
 
     type: str | None
-    members: tuple[Member, ...]
+    members: tuple[Member, ...] = field(hash=False)
     direction: str | None = None
     category: str | None = None
     which: Literal["oneOf", "anyOf"] | None = None

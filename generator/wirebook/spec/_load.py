@@ -1,0 +1,178 @@
+"""Picks the loader for a file, then chooses the encoding and checks that the spec fits it."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, TypeAlias
+
+from ._builtin import DOCUMENT_SUFFIXES, builtin_specs
+from ._encodings import default_kind, encoded
+from ._subset import subset
+from ._yaml import language
+from ._yaml.build import build
+from ._yaml.extending import is_file, over_model, read_file, read_layers
+from ._yaml.framing import with_framings
+from .findings import Finding, Location, Report, SpecError
+from .fit import check_fit
+from .model import ENCODINGS, Spec
+
+Source: TypeAlias = str | os.PathLike[str]
+_POSITIONAL = ("binary", "msgpack", "delimited")
+
+
+def load(
+    path: Source,
+    *,
+    references: Sequence[Source | Spec] = (),
+    encoding: str | None = None,
+    messages: Iterable[str] | None = None,
+) -> Spec:
+    """Loads a YAML, Orchestra XML or Orchestra Markdown file, or a built-in format by name.
+
+    `references` supply what the file leaves undefined. `encoding` replaces the spec's own, and
+    `messages` keeps only those. Raises SpecError with every error; warnings are in `findings`.
+    """
+    spec, findings = _inspect(path, references, encoding, messages)
+    _raise_errors(findings)
+    assert spec is not None
+    return spec
+
+
+def inspect(
+    path: Source, *, references: Sequence[Source | Spec] = (), encoding: str | None = None
+) -> tuple[Spec | None, list[Finding]]:
+    """As much of a spec as can be loaded, and all that is wrong with it."""
+    return _inspect(path, references, encoding, None)
+
+
+def with_encoding(spec: Spec, kind: str) -> Spec:
+    """`spec` in another encoding. Raises SpecError if it does not fit."""
+    report = Report()
+    _require_kind(kind, next(iter(spec.sources), spec.name))
+    spec = _encoded(spec, kind, report)
+    report.extend((*spec.findings, *check_fit(spec)))
+    if kind in _POSITIONAL:
+        report = _with_layout_faults_as_errors(report)
+    _raise_errors(report.findings)
+    return replace(spec, findings=report.findings)
+
+
+def yaml_schema() -> dict[str, Any]:
+    """A JSON Schema of the YAML spec language, with descriptions, for editors."""
+    return language.schema()
+
+
+def _raise_errors(findings: Iterable[Finding]) -> None:
+    if errors := [finding for finding in findings if finding.severity == "error"]:
+        raise SpecError(errors)
+
+
+def _require_kind(kind: str | None, file: str) -> None:
+    if kind is not None and kind not in ENCODINGS:
+        report = Report()
+        report.unknown("encoding", kind, ENCODINGS, Location(file))
+        raise SpecError(report.findings)
+
+
+def _encoded(spec: Spec, kind: str, report: Report) -> Spec:
+    spec = encoded(spec, kind, report)
+    return with_framings(spec, (), report) if kind == "binary" else spec
+
+
+def _inspect(
+    source: Source,
+    references: Sequence[Source | Spec],
+    kind: str | None,
+    messages: Iterable[str] | None,
+) -> tuple[Spec | None, list[Finding]]:
+    report = Report()
+    try:
+        path = _located(source)
+        _require_kind(kind, str(path))
+        spec = _read(path, references, kind, report)
+        if spec.encoding is None:
+            spec = _encoded(spec, kind or default_kind(spec), report)
+        if messages is not None:
+            spec = subset(spec, messages)
+    except SpecError as error:
+        report.extend(error.findings)
+        return None, list(report.findings)
+    if spec.encoding and spec.encoding.kind in _POSITIONAL:
+        report = _with_layout_faults_as_errors(report)
+    # A loader may have reported the same fault in its own words.
+    known = {(finding.rule, finding.location) for finding in report.findings}
+    report.extend(
+        finding
+        for finding in check_fit(spec)
+        if finding.severity == "error" or (finding.rule, finding.location) not in known
+    )
+    return replace(spec, findings=report.findings), list(report.findings)
+
+
+def _with_layout_faults_as_errors(report: Report) -> Report:
+    """Where values go by position, a dropped member or a guessed type shifts all the rest."""
+    if all(finding.severity == "error" for finding in report.findings):
+        return report
+    from ._documents import LAYOUT_CHANGING
+
+    strict = Report()
+    strict.extend(
+        replace(finding, severity="error") if finding.rule in LAYOUT_CHANGING else finding
+        for finding in report.findings
+    )
+    return strict
+
+
+def _located(source: Source) -> Path:
+    path = Path(source)
+    return path if is_file(path) else builtin_specs().get(str(source), path)
+
+
+def _read(
+    path: Path, references: Sequence[Source | Spec], kind: str | None, report: Report
+) -> Spec:
+    """The model of a file. That of an Orchestra document has no encoding yet."""
+    if path.suffix.lower() in DOCUMENT_SUFFIXES:
+        return _read_document(path, references, report)
+    tree = read_file(path, report)
+    base = None
+    overlays = bool(references) and "extends" not in tree and not _defines_messages(tree)
+    if overlays and isinstance(references[0], Spec):
+        layers, base = over_model(path, tree, report), references[0]
+    else:
+        first = references[0] if overlays else None
+        under = None if first is None or isinstance(first, Spec) else _located(first)
+        layers = read_layers(path, tree, report, under)
+        if layers.document:
+            base = _read_document(layers.document, references[overlays:], report)
+    checked = language.SPEC.check(layers.tree, path.name, report)
+    name = path.stem
+    if overlays:
+        name = base.name if base else layers.sources[1].stem
+    sources = (*map(str, layers.sources), *(base.sources if base else ()))
+    return build(checked, base, name, sources, kind, report)
+
+
+def _defines_messages(tree: dict[str, Any]) -> bool:
+    messages = tree.get("messages")
+    entries = messages.values() if isinstance(messages, dict) else ()
+    return any(isinstance(entry, dict) and "fields" in entry for entry in entries)
+
+
+def _read_document(path: Path, references: Sequence[Source | Spec], report: Report) -> Spec:
+    specs: list[Spec] = []
+    for reference in references:
+        if not isinstance(reference, Spec):
+            own = Report()  # what is amiss in a reference matters only if it cannot be read
+            reference = _read(_located(reference), specs, None, own)
+        specs.append(reference)
+    from ._documents import load_document  # lxml is slow to import
+
+    spec, findings = load_document(path, specs)
+    if spec is None:
+        raise SpecError(findings)
+    report.extend(findings)
+    return spec

@@ -1,0 +1,286 @@
+"""Builds the book mapping: merges `common` into the steps, and binds every expression."""
+
+from __future__ import annotations
+
+import zoneinfo
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from decimal import Decimal
+from typing import Any
+
+from ..binding import NUMBERS, UNPARSED, Bound, Scopes, Type, bind, lookup
+from ..events import ARGUMENTS, EVENTS, IDENTITY
+from ..expressions import Binary, CodeName, Expression, First, In, Literal, SideOf, Unary
+from ..findings import Location, Report, suggestion
+from ..flatten import flatten
+from ..mapping import BookMapping, Emit, ForEach, MessageMapping, Remember, Step, all_steps
+from ..model import BASE_SCENARIO, GroupRef, Message, Spec
+from ..score import unparse
+from .absence import FALSE, TRUE, applicable, field_names, pruned
+from .members import parsed
+from .nodes import Items, Map, where
+
+RULE = "book-mapping"
+_SIDE_CODES = ({"buy", "bid"}, {"sell", "ask", "offer"})
+_CONSTANT_SIDES = {"bid": SideOf(TRUE, FALSE), "ask": SideOf(FALSE, TRUE)}
+_FLAGS = ("own_orders", "restates_orders", "needs_definitions", "starts_incomplete", "float_noise")
+_WORDS = ("layer_name", "order_ids", "batches", "time_origin", "time_zone")
+
+
+def build_book(node: Map, spec: Spec, report: Report) -> BookMapping | None:
+    """The mapping, or None if a lenient one finds nothing to map."""
+    builder = _Builder(node, spec, Report(), set())
+    mappings = builder.mappings()
+    while builder.decimals - builder.given_decimals:  # steps may come before what they read
+        builder = _Builder(node, spec, Report(), builder.decimals)
+        mappings = builder.mappings()
+    report.extend(builder.report.findings)
+    if builder.lenient and not any(mapping.steps for mapping in mappings):
+        report.warning(RULE, "the book mapping fits none of the messages", node.location)
+        return None
+    emits = [s for each in mappings for s in all_steps(each.steps) if isinstance(s, Emit)]
+    conventions: dict[str, Any] = {key: node.flag(key) for key in _FLAGS}
+    conventions |= {key: node.text(key) for key in _WORDS if key in node}
+    book = BookMapping(
+        tuple(mappings),
+        keys=tuple(dict.fromkeys(name for emit in emits for name, _ in emit.keys)),
+        markers=tuple((name, Decimal(price)) for name, price, _ in node.entries("markers")),
+        **conventions,
+    )
+    _check_instruments(book, emits, report)
+    _check_zone(node, report)
+    return book
+
+
+def _check_instruments(book: BookMapping, emits: list[Emit], report: Report) -> None:
+    nameless = [emit for emit in emits if "instrument" not in dict(emit.arguments)]
+    if len(nameless) == len(emits):
+        return  # a feed of one instrument
+    for emit in nameless:
+        by_id = dict(emit.arguments).keys() & {"order", "trade"} and emit.event not in (
+            "add",
+            "send",
+            "trade",
+        )
+        if not (by_id and book.order_ids == "feed"):
+            hint = "; if ids are unique in the whole feed, set order_ids: feed" if by_id else ""
+            text = f"this {emit.event} names no instrument, though other events do{hint}"
+            report.warning(RULE, text, emit.location)
+
+
+def _check_zone(node: Map, report: Report) -> None:
+    if "time_zone" not in node:
+        return
+    try:
+        zoneinfo.ZoneInfo(str(node["time_zone"]))
+    except (LookupError, ValueError, OSError):
+        if known := zoneinfo.available_timezones():  # a machine may have no zone database
+            report.unknown("time zone", node["time_zone"], sorted(known), node.at("time_zone"))
+
+
+def _remembered(steps: Sequence[Map]) -> Iterator[str]:
+    for step in steps:
+        if "remember" in step:
+            yield str(step["remember"])
+        yield from _remembered(step.get("do", ()))
+
+
+class _Builder:
+    def __init__(self, node: Map, spec: Spec, report: Report, decimals: set[str]) -> None:
+        self.node = node
+        self.report = report
+        self.lenient = node.flag("lenient")
+        self.padded = spec.encoding is not None and spec.encoding.kind == "binary"
+        self.messages: dict[str, Message] = {}
+        for message in spec.messages:
+            if message.name not in self.messages or message.scenario == BASE_SCENARIO:
+                self.messages[message.name] = message
+        self.entries = {
+            name: (entry if isinstance(entry, Map) else Map(do=entry), location)
+            for name, entry, location in node.entries("messages")
+        }
+        self.given_decimals: set[str] = set(decimals)
+        self.decimals: set[str] = set(decimals)
+        self.variables = {
+            name: Type.DECIMAL if name in decimals else Type.INTEGER
+            for name in _remembered([entry for entry, _ in self.entries.values()])
+        }
+        self.names_seen: set[str] = set()
+        self.cache: dict[int, Expression] = {}
+
+    def mappings(self) -> list[MessageMapping]:
+        for name, (_, location) in self.entries.items():
+            if name not in self.messages and not self.lenient:
+                self.report.unknown("message", name, self.messages, location)
+        result = []
+        for name, message in self.messages.items():
+            if name not in self.entries and "more" not in self.node:
+                continue
+            entry = self.entries[name][0] if name in self.entries else Map()
+            scopes = [flatten(message.members)]
+            steps = self.steps(entry.get("do", ()), scopes)
+            source = entry.get("more", self.node.get("more"))
+            more = source and self.value(source, scopes, [Type.BOOL], common="more" not in entry)
+            if steps or more:
+                result.append(MessageMapping(name, steps, more.expression if more else None))
+        if not self.lenient:
+            self.check_common()
+        return result
+
+    def check_common(self) -> None:
+        """A name that no message has would otherwise drop its argument without a word."""
+        common = dict(self.node.get("common", {}))
+        sources = [*common.pop("keys", {}).values(), self.node.get("more")]
+        sources += [source for key, source in common.items() if key != "name"]
+        for source in filter(None, sources):
+            for name in field_names(self.expression(source)):
+                if name not in self.names_seen and source not in ("bid", "ask"):
+                    text = f"no mapped message has a field {name!r}"
+                    hint = suggestion(name, sorted(self.names_seen))
+                    self.report.error("unknown-name", text + hint, where(source))
+
+    def expression(self, node: Any) -> Expression:
+        if id(node) not in self.cache:
+            if isinstance(node, Map):
+                tree: Expression = SideOf(
+                    self.expression(node["bid"]), self.expression(node["ask"])
+                )
+            elif isinstance(node, Items):
+                options = tuple(map(self.expression, node))
+                tree = options[0] if len(options) == 1 else First(options)
+            else:
+                tree = parsed(node, self.report) or UNPARSED
+            self.cache[id(node)] = tree
+        return self.cache[id(node)]
+
+    def value(
+        self, node: Any, scopes: Scopes, expect: Sequence[Type], *, common: bool = False
+    ) -> Bound | None:
+        """The bound expression, or None where it does not apply to these scopes."""
+        expression: Expression | None = self.expression(node)
+        if expression and common:
+            expression = applicable(expression, scopes)
+        if expression and self.lenient:
+            expression = pruned(expression, scopes)
+        return self.bound(expression, scopes, expect, where(node)) if expression else None
+
+    def bound(
+        self, expression: Expression, scopes: Scopes, expect: Sequence[Type], location: Location
+    ) -> Bound:
+        variables = self.variables | ({"index": Type.INTEGER} if len(scopes) > 1 else {})
+        bound = bind(
+            expression, scopes, location, variables=variables, expect=expect, padded=self.padded
+        )
+        self.report.extend(
+            replace(finding, rule=RULE) if finding.rule == "expression-type" else finding
+            for finding in bound.findings
+        )
+        return bound
+
+    def steps(self, nodes: Sequence[Map], scopes: Scopes) -> tuple[Step, ...]:
+        self.names_seen.update(slot.name for slot in scopes[0])
+        steps = []
+        for node in nodes:
+            when = self.value(node["when"], scopes, [Type.BOOL]) if "when" in node else None
+            if self.lenient and "when" in node and (when is None or when.expression == FALSE):
+                continue
+            build = self.loop if "each" in node else self.emit
+            step = (self.remember if "remember" in node else build)(node, scopes)
+            if step:
+                steps.append(
+                    replace(step, when=when.expression if when else None, location=node.location)
+                )
+        return tuple(steps)
+
+    def loop(self, node: Map, scopes: Scopes) -> Step | None:
+        for name in node["each"]:
+            slot = lookup(name, scopes)
+            if slot and isinstance(slot.member, GroupRef):
+                steps = self.steps(node["do"], [flatten(slot.member.group.members), *scopes])
+                return ForEach(slot.name, steps) if steps else None
+        if not self.lenient:
+            groups = [s.name for scope in scopes for s in scope if isinstance(s.member, GroupRef)]
+            self.report.unknown("group", " or ".join(node["each"]), groups, node.at("each"))
+        return None
+
+    def remember(self, node: Map, scopes: Scopes) -> Step | None:
+        name = str(node["remember"])
+        if name == "index":
+            self.report.error(RULE, "$index is taken: it counts entries", node.at("remember"))
+        value = self.value(node["value"], scopes, NUMBERS)
+        if value and value.type is Type.DECIMAL:
+            self.decimals.add(name)
+        return Remember(name, value.expression) if value else None
+
+    def emit(self, node: Map, scopes: Scopes) -> Step | None:
+        kind = str(node["event"])
+        event = EVENTS[kind]
+        common: Map = self.node.get("common", Map())
+        for key in node.keys() - {"event", "when", "keys", *event.arguments}:
+            hint = suggestion(key, event.arguments) or f"; it takes {', '.join(event.arguments)}"
+            self.report.error(RULE, f"{kind} takes no {key}{hint}", where(key))
+        arguments = {}
+        for name in event.arguments:
+            source = node.get(name, common.get(name))
+            if name == "side" and name not in (*node, *event.required) and source in ("bid", "ask"):
+                continue
+            value = (
+                None if source is None else self.argument(name, source, scopes, name not in node)
+            )
+            if value:
+                arguments[name] = value
+            elif name in event.required:
+                if self.lenient and source is not None:
+                    return None
+                self.report.error(RULE, f"{kind} needs {name!r}", node.location)
+        if {"priority", "position"} <= arguments.keys():
+            self.report.error(RULE, "add takes a priority or a position, not both", node.location)
+        own = node.get("keys", {})
+        keys = {
+            str(name): bound.expression
+            for name, source in {**common.get("keys", {}), **own}.items()
+            if (bound := self.value(source, scopes, IDENTITY, common=name not in own))
+        }
+        return Emit(kind, tuple(arguments.items()), tuple(keys.items()))
+
+    def argument(self, name: str, node: Any, scopes: Scopes, common: bool) -> Expression | None:
+        if name == "name":
+            return Literal(str(node))
+        if name == "side":
+            return self.side(node, scopes, common)
+        bound = self.value(node, scopes, ARGUMENTS[name].types, common=common)
+        if bound and bound.field and bound.type in NUMBERS and name in ("time", "venue_time"):
+            value = bound.field.type
+            if not (value.clock or value.syntax):
+                text = f"{bound.field.name} has no unit, so it is taken as nanoseconds"
+                self.report.warning(RULE, text, where(node))
+        return bound.expression if bound else None
+
+    def side(self, node: Any, scopes: Scopes, common: bool) -> Expression | None:
+        if not isinstance(node, Map) and node in _CONSTANT_SIDES:
+            return _CONSTANT_SIDES[node]
+        bound = self.value(node, scopes, (), common=common)
+        if bound is None or bound.type in (Type.SIDE, Type.UNKNOWN):
+            return bound.expression if bound else None
+        value = bound.expression
+        codes = bound.field.code_set.codes if bound.field and bound.field.code_set else ()
+        bids, asks = (
+            tuple(CodeName(code.name) for code in codes if code.name.casefold() in names)
+            for names in _SIDE_CODES
+        )
+        if bids and asks:
+            tests = (
+                Binary("==", value, each[0]) if len(each) == 1 else In(value, each)
+                for each in (bids, asks)
+            )
+            return self.bound(SideOf(*tests), scopes, (), where(node)).expression
+        if bound.type is Type.BOOL and bound.field:  # an absent flag gives no side
+            return SideOf(Binary("==", value, TRUE), Binary("==", value, FALSE))
+        if bound.type is Type.BOOL:
+            return SideOf(value, Unary("!", value))
+        text = (
+            f"{unparse(value)} is no side: it needs codes named Buy or Bid, and Sell, Ask or "
+            "Offer; or write side: {bid: CONDITION, ask: CONDITION}"
+        )
+        self.report.error(RULE, text, where(node))
+        return SideOf(FALSE, FALSE)

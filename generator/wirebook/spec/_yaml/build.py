@@ -1,0 +1,163 @@
+"""Builds a whole spec from a checked tree, over an empty spec or over the one that it extends."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any
+
+from .._encodings import default_kind, encoded
+from .._walk import all_fields
+from ..findings import Report
+from ..flatten import flatten
+from ..model import Encoding, FieldRef, Message, Presence, Spec
+from .book import build_book
+from .framing import TYPE_FIELD, with_framings
+from .members import Members, check_names, described, with_conditions
+from .nodes import Map
+from .overlay import overlaid_messages, retyped
+from .types import Types
+
+_ONLY_FOR = {"byte_order": "binary", "surplus": "binary", "preamble": "msgpack"}
+
+
+def build(
+    tree: Map,
+    base: Spec | None,
+    name: str,
+    sources: tuple[str, ...],
+    kind: str | None,
+    report: Report,
+) -> Spec:
+    """The spec, in the encoding `kind` if that is given."""
+    spec = base or Spec(name=name)
+    stated: Map = tree.get("encoding", Map())
+    own_kind = stated.text("kind") or (spec.encoding.kind if spec.encoding else None)
+    types = Types(tree, own_kind or kind or default_kind(spec), report, base)
+    if base:
+        spec = retyped(base, tree, types, report)
+    else:
+        spec = replace(spec, datatypes=types.datatypes(), code_sets=types.code_sets())
+        if "fields" in tree:
+            text = "fields at the top retype an Orchestra file's; a message lists its own"
+            report.error("bad-value", text, tree.at("fields"))
+    members = Members(tree, types, report, spec if base else None)
+    nodes = {name: node for name, node, _ in tree.entries("messages")}
+    components = members.components()
+    messages = [
+        described(message, nodes[message.name]) if message.name in nodes else message
+        for message in overlaid_messages(spec, tree, members, report)
+    ]
+    if not messages and not base:
+        report.error("no-messages", "the spec has no messages", tree.location)
+    for group in members.groups.values():
+        if any(group.name == each.name for each in (*messages, *spec.code_sets)):
+            text = f"entries are called {group.name}, as a message or a code set is"
+            report.error("duplicate-name", text, group.location)
+    spec = replace(
+        spec,
+        name=tree.text("name") or name,
+        sources=sources,
+        title=tree.text("title") or spec.title,
+        version=tree.text("version") or spec.version,
+        doc=tree.doc or spec.doc,
+        components=spec.components + components,
+        groups=spec.groups + tuple(members.groups.values()),
+        messages=tuple(messages),
+        directions=_directions(tree, spec, messages, report),
+        file_patterns=tree.texts("files") or spec.file_patterns,
+    )
+    if stated:
+        spec = _with_stated_encoding(spec, stated, members, report)
+    spec = encoded(spec, kind or own_kind or default_kind(spec), report)
+    assert spec.encoding is not None
+    if spec.encoding.kind == "binary":
+        spec = with_framings(spec, tree.get("framing", ()), report)
+    elif "framing" in tree and own_kind != "binary":
+        report.error("bad-value", "only a binary encoding has a framing", tree.at("framing"))
+    spec = _with_own_messages_checked(spec, nodes, base, report)
+    book = build_book(tree["book"], spec, report) if "book" in tree else spec.book
+    return replace(spec, book=book)
+
+
+def _directions(tree: Map, spec: Spec, messages: list[Message], report: Report) -> tuple[str, ...]:
+    listed = tuple(dict.fromkeys(tree.texts("directions")))
+    used = {message.direction: message for message in messages if message.direction}
+    for direction, message in used.items():
+        if listed and direction not in listed:
+            report.unknown("direction", direction, listed, message.location)
+    return listed or tuple(dict.fromkeys((*spec.directions, *used)))
+
+
+def _with_stated_encoding(spec: Spec, node: Map, members: Members, report: Report) -> Spec:
+    kind = str(node["kind"])
+    for key, only in _ONLY_FOR.items():
+        if key in node and kind != only:
+            report.error("bad-value", f"{key} applies only to {only}", node.at(key))
+    names = [message.name for message in spec.messages]
+    for key in ("preamble", "first"):
+        for name in node.texts(key) if key == "preamble" else filter(None, [node.text(key)]):
+            if name not in names:
+                report.unknown("message", name, names, node.at(key))
+    discriminator = node.text("discriminator")
+    messages = spec.messages
+    if "type" in node:
+        if discriminator:
+            report.error("bad-value", "give type or discriminator, not both", node.at("type"))
+        discriminator = TYPE_FIELD
+        head = members.field_ref(TYPE_FIELD, node["type"], node.at("type"))
+        messages = tuple(_with_head(message, head, report) for message in messages)
+    if discriminator:
+        messages = tuple(_with_wire_type(each, discriminator, members.types) for each in messages)
+    byte_order: Any = node.text("byte_order") or "big"
+    encoding = Encoding(
+        kind=kind,
+        discriminator=discriminator,
+        byte_order=byte_order,
+        keeps_surplus=node.text("surplus") == "keep",
+        preamble=node.texts("preamble"),
+        first=node.text("first"),
+        location=node.at("discriminator"),
+    )
+    return replace(spec, messages=messages, encoding=encoding)
+
+
+def _with_head(message: Message, head: FieldRef, report: Report) -> Message:
+    if message.type is None:
+        return message
+    for slot in flatten(message.members):
+        if slot.name == TYPE_FIELD:
+            text = f"encoding.type already adds {TYPE_FIELD}; drop this field, or use discriminator"
+            report.error("duplicate-member", text, slot.member.location)
+            return message
+    head = replace(head, presence=Presence.CONSTANT, location=message.location)
+    return replace(message, members=(head, *message.members))
+
+
+def _with_wire_type(message: Message, discriminator: str, types: Types) -> Message:
+    """Spells the message's type as its field does. A constant there may stand for the type."""
+    for slot in flatten(message.members):
+        if slot.name == discriminator and isinstance(member := slot.member, FieldRef):
+            constant = member.value if member.presence is Presence.CONSTANT else None
+            written = constant if message.type is None else message.type
+            if written is not None:
+                return replace(message, type=types.wire(written, member.field.type))
+    return message
+
+
+def _with_own_messages_checked(
+    spec: Spec, nodes: dict[str, Any], base: Spec | None, report: Report
+) -> Spec:
+    messages = []
+    for message in spec.messages:
+        node = nodes.get(message.name)
+        if isinstance(node, Map):
+            if base is None or all(message.name != each.name for each in base.messages):
+                check_names(message, report)
+            message = with_conditions(message, node, spec, report)
+        messages.append(message)
+    known = {field.name for field in spec.fields}
+    added = (
+        field for field in all_fields((*spec.components, *messages)) if field.name not in known
+    )
+    fields = spec.fields + tuple(dict.fromkeys(added))
+    return replace(spec, messages=tuple(messages), fields=fields)

@@ -1,0 +1,159 @@
+"""Follows `extends` from file to file, and merges the trees into one before anything is checked."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from .._builtin import DOCUMENT_SUFFIXES, builtin_specs
+from ..findings import Finding, Location, Report, SpecError, suggestion
+from .nodes import Map, Remove, Text, placed, read, where
+
+MAX_CHAIN = 16
+
+
+@dataclass
+class Layers:
+    """A file merged over those that it extends. `document` is the Orchestra file at the bottom."""
+
+    tree: Map
+    sources: list[Path]
+    document: Path | None = None
+
+
+def read_file(path: Path, report: Report) -> Map:
+    """One file, which must say which version of the language it speaks."""
+    tree = read(path, report)
+    if not isinstance(tree, Map):
+        text = "a spec is a mapping that starts with `wirebook: 1`"
+        raise SpecError([Finding("bad-value", "error", text, where(tree))])
+    if "wirebook" not in tree:
+        report.error("missing-key", "a spec must start with `wirebook: 1`", tree.location)
+    elif isinstance(version := tree["wirebook"], Text) and version.isdigit() and version != "1":
+        text = f"this wirebook reads version 1 of the spec language, not {version}"
+        raise SpecError([Finding("bad-value", "error", text, version.location)])
+    return tree
+
+
+def read_layers(path: Path, tree: Map, report: Report, base: Path | None = None) -> Layers:
+    """Merges `tree`, which was read from `path`, over `base` or else over what it extends."""
+    trees, sources = [tree], [path]
+    document = None
+    while target := base or _extended(trees[-1], sources):
+        base = None
+        if target.suffix.lower() in DOCUMENT_SUFFIXES:
+            document = target
+            break
+        sources.append(target)
+        trees.append(read_file(target, report))
+    merger = _Merger(report, over_document=document is not None)
+    merged = Map()
+    for layer in reversed(trees):
+        merged.pop("name", None)
+        merged = merger.merge(merged, layer, ())
+    return Layers(merged, sources, document)
+
+
+def over_model(path: Path, tree: Map, report: Report) -> Layers:
+    """`tree`, to be laid over a spec that is already loaded."""
+    return Layers(_Merger(report, over_document=True).merge(Map(), tree, ()), [path])
+
+
+def _extended(tree: Map, sources: list[Path]) -> Path | None:
+    name = tree.get("extends")
+    if not isinstance(name, Text) or not name:
+        return None  # the check of shapes reports anything else
+    folder = sources[-1].parent
+    target = folder / name if is_file(folder / name) else builtin_specs().get(name)
+    if target is None:
+        known = [*builtin_specs(), *(each.name for each in folder.glob("*.*"))]
+        text = f"there is no file or built-in format {str(name)!r}{suggestion(name, known)}"
+        raise _fatal("dangling-reference", text, name.location)
+    if any(target.samefile(source) for source in sources):
+        chain = " -> ".join(source.name for source in (*sources, target))
+        raise _fatal("cycle", f"a spec extends itself: {chain}", name.location)
+    if len(sources) >= MAX_CHAIN:
+        raise _fatal("too-large", f"extends may chain {MAX_CHAIN} files", name.location)
+    return target
+
+
+def is_file(path: Path) -> bool:
+    """False also for a name that no file can have."""
+    try:
+        return path.is_file()
+    except (OSError, ValueError):
+        return False
+
+
+def _fatal(rule: str, text: str, location: Location) -> SpecError:
+    return SpecError([Finding(rule, "error", text, location)])
+
+
+def _holds_members(path: tuple[str, ...]) -> bool:
+    match path:
+        case ("components", _) | ("messages", _, "fields"):
+            return True
+    return False
+
+
+def _is_replaced_whole(path: tuple[str, ...]) -> bool:
+    match path:
+        case ("types" | "fields", _) | ("book", "messages", _):
+            return True
+    return _holds_members(path[:-1])
+
+
+def _may_be_in_document(path: tuple[str, ...]) -> bool:
+    match path:
+        case ("messages", _) | ("messages", _, "fields", _) | ("codes", _, "values", _):
+            return True
+    return False
+
+
+@dataclass
+class _Merger:
+    report: Report
+    over_document: bool
+
+    def merge(self, base: Map, over: Map, path: tuple[str, ...]) -> Map:
+        result: Map = placed(Map(base), over.location)
+        for key, value in over.items():
+            here = (*path, key)
+            if isinstance(value, Remove):
+                self.remove(result, value, here)
+                continue
+            old = result.get(key)
+            if here == ("encoding",) and isinstance(old, Text) and isinstance(value, Map):
+                old = Map({placed(Text("kind"), old.location): old})
+            if isinstance(value, Map):
+                merges = isinstance(old, Map) and not _is_replaced_whole(here)
+                value = self.merge(old if merges and old else Map(), value, here)
+            elif isinstance(value, Text) and value.blank and isinstance(old, Map):
+                continue
+            result[key] = value
+            if _holds_members(path) and isinstance(value, Map) and not self.over_document:
+                result = self.moved(result, key, value.pop("after", None))
+        return result
+
+    def remove(self, mapping: Map, marker: Remove, path: tuple[str, ...]) -> None:
+        key = path[-1]
+        if self.over_document and _may_be_in_document(path):
+            mapping[key] = marker
+        elif key in mapping:
+            del mapping[key]
+        else:
+            text = f"there is no {str(key)!r} to remove{suggestion(key, map(str, mapping))}"
+            self.report.error("dangling-reference", text, marker.location)
+
+    def moved(self, members: Map, key: str, after: Any) -> Map:
+        if after is None:
+            return members
+        if not isinstance(after, Text) or after == key or after not in members:
+            others = [name for name in members if name != key]
+            self.report.unknown("field", str(after), others, where(after))
+            return members
+        names = [name for name in members if name != key]
+        names.insert(names.index(after) + 1, key)
+        moved: Map = placed(Map({name: members[name] for name in names}), members.location)
+        return moved

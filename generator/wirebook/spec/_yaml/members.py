@@ -1,0 +1,300 @@
+"""Builds fields, components, groups and messages from a checked tree."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+from decimal import Decimal
+
+from ..binding import Scopes, Type, bind, lookup
+from ..expressions import Expression
+from ..findings import Location, Report
+from ..flatten import Slot, flatten
+from ..model import (
+    UNRESOLVED,
+    Acknowledgement,
+    Component,
+    ComponentRef,
+    Field,
+    FieldRef,
+    Group,
+    GroupRef,
+    Kind,
+    Member,
+    Message,
+    Presence,
+    Requirement,
+    Rule,
+    Spec,
+)
+from ..score import ScoreError, parse
+from .nodes import Invalid, Map, Remove, where
+from .types import MAX_NESTING, Resolved, Types
+
+MAX_MEMBERS = 20_000  # of one message or component, expanded
+_COMPONENT_KEYS = {"type", "prefixed", "optional", "rules", "deprecated", "doc", "after"}
+
+
+def parsed(text: str, report: Report) -> Expression | None:
+    """The expression in a scalar, or None after reporting why there is none."""
+    try:
+        return parse(str(text))
+    except ScoreError as error:
+        report.error("expression-syntax", f"{text[:80]!r}: {error}", where(text))
+        return None
+
+
+def unresolved(name: str, location: Location) -> FieldRef:
+    """Stands for a member whose fault has been reported."""
+    field = Field(name=name, type_name="", type=UNRESOLVED, location=location)
+    return FieldRef(field=field, location=location)
+
+
+class Members:
+    """Builds members with the tree's types and components, over those of a `base`."""
+
+    def __init__(self, tree: Map, types: Types, report: Report, base: Spec | None = None) -> None:
+        self.types = types
+        self.report = report
+        self.nodes: Map = tree.get("components", Map())
+        self.built = {each.name: each for each in reversed(base.components)} if base else {}
+        for name in self.nodes:
+            if name in self.built:
+                text = f"the extended spec already has a component {str(name)!r}"
+                report.error("duplicate-name", text, where(name))
+        self.weights: dict[int, int] = {}
+        self.depth = 0
+        self.pending: list[str] = []
+        self.groups: dict[str, Group] = {}
+
+    def components(self) -> tuple[Component, ...]:
+        found = [self.component(str(name), where(name)) for name in self.nodes]
+        return tuple(component for component in found if component)
+
+    def component(self, name: str, location: Location) -> Component | None:
+        if name in self.built:
+            return self.built[name]
+        if name in self.pending:
+            chain = " -> ".join([*self.pending[self.pending.index(name) :], name])
+            self.report.error("cycle", f"a component holds itself: {chain}", location)
+            return None
+        if isinstance(self.nodes[name], Invalid):
+            return None
+        self.pending.append(name)
+        members = self.members(self.nodes[name], name)
+        self.pending.pop()
+        self.built[name] = Component(name=name, members=members, location=self.nodes.at(name))
+        return self.built[name]
+
+    def members(self, node: Map, owner: str) -> tuple[Member, ...]:
+        if self.depth < MAX_NESTING:
+            self.depth += 1
+            members = tuple(
+                self.member(str(name), value, owner, where(name))
+                for name, value in node.items()
+                if not isinstance(value, Remove)
+            )
+            self.depth -= 1
+            if self.weight(members) <= MAX_MEMBERS:
+                return members
+        text = f"{owner} has more than {MAX_MEMBERS} members, or nests more than {MAX_NESTING} deep"
+        self.report.error("too-large", text, node.location)
+        return (unresolved(owner, node.location),)
+
+    def weight(self, members: tuple[Member, ...]) -> int:
+        """How many members there are once expanded."""
+        total = len(members)
+        for member in members:
+            if not isinstance(member, FieldRef):
+                inner = member.group if isinstance(member, GroupRef) else member.component
+                if id(inner) not in self.weights:
+                    self.weights[id(inner)] = self.weight(inner.members)
+                total += self.weights[id(inner)]
+        return total
+
+    def member(self, name: str, node: Map | Invalid, owner: str, location: Location) -> Member:
+        if isinstance(node, Invalid):
+            return unresolved(name, location)
+        member: Member
+        if "fields" in node:
+            member = self.group(name, node, owner, location)
+        elif node["type"] in self.nodes or (
+            node["type"] in self.built and node["type"] not in self.types.inherited
+        ):
+            for key in node.keys() - _COMPONENT_KEYS:
+                self.report.error("bad-value", f"{key} does not apply to a component", where(key))
+            component = self.component(str(node["type"]), location)
+            if component is None:
+                return unresolved(name, location)
+            prefix = name if node.flag("prefixed") else None
+            member = ComponentRef(component=component, instance_name=prefix)
+        else:
+            member = self.field_ref(name, node, location)
+        optional = node.flag("optional") and member.presence is Presence.REQUIRED
+        return replace(
+            member,
+            presence=Presence.OPTIONAL if optional else member.presence,
+            rules=self.rules(node),
+            deprecated=node.flag("deprecated"),
+            doc=node.doc,
+            location=location,
+        )
+
+    def field(self, name: str, resolved: Resolved, node: Map, location: Location) -> Field:
+        return Field(
+            name=name,
+            id=node.integer("id"),
+            type_name=resolved.name,
+            type=resolved.type,
+            code_set=resolved.code_set,
+            secret=node.flag("secret"),
+            deprecated=node.flag("deprecated"),
+            doc=resolved.doc,
+            location=location,
+        )
+
+    def field_ref(self, name: str, node: Map, location: Location) -> FieldRef:
+        resolved = self.types.resolve(node)
+        if "prefixed" in node and resolved.type != UNRESOLVED:
+            self.report.error("bad-value", "only a component can be prefixed", node.at("prefixed"))
+        if "constant" in node and ("default" in node or node.flag("optional")):
+            text = f"{name} is a constant, so it has no default and is not optional"
+            self.report.error("bad-value", text, location)
+        presence = Presence.REQUIRED
+        if "constant" in node:
+            presence = Presence.CONSTANT
+        elif resolved.reserved:
+            presence = Presence.IGNORED
+        elif resolved.type.has_absent:
+            presence = Presence.OPTIONAL
+        value = node.get("constant", node.get("default"))
+        return FieldRef(
+            field=self.field(name, resolved, node, location),
+            presence=presence,
+            value=None if value is None else self.types.wire(value, resolved.type),
+            offset=node.integer("offset"),
+            location=location,
+        )
+
+    def group(self, name: str, node: Map, owner: str, location: Location) -> GroupRef:
+        made = owner + "".join(word[0].upper() + word[1:] for word in re.findall(r"[^\W_]+", name))
+        entry = node.text("entry") or made + "Entry"
+        counter = None
+        if "count" in node or "id" in node:
+            counted = self.types.resolve(node["count"]) if "count" in node else None
+            counted = counted or self.types.undeclared("int", location)
+            if counted.type.kind is not Kind.INT and counted.type != UNRESOLVED:
+                self.report.error("bad-value", "a count must be an integer", node.at("count"))
+            counter = self.field(f"{name}_count", counted, node, location)
+        group = Group(
+            name=entry,
+            members=self.members(node["fields"], entry.removesuffix("Entry")),
+            counter=counter,
+            keyed=node.flag("keyed"),
+            doc=node.doc,
+            location=location,
+        )
+        if not group.members:
+            self.report.error("empty-group", f"the group {name} has no fields", location)
+        known = self.groups.setdefault(entry, group)
+        if known is not group and (known.members, known.keyed) != (group.members, group.keyed):
+            text = f"another group, at {known.location}, has entries called {entry}"
+            self.report.error("duplicate-name", text, node.at("entry"))
+        fewest, most = node.integer("min_entries"), node.integer("max_entries")
+        if most is not None and (fewest or 0) > most:
+            self.report.error("bad-value", "min_entries is greater than max_entries", location)
+        return GroupRef(group=group, instance_name=name, min_entries=fewest, max_entries=most)
+
+    def rules(self, node: Map) -> tuple[Rule, ...]:
+        return tuple(
+            Rule(
+                name=str(rule["name"]),
+                text=str(rule["when"]),
+                when=parsed(rule["when"], self.report),
+                presence=Presence(rule["presence"]) if "presence" in rule else None,
+                minimum=Decimal(rule["min"]) if "min" in rule else None,
+                maximum=Decimal(rule["max"]) if "max" in rule else None,
+                location=rule.location,
+            )
+            for rule in node.get("rules", ())
+        )
+
+    def message(self, name: str, node: Map | Invalid, location: Location) -> Message:
+        """A message with its members. `described` adds the rest."""
+        members = (
+            (unresolved(name, location),)
+            if isinstance(node, Invalid)
+            else self.members(node.get("fields", Map()), name)
+        )
+        return Message(name=name, type=None, members=members, location=location)
+
+
+def described(message: Message, node: Map | Invalid) -> Message:
+    """`message`, with what the node says beside its fields."""
+    if isinstance(node, Invalid):
+        return message
+    return replace(
+        message,
+        type=node.text("type") if "type" in node else message.type,
+        direction=node.text("direction") or message.direction,
+        length=node.integer("length") if "length" in node else message.length,
+        bare=node.flag("bare") or message.bare,
+        role=node.text("role"),
+        deprecated=node.flag("deprecated") or message.deprecated,
+        doc=node.doc or message.doc,
+    )
+
+
+def with_conditions(message: Message, node: Map, spec: Spec, report: Report) -> Message:
+    """`message`, with the parts that name its fields: those are known only once it is encoded."""
+    slots = flatten(message.members)
+    if "require" in node and (condition := parsed(node["require"]["that"], report)):
+        location = node["require"].at("that")
+        bound = bind(condition, [slots], location, variables={}, expect=[Type.BOOL])
+        report.extend(bound.findings)
+        refusal = node["require"]["else"]
+        for name in re.findall(r"\{(\w+)\}", refusal):
+            _require_field(name, message, where(refusal), report)
+        message = replace(message, requirement=Requirement(bound.expression, str(refusal)))
+    messages = {each.name: each for each in spec.messages}
+    replies = []
+    for reply, names, location in node.entries("acknowledged_by"):
+        if reply not in messages:
+            report.unknown("message", reply, messages, location)
+            continue
+        for name in names:
+            for holder in (message, messages[reply]):
+                _require_field(name, holder, location, report)
+        replies.append(Acknowledgement(reply, tuple(map(str, names))))
+    return replace(message, acknowledged_by=tuple(replies) or message.acknowledged_by)
+
+
+def _require_field(name: str, message: Message, location: Location, report: Report) -> None:
+    slots = flatten(message.members)
+    if lookup(name, [slots]) is None:
+        report.unknown(f"field of {message.name} called", name, (s.name for s in slots), location)
+
+
+def check_names(message: Message, report: Report) -> None:
+    """Reports members that share a name, and rules that name what is not there."""
+    for scopes in _records(message.members, ()):
+        seen: dict[str, Slot] = {}
+        for slot in scopes[0]:
+            first = seen.setdefault(slot.name, slot)
+            if first is not slot:
+                hint = "; use prefixed: true on a component" if slot.through else ""
+                text = f"{message.name} has two members named {slot.name!r}{hint}"
+                report.error("duplicate-member", text, (*slot.through, slot.member)[0].location)
+            for rule in (rule for each in (*slot.through, slot.member) for rule in each.rules):
+                if rule.when is not None:
+                    bound = bind(rule.when, scopes, rule.location, variables={}, expect=[Type.BOOL])
+                    report.extend(bound.findings)
+
+
+def _records(members: tuple[Member, ...], outer: Scopes) -> Iterator[Scopes]:
+    scopes = (flatten(members), *outer)
+    yield scopes
+    for slot in scopes[0]:
+        if isinstance(slot.member, GroupRef):
+            yield from _records(slot.member.group.members, scopes)
