@@ -63,7 +63,7 @@ class Members:
             if name in self.built:
                 text = f"the extended spec already has a component {str(name)!r}"
                 report.error("duplicate-name", text, where(name))
-        self.weights: dict[int, int] = {}
+        self.extents: dict[int, tuple[Component | Group, int, int]] = {}
         self.depth = 0
         self.pending: list[str] = []
         self.groups: dict[str, Group] = {}
@@ -96,22 +96,24 @@ class Members:
                 if not isinstance(value, Remove)
             )
             self.depth -= 1
-            if self.weight(members) <= MAX_MEMBERS:
+            total, height = self.extent(members)
+            if total <= MAX_MEMBERS and height <= MAX_NESTING:
                 return members
         text = f"{owner} has more than {MAX_MEMBERS} members, or nests more than {MAX_NESTING} deep"
         self.report.error("too-large", text, node.location)
         return (unresolved(owner, node.location),)
 
-    def weight(self, members: tuple[Member, ...]) -> int:
-        """How many members there are once expanded."""
-        total = len(members)
+    def extent(self, members: tuple[Member, ...]) -> tuple[int, int]:
+        """How many members there are once expanded, and how deep they nest."""
+        total, height = len(members), 1
         for member in members:
             if not isinstance(member, FieldRef):
                 inner = member.group if isinstance(member, GroupRef) else member.component
-                if id(inner) not in self.weights:
-                    self.weights[id(inner)] = self.weight(inner.members)
-                total += self.weights[id(inner)]
-        return total
+                if id(inner) not in self.extents:
+                    self.extents[id(inner)] = inner, *self.extent(inner.members)
+                _, count, below = self.extents[id(inner)]
+                total, height = total + count, max(height, below + 1)
+        return total, height
 
     def member(self, name: str, node: Map | Invalid, owner: str, location: Location) -> Member:
         if isinstance(node, Invalid):
