@@ -1,7 +1,7 @@
 from libc.stdint cimport int64_t, uint8_t, uint64_t
 
 from wirebook.native._record cimport Field, Member, Record, Value
-from wirebook.native._scanner cimport Cursor, Plan, Scanner
+from wirebook.native._scanner cimport Cursor, Plan, Scanner, Types
 
 # One member of a record whose members all have a size.
 cdef struct Read:
@@ -16,18 +16,21 @@ cdef struct Shape:
     int count
     Read* reads  # of the members that are wanted or can be malformed
 
+cdef bint read_value(const Field* field, const uint8_t* at, size_t size, Value* value) noexcept nogil
+
 cdef class BinaryScanner(Scanner):
     cdef int length_size      # 0: messages lie back to back
     cdef bint length_little
     cdef int length_excess    # what the length counts beside the frame
     cdef bint implies_length
     cdef bint has_carriers
-    cdef bint carries[256]
+    cdef Types* carried[256]  # by a frame's type byte; NULL if it carries no message
+    cdef int shapes           # how many it has been given
     cdef const Field* discriminator  # NULL if there is only one message
     cdef int discriminator_offset
     cdef int only_record
 
-    cdef int find_discriminator(self, object direction) except -1
+    cdef int find_discriminator(self, set directions) except -1
     cdef const uint8_t* read_members(
         self, const Plan* plan, Record* record, const uint8_t* at, const uint8_t* end, bint framed
     ) noexcept nogil

@@ -21,8 +21,8 @@ cdef inline uint64_t _unsigned(const uint8_t* at, int size, bint little) noexcep
     return word if little else swap_bytes(word) >> (64 - 8 * size)
 
 
-cdef bint _read_value(const Field* field, const uint8_t* at, size_t size, Value* value) noexcept nogil:
-    cdef uint64_t bits
+cdef bint read_value(const Field* field, const uint8_t* at, size_t size, Value* value) noexcept nogil:
+    cdef uint64_t bits = 0
     cdef int shift
     if field.kind == TEXT_FIELD:
         if field.size >= 0 and field.right:
@@ -38,7 +38,9 @@ cdef bint _read_value(const Field* field, const uint8_t* at, size_t size, Value*
             while size and at[0] == c' ':
                 at += 1
                 size -= 1
-            if not parse_unsigned(<const char*>at, size, &bits):
+            while size and at[size - 1] == c' ':
+                size -= 1
+            if size and not parse_unsigned(<const char*>at, size, &bits):
                 return False
             set_unsigned(value, bits)
         elif field.is_signed:
@@ -56,13 +58,26 @@ cdef bint _read_value(const Field* field, const uint8_t* at, size_t size, Value*
     return True
 
 
+cdef inline bint _read_exactly(
+    const Field* field, const uint8_t* at, size_t size, Value* value
+) noexcept nogil:
+    """For a constant. Digits can be spelt in several ways, and Python matches only its own."""
+    cdef size_t i = 0
+    if field.digits:
+        while i + 1 < size and <char>at[i] == field.pad:
+            i += 1
+        if size == 0 or at[i] == c' ' or (at[i] == c'0' and i + 1 < size) or at[size - 1] == c' ':
+            return False
+    return read_value(field, at, size, value)
+
+
 cdef inline bint _read_member(
     const Member* member, const uint8_t* at, size_t size, Value* value
 ) noexcept nogil:
     cdef Value found
     if member.presence == CONSTANT:
-        return _read_value(member.field, at, size, &found) and same_value(&found, &member.constant)
-    return _read_value(member.field, at, size, value)
+        return _read_exactly(member.field, at, size, &found) and same_value(&found, &member.constant)
+    return read_value(member.field, at, size, value)
 
 
 cdef inline int _fixed_size(const Field* field) noexcept nogil:
@@ -118,14 +133,20 @@ cdef class BinaryScanner(Scanner):
         carriers = entry(framing, "carriers", dict, {})
         self.has_carriers = bool(carriers)
         self.implies_length = not carriers and entry(framing, "zero_length", str, "") == "implied"
+        self.shapes += 1
+        carried = set()
         for byte in range(256):
-            self.carries[byte] = chr(byte) in carriers and direction in (None, carriers[chr(byte)])
-        if carriers and direction is None and directions:
-            return False
-        self.index_types(direction)
-        return self.find_discriminator(direction)
+            self.carried[byte] = NULL
+            if chr(byte) in carriers:
+                own = carriers[chr(byte)] if carriers[chr(byte)] in directions else None
+                carried.add(own)
+                self.index_types(own)
+                self.carried[byte] = self.types
+        if not carriers:
+            self.index_types(direction)
+        return self.find_discriminator(carried or {direction})
 
-    cdef int find_discriminator(self, object direction) except -1:
+    cdef int find_discriminator(self, set directions) except -1:
         """Whether messages can be told apart. Any one with a type shows where it lies."""
         cdef const Layout* layout
         cdef const Field* field
@@ -135,12 +156,14 @@ cdef class BinaryScanner(Scanner):
             index for index, given in enumerate(self.table.records)
             if entry(given, "use", str, "message") == "message"
             and (name is None or entry(given, "type", object, None) is not None)
-            and (direction is None or entry(given, "direction", str, direction) == direction)
+            and (None in directions or entry(given, "direction", str, None) in (None, *directions))
         ]
         self.discriminator = NULL
         if not messages or name is None:
             self.only_record = messages[0] if messages else -1
-            return len(messages) == 1
+            return len(messages) == 1 and (
+                len(directions) == 1 or self.table.records[messages[0]].get("direction") is None
+            )
         layout = self.table.record(messages[0])
         for slot in range(layout.count):
             field = layout.members[slot].field
@@ -207,13 +230,14 @@ cdef class BinaryScanner(Scanner):
         elif end - at > MAX_MESSAGE:
             end = at + <int>MAX_MESSAGE
         if self.has_carriers:
-            if not framed or not self.carries[at[0]]:
+            if not framed or self.carried[at[0]] == NULL:
                 return NULL
+            self.types = self.carried[at[0]]
             at += 1
 
         if self.discriminator != NULL:
             length = _fixed_size(self.discriminator)
-            if <uint64_t>(end - at) < self.discriminator_offset + length or not _read_value(
+            if <uint64_t>(end - at) < self.discriminator_offset + length or not _read_exactly(
                 self.discriminator, at + self.discriminator_offset, length, &value
             ):
                 return NULL
@@ -282,7 +306,7 @@ cdef class BinaryScanner(Scanner):
         cdef int size
         if counter != NULL:
             size = _fixed_size(counter)
-            if not 0 < size <= end - at or not _read_value(counter, at, size, &count):
+            if not 0 < size <= end - at or not read_value(counter, at, size, &count):
                 return NULL
             if count.tag != INT or count.bits > <uint64_t>MAX_ENTRIES:
                 return NULL

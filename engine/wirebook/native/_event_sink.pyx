@@ -1,21 +1,26 @@
 # cython: auto_pickle=False
 """The sink that turns messages into batches of book events.
 
-It counts messages and keeps their places; a Mapper makes the events.
+It counts messages and keeps their places; a Mapper makes the events, or for the plainest binary
+messages, Lanes.
 """
 
 cimport cython
 from libc.stdint cimport INT64_MAX, int64_t, uint64_t
 
+from wirebook.native._binary cimport BinaryScanner
 from wirebook.native._events cimport GAP, HAS_ORDER, HAS_REF, MORE, Event, EventBatch
+from wirebook.native._lanes cimport Lanes
 from wirebook.native._mapper cimport Mapper
 from wirebook.native._record cimport Layout, Record
-from wirebook.native._sink cimport Sink
+from wirebook.native._scanner cimport Cursor
+from wirebook.native._sink cimport Run, Sink, move_on, next_record, place_of
 from wirebook.native._steps cimport Mapping, Program
 from wirebook.native._table cimport Table
 
 cdef enum:
     PLACES_PER_EVENT = 8    # a batch is also full at this many times its size in messages
+    LONGEST_DASH = 4096     # messages in one go down the lanes
     LONGEST_SKIP = 1048576  # of indexes, within a batch
 
 
@@ -36,6 +41,7 @@ cdef class EventSink(Sink):
     """
 
     cdef Mapper mapper
+    cdef Lanes lanes  # for binary
     cdef Program** programs
     cdef readonly int64_t count
     cdef int64_t limit
@@ -128,8 +134,40 @@ cdef class EventSink(Sink):
             or self.is_done()
         )
 
-    cdef bint accept(self, const Record* record, int64_t index, int64_t place) noexcept nogil:
-        return self.add(record.layout, record, index, place)
+    cdef int consume(self, Run* run) except -1:
+        if self.lanes is None and isinstance(self.scanner, BinaryScanner) and not run.by_line:
+            self.lanes = Lanes(self.scanner, self.mapper)
+        return Sink.consume(self, run)
+
+    cdef void pump(self, Run* run) noexcept nogil:
+        cdef Cursor cursor
+        cdef Record* record
+        cdef size_t before
+        while run.index < run.stop and not self.is_full():
+            if self.lanes is not None and self.lanes.open_count and self.dash(run):
+                continue
+            record = next_record(self.scanner, run, &cursor)
+            before = self.mapper.batch.count
+            if record == NULL or not self.add(record.layout, record, run.index, place_of(run, &cursor)):
+                return
+            if self.lanes is not None:
+                self.lanes.learn(record, run, &cursor, self.mapper.batch.count > before)
+            move_on(run, &cursor)
+
+    cdef inline bint dash(self, Run* run) noexcept nogil:
+        """Takes what the lanes can. True if it stopped only for lack of room."""
+        cdef int64_t taken, room = min(
+            <int64_t>LONGEST_DASH, run.stop - run.index, self.limit - self.count,
+            <int64_t>(self.batch_size - self.mapper.batch.count),
+        )
+        if room <= 0 or self.preamble_left or not self.make_place(run.index):
+            return False
+        taken = self.lanes.run(run, room)
+        if taken:
+            self.count += taken
+            self.next_index = run.index
+            self.last_place = self.mapper.batch.places[self.mapper.batch.place_count - 1]
+        return taken == room
 
     cdef inline bint add(
         self, const Layout* layout, const Record* record, int64_t index, int64_t place

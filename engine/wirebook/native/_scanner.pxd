@@ -28,6 +28,13 @@ cdef struct Plan:
     Record root             # for when it is a whole message. All ABSENT at first
     void* own               # the subclass's, from `prepare`
 
+# The messages of one direction, by type.
+cdef struct Types:
+    int by_byte[256]        # for one character, or a number below 256
+    Names names             # for any type, as text
+    int* by_name
+    Types* older
+
 cdef class Scanner:
     cdef Table table
     cdef dict wanted        # record index to slots; None wants all but the constants
@@ -37,9 +44,9 @@ cdef class Scanner:
     cdef size_t most_entries
     cdef size_t most_scratch
     cdef object failure     # what `prepare` raised; the sink raises it again
-    cdef Names type_names
-    cdef int* type_records
-    cdef int small_types[256]
+    cdef Types* types       # what `find_type` looks in
+    cdef Types* newest_types
+    cdef dict types_by_direction
 
     # To override. Set-up that needs no shape goes in `__init__(self, table, wanted)`.
     # Called when the stream's shape changes. False declines everything until it changes again.
@@ -57,7 +64,7 @@ cdef class Scanner:
     cdef Record* add_entry(
         self, const Record* parent, Value* group, Record* last, const Plan* plan
     ) noexcept nogil
-    # Indexes the messages of a direction (None: all) by `type`, for `find_type`.
+    # Indexes the messages of a direction (None: all) by `type`, and makes that `types`.
     cdef int index_types(self, object direction) except -1
     # The record whose `type` is this INT, BIG or TEXT, or -1.
     cdef int find_type(self, const Value* value) noexcept nogil

@@ -13,8 +13,7 @@ cdef class Scanner:
         self.table = table
         self.wanted = wanted
         self.plans = <Plan**>arena_need(&self.memory, table.record_count * sizeof(void*))
-        self.type_records = <int*>arena_need(&self.memory, table.record_count * sizeof(int))
-        memset(self.small_types, 0xFF, sizeof(self.small_types))
+        self.types_by_direction = {}
         self.most_entries = MAX_ENTRIES
         self.most_scratch = 64 << 20
 
@@ -22,9 +21,11 @@ cdef class Scanner:
         pass
 
     def __dealloc__(self):
+        while self.newest_types != NULL:
+            free_names(&self.newest_types.names)
+            self.newest_types = self.newest_types.older
         arena_free(&self.memory)
         arena_free(&self.scratch)
-        free_names(&self.type_names)
 
     cdef bint configure(self, tuple shape) except -1:
         return True
@@ -82,6 +83,9 @@ cdef class Scanner:
     cdef int index_types(self, object direction) except -1:
         cdef bytes name
         cdef int64_t number
+        if direction in self.types_by_direction:
+            self.types = <Types*><size_t>self.types_by_direction[direction]
+            return 0
         candidates = {}
         for index, given in enumerate(self.table.records[: self.table.record_count]):
             value = entry(given, "type", object, None)
@@ -91,32 +95,39 @@ cdef class Scanner:
                 raise TypeError(f"layout table: {value!r:.60} is not a message's type")
             if direction is None or entry(given, "direction", str, direction) == direction:
                 candidates.setdefault(str(value), []).append((index, value))
-        free_names(&self.type_names)
-        memset(self.small_types, 0xFF, sizeof(self.small_types))
+        cdef Types* types = <Types*>arena_need(&self.memory, sizeof(Types))
+        types.by_name = <int*>arena_need(&self.memory, len(candidates) * sizeof(int))
+        memset(types.by_byte, 0xFF, sizeof(types.by_byte))
+        types.older, self.newest_types = self.newest_types, types
         for text, found in candidates.items():
             name = text.encode("utf-8", "surrogateescape")
-            if len(found) > 1 or find_name(&self.type_names, name, len(name)) >= 0:
+            if len(found) > 1 or find_name(&types.names, name, len(name)) >= 0:
                 continue  # Python chooses among them
             index, value = found[0]
-            number = add_name(&self.type_names, name, len(name))
+            number = add_name(&types.names, name, len(name))
             if number < 0:
                 raise MemoryError
-            self.type_records[number] = index
+            types.by_name[number] = index
             if type(value) is int and 0 <= value < 256:
-                self.small_types[<int>value] = index
+                types.by_byte[<int>value] = index
             elif type(value) is str and len(name) == 1:
-                self.small_types[<uint8_t>name[0]] = index
+                types.by_byte[<uint8_t>name[0]] = index
+        self.types = types
+        self.types_by_direction[direction] = <size_t>types
         return 0
 
     cdef int find_type(self, const Value* value) noexcept nogil:
         cdef char text[NUMBER_TEXT]
+        cdef const Types* types = self.types
         cdef int64_t number = -1
+        if types == NULL:
+            return -1
         if value.tag == TEXT:
             if value.size == 1:
-                return self.small_types[<uint8_t>value.data[0]]
-            number = find_name(&self.type_names, value.data, value.size)
+                return types.by_byte[<uint8_t>value.data[0]]
+            number = find_name(&types.names, value.data, value.size)
         elif value.tag == INT and value.bits < 256:
-            return self.small_types[value.bits]
+            return types.by_byte[value.bits]
         elif value.tag == INT or value.tag == BIG:
-            number = find_name(&self.type_names, text, format_number(value, text))
-        return -1 if number < 0 else self.type_records[number]
+            number = find_name(&types.names, text, format_number(value, text))
+        return -1 if number < 0 else types.by_name[number]

@@ -44,7 +44,8 @@ def book_table(spec: Spec) -> Json | None:
     book = spec.book
     if book is None:
         return None
-    messages, emits = [], []
+    messages: list[Json] = []
+    emits: list[tuple[Emit, _Scope]] = []
     mappings = {mapping.message: mapping for mapping in book.messages}
     for message in spec.messages:
         if mapping := mappings.get(message.name):
@@ -173,6 +174,8 @@ class _Scope:
                 return ["in", plain(subject), *map(plain, options)]
             case Between(subject, low, high):
                 return ["between", plain(subject), plain(low), plain(high)]
+            case SideOf(Path() as bid, Unary("!", ask)) if ask == bid:  # absent is not an ask
+                return ["side", plain(bid), ["==", plain(bid), ["value", False]]]
             case SideOf(bid, ask):
                 return ["side", plain(bid), plain(ask)]
         raise ValueError(f"{expression} has no place in a book mapping")

@@ -1,0 +1,1 @@
+# Only Cython modules use it: see _lanes.pxd.
