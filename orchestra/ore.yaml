@@ -26,7 +26,10 @@ components:
 messages:
   Version:
     doc: The version of the format, which opens a file.
-    fields: {major: int, minor: int, patch: int}
+    fields:
+      major: {type: int, default: 1}
+      minor: {type: int, default: 1}
+      patch: {type: int, default: 1}
     require:
       that: major == 1 and minor between 0 and 1
       else: "version {major}.{minor}.{patch} is not supported; expected 1.0.x or 1.1.x"

@@ -1,0 +1,173 @@
+"""`wirebook generate`."""
+
+import sys
+from collections import Counter
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Exit, Option
+
+from wirebook.emit import OutputError, ProjectError, Target, _cache, _folder, load_project
+from wirebook.emit._project import spec_path
+from wirebook.spec.findings import Finding, SpecError
+
+from ._options import EncodingOption, ReferenceOption
+from ._output import UsageError, complain, counted, safe
+
+_MOST_ALIKE = 3
+
+
+def command(
+    spec: Annotated[str | None, Argument(help="A spec file, or a built-in format's name.")] = None,
+    output: Annotated[
+        Path | None, Option("--output", "-o", metavar="DIR", help="The package's folder.")
+    ] = None,
+    reference: ReferenceOption = None,
+    encoding: EncodingOption = None,
+    messages: Annotated[
+        str | None, Option(metavar="A,B", help="Only these messages, and what they use.")
+    ] = None,
+    templates: Annotated[
+        Path | None, Option(metavar="DIR", help="Templates that replace those of the same name.")
+    ] = None,
+    check: Annotated[
+        bool, Option("--check", help="Write nothing; show the difference and exit 1 if stale.")
+    ] = False,
+    watch: Annotated[bool, Option("--watch", help="Regenerate whenever a spec changes.")] = False,
+    force: Annotated[bool, Option("--force", help="Replace files edited by hand.")] = False,
+) -> None:
+    """Write a spec's Python package. With no SPEC, write all under [tool.wirebook]."""
+    if check and (watch or force):
+        raise UsageError("--check writes nothing, so it cannot go with --watch or --force")
+    given: Target | None = None
+    if spec is None:
+        if output or reference or encoding or messages or templates:
+            raise UsageError("those options need a SPEC; in pyproject.toml they go on a target")
+    elif output is None:
+        raise UsageError("name the package's folder with -o DIR")
+    elif not spec_path(spec).is_file():
+        raise UsageError(f"{spec} is neither a spec file nor a built-in format")
+    else:
+        given = Target(
+            spec=spec_path(spec),
+            output=output,
+            references=tuple(map(spec_path, reference or ())),
+            encoding=encoding,
+            messages=tuple(filter(None, map(str.strip, messages.split(",")))) if messages else None,
+            templates=templates,
+        )
+    run = _Run(given, check=check, force=force)
+    if watch:
+        run.keep_watching()
+    elif not run.once():
+        raise Exit(1)
+
+
+class _Run:
+    def __init__(self, given: Target | None, *, check: bool, force: bool) -> None:
+        self._given = given
+        self._check = check
+        self._force = force
+        self._watched: set[Path] = set()
+
+    def once(self) -> bool:
+        """One faulty target does not hold up the others."""
+        return all([self._attempt(target) for target in self._targets()])  # noqa: C419
+
+    def keep_watching(self) -> None:
+        import watchfiles
+
+        self.once()
+        while True:
+            # Folders, because editors save by replacing a file.
+            folders = {path if path.is_dir() else path.parent for path in self._watched}
+            known = set(self._watched)
+            changes = watchfiles.watch(
+                *filter(Path.is_dir, folders),
+                watch_filter=lambda _, path: not self._watched.isdisjoint(_with_parent(path)),
+                recursive=False,
+                debounce=200,
+                rust_timeout=1000,
+                yield_on_timeout=True,
+            )
+            for number, changed in enumerate(changes):
+                # The first pass catches an edit made before the watch began.
+                if changed or (number == 0 and self._newest() != self._seen):
+                    try:
+                        self.once()
+                    except ProjectError as error:
+                        complain(error)
+                if self._watched != known:
+                    break
+
+    def _newest(self) -> float:
+        return max((path.stat().st_mtime for path in self._watched if path.is_file()), default=0)
+
+    def _targets(self) -> Iterable[Target]:
+        if self._given:
+            return [self._given]
+        project = load_project()
+        if project.file is None or not project.targets:
+            raise UsageError("give a SPEC, or list targets under [tool.wirebook] in pyproject.toml")
+        self._watch([project.file])
+        return project.targets
+
+    def _watch(self, paths: Iterable[Path | str]) -> None:
+        self._watched.update(Path(path).resolve() for path in paths if path)
+        self._seen = self._newest()
+
+    def _attempt(self, target: Target) -> bool:
+        self._watch([target.spec, *target.references])
+        if target.templates:
+            self._watch([target.templates, *(p for p in target.templates.rglob("*") if p.is_dir())])
+        try:
+            return self._generate(target)
+        except SpecError as error:
+            self._watch(finding.location.file for finding in error.findings)
+            complain(error)
+        except OutputError as error:
+            complain(error)
+        finally:
+            sys.stdout.flush()
+        return False
+
+    def _generate(self, target: Target) -> bool:
+        folder, name = target.output, safe(target.output)
+        known = _cache.recall(target)
+        manifest = _folder.recorded_files(folder).get(_folder.MANIFEST)
+        if known and known[0] == manifest and _folder.is_untouched(folder):
+            self._watch(known[1])
+            print(f"{name} is up to date")
+            return True
+        from wirebook.emit._generate import build_target
+
+        built = build_target(target)
+        self._watch(built.sources)
+        _report(built.findings)
+        changes = _folder.compare(folder, built.files)
+        if changes and self._check:
+            print(*map(safe, changes.diff()), sep="\n")
+            print(f"{name} is stale; run wirebook generate")
+            return False
+        _folder.apply(changes, force=self._force)
+        _cache.remember(target, built.sources, built.files)
+        removed = f", removed {counted(len(changes.removed), 'file')}" if changes.removed else ""
+        wrote = f"{name}: wrote {counted(len(changes.written), 'file')}{removed}"
+        print(wrote if changes else f"{name} is up to date")
+        return True
+
+
+def _with_parent(path: str) -> tuple[Path, Path]:
+    return Path(path), Path(path).parent
+
+
+def _report(findings: Iterable[Finding]) -> None:
+    counts: Counter[str] = Counter()
+    for finding in findings:
+        counts[finding.rule] += 1
+        if counts[finding.rule] <= _MOST_ALIKE:
+            print(safe(finding), file=sys.stderr)
+    for rule, count in counts.items():
+        if count > _MOST_ALIKE:
+            print(f"... and {count - _MOST_ALIKE:,} more [{rule}]; see wirebook check", file=sys.stderr)

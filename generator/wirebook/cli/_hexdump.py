@@ -1,0 +1,78 @@
+"""`decode --explain`: each message's bytes beside the fields that the spec makes of them."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from wirebook.feed import Feed
+
+from ._output import safe
+
+_ROW_BYTES = 8
+_UNREAD_BYTES = 128  # how much to show of a message whose end is unknown
+
+
+def print_explained(feed: Feed, limit: int | None) -> None:
+    dump = _Dump(feed, limit)
+    skip = feed.on_error
+
+    def on_error(error: Any) -> None:
+        dump.show(f"{error.message or 'unreadable'}, at fault")
+        if skip is None:
+            raise error
+        skip(error)
+
+    feed.on_error = on_error
+    try:
+        for _ in feed.drive(dump):
+            if dump.full:
+                return
+    except feed.format.DecodeError as error:
+        if dump.parser and dump.parser.failure is error:
+            dump.show(f"{error.message or 'unreadable'}, at fault")
+        raise
+
+
+class _Dump:
+    """A sink that prints as it goes, while the parser still has the bytes."""
+
+    def __init__(self, feed: Feed, limit: int | None) -> None:
+        self.parser: Any = None
+        self._format = feed.format
+        self._left = limit
+
+    @property
+    def full(self) -> bool:
+        return self._left is not None and self._left <= 0
+
+    def watch(self, parser: Any) -> None:
+        self.parser = parser
+
+    def gap(self, first: int, last: int) -> None:
+        print(f"messages {first} to {last} are missing\n")
+
+    def put(self, message: Any, index: int, place: int) -> None:
+        self.show(f"{self._format.to_dict(message)['message']}, message {index}")
+
+    def show(self, title: str) -> None:
+        parser = self.parser
+        offset = parser.start[0]
+        start = offset - parser.base
+        frame = parser.data[start : parser.at if parser.at > start else start + _UNREAD_BYTES]
+        print(safe(title))
+        done = 0
+        for first, done, name, value in self._format.__wirebook__.explain(parser, frame):
+            _print_rows(offset + first, frame[first:done], f"{name} = {value}" if value else name)
+        if done < len(frame):
+            _print_rows(offset + done, frame[done:], "(not explained)")
+        print()
+        if self._left is not None:
+            self._left -= 1
+
+
+def _print_rows(offset: int, data: bytes, label: str) -> None:
+    for at in range(0, len(data) or 1, _ROW_BYTES):
+        row = data[at : at + _ROW_BYTES]
+        text = "".join(chr(byte) if 32 <= byte < 127 else "." for byte in row)
+        columns = f"{offset + at:>8}  {row.hex(' '):<{3 * _ROW_BYTES}} {text:<{_ROW_BYTES}}"
+        print(f"{columns}  {'' if at else safe(label)}".rstrip())

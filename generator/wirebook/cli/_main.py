@@ -1,0 +1,106 @@
+"""Runs one command. Only that command's module is imported, which keeps start-up short."""
+
+from __future__ import annotations
+
+import importlib
+import os
+import sys
+from collections.abc import Sequence
+
+from ._output import UsageError, complain
+
+# Each is `command` in the module `_<name>`.
+COMMANDS = {
+    "generate": "Write a spec's Python package",
+    "new": "Start a spec for a new format",
+    "check": "Lint a spec",
+    "diff": "Say what changed between two specs, and what that breaks",
+    "export": "Write a spec as Orchestra, Markdown or JSON Schema",
+    "schema": "Print the JSON Schema of the YAML spec language",
+    "formats": "List the formats",
+    "decode": "Print a file's messages as JSON Lines",
+    "encode": "Turn JSON Lines back into a file",
+    "validate": "Check data against its spec",
+    "sample": "Write synthetic messages, valid or not",
+    "book": "Replay a file and print its order books",
+    "orders": "List one's own orders, positions and profit",
+    "table": "Write messages, trades, quotes, depth or bars as a table",
+    "convert": "Rewrite a feed in another format",
+    "view": "Draw a feed's books as a web page",
+    "serve": "Replay a recording to session clients",
+    "connect": "Print or record a live session",
+}
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Returns the exit status: 0 fine, 1 findings or unreadable content, 2 wrong usage."""
+    words = list(sys.argv[1:] if arguments is None else arguments)
+    try:
+        try:
+            return _run(words)
+        finally:
+            sys.stdout.flush()
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+    except KeyboardInterrupt:
+        return 130
+    except (UsageError, FileNotFoundError, IsADirectoryError, NotADirectoryError) as error:
+        complain(_text(error))
+        return 2
+    except MemoryError:
+        complain("there is not enough memory")
+        return 1
+    except (OSError, ValueError) as error:
+        if os.environ.get("WIREBOOK_DEBUG"):
+            raise
+        complain(_text(error))
+        return 1
+
+
+def _text(error: Exception) -> str:
+    if isinstance(error, OSError) and error.strerror:
+        return f"{error.filename}: {error.strerror}" if error.filename else error.strerror
+    return str(error)
+
+
+def _run(words: list[str]) -> int:
+    if words == ["--version"]:
+        from wirebook.emit._version import VERSION
+
+        print(f"wirebook {VERSION}")
+        return 0
+    if not words or words[0] in ("-h", "--help"):
+        print(_overview(), file=sys.stdout if words else sys.stderr)
+        return 0 if words else 2
+    if words[0] not in COMMANDS:
+        from wirebook.spec.findings import suggestion
+
+        hint = suggestion(words[0], COMMANDS) or "; see wirebook --help"
+        raise UsageError(f"there is no command {words[0]!r}{hint}")
+    return _invoke(words[0], words[1:])
+
+
+def _overview() -> str:
+    commands = "".join(f"  {name:<10}{summary}\n" for name, summary in COMMANDS.items())
+    return (
+        "Usage: wirebook COMMAND [ARGUMENTS]\n\n"
+        "Describe a market-data format once. Get classes, a codec, a validator and order books.\n\n"
+        f"Commands:\n{commands}\n"
+        "wirebook COMMAND --help says more; wirebook --version gives the version."
+    )
+
+
+def _invoke(name: str, words: list[str]) -> int:
+    import typer
+
+    app = typer.Typer(add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
+    function = importlib.import_module(f"{__package__}._{name}").command
+    app.command(name, context_settings={"help_option_names": ["-h", "--help"]})(function)
+    try:
+        typer.main.get_command(app).main(words, prog_name=f"wirebook {name}")
+    except SystemExit as stop:
+        if isinstance(stop.__context__, BrokenPipeError):  # Typer has already caught it
+            raise BrokenPipeError from None
+        return stop.code if isinstance(stop.code, int) else 1
+    return 0

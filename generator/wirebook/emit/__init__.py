@@ -1,0 +1,27 @@
+"""Turns a spec into a Python package, and finds formats by name, spec or folder."""
+
+from __future__ import annotations
+
+import importlib
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from ._folder import OutputError
+    from ._formats import FormatError, load_format
+    from ._generate import generate, render
+    from ._project import Project, ProjectError, Target, load_project
+
+__all__ = [
+    "FormatError", "OutputError", "Project", "ProjectError", "Target", "generate", "load_format",
+    "load_project", "render",
+]  # fmt: skip
+
+_MODULES = ("_formats", "_project", "_folder", "_generate")
+
+
+def __getattr__(name: str) -> object:
+    # Loading a built-in format must not pay for importing Jinja and the spec loaders.
+    for module in _MODULES if name in __all__ else ():
+        if found := getattr(importlib.import_module(f"{__name__}.{module}"), name, None):
+            return found
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -1,0 +1,76 @@
+"""Remembers what a target gave last time, so that an unchanged spec is not generated again.
+
+A stamp holds the hashes of the files that went in, and of the manifest that came out.
+"""
+
+from __future__ import annotations
+
+import json
+import os
+from collections.abc import Iterable
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+
+import wirebook.templates
+
+from ._folder import MANIFEST, digest
+from ._project import Target
+from ._version import VERSION
+
+
+def cache_folder() -> Path:
+    if chosen := os.environ.get("WIREBOOK_CACHE"):
+        return Path(chosen)
+    import platformdirs
+
+    return platformdirs.user_cache_path("wirebook")
+
+
+def _fingerprint(folders: Iterable[Path]) -> str:
+    """Changes whenever a template or a module does, as in a checkout under development."""
+    paths = sorted(p for folder in folders for p in folder.rglob("*") if p.suffix in (".py", ".j2"))
+    stats = [(str(path), (stat := path.stat()).st_size, stat.st_mtime_ns) for path in paths]
+    return digest(repr(stats).encode())
+
+
+@cache
+def _generator() -> str:
+    here, templates = Path(__file__).parent, Path(wirebook.templates.__file__).parent
+    return VERSION + _fingerprint([here, here.with_name("spec"), templates])
+
+
+def target_key(target: Target) -> str:
+    paths = [path.resolve() for path in (target.spec, target.output, *target.references)]
+    overrides = _fingerprint([target.templates.resolve()]) if target.templates else None
+    inputs = (paths, target.encoding, target.messages, overrides, _generator())
+    return digest(repr(inputs).encode())[:32]
+
+
+def _hashes(sources: Iterable[str]) -> dict[str, str]:
+    return {os.path.abspath(source): digest(Path(source).read_bytes()) for source in sources}
+
+
+def recall(target: Target) -> tuple[str, list[str]] | None:
+    """The last manifest's hash and the spec's files, if none of those has changed."""
+    try:
+        stamp = json.loads((cache_folder() / "stamps" / target_key(target)).read_bytes())
+        if _hashes(stamp["sources"]) == stamp["sources"]:
+            return stamp["manifest"], list(stamp["sources"])
+    except (OSError, ValueError, KeyError, TypeError):
+        pass
+    return None
+
+
+def remember(target: Target, sources: Iterable[str], files: dict[str, str]) -> None:
+    with suppress(OSError):  # a cache that cannot be written only costs time
+        hashes = _hashes(sources)
+        # A spec that was saved again while it was being read must not count as generated.
+        if json.loads(files[MANIFEST])["spec"] != digest(" ".join(hashes.values()).encode()):
+            return
+        path = cache_folder() / "stamps" / target_key(target)
+        path.parent.mkdir(parents=True, exist_ok=True)
+        temporary = path.with_suffix(f".{os.getpid()}")
+        manifest = digest(files[MANIFEST].encode())
+        temporary.write_text(json.dumps({"sources": hashes, "manifest": manifest}))
+        temporary.replace(path)

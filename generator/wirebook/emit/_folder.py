@@ -1,0 +1,160 @@
+"""Writes a package's folder without harming what we did not write, or leaving it half done.
+
+A manifest records the hash of each generated file, which tells our files from a user's, and
+untouched ones from edited ones. The new folder is built beside the old, then swapped in.
+"""
+
+from __future__ import annotations
+
+import ctypes
+import difflib
+import hashlib
+import json
+import os
+import shutil
+import sys
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+from ._version import VERSION
+
+MANIFEST = "wirebook.json"
+_MANIFEST_VERSION = 1
+_BYTECODE = "__pycache__"
+
+
+class OutputError(ValueError):
+    """Writing the package would destroy something."""
+
+
+def digest(content: bytes) -> str:
+    """The same on every system, whichever line ending version control gives a file."""
+    return hashlib.sha256(content.replace(b"\r\n", b"\n")).hexdigest()
+
+
+def with_manifest(files: dict[str, str], spec_hash: str) -> dict[str, str]:
+    manifest = {
+        "version": _MANIFEST_VERSION,
+        "generator": VERSION,
+        "spec": spec_hash,
+        "files": {name: digest(text.encode()) for name, text in sorted(files.items())},
+    }
+    return {**files, MANIFEST: json.dumps(manifest, indent=2) + "\n"}
+
+
+def recorded_files(folder: Path) -> dict[str, str]:
+    """The hashes of what we wrote there. Empty if we never did."""
+    path = folder / MANIFEST
+    if not path.exists():
+        return {}
+    try:
+        manifest = json.loads(path.read_bytes())
+        version, files = manifest["version"], dict(manifest["files"])
+    except (ValueError, KeyError, TypeError):
+        raise OutputError(f"{path} is not a wirebook manifest; move it away") from None
+    if version != _MANIFEST_VERSION:
+        raise OutputError(f"{path} was written by a later wirebook; upgrade to regenerate it")
+    # Only plain names, so that a manifest cannot point outside its folder.
+    ours = {name: value for name, value in files.items() if Path(name).name == name != ".."}
+    return ours | {MANIFEST: digest(path.read_bytes())}
+
+
+def is_untouched(folder: Path) -> bool:
+    recorded = recorded_files(folder)
+    return bool(recorded) and all(_hash_of(folder / n) == value for n, value in recorded.items())
+
+
+def _hash_of(path: Path) -> str | None:
+    if not os.path.lexists(path):
+        return None
+    return digest(path.read_bytes()) if path.is_file() else "not a file"
+
+
+@dataclass(frozen=True)
+class Changes:
+    """How a folder differs from what the spec gives."""
+
+    folder: Path
+    written: dict[str, str]
+    removed: tuple[str, ...]
+    edited: tuple[str, ...]
+    foreign: tuple[str, ...]
+
+    def __bool__(self) -> bool:
+        return bool(self.written or self.removed)
+
+    def diff(self) -> Iterator[str]:
+        for name in sorted((*self.written, *self.removed)):
+            path = self.folder / name
+            old = path.read_text("utf-8", "replace") if path.is_file() else ""
+            new = self.written.get(name, "")
+            labels = f"{path}", f"{path} (from the spec)"
+            yield from difflib.unified_diff(old.split("\n"), new.split("\n"), *labels, lineterm="")
+
+
+def compare(folder: Path, files: dict[str, str]) -> Changes:
+    if folder.exists() and not folder.is_dir():
+        raise OutputError(f"{folder} is a file, and a package needs a folder")
+    recorded = recorded_files(folder)
+    present = {name: _hash_of(folder / name) for name in {*files, *recorded}}
+    written = {name: text for name, text in files.items() if present[name] != digest(text.encode())}
+    removed = tuple(name for name in sorted(recorded) if name not in files and present[name])
+    at_stake = [name for name in sorted((*written, *removed)) if present[name]]
+    edited = tuple(name for name in at_stake if recorded.get(name, present[name]) != present[name])
+    return Changes(folder, written, removed, edited, tuple(n for n in at_stake if n not in recorded))
+
+
+def apply(changes: Changes, *, force: bool) -> None:
+    folder = changes.folder
+    if changes.foreign:
+        names = ", ".join(changes.foreign)
+        raise OutputError(f"{folder}: wirebook did not write {names}, so it will not replace it")
+    if changes.edited and not force:
+        names = ", ".join(changes.edited)
+        raise OutputError(f"{folder}: {names} was edited by hand; --force discards the edits")
+    if not changes:
+        return
+    folder = folder.resolve()
+    staging = folder.with_name(f".{folder.name}.{os.urandom(4).hex()}.part")
+    staging.mkdir(parents=True)
+    try:
+        for name, text in changes.written.items():
+            (staging / name).write_bytes(text.encode())
+        if not folder.exists():
+            staging.rename(folder)
+        elif not _swap_in(staging, folder, changes):
+            _move_in(staging, folder, changes)
+    finally:
+        shutil.rmtree(staging, ignore_errors=True)
+
+
+def _swap_in(staging: Path, folder: Path, changes: Changes) -> bool:
+    """Replaces the whole folder in one step, where the system can and nothing would notice."""
+    replaced = {*changes.written, *changes.removed, _BYTECODE}
+    kept = [path for path in folder.iterdir() if path.name not in replaced]
+    if Path.cwd().resolve().is_relative_to(folder) or any(path.is_dir() for path in kept):
+        return False
+    try:
+        for path in kept:
+            os.link(path, staging / path.name, follow_symlinks=False)
+        shutil.copymode(folder, staging)
+        return _exchange(os.fsencode(staging), os.fsencode(folder))
+    except (OSError, AttributeError, NotImplementedError):
+        return False
+
+
+def _exchange(first: bytes, second: bytes) -> bool:
+    swap, here = 2, -100  # RENAME_EXCHANGE or RENAME_SWAP, and AT_FDCWD
+    if sys.platform == "linux":
+        return bool(ctypes.CDLL(None).renameat2(here, first, here, second, swap) == 0)
+    return sys.platform == "darwin" and ctypes.CDLL(None).renamex_np(first, second, swap) == 0
+
+
+def _move_in(staging: Path, folder: Path, changes: Changes) -> None:
+    # Bytecode is matched by size and second, which a quick edit of one digit can keep.
+    shutil.rmtree(folder / _BYTECODE, ignore_errors=True)
+    for name in changes.removed:
+        (folder / name).unlink()
+    for name in sorted(changes.written, key=lambda name: name == MANIFEST):
+        os.replace(staging / name, folder / name)
