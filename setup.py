@@ -1,6 +1,7 @@
 """Maps the three source roots into the `wirebook` namespace and builds the Cython modules."""
 
 import os
+import runpy
 import sys
 from pathlib import Path
 
@@ -39,6 +40,7 @@ extensions = [
 ]
 
 setup(
+    version=runpy.run_path("generator/wirebook/emit/_version.py")["VERSION"],
     packages=packages,
     package_dir=folders,
     package_data={"": ["*.j2", "*.yaml", "*.xml", "*.lark", "*.json", "*.pyi", "py.typed",

@@ -1,8 +1,12 @@
+import functools
 import os
+import textwrap
 from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
+
+from wirebook.emit import load_format
 
 settings.register_profile(
     "seeded",
@@ -31,3 +35,22 @@ def private_cache(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("WIREBOOK_CACHE", str(tmp_path_factory.mktemp("cache")))
         yield
+
+
+@pytest.fixture(params=["native", "pure"])
+def either_path(request, monkeypatch):
+    """Runs a test on the native path, and again on the generated Python."""
+    monkeypatch.setenv("WIREBOOK_PURE", "1" if request.param == "pure" else "0")
+
+
+@pytest.fixture(scope="session")
+def package_from(tmp_path_factory):
+    """Generates and imports the format that a YAML text describes."""
+
+    @functools.cache
+    def load(text):
+        path = tmp_path_factory.mktemp("spec") / "made_up.yaml"
+        path.write_text(textwrap.dedent(text), "utf-8")
+        return load_format(path)
+
+    return load

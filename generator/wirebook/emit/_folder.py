@@ -11,6 +11,7 @@ import difflib
 import hashlib
 import json
 import os
+import re
 import shutil
 import sys
 from collections.abc import Iterator
@@ -116,7 +117,8 @@ def apply(changes: Changes, *, force: bool) -> None:
     if not changes:
         return
     folder = folder.resolve()
-    staging = folder.with_name(f".{folder.name}.{os.urandom(4).hex()}.part")
+    _remove_abandoned(folder)
+    staging = folder.with_name(f".{folder.name}.{os.getpid()}.{os.urandom(4).hex()}.part")
     staging.mkdir(parents=True)
     try:
         for name, text in changes.written.items():
@@ -127,6 +129,19 @@ def apply(changes: Changes, *, force: bool) -> None:
             _move_in(staging, folder, changes)
     finally:
         shutil.rmtree(staging, ignore_errors=True)
+
+
+def _remove_abandoned(folder: Path) -> None:
+    """Clears what killed runs left beside the folder."""
+    pattern = re.compile(rf"\.{re.escape(folder.name)}\.(\d+)\.[0-9a-f]{{8}}\.part")
+    for path in folder.parent.glob(".*.part") if os.name == "posix" else ():
+        if match := pattern.fullmatch(path.name):
+            try:
+                os.kill(int(match[1]), 0)  # signal 0 only asks whether the process lives
+            except ProcessLookupError:
+                shutil.rmtree(path, ignore_errors=True)
+            except (OSError, OverflowError):
+                pass
 
 
 def _swap_in(staging: Path, folder: Path, changes: Changes) -> bool:
