@@ -10,6 +10,7 @@ from setuptools import Extension, setup
 
 SOURCE_ROOTS = ("generator", "generated", "engine")
 DATA_FOLDERS = ("orchestra", "templates")
+DATA_SUFFIXES = ("css", "html", "j2", "js", "json", "lark", "pyi", "typed", "xml", "yaml")
 
 
 def dotted(path: Path, root: str) -> str:
@@ -43,8 +44,7 @@ setup(
     version=runpy.run_path("generator/wirebook/emit/_version.py")["VERSION"],
     packages=packages,
     package_dir=folders,
-    package_data={"": ["*.j2", "*.yaml", "*.xml", "*.lark", "*.json", "*.pyi", "py.typed",
-                       "*.html", "*.js", "*.css"]},  # fmt: skip
+    package_data={"": [f"*.{suffix}" for suffix in DATA_SUFFIXES]},
     include_package_data=False,
     ext_modules=cythonize(
         extensions,

@@ -119,7 +119,9 @@ def test_encode_names_the_line_and_can_skip_it(tmp_path):
     lines = wirebook("decode", EXAMPLES / "day.itch").out.replace('"shares": 100', '"share": 100')
     arguments = ["encode", "-", "-f", "itch50", "-o", tmp_path / "out"]
     result = wirebook(*arguments, stdin=lines.encode("utf-16"))
-    assert "line 3: AddOrder: share: the spec has no such field; did you mean 'shares'" in result.err
+    assert (
+        "line 3: AddOrder: share: the spec has no such field; did you mean 'shares'" in result.err
+    )
     assert (result.status, list(tmp_path.iterdir())) == (1, [])
     assert wirebook(*arguments, "--on-error", "skip", stdin=lines.encode()).status == 0
     assert (tmp_path / "out").read_bytes() == DAY[:52] + DAY[90:]
@@ -151,7 +153,10 @@ def test_validate_sums_up_and_writes_junit(tmp_path):
     assert "EventCode (StartOfMessages" in result.out
     assert result.out.endswith("10 messages, 2 errors\n")
     root = ElementTree.parse(tmp_path / "j.xml").getroot()
-    assert [failure.get("type") for failure in root.iter("failure")] == ["unknown-code", "truncated"]
+    assert [failure.get("type") for failure in root.iter("failure")] == [
+        "unknown-code",
+        "truncated",
+    ]
     assert root.get("failures") == "2"
 
 

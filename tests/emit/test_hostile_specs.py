@@ -14,8 +14,8 @@ from wirebook.spec import model
 
 NASTY = [
     '"""', "'''", "\\", "\n", "\r", "{{ 7 * 7 }}", "{% raw %}", "../", "\x00", "\u202e", "\u2028",
-    "#", '"', "boom()", "class", "None", "self", "int", "extra", "Message", "__init__", "é", "9", " ",
-    "import x  # if used\n", "record", "at", "data", "value", "count",
+    "#", '"', "boom()", "class", "None", "self", "int", "extra", "Message", "__init__", "é",
+    "9", " ", "import x  # if used\n", "record", "at", "data", "value", "count",
 ]  # fmt: skip
 TEXT = st.lists(st.sampled_from(NASTY) | st.text(max_size=2), min_size=1, max_size=4).map("".join)
 

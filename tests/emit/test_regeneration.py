@@ -10,7 +10,7 @@ from tests.cli import COMMAND, wirebook
 from tests.paths import EXAMPLES
 from wirebook.emit import _generate
 
-RULE = '      size: {type: u32, rules: [{name: Small, when: order_id > 9, max: 5}]}\n'
+RULE = "      size: {type: u32, rules: [{name: Small, when: order_id > 9, max: 5}]}\n"
 
 
 @pytest.fixture

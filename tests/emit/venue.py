@@ -104,7 +104,10 @@ def little(value, size):
 def frame(message):
     f = message["fields"]
     if message["message"] == "Odd":
-        parts = [little(300, 2), *(little(f[k], n) for k, n in zip("abcd", (3, 5, 6, 7), strict=True))]
+        parts = [
+            little(300, 2),
+            *(little(f[k], n) for k, n in zip("abcd", (3, 5, 6, 7), strict=True)),
+        ]
         parts += [f["e"].to_bytes(4, "big", signed=True), little(f.get("f", 65535), 2)]
         parts += [b"%5d" % f["g"], bytes([f["h"]]), bytes.fromhex(f["pad"])]
         parts += [little(f["options"], 2), f["name"].encode().ljust(4, b"\0")]
@@ -113,7 +116,10 @@ def frame(message):
         parts = [little(2, 2), little(len(symbol), 1), symbol, little(len(f["levels"]), 2)]
         for level in f["levels"]:
             parts += [little(level["side"], 1), little(level["price"], 8), little(level["size"], 4)]
-            parts += [little(len(level["orders"]), 1), *(little(o["id"], 4) for o in level["orders"])]
+            parts += [
+                little(len(level["orders"]), 1),
+                *(little(o["id"], 4) for o in level["orders"]),
+            ]
         parts.append(bytes.fromhex(f["note"]))
     body = little(f["channel"], 1) + b"".join(parts)
     return little(len(body) + 2, 2) + body

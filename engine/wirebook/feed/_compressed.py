@@ -37,12 +37,13 @@ def _gunzip_quickly(pieces: Iterator[bytes], file: IO[bytes], start: int) -> Ite
     """isal is three times as fast as zlib, but a fault takes its last output with it."""
     from isal import isal_zlib
 
+    isal_error: Any = isal_zlib.error  # its stubs do not call it an exception
     done = 0
     try:
         for chunk in _members(pieces, lambda: isal_zlib.decompressobj(31), _inflate):
             done += len(chunk)
             yield chunk
-    except (EOFError, isal_zlib.error):
+    except (EOFError, isal_error):
         file.seek(start)
         for chunk in _gunzip_carefully(iter(lambda: file.read(_CHUNK_BYTES), b"")):
             if len(chunk) > done:

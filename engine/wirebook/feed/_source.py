@@ -27,7 +27,9 @@ class Input:
         if isinstance(source, io.TextIOBase):
             raise TypeError("expected a file opened in binary mode")
         own = source if isinstance(source, str | os.PathLike) else getattr(source, "name", None)
-        self.name: str = name or (os.fspath(own) if isinstance(own, str | os.PathLike) else "<data>")
+        self.name: str = name or (
+            os.fspath(own) if isinstance(own, str | os.PathLike) else "<data>"
+        )
         self.size: int | None = None  # as stored, where that is known
         self.consumed = 0  # of `size`
         self._chunks = self._read(source)

@@ -99,7 +99,13 @@ def _findings(feed: Feed, sink: Any) -> Iterator[Finding]:
         yield from taken()
     except FeedError as error:
         text = str(error).removeprefix(f"{feed.name}: ")
-        yield {"rule": "unreadable", "severity": "error", "text": text, **blank, "index": sink.count}
+        yield {
+            "rule": "unreadable",
+            "severity": "error",
+            "text": text,
+            **blank,
+            "index": sink.count,
+        }
 
 
 def _note_unused(layout: dict[str, Any], sink: Any, tally: Tally) -> None:
@@ -120,7 +126,9 @@ def _note_unused(layout: dict[str, Any], sink: Any, tally: Tally) -> None:
                 reachable.append(records[entry["record"]])
     for number in sorted(code_sets):
         code_set = layout["code_sets"][number]
-        if unused := [name for name, value in code_set["codes"] if (number, value) not in sink.codes]:
+        if unused := [
+            name for name, value in code_set["codes"] if (number, value) not in sink.codes
+        ]:
             tally.unused_codes[code_set["name"]] = unused
 
 

@@ -170,4 +170,7 @@ def _report(findings: Iterable[Finding]) -> None:
             print(safe(finding), file=sys.stderr)
     for rule, count in counts.items():
         if count > _MOST_ALIKE:
-            print(f"... and {count - _MOST_ALIKE:,} more [{rule}]; see wirebook check", file=sys.stderr)
+            print(
+                f"... and {count - _MOST_ALIKE:,} more [{rule}]; see wirebook check",
+                file=sys.stderr,
+            )

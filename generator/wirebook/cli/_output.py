@@ -1,4 +1,4 @@
-"""What commands print. Text from a spec or a data file never reaches a terminal as control codes."""
+"""What commands print. Text from a spec or from data never becomes a control code."""
 
 from __future__ import annotations
 

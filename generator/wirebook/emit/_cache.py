@@ -5,6 +5,7 @@ A stamp holds the hashes of the files that went in, and of the manifest that cam
 
 from __future__ import annotations
 
+import importlib
 import json
 import os
 from collections.abc import Iterable
@@ -12,11 +13,11 @@ from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
-import wirebook.templates
-
 from ._folder import MANIFEST, digest
 from ._project import Target
 from ._version import VERSION
+
+TEMPLATES = Path(importlib.import_module("wirebook.templates").__path__[0])
 
 
 def cache_folder() -> Path:
@@ -36,8 +37,8 @@ def _fingerprint(folders: Iterable[Path]) -> str:
 
 @cache
 def _generator() -> str:
-    here, templates = Path(__file__).parent, Path(wirebook.templates.__file__).parent
-    return VERSION + _fingerprint([here, here.with_name("spec"), templates])
+    here = Path(__file__).parent
+    return VERSION + _fingerprint([here, here.with_name("spec"), TEMPLATES])
 
 
 def target_key(target: Target) -> str:

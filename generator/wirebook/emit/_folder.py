@@ -103,7 +103,9 @@ def compare(folder: Path, files: dict[str, str]) -> Changes:
     removed = tuple(name for name in sorted(recorded) if name not in files and present[name])
     at_stake = [name for name in sorted((*written, *removed)) if present[name]]
     edited = tuple(name for name in at_stake if recorded.get(name, present[name]) != present[name])
-    return Changes(folder, written, removed, edited, tuple(n for n in at_stake if n not in recorded))
+    return Changes(
+        folder, written, removed, edited, tuple(n for n in at_stake if n not in recorded)
+    )
 
 
 def apply(changes: Changes, *, force: bool) -> None:

@@ -165,7 +165,9 @@ class TableBuilder:
             number = self.conditions.add(requirement.condition, text, record)
             guard = {"condition": number, "refusal": requirement.refusal}
         return _lean(
-            type=json_value(constants[0]) if constants and record.use == "message" else message.type,
+            type=json_value(constants[0])
+            if constants and record.use == "message"
+            else message.type,
             direction=message.direction,
             role=message.role,
             bare=message.bare,

@@ -204,7 +204,7 @@ def _type_place(plan: Plan) -> tuple[int, int]:
 
 
 def _context(plan: Plan, builder: TableBuilder) -> dict[str, object]:
-    orders = {record: plan.encoding.byte_order for record in plan.records}
+    orders = dict.fromkeys(plan.records, plan.encoding.byte_order)
     for framing in plan.spec.framings:
         orders |= dict.fromkeys(plan.sessions[framing.name], framing.byte_order)
     shared: dict[str, str] = {}
