@@ -199,7 +199,7 @@ def test_codes_that_do_not_fit_widen_the_type_and_are_kept(tmp_path):
     assert [code.value for code in widened.codes] == ["1", "10"]
     assert (widened.type.syntax, widened.type.size) == (None, None)
     assert (external.codes, external.type.multiple) == ((), True)
-    assert rules(findings) == ["code-whitespace", "code-type", "duplicate-code"]
+    assert rules(findings) == ["code-whitespace", "bad-code-value", "duplicate-code"]
 
 
 ISO = '<mappedDatatype standard="ISO11404" '

@@ -27,7 +27,7 @@ def misfit(value: str, type: ValueType) -> str | None:
         return None if re.fullmatch(r"-?([0-9]+\.?[0-9]*|\.[0-9]+)", value) else "a number"
     if type.kind is Kind.BOOL:
         return None if value in ("Y", "N") else "Y or N"
-    return "one character" if type.syntax is Syntax.CHAR and len(value) != 1 else None
+    return "one character" if type.syntax is Syntax.CHAR and len(value) > 1 else None
 
 
 def build_code_set(node: Node, type_name: str, type: ValueType, report: Report) -> CodeSet:
@@ -37,7 +37,7 @@ def build_code_set(node: Node, type_name: str, type: ValueType, report: Report) 
     for child in node.all("code"):
         written = child.attributes.get("value", "")
         value = spelling(written.strip() or written, type)
-        if not value:
+        if not value and not (type.size and "value" in child.attributes):  # padding alone
             text = f"code {child.name} of {node.name} has no value, and is left out"
             report.warn("missing-attribute", text, child.location)
             continue
@@ -47,7 +47,7 @@ def build_code_set(node: Node, type_name: str, type: ValueType, report: Report) 
         if expected := misfit(value, type):
             fits = False
             text = f"code {value!r} of {node.name} is not {expected}, as {type_name} needs"
-            report.warn("code-type", f"{text}; the field is read as text", child.location)
+            report.warn("bad-code-value", f"{text}; the field is read as text", child.location)
         key = int(value) if type.kind is Kind.INT and not expected else value
         if key in by_value:
             text = f"{node.name} gives {value!r} to {by_value[key].name} and to {child.name}"

@@ -12,6 +12,7 @@ from decimal import Decimal
 
 from ..model import Clock, Kind, Syntax, ValueType
 from .draft import Node, Report
+from .extension import EXTENSION, parse_type
 from .standard_types import BYTES, CHAR, INT, STANDARD, TEXT, by_example, by_plain_name
 
 _NANOSECONDS = {"second": 10**9, "millisecond": 10**6, "microsecond": 10**3, "nanosecond": 1}
@@ -23,9 +24,17 @@ def judge(node: Node, base: ValueType | None, report: Report) -> ValueType | Non
     mappings = {
         (mapping.get("standard") or "").upper(): mapping for mapping in node.all("mappedDatatype")
     }
+    if exported := mappings.get(EXTENSION.upper()):
+        if exact_type := parse_type(exported.get("parameter") or ""):
+            return exact_type
+        report.bad_value(exported, "parameter", "a value type as `wirebook export` writes it")
     standard = STANDARD[node.name][1] if node.name in STANDARD else None
-    for name, read in (("SBE", _from_sbe), ("ISO11404", _from_iso)):
-        if name in mappings and (binary := read(mappings[name], report)):
+    iso = _from_iso(mappings["ISO11404"], report) if "ISO11404" in mappings else None
+    sbe = _from_sbe(mappings["SBE"], report) if "SBE" in mappings else None
+    if sbe and iso and sbe.kind is iso.kind:  # one has the width, and the other the meaning
+        sbe = replace(sbe, scale=iso.scale, clock=iso.clock)
+    for binary in (sbe, iso):
+        if binary:
             # FIX Latest maps its text types too. Only a width or a scale overrules a FIX name.
             exact = binary.size is not None or binary.scale is not None
             if standard is None or (exact and standard.kind is not Kind.BOOL):

@@ -72,6 +72,9 @@ def _decode(content: bytes, file: str, report: Report) -> str:
 
 
 def _blocks(text: str, file: str) -> Iterator[_Block]:
+    if control := re.search(r"[\x00-\x08\x0e-\x19\x1b-\x1f]", text):
+        location = Location(file, text.count("\n", 0, control.start()) + 1)
+        raise refusal("syntax", f"expected text, found the control code {control[0]!a}", location)
     parser = MarkdownIt("commonmark").enable("table").disable("inline")
     tokens = iter(parser.parse(text.replace("\xa0", " ")))
     bullet = ""

@@ -8,6 +8,7 @@ import re
 from ..findings import suggestion
 from ..model import BASE_SCENARIO
 from .draft import Draft, Node, Report
+from .extension import EXTENSION, parse_attributes
 from .xml_input import XmlDocument, XmlElement, local_name
 
 _MEMBERS = ("fieldRef", "componentRef", "groupRef")
@@ -135,7 +136,9 @@ class _Reader:
 def _annotate(node: Node, annotation: XmlElement) -> None:
     paragraphs = []
     for entry in annotation.iterchildren("*"):
-        if entry.get("purpose") == "EXAMPLE":
+        if entry.get("purpose") == EXTENSION:
+            node.attributes.update(parse_attributes(_text(entry)) or {})
+        elif entry.get("purpose") == "EXAMPLE":
             node.attributes.setdefault("example", _text(entry))
         elif local_name(entry) == "documentation":
             paragraphs.append(_text(entry))

@@ -97,8 +97,12 @@ class _Reader:
             code_set = self._node("codeSet", element, name=name, type=type_name)
             code_set.attributes["id"] = field.attributes["id"]
             code_set.attributes["open"] = element.get("allowOtherValues", "")
+            descriptions: dict[str, str] = {}
             for value in values:
-                name = _code_name(value.get("description", ""))
+                description = value.get("description", "")
+                name = _code_name(description)
+                if descriptions.setdefault(name, description) != description:
+                    name = description  # only case or punctuation tells the two apart
                 code = self._node("code", value, name=name, value=value.get("enum", ""))
                 code_set.children.append(code)
             self._definitions.append(code_set)

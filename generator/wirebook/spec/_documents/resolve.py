@@ -68,6 +68,7 @@ def resolve(draft: Draft, references: Sequence[Spec], report: Report) -> Spec:
         messages=tuple(messages),
         sections=_sections(draft, references, categories, report),
         categories=categories,
+        directions=tuple(dict.fromkeys(m.direction for m in messages if m.direction)),
         sources=tuple(dict.fromkeys(sources)),
         findings=tuple(report.findings),
     )

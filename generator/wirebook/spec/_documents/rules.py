@@ -49,6 +49,8 @@ class Rules:
 
     def of_scenario(self, message: Node) -> Rule | None:
         conditions = message.all("when")
+        if text := message.get("when"):  # where an export to v1.0 keeps it
+            conditions.append(Node("when", {"text": text}, message.location))
         return self._conditional(message.scenario, conditions[0]) if conditions else None
 
     def _rule(self, node: Node, subject: str, field: Field | None) -> Rule:

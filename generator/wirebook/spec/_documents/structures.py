@@ -72,6 +72,7 @@ class Structures:
             type=node.get("msgType") or (base.get("msgType") if base else None),
             members=self._members(node),
             category=node.get("category"),
+            direction=node.get("direction"),
             which=self._which(node),
             when=self._rules.of_scenario(node),
         )

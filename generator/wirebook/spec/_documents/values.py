@@ -184,7 +184,8 @@ class Values:
             code_set=code_set,
             union=union if isinstance(union, Datatype) else None,
             length_id=self._report.whole(node, "lengthId"),
-            secret="password" in node.name.lower() and type.kind in (Kind.TEXT, Kind.BYTES),
+            secret=node.get("secret") == "true"
+            or ("password" in node.name.lower() and type.kind in (Kind.TEXT, Kind.BYTES)),
         )
 
     def _borrow_field(self, field: Field) -> Field:

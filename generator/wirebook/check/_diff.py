@@ -1,0 +1,170 @@
+"""Compares two specs, from the encoding down to the messages.
+
+A change breaks the wire if data that was valid is now refused or read differently. It breaks source
+if a program written against the old package may fail, or get other results, with the new one.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+from wirebook.spec import Location, Spec
+from wirebook.spec._walk import all_fields
+from wirebook.spec._wording import describe, fixed_size, full_name
+from wirebook.spec.model import Component, Encoding, Framing, Group, Message, ValueType
+
+from ._changes import BOTH, SAFE, SOURCE, WIRE, Breaks, Change, Log, breaking
+from ._diff_book import compare_books
+from ._diff_members import Members
+from ._matching import Matching, differing, match
+
+_MESSAGE_BREAKS = {"acknowledged_by": SOURCE, "direction": WIRE}
+_NOT_ON_THE_WIRE = ("id", "subset_of", "category", "length")
+
+
+def diff(old: Spec, new: Spec) -> list[Change]:
+    """What changed from one loaded spec to another, the gravest first. Documentation is ignored."""
+    if old.encoding is None or new.encoding is None:
+        raise ValueError("both specs need an encoding; get them from wirebook.spec.load")
+    log = Log()
+    members = Members(old.encoding, new.encoding, log)
+    _compare_encodings(old, new, log)
+    partners = _compare_messages(old.messages, new.messages, new.encoding, members, log)
+    _compare_unused_fields(old, new, members, log)
+    _compare_framings(old.framings, new.framings, new.encoding, members, log)
+    compare_books(old, new, partners, log)
+    return log.changes()
+
+
+def _shown(value: Any) -> str:
+    if isinstance(value, ValueType):
+        return describe(value)
+    if isinstance(value, tuple):
+        return f"({', '.join(map(_shown, value))})"
+    return "none" if value is None else str(value)
+
+
+def _was(name: str, before: Any, after: Any) -> str:
+    label = name.replace("_", " ")
+    plain = (str, int, ValueType, type(None))
+    values = [part for v in (before, after) for part in (v if isinstance(v, tuple) else (v,))]
+    if all(isinstance(value, (*plain, tuple)) for value in values):
+        return f"{label} was {_shown(before)}, is now {_shown(after)}"
+    return f"{label} changed"
+
+
+def _compare_encodings(old: Spec, new: Spec, log: Log) -> None:
+    assert old.encoding and new.encoding
+    location = new.encoding.location
+    changes = differing(old.encoding, new.encoding, "discriminator")  # it is told as a field
+    for name, before, after in changes:
+        breaks = SAFE if name == "keeps_surplus" and after else WIRE
+        log.add("encoding-changed", "Encoding", _was(name, before, after), breaks, location)
+    if old.version != new.version and new.encoding.kind in ("tagvalue", "fix-json"):
+        breaks = breaking(wire=new.version.startswith("FIX") and old.version.startswith("FIX"))
+        log.add(
+            "version-changed",
+            "Encoding",
+            _was("version", old.version, new.version),
+            breaks,
+            location,
+        )
+    if old.directions[:1] != new.directions[:1]:
+        what = _was("default direction", old.directions[:1], new.directions[:1])
+        log.add("encoding-changed", "Encoding", what, SOURCE, location)
+
+
+def _label(message: Message) -> str:
+    return full_name(message) + (f" ({message.type})" if message.type else "")
+
+
+def _compare_messages(
+    old: Sequence[Message], new: Sequence[Message], encoding: Encoding, members: Members, log: Log
+) -> dict[str, str]:
+    found = match(old, new, full_name, lambda m: m.type and (m.type, m.direction, m.scenario))
+    for message in found.removed:
+        log.add("message-removed", _label(message), "message removed", BOTH, message.location)
+    for message in found.added:
+        log.add("message-added", "Messages", "added:", SAFE, message.location, [_label(message)])
+    for before, after in found.pairs:
+        name = full_name(after)
+        for rule, what, breaks in _message_changes(before, after, encoding):
+            log.add(rule, name, what, breaks, after.location)
+        members.compare(before.members, after.members, name, after.location)
+    return {before.name: after.name for before, after in found.pairs}
+
+
+def _message_changes(
+    old: Message, new: Message, encoding: Encoding
+) -> list[tuple[str, str, Breaks]]:
+    changes = []
+    for name, before, after in differing(old, new, "members", *_NOT_ON_THE_WIRE):
+        if name == "name":
+            changes.append(("message-renamed", f"renamed from {before}", SOURCE))
+        elif name == "deprecated":
+            changes += [("deprecated", "message deprecated", SAFE)] if after else []
+        else:
+            lifted = after is None and name in ("requirement", "which")
+            breaks = SAFE if lifted else _MESSAGE_BREAKS.get(name, WIRE)
+            changes.append(("message-changed", _was(name, before, after), breaks))
+    sizes = fixed_size(old.members), fixed_size(new.members)
+    if encoding.kind == "binary" and None not in sizes and sizes[0] != sizes[1]:
+        changes.append(("size-changed", f"took {sizes[0]} bytes, now takes {sizes[1]}", WIRE))
+    return changes
+
+
+def _compare_unused_fields(old: Spec, new: Spec, members: Members, log: Log) -> None:
+    """A dictionary that other specs build on has fields that none of its messages use."""
+    used = {field.name for field in all_fields((*old.messages, *new.messages))}
+    unused = ([f for f in spec.fields if f.name not in used] for spec in (old, new))
+    found = match(next(unused), next(unused), full_name, lambda f: f.id and (f.id, f.scenario))
+    for field in found.removed:
+        log.add("field-removed", "Unused fields", "removed:", SAFE, field.location, [field.name])
+    for field in found.added:
+        log.add("field-added", "Unused fields", "added:", SAFE, field.location, [field.name])
+    for before, after in found.pairs:
+        if before.name != after.name:
+            log.add(
+                "field-renamed", before.name, f"renamed to {after.name}", SOURCE, after.location
+            )
+        members.field(before, after, full_name(after), "the dictionary")
+    if old.messages or new.messages:
+        return
+    blocks: Matching[Component | Group] = match(
+        (*old.components, *old.groups), (*new.components, *new.groups), full_name
+    )
+    for block in blocks.removed:
+        log.add("field-removed", "Components", "removed:", BOTH, block.location, [full_name(block)])
+    for block in blocks.added:
+        log.add("field-added", "Components", "added:", SAFE, block.location, [full_name(block)])
+    for was, now in blocks.pairs:
+        members.compare(was.members, now.members, full_name(now), now.location)
+
+
+def _compare_framings(
+    old: Sequence[Framing], new: Sequence[Framing], encoding: Encoding, members: Members, log: Log
+) -> None:
+    if not old or not new:  # the encoding changed, which says it all
+        return
+
+    def note(framing: Framing, what: str, breaks: Breaks, at: Location) -> None:
+        log.add("framing-changed", f"Framing {framing.name}", what, breaks, at)
+
+    found = match(old, new, lambda framing: framing.name)
+    if old[0].name != new[0].name:
+        alike = not differing(old[0], new[0], "name")
+        what = f"is now the default, not {old[0].name}"
+        note(new[0], what, SOURCE if alike else WIRE, encoding.location)
+    for framing in found.removed:
+        if framing is not old[0]:
+            note(framing, "removed", BOTH, framing.location)
+    for framing in found.added:
+        if framing is not new[0]:
+            note(framing, "added", SAFE, framing.location)
+    for before, after in found.pairs:
+        # With no length there is nothing for a byte order to apply to.
+        unused = () if after.length or after.packet else ("byte_order",)
+        for name, was, now in differing(before, after, "messages", *unused):
+            note(after, _was(name, was, now), WIRE, after.location)
+        _compare_messages(before.messages, after.messages, encoding, members, log)

@@ -1,0 +1,249 @@
+"""Compares the members of two messages as the wire has them, with components expanded.
+
+A change is put down to the component or the group that holds it, so one that many messages share
+is told once.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Sequence
+from dataclasses import replace
+
+from wirebook.spec import Location
+from wirebook.spec.flatten import Slot, flatten
+from wirebook.spec.model import Encoding, Field, FieldRef, GroupRef, Member, Presence, Rule
+
+from ._changes import BOTH, SAFE, SOURCE, WIRE, Breaks, Log, breaking
+from ._diff_values import compare_codes, type_change
+from ._matching import Matching, differing, match, same_in_python
+
+_MAY_BE_ABSENT = (Presence.OPTIONAL, Presence.IGNORED, Presence.FORBIDDEN)
+_TOLD_ELSEWHERE = (
+    "name", "id", "scenario", "subset_of", "deprecated", "type_name", "type", "code_set", "union",
+)  # fmt: skip
+
+
+class Members:
+    def __init__(self, old: Encoding, new: Encoding, log: Log) -> None:
+        self._encodings = old, new
+        self._kind = new.kind
+        self._log = log
+        self._compared: set[tuple[int, int]] = set()
+
+    def compare(
+        self,
+        old: tuple[Member, ...],
+        new: tuple[Member, ...],
+        owner: str,
+        location: Location,
+        *,
+        entry: bool = False,
+        keyed: bool = False,
+    ) -> None:
+        before, after = flatten(old), flatten(new)
+        positional = self._kind in ("binary", "msgpack", "delimited") and not keyed
+        found = self._match(before, after)
+        common = _components(before) & _components(after)
+
+        def holder(slot: Slot) -> str:
+            names = (use.component.name for use in reversed(slot.through))
+            return next((name for name in names if name in common), owner)
+
+        for slot in found.removed:
+            breaks = SOURCE if slot.presence is Presence.FORBIDDEN else BOTH
+            item = [self._label(slot)]
+            self._log.add("field-removed", holder(slot), "fields removed:", breaks, location, item)
+        trailing = after[len(after) - len(found.added) :] == tuple(found.added)
+        delimited = entry and self._kind == "tagvalue"
+        for slot in found.added:
+            shifts = positional and (self._kind == "binary" or not trailing or bool(found.removed))
+            self._added(slot, holder(slot), shifts or (delimited and slot is after[0]))
+        if found.reordered:
+            breaks = breaking(wire=positional or delimited)
+            self._log.add(
+                "fields-reordered", "Order of fields", "changed in", breaks, location, [owner]
+            )
+        for old_slot, new_slot in found.pairs:
+            self._slot(old_slot, new_slot, holder(new_slot), positional)
+
+    def _match(self, before: Sequence[Slot], after: Sequence[Slot]) -> Matching[Slot]:
+        places = {id(slot): at for slots in (before, after) for at, slot in enumerate(slots)}
+
+        def place_and_type(slot: Slot) -> Hashable:
+            if self._kind in ("tagvalue", "fix-json"):
+                return None
+            member = slot.member
+            return places[id(slot)], member.field.type if isinstance(member, FieldRef) else None
+
+        def name(slot: Slot) -> Hashable:
+            return isinstance(slot.member, GroupRef), slot.name
+
+        def tag(slot: Slot) -> Hashable:
+            return _tag(slot) and (isinstance(slot.member, GroupRef), _tag(slot))
+
+        if self._kind == "tagvalue":
+            return match(before, after, lambda slot: (name(slot), tag(slot)), tag, name)
+        return match(before, after, name, tag, place_and_type)
+
+    def _label(self, slot: Slot) -> str:
+        tagged = self._kind in ("tagvalue", "fix-json") and _tag(slot)
+        return f"{slot.name} ({_tag(slot)})" if tagged else slot.name
+
+    def _added(self, slot: Slot, holder: str, shifts: bool) -> None:
+        member = slot.member
+        needed = slot.presence not in _MAY_BE_ABSENT
+        has_default = isinstance(member, FieldRef) and member.value is not None
+        breaks = breaking(wire=shifts or needed, source=needed and not has_default)
+        what = f"{slot.presence} fields added:"
+        self._log.add("field-added", holder, what, breaks, member.location, [self._label(slot)])
+
+    def _slot(self, old: Slot, new: Slot, holder: str, positional: bool) -> None:
+        log, location = self._log, new.member.location
+        if old.name != new.name:
+            breaks = breaking(
+                wire=not positional and self._kind != "tagvalue" and not self._counted(new),
+                source=not same_in_python(old.name, new.name),
+            )
+            log.add(
+                "field-renamed", old.name, f"renamed to {new.name}, in", breaks, location, [holder]
+            )
+        if old.presence is not new.presence:
+            what = f"{old.presence} fields are now {new.presence}:"
+            breaks = _presence_breaks(old.presence, new.presence)
+            log.add("presence-changed", holder, what, breaks, location, [new.name])
+        elif old.member.presence is not new.member.presence:
+            what = f"within their component, {old.member.presence} fields are now "
+            breaks = breaking(wire=new.member.presence is not Presence.OPTIONAL)
+            what += f"{new.member.presence}:"
+            log.add("presence-changed", holder, what, breaks, location, [new.name])
+        if _is_deprecated(new) and not _is_deprecated(old):
+            log.add("deprecated", holder, "fields deprecated:", SAFE, location, [new.name])
+        self._rules(old, new, holder)
+        if isinstance(old.member, FieldRef) and isinstance(new.member, FieldRef):
+            self.field(old.member.field, new.member.field, new.name, holder)
+            if (
+                old.member.value != new.member.value
+                and new.name != self._encodings[1].discriminator
+            ):
+                constant = new.presence is Presence.CONSTANT
+                what = f"{'constant' if constant else 'default'} was {old.member.value or 'none'}"
+                what += f", is now {new.member.value or 'none'}, in"
+                breaks = WIRE if constant else SAFE if old.member.value is None else SOURCE
+                log.add("value-changed", new.name, what, breaks, location, [holder])
+        elif isinstance(old.member, GroupRef) and isinstance(new.member, GroupRef):
+            self._group(old.member, new.member, new.name, holder)
+
+    def _counted(self, slot: Slot) -> bool:
+        """In FIX JSON a group goes by its counter's name, not its own."""
+        return self._kind == "fix-json" and isinstance(slot.member, GroupRef)
+
+    def _rules(self, old: Slot, new: Slot, holder: str) -> None:
+        before, after = _rules_of(old), _rules_of(new)
+        for rules, others, rule_name, verb in (
+            (after, before, "rule-added", "added"),
+            (before, after, "rule-removed", "removed"),
+        ):
+            for essence, rule in rules.items():
+                if essence not in others:
+                    what = f"rule {verb}: {rule.presence or 'limited'} when {rule.text}, in"
+                    breaks = breaking(wire=verb == "added" and not rule.unenforced)
+                    self._log.add(rule_name, new.name, what, breaks, new.member.location, [holder])
+
+    def field(self, old: Field, new: Field, name: str, holder: str) -> None:
+        def note(rule: str, what: str, breaks: Breaks) -> None:
+            self._log.add(rule, name, f"{what}, in", breaks, new.location, [holder])
+
+        if old.type != new.type and (change := type_change(old.type, new.type, self._encodings)):
+            note("type-changed", *change)
+        if old.id != new.id and (self._kind == "tagvalue" or None not in (old.id, new.id)):
+            breaks = breaking(wire=self._kind in ("tagvalue", "delimited"))
+            note("tag-changed", f"tag was {old.id}, is now {new.id}", breaks)
+        if old.code_set and new.code_set:
+            if _stem(old.code_set.name) != _stem(new.code_set.name):
+                what = f"takes its codes from {new.code_set.name}, not {old.code_set.name}"
+                note("code-set-changed", what, SOURCE)
+            if self._is_new(old.code_set, new.code_set):
+                compare_codes(old.code_set, new.code_set, self._log)
+        elif new.code_set and new.code_set.codes:
+            breaks = breaking(wire=not new.code_set.open)
+            note("code-set-changed", f"now takes the codes of {new.code_set.name}", breaks)
+        elif old.code_set and old.code_set.codes:
+            note("code-set-changed", f"no longer has the codes of {old.code_set.name}", SOURCE)
+        unions = [field.union.name if field.union else "nothing" for field in (old, new)]
+        if (old.union and old.union.type) != (new.union and new.union.type):
+            what = f"beside its codes it allowed {unions[0]}, and now {unions[1]}"
+            note("code-set-changed", what, breaking(wire=old.union))
+        for attribute, before, after in differing(old, new, *_TOLD_ELSEWHERE):
+            what = f"{attribute.replace('_', ' ')} was {before}, is now {after}"
+            note("field-changed", what, SAFE if attribute == "secret" else WIRE)
+
+    def _is_new(self, old: object, new: object) -> bool:
+        known = (id(old), id(new)) in self._compared
+        self._compared.add((id(old), id(new)))
+        return not known
+
+    def _group(self, old: GroupRef, new: GroupRef, name: str, holder: str) -> None:
+        def note(what: str, breaks: Breaks) -> None:
+            self._log.add("group-changed", name, f"{what}, in", breaks, new.location, [holder])
+
+        if (old.min_entries, old.max_entries) != (new.min_entries, new.max_entries):
+            spans = [
+                (use.min_entries or 0, float("inf") if use.max_entries is None else use.max_entries)
+                for use in (old, new)
+            ]
+            narrower = spans[1][0] > spans[0][0] or spans[1][1] < spans[0][1]
+            before, after = (f"{low} to {high}".replace("to inf", "or more") for low, high in spans)
+            note(f"had {before} entries, now has {after}", breaking(wire=narrower))
+        if not self._is_new(old.group, new.group):
+            return
+        if old.group.counter and new.group.counter:
+            self.field(old.group.counter, new.group.counter, new.group.counter.name, name)
+        elif old.group.counter or new.group.counter:
+            what = "now has a counter" if new.group.counter else "no longer has a counter"
+            note(what, breaking(wire=self._kind not in ("jsonl", "msgpack")))
+        if old.group.name != new.group.name and name not in (old.group.name, new.group.name):
+            note(f"its entries were {old.group.name}, and are now {new.group.name}", SOURCE)
+        if old.group.keyed != new.group.keyed:
+            note(f"its entries are now {'maps' if new.group.keyed else 'arrays'}", WIRE)
+        if old.group.which != new.group.which:
+            note(f"now needs {new.group.which or 'no choice'}", breaking(wire=new.group.which))
+        group = new.group
+        self.compare(
+            old.group.members,
+            group.members,
+            group.name,
+            group.location,
+            entry=True,
+            keyed=group.keyed,
+        )
+
+
+def _tag(slot: Slot) -> int | None:
+    field = slot.member.field if isinstance(slot.member, FieldRef) else slot.member.group.counter
+    return field.id if field else None
+
+
+def _stem(code_set: str) -> str:
+    return code_set.removesuffix("CodeSet")
+
+
+def _components(slots: Sequence[Slot]) -> set[str]:
+    return {use.component.name for slot in slots for use in slot.through}
+
+
+def _is_deprecated(slot: Slot) -> bool:
+    target = slot.member.field if isinstance(slot.member, FieldRef) else slot.member.group
+    return slot.member.deprecated or target.deprecated
+
+
+def _rules_of(slot: Slot) -> dict[Rule, Rule]:
+    """By what they demand, whatever they are called and however they are spelt."""
+    rules = (rule for use in (*slot.through, slot.member) for rule in use.rules)
+    return {replace(rule, name="", text="" if rule.when else rule.text): rule for rule in rules}
+
+
+def _presence_breaks(old: Presence, new: Presence) -> Breaks:
+    stricter = new in (Presence.CONSTANT, Presence.FORBIDDEN) or (
+        new is Presence.REQUIRED and old in _MAY_BE_ABSENT
+    )
+    return breaking(wire=stricter, source=old is not Presence.FORBIDDEN or stricter)

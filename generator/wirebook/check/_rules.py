@@ -1,0 +1,109 @@
+"""Every rule that `check` reports, whichever loader or pass finds it, with its severity.
+
+A finding that stops generation is an error whatever its rule's severity.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from types import MappingProxyType
+
+from wirebook.spec import Finding, Location, fit
+from wirebook.spec.findings import Severity, suggestion
+
+
+@dataclass(frozen=True, slots=True)
+class LintRule:
+    """How grave a fault is, and a sentence that says what it is."""
+
+    severity: Severity
+    summary: str
+
+
+_ERRORS = {
+    **fit.RULES,
+    "bad-counter": "A group's counter is not an integer.",
+    "bad-direction": "A framing does not carry a message's direction.",
+    "bad-length-field": "A data field's lengthId names no field, or the wrong one.",
+    "bad-value": "An attribute or a key has a value that it cannot take.",
+    "book-mapping": "A book step lacks an argument, or has one of the wrong type.",
+    "cycle": "A component, a group, a type or a file contains itself.",
+    "dangling-reference": "A name or an id refers to nothing.",
+    "data-without-length": "Nothing gives the length of a data field.",
+    "duplicate-code": "Two codes of a set have one value.",
+    "duplicate-id": "Two elements of one kind have one id, or two fields one tag.",
+    "duplicate-key": "A YAML mapping has a key twice.",
+    "duplicate-member": "A message or a group has a member twice.",
+    "duplicate-name": "Two elements of one kind have one name.",
+    "duplicate-tag": "In FIX, a tag can be reached at two places in a message.",
+    "empty-group": "A YAML group has no fields.",
+    "expression-syntax": "A condition or a value does not parse.",
+    "expression-type": "An expression has the wrong type for its use.",
+    "external-entity": "The XML declares an external entity, which is never read.",
+    "group-without-delimiter": "A group has no member to start its entries.",
+    "impossible-limits": "A lower limit is above the upper one.",
+    "include": "An XInclude is remote or circular, or uses xpointer.",
+    "missing-attribute": "An element lacks its name, its type or its value.",
+    "missing-key": "A YAML mapping lacks a key that it needs.",
+    "name-mismatch": "A table row's name and tag belong to different fields.",
+    "needs-reference": "The spec builds on another one, which was not given.",
+    "not-a-spec": "The file is some other kind of document.",
+    "scenario-not-subset": "A scenario has members or codes that its declared parent lacks.",
+    "scenario-order": "A group's scenario has its members in another order than its parent.",
+    "syntax": "The file is not well-formed.",
+    "too-large": "The file, its nesting or its expansion is beyond the limits.",
+    "unknown-code": "An expression names a code that the field does not have.",
+    "unknown-element": "An XML element or a Markdown table is where it has no meaning.",
+    "unknown-key": "A YAML mapping has a key that the language does not know.",
+    "unknown-name": "An expression names a field that is not there.",
+    "unknown-section": "A category is in a section that is not defined.",
+    "unlisted-constant": "A constant or a default is not one of its field's codes.",
+    "unreadable": "A file cannot be opened.",
+    "xsd": "The XML violates the schema given with --xsd.",
+}
+_WARNINGS = {
+    "bad-envelope": "In FIX, a message does not start with tags 8, 9 and 35, or end with 10.",
+    "code-whitespace": "A code has a blank around it or, in FIX, inside it.",
+    "custom-message-type": "In FIX, a venue's own message type does not start with U.",
+    "empty-header": "A QuickFIX dictionary has no header, and no session file was given.",
+    "implied-length-field": "A data field has no lengthId, so the field before it is used.",
+    "length-not-adjacent": "In FIX, a data field does not come just after its length.",
+    "name-style": "In FIX, a name has a blank or does not start with a capital.",
+    "no-messages": "The spec has no messages.",
+    "scenario-beyond-base": "A scenario that declares no parent has what the base scenario lacks.",
+    "scenario-fallback": "A scenario does not exist, so the base one is used.",
+    "text-encoding": "A Markdown file is not UTF-8.",
+    "unknown-category": "A message, a component or a group is in a category that is not defined.",
+    "vague-datatype": "Nothing says what a datatype holds, so it is read as text.",
+}
+_NOTICES = {
+    "skipped": "Actors, flows, workflows or concepts, which have no effect.",
+    "undeclared-datatype": "A standard datatype is used and not declared.",
+    "unenforced-rule": "A rule needs state across messages, or assigns, so it is not enforced.",
+}
+_BY_SEVERITY: dict[Severity, dict[str, str]] = {
+    "error": _ERRORS,
+    "warning": _WARNINGS,
+    "notice": _NOTICES,
+}
+
+RULES: Mapping[str, LintRule] = MappingProxyType(
+    {
+        name: LintRule(severity, summary)
+        for severity, rules in _BY_SEVERITY.items()
+        for name, summary in sorted(rules.items())
+    }
+)
+
+
+def found(rule: str, text: str, location: Location) -> Finding:
+    return Finding(rule, RULES[rule].severity, text, location)
+
+
+def require_rules(names: Iterable[str]) -> frozenset[str]:
+    """Raises ValueError for a name that is no rule, since a misspelt one would ignore nothing."""
+    rules = frozenset(names)
+    for name in sorted(rules - RULES.keys()):
+        raise ValueError(f"there is no rule {name!r}{suggestion(name, RULES)}")
+    return rules

@@ -1,0 +1,196 @@
+"""A reference for people: a table for each message, with offsets where the encoding has them."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Iterator, Sequence
+
+from wirebook.spec import Spec
+from wirebook.spec._walk import all_fields
+from wirebook.spec._wording import describe, fixed_size, full_name
+from wirebook.spec.fit import width
+from wirebook.spec.flatten import flatten
+from wirebook.spec.model import (
+    CodeSet,
+    Component,
+    ComponentRef,
+    FieldRef,
+    Group,
+    GroupRef,
+    Member,
+    Message,
+    Presence,
+)
+
+_MARKUP = re.compile(r"[\\`*\[\]<>|~&#!$@]|(?<![^\W_])_|_(?![^\W_])")
+
+
+def escaped(text: str) -> str:
+    """`text` as one line in which nothing is markup."""
+    line = "".join(c if c.isprintable() else ascii(c)[1:-1] for c in " ".join(text.split()))
+    return _MARKUP.sub(lambda match: "\\" + match[0], line)
+
+
+def to_markdown(spec: Spec) -> str:
+    """The reference, with a title."""
+    opening = [f"# {escaped(spec.title or spec.name)}", *_paragraphs(spec.doc)]
+    return "\n\n".join(opening) + "\n\n" + reference_tables(spec)
+
+
+def reference_tables(spec: Spec) -> str:
+    """The reference from its second-level headings down."""
+    return "\n\n".join(_Reference(spec).blocks()) + "\n"
+
+
+def _paragraphs(doc: str) -> list[str]:
+    return [escaped(part) for part in re.split(r"\n\s*\n", doc) if part.strip()]
+
+
+def _table(rows: Sequence[dict[str, object]]) -> str:
+    """Columns in which every cell is empty are left out."""
+    texts = [{k: "" if v is None else escaped(str(v)) for k, v in row.items()} for row in rows]
+    columns = [column for column in texts[0] if any(row[column] for row in texts)]
+    lines = [columns, ["---"] * len(columns), *([row[c] for c in columns] for row in texts)]
+    return "\n".join(f"| {' | '.join(line)} |" for line in lines)
+
+
+class _Reference:
+    def __init__(self, spec: Spec) -> None:
+        self._spec = spec
+        self._kind = spec.encoding.kind if spec.encoding else None
+        # FIX components are large and shared, and no offset depends on them.
+        self._expands = self._kind not in ("tagvalue", "fix-json")
+        self._blocks: dict[int, Component | Group] = {}
+
+    def blocks(self) -> Iterator[str]:
+        spec = self._spec
+        if spec.messages:
+            yield from ("## Messages", *self._encoding(), self._overview(spec.messages))
+        for message in spec.messages:
+            yield from self._message(message)
+        session = spec.framings[0].messages if spec.framings else ()
+        if session:
+            yield f"## Session messages ({escaped(spec.framings[0].name)})"
+            for message in session:
+                yield from self._message(message)
+        yield from self._shared()
+        fields = all_fields((*spec.messages, *session))
+        used = (field.code_set for field in fields if field.code_set)
+        yield from _code_sets((*spec.code_sets, *used))
+
+    def _encoding(self) -> Iterator[str]:
+        encoding, framings = self._spec.encoding, self._spec.framings
+        if encoding is None:
+            return
+        facts = [f"Encoding: {encoding.kind}"]
+        if encoding.kind == "binary":
+            facts.append(f"{encoding.byte_order}-endian")
+        if framings:
+            facts.append(f"framing {escaped(framings[0].name)}")
+        yield ", ".join(facts) + "."
+
+    def _overview(self, messages: Sequence[Message]) -> str:
+        return _table(
+            [
+                {
+                    "Message": full_name(message),
+                    "Type": message.type,
+                    "Direction": message.direction,
+                    "Bytes": fixed_size(message.members) if self._kind == "binary" else None,
+                }
+                for message in messages
+            ]
+        )
+
+    def _message(self, message: Message) -> Iterator[str]:
+        yield f"### {escaped(full_name(message))}"
+        yield from _paragraphs(("Deprecated. " if message.deprecated else "") + message.doc)
+        if message.when:
+            yield escaped(f"This scenario applies when {message.when.text}.")
+        yield from self._members(message.members)
+
+    def _shared(self) -> Iterator[str]:
+        if not self._spec.messages:
+            blocks: list[Component | Group] = [*self._spec.components, *self._spec.groups]
+            self._blocks = {id(block): block for block in blocks}
+        if self._blocks:
+            yield "## Groups" if self._expands else "## Components and groups"
+        done = 0
+        while pending := list(self._blocks.values())[done:]:  # a table may bring more
+            done += len(pending)
+            for block in pending:
+                yield from (f"### {escaped(full_name(block))}", *_paragraphs(block.doc))
+                yield from self._members(block.members)
+
+    def _members(self, members: tuple[Member, ...]) -> Iterator[str]:
+        rows = []
+        if self._expands:
+            offset: int | None = 0
+            for index, slot in enumerate(flatten(members)):
+                size = width(slot) if self._kind == "binary" else None
+                place: dict[str, object] = {}
+                if self._kind == "binary":
+                    place = {"Offset": offset, "Bytes": "varies" if size is None else size}
+                elif self._kind in ("msgpack", "delimited"):
+                    place = {"Position": index}
+                rows.append(place | self._row(slot.name, slot.member, slot.presence))
+                offset = None if offset is None or size is None else offset + size
+        else:
+            for member in members:
+                if isinstance(member, ComponentRef):
+                    name = member.instance_name or member.component.name
+                else:
+                    name = flatten((member,))[0].name
+                rows.append(self._row(name, member, member.presence))
+        if rows:
+            yield _table(rows)
+
+    def _row(self, name: str, member: Member, presence: Presence) -> dict[str, object]:
+        tag, doc = None, member.doc
+        conditions = [
+            f"{rule.presence or 'limited'} when {rule.text}"
+            + (" (not enforced)" if rule.unenforced else "")
+            for rule in member.rules
+        ]
+        state: str = presence
+        if isinstance(member, FieldRef):
+            field = member.field
+            tag, doc, type = field.id, doc or field.doc, describe(field.type)
+            if field.code_set:
+                type += f", {full_name(field.code_set)}"
+            if presence is Presence.CONSTANT:
+                state = f"always {member.value}"
+            elif member.value is not None:
+                state += f", default {member.value}"
+        else:
+            block = member.group if isinstance(member, GroupRef) else member.component
+            self._blocks.setdefault(id(block), block)
+            type = f"{'group' if isinstance(block, Group) else 'component'} {full_name(block)}"
+            if isinstance(block, Group) and block.counter:
+                tag = block.counter.id
+                type += f", counted by {block.counter.name} ({describe(block.counter.type)})"
+        unremarkable = state == "required" and self._kind == "binary"
+        return {
+            "Field": name,
+            "Tag": tag,
+            "Type": type,
+            "Presence": "; ".join(conditions if unremarkable else [state, *conditions]),
+            "Meaning": ("Deprecated. " if member.deprecated else "") + doc,
+        }
+
+
+def _code_sets(code_sets: Iterable[CodeSet]) -> Iterator[str]:
+    distinct = {full_name(code_set): code_set for code_set in code_sets}
+    if distinct:
+        yield "## Codes"
+    for name, code_set in distinct.items():
+        yield from (f"### {escaped(name)}", *_paragraphs(code_set.doc))
+        if code_set.open or not code_set.codes:
+            yield "Values that are not listed are allowed."
+        column = "Mask" if code_set.flags else "Value"
+        rows: list[dict[str, object]] = [
+            {column: code.value.strip() or "(blank)", "Name": code.name, "Meaning": code.doc}
+            for code in code_set.codes
+        ]
+        if rows:
+            yield _table(rows)
