@@ -1,0 +1,180 @@
+"""All the books of a feed, as a mapping."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from types import ModuleType
+from typing import Any
+
+from wirebook.native import EventSink, MappingError
+
+from ._book import Book
+from ._conventions import Conventions
+from ._engine import Observer
+from ._errors import AmbiguousBookError, BookError
+from ._market import Market
+from ._observers import Stepper
+from ._values import Anomaly, Id
+
+
+class Books(Mapping[str, Book]):
+    """Books by instrument name, sorted. They start empty, and take messages through `apply`.
+
+    Where several books share a name, their keys here go on, as in "VOD venue=XLON layer=1", and
+    `find` picks one. `strict` raises AnomalyError at the first anomaly. `keep_trades` bounds the
+    tape to the feed's latest trades. `names` maps the feed's instrument ids, as text, to names.
+    """
+
+    def __init__(
+        self,
+        format: ModuleType,
+        *,
+        strict: bool = False,
+        keep_trades: int | None = None,
+        names: Mapping[str, str] | None = None,
+    ) -> None:
+        conventions = Conventions.of(format)
+        engine = conventions.engine(strict=strict, keep_trades=keep_trades)
+        self._market = Market(conventions, engine, names)
+        self._table = format.__wirebook__.table
+        self._sink: EventSink | None = None
+        self._replayed = False
+
+    def apply(self, message: object) -> list[Book]:
+        """Applies one message, and returns the books that changed.
+
+        A message that says that more follows changes nothing until its batch has closed.
+        """
+        stepper = Stepper(pauses=False)
+        self._put(message, stepper)
+        return self._numbered(stepper.changed)
+
+    def gap(self, first: int, last: int) -> None:
+        """Notes that the messages with these sequence numbers were lost."""
+        sink = self._open_sink()
+        sink.gap(first, last)
+        self._market.apply(sink.take(), 0, None)
+
+    def finish(self) -> list[Book]:
+        """No more messages will come. Applies any unclosed batch, and marks its books pending."""
+        stepper = Stepper(pauses=False)
+        self._market.apply(None, 0, stepper)
+        return self._numbered(stepper.changed)
+
+    def select(self, name: Id | None = None, /, **where: Id) -> list[Book]:
+        """The books with that name or feed id, and those keys or `layer`. By default, all."""
+        conventions = self._market.conventions
+        known = {*conventions.keys, conventions.layer_name, "layer", "id"}
+        if unknown := sorted(where.keys() - known):
+            raise TypeError(f"books have no key {unknown[0]}; they have {', '.join(sorted(known))}")
+        books = [
+            Book(self._market, number, layer)
+            for number in self._market.instruments(None if name is None else str(name))
+            for layer in self._market.identity(number).layers or (0,)
+        ]
+        return sorted((book for book in books if _fits(book, where)), key=_sort_key)
+
+    def find(self, name: Id, /, **where: Id) -> Book:
+        """The one book that `select` would give, as in `books.find("VOD", layer=1)`."""
+        books = self.select(name, **where)
+        if not books:
+            raise KeyError(" ".join([str(name), *(f"{k}={v}" for k, v in where.items())]))
+        if len(books) > 1:
+            labels = ", ".join(repr(book._label) for book in books[:8])
+            raise AmbiguousBookError(
+                f"{len(books)} books fit {name!r}: {labels}{', ...' if len(books) > 8 else ''}. "
+                "Use one of these as the key, or books.find(name, key=value)"
+            )
+        return books[0]
+
+    def __getitem__(self, key: str) -> Book:
+        if not self._market.instruments(str(key)) and (book := self._labelled(str(key))):
+            return book
+        try:
+            return self.find(key)
+        except AmbiguousBookError:
+            if book := self._labelled(key):  # one of them has no key or layer at all
+                return book
+            raise
+
+    def __contains__(self, key: object) -> bool:
+        return bool(self._market.instruments(str(key)) or self._labelled(str(key)))
+
+    def __iter__(self) -> Iterator[str]:
+        books = self.select()
+        names = [book.name for book in books]
+        for position, book in enumerate(books):
+            shared = names[max(position - 1, 0) : position + 2].count(names[position]) > 1
+            yield book._label if shared else names[position]
+
+    def __len__(self) -> int:
+        market = self._market
+        return sum(len(market.identity(number).layers) or 1 for number in market.instruments())
+
+    @property
+    def time(self) -> int | None:
+        """The time of the latest update that had one, in nanoseconds."""
+        return self._market.engine.clock()[0]
+
+    @property
+    def anomalies(self) -> dict[str, int]:
+        """How many there were of each kind that occurred."""
+        return self._market.engine.anomalies()
+
+    @property
+    def first_anomalies(self) -> list[Anomaly]:
+        """The first five of each kind, in order of arrival."""
+        return [self._market.anomaly(sample) for sample in self._market.engine.samples]
+
+    def to_dict(
+        self, *, depth: int | None = None, queues: bool = False, trades: bool = False
+    ) -> dict[str, Any]:
+        """The books as `wirebook book --json` prints them. By default they have every level."""
+        books = [book.to_dict(depth=depth, queues=queues, trades=trades) for book in self.select()]
+        return {"books": books, "anomalies": self.anomalies}
+
+    def __repr__(self) -> str:
+        return f"<Books: {len(self)} books, anomalies {self.anomalies}>"
+
+    def _repr_html_(self) -> str:
+        from ._html import books_html
+
+        return books_html(self.select(), self.anomalies)
+
+    def _labelled(self, label: str) -> Book | None:
+        for end in (end for end, character in enumerate(label + " ") if character == " "):
+            for book in self.select(label[:end]):
+                if book._label == label:
+                    return book
+        return None
+
+    def _numbered(self, numbers: list[int]) -> list[Book]:
+        market = self._market
+        return [Book(market, *market.engine.book(number)[:2]) for number in numbers]
+
+    def _open_sink(self) -> EventSink:
+        if self._replayed:  # the reader may have gone past where the books stopped
+            raise BookError("books from a replay take no more messages; start from Books(format)")
+        if self._sink is None:
+            self._sink = EventSink(self._table)
+        return self._sink
+
+    def _put(self, message: object, observer: Observer) -> None:
+        sink = self._open_sink()
+        try:
+            sink.put(message)
+        except MappingError as error:
+            raise BookError(f"message {error.index}: {error}") from None
+        self._market.apply(sink.take(), 0, observer)
+
+
+def _fits(book: Book, where: Mapping[str, Id]) -> bool:
+    if not where:
+        return True
+    values = {"id": book.id, "layer": book.layer, **book._distinctions}
+    return all(str(values.get(key)) == str(value) for key, value in where.items())
+
+
+def _sort_key(book: Book) -> tuple[object, ...]:
+    rest = [(key, isinstance(value, str), value) for key, value in book._distinctions.items()]
+    return book.name, rest

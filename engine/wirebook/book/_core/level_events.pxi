@@ -1,0 +1,226 @@
+# Events on whole levels: by price, by position, and at the top.
+
+cdef inline Terms level_terms(Engine e, uint32_t level) noexcept nogil:
+    return Terms(e.levels[level].price, e.levels[level].quantity, e.levels[level].bits & IS_MARKER)
+
+
+cdef int report_level(
+    Engine e, const Event* event, int kind, uint32_t level, size_t position, const Terms* before,
+    bint removed,
+) except -1 nogil:
+    cdef uint32_t ladder = e.levels[level].ladder
+    cdef Resolved resolved
+    describe(e, &resolved, event, kind, e.books[ladder >> 1].instrument, ladder)
+    describe_terms(&resolved, level_terms(e, level))
+    if before:
+        describe_previous(&resolved, before[0])
+    if removed:
+        resolved.quantity = 0
+    elif not e.levels[level].bits & UNCOUNTED:
+        resolved.orders = e.levels[level].count
+    resolved.position = position
+    resolved.flags |= HAS_POSITION | (0 if kind == event.kind else IMPLIED)
+    return e.observer.on_event(e, &resolved)
+
+
+cdef int drop_level(Engine e, const Event* event, int kind, uint32_t level, size_t position) except -1 nogil:
+    cdef Terms before = level_terms(e, level)
+    if e.wants & WANTS_EVENTS:
+        report_level(e, event, kind, level, position, &before, True)
+    forget_orders(e, level)
+    remove_level(e, level)
+    return 0
+
+
+cdef int trim(Engine e, const Event* event, uint32_t which, uint64_t depth) except -1 nogil:
+    cdef const Ladder* ladder = ladder_of(e, which)
+    cdef size_t size = ladder_size(e, ladder)
+    while size > depth:
+        size -= 1
+        drop_level(e, event, REMOVE_LEVEL, level_at(e, ladder, size), size)
+    return 0
+
+
+cdef inline int enforce_limit(Engine e, const Event* event, uint32_t ladder) except -1 nogil:
+    if e.has_limits and e.books[ladder >> 1].depth_limit >= 0:
+        trim(e, event, ladder, e.books[ladder >> 1].depth_limit)
+    return 0
+
+
+cdef int state_level(
+    Engine e, const Event* event, uint32_t number, size_t position, int64_t quantity,
+    const Terms* before,
+) except -1 nogil:
+    """Gives a level the total that the feed states, in place of any orders known on it."""
+    cdef Level* level = &e.levels[number]
+    forget_orders(e, number)
+    level.quantity = quantity
+    e.largest_total = max(e.largest_total, quantity)
+    if event.flags & HAS_REF and <int64_t>event.ref >= 0:
+        level.count = event.ref
+        level.bits &= ~UNCOUNTED
+    else:
+        level.count = 0
+        level.bits |= UNCOUNTED
+    touch(e, level.ladder >> 1)
+    if e.wants & WANTS_EVENTS:
+        report_level(e, event, event.kind, number, position, before, False)
+    return 0
+
+
+cdef int append_or_insert(
+    Engine e, const Event* event, uint32_t ladder, size_t position, Terms terms
+) except -1 nogil:
+    cdef uint32_t level = insert_level(e, ladder, position, terms.price, terms.bits)
+    state_level(e, event, level, position, terms.quantity, NULL)
+    return enforce_limit(e, event, ladder)
+
+
+cdef int overwrite(
+    Engine e, const Event* event, uint32_t level, size_t position, Terms terms
+) except -1 nogil:
+    """Changes a row's size, and its price if `terms` has one."""
+    cdef Terms before = level_terms(e, level)
+    if not terms.bits & UNPRICED:
+        reprice_level(e, level, position, terms.price, terms.bits)
+    return state_level(e, event, level, position, terms.quantity, &before)
+
+
+cdef int missing_row(Engine e, const Event* event, uint32_t ladder, int64_t position) except -1 nogil:
+    return count_anomaly(
+        e, BAD_LEVEL, event.instrument,
+        <const char*>"no ask at position {}: the side has {}" if ladder & 1
+        else <const char*>"no bid at position {}: the side has {}",
+        signed_value(position), signed_value(ladder_size(e, ladder_of(e, ladder))),
+    )
+
+
+cdef inline bint continues_overlap(Engine e, uint32_t ladder, int64_t position) noexcept nogil:
+    cdef const SideState* side = side_state(e, ladder)
+    return side.overlap_update == e.updates and side.overlap_end == position
+
+
+cdef int on_overwrite(Engine e, const Event* event, uint32_t ladder, Terms terms) except -1 nogil:
+    """A run of these in one update is an overlap. If it starts past the end, that is one fault."""
+    cdef SideState* side = side_state(e, ladder)
+    cdef size_t size = ladder_size(e, ladder_of(e, ladder))
+    cdef bint continues = continues_overlap(e, ladder, <int64_t>event.order)
+    side.overlap_update = e.updates
+    side.overlap_end = <int64_t>(event.order + 1)
+    if event.order > size:
+        if continues:  # after that fault, or below the depth limit
+            return 0
+        side.overlap_failed = True
+        return missing_row(e, event, ladder, <int64_t>event.order)
+    side.overlap_failed = False
+    if event.order == size:
+        return append_or_insert(e, event, ladder, size, terms)
+    return overwrite(e, event, level_at(e, ladder_of(e, ladder), event.order), event.order, terms)
+
+
+cdef void mark_known(Engine e, uint32_t ladder, bint refreshed) noexcept nogil:
+    cdef SideState* side = side_state(e, ladder)
+    side.gaps = e.anomaly_counts[<int>SEQUENCE_GAP]
+    side.refreshed |= refreshed
+    touch(e, ladder >> 1)
+
+
+cdef int on_top(Engine e, const Event* event, uint32_t ladder, Terms terms) except -1 nogil:
+    cdef uint32_t level = level_at(e, ladder_of(e, ladder), 0)
+    if event.flags & HAS_QUANTITY and terms.quantity == 0:
+        trim(e, event, ladder, 1)
+        if level:
+            drop_level(e, event, TOP, level, 0)
+    elif not event.flags & (HAS_PRICE | HAS_QUANTITY):
+        return 0
+    elif level:
+        trim(e, event, ladder, 1)
+        if not event.flags & HAS_QUANTITY:
+            terms.quantity = e.levels[level].quantity
+        overwrite(e, event, level, 0, terms)
+    elif event.flags & HAS_PRICE:
+        append_or_insert(e, event, ladder, 0, terms)
+    else:
+        return missing_row(e, event, ladder, 0)
+    mark_known(e, ladder, True)
+    return 0
+
+
+cdef int on_level_event(Engine e, const Event* event) except -1 nogil:
+    cdef uint32_t which = book_for(e, event) * 2 + event.side - BID
+    cdef const Ladder* ladder = ladder_of(e, which)
+    cdef size_t position
+    cdef uint32_t level
+    cdef Terms terms
+    if event.flags & HAS_REF and <int64_t>event.ref > POOL_LIMIT:
+        return ignore(e, event, BAD_EVENT, "a level of {} orders", ref_of(e, event, SIGNED))
+    read_terms(e, event, event.instrument, &terms)
+    if event.kind == TOP:
+        return on_top(e, event, which, terms)
+    if event.kind == OVERWRITE_LEVEL:
+        return on_overwrite(e, event, which, terms)
+    if event.kind == SET_LEVEL:
+        level = find_level(e, ladder, sort_key(terms.price, terms.bits, which), &position)
+        if terms.quantity == 0:
+            return drop_level(e, event, SET_LEVEL, level, position) if level else 0
+        if level:
+            return overwrite(e, event, level, position, terms)
+        return append_or_insert(e, event, which, position, terms)
+    position = ladder_size(e, ladder)
+    if event.kind == INSERT_LEVEL and not event.flags & HAS_ORDER:
+        return append_or_insert(e, event, which, position, terms)
+    if event.order >= position + (event.kind == INSERT_LEVEL):
+        return missing_row(e, event, which, <int64_t>event.order)
+    position = event.order
+    if event.kind == INSERT_LEVEL:
+        return append_or_insert(e, event, which, position, terms)
+    level = level_at(e, ladder, position)
+    if event.kind == REMOVE_LEVEL:
+        return drop_level(e, event, REMOVE_LEVEL, level, position)
+    terms.bits = UNPRICED
+    return overwrite(e, event, level, position, terms)
+
+
+cdef int crop(Engine e, const Event* event, uint32_t ladder) except -1 nogil:
+    cdef int64_t depth = <int64_t>event.order
+    if depth < 0:
+        return missing_row(e, event, ladder, depth)
+    if not event.flags & REFRESH:
+        return trim(e, event, ladder, depth)
+    if event.order > ladder_size(e, ladder_of(e, ladder)):
+        if not continues_overlap(e, ladder, depth):
+            return missing_row(e, event, ladder, depth)
+        if side_state(e, ladder).overlap_failed:
+            return 0
+    mark_known(e, ladder, True)
+    return trim(e, event, ladder, depth)
+
+
+cdef int on_side_event(Engine e, const Event* event) except -1 nogil:
+    """A crop, a limit or a clear, on one side or both."""
+    cdef uint32_t book = book_for(e, event)
+    cdef uint32_t ladder
+    cdef Resolved resolved
+    if event.kind == LIMIT_DEPTH:
+        e.has_limits = True
+        e.books[book].depth_limit = <int64_t>event.order
+        if e.wants & WANTS_EVENTS:
+            describe(e, &resolved, event, LIMIT_DEPTH, event.instrument, book * 2)
+            resolved.side = NO_SIDE
+            resolved.position = <int64_t>event.order
+            resolved.flags = HAS_POSITION
+            e.observer.on_event(e, &resolved)
+    for ladder in range(book * 2, book * 2 + 2):
+        if event.kind == LIMIT_DEPTH:
+            enforce_limit(e, event, ladder)
+        elif event.side != NO_SIDE and event.side != BID + (ladder & 1):
+            continue
+        elif event.kind == CROP:
+            crop(e, event, ladder)
+        else:
+            empty_side(e, ladder)
+            mark_known(e, ladder, event.flags & REFRESH != 0)
+            if e.wants & WANTS_EVENTS:
+                describe(e, &resolved, event, CLEAR, event.instrument, ladder)
+                e.observer.on_event(e, &resolved)
+    return 0

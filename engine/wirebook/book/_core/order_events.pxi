@@ -1,0 +1,307 @@
+# Events on single orders. Each reads its numbers before it reads the order, since a number may
+# bring a finer denominator, and checks for overflow before it changes anything.
+
+cdef inline Terms order_terms(Engine e, uint32_t order) noexcept nogil:
+    cdef const Level* level = &e.levels[e.orders[order].level]
+    return Terms(level.price, e.orders[order].quantity, level.bits & (IS_MARKER | UNPRICED | BARRED))
+
+
+cdef inline bint can_rest(Terms terms) noexcept nogil:
+    return terms.quantity > 0 and not terms.bits & (UNPRICED | BARRED)
+
+
+cdef int differs(
+    Engine e, uint32_t instrument, const int64_t* price, uint32_t bits, const int64_t* quantity
+) except -1 nogil:
+    """Whether the feed expected other values. They come by pointer, as reading may rescale them."""
+    cdef Terms expected
+    read_terms(e, &e.expected, instrument, &expected)
+    if e.expected.flags & HAS_QUANTITY and expected.quantity != quantity[0]:
+        return True
+    if bits & UNPRICED or not e.expected.flags & HAS_PRICE:
+        return False
+    return expected.price != price[0] or expected.bits != bits & IS_MARKER
+
+
+cdef inline int report_order(
+    Engine e, const Event* event, Resolved* resolved, int kind, uint32_t ladder, Terms terms,
+    int64_t remaining, bint rests,
+) except -1 nogil:
+    """Fills in what every order event has. The caller adds the rest, and sends it."""
+    describe(e, resolved, event, kind, e.books[ladder >> 1].instrument, ladder)
+    describe_terms(resolved, terms)
+    resolved.order = order_of(e, event)
+    resolved.remaining = remaining
+    resolved.flags |= HAS_REMAINING | (0 if rests else NOT_RESTING)
+    return 0
+
+
+cdef inline int check_room(Engine e, uint32_t level, int64_t added) except -1 nogil:
+    if added > INT64_MAX - e.levels[level].quantity:
+        return overflow(e, e.books[e.levels[level].ladder >> 1].instrument, QUANTITY)
+    return 0
+
+
+cdef inline uint32_t level_for(Engine e, uint32_t ladder, Terms terms) except 0 nogil:
+    """The level that an order would join, which is made if need be."""
+    cdef const Level* hint = &e.levels[e.level_hint]
+    cdef uint32_t level
+    cdef size_t position
+    if hint.price == terms.price and hint.ladder == ladder and hint.bits & JOINABLE and not terms.bits:
+        return e.level_hint
+    level = find_level(e, ladder_of(e, ladder), sort_key(terms.price, terms.bits, ladder), &position)
+    if level:
+        return level
+    return insert_level(e, ladder, position, terms.price, terms.bits & IS_MARKER)
+
+
+cdef int check_move(Engine e, uint32_t order, uint32_t ladder, Terms terms) except -1 nogil:
+    """Refuses to move an order to a level whose total would then overflow."""
+    cdef size_t position
+    cdef uint32_t level = find_level(
+        e, ladder_of(e, ladder), sort_key(terms.price, terms.bits, ladder), &position
+    )
+    if level == e.orders[order].level:
+        return check_room(e, level, max(terms.quantity - e.orders[order].quantity, 0))
+    return check_room(e, level, terms.quantity) if level else 0
+
+
+cdef inline int64_t enter(
+    Engine e, Value id, uint32_t hash, uint32_t ladder, Terms terms, int how, int64_t argument
+) except -2 nogil:
+    """Makes a new order, whose id must be free. Returns its position, or -1 for the back."""
+    cdef uint32_t level, order
+    cdef int64_t position = -1
+    if can_rest(terms):
+        level = level_for(e, ladder, terms)
+        check_room(e, level, terms.quantity)
+        order = new_order(e, id, terms.quantity)
+        position = join_queue(e, level, order, how, argument)
+        e.largest_total = max(e.largest_total, e.levels[level].quantity)
+        if e.tracking:
+            touch(e, ladder >> 1)
+    else:
+        order = new_order(e, id, terms.quantity)
+        set_aside(e, order, ladder, terms.price, terms.bits)
+    index_put(&e.order_index, hash, order)
+    return position
+
+
+cdef inline int guard_move(Engine e, uint32_t order, uint32_t ladder, Terms terms) except -1 nogil:
+    if terms.quantity > INT64_MAX - e.largest_total and can_rest(terms):
+        check_move(e, order, ladder, terms)
+    return 0
+
+
+cdef int shadow(Engine e, uint32_t order, uint32_t hash) except -1 nogil:
+    """Frees a live id for a new order. The old one rests on, unless it is on no level."""
+    if e.orders[order].quantity:
+        note(
+            e, DUPLICATE_ORDER, instrument_of(e, &e.orders[order]), "order {} is already live",
+            id_of(&e.orders[order]),
+        )
+    if e.levels[e.orders[order].level].bits & IDLE:
+        leave(e, order)
+        free_order(e, order, hash)
+    else:
+        index_remove(&e.order_index, hash, order)
+        e.orders[order].bits |= SHADOWED
+    return 0
+
+
+cdef inline int on_add(Engine e, const Event* event) except -1 nogil:
+    cdef Value id = order_of(e, event)
+    cdef uint32_t hash = e.order_hash
+    cdef uint32_t ladder = book_for(e, event) * 2 + event.side - BID
+    cdef uint32_t order
+    cdef int64_t position
+    cdef int how = event.kind - ADD if event.flags & HAS_REF else AT_BACK
+    cdef Terms terms
+    cdef Resolved resolved
+    read_terms(e, event, event.instrument, &terms)
+    if event.flags & NOT_RESTING:
+        terms.bits |= BARRED
+    order = find_order(e, id, hash, event.instrument)
+    if order:
+        if not e.restates_orders:
+            guard_move(e, 0, ladder, terms)
+            shadow(e, order, hash)
+        elif e.orders[order].quantity and e.levels[e.orders[order].level].ladder == ladder:
+            return modify(e, event, order, terms)
+        else:
+            guard_move(e, order, ladder, terms)
+            withdraw(e, event, order, DELETE, IMPLIED)
+    position = enter(e, id, hash, ladder, terms, how, <int64_t>event.ref)
+    if e.wants & WANTS_EVENTS:
+        report_order(e, event, &resolved, ADD, ladder, terms, terms.quantity, can_rest(terms))
+        if position >= 0:
+            resolved.position = position
+            resolved.flags |= HAS_POSITION
+        e.observer.on_event(e, &resolved)
+    return enforce_limit(e, event, ladder)
+
+
+cdef inline int withdraw(
+    Engine e, const Event* event, uint32_t order, int kind, uint32_t flags
+) except -1 nogil:
+    cdef Terms terms
+    cdef Resolved resolved
+    cdef bint reported = e.wants & WANTS_EVENTS and (e.orders[order].quantity or not flags)
+    if reported:
+        terms = order_terms(e, order)
+        report_order(
+            e, event, &resolved, kind, e.levels[e.orders[order].level].ladder, terms, 0,
+            can_rest(terms),
+        )
+        resolved.flags |= flags
+    leave(e, order)
+    free_order(e, order, e.order_hash)
+    return e.observer.on_event(e, &resolved) if reported else 0
+
+
+cdef inline void shrink(Engine e, uint32_t order, int64_t by) noexcept nogil:
+    cdef Level* level = &e.levels[e.orders[order].level]
+    e.orders[order].quantity -= by
+    if not level.bits & IDLE:
+        level.quantity -= by
+        if e.tracking:
+            touch(e, level.ladder >> 1)
+
+
+cdef int on_reduction(Engine e, const Event* event, uint32_t order, uint32_t instrument) except -1 nogil:
+    """A cancellation or an execution."""
+    cdef uint32_t ladder = e.levels[e.orders[order].level].ladder
+    cdef bint executed = event.kind == EXECUTE
+    cdef bint printed = False
+    cdef Terms terms, before
+    cdef int64_t remaining
+    cdef Resolved resolved
+    read_terms(e, event, instrument, &terms)
+    before = order_terms(e, order)
+    if not (executed and event.flags & HAS_PRICE):
+        terms.price, terms.bits = before.price, before.bits & ~BARRED
+    if not event.flags & HAS_QUANTITY:
+        terms.quantity = before.quantity
+    if executed:
+        printed = record_trade(e, event, instrument, terms, BID + (ladder & 1))
+    if terms.quantity > before.quantity:
+        note(e, OVERFILL, instrument, "order {} had less left than was taken", order_of(e, event))
+        if not executed:
+            terms.quantity = before.quantity
+    remaining = max(before.quantity - terms.quantity, 0)
+    if remaining:
+        shrink(e, order, terms.quantity)
+    else:
+        leave(e, order)
+        if executed and e.keeps_filled:
+            e.orders[order].quantity = 0
+            set_aside(e, order, ladder, before.price, before.bits)
+        else:
+            free_order(e, order, e.order_hash)
+    if e.wants & WANTS_EVENTS or (executed and e.wants & WANTS_TRADES):
+        report_order(e, event, &resolved, event.kind, ladder, terms, remaining, can_rest(before))
+        if executed:
+            describe_previous(&resolved, before)
+            resolved.trade = ref_of(e, event, UNSIGNED)
+            resolved.flags |= (event.flags & OFF_BOOK) | (0 if printed else NOT_PRINTED)
+        e.observer.on_event(e, &resolved)
+    return 0
+
+
+cdef inline int amended_terms(
+    Engine e, const Event* event, uint32_t order, uint32_t instrument, Terms* terms
+) except -1 nogil:
+    """The order's terms, with those that the event gives in their place."""
+    cdef Terms before
+    read_terms(e, event, instrument, terms)
+    before = order_terms(e, order)
+    if not event.flags & HAS_PRICE:
+        terms.price, terms.bits = before.price, before.bits & ~BARRED
+    if not event.flags & HAS_QUANTITY:
+        terms.quantity = before.quantity
+    if event.flags & NOT_RESTING or (before.bits & BARRED and not event.flags & RESTING):
+        terms.bits |= BARRED
+    return 0
+
+
+cdef int modify(Engine e, const Event* event, uint32_t order, Terms terms) except -1 nogil:
+    cdef Terms before = order_terms(e, order)
+    cdef uint32_t ladder = e.levels[e.orders[order].level].ladder
+    cdef Resolved resolved
+    if terms.price == before.price and terms.bits == before.bits and 0 < terms.quantity <= before.quantity:
+        shrink(e, order, before.quantity - terms.quantity)
+    else:
+        guard_move(e, order, ladder, terms)
+        leave(e, order)
+        free_order(e, order, e.order_hash)
+        enter(e, order_of(e, event), e.order_hash, ladder, terms, AT_BACK, 0)
+    if e.wants & WANTS_EVENTS:
+        report_order(e, event, &resolved, MODIFY, ladder, terms, terms.quantity, can_rest(terms))
+        describe_previous(&resolved, before)
+        e.observer.on_event(e, &resolved)
+    return enforce_limit(e, event, ladder)
+
+
+cdef int on_replace(Engine e, const Event* event, uint32_t order, uint32_t instrument) except -1 nogil:
+    cdef uint32_t ladder = e.levels[e.orders[order].level].ladder
+    cdef Value id = ref_of(e, event, UNSIGNED)
+    cdef uint32_t hash = hash_id(e, id, instrument)
+    cdef Terms terms, before
+    cdef Resolved resolved
+    amended_terms(e, event, order, instrument, &terms)
+    before = order_terms(e, order)
+    guard_move(e, order, ladder, terms)
+    leave(e, order)
+    free_order(e, order, e.order_hash)
+    order = find_order(e, id, hash, instrument)
+    if order:
+        shadow(e, order, hash)
+    enter(e, id, hash, ladder, terms, AT_BACK, 0)
+    if e.wants & WANTS_EVENTS:
+        report_order(e, event, &resolved, REPLACE, ladder, terms, terms.quantity, can_rest(terms))
+        describe_previous(&resolved, before)
+        resolved.new_id = id
+        e.observer.on_event(e, &resolved)
+    return enforce_limit(e, event, ladder)
+
+
+cdef int on_absent_order(Engine e, const Event* event) except -1 nogil:
+    """An order that is being sent, or was refused before the book knew it."""
+    cdef Resolved resolved
+    cdef Terms terms
+    if not e.wants & WANTS_EVENTS:
+        return 0
+    describe(e, &resolved, event, event.kind, event.instrument, NO_LADDER)
+    if event.kind == SEND:
+        read_terms(e, event, event.instrument, &terms)
+        describe_terms(&resolved, terms)
+        resolved.side = event.side
+    resolved.order = order_of(e, event)
+    resolved.flags |= NOT_RESTING
+    return e.observer.on_event(e, &resolved)
+
+
+cdef inline int on_order_event(Engine e, const Event* event) except -1 nogil:
+    """Any event on an order that should be live."""
+    cdef uint32_t order = find_order(e, order_of(e, event), e.order_hash, event.instrument)
+    cdef uint32_t instrument
+    cdef Level* level
+    cdef Terms terms
+    if not order:
+        if event.kind == REJECT:
+            return on_absent_order(e, event)
+        return ignore(e, event, UNKNOWN_ORDER, "order {} is not live", order_of(e, event))
+    if e.expecting:
+        level = &e.levels[e.orders[order].level]
+        instrument = instrument_of(e, &e.orders[order])
+        if differs(e, instrument, &level.price, level.bits, &e.orders[order].quantity):
+            note(e, MISMATCH, instrument, "order {} had another price or quantity", order_of(e, event))
+    if event.kind in (DELETE, REJECT, FILLED):
+        return withdraw(e, event, order, event.kind, 0)
+    instrument = instrument_of(e, &e.orders[order])
+    if event.kind == REPLACE:
+        return on_replace(e, event, order, instrument)
+    if event.kind == MODIFY:
+        amended_terms(e, event, order, instrument, &terms)
+        return modify(e, event, order, terms)
+    return on_reduction(e, event, order, instrument)

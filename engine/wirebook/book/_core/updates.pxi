@@ -1,0 +1,273 @@
+# Groups events into whole updates, so that nobody sees half of one.
+# An update is a message, or a run of messages up to the first that is not flagged MORE. Its
+# events wait in a backlog until its end has arrived: the feed's backlog, or each book's own.
+
+cdef uint64_t NEVER_CLOSES = (
+    1ULL << OPEN | 1ULL << KEY | 1ULL << LAYER | 1ULL << EXPECT | 1ULL << GAP
+)
+
+cdef inline bint can_close(const Event* event) noexcept nogil:
+    return not (NEVER_CLOSES >> (event.kind & 63)) & 1
+
+
+cdef int hold(Engine e, Backlog* backlog, const Event* event) except -1 nogil:
+    cdef Value order = order_of(e, event)
+    cdef Value ref = ref_of(e, event, UNSIGNED)
+    cdef uint64_t order_size = order.number if order.kind == TEXT else 0
+    cdef uint64_t ref_size = ref.number if ref.kind == TEXT else 0
+    cdef Held* held
+    reserve(<void**>&backlog.items, &backlog.size, (backlog.count + 1) * sizeof(Held))
+    held = &backlog.items[backlog.count]
+    held.event = event[0]
+    held.index = e.batch.first_index + event.message
+    held.place = e.batch.places[event.message]
+    held.text = NULL
+    if event.flags & (ORDER_IS_TEXT | REF_IS_TEXT):
+        held.text = <char*>malloc(order_size + ref_size + 1)
+        if held.text == NULL:
+            return out_of_memory()
+        if order.kind == TEXT:
+            memcpy(held.text, order.text, order_size)
+            held.event.order = order_size
+        if ref.kind == TEXT:
+            memcpy(held.text + order_size, ref.text, ref_size)
+            held.event.ref = order_size << 32 | ref_size
+    backlog.count += 1
+    return 0
+
+
+cdef void discard(Backlog* backlog) noexcept nogil:
+    cdef size_t at
+    for at in range(backlog.count):
+        free(backlog.items[at].text)
+    backlog.count = 0
+
+
+cdef int apply_event(Engine e, const Event* event) except -1 nogil:
+    """One event of an update that may have several."""
+    e.order_hash = hash_id(e, order_of(e, event), event.instrument)
+    if event.venue_time != NO_TIME:
+        e.venue_time = event.venue_time
+    if event.time != NO_TIME:
+        e.time = event.time
+    dispatch(e, event)
+    e.expecting = event.kind == EXPECT
+    if e.expecting:
+        e.expected = event[0]
+    return 0
+
+
+cdef inline Backlog* backlog_of(Engine e, uint32_t book) noexcept nogil:
+    return &e.books[book].backlog if book else &e.backlog
+
+
+cdef int release(Engine e, uint32_t book) except -1 nogil:
+    """Applies a book's backlog, or for book 0 the feed's."""
+    cdef const char* text = e.text
+    cdef const Held* held
+    cdef size_t at
+    e.current = NULL
+    e.releasing = book
+    for at in range(backlog_of(e, book).count):
+        held = &backlog_of(e, book).items[at]
+        e.text, e.index, e.place = held.text, held.index, held.place
+        apply_event(e, &held.event)
+    discard(backlog_of(e, book))
+    e.text = text
+    return 0
+
+
+cdef int commit(Engine e, bint whole) except -1 nogil:
+    """Ends an update: looks for crossed books, and lets the observer in."""
+    cdef size_t count = e.changed_count
+    cdef size_t at
+    cdef Book* book
+    cdef bint crossed
+    e.changed_count = 0
+    e.updates += 1
+    for at in range(count):
+        book = &e.books[e.changed[at]]
+        book.changed = False
+        book.pending = not whole
+        if whole and not e.own_orders:
+            crossed = is_crossed(e, e.changed[at])
+            if crossed and not book.crossed:
+                count_anomaly(
+                    e, CROSSED, book.instrument, "the best bid went above the best ask",
+                    no_value(), no_value(),
+                )
+            book.crossed = crossed
+    if e.wants:
+        if e.wants & WANTS_BOOKS:
+            for at in range(count):
+                e.observer.on_book(e, e.changed[at])
+            e.observer.on_update(e)
+        if e.observer.pause:
+            e.observer.pause = False
+            e.halt = True
+    return 0
+
+
+cdef int may_reach(Engine e, int64_t time) except -1 nogil:
+    """Whether an update at that time may go ahead. If so, the observer has had its warning."""
+    if time > e.until:
+        e.expired = e.halt = True
+        e.next_time = time
+        return False
+    if e.watched and time > e.observer.alarm:
+        e.observer.on_time(e, time)
+    return True
+
+
+cdef int64_t latest_time(const Backlog* backlog) noexcept nogil:
+    cdef int64_t time = NO_TIME
+    cdef size_t at
+    for at in range(backlog.count):
+        time = max(time, backlog.items[at].event.time)
+    return time
+
+
+cdef const Event* message_end(
+    const Event* event, const Event* end, int64_t* time, bint* closes
+) noexcept nogil:
+    cdef uint32_t message = event.message
+    closes[0] = False
+    while event < end and event.message == message:
+        time[0] = max(time[0], event.time)
+        if can_close(event):
+            closes[0] = not event.flags & MORE
+        event += 1
+    return event
+
+
+cdef const Event* feed_update(Engine e, const Event* start, const Event* end) except NULL nogil:
+    """Applies the update that begins at `start`, or holds it if it is cut off. Returns its end."""
+    cdef const Event* stop = start
+    cdef const Event* event = start
+    cdef int64_t time = NO_TIME
+    cdef bint closes = False
+    while stop < end and not closes:
+        stop = message_end(stop, end, &time, &closes)
+        if stop == start + 1 and start.kind == GAP and not e.backlog.count:
+            closes = True
+    if not closes and time <= e.until:
+        while event < stop:
+            hold(e, &e.backlog, event)
+            event += 1
+        return stop
+    if not may_reach(e, max(time, latest_time(&e.backlog))):
+        return start
+    e.tracking = True
+    release(e, 0)
+    while event < stop:
+        e.current = event
+        apply_event(e, event)
+        event += 1
+    commit(e, True)
+    return stop
+
+
+cdef uint32_t book_to_hold(Engine e, const Event* event) except? 0 nogil:
+    """The book whose backlog an event belongs to, or 0 if it waits for nothing."""
+    cdef uint32_t order
+    if event.kind <= DEFINE and event.kind != NOTHING or event.kind == GAP:
+        return 0
+    if event.instrument < e.instrument_count:
+        if event.layer == 0 and e.instruments[event.instrument].plain_book:
+            return e.instruments[event.instrument].plain_book
+        return find_book(
+            e, event.instrument, event.layer, event.flags & MORE != 0 and event.kind != NOTHING
+        )
+    if event.flags & HAS_ORDER and not e.scope_mask:
+        order = find_order(e, order_of(e, event), hash_id(e, order_of(e, event), 0), 0)
+        if order:
+            return e.levels[e.orders[order].level].ladder >> 1
+    return e.last_held_book
+
+
+cdef const Event* book_update(Engine e, const Event* start, const Event* end) except NULL nogil:
+    """The same for one message, where each book has its own backlog."""
+    cdef int64_t time = NO_TIME
+    cdef bint closes
+    cdef const Event* stop = message_end(start, end, &time, &closes)
+    cdef const Event* event = start
+    cdef uint32_t book
+    cdef bint applied = False
+    if not may_reach(e, time):
+        return start
+    e.tracking = True
+    while event < stop:
+        book = book_to_hold(e, event + 1 if event.kind == EXPECT and event + 1 < stop else event)
+        if book and not closes:
+            hold(e, backlog_of(e, book), event)
+            e.last_held_book = book
+        else:
+            if book and backlog_of(e, book).count:
+                release(e, book)
+            e.current = event
+            apply_event(e, event)
+            applied |= closes or event.kind == GAP
+        event += 1
+    if applied:
+        commit(e, True)
+    return stop
+
+
+cdef size_t apply_batch(Engine e, size_t position) except? 0 nogil:
+    """Returns the position of the first event that is left."""
+    cdef const Event* first = e.batch.events
+    cdef const Event* end = first + e.batch.count
+    cdef const Event* event = first + position
+    cdef const Event* window = event
+    cdef const Event* window_end = event
+    cdef Lookahead ahead
+    cdef bint tracking = e.wants & WANTS_BOOKS
+    cdef bint simple = not (e.book_batches or e.backlog.count)
+    e.tracking = tracking
+    while event < end and not e.halt:
+        if event >= window_end:
+            window = event
+            window_end = event + min(<size_t>(end - event), <size_t>WINDOW)
+            look_ahead(e, window, window_end - window, &ahead)
+        if (
+            simple
+            and can_close(event)
+            and not event.flags & MORE
+            and (event + 1 == end or event[1].message != event.message)
+        ):
+            # The usual update: one event, alone in its message.
+            if (event.time > e.until or e.watched) and not may_reach(e, event.time):
+                break
+            e.current = event
+            e.order_hash = ahead.hashes[event - window]
+            e.level_hint = ahead.levels[event - window]
+            e.time = e.time if event.time == NO_TIME else event.time
+            e.venue_time = e.venue_time if event.venue_time == NO_TIME else event.venue_time
+            dispatch(e, event)
+            if e.changed_count or e.wants:
+                commit(e, True)
+            else:
+                e.updates += 1
+            event += 1
+        else:
+            event = book_update(e, event, end) if e.book_batches else feed_update(e, event, end)
+            simple = not (e.book_batches or e.backlog.count)
+            e.tracking = tracking
+            e.expecting = False
+    return event - first
+
+
+cdef int flush(Engine e) except -1 nogil:
+    """Applies what is still held, as an update that never ended."""
+    cdef uint32_t book
+    cdef int64_t time = NO_TIME
+    cdef size_t count = 0
+    for book in range(e.book_count + 1):
+        time = max(time, latest_time(backlog_of(e, book)))
+        count += backlog_of(e, book).count
+    if count == 0 or not may_reach(e, time):
+        return 0
+    e.tracking = True
+    for book in range(e.book_count + 1):
+        release(e, book)
+    return commit(e, False)

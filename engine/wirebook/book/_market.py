@@ -1,0 +1,116 @@
+"""An engine with what Python adds to it: names for its numbers, and errors that say where."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from ._conventions import Conventions
+from ._engine import Engine, Observer, Refusal
+from ._errors import AnomalyError, BookError
+from ._values import Anomaly, Id
+
+if TYPE_CHECKING:
+    from wirebook.native import EventBatch
+
+
+@dataclass(frozen=True, slots=True)
+class Identity:
+    name: str
+    id: Id | None
+    keys: dict[str, Id]
+    layers: tuple[int, ...]
+    defined: bool
+
+    @property
+    def signature(self) -> tuple[object, ...] | None:
+        return (self.name, *self.keys.items()) if self.defined else None
+
+    @property
+    def aliases(self) -> set[str]:
+        return {self.name, str(self.id)} if self.defined else set()
+
+
+class Market:
+    """The state behind a `Books` and its views."""
+
+    def __init__(
+        self, conventions: Conventions, engine: Engine, names: Mapping[str, str] | None = None
+    ) -> None:
+        self.conventions = conventions
+        self.engine = engine
+        self.where: Callable[[int], str] | None = None
+        self._names = names or {}
+        self._identities: dict[int, Identity] = {}
+        self._by_alias: dict[str, set[int]] = {}
+        self._signatures: Counter[object] = Counter()
+
+    def identity(self, instrument: int) -> Identity:
+        self._catch_up()
+        return self._identities[instrument]
+
+    def instruments(self, alias: str | None = None) -> list[int]:
+        """Those with that name, or failing that with that id in the feed. By default, all."""
+        self._catch_up()
+        if alias is None:
+            return [number for number, found in self._identities.items() if found.defined]
+        numbers = sorted(self._by_alias.get(alias, ()))
+        return [number for number in numbers if self._identities[number].name == alias] or numbers
+
+    def namesakes(self, instrument: int) -> bool:
+        """Whether another instrument has the same name and keys."""
+        return self._signatures[self.identity(instrument).signature] > 1
+
+    def marker(self, index: int | None) -> str | None:
+        return None if index is None else self.conventions.markers[index]
+
+    def anomaly(self, sample: tuple[str, int, int, int | None, str]) -> Anomaly:
+        kind, index, place, instrument, text = sample
+        name = None if instrument is None else self.identity(instrument).name
+        return Anomaly(kind, text, name, index, place)
+
+    def locate(self, index: int, place: int) -> str:
+        return f"message {index}" if self.where is None else f"{self.where(place)}, message {index}"
+
+    def apply(self, batch: EventBatch | None, position: int, observer: Observer | None) -> int:
+        """Applies a batch from `position`, or with None what is still held. Returns the next one."""
+        try:
+            if batch is None:
+                self.engine.finish(observer)
+            else:
+                position = self.engine.apply(batch, position, observer)
+        except Refusal as refusal:
+            text, index, place = refusal.args
+            raise BookError(f"{self.locate(index, place)}: {text}") from None
+        if self.engine.refused is not None:
+            anomaly = self.anomaly(self.engine.refused)
+            raise AnomalyError(f"{self.locate(anomaly.index, anomaly.place)}: {anomaly}", anomaly)
+        return position
+
+    def _catch_up(self) -> None:
+        for number in self.engine.take_renamed():
+            if number in self._identities:
+                self._signatures[self._identities[number].signature] -= 1
+                for alias in self._identities[number].aliases:
+                    self._by_alias[alias].discard(number)
+            identity = self._identities[number] = self._read_identity(number)
+            self._signatures[identity.signature] += 1
+            for alias in identity.aliases:
+                self._by_alias.setdefault(alias, set()).add(number)
+
+    def _read_identity(self, number: int) -> Identity:
+        id, symbol, keys, books, defined = self.engine.identity(number)
+        given = symbol if symbol is not None else id if id is not None else ""
+        return Identity(
+            name=self._names.get(str(id), str(given)),
+            id=id,
+            keys={
+                name: value
+                for position, name in enumerate(self.conventions.keys)
+                if (value := keys.get(position, (None, 0))[0]) is not None
+            },
+            layers=tuple(layer for _, layer in books),
+            defined=defined,
+        )

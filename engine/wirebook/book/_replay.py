@@ -1,0 +1,196 @@
+"""Runs a whole input through the engine: at once, update by update, or as a stream of events."""
+
+from __future__ import annotations
+
+from collections.abc import Generator, Iterator, Mapping
+from contextlib import closing
+from dataclasses import dataclass
+from types import ModuleType
+from typing import TYPE_CHECKING, Any, TypedDict, Unpack
+
+from wirebook.feed import Feed
+from wirebook.native import EventSink, MappingError
+
+from ._book import Book
+from ._books import Books
+from ._engine import Observer
+from ._errors import BookError
+from ._observers import Stepper
+from ._pipeline import BATCH_SIZE, batches
+
+if TYPE_CHECKING:
+    from wirebook.native import EventBatch
+
+    from ._events import Event
+    from ._market import Market
+    from ._times import Moment, When
+
+
+class Options(TypedDict, total=False):
+    limit: int | None
+    until: When | None
+    strict: bool
+    keep_trades: int | None
+    names: Mapping[str, str] | None
+    framing: str | None
+    direction: str | None
+    on_error: Any
+    on_notice: Any
+
+
+@dataclass(frozen=True, slots=True)
+class Update:
+    """One whole update. `books` and `changed` are live: read them before the next step."""
+
+    books: Books
+    changed: list[Book]
+    time: int | None
+    index: int
+    """Of the update's last message."""
+
+
+def replay(format: ModuleType, source: Any, **options: Unpack[Options]) -> Books:
+    """Builds the books of a path, bytes, a binary file or a `Feed`.
+
+    `limit` stops after that many messages, and `until` before the first update past that time:
+    nanoseconds, a datetime, a time of day, or either as ISO text. `strict`, `keep_trades` and
+    `names` are those of `Books`; the other options are those of `Feed`. An error from the input
+    has the books so far as its `books`.
+    """
+    books, feed = _prepare(format, source, options)
+    for _ in run(books, feed, limit=options.get("limit"), until=options.get("until")):
+        pass
+    return books
+
+
+def updates(format: ModuleType, source: Any, **options: Unpack[Options]) -> Iterator[Update]:
+    """As `replay`, but stops after each whole update."""
+    books, feed = _prepare(format, source, options)
+    stepper = Stepper(pauses=True)
+    steps = run(books, feed, stepper, limit=options.get("limit"), until=options.get("until"))
+
+    def stepped() -> Iterator[Update]:
+        with closing(steps):
+            for _ in steps:
+                if stepper.updated:
+                    time, _, index, _ = books._market.engine.clock()
+                    changed = books._numbered(stepper.changed)
+                    stepper.updated = False
+                    stepper.changed.clear()
+                    yield Update(books, changed, time, index)
+
+    return stepped()
+
+
+def events(format: ModuleType, source: Any, **options: Unpack[Options]) -> Iterator[Event]:
+    """As `replay`, but yields each event, with what the books knew of it filled in."""
+    books, feed = _prepare(format, source, options)
+    return stream(books, feed, limit=options.get("limit"), until=options.get("until"))
+
+
+def stream(
+    books: Books, feed: Feed, *, limit: int | None = None, until: When | None = None
+) -> Iterator[Event]:
+    from ._events import recorder
+
+    found: list[Event] = []
+    steps = run(books, feed, recorder(books._market, found), limit=limit, until=until)
+    with closing(steps):
+        try:
+            for _ in steps:
+                yield from found
+                found.clear()
+        except BookError:
+            yield from found
+            raise
+
+
+def run(
+    books: Books,
+    feed: Feed,
+    observer: Observer | None = None,
+    *,
+    limit: int | None = None,
+    until: When | None = None,
+) -> Generator[None, None, None]:
+    """Feeds new books. Yields after each batch, and whenever the observer pauses."""
+    if limit is not None and limit < 0:
+        raise ValueError("limit cannot be negative")
+    market = books._market
+    moment = None if until is None else _set_until(market, until)
+    market.where = feed.where
+    books._replayed = True
+    bound = None if limit is None else min(limit, 2**62)
+    return _steps(books, feed, EventSink(books._table, limit=bound, batch_size=BATCH_SIZE), observer, moment)
+
+
+def _steps(
+    books: Books, feed: Feed, sink: EventSink, observer: Observer | None, moment: Moment | None
+) -> Generator[None, None, None]:
+    market, engine = books._market, books._market.engine
+
+    def advance(batch: EventBatch | None, position: int) -> int:
+        nonlocal moment
+        position = market.apply(batch, position, observer)
+        if engine.expired and moment is not None:  # the first timestamp, which gives the day
+            engine.until, moment = moment.resolve(market.conventions, engine.next_time), None
+            position = market.apply(batch, position, observer)
+        return position
+
+    try:
+        with closing(batches(feed, sink)) as supply:
+            for batch in supply:
+                position = 0
+                while position < len(batch):
+                    position = advance(batch, position)
+                    yield
+                    if engine.expired:
+                        return
+        if not sink.done:
+            advance(None, 0)
+            yield
+    except MappingError as error:
+        failure = BookError(f"{market.locate(error.index, error.place)}: {error}")
+        raise _with_books(failure, books) from None
+    except Exception as error:
+        _with_books(error, books)
+        raise
+
+
+def _set_until(market: Market, until: When) -> Moment | None:
+    """Returns a time of day that must wait for the feed's first timestamp."""
+    from ._times import EARLIEST, parse_time
+
+    moment = parse_time(until)
+    if isinstance(moment, int):
+        market.engine.until = moment
+    elif moment.needs_day(market.conventions):
+        market.engine.until = EARLIEST
+        return moment
+    else:
+        market.engine.until = moment.resolve(market.conventions)
+    return None
+
+
+def _with_books(error: Exception, books: Books) -> Exception:
+    vars(error)["books"] = books
+    return error
+
+
+def _prepare(format: ModuleType, source: Any, options: Options) -> tuple[Books, Feed]:
+    if unknown := sorted(options.keys() - Options.__annotations__.keys()):
+        raise TypeError(f"unexpected keyword argument {unknown[0]!r}")
+    books = Books(
+        format,
+        strict=options.get("strict", False),
+        keep_trades=options.get("keep_trades"),
+        names=options.get("names"),
+    )
+    reading: dict[str, Any] = {
+        name: options.get(name) for name in ("framing", "direction", "on_error", "on_notice")
+    }
+    if not isinstance(source, Feed):
+        return books, Feed(format, source, **reading)
+    if source.format is not format or any(value is not None for value in reading.values()):
+        raise ValueError("a Feed brings its own format, framing, direction and handlers")
+    return books, source
