@@ -57,7 +57,7 @@ def replay(format: ModuleType, source: Any, **options: Unpack[Options]) -> Books
     `names` are those of `Books`; the other options are those of `Feed`. An error from the input
     has the books so far as its `books`.
     """
-    books, feed = _prepare(format, source, options)
+    books, feed = prepare(format, source, options)
     for _ in run(books, feed, limit=options.get("limit"), until=options.get("until")):
         pass
     return books
@@ -65,7 +65,7 @@ def replay(format: ModuleType, source: Any, **options: Unpack[Options]) -> Books
 
 def updates(format: ModuleType, source: Any, **options: Unpack[Options]) -> Iterator[Update]:
     """As `replay`, but stops after each whole update."""
-    books, feed = _prepare(format, source, options)
+    books, feed = prepare(format, source, options)
     stepper = Stepper(pauses=True)
     steps = run(books, feed, stepper, limit=options.get("limit"), until=options.get("until"))
 
@@ -84,7 +84,7 @@ def updates(format: ModuleType, source: Any, **options: Unpack[Options]) -> Iter
 
 def events(format: ModuleType, source: Any, **options: Unpack[Options]) -> Iterator[Event]:
     """As `replay`, but yields each event, with what the books knew of it filled in."""
-    books, feed = _prepare(format, source, options)
+    books, feed = prepare(format, source, options)
     return stream(books, feed, limit=options.get("limit"), until=options.get("until"))
 
 
@@ -177,7 +177,7 @@ def _with_books(error: Exception, books: Books) -> Exception:
     return error
 
 
-def _prepare(format: ModuleType, source: Any, options: Options) -> tuple[Books, Feed]:
+def prepare(format: ModuleType, source: Any, options: Options) -> tuple[Books, Feed]:
     if unknown := sorted(options.keys() - Options.__annotations__.keys()):
         raise TypeError(f"unexpected keyword argument {unknown[0]!r}")
     books = Books(

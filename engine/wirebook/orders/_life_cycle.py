@@ -1,0 +1,65 @@
+"""Faults that no single message shows: those in the life of an order."""
+
+from __future__ import annotations
+
+from types import ModuleType
+
+from wirebook.book import BookError, Event
+
+from ._entries import LedgerOrder
+from ._ledger import Ledger
+
+_ACTIONS = {
+    "reduce": "a cancellation",
+    "delete": "a cancellation",
+    "replace": "a replacement",
+    "modify": "an update",
+    "execute": "an execution",
+    "filled": "a fill notice",
+    "bust": "a break",
+    "correct": "a correction",
+}
+
+
+class LifeCycle:
+    """Checks the messages of a feed of one's own orders, which must be given in order."""
+
+    def __init__(self, format: ModuleType) -> None:
+        self._ledger = Ledger(format)
+
+    def check(self, message: object) -> list[tuple[str, str]]:
+        """A rule and a text for each fault that this message brings to light."""
+        try:
+            events = self._ledger._resolve(message)
+        except BookError as error:
+            return [("bad_event", str(error).partition(": ")[2])]
+        faults = []
+        for event in events:
+            if fault := _fault(event, self._ledger._journal.latest(event)):
+                faults.append(fault)
+            self._ledger._journal.record(event)
+        return faults
+
+
+def _fault(event: Event, order: LedgerOrder | None) -> tuple[str, str] | None:
+    """`order` is as it was before the event."""
+    action = _ACTIONS.get(event.kind, event.kind)
+    subject = f"{action} of order {event.order}"
+    match event.anomaly:
+        case "unknown_order" if order is None:
+            return "unknown_order", f"{subject}, which was never sent"
+        case "unknown_order" if order is not None and order.state != "sent":
+            return "order_ended", f"{subject}, which was already {order.state}"
+        case "unknown_order" if event.kind != "delete":
+            return "unknown_order", f"{subject}, which was sent but not accepted"
+        case "overfill" if order is not None:
+            return "overfill", f"{subject} takes more than the {order.remaining:f} that was left"
+        case "duplicate_order":
+            id = event.order if event.new_id is None else event.new_id
+            return "duplicate_order", f"order {id} is opened while one with that id is live"
+        case "unknown_trade":
+            trade = "a trade" if event.trade is None else f"trade {event.trade}"
+            return "unknown_trade", f"{action} of {trade}, which was never reported"
+        case "mismatch":
+            return "mismatch", f"{action} gives a previous price or quantity that is not so"
+    return None

@@ -1,0 +1,119 @@
+"""`wirebook book`."""
+
+from typing import Annotated
+
+from typer import Option
+
+from wirebook.book import Book, Books, replay
+from wirebook.book._replay import run
+from wirebook.book._times import time_text
+
+from ._input import open_feed
+from ._options import FileArgument, InputOptions, JsonOption, with_input_options
+from ._output import UsageError, emit_json, warn
+
+_TRADES_KEPT = 100_000  # enough for a bust to find its trade, yet flat in memory
+
+
+@with_input_options
+def command(
+    file: FileArgument,
+    options: InputOptions,
+    depth: Annotated[int, Option(min=0, metavar="N", help="Levels per side; 0 for all.")] = 10,
+    instrument: Annotated[
+        list[str] | None, Option(metavar="S", help="Only this name or id. May be repeated.")
+    ] = None,
+    limit: Annotated[
+        int | None, Option(min=0, metavar="N", help="Stop after N messages, preamble aside.")
+    ] = None,
+    at: Annotated[
+        str | None,
+        Option(metavar="TIME", help="Stop at an ISO time, a time of day or integer nanoseconds."),
+    ] = None,
+    queues: Annotated[bool, Option("--queues", help="List each level's orders.")] = False,
+    trades: Annotated[bool, Option("--trades", help="List every trade that stands.")] = False,
+    keep_trades: Annotated[
+        int | None,
+        Option(
+            min=0,
+            metavar="N",
+            help="How many of the latest trades a bust can reach: 100,000, or all with --trades.",
+        ),
+    ] = None,
+    instruments: Annotated[
+        str | None, Option(metavar="FILE", help="Take names from this file's definitions.")
+    ] = None,
+    strict: Annotated[bool, Option("--strict", help="Stop at the first anomaly.")] = False,
+    as_json: JsonOption = False,
+) -> None:
+    """Replay a file and print its order books."""
+    if keep_trades is None and not trades:
+        keep_trades = _TRADES_KEPT
+    names = None if instruments is None else instrument_names(instruments)
+    books, failure = None, None
+    try:
+        with open_feed(file, options) as feed:
+            books = Books(feed.format, strict=strict, keep_trades=keep_trades, names=names)
+            try:
+                steps = run(books, feed, limit=limit, until=at)
+            except ValueError as error:
+                raise UsageError(f"--at: {error}") from None
+            for _ in steps:
+                pass
+    except (OSError, ValueError) as error:
+        if books is None:
+            raise
+        failure = error
+    assert books is not None
+    chosen = _chosen(books, instrument)
+    if as_json:
+        listed = [book.to_dict(depth=depth, queues=queues, trades=trades) for book in chosen]
+        emit_json({"books": listed, "anomalies": books.anomalies})
+    elif chosen or books.anomalies or not failure:
+        unit = feed.format.__wirebook__.layout["encoding"]["places"]
+        _print(books, chosen, unit, depth=depth or None, queues=queues, trades=trades)
+    if failure:
+        raise failure
+
+
+def instrument_names(file: str) -> dict[str, str]:
+    """Ids to symbols, from a file of any format that defines instruments."""
+    with open_feed(file, InputOptions()) as feed:
+        books = replay(feed.format, feed, keep_trades=0).select()
+    names = {str(book.id): book.name for book in books if book.name != str(book.id)}
+    if not names:
+        warn(f"{file} gives no instrument a name")
+    return names
+
+
+def _chosen(books: Books, wanted: list[str] | None) -> list[Book]:
+    if not wanted:
+        return books.select()
+    found = set()
+    for name in wanted:
+        found.update(named := books.select(name) or ([books[name]] if name in books else []))
+        if not named:
+            from difflib import get_close_matches
+
+            known = {book.name.casefold(): book.name for book in books.select()}
+            close = get_close_matches(name.casefold(), known, n=1)
+            hint = f"; did you mean {known[close[0]]}?" if close else ""
+            warn(f"there is no book for {name}{hint}")
+    return [book for book in books.select() if book in found]
+
+
+def _print(
+    books: Books, chosen: list[Book], unit: str, *, depth: int | None, queues: bool, trades: bool
+) -> None:
+    from ._columns import DIM, anomaly_lines, paint
+    from ._ladder import book_lines
+
+    if books.time is not None:
+        print(paint(f"As of {time_text(books.time, books._market.conventions)}", DIM), end="\n\n")
+    for number, book in enumerate(chosen):
+        print("\n" if number else "", end="")
+        print("\n".join(book_lines(book, depth=depth, queues=queues, trades=trades)))
+    if not chosen:
+        print("No books")
+    if books.anomalies:
+        print("", *anomaly_lines(books.anomalies, books.first_anomalies, unit), sep="\n")
