@@ -268,7 +268,9 @@ class Model:
 
     def state(self, event, level):
         self.forget_orders(level)
-        level.price, level.stated = self.terms(event, event["instrument"], level.price, level.stated)
+        level.price, level.stated = self.terms(
+            event, event["instrument"], level.price, level.stated
+        )
         level.stated_orders = event["ref"] if event.get("ref", -1) >= 0 else None
         self.enforce_limit(self.book(event), event["side"])
 

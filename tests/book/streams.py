@@ -129,7 +129,10 @@ class Stream:
         kind = self.random.choice(("trade", "trade", "bust", "correct"))
         event = {"kind": kind, **self.some(60, ref=self.id())}
         if kind == "correct":
-            return [*self.expectation(), event | self.terms(70, 70) | self.some(30, order=self.id())]
+            return [
+                *self.expectation(),
+                event | self.terms(70, 70) | self.some(30, order=self.id()),
+            ]
         return [event | self.terms(price=100 if kind == "trade" else 70)]
 
     def other(self):

@@ -37,7 +37,9 @@ def check_book(book, model):
         ]
     bid, ask = expected.best("bid"), expected.best("ask")
     assert book.mid == (None if None in (bid, ask) else (bid + ask) / 2)
-    assert book.complete == (not model.conventions["starts_incomplete"] or len(expected.refreshed) == 2)
+    assert book.complete == (
+        not model.conventions["starts_incomplete"] or len(expected.refreshed) == 2
+    )
     assert book.stale == (min(expected.known_since.values()) < model.anomalies["sequence_gap"])
     for id in streams.IDS:
         order, found = model.live.get(model.scoped(instrument, id)), book.order(id)

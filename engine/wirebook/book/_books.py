@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections import Counter
+from collections.abc import ItemsView, Iterator, Mapping, ValuesView
 from types import ModuleType
 from typing import Any
 
@@ -101,11 +102,13 @@ class Books(Mapping[str, Book]):
         return bool(self._market.instruments(str(key)) or self._labelled(str(key)))
 
     def __iter__(self) -> Iterator[str]:
-        books = self.select()
-        names = [book.name for book in books]
-        for position, book in enumerate(books):
-            shared = names[max(position - 1, 0) : position + 2].count(names[position]) > 1
-            yield book._label if shared else names[position]
+        return iter(self._by_key())
+
+    def items(self) -> ItemsView[str, Book]:
+        return self._by_key().items()
+
+    def values(self) -> ValuesView[Book]:
+        return self._by_key().values()
 
     def __len__(self) -> int:
         market = self._market
@@ -140,6 +143,11 @@ class Books(Mapping[str, Book]):
         from ._html import books_html
 
         return books_html(self.select(), self.anomalies)
+
+    def _by_key(self) -> dict[str, Book]:
+        books = self.select()
+        counts = Counter(book.name for book in books)
+        return {book._label if counts[book.name] > 1 else book.name: book for book in books}
 
     def _labelled(self, label: str) -> Book | None:
         for end in (end for end, character in enumerate(label + " ") if character == " "):

@@ -26,10 +26,10 @@ cdef enum ResolvedFlag:      # beside those of EventFlag
     IGNORED = 0x400000       # it changed nothing, and only its ids are filled in
 
 # An event once applied, with what the engine knew filled in. Text lasts until the call returns.
-#   ADD (also for the other two adds)  order, price?, quantity, remaining, position? (if it jumped the queue)
-#   REDUCE, DELETE, REJECT, FILLED     order, its price?, quantity taken away, remaining
+#   ADD (all three)    order, price?, quantity, remaining, position? (if not at the back)
+#   REDUCE, DELETE, REJECT, FILLED   order, its price?, quantity taken away, remaining
 #   REPLACE, MODIFY    order, new_id (REPLACE), price?, quantity, remaining, previous_*
-#   EXECUTE            order, trade?, the trade's price? and quantity, remaining, the order's previous_*
+#   EXECUTE            order, trade?, price?, quantity, remaining, the order's previous_*
 #   SEND               order, price?, quantity
 #   *_LEVEL, TOP       position, price, quantity (0 once removed), orders, previous_*?
 #   TRADE, BUST        trade?, price?, quantity; BUST also order?
@@ -41,7 +41,8 @@ cdef struct Resolved:
     uint8_t kind             # an EventKind
     uint8_t side             # a Side
     uint8_t anomaly          # an AnomalyKind
-    uint32_t flags           # HAS_PRICE, HAS_QUANTITY, MARKER, NOT_RESTING, NOT_PRINTED, OFF_BOOK, ResolvedFlag
+    uint32_t flags           # ResolvedFlag, and EventFlag's HAS_PRICE, HAS_QUANTITY, MARKER,
+                             # NOT_RESTING, NOT_PRINTED and OFF_BOOK
     uint32_t instrument      # or NO_INSTRUMENT
     uint32_t book            # or 0
     int32_t orders           # -1 if not given
@@ -91,7 +92,8 @@ cdef class Engine:
     cdef int64_t time        # of the latest update that had one, or NO_TIME
     cdef int64_t venue_time  # likewise
 
-    cdef size_t top(self, uint32_t book, int side, Row* rows, size_t most) noexcept nogil  # best first
+    # `side` is BID or ASK. `top` fills rows, best first, and returns how many.
+    cdef size_t top(self, uint32_t book, int side, Row* rows, size_t most) noexcept nogil
     cdef bint best(self, uint32_t book, int side, Row* row) noexcept nogil  # passes over markers
     cdef size_t depth(self, uint32_t book, int side) noexcept nogil
     cdef const Value* name(self, uint32_t instrument) noexcept nogil  # its symbol, or else its id

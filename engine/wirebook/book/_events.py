@@ -49,7 +49,9 @@ class Event:
 
     def __repr__(self) -> str:
         given = ((each, getattr(self, each.name)) for each in fields(self))
-        shown = [f"{each.name}={value!r}" for each, value in given if value not in (each.default, {})]
+        shown = [
+            f"{each.name}={value!r}" for each, value in given if value not in (each.default, {})
+        ]
         return f"Event({', '.join(shown)})"
 
 

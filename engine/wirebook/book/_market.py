@@ -75,7 +75,7 @@ class Market:
         return f"message {index}" if self.where is None else f"{self.where(place)}, message {index}"
 
     def apply(self, batch: EventBatch | None, position: int, observer: Observer | None) -> int:
-        """Applies a batch from `position`, or with None what is still held. Returns the next one."""
+        """Applies a batch from `position`, or with None what is held. Returns where it got to."""
         try:
             if batch is None:
                 self.engine.finish(observer)

@@ -121,7 +121,9 @@ def run(
     market.where = feed.where
     books._replayed = True
     bound = None if limit is None else min(limit, 2**62)
-    return _steps(books, feed, EventSink(books._table, limit=bound, batch_size=BATCH_SIZE), observer, moment)
+    return _steps(
+        books, feed, EventSink(books._table, limit=bound, batch_size=BATCH_SIZE), observer, moment
+    )
 
 
 def _steps(

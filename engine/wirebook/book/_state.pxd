@@ -68,7 +68,7 @@ cdef enum LevelBit:
     IS_MARKER = 1            # `price` is an index into the markers
     UNPRICED = 2
     BARRED = 4               # the feed said that the order does not rest
-    IDLE = 8                 # not on a ladder: it only holds the price of one order that is on no level
+    IDLE = 8                 # it only holds the price of one order that is on no level
     UNCOUNTED = 16           # the feed does not say how many orders it has
     JOINABLE = 32            # on a ladder, at a true price
 

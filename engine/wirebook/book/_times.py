@@ -109,4 +109,6 @@ def _zone(conventions: Conventions) -> tzinfo:
     try:
         return ZoneInfo(conventions.time_zone)
     except ZoneInfoNotFoundError:
-        raise ValueError(f"the time zone {conventions.time_zone} is unknown; install tzdata") from None
+        raise ValueError(
+            f"the time zone {conventions.time_zone} is unknown; install tzdata"
+        ) from None

@@ -59,7 +59,7 @@ class Trade:
 
 @dataclass(frozen=True, slots=True)
 class Anomaly:
-    """Something that did not fit. `index` counts messages from 0; `place` is an offset or a line."""
+    """Something that did not fit. `index` counts messages from 0; `place` is an offset or line."""
 
     kind: str
     text: str

@@ -102,7 +102,7 @@ class Journal:
             order.state = _ENDINGS[event.kind]
 
     def _add_stray(self, order: LedgerOrder, event: Event) -> None:
-        """An event that the book could not place. An order can be withdrawn before it is accepted."""
+        """One that the book could not place. An order may be withdrawn before it is accepted."""
         order.history.append(event)
         if order.state == "sent" and event.kind == "delete":
             order.state, order.remaining = "cancelled", _NOTHING

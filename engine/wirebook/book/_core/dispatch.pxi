@@ -13,7 +13,10 @@ for kinds, needs in (
     ((STATUS,), NEEDS_INSTRUMENT | HAS_REF),
     ((CLEAR,), NEEDS_INSTRUMENT),
     ((CROP, LIMIT_DEPTH, ATTRIBUTE), NEEDS_INSTRUMENT | HAS_ORDER),
-    ((ADD, ADD_BY_PRIORITY, ADD_AT_POSITION, SEND), NEEDS_INSTRUMENT | NEEDS_SIDE | HAS_ORDER | HAS_QUANTITY),
+    (
+        (ADD, ADD_BY_PRIORITY, ADD_AT_POSITION, SEND),
+        NEEDS_INSTRUMENT | NEEDS_SIDE | HAS_ORDER | HAS_QUANTITY,
+    ),
     ((DELETE, MODIFY, EXECUTE, REJECT, FILLED), NEEDS_SCOPE | HAS_ORDER),
     ((REDUCE,), NEEDS_SCOPE | HAS_ORDER | HAS_QUANTITY),
     ((REPLACE,), NEEDS_SCOPE | HAS_ORDER | HAS_REF),
@@ -49,7 +52,7 @@ cdef int on_unsound(Engine e, const Event* event) except -1 nogil:
         why = "a quantity is negative"
     elif NEEDS[event.kind] & NEEDS_SIDE and event.side != BID and event.side != ASK:
         why = "an event has no side"
-    elif event.instrument >= e.instrument_count and NEEDS[event.kind] & ~event.flags & HAS_FLAGS == 0:
+    elif not NEEDS[event.kind] & ~event.flags & HAS_FLAGS:
         why = "an event names no instrument"
     return ignore(e, event, BAD_EVENT, why, no_value())
 

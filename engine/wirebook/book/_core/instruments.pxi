@@ -263,7 +263,9 @@ cdef inline int read_terms(
     return 0
 
 
-cdef int set_tick(Engine e, uint32_t instrument, int measure, int64_t raw, int scale) except -1 nogil:
+cdef int set_tick(
+    Engine e, uint32_t instrument, int measure, int64_t raw, int scale
+) except -1 nogil:
     cdef Tick* tick = &e.instruments[instrument].ticks[measure]
     cdef int64_t common
     if raw <= 0 or scale > 18:

@@ -107,7 +107,9 @@ cdef void refill(Engine e, Ladder* ladder) noexcept nogil:
         tree_remove(e, &ladder.far, node)
 
 
-cdef inline uint32_t new_level(Engine e, uint32_t ladder, int64_t price, uint32_t bits) except 0 nogil:
+cdef inline uint32_t new_level(
+    Engine e, uint32_t ladder, int64_t price, uint32_t bits
+) except 0 nogil:
     cdef uint32_t number = take(&e.level_pool, <void**>&e.levels, sizeof(Level))
     cdef Level* level = &e.levels[number]
     memset(level, 0, sizeof(Level))

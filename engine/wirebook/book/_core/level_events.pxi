@@ -23,7 +23,9 @@ cdef int report_level(
     return e.observer.on_event(e, &resolved)
 
 
-cdef int drop_level(Engine e, const Event* event, int kind, uint32_t level, size_t position) except -1 nogil:
+cdef int drop_level(
+    Engine e, const Event* event, int kind, uint32_t level, size_t position
+) except -1 nogil:
     cdef Terms before = level_terms(e, level)
     if e.wants & WANTS_EVENTS:
         report_level(e, event, kind, level, position, &before, True)
@@ -86,7 +88,9 @@ cdef int overwrite(
     return state_level(e, event, level, position, terms.quantity, &before)
 
 
-cdef int missing_row(Engine e, const Event* event, uint32_t ladder, int64_t position) except -1 nogil:
+cdef int missing_row(
+    Engine e, const Event* event, uint32_t ladder, int64_t position
+) except -1 nogil:
     return count_anomaly(
         e, BAD_LEVEL, event.instrument,
         <const char*>"no ask at position {}: the side has {}" if ladder & 1

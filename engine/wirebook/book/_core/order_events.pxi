@@ -3,7 +3,9 @@
 
 cdef inline Terms order_terms(Engine e, uint32_t order) noexcept nogil:
     cdef const Level* level = &e.levels[e.orders[order].level]
-    return Terms(level.price, e.orders[order].quantity, level.bits & (IS_MARKER | UNPRICED | BARRED))
+    return Terms(
+        level.price, e.orders[order].quantity, level.bits & (IS_MARKER | UNPRICED | BARRED)
+    )
 
 
 cdef inline bint can_rest(Terms terms) noexcept nogil:
@@ -47,9 +49,13 @@ cdef inline uint32_t level_for(Engine e, uint32_t ladder, Terms terms) except 0 
     cdef const Level* hint = &e.levels[e.level_hint]
     cdef uint32_t level
     cdef size_t position
-    if hint.price == terms.price and hint.ladder == ladder and hint.bits & JOINABLE and not terms.bits:
+    if (hint.price == terms.price) & (hint.ladder == ladder) & (
+        hint.bits & JOINABLE | terms.bits == JOINABLE
+    ):
         return e.level_hint
-    level = find_level(e, ladder_of(e, ladder), sort_key(terms.price, terms.bits, ladder), &position)
+    level = find_level(
+        e, ladder_of(e, ladder), sort_key(terms.price, terms.bits, ladder), &position
+    )
     if level:
         return level
     return insert_level(e, ladder, position, terms.price, terms.bits & IS_MARKER)
@@ -168,7 +174,9 @@ cdef inline void shrink(Engine e, uint32_t order, int64_t by) noexcept nogil:
             touch(e, level.ladder >> 1)
 
 
-cdef int on_reduction(Engine e, const Event* event, uint32_t order, uint32_t instrument) except -1 nogil:
+cdef int on_reduction(
+    Engine e, const Event* event, uint32_t order, uint32_t instrument
+) except -1 nogil:
     """A cancellation or an execution."""
     cdef uint32_t ladder = e.levels[e.orders[order].level].ladder
     cdef bint executed = event.kind == EXECUTE
@@ -228,7 +236,8 @@ cdef int modify(Engine e, const Event* event, uint32_t order, Terms terms) excep
     cdef Terms before = order_terms(e, order)
     cdef uint32_t ladder = e.levels[e.orders[order].level].ladder
     cdef Resolved resolved
-    if terms.price == before.price and terms.bits == before.bits and 0 < terms.quantity <= before.quantity:
+    cdef bint same_place = terms.price == before.price and terms.bits == before.bits
+    if same_place and 0 < terms.quantity <= before.quantity:
         shrink(e, order, before.quantity - terms.quantity)
     else:
         guard_move(e, order, ladder, terms)
@@ -242,7 +251,9 @@ cdef int modify(Engine e, const Event* event, uint32_t order, Terms terms) excep
     return enforce_limit(e, event, ladder)
 
 
-cdef int on_replace(Engine e, const Event* event, uint32_t order, uint32_t instrument) except -1 nogil:
+cdef int on_replace(
+    Engine e, const Event* event, uint32_t order, uint32_t instrument
+) except -1 nogil:
     cdef uint32_t ladder = e.levels[e.orders[order].level].ladder
     cdef Value id = ref_of(e, event, UNSIGNED)
     cdef uint32_t hash = hash_id(e, id, instrument)
@@ -295,7 +306,7 @@ cdef inline int on_order_event(Engine e, const Event* event) except -1 nogil:
         level = &e.levels[e.orders[order].level]
         instrument = instrument_of(e, &e.orders[order])
         if differs(e, instrument, &level.price, level.bits, &e.orders[order].quantity):
-            note(e, MISMATCH, instrument, "order {} had another price or quantity", order_of(e, event))
+            note(e, MISMATCH, instrument, "order {} had another price or size", order_of(e, event))
     if event.kind in (DELETE, REJECT, FILLED):
         return withdraw(e, event, order, event.kind, 0)
     instrument = instrument_of(e, &e.orders[order])

@@ -23,6 +23,7 @@ cdef void look_ahead(Engine e, const Event* events, size_t count, Lookahead* ahe
     cdef const Ladder* ladder
     cdef const Unit* unit
     cdef uint32_t hash, which
+    cdef int64_t price
     cdef Slot home, second
 
     for at in range(count):
@@ -45,11 +46,13 @@ cdef void look_ahead(Engine e, const Event* events, size_t count, Lookahead* ahe
         second = slots[(hash + 1) & mask]
         found[at] = home.item if home.hash == hash else second.item
         wb_prefetch(&e.orders[found[at]])
-        wb_prefetch(&slots[mix(event.ref + scope_seed(e, event.instrument)) & mask & -<size_t>(event.kind == REPLACE)])
+        hash = mix(event.ref + scope_seed(e, event.instrument))
+        wb_prefetch(&slots[hash & mask & -<size_t>(event.kind == REPLACE)])
 
     for at in range(add_count):
         event = &events[adds[at]]
-        ladders[at] = &e.books[e.instruments[event.instrument].plain_book].ladders[event.side == ASK]
+        which = e.instruments[event.instrument].plain_book
+        ladders[at] = &e.books[which].ladders[event.side == ASK]
         wb_prefetch(ladders[at])
     for at in range(add_count):
         ladder = ladders[at]
@@ -66,10 +69,8 @@ cdef void look_ahead(Engine e, const Event* events, size_t count, Lookahead* ahe
     for at in range(add_count):
         event = &events[adds[at]]
         unit = &e.instruments[event.instrument].units[<int>PRICE]
-        below = rungs_up_to(
-            ladders[at],
-            sort_key(<int64_t>(<uint64_t>event.price * <uint64_t>unit.factor), 0, event.side == ASK),
-        )
+        wb_multiply(event.price, unit.factor, &price)
+        below = rungs_up_to(ladders[at], sort_key(price, 0, event.side == ASK))
         which = ahead.levels[adds[at]] = ladders[at].near[below - 1].level if below else 0
         wb_prefetch(&e.levels[which])
         wb_prefetch(&e.levels[which].bits)

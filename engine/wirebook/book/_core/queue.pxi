@@ -16,7 +16,9 @@ cdef inline uint32_t instrument_of(Engine e, const Order* order) noexcept nogil:
     return e.books[e.levels[order.level].ladder >> 1].instrument
 
 
-cdef inline uint32_t find_order(Engine e, Value id, uint32_t hash, uint32_t instrument) noexcept nogil:
+cdef inline uint32_t find_order(
+    Engine e, Value id, uint32_t hash, uint32_t instrument
+) noexcept nogil:
     cdef const Slot* slots = e.order_index.slots
     cdef size_t at = hash & e.order_index.mask
     cdef const Order* order

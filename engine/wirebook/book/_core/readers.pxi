@@ -74,7 +74,8 @@ cdef list read_trades(Engine e, const Instrument* instrument, size_t most):
             trades.append((
                 python_time(trade.time), python_time(trade.venue_time),
                 *python_price(trade.price, trade.bits), trade.quantity,
-                python_value(unpack_id(trade.id, trade.id_kind)), trade.side, trade.bits & AWAY != 0,
+                python_value(unpack_id(trade.id, trade.id_kind)), trade.side,
+                trade.bits & AWAY != 0,
             ))
         trade = trade_numbered(e, trade.earlier)
     trades.reverse()

@@ -18,8 +18,12 @@ cdef int refuse(Engine e, uint32_t instrument, const char* why) except -1 with g
 
 cdef int overflow(Engine e, uint32_t instrument, int measure) except -1 nogil:
     if measure == PRICE:
-        return refuse(e, instrument, "overflow: its prices do not fit in 64 bits at their precision")
-    return refuse(e, instrument, "overflow: its quantities do not fit in 64 bits at their precision")
+        return refuse(
+            e, instrument, "overflow: its prices do not fit in 64 bits at their precision"
+        )
+    return refuse(
+        e, instrument, "overflow: its quantities do not fit in 64 bits at their precision"
+    )
 
 
 cdef int keep_sample(
@@ -49,13 +53,17 @@ cdef int count_anomaly(
     return 0
 
 
-cdef int note(Engine e, int kind, uint32_t instrument, const char* template, Value subject) except -1 nogil:
+cdef int note(
+    Engine e, int kind, uint32_t instrument, const char* template, Value subject
+) except -1 nogil:
     """Counts an anomaly in an event that is applied all the same."""
     e.noted = kind
     return count_anomaly(e, kind, instrument, template, subject, no_value())
 
 
-cdef int ignore(Engine e, const Event* event, int kind, const char* template, Value subject) except -1 nogil:
+cdef int ignore(
+    Engine e, const Event* event, int kind, const char* template, Value subject
+) except -1 nogil:
     """Counts an anomaly in an event that changes nothing."""
     cdef Resolved resolved
     note(e, kind, event.instrument, template, subject)

@@ -25,7 +25,7 @@ cdef inline Terms terms_of(const Trade* trade) noexcept nogil:
 
 
 cdef inline bint findable(Engine e, const Trade* trade, int how) noexcept nogil:
-    if how == BY_ID:  # both sides of one's own trade are reported, and so are both sides of its bust
+    if how == BY_ID:  # both sides of one's own trade hear of its bust
         return trade.id_kind != ABSENT and (e.own_orders or not trade.bits & VOID)
     return not trade.bits & VOID
 
@@ -60,7 +60,8 @@ cdef int64_t search_key(Engine e, const Wanted* wanted) noexcept nogil:
     denominators = e.instruments[wanted.instrument].denominators
     state = <uint64_t>wanted.instrument << 8 | wanted.terms.bits << 1 | (wanted.id.kind == ABSENT)
     state = hash_fraction(
-        mix(e.seed + state), wanted.terms.price, 1 if wanted.terms.bits else denominators[<int>PRICE]
+        mix(e.seed + state), wanted.terms.price,
+        1 if wanted.terms.bits else denominators[<int>PRICE],
     )
     return <int64_t>hash_fraction(state, wanted.terms.quantity, denominators[<int>QUANTITY])
 
@@ -185,7 +186,8 @@ cdef int record_trade(
     trade.earlier = e.instruments[instrument].last_trade
     trade.instrument = instrument
     trade.side = side
-    trade.bits = terms.bits | (0 if printed else UNPRINTED) | (AWAY if event.flags & OFF_BOOK else 0)
+    trade.bits = terms.bits | (0 if printed else UNPRINTED)
+    trade.bits |= AWAY if event.flags & OFF_BOOK else 0
     e.instruments[instrument].last_trade = tape.last
     update_trees(e, tape.last, True)
     return printed
@@ -208,7 +210,7 @@ cdef int on_trade(Engine e, const Event* event) except -1 nogil:
 
 
 cdef int64_t trade_to_amend(Engine e, const Event* event, const Event* stated) except -1 nogil:
-    """By id, or else by the price and quantity in `stated`. An id never finds another id's trade."""
+    """By id, or else by the terms in `stated`. An id never finds another id's trade."""
     cdef Wanted wanted
     cdef int64_t found = 0
     wanted.how = BY_ID
