@@ -303,6 +303,8 @@ class Model:
     def on_remove_level(self, event):
         if self.has_row(event, event["order"]):
             self.cut(self.book(event), event["side"], event["order"], event["order"] + 1)
+            if "price" in event:
+                self.on_insert_level({k: v for k, v in event.items() if k != "order"})
 
     def on_change_level(self, event):
         if self.has_row(event, event["order"]):

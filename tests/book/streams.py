@@ -109,7 +109,7 @@ class Stream:
     def row(self):
         kind = self.random.choice(ROW_KINDS)
         event = {"kind": kind, "side": self.side(), "order": self.random.randrange(-1, 8)}
-        if kind != "remove_level":
+        if kind != "remove_level" or self.chance(40):
             event |= self.terms(price=0 if kind == "change_level" else 100)
             event |= self.some(50, ref=self.random.randrange(-1, 4))
         if kind == "insert_level" and self.chance(30):

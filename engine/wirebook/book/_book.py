@@ -185,7 +185,7 @@ class Book:
     def queue_position(self, id: Id) -> QueuePosition | None:
         """What is in front of a resting order. The time it takes grows with the queue."""
         order = self.order(id)
-        ahead = order and self._market.engine.ahead(self._instrument, order.id)
+        ahead = None if order is None else self._market.engine.ahead(self._instrument, order.id)
         return ahead and QueuePosition(ahead[0], to_decimal(ahead[1], self._denominators[1]))
 
     @property

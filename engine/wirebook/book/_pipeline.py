@@ -44,11 +44,10 @@ def batches(feed: Feed, sink: EventSink) -> Generator[EventBatch, None, None]:
 
 
 def _rounds(feed: Feed, sink: EventSink) -> Generator[None, None, None]:
-    with closing(feed.drive(sink)) as driver:
-        for _ in driver:
-            yield
-            if sink.done:
-                return
+    for _ in feed.drive(sink):
+        yield
+        if sink.done:
+            return
 
 
 def _has_second_core() -> bool:

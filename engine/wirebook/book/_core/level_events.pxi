@@ -150,6 +150,20 @@ cdef int on_top(Engine e, const Event* event, uint32_t ladder, Terms terms) exce
     return 0
 
 
+cdef int on_remove(
+    Engine e, const Event* event, uint32_t level, size_t position, Terms terms
+) except -1 nogil:
+    """If it has a price and a quantity, another row joins at the end."""
+    cdef uint32_t ladder = e.levels[level].ladder
+    cdef Event insertion
+    drop_level(e, event, REMOVE_LEVEL, level, position)
+    if ~event.flags & (HAS_PRICE | HAS_QUANTITY):
+        return 0
+    insertion = event[0]
+    insertion.kind = INSERT_LEVEL
+    return append_or_insert(e, &insertion, ladder, ladder_size(e, ladder_of(e, ladder)), terms)
+
+
 cdef int on_level_event(Engine e, const Event* event) except -1 nogil:
     cdef uint32_t which = book_for(e, event) * 2 + event.side - BID
     cdef const Ladder* ladder = ladder_of(e, which)
@@ -180,7 +194,7 @@ cdef int on_level_event(Engine e, const Event* event) except -1 nogil:
         return append_or_insert(e, event, which, position, terms)
     level = level_at(e, ladder, position)
     if event.kind == REMOVE_LEVEL:
-        return drop_level(e, event, REMOVE_LEVEL, level, position)
+        return on_remove(e, event, level, position, terms)
     terms.bits = UNPRICED
     return overwrite(e, event, level, position, terms)
 
