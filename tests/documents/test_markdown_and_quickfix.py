@@ -187,3 +187,12 @@ def test_application_and_session_combine_either_way(tmp_path, main, other):
     assert named(spec.fields, "Password").secret
     codes = named(spec.fields, "MsgType").code_set
     assert codes is None or {code.value for code in codes.codes} == {"A", "D", "J"}
+
+
+def test_what_an_overlay_only_names_comes_whole_from_its_reference(tmp_path):
+    base, _ = loaded(tmp_path, APPLICATION)
+    text = "### Message Order (14)\n\nAs in the standard.\n\n### Group Parties (1012)\n"
+    spec, findings = loaded(tmp_path, text, "overlay.md", [base])
+    (order,) = spec.messages
+    assert (findings, order.type, order.doc) == ([], "D", "As in the standard.")
+    assert order.members == base.messages[0].members

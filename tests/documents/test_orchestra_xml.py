@@ -300,3 +300,11 @@ def test_an_internal_entity_is_expanded(tmp_path):
     entity = """<!DOCTYPE r [<!ENTITY f "<field id='1' name='A' type='int'/>">]>"""
     spec, _ = loaded(tmp_path, entity + repository("<fields>&f;</fields>"))
     assert [field.name for field in spec.fields] == ["A"]
+
+
+def test_a_binary_mapping_leaves_a_fix_price_decimal(tmp_path):
+    price = '<datatype name="Price"><mappedDatatype standard="SBE" base="int64"/></datatype>'
+    header = '<component id="1" name="StandardHeader"><fieldRef id="11"/></component>'
+    body = f"{ORDER_FIELDS}<datatypes>{price}</datatypes><components>{header}</components>"
+    spec, _ = loaded(tmp_path, repository(body))
+    assert named(spec.fields, "Price").type.kind is Kind.DECIMAL

@@ -15,7 +15,6 @@ from wirebook.spec.model import (
     FieldRef,
     Group,
     GroupRef,
-    Kind,
     Message,
     Presence,
     Rule,
@@ -77,10 +76,6 @@ def _repeated_members(slots: Sequence[Slot]) -> Iterator[Finding]:
 def _member_faults(slot: Slot) -> Iterator[Finding]:
     member = slot.member
     if isinstance(member, GroupRef):
-        counter = member.group.counter
-        if counter and counter.type.kind is not Kind.INT and not counter.code_set:
-            text = f"{counter.name} counts {member.group.name}, but is a {counter.type_name}"
-            yield found("bad-counter", text, member.group.location)
         low, high = member.min_entries, member.max_entries
         if low is not None and high is not None and low > high:
             text = f"{slot.name} needs at least {low} entries, and at most {high}"

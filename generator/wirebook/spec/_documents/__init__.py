@@ -22,8 +22,8 @@ __all__ = ["LAYOUT_CHANGING", "load_document"]
 # After these a member is missing or its type is a guess, which no positional encoding survives.
 LAYOUT_CHANGING = frozenset(
     {
-        "bad-code-value", "bad-value", "cycle", "dangling-reference", "group-without-delimiter",
-        "missing-attribute", "unknown-element", "vague-datatype",
+        "bad-code-value", "bad-counter", "bad-value", "cycle", "dangling-reference",
+        "group-without-delimiter", "missing-attribute", "unknown-element", "vague-datatype",
     }
 )  # fmt: skip
 

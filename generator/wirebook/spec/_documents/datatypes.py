@@ -19,7 +19,7 @@ _NANOSECONDS = {"second": 10**9, "millisecond": 10**6, "microsecond": 10**3, "na
 _NOT_NEGATIVE = re.compile(r"(?i)\bmust be (positive|non-?negative)\b(?! or)")
 
 
-def judge(node: Node, base: ValueType | None, report: Report) -> ValueType | None:
+def judge(node: Node, base: ValueType | None, report: Report, *, is_fix: bool) -> ValueType | None:
     """The datatype's value type, or None if nothing says what it is."""
     mappings = {
         (mapping.get("standard") or "").upper(): mapping for mapping in node.all("mappedDatatype")
@@ -33,12 +33,11 @@ def judge(node: Node, base: ValueType | None, report: Report) -> ValueType | Non
     sbe = _from_sbe(mappings["SBE"], report) if "SBE" in mappings else None
     if sbe and iso and sbe.kind is iso.kind:  # one has the width, and the other the meaning
         sbe = replace(sbe, scale=iso.scale, clock=iso.clock)
-    for binary in (sbe, iso):
-        if binary:
-            # FIX Latest maps its text types too. Only a width or a scale overrules a FIX name.
-            exact = binary.size is not None or binary.scale is not None
-            if standard is None or (exact and standard.kind is not Kind.BOOL):
-                return binary
+    for binary in filter(None, (sbe, iso)):
+        # In tag=value a Price is decimal text, however the file maps it for other encodings.
+        exact = not is_fix and (binary.size is not None or binary.scale is not None)
+        if standard is None or (exact and standard.kind is not Kind.BOOL):
+            return binary
     xml = mappings.get("XML")
     from_xml = by_plain_name(xml.get("base") or "") if xml else None
     if standard and (base is None or base.kind in (standard.kind, Kind.TEXT)):

@@ -56,6 +56,7 @@ STANDARD: dict[str, tuple[str | None, ValueType]] = {
     **{f"Reserved{bound}Plus": ("Pattern", _at_least(bound)) for bound in (100, 1000, 4000)},
 }
 
+COUNT = STANDARD["NumInGroup"][1]
 _PLAIN_NAMES = {
     **dict.fromkeys(("int", "integer", "long", "short"), INT),
     **dict.fromkeys(("nonnegativeinteger", "uint", "unsigned"), _at_least(0)),

@@ -17,6 +17,7 @@ from ..model import (
     FieldRef,
     Group,
     GroupRef,
+    Kind,
     Member,
     Message,
     Presence,
@@ -27,6 +28,7 @@ from .codes import misfit, spelling
 from .draft import HEADER, MAX_NESTING, TRAILER, Draft, Node, Report, refusal
 from .lengths import Lengths
 from .rules import Rules, presence_of
+from .standard_types import COUNT
 from .values import Values
 
 Block: TypeAlias = Component | Group
@@ -50,7 +52,9 @@ class Structures:
                 "group", draft, (g for spec in references for g in spec.groups), report
             ),
         }
-        self._messages: Catalog[Message] = Catalog("message", draft, (), report)
+        self._messages: Catalog[Message] = Catalog(
+            "message", draft, (m for spec in references for m in spec.messages), report
+        )
         self._open: list[tuple[str, str, str]] = []
         self.blocks: dict[tuple[str, str, str], Block] = {}
         self.uses = 0
@@ -66,11 +70,14 @@ class Structures:
         return messages
 
     def _message(self, node: Node) -> Message:
-        base = self._messages.own(node.name)
+        base, standard = self._messages.own(node.name), self._messages.borrowed(node.name)
+        type = node.get("msgType") or (base and base.get("msgType"))
         return Message(
             **self._report.identity(node),
-            type=node.get("msgType") or (base.get("msgType") if base else None),
-            members=self._members(node),
+            type=type or (standard.type if standard else None),
+            members=self._borrow_members(standard.members)
+            if standard and not node.children
+            else self._members(node),
             category=node.get("category"),
             direction=node.get("direction"),
             which=self._which(node),
@@ -82,6 +89,8 @@ class Structures:
             catalog = self._catalogs[kind]
             winner = catalog.own(found.name, found.scenario)
             found = winner or catalog.borrowed(found.name, found.scenario) or found
+        if isinstance(found, Node) and not found.children:  # an overlay only names it
+            found = self._catalogs[kind].borrowed(found.name, found.scenario) or found
         key = kind, found.name, found.scenario
         if key in self._open:
             path = " > ".join(name for _, name, _ in (*self._open[self._open.index(key) :], key))
@@ -110,6 +119,10 @@ class Structures:
         for use in node.all("numInGroup"):
             if found := self._find_field(use):
                 counter = self._values.as_used(self._values.field(found), use, node.name)
+        if counter and counter.type.kind is not Kind.INT:
+            text = f"{counter.name} is a {counter.type_name}, but is taken to count {node.name}"
+            self._report.warn("bad-counter", text, node.location)
+            counter = replace(counter, type_name="NumInGroup", type=COUNT, code_set=None)
         return Group(**identity, members=members, counter=counter, category=category, which=which)
 
     def _which(self, node: Node) -> Literal["oneOf", "anyOf"] | None:

@@ -14,7 +14,7 @@ from ..model import BASE_SCENARIO, Code, CodeSet, Datatype, Field, Kind, Message
 from .catalog import Catalog
 from .codes import build_code_set
 from .datatypes import counts_bits, judge, with_limits
-from .draft import MAX_NESTING, Draft, Node, Report
+from .draft import HEADER, MAX_NESTING, Draft, Node, Report
 from .standard_types import STANDARD, TEXT, by_plain_name
 
 
@@ -39,6 +39,9 @@ class Values:
         self.code_sets: dict[tuple[str, str], CodeSet] = {}
         self.fields: dict[tuple[str, str], Field] = {}
         self._in_bits: set[str] = set()
+        self._is_fix = any(node.name == HEADER for node in draft.definitions) or any(
+            component.name == HEADER for spec in references for component in spec.components
+        )
         self._bases: list[Node] = []
         own = [(n.get("msgType"), n.name) for n in draft.definitions if n.kind == "message"]
         self._message_names = dict([(m.type, m.name) for m in joined] + own) if references else {}
@@ -110,7 +113,7 @@ class Values:
             self._bases.append(found)
             base = self.named_type(base_name, found, coded=False)
             self._bases.pop()
-        type = judge(found, base.type if base else None, self._report)
+        type = judge(found, base.type if base else None, self._report, is_fix=self._is_fix)
         if type is None:
             text = (
                 f"nothing says what a {found.name} is, so it is read as text; give it a base type"
