@@ -1,6 +1,5 @@
 # Puts the value of one argument into an Event. Functions give NULL, or else the fault.
 
-cimport cython
 from libc.stdint cimport INT64_MAX, int64_t, uint8_t, uint64_t
 
 from wirebook.native._events cimport (
@@ -9,7 +8,7 @@ from wirebook.native._events cimport (
 )
 from wirebook.native._numbers cimport Number, compare_numbers, number_of, shorten, widen
 from wirebook.native._record cimport (
-    BIG, BOOL, BYTES, DECIMAL, HUGE, INT, POWERS_OF_TEN, TEXT, Value, set_decimal,
+    BIG, BOOL, BYTES, DECIMAL, HUGE, INT, POWERS_OF_TEN, TEXT, Value, modulo, quotient, set_decimal,
 )
 from wirebook.native._steps cimport (
     ORDER_COUNT, ORDER_ID, ORDER_TEXT, PREVIOUS_PRICE, PREVIOUS_QUANTITY, PRICE, PRICE_TICK,
@@ -54,14 +53,13 @@ cdef inline const char* put_label(EventBatch batch, const Value* value, Event* e
     return NULL
 
 
-@cython.cdivision(True)
 cdef inline const char* _whole(const Value* value, int64_t* result, bint floors) noexcept nogil:
     if value.tag > DECIMAL:
         return _no_number(value)
     cdef Number number = number_of(value)
     shorten(&number, 0)
     while floors and number.scale > 0:
-        number = Number(number.mantissa // 10 - (number.mantissa % 10 < 0), number.scale - 1)
+        number = Number(quotient(number.mantissa, 10) - (modulo(number.mantissa, 10) < 0), number.scale - 1)
     if number.scale > 0:
         return "is not a whole number"
     if not widen(&number, 0):
@@ -81,17 +79,16 @@ cdef inline const char* _put_id(
     return NULL
 
 
-@cython.cdivision(True)
 cdef inline void _drop_noise(Number* number) noexcept nogil:
     """Rounds to nine decimals if that changes it by no more than a part in 10**12."""
     if not 9 < number.scale <= 27:
         return
     cdef int64_t step = POWERS_OF_TEN[number.scale - 9]
     cdef int64_t sign = -1 if number.mantissa < 0 else 1
-    cdef int64_t below = number.mantissa % step * sign
+    cdef int64_t below = modulo(number.mantissa, step) * sign
     cdef bint up = below * 2 >= step
-    if (step - below if up else below) <= number.mantissa // 1000000000000LL * sign:
-        number[0] = Number(number.mantissa // step + up * sign, 9)
+    if (step - below if up else below) <= quotient(number.mantissa, 1000000000000LL) * sign:
+        number[0] = Number(quotient(number.mantissa, step) + up * sign, 9)
 
 
 cdef inline const char* _put_amount(
@@ -187,7 +184,9 @@ cdef inline bint put_plainly(Mapping mapping, Role role, const Value* value, Eve
         scale = value.scale
     elif value.tag != INT:
         return False
-    if role == PRICE and not mapping.marker_count:
+    if role == PRICE:
+        if mapping.marker_count and not -mapping.below_markers[scale] < value.number < mapping.below_markers[scale]:
+            return False
         event.price, event.price_scale = value.number, scale
         event.flags |= HAS_PRICE
     elif value.number < 0:

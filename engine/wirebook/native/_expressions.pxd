@@ -1,7 +1,7 @@
 # A book mapping's expressions, as trees of C nodes. Each node keeps its own result.
 
 from wirebook.native._arena cimport Arena
-from wirebook.native._record cimport ABSENT, BIG, MAX_DEPTH, Field, Value
+from wirebook.native._record cimport ABSENT, BIG, MAX_DEPTH, TEXT, Field, Value
 from wirebook.native._table cimport Table
 
 cdef enum Operator:
@@ -19,6 +19,7 @@ cdef struct Node:
     Node** operands
     const Field* field   # if the node is a field's value
     const Value* source  # STORED
+    bint quick           # it is `slot == source`, which is an integer, a boolean or one character
     Value result
 
 # Where evaluation stands. Level 0 is the message, and each group entry is one level further in.
@@ -66,3 +67,17 @@ cdef inline int truth_of(const Value* value, Frame* frame) noexcept nogil:
         frame.fault = "is neither true nor false"
         return -1
     return value.tag != ABSENT and value.bits != 0
+
+
+cdef inline int test(Node* node, Frame* frame) noexcept nogil:
+    """As `truth_of(evaluate(...))`."""
+    cdef const Value* value
+    if node.quick:
+        value = frame.scopes[node.level] + node.slot
+        if value.tag == node.source.tag:
+            if value.tag == TEXT:
+                return value.size == 1 and value.data[0] == node.source.data[0]
+            return value.bits == node.source.bits
+        if value.tag == ABSENT:
+            return 0
+    return truth_of(evaluate(node, frame), frame)

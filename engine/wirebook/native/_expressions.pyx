@@ -86,6 +86,10 @@ cdef class Compiler:
             )
         if opens:
             self.scopes.pop()
+        if node.op == EQUAL and node.operands[0].op == SLOT and node.operands[1].op == STORED:
+            constant = &node.operands[1].result
+            node.level, node.slot, node.source = node.operands[0].level, node.operands[0].slot, constant
+            node.quick = constant.tag in (INT, BOOL) or (constant.tag == TEXT and constant.size == 1)
         return node
 
 
@@ -163,10 +167,6 @@ cdef inline const Value* _fail(Frame* frame, const char* fault) noexcept nogil:
 
 cdef inline const Value* _truth(int truth) noexcept nogil:
     return NULL if truth < 0 else &TRUTHS[truth]
-
-
-cdef inline int _test(Node* node, Frame* frame) noexcept nogil:
-    return truth_of(evaluate(node, frame), frame)
 
 
 cdef const Value* _no_number(const Value* value, Frame* frame) noexcept nogil:
@@ -330,11 +330,32 @@ cdef const Value* _compute_rare(Node* node, const Value* a, Frame* frame) noexce
     return _convert(node, a, frame)
 
 
+cdef inline const Value* _compute_logic(Node* node, Frame* frame) noexcept nogil:
+    cdef int other, found = test(node.operands[0], frame)
+    if found < 0:
+        return NULL
+    if node.op == NOT:
+        return _truth(not found)
+    if node.op != SIDE_OF:
+        return _truth(found if found == (node.op == OR) else test(node.operands[1], frame))
+    # Sides come at random, so a second test costs less than a branch on the first.
+    if node.operands[1].quick or not found:
+        other = test(node.operands[1], frame)
+        if other < 0 and not found:
+            return NULL
+        found |= (other & ~found & 1) << 1
+    set_int(&node.result, found)
+    return &node.result if found else &NO_VALUE
+
+
 cdef const Value* compute(Node* node, Frame* frame) noexcept nogil:
     cdef Operator op = node.op
-    cdef const Value* a = evaluate(node.operands[0], frame)
+    cdef const Value* a
     cdef const Value* b
     cdef int found
+    if SIDE_OF <= op <= OR:
+        return _compute_logic(node, frame)
+    a = evaluate(node.operands[0], frame)
     if a == NULL:
         return NULL
     if op >= PLUS:
@@ -357,16 +378,4 @@ cdef const Value* compute(Node* node, Frame* frame) noexcept nogil:
     if op == FIXED_POINT and a.tag == INT:
         set_decimal(&node.result, a.number, node.field.scale)
         return &node.result
-    if not SIDE_OF <= op <= OR:
-        return _compute_rare(node, a, frame)
-    found = truth_of(a, frame)
-    if found < 0:
-        return NULL
-    if op == NOT:
-        return _truth(not found)
-    if op != SIDE_OF:
-        return _truth(found if found == (op == OR) else _test(node.operands[1], frame))
-    if not found:
-        found = 2 * _test(node.operands[1], frame)
-    set_int(&node.result, found)
-    return NULL if found < 0 else &node.result if found else &NO_VALUE
+    return _compute_rare(node, a, frame)

@@ -29,6 +29,7 @@ cdef class Mapper:
     cdef Names instruments
     cdef Names layers
     cdef Numbered* recent
+    cdef uint32_t small_layers[256]  # by their value, plus 1
     cdef char* name         # room to spell out an instrument or a layer
     cdef size_t name_size
     cdef size_t name_capacity

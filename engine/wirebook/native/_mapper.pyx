@@ -18,7 +18,7 @@ from wirebook.native._arguments cimport (
 from wirebook.native._events cimport (
     BAD, EXPECT, HAS_ORDER, KEY, LAYER, MORE, NO_INSTRUMENT, NO_TIME, NOTHING, OPEN,
 )
-from wirebook.native._expressions cimport MAX_VARIABLES, evaluate, truth_of
+from wirebook.native._expressions cimport MAX_VARIABLES, evaluate, test, truth_of
 from wirebook.native._names cimport add_name, find_name, free_names, keep_names
 from wirebook.native._record cimport ABSENT, BIG, GROUP, INT, first_entry, set_int, set_text
 from wirebook.native._steps cimport EMIT, PREVIOUS_PRICE, REMEMBER
@@ -101,6 +101,7 @@ cdef class Mapper:
         self.batch.text_size = text_size
         if self.instruments.count > instruments:
             memset(self.recent, 0, RECENT * sizeof(Numbered))
+        memset(self.small_layers, 0, sizeof(self.small_layers))
         keep_names(&self.instruments, instruments)
         keep_names(&self.layers, layers)
         if program.remembers:
@@ -138,9 +139,9 @@ cdef class Mapper:
         cdef int64_t position
         cdef int holds
         while step != NULL:
-            holds = 1 if step.when.node == NULL else truth_of(_value(self, &step.when), self.frame)
+            holds = 1 if step.when.node == NULL else test(step.when.node, self.frame)
             if holds < 0:
-                return -1
+                return self.fail(&step.when, NULL)
             if holds and step.action == EMIT:
                 if self.emit(step) < 0:
                     return -1
@@ -243,7 +244,13 @@ cdef class Mapper:
             return -1
         _last(self).instrument = number
         if self.mapping.has_layers:
-            number = self.find_layer(step)
+            value = _value(self, &step.layer)
+            if value != NULL and value.tag == INT and value.bits < 256:
+                if self.small_layers[value.bits] == 0:
+                    self.small_layers[value.bits] = self.find_layer(step) + 1
+                number = <int64_t>self.small_layers[value.bits] - 1
+            else:
+                number = self.find_layer(step)
             if number < 0:
                 return -1
             _last(self).layer = number

@@ -14,7 +14,7 @@ from wirebook.native._record cimport (
     set_int, set_text, set_unsigned, swap_bytes,
 )
 from wirebook.native._scanner cimport Cursor, Plan, Scanner, plan_for, reuse_record
-from wirebook.native._table cimport entry, keep_text
+from wirebook.native._table cimport bounded, entry, keep_text
 from wirebook.native._text cimport is_utf8, parse_scientific
 
 cdef enum:
@@ -123,23 +123,28 @@ cdef bint _is_plain_text(const Field* field, const Value* value) noexcept nogil:
 
 
 cdef class MessagePackScanner(Scanner):
+    """The shape is the index of the direction, or empty for the first."""
+
     cdef int discriminator_slot  # -1 if there is only one message
     cdef int only_record
 
     cdef bint configure(self, tuple shape) except -1:
         cdef const Layout* layout
         name = entry(self.table.encoding, "discriminator", str, None)
+        directions = entry(self.table.layout, "directions", list, None) or [None]
+        direction = directions[bounded(shape[0], "the direction", -1, len(directions) - 1) if shape else 0]
         messages = [
             index for index, given in enumerate(self.table.records)
             if entry(given, "use", str, "message") == "message"
             and index not in self.table.preamble
+            and entry(given, "direction", str, direction) == direction
             and (name is None or entry(given, "type", object, None) is not None)
         ]
         self.discriminator_slot = -1
         if not messages or name is None:
             self.only_record = messages[0] if messages else -1
             return len(messages) == 1
-        self.index_types(None)
+        self.index_types(direction)
         layout = self.table.record(messages[0])
         for slot in range(layout.count):
             if self.table.fields[layout.members[slot].field.index]["name"] == name:

@@ -1,10 +1,10 @@
 # Exact arithmetic on a 64-bit mantissa and a scale. Each operation returns False on overflow.
 
-cimport cython
-from libc.stdint cimport INT64_MIN, UINT64_MAX, int64_t, uint64_t
+from libc.stdint cimport INT64_MIN, int64_t, uint64_t
 
 from wirebook.native._record cimport (
-    BIG, DECIMAL, MAX_SCALE, Value, add_overflows, multiply_overflows, subtract_overflows,
+    BIG, DECIMAL, MAX_SCALE, Value, add_overflows, modulo, multiply_overflows, quotient,
+    subtract_overflows,
 )
 
 cdef struct Number:  # mantissa / 10**scale
@@ -17,11 +17,10 @@ cdef inline Number number_of(const Value* value) noexcept nogil:
     return Number(value.number, value.scale if value.tag == DECIMAL else 0)
 
 
-@cython.cdivision(True)
 cdef inline void shorten(Number* number, int least) noexcept nogil:
     """Drops trailing zeros, down to a scale of `least`."""
-    while number.scale > least and number.mantissa % 10 == 0:
-        number.mantissa //= 10
+    while number.scale > least and modulo(number.mantissa, 10) == 0:
+        number.mantissa = quotient(number.mantissa, 10)
         number.scale -= 1
 
 
@@ -65,40 +64,37 @@ cdef inline bint multiply(Number* a, Number b) noexcept nogil:
     return widen(a, 0)
 
 
-@cython.cdivision(True)
 cdef inline bint divide(Number* a, Number b) noexcept nogil:
     """`b` is not zero. Also False if the quotient's decimals never end."""
     cdef int64_t common = a.mantissa, rest = b.mantissa
     if common == INT64_MIN or rest == INT64_MIN:
         return False
     while rest:
-        common, rest = rest, common % rest
-    rest = b.mantissa // common
-    a[0] = Number(a.mantissa // common * (1 if rest > 0 else -1), a.scale - b.scale)
+        common, rest = rest, modulo(common, rest)
+    rest = quotient(b.mantissa, common)
+    a[0] = Number(quotient(a.mantissa, common) * (1 if rest > 0 else -1), a.scale - b.scale)
     rest = rest if rest > 0 else -rest
     while rest > 1:
-        common = 10 if rest % 10 == 0 else 2 if rest % 2 == 0 else 5
-        if rest % common or multiply_overflows(a.mantissa, 10 // common, &a.mantissa):
+        common = 5 if rest & 1 else 2 if modulo(rest, 5) else 10
+        if modulo(rest, common) or multiply_overflows(a.mantissa, quotient(10, common), &a.mantissa):
             return False
-        rest //= common
+        rest = quotient(rest, common)
         a.scale += 1
     return widen(a, 0)
 
 
-@cython.cdivision(True)
 cdef inline bint remainder(Number* a, Number b) noexcept nogil:
     """`b` is not zero. The result has the sign of `a`."""
     if not align(a, &b):
         return False
-    a.mantissa = 0 if b.mantissa == -1 else a.mantissa % b.mantissa
+    a.mantissa = 0 if b.mantissa == -1 else modulo(a.mantissa, b.mantissa)
     return True
 
 
-@cython.cdivision(True)
 cdef inline int _compare_sizes(uint64_t a, int zeros, uint64_t b) noexcept nogil:
     """Of `a` with that many zeros after it, and `b`."""
     while zeros > 0 and a:
-        if a > UINT64_MAX // 10:
+        if a > 1844674407370955161ULL:
             return 1
         a *= 10
         zeros -= 1

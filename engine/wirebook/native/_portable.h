@@ -60,6 +60,8 @@ static inline uint64_t wb_load_short(const void *data, size_t size) {
     return size ? at[0] | at[size / 2] << 8 * (size / 2) | at[size - 1] << 8 * (size - 1) : 0;
 }
 
+#define wb_quotient(a, b) ((int64_t)(a) / (int64_t)(b))
+#define wb_modulo(a, b) ((int64_t)(a) % (int64_t)(b))
 #define wb_load_big(at) wb_swap(wb_load_little(at))
 
 static const int64_t wb_powers_of_ten[19] = {

@@ -6,7 +6,7 @@ cdef enum Limit:
     MAX_MESSAGE = 1048576  # bytes
     MAX_ENTRIES = 65535    # in one group
     MAX_DEPTH = 32         # groups within groups
-    MAX_SCALE = 400        # of a Value, either way
+    MAX_SCALE = 80         # of a Value, either way
 
 # A Value is what the attribute would hold. The field's `scale`, `unit` and `syntax` are not applied.
 cdef enum Tag:
@@ -40,6 +40,8 @@ cdef extern from "wirebook/native/_portable.h" nogil:
     uint64_t load_big "wb_load_big" (const void* at)
     uint64_t load_short "wb_load_short" (const void* at, size_t size)  # 0 to 8, little-endian
     uint64_t swap_bytes "wb_swap" (uint64_t word)
+    int64_t quotient "wb_quotient" (int64_t a, int64_t b)  # toward zero, whatever the directives
+    int64_t modulo "wb_modulo" (int64_t a, int64_t b)
     const int64_t POWERS_OF_TEN "wb_powers_of_ten" [19]
 
 cdef enum Kind:

@@ -1,6 +1,6 @@
 # A book mapping's steps, compiled: a Program for each mapped message.
 
-from libc.stdint cimport uint8_t, uint16_t
+from libc.stdint cimport int64_t, uint8_t, uint16_t
 
 from wirebook.native._expressions cimport Compiler, Node
 from wirebook.native._record cimport Value
@@ -52,6 +52,7 @@ cdef class Mapping:
     cdef int variable_count
     cdef int marker_count
     cdef Value* markers
+    cdef int64_t below_markers[10]  # by scale: a mantissa nearer to zero than this is no marker
     cdef bint has_layers
     cdef bint has_instruments
     cdef bint feed_wide_ids

@@ -23,7 +23,7 @@ cdef dict EVENTS = {
     "filled": "order",
     "set_level": "side price quantity orders?",
     "insert_level": "side price quantity position? orders?",
-    "remove_level": "side position",
+    "remove_level": "side position price? quantity? orders?",
     "change_level": "side position quantity orders?",
     "overwrite_level": "side position price quantity orders?",
     "crop": "depth side? refresh?",
@@ -79,6 +79,11 @@ cdef class Mapping:
                 raise ValueError(f"layout table: the marker {pair!r:.60} is not a price")
             self.markers[self.marker_count] = marker.result
             self.marker_count += 1
+            for scale in range(10):
+                zeros = <object>(scale - marker.result.scale)
+                bound = abs(<object>marker.result.number) * 10 ** max(zeros, 0) // 10 ** max(-zeros, 0)
+                known = self.below_markers[scale] if self.marker_count > 1 else 2**63 - 1
+                self.below_markers[scale] = min(bound, known)
 
         self.programs = <Program**>_allocate(self, table.record_count * sizeof(void*))
         records = {

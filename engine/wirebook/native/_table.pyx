@@ -8,7 +8,7 @@ from libc.string cimport memcpy
 from wirebook.native._arena cimport arena_free, arena_need
 from wirebook.native._record cimport (
     BOOL_FIELD, BYTES, BYTES_FIELD, CONSTANT, DECIMAL_FIELD, GROUP_FIELD, HUGE, INT_FIELD, Kind,
-    MAX_MESSAGE, Member, Presence, Syntax, set_bool, set_text,
+    MAX_MESSAGE, MAX_SCALE, Member, Presence, Syntax, set_bool, set_text,
 )
 from wirebook.native._text cimport parse_int, parse_scientific
 
@@ -161,7 +161,7 @@ cdef class Table:
         also = entry(given, "also", list, ())
         field.also_bool = "bool" in also
         field.also_decimal = "decimal" in also
-        field.scale = _optional(given, "scale", 100)
+        field.scale = _optional(given, "scale", MAX_SCALE)
         field.unit = max(_optional(given, "unit", 2**63 - 1), 0)
         field.id = _optional(given, "id", 2**63 - 1)
         field.length_id = _optional(given, "length_id", 2**63 - 1)

@@ -6,7 +6,7 @@ from libc.stdint cimport INT64_MAX, int64_t, uint8_t, uint64_t
 from wirebook.native._record cimport Syntax, Value, set_decimal, set_int, set_unsigned
 
 cdef enum:
-    NUMBER_TEXT = 448  # room for any result of `format_number`
+    NUMBER_TEXT = 128  # room for any result of `format_number`
 
 # Nanoseconds since the epoch, or since midnight where there is no date. Zones are taken off.
 cdef bint parse_time(Syntax syntax, const char* data, size_t size, int64_t* nanoseconds) noexcept nogil

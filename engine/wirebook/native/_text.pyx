@@ -131,7 +131,7 @@ cdef bint parse_scientific(const char* data, size_t size, Value* value) noexcept
     if mark + 1 >= size or not parse_decimal(data, mark, value):
         return False
     start = mark + 1 + (data[mark + 1] == c'-' or data[mark + 1] == c'+')
-    if not parse_unsigned(data + start, size - start, &exponent) or exponent > 9999:
+    if size - start > 3 or not parse_unsigned(data + start, size - start, &exponent):
         return False
     scale = value.scale + (<int>exponent if data[mark + 1] == c'-' else -<int>exponent)
     value.scale = scale
