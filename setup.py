@@ -35,7 +35,7 @@ extensions = [
         [source.as_posix()],
         include_dirs=["engine"],
         depends=[header.as_posix() for header in sorted(source.parent.glob("*.h"))],
-        extra_compile_args=[] if sys.platform == "win32" else ["-O2"],
+        extra_compile_args=[] if sys.platform == "win32" else [f"-O{os.environ.get('WIREBOOK_OPTIMIZE', 2)}"],
     )
     for source in sorted(Path("engine").rglob("*.pyx"))
 ]

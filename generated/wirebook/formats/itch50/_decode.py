@@ -10,564 +10,489 @@ from typing import Any, NamedTuple
 from . import _wire, enums as _enums, messages as _messages
 
 _new = object.__new__
-FROM_TEXT_0 = _wire.TextReader(" ", "left", "ascii", _enums.EventCode)
-FROM_TEXT_2 = _wire.TextReader(" ", "left", "ascii")
-FROM_TEXT_5 = _wire.TextReader(" ", "left", "ascii", _enums.TradingState)
-FROM_TEXT_7 = _wire.TextReader(" ", "left", "ascii", _enums.Side)
-FROM_TEXT_8 = _wire.TextReader(" ", "left", "ascii", _enums.Printable)
-FROM_TEXT_9 = _wire.TextReader(" ", "left", "ascii", _enums.CrossType)
-FROM_TEXT_10 = _wire.TextReader(" ", "left", "ascii", _enums.ImbalanceDirection)
-FROM_TEXT_13 = _wire.TextReader(" ", "right", "ascii")
-FROM_TEXT_15 = _wire.TextReader(" ", "left", "ascii", _enums.LoginRejectReason)
+FROM_EVENT_CODE = _wire.TextReader(" ", "left", "ascii", _enums.EventCode)
+FROM_TEXT = _wire.TextReader(" ", "left", "ascii")
+FROM_TRADING_STATE = _wire.TextReader(" ", "left", "ascii", _enums.TradingState)
+FROM_SIDE = _wire.TextReader(" ", "left", "ascii", _enums.Side)
+FROM_PRINTABLE = _wire.TextReader(" ", "left", "ascii", _enums.Printable)
+FROM_CROSS_TYPE = _wire.TextReader(" ", "left", "ascii", _enums.CrossType)
+FROM_IMBALANCE_DIRECTION = _wire.TextReader(" ", "left", "ascii", _enums.ImbalanceDirection)
+FROM_TEXT_ = _wire.TextReader(" ", "right", "ascii")
+FROM_LOGIN_REJECT_REASON = _wire.TextReader(" ", "left", "ascii", _enums.LoginRejectReason)
 
 
-_UNPACK_SYSTEM_EVENT_0 = Struct(">1sHHHI1s").unpack_from
+_UNPACK_SYSTEM_EVENT_0 = Struct(">1xHHHI1s").unpack_from
 
 
 def read_system_event(data: bytes, at: int) -> _messages.SystemEvent:
     record = _new(_messages.SystemEvent)
-    (
-        message_type_0,
-        record.stock_locate,
-        record.tracking_number,
-        timestamp_0,
-        timestamp_1,
-        event_code_0,
-    ) = _UNPACK_SYSTEM_EVENT_0(data, at)
-    if message_type_0 != b"S":
-        raise ValueError
-    record.timestamp = timestamp_0 << 32 | timestamp_1
-    record.event_code = FROM_TEXT_0[event_code_0]
+    record.stock_locate, record.tracking_number, high_timestamp, low_timestamp, raw_event_code = (
+        _UNPACK_SYSTEM_EVENT_0(data, at)
+    )
+    record.timestamp = high_timestamp << 32 | low_timestamp
+    record.event_code = FROM_EVENT_CODE[raw_event_code]
     return record
 
 
-_UNPACK_STOCK_DIRECTORY_0 = Struct(">1sHHHI8s1s1sI1s1s2s1s1s1s1s1sI1s").unpack_from
+_UNPACK_STOCK_DIRECTORY_0 = Struct(">1xHHHI8s1s1sI1s1s2s1s1s1s1s1sI1s").unpack_from
 
 
 def read_stock_directory(data: bytes, at: int) -> _messages.StockDirectory:
     record = _new(_messages.StockDirectory)
     (
-        message_type_0,
         record.stock_locate,
         record.tracking_number,
-        timestamp_0,
-        timestamp_1,
-        stock_0,
-        market_category_0,
-        financial_status_0,
+        high_timestamp,
+        low_timestamp,
+        raw_stock,
+        raw_market_category,
+        raw_financial_status,
         record.round_lot_size,
-        round_lots_only_0,
-        issue_classification_0,
-        issue_subtype_0,
-        authenticity_0,
-        short_sale_threshold_0,
-        ipo_flag_0,
-        luld_tier_0,
-        etp_flag_0,
+        raw_round_lots_only,
+        raw_issue_classification,
+        raw_issue_subtype,
+        raw_authenticity,
+        raw_short_sale_threshold,
+        raw_ipo_flag,
+        raw_luld_tier,
+        raw_etp_flag,
         record.etp_leverage,
-        inverse_0,
+        raw_inverse,
     ) = _UNPACK_STOCK_DIRECTORY_0(data, at)
-    if message_type_0 != b"R":
-        raise ValueError
-    record.timestamp = timestamp_0 << 32 | timestamp_1
-    record.stock = FROM_TEXT_2[stock_0]
-    record.market_category = FROM_TEXT_2[market_category_0]
-    record.financial_status = FROM_TEXT_2[financial_status_0]
-    record.round_lots_only = FROM_TEXT_2[round_lots_only_0]
-    record.issue_classification = FROM_TEXT_2[issue_classification_0]
-    record.issue_subtype = FROM_TEXT_2[issue_subtype_0]
-    record.authenticity = FROM_TEXT_2[authenticity_0]
-    record.short_sale_threshold = FROM_TEXT_2[short_sale_threshold_0]
-    record.ipo_flag = FROM_TEXT_2[ipo_flag_0]
-    record.luld_tier = FROM_TEXT_2[luld_tier_0]
-    record.etp_flag = FROM_TEXT_2[etp_flag_0]
-    record.inverse = FROM_TEXT_2[inverse_0]
+    record.timestamp = high_timestamp << 32 | low_timestamp
+    record.stock = FROM_TEXT[raw_stock]
+    record.market_category = FROM_TEXT[raw_market_category]
+    record.financial_status = FROM_TEXT[raw_financial_status]
+    record.round_lots_only = FROM_TEXT[raw_round_lots_only]
+    record.issue_classification = FROM_TEXT[raw_issue_classification]
+    record.issue_subtype = FROM_TEXT[raw_issue_subtype]
+    record.authenticity = FROM_TEXT[raw_authenticity]
+    record.short_sale_threshold = FROM_TEXT[raw_short_sale_threshold]
+    record.ipo_flag = FROM_TEXT[raw_ipo_flag]
+    record.luld_tier = FROM_TEXT[raw_luld_tier]
+    record.etp_flag = FROM_TEXT[raw_etp_flag]
+    record.inverse = FROM_TEXT[raw_inverse]
     return record
 
 
-_UNPACK_TRADING_ACTION_0 = Struct(">1sHHHI8s1s1s4s").unpack_from
+_UNPACK_TRADING_ACTION_0 = Struct(">1xHHHI8s1s1s4s").unpack_from
 
 
 def read_trading_action(data: bytes, at: int) -> _messages.TradingAction:
     record = _new(_messages.TradingAction)
     (
-        message_type_0,
         record.stock_locate,
         record.tracking_number,
-        timestamp_0,
-        timestamp_1,
-        stock_0,
-        trading_state_0,
-        reserved_0,
-        reason_0,
+        high_timestamp,
+        low_timestamp,
+        raw_stock,
+        raw_trading_state,
+        raw_reserved,
+        raw_reason,
     ) = _UNPACK_TRADING_ACTION_0(data, at)
-    if message_type_0 != b"H":
-        raise ValueError
-    record.timestamp = timestamp_0 << 32 | timestamp_1
-    record.stock = FROM_TEXT_2[stock_0]
-    record.trading_state = FROM_TEXT_5[trading_state_0]
-    record.reserved = FROM_TEXT_2[reserved_0]
-    record.reason = FROM_TEXT_2[reason_0]
+    record.timestamp = high_timestamp << 32 | low_timestamp
+    record.stock = FROM_TEXT[raw_stock]
+    record.trading_state = FROM_TRADING_STATE[raw_trading_state]
+    record.reserved = FROM_TEXT[raw_reserved]
+    record.reason = FROM_TEXT[raw_reason]
     return record
 
 
-_UNPACK_REG_SHO_0 = Struct(">1sHHHI8s1s").unpack_from
+_UNPACK_REG_SHO_0 = Struct(">1xHHHI8s1s").unpack_from
 
 
 def read_reg_sho(data: bytes, at: int) -> _messages.RegSHO:
     record = _new(_messages.RegSHO)
     (
-        message_type_0,
         record.stock_locate,
         record.tracking_number,
-        timestamp_0,
-        timestamp_1,
-        stock_0,
-        action_0,
+        high_timestamp,
+        low_timestamp,
+        raw_stock,
+        raw_action,
     ) = _UNPACK_REG_SHO_0(data, at)
-    if message_type_0 != b"Y":
-        raise ValueError
-    record.timestamp = timestamp_0 << 32 | timestamp_1
-    record.stock = FROM_TEXT_2[stock_0]
-    record.action = FROM_TEXT_2[action_0]
+    record.timestamp = high_timestamp << 32 | low_timestamp
+    record.stock = FROM_TEXT[raw_stock]
+    record.action = FROM_TEXT[raw_action]
     return record
 
 
-_UNPACK_PARTICIPANT_POSITION_0 = Struct(">1sHHHI4s8s1s1s1s").unpack_from
+_UNPACK_PARTICIPANT_POSITION_0 = Struct(">1xHHHI4s8s1s1s1s").unpack_from
 
 
 def read_participant_position(data: bytes, at: int) -> _messages.ParticipantPosition:
     record = _new(_messages.ParticipantPosition)
     (
-        message_type_0,
         record.stock_locate,
         record.tracking_number,
-        timestamp_0,
-        timestamp_1,
-        mpid_0,
-        stock_0,
-        primary_maker_0,
-        maker_mode_0,
-        participant_state_0,
+        high_timestamp,
+        low_timestamp,
+        raw_mpid,
+        raw_stock,
+        raw_primary_maker,
+        raw_maker_mode,
+        raw_participant_state,
     ) = _UNPACK_PARTICIPANT_POSITION_0(data, at)
-    if message_type_0 != b"L":
-        raise ValueError
-    record.timestamp = timestamp_0 << 32 | timestamp_1
-    record.mpid = FROM_TEXT_2[mpid_0]
-    record.stock = FROM_TEXT_2[stock_0]
-    record.primary_maker = FROM_TEXT_2[primary_maker_0]
-    record.maker_mode = FROM_TEXT_2[maker_mode_0]
-    record.participant_state = FROM_TEXT_2[participant_state_0]
+    record.timestamp = high_timestamp << 32 | low_timestamp
+    record.mpid = FROM_TEXT[raw_mpid]
+    record.stock = FROM_TEXT[raw_stock]
+    record.primary_maker = FROM_TEXT[raw_primary_maker]
+    record.maker_mode = FROM_TEXT[raw_maker_mode]
+    record.participant_state = FROM_TEXT[raw_participant_state]
     return record
 
 
-_UNPACK_CIRCUIT_BREAKER_LEVELS_0 = Struct(">1sHHHIQQQ").unpack_from
+_UNPACK_CIRCUIT_BREAKER_LEVELS_0 = Struct(">1xHHHIQQQ").unpack_from
 
 
 def read_circuit_breaker_levels(data: bytes, at: int) -> _messages.CircuitBreakerLevels:
     record = _new(_messages.CircuitBreakerLevels)
     (
-        message_type_0,
         record.stock_locate,
         record.tracking_number,
-        timestamp_0,
-        timestamp_1,
+        high_timestamp,
+        low_timestamp,
         record.level1,
         record.level2,
         record.level3,
     ) = _UNPACK_CIRCUIT_BREAKER_LEVELS_0(data, at)
-    if message_type_0 != b"V":
-        raise ValueError
-    record.timestamp = timestamp_0 << 32 | timestamp_1
+    record.timestamp = high_timestamp << 32 | low_timestamp
     return record
 
 
-_UNPACK_CIRCUIT_BREAKER_STATUS_0 = Struct(">1sHHHI1s").unpack_from
+_UNPACK_CIRCUIT_BREAKER_STATUS_0 = Struct(">1xHHHI1s").unpack_from
 
 
 def read_circuit_breaker_status(data: bytes, at: int) -> _messages.CircuitBreakerStatus:
     record = _new(_messages.CircuitBreakerStatus)
     (
-        message_type_0,
         record.stock_locate,
         record.tracking_number,
-        timestamp_0,
-        timestamp_1,
-        breached_level_0,
+        high_timestamp,
+        low_timestamp,
+        raw_breached_level,
     ) = _UNPACK_CIRCUIT_BREAKER_STATUS_0(data, at)
-    if message_type_0 != b"W":
-        raise ValueError
-    record.timestamp = timestamp_0 << 32 | timestamp_1
-    record.breached_level = FROM_TEXT_2[breached_level_0]
+    record.timestamp = high_timestamp << 32 | low_timestamp
+    record.breached_level = FROM_TEXT[raw_breached_level]
     return record
 
 
-_UNPACK_IPO_QUOTING_PERIOD_0 = Struct(">1sHHHI8sI1sI").unpack_from
+_UNPACK_IPO_QUOTING_PERIOD_0 = Struct(">1xHHHI8sI1sI").unpack_from
 
 
 def read_ipo_quoting_period(data: bytes, at: int) -> _messages.IPOQuotingPeriod:
     record = _new(_messages.IPOQuotingPeriod)
     (
-        message_type_0,
         record.stock_locate,
         record.tracking_number,
-        timestamp_0,
-        timestamp_1,
-        stock_0,
+        high_timestamp,
+        low_timestamp,
+        raw_stock,
         record.release_time,
-        release_qualifier_0,
+        raw_release_qualifier,
         record.ipo_price,
     ) = _UNPACK_IPO_QUOTING_PERIOD_0(data, at)
-    if message_type_0 != b"K":
-        raise ValueError
-    record.timestamp = timestamp_0 << 32 | timestamp_1
-    record.stock = FROM_TEXT_2[stock_0]
-    record.release_qualifier = FROM_TEXT_2[release_qualifier_0]
+    record.timestamp = high_timestamp << 32 | low_timestamp
+    record.stock = FROM_TEXT[raw_stock]
+    record.release_qualifier = FROM_TEXT[raw_release_qualifier]
     return record
 
 
-_UNPACK_LULD_AUCTION_COLLAR_0 = Struct(">1sHHHI8sIIII").unpack_from
+_UNPACK_LULD_AUCTION_COLLAR_0 = Struct(">1xHHHI8sIIII").unpack_from
 
 
 def read_luld_auction_collar(data: bytes, at: int) -> _messages.LULDAuctionCollar:
     record = _new(_messages.LULDAuctionCollar)
     (
-        message_type_0,
         record.stock_locate,
         record.tracking_number,
-        timestamp_0,
-        timestamp_1,
-        stock_0,
+        high_timestamp,
+        low_timestamp,
+        raw_stock,
         record.reference_price,
         record.upper_price,
         record.lower_price,
         record.extension,
     ) = _UNPACK_LULD_AUCTION_COLLAR_0(data, at)
-    if message_type_0 != b"J":
-        raise ValueError
-    record.timestamp = timestamp_0 << 32 | timestamp_1
-    record.stock = FROM_TEXT_2[stock_0]
+    record.timestamp = high_timestamp << 32 | low_timestamp
+    record.stock = FROM_TEXT[raw_stock]
     return record
 
 
-_UNPACK_OPERATIONAL_HALT_0 = Struct(">1sHHHI8s1s1s").unpack_from
+_UNPACK_OPERATIONAL_HALT_0 = Struct(">1xHHHI8s1s1s").unpack_from
 
 
 def read_operational_halt(data: bytes, at: int) -> _messages.OperationalHalt:
     record = _new(_messages.OperationalHalt)
     (
-        message_type_0,
         record.stock_locate,
         record.tracking_number,
-        timestamp_0,
-        timestamp_1,
-        stock_0,
-        market_code_0,
-        halt_action_0,
+        high_timestamp,
+        low_timestamp,
+        raw_stock,
+        raw_market_code,
+        raw_halt_action,
     ) = _UNPACK_OPERATIONAL_HALT_0(data, at)
-    if message_type_0 != b"h":
-        raise ValueError
-    record.timestamp = timestamp_0 << 32 | timestamp_1
-    record.stock = FROM_TEXT_2[stock_0]
-    record.market_code = FROM_TEXT_2[market_code_0]
-    record.halt_action = FROM_TEXT_2[halt_action_0]
+    record.timestamp = high_timestamp << 32 | low_timestamp
+    record.stock = FROM_TEXT[raw_stock]
+    record.market_code = FROM_TEXT[raw_market_code]
+    record.halt_action = FROM_TEXT[raw_halt_action]
     return record
 
 
-_UNPACK_ADD_ORDER_0 = Struct(">1sHHHIQ1sI8sI").unpack_from
+_UNPACK_ADD_ORDER_0 = Struct(">1xHHHIQ1sI8sI").unpack_from
 
 
 def read_add_order(data: bytes, at: int) -> _messages.AddOrder:
     record = _new(_messages.AddOrder)
     (
-        message_type_0,
         record.stock_locate,
         record.tracking_number,
-        timestamp_0,
-        timestamp_1,
+        high_timestamp,
+        low_timestamp,
         record.order_ref,
-        side_0,
+        raw_side,
         record.shares,
-        stock_0,
+        raw_stock,
         record.price,
     ) = _UNPACK_ADD_ORDER_0(data, at)
-    if message_type_0 != b"A":
-        raise ValueError
-    record.timestamp = timestamp_0 << 32 | timestamp_1
-    record.side = FROM_TEXT_7[side_0]
-    record.stock = FROM_TEXT_2[stock_0]
+    record.timestamp = high_timestamp << 32 | low_timestamp
+    record.side = FROM_SIDE[raw_side]
+    record.stock = FROM_TEXT[raw_stock]
     return record
 
 
-_UNPACK_ADD_ORDER_ATTRIBUTED_0 = Struct(">1sHHHIQ1sI8sI4s").unpack_from
+_UNPACK_ADD_ORDER_ATTRIBUTED_0 = Struct(">1xHHHIQ1sI8sI4s").unpack_from
 
 
 def read_add_order_attributed(data: bytes, at: int) -> _messages.AddOrderAttributed:
     record = _new(_messages.AddOrderAttributed)
     (
-        message_type_0,
         record.stock_locate,
         record.tracking_number,
-        timestamp_0,
-        timestamp_1,
+        high_timestamp,
+        low_timestamp,
         record.order_ref,
-        side_0,
+        raw_side,
         record.shares,
-        stock_0,
+        raw_stock,
         record.price,
-        attribution_0,
+        raw_attribution,
     ) = _UNPACK_ADD_ORDER_ATTRIBUTED_0(data, at)
-    if message_type_0 != b"F":
-        raise ValueError
-    record.timestamp = timestamp_0 << 32 | timestamp_1
-    record.side = FROM_TEXT_7[side_0]
-    record.stock = FROM_TEXT_2[stock_0]
-    record.attribution = FROM_TEXT_2[attribution_0]
+    record.timestamp = high_timestamp << 32 | low_timestamp
+    record.side = FROM_SIDE[raw_side]
+    record.stock = FROM_TEXT[raw_stock]
+    record.attribution = FROM_TEXT[raw_attribution]
     return record
 
 
-_UNPACK_ORDER_EXECUTED_0 = Struct(">1sHHHIQIQ").unpack_from
+_UNPACK_ORDER_EXECUTED_0 = Struct(">1xHHHIQIQ").unpack_from
 
 
 def read_order_executed(data: bytes, at: int) -> _messages.OrderExecuted:
     record = _new(_messages.OrderExecuted)
     (
-        message_type_0,
         record.stock_locate,
         record.tracking_number,
-        timestamp_0,
-        timestamp_1,
+        high_timestamp,
+        low_timestamp,
         record.order_ref,
         record.shares,
         record.match_number,
     ) = _UNPACK_ORDER_EXECUTED_0(data, at)
-    if message_type_0 != b"E":
-        raise ValueError
-    record.timestamp = timestamp_0 << 32 | timestamp_1
+    record.timestamp = high_timestamp << 32 | low_timestamp
     return record
 
 
-_UNPACK_ORDER_EXECUTED_AT_PRICE_0 = Struct(">1sHHHIQIQ1sI").unpack_from
+_UNPACK_ORDER_EXECUTED_AT_PRICE_0 = Struct(">1xHHHIQIQ1sI").unpack_from
 
 
 def read_order_executed_at_price(data: bytes, at: int) -> _messages.OrderExecutedAtPrice:
     record = _new(_messages.OrderExecutedAtPrice)
     (
-        message_type_0,
         record.stock_locate,
         record.tracking_number,
-        timestamp_0,
-        timestamp_1,
+        high_timestamp,
+        low_timestamp,
         record.order_ref,
         record.shares,
         record.match_number,
-        printable_0,
+        raw_printable,
         record.price,
     ) = _UNPACK_ORDER_EXECUTED_AT_PRICE_0(data, at)
-    if message_type_0 != b"C":
-        raise ValueError
-    record.timestamp = timestamp_0 << 32 | timestamp_1
-    record.printable = FROM_TEXT_8[printable_0]
+    record.timestamp = high_timestamp << 32 | low_timestamp
+    record.printable = FROM_PRINTABLE[raw_printable]
     return record
 
 
-_UNPACK_ORDER_CANCEL_0 = Struct(">1sHHHIQI").unpack_from
+_UNPACK_ORDER_CANCEL_0 = Struct(">1xHHHIQI").unpack_from
 
 
 def read_order_cancel(data: bytes, at: int) -> _messages.OrderCancel:
     record = _new(_messages.OrderCancel)
     (
-        message_type_0,
         record.stock_locate,
         record.tracking_number,
-        timestamp_0,
-        timestamp_1,
+        high_timestamp,
+        low_timestamp,
         record.order_ref,
         record.shares,
     ) = _UNPACK_ORDER_CANCEL_0(data, at)
-    if message_type_0 != b"X":
-        raise ValueError
-    record.timestamp = timestamp_0 << 32 | timestamp_1
+    record.timestamp = high_timestamp << 32 | low_timestamp
     return record
 
 
-_UNPACK_ORDER_DELETE_0 = Struct(">1sHHHIQ").unpack_from
+_UNPACK_ORDER_DELETE_0 = Struct(">1xHHHIQ").unpack_from
 
 
 def read_order_delete(data: bytes, at: int) -> _messages.OrderDelete:
     record = _new(_messages.OrderDelete)
-    (
-        message_type_0,
-        record.stock_locate,
-        record.tracking_number,
-        timestamp_0,
-        timestamp_1,
-        record.order_ref,
-    ) = _UNPACK_ORDER_DELETE_0(data, at)
-    if message_type_0 != b"D":
-        raise ValueError
-    record.timestamp = timestamp_0 << 32 | timestamp_1
+    record.stock_locate, record.tracking_number, high_timestamp, low_timestamp, record.order_ref = (
+        _UNPACK_ORDER_DELETE_0(data, at)
+    )
+    record.timestamp = high_timestamp << 32 | low_timestamp
     return record
 
 
-_UNPACK_ORDER_REPLACE_0 = Struct(">1sHHHIQQII").unpack_from
+_UNPACK_ORDER_REPLACE_0 = Struct(">1xHHHIQQII").unpack_from
 
 
 def read_order_replace(data: bytes, at: int) -> _messages.OrderReplace:
     record = _new(_messages.OrderReplace)
     (
-        message_type_0,
         record.stock_locate,
         record.tracking_number,
-        timestamp_0,
-        timestamp_1,
+        high_timestamp,
+        low_timestamp,
         record.old_order_ref,
         record.new_order_ref,
         record.shares,
         record.price,
     ) = _UNPACK_ORDER_REPLACE_0(data, at)
-    if message_type_0 != b"U":
-        raise ValueError
-    record.timestamp = timestamp_0 << 32 | timestamp_1
+    record.timestamp = high_timestamp << 32 | low_timestamp
     return record
 
 
-_UNPACK_TRADE_0 = Struct(">1sHHHIQ1sI8sIQ").unpack_from
+_UNPACK_TRADE_0 = Struct(">1xHHHIQ1sI8sIQ").unpack_from
 
 
 def read_trade(data: bytes, at: int) -> _messages.Trade:
     record = _new(_messages.Trade)
     (
-        message_type_0,
         record.stock_locate,
         record.tracking_number,
-        timestamp_0,
-        timestamp_1,
+        high_timestamp,
+        low_timestamp,
         record.order_ref,
-        side_0,
+        raw_side,
         record.shares,
-        stock_0,
+        raw_stock,
         record.price,
         record.match_number,
     ) = _UNPACK_TRADE_0(data, at)
-    if message_type_0 != b"P":
-        raise ValueError
-    record.timestamp = timestamp_0 << 32 | timestamp_1
-    record.side = FROM_TEXT_7[side_0]
-    record.stock = FROM_TEXT_2[stock_0]
+    record.timestamp = high_timestamp << 32 | low_timestamp
+    record.side = FROM_SIDE[raw_side]
+    record.stock = FROM_TEXT[raw_stock]
     return record
 
 
-_UNPACK_CROSS_TRADE_0 = Struct(">1sHHHIQ8sIQ1s").unpack_from
+_UNPACK_CROSS_TRADE_0 = Struct(">1xHHHIQ8sIQ1s").unpack_from
 
 
 def read_cross_trade(data: bytes, at: int) -> _messages.CrossTrade:
     record = _new(_messages.CrossTrade)
     (
-        message_type_0,
         record.stock_locate,
         record.tracking_number,
-        timestamp_0,
-        timestamp_1,
+        high_timestamp,
+        low_timestamp,
         record.shares,
-        stock_0,
+        raw_stock,
         record.price,
         record.match_number,
-        cross_type_0,
+        raw_cross_type,
     ) = _UNPACK_CROSS_TRADE_0(data, at)
-    if message_type_0 != b"Q":
-        raise ValueError
-    record.timestamp = timestamp_0 << 32 | timestamp_1
-    record.stock = FROM_TEXT_2[stock_0]
-    record.cross_type = FROM_TEXT_9[cross_type_0]
+    record.timestamp = high_timestamp << 32 | low_timestamp
+    record.stock = FROM_TEXT[raw_stock]
+    record.cross_type = FROM_CROSS_TYPE[raw_cross_type]
     return record
 
 
-_UNPACK_BROKEN_TRADE_0 = Struct(">1sHHHIQ").unpack_from
+_UNPACK_BROKEN_TRADE_0 = Struct(">1xHHHIQ").unpack_from
 
 
 def read_broken_trade(data: bytes, at: int) -> _messages.BrokenTrade:
     record = _new(_messages.BrokenTrade)
     (
-        message_type_0,
         record.stock_locate,
         record.tracking_number,
-        timestamp_0,
-        timestamp_1,
+        high_timestamp,
+        low_timestamp,
         record.match_number,
     ) = _UNPACK_BROKEN_TRADE_0(data, at)
-    if message_type_0 != b"B":
-        raise ValueError
-    record.timestamp = timestamp_0 << 32 | timestamp_1
+    record.timestamp = high_timestamp << 32 | low_timestamp
     return record
 
 
-_UNPACK_IMBALANCE_0 = Struct(">1sHHHIQQ1s8sIII1s1s").unpack_from
+_UNPACK_IMBALANCE_0 = Struct(">1xHHHIQQ1s8sIII1s1s").unpack_from
 
 
 def read_imbalance(data: bytes, at: int) -> _messages.Imbalance:
     record = _new(_messages.Imbalance)
     (
-        message_type_0,
         record.stock_locate,
         record.tracking_number,
-        timestamp_0,
-        timestamp_1,
+        high_timestamp,
+        low_timestamp,
         record.paired_shares,
         record.imbalance_shares,
-        direction_0,
-        stock_0,
+        raw_direction,
+        raw_stock,
         record.far_price,
         record.near_price,
         record.reference_price,
-        cross_type_0,
-        price_variation_0,
+        raw_cross_type,
+        raw_price_variation,
     ) = _UNPACK_IMBALANCE_0(data, at)
-    if message_type_0 != b"I":
-        raise ValueError
-    record.timestamp = timestamp_0 << 32 | timestamp_1
-    record.direction = FROM_TEXT_10[direction_0]
-    record.stock = FROM_TEXT_2[stock_0]
-    record.cross_type = FROM_TEXT_9[cross_type_0]
-    record.price_variation = FROM_TEXT_2[price_variation_0]
+    record.timestamp = high_timestamp << 32 | low_timestamp
+    record.direction = FROM_IMBALANCE_DIRECTION[raw_direction]
+    record.stock = FROM_TEXT[raw_stock]
+    record.cross_type = FROM_CROSS_TYPE[raw_cross_type]
+    record.price_variation = FROM_TEXT[raw_price_variation]
     return record
 
 
-_UNPACK_RETAIL_INTEREST_0 = Struct(">1sHHHI8s1s").unpack_from
+_UNPACK_RETAIL_INTEREST_0 = Struct(">1xHHHI8s1s").unpack_from
 
 
 def read_retail_interest(data: bytes, at: int) -> _messages.RetailInterest:
     record = _new(_messages.RetailInterest)
     (
-        message_type_0,
         record.stock_locate,
         record.tracking_number,
-        timestamp_0,
-        timestamp_1,
-        stock_0,
-        interest_flag_0,
+        high_timestamp,
+        low_timestamp,
+        raw_stock,
+        raw_interest_flag,
     ) = _UNPACK_RETAIL_INTEREST_0(data, at)
-    if message_type_0 != b"N":
-        raise ValueError
-    record.timestamp = timestamp_0 << 32 | timestamp_1
-    record.stock = FROM_TEXT_2[stock_0]
-    record.interest_flag = FROM_TEXT_2[interest_flag_0]
+    record.timestamp = high_timestamp << 32 | low_timestamp
+    record.stock = FROM_TEXT[raw_stock]
+    record.interest_flag = FROM_TEXT[raw_interest_flag]
     return record
 
 
-_UNPACK_DIRECT_LISTING_PRICE_0 = Struct(">1sHHHI8s1sIIIQII").unpack_from
+_UNPACK_DIRECT_LISTING_PRICE_0 = Struct(">1xHHHI8s1sIIIQII").unpack_from
 
 
 def read_direct_listing_price(data: bytes, at: int) -> _messages.DirectListingPrice:
     record = _new(_messages.DirectListingPrice)
     (
-        message_type_0,
         record.stock_locate,
         record.tracking_number,
-        timestamp_0,
-        timestamp_1,
-        stock_0,
-        open_eligible_0,
+        high_timestamp,
+        low_timestamp,
+        raw_stock,
+        raw_open_eligible,
         record.min_price,
         record.max_price,
         record.near_price,
@@ -575,108 +500,88 @@ def read_direct_listing_price(data: bytes, at: int) -> _messages.DirectListingPr
         record.lower_collar,
         record.upper_collar,
     ) = _UNPACK_DIRECT_LISTING_PRICE_0(data, at)
-    if message_type_0 != b"O":
-        raise ValueError
-    record.timestamp = timestamp_0 << 32 | timestamp_1
-    record.stock = FROM_TEXT_2[stock_0]
-    record.open_eligible = FROM_TEXT_2[open_eligible_0]
+    record.timestamp = high_timestamp << 32 | low_timestamp
+    record.stock = FROM_TEXT[raw_stock]
+    record.open_eligible = FROM_TEXT[raw_open_eligible]
     return record
 
 
-_UNPACK_LOGIN_REQUEST_0 = Struct(">1s6s10s10s20s").unpack_from
+_UNPACK_LOGIN_REQUEST_0 = Struct(">1x6s10s10s20s").unpack_from
 
 
 def read_login_request(data: bytes, at: int) -> _messages.LoginRequest:
     record = _new(_messages.LoginRequest)
-    message_type_0, username_0, password_0, session_0, sequence_0 = _UNPACK_LOGIN_REQUEST_0(
-        data, at
-    )
-    if message_type_0 != b"L":
-        raise ValueError
-    record.username = FROM_TEXT_2[username_0]
-    record.password = FROM_TEXT_2[password_0]
-    record.session = FROM_TEXT_13[session_0]
-    record.sequence = _wire.from_digits(sequence_0)
+    raw_username, raw_password, raw_session, raw_sequence = _UNPACK_LOGIN_REQUEST_0(data, at)
+    record.username = FROM_TEXT[raw_username]
+    record.password = FROM_TEXT[raw_password]
+    record.session = FROM_TEXT_[raw_session]
+    record.sequence = _wire.from_digits(raw_sequence)
     return record
 
 
-_UNPACK_CLIENT_HEARTBEAT_0 = Struct(">1s").unpack_from
+_UNPACK_CLIENT_HEARTBEAT_0 = Struct(">1x").unpack_from
 
 
 def read_client_heartbeat(data: bytes, at: int) -> _messages.ClientHeartbeat:
     record = _new(_messages.ClientHeartbeat)
-    (message_type_0,) = _UNPACK_CLIENT_HEARTBEAT_0(data, at)
-    if message_type_0 != b"R":
-        raise ValueError
+    _UNPACK_CLIENT_HEARTBEAT_0(data, at)
     return record
 
 
-_UNPACK_LOGOUT_REQUEST_0 = Struct(">1s").unpack_from
+_UNPACK_LOGOUT_REQUEST_0 = Struct(">1x").unpack_from
 
 
 def read_logout_request(data: bytes, at: int) -> _messages.LogoutRequest:
     record = _new(_messages.LogoutRequest)
-    (message_type_0,) = _UNPACK_LOGOUT_REQUEST_0(data, at)
-    if message_type_0 != b"O":
-        raise ValueError
+    _UNPACK_LOGOUT_REQUEST_0(data, at)
     return record
 
 
-_UNPACK_LOGIN_ACCEPTED_0 = Struct(">1s10s20s").unpack_from
+_UNPACK_LOGIN_ACCEPTED_0 = Struct(">1x10s20s").unpack_from
 
 
 def read_login_accepted(data: bytes, at: int) -> _messages.LoginAccepted:
     record = _new(_messages.LoginAccepted)
-    message_type_0, session_0, sequence_0 = _UNPACK_LOGIN_ACCEPTED_0(data, at)
-    if message_type_0 != b"A":
-        raise ValueError
-    record.session = FROM_TEXT_13[session_0]
-    record.sequence = _wire.from_digits(sequence_0)
+    raw_session, raw_sequence = _UNPACK_LOGIN_ACCEPTED_0(data, at)
+    record.session = FROM_TEXT_[raw_session]
+    record.sequence = _wire.from_digits(raw_sequence)
     return record
 
 
-_UNPACK_LOGIN_REJECTED_0 = Struct(">1s1s").unpack_from
+_UNPACK_LOGIN_REJECTED_0 = Struct(">1x1s").unpack_from
 
 
 def read_login_rejected(data: bytes, at: int) -> _messages.LoginRejected:
     record = _new(_messages.LoginRejected)
-    message_type_0, reason_0 = _UNPACK_LOGIN_REJECTED_0(data, at)
-    if message_type_0 != b"J":
-        raise ValueError
-    record.reason = FROM_TEXT_15[reason_0]
+    (raw_reason,) = _UNPACK_LOGIN_REJECTED_0(data, at)
+    record.reason = FROM_LOGIN_REJECT_REASON[raw_reason]
     return record
 
 
-_UNPACK_SERVER_HEARTBEAT_0 = Struct(">1s").unpack_from
+_UNPACK_SERVER_HEARTBEAT_0 = Struct(">1x").unpack_from
 
 
 def read_server_heartbeat(data: bytes, at: int) -> _messages.ServerHeartbeat:
     record = _new(_messages.ServerHeartbeat)
-    (message_type_0,) = _UNPACK_SERVER_HEARTBEAT_0(data, at)
-    if message_type_0 != b"H":
-        raise ValueError
+    _UNPACK_SERVER_HEARTBEAT_0(data, at)
     return record
 
 
-_UNPACK_END_OF_SESSION_0 = Struct(">1s").unpack_from
+_UNPACK_END_OF_SESSION_0 = Struct(">1x").unpack_from
 
 
 def read_end_of_session(data: bytes, at: int) -> _messages.EndOfSession:
     record = _new(_messages.EndOfSession)
-    (message_type_0,) = _UNPACK_END_OF_SESSION_0(data, at)
-    if message_type_0 != b"Z":
-        raise ValueError
+    _UNPACK_END_OF_SESSION_0(data, at)
     return record
 
 
-_UNPACK_DEBUG_0 = Struct(">1s").unpack_from
+_UNPACK_DEBUG_0 = Struct(">1x").unpack_from
 
 
 def read_debug(data: bytes, at: int) -> tuple[_messages.Debug, int]:
     record = _new(_messages.Debug)
-    (message_type_0,) = _UNPACK_DEBUG_0(data, at)
-    if message_type_0 != b"+":
-        raise ValueError
+    _UNPACK_DEBUG_0(data, at)
     at += 1
     raw, at = _wire.take(data, at, len(data) - at)
     record.text = raw.decode("ascii", "surrogateescape")

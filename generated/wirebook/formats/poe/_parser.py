@@ -59,7 +59,8 @@ def _shortcuts(
 ) -> dict[Any, tuple[Callable[..., Any], int]]:
     """Readers and frame sizes for messages of a fixed size, by how their frames start."""
     shortcuts = {}
-    for carrier, carried in list(framing.carriers.items()) or [(b"", direction)]:
+    carriers: dict[bytes, str | None] = {**framing.carriers} or {b"": direction}
+    for carrier, carried in carriers.items():
         for raw, number in routes(carried).items():
             size = READERS[number].size
             if size and not LAYOUT["records"][number].get("guarded"):

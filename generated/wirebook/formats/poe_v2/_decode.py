@@ -10,209 +10,177 @@ from typing import Any, NamedTuple
 from . import _wire, enums as _enums, messages as _messages
 
 _new = object.__new__
-FROM_TEXT_0 = _wire.TextReader(" ", "left", "ascii")
-FROM_TEXT_2 = _wire.TextReader(" ", "left", "ascii", _enums.Side)
-FROM_TEXT_5 = _wire.TextReader(" ", "left", "ascii", _enums.RejectReason)
-FROM_TEXT_6 = _wire.TextReader(" ", "left", "ascii", _enums.LiquidityFlag)
-FROM_TEXT_7 = _wire.TextReader(" ", "left", "ascii", _enums.CancelReason)
-FROM_TEXT_10 = _wire.TextReader(" ", "right", "ascii")
-FROM_TEXT_12 = _wire.TextReader(" ", "left", "ascii", _enums.LoginRejectReason)
+FROM_TEXT = _wire.TextReader(" ", "left", "ascii")
+FROM_SIDE = _wire.TextReader(" ", "left", "ascii", _enums.Side)
+FROM_REJECT_REASON = _wire.TextReader(" ", "left", "ascii", _enums.RejectReason)
+FROM_LIQUIDITY_FLAG = _wire.TextReader(" ", "left", "ascii", _enums.LiquidityFlag)
+FROM_CANCEL_REASON = _wire.TextReader(" ", "left", "ascii", _enums.CancelReason)
+FROM_TEXT_ = _wire.TextReader(" ", "right", "ascii")
+FROM_LOGIN_REJECT_REASON = _wire.TextReader(" ", "left", "ascii", _enums.LoginRejectReason)
 
 
-_UNPACK_ENTER_ORDER_0 = Struct(">1s16s1s8sQQ").unpack_from
+_UNPACK_ENTER_ORDER_0 = Struct(">1x16s1s8sQQ").unpack_from
 
 
 def read_enter_order(data: bytes, at: int) -> _messages.EnterOrder:
     record = _new(_messages.EnterOrder)
-    message_type_0, order_id_0, side_0, instrument_0, record.quantity, record.price = (
-        _UNPACK_ENTER_ORDER_0(data, at)
+    raw_order_id, raw_side, raw_instrument, record.quantity, record.price = _UNPACK_ENTER_ORDER_0(
+        data, at
     )
-    if message_type_0 != b"E":
-        raise ValueError
-    record.order_id = FROM_TEXT_0[order_id_0]
-    record.side = FROM_TEXT_2[side_0]
-    record.instrument = FROM_TEXT_0[instrument_0]
+    record.order_id = FROM_TEXT[raw_order_id]
+    record.side = FROM_SIDE[raw_side]
+    record.instrument = FROM_TEXT[raw_instrument]
     return record
 
 
-_UNPACK_CANCEL_ORDER_0 = Struct(">1s16sQ").unpack_from
+_UNPACK_CANCEL_ORDER_0 = Struct(">1x16sQ").unpack_from
 
 
 def read_cancel_order(data: bytes, at: int) -> _messages.CancelOrder:
     record = _new(_messages.CancelOrder)
-    message_type_0, order_id_0, record.quantity = _UNPACK_CANCEL_ORDER_0(data, at)
-    if message_type_0 != b"X":
-        raise ValueError
-    record.order_id = FROM_TEXT_0[order_id_0]
+    raw_order_id, record.quantity = _UNPACK_CANCEL_ORDER_0(data, at)
+    record.order_id = FROM_TEXT[raw_order_id]
     return record
 
 
-_UNPACK_ORDER_ACCEPTED_0 = Struct(">1sQ16s1s8sQQQ").unpack_from
+_UNPACK_ORDER_ACCEPTED_0 = Struct(">1xQ16s1s8sQQQ").unpack_from
 
 
 def read_order_accepted(data: bytes, at: int) -> _messages.OrderAccepted:
     record = _new(_messages.OrderAccepted)
     (
-        message_type_0,
         record.timestamp,
-        order_id_0,
-        side_0,
-        instrument_0,
+        raw_order_id,
+        raw_side,
+        raw_instrument,
         record.quantity,
         record.price,
         record.order_number,
     ) = _UNPACK_ORDER_ACCEPTED_0(data, at)
-    if message_type_0 != b"A":
-        raise ValueError
-    record.order_id = FROM_TEXT_0[order_id_0]
-    record.side = FROM_TEXT_2[side_0]
-    record.instrument = FROM_TEXT_0[instrument_0]
+    record.order_id = FROM_TEXT[raw_order_id]
+    record.side = FROM_SIDE[raw_side]
+    record.instrument = FROM_TEXT[raw_instrument]
     return record
 
 
-_UNPACK_ORDER_REJECTED_0 = Struct(">1sQ16s1s").unpack_from
+_UNPACK_ORDER_REJECTED_0 = Struct(">1xQ16s1s").unpack_from
 
 
 def read_order_rejected(data: bytes, at: int) -> _messages.OrderRejected:
     record = _new(_messages.OrderRejected)
-    message_type_0, record.timestamp, order_id_0, reason_0 = _UNPACK_ORDER_REJECTED_0(data, at)
-    if message_type_0 != b"R":
-        raise ValueError
-    record.order_id = FROM_TEXT_0[order_id_0]
-    record.reason = FROM_TEXT_5[reason_0]
+    record.timestamp, raw_order_id, raw_reason = _UNPACK_ORDER_REJECTED_0(data, at)
+    record.order_id = FROM_TEXT[raw_order_id]
+    record.reason = FROM_REJECT_REASON[raw_reason]
     return record
 
 
-_UNPACK_ORDER_EXECUTED_0 = Struct(">1sQ16sQQ1sI").unpack_from
+_UNPACK_ORDER_EXECUTED_0 = Struct(">1xQ16sQQ1sI").unpack_from
 
 
 def read_order_executed(data: bytes, at: int) -> _messages.OrderExecuted:
     record = _new(_messages.OrderExecuted)
     (
-        message_type_0,
         record.timestamp,
-        order_id_0,
+        raw_order_id,
         record.quantity,
         record.price,
-        liquidity_flag_0,
+        raw_liquidity_flag,
         record.match_number,
     ) = _UNPACK_ORDER_EXECUTED_0(data, at)
-    if message_type_0 != b"E":
-        raise ValueError
-    record.order_id = FROM_TEXT_0[order_id_0]
-    record.liquidity_flag = FROM_TEXT_6[liquidity_flag_0]
+    record.order_id = FROM_TEXT[raw_order_id]
+    record.liquidity_flag = FROM_LIQUIDITY_FLAG[raw_liquidity_flag]
     return record
 
 
-_UNPACK_ORDER_CANCELED_0 = Struct(">1sQ16sQ1s").unpack_from
+_UNPACK_ORDER_CANCELED_0 = Struct(">1xQ16sQ1s").unpack_from
 
 
 def read_order_canceled(data: bytes, at: int) -> _messages.OrderCanceled:
     record = _new(_messages.OrderCanceled)
-    message_type_0, record.timestamp, order_id_0, record.canceled_quantity, reason_0 = (
-        _UNPACK_ORDER_CANCELED_0(data, at)
+    record.timestamp, raw_order_id, record.canceled_quantity, raw_reason = _UNPACK_ORDER_CANCELED_0(
+        data, at
     )
-    if message_type_0 != b"X":
-        raise ValueError
-    record.order_id = FROM_TEXT_0[order_id_0]
-    record.reason = FROM_TEXT_7[reason_0]
+    record.order_id = FROM_TEXT[raw_order_id]
+    record.reason = FROM_CANCEL_REASON[raw_reason]
     return record
 
 
-_UNPACK_LOGIN_REQUEST_0 = Struct(">1s6s10s10s20s").unpack_from
+_UNPACK_LOGIN_REQUEST_0 = Struct(">1x6s10s10s20s").unpack_from
 
 
 def read_login_request(data: bytes, at: int) -> _messages.LoginRequest:
     record = _new(_messages.LoginRequest)
-    message_type_0, username_0, password_0, session_0, sequence_0 = _UNPACK_LOGIN_REQUEST_0(
-        data, at
-    )
-    if message_type_0 != b"L":
-        raise ValueError
-    record.username = FROM_TEXT_0[username_0]
-    record.password = FROM_TEXT_0[password_0]
-    record.session = FROM_TEXT_10[session_0]
-    record.sequence = _wire.from_digits(sequence_0)
+    raw_username, raw_password, raw_session, raw_sequence = _UNPACK_LOGIN_REQUEST_0(data, at)
+    record.username = FROM_TEXT[raw_username]
+    record.password = FROM_TEXT[raw_password]
+    record.session = FROM_TEXT_[raw_session]
+    record.sequence = _wire.from_digits(raw_sequence)
     return record
 
 
-_UNPACK_CLIENT_HEARTBEAT_0 = Struct(">1s").unpack_from
+_UNPACK_CLIENT_HEARTBEAT_0 = Struct(">1x").unpack_from
 
 
 def read_client_heartbeat(data: bytes, at: int) -> _messages.ClientHeartbeat:
     record = _new(_messages.ClientHeartbeat)
-    (message_type_0,) = _UNPACK_CLIENT_HEARTBEAT_0(data, at)
-    if message_type_0 != b"R":
-        raise ValueError
+    _UNPACK_CLIENT_HEARTBEAT_0(data, at)
     return record
 
 
-_UNPACK_LOGOUT_REQUEST_0 = Struct(">1s").unpack_from
+_UNPACK_LOGOUT_REQUEST_0 = Struct(">1x").unpack_from
 
 
 def read_logout_request(data: bytes, at: int) -> _messages.LogoutRequest:
     record = _new(_messages.LogoutRequest)
-    (message_type_0,) = _UNPACK_LOGOUT_REQUEST_0(data, at)
-    if message_type_0 != b"O":
-        raise ValueError
+    _UNPACK_LOGOUT_REQUEST_0(data, at)
     return record
 
 
-_UNPACK_LOGIN_ACCEPTED_0 = Struct(">1s10s20s").unpack_from
+_UNPACK_LOGIN_ACCEPTED_0 = Struct(">1x10s20s").unpack_from
 
 
 def read_login_accepted(data: bytes, at: int) -> _messages.LoginAccepted:
     record = _new(_messages.LoginAccepted)
-    message_type_0, session_0, sequence_0 = _UNPACK_LOGIN_ACCEPTED_0(data, at)
-    if message_type_0 != b"A":
-        raise ValueError
-    record.session = FROM_TEXT_10[session_0]
-    record.sequence = _wire.from_digits(sequence_0)
+    raw_session, raw_sequence = _UNPACK_LOGIN_ACCEPTED_0(data, at)
+    record.session = FROM_TEXT_[raw_session]
+    record.sequence = _wire.from_digits(raw_sequence)
     return record
 
 
-_UNPACK_LOGIN_REJECTED_0 = Struct(">1s1s").unpack_from
+_UNPACK_LOGIN_REJECTED_0 = Struct(">1x1s").unpack_from
 
 
 def read_login_rejected(data: bytes, at: int) -> _messages.LoginRejected:
     record = _new(_messages.LoginRejected)
-    message_type_0, reason_0 = _UNPACK_LOGIN_REJECTED_0(data, at)
-    if message_type_0 != b"J":
-        raise ValueError
-    record.reason = FROM_TEXT_12[reason_0]
+    (raw_reason,) = _UNPACK_LOGIN_REJECTED_0(data, at)
+    record.reason = FROM_LOGIN_REJECT_REASON[raw_reason]
     return record
 
 
-_UNPACK_SERVER_HEARTBEAT_0 = Struct(">1s").unpack_from
+_UNPACK_SERVER_HEARTBEAT_0 = Struct(">1x").unpack_from
 
 
 def read_server_heartbeat(data: bytes, at: int) -> _messages.ServerHeartbeat:
     record = _new(_messages.ServerHeartbeat)
-    (message_type_0,) = _UNPACK_SERVER_HEARTBEAT_0(data, at)
-    if message_type_0 != b"H":
-        raise ValueError
+    _UNPACK_SERVER_HEARTBEAT_0(data, at)
     return record
 
 
-_UNPACK_END_OF_SESSION_0 = Struct(">1s").unpack_from
+_UNPACK_END_OF_SESSION_0 = Struct(">1x").unpack_from
 
 
 def read_end_of_session(data: bytes, at: int) -> _messages.EndOfSession:
     record = _new(_messages.EndOfSession)
-    (message_type_0,) = _UNPACK_END_OF_SESSION_0(data, at)
-    if message_type_0 != b"Z":
-        raise ValueError
+    _UNPACK_END_OF_SESSION_0(data, at)
     return record
 
 
-_UNPACK_DEBUG_0 = Struct(">1s").unpack_from
+_UNPACK_DEBUG_0 = Struct(">1x").unpack_from
 
 
 def read_debug(data: bytes, at: int) -> tuple[_messages.Debug, int]:
     record = _new(_messages.Debug)
-    (message_type_0,) = _UNPACK_DEBUG_0(data, at)
-    if message_type_0 != b"+":
-        raise ValueError
+    _UNPACK_DEBUG_0(data, at)
     at += 1
     raw, at = _wire.take(data, at, len(data) - at)
     record.text = raw.decode("ascii", "surrogateescape")

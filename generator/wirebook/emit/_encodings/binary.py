@@ -8,13 +8,14 @@ from typing import Literal
 
 from wirebook.spec.model import GroupRef, Kind, ValueType
 
-from .._naming import literal
+from .._naming import Namespace, constant_name, literal
 from .._plan import Attribute, Plan, RecordPlan
 from .._table import TableBuilder
 from . import Backend
 
 # `struct` has no odd widths, so those are split into parts, most significant first.
 _PARTS = {1: "B", 2: "H", 3: "BH", 4: "I", 5: "BI", 6: "HI", 7: "BHI", 8: "Q"}
+_PART_NAMES = {1: ["raw"], 2: ["high", "low"], 3: ["high", "middle", "low"]}
 
 
 @dataclass
@@ -22,11 +23,16 @@ class Run:
     """Fixed-size members in a row."""
 
     name: str
-    format: str
+    format: str  # for packing
+    unpack_format: str  # passes over the type, which chose the reader
     targets: list[str] = field(default_factory=list)  # what unpacking assigns to
     after: list[str] = field(default_factory=list)  # statements that finish decoding
     arguments: list[str] = field(default_factory=list)  # what packing is given
     kind: Literal["run"] = "run"
+
+    def add(self, codes: str) -> None:
+        self.format += codes
+        self.unpack_format += codes
 
     @property
     def size(self) -> int:
@@ -44,14 +50,31 @@ class Variable:
     reader: str | None  # turns text into its code
 
 
+class Helpers:
+    """Module-level converters, each made once for all the records that need it."""
+
+    def __init__(self) -> None:
+        self._names: dict[str, str] = {}
+        self._namespace = Namespace()
+
+    def name(self, wanted: str, source: str) -> str:
+        if source not in self._names:
+            self._names[source] = self._namespace.claim(constant_name(wanted))
+        return self._names[source]
+
+    def starting(self, prefix: str) -> dict[str, str]:
+        return {name: source for source, name in self._names.items() if name.startswith(prefix)}
+
+
 class Layout:
     """The pieces of one record, in wire order."""
 
-    def __init__(self, record: RecordPlan, order: str, shared: dict[str, str]) -> None:
+    def __init__(self, record: RecordPlan, order: str, helpers: Helpers, key: str | None) -> None:
         self.record = record
         self.pieces: list[Run | Variable] = []
         self._order = order
-        self._shared = shared
+        self._helpers = helpers
+        self._key = record.attributes[0].slot.name if record.use == "session" else key
         for attribute in record.attributes:
             member = attribute.slot.member
             if isinstance(member, GroupRef):
@@ -83,32 +106,37 @@ class Layout:
         width, order = (count.size or 0, count.byte_order) if count else (0, None)
         reader = None
         if kind == "text" and attribute.enum_class:
-            reader = self._share("FROM_CODE", f"_wire.CodeReader(_enums.{attribute.enum_class})")
+            reader = self._code_reader(attribute)
         self.pieces.append(Variable(kind, attribute, width, order or self._order, reader))
 
-    def _share(self, stem: str, source: str) -> str:
-        """The name of a module-level helper, made once for all records."""
-        return self._shared.setdefault(source, f"{stem}_{len(self._shared)}")
+    def _code_reader(self, attribute: Attribute) -> str:
+        kind = "Flag" if attribute.enum and attribute.enum.code_set.flags else "Code"
+        source = f"_wire.{kind}Reader(_enums.{attribute.enum_class})"
+        return self._helpers.name(f"from {attribute.enum_class}", source)
 
     def _add_fixed(self, attribute: Attribute) -> None:
         if not self.pieces or not isinstance(self.pieces[-1], Run):
             name = f"{self.record.function.upper()}_{len(self.runs)}"
-            self.pieces.append(Run(name, ">" if self._order == "big" else "<"))
+            order = ">" if self._order == "big" else "<"
+            self.pieces.append(Run(name, order, order))
         run, type = self.runs[-1], attribute.type
-        target, local = f"record.{attribute.name}", f"{attribute.name}_0"
+        target, local = f"record.{attribute.name}", f"raw_{attribute.name}"
         if attribute.constant:
             raw = literal(wire_constant(attribute, self._order))
+            is_key = self.record.use != "entry" and attribute.slot.name == self._key
             run.format += f"{type.size or 1}s"
-            run.targets.append(local)
-            run.after.append(f"if {local} != {raw}: raise ValueError")
+            run.unpack_format += f"{type.size or 1}{'x' if is_key else 's'}"
             run.arguments.append(raw)
+            if not is_key:
+                run.targets.append(local)
+                run.after.append(f"if {local} != {raw}: raise ValueError")
             return
         if type.kind is Kind.INT:
             read, locals = self._integer(run, attribute, target)
         else:
             read, write = self._other(attribute, local, target)
             locals = [local]
-            run.format += "B" if type.kind is Kind.BOOL else f"{type.size}s"
+            run.add("B" if type.kind is Kind.BOOL else f"{type.size}s")
             run.arguments.append(write)
         if read == local:
             run.targets.append(target)
@@ -124,8 +152,9 @@ class Layout:
             return local, f"_wire.exactly({target}, {type.size})"
         style = ", ".join(map(literal, (type.pad, type.align, type.charset)))
         codes = f", _enums.{attribute.enum_class}" if attribute.enum_class else ""
-        reader = self._share("FROM_TEXT", f"_wire.TextReader({style}{codes})")
-        writer = self._share("TO_TEXT", f"_wire.TextWriter({type.size}, {style})")
+        meaning = attribute.enum_class or "text"
+        reader = self._helpers.name(f"from {meaning}", f"_wire.TextReader({style}{codes})")
+        writer = self._helpers.name(f"to text{type.size}", f"_wire.TextWriter({type.size}, {style})")
         return f"{reader}[{local}]", f"{writer}[{target}]"
 
     def _integer(self, run: Run, attribute: Attribute, value: str) -> tuple[str, list[str]]:
@@ -133,13 +162,13 @@ class Layout:
         assert type.size
         if type.null is not None:
             value = f"_wire.or_null({value}, {type.null})"
-        read, locals = f"{name}_0", [f"{name}_0"]
+        read, locals = f"raw_{name}", [f"raw_{name}"]
         if type.digits:
-            run.format += f"{type.size}s"
+            run.add(f"{type.size}s")
             run.arguments.append(f"_wire.to_digits({value}, {type.size}, {literal(type.pad)})")
             read = f"_wire.from_digits({read})"
         elif type.byte_order not in (None, self._order):
-            run.format += f"{type.size}s"
+            run.add(f"{type.size}s")
             style = f"{literal(type.byte_order)}, signed={type.signed}"
             run.arguments.append(f"({value}).to_bytes({type.size}, {style})")
             read = f"int.from_bytes({read}, {style})"
@@ -147,14 +176,12 @@ class Layout:
             parts = _integer_parts(type, name, value)
             read = " | ".join(part[2] for part in parts)
             parts = parts if self._order == "big" else parts[::-1]
-            run.format += "".join(part[0] for part in parts)
+            run.add("".join(part[0] for part in parts))
             run.arguments += [part[3] for part in parts]
             locals = [part[1] for part in parts]
         plain = read
         if attribute.enum and attribute.enum_class:
-            flags = attribute.enum.code_set.flags
-            reader = f"_wire.{'Flag' if flags else 'Code'}Reader(_enums.{attribute.enum_class})"
-            read = f"{self._share('FROM_CODE', reader)}[{read}]"
+            read = f"{self._code_reader(attribute)}[{read}]"
         if type.null is not None:
             read = f"None if {plain} == {type.null} else {read}"
         return read, locals
@@ -168,7 +195,7 @@ def _integer_parts(type: ValueType, name: str, value: str) -> list[tuple[str, st
     for number, code in enumerate(_PARTS[type.size]):
         bits = 8 * struct.calcsize(f">{code}")
         shift -= bits
-        local = f"{name}_{number}"
+        local = f"{_PART_NAMES[len(_PARTS[type.size])][number]}_{name}"
         packed = f"{value} >> {shift}" if shift else value
         if number:  # the top part stays unmasked, so that struct checks the range
             packed += f" & 0x{(1 << bits) - 1:X}"
@@ -207,8 +234,8 @@ def _context(plan: Plan, builder: TableBuilder) -> dict[str, object]:
     orders = dict.fromkeys(plan.records, plan.encoding.byte_order)
     for framing in plan.spec.framings:
         orders |= dict.fromkeys(plan.sessions[framing.name], framing.byte_order)
-    shared: dict[str, str] = {}
-    layouts = [Layout(record, order, shared) for record, order in orders.items()]
+    helpers, key = Helpers(), plan.encoding.discriminator
+    layouts = [Layout(record, order, helpers, key) for record, order in orders.items()]
     type_offset, type_size = _type_place(plan)
 
     def type_key(record: RecordPlan) -> bytes:
@@ -219,8 +246,8 @@ def _context(plan: Plan, builder: TableBuilder) -> dict[str, object]:
 
     return {
         "layouts": layouts,
-        "readers": {name: source for source, name in shared.items() if name.startswith("FROM")},
-        "writers": {name: source for source, name in shared.items() if name.startswith("TO")},
+        "readers": helpers.starting("FROM"),
+        "writers": helpers.starting("TO"),
         "type_offset": type_offset,
         "type_size": type_size,
         "type_key": type_key,

@@ -1,0 +1,115 @@
+"""Ways to spoil a valid message: in its values, or in its bytes."""
+
+from __future__ import annotations
+
+import copy
+import re
+from collections.abc import Iterator
+from decimal import Decimal
+from typing import Any
+
+from ._drafts import Drafts
+from ._values import Json, wire_range
+
+_ABSENT = object()
+_TEXT_TOKEN = re.compile(rb"[^\x01,;\t\r\n]+[\x01,;\t]?")
+_CHECKED_FRAME = re.compile(rb"(8=[^\x01]*\x01)9=\d+\x01(.*\x01)10=\d+\x01(\s*)", re.DOTALL)
+
+
+def spoilt_drafts(drafts: Drafts, record: Json, draft: Json, tried: set[str]) -> Iterator[Json]:
+    """Copies with one member changed. `tried` keeps each kind of change to a few uses."""
+    conditional = _has_conditions(drafts, record)
+    for position, (holder, field, presence) in enumerate(list(drafts.places(record, draft))):
+        for kind, value in _bad_values(drafts, holder, field, presence, conditional):
+            key = f"{kind} {field['name'] if conditional else field['kind']} {record['name'] if conditional else ''}"
+            if conditional or key not in tried:
+                tried.add(key)
+                spoilt = copy.deepcopy(draft)
+                target = list(drafts.places(record, spoilt))[position][0]
+                target.pop(field["name"], None)
+                target.update({} if value is _ABSENT else {field["name"]: value})
+                yield spoilt
+
+
+def _has_conditions(drafts: Drafts, record: Json) -> bool:
+    groups = (field for field, _ in drafts.members(record) if field["kind"] == "group")
+    return (
+        "rules" in record
+        or "guard" in record
+        or any("which" in block for block in record.get("blocks", ()))
+        or any(_has_conditions(drafts, drafts.entries_of(group)) for group in groups)
+    )
+
+
+def _bad_values(
+    drafts: Drafts, holder: Json, field: Json, presence: str, conditional: bool
+) -> Iterator[tuple[str, Any]]:
+    if presence == "forbidden" or (conditional and field["name"] not in holder):
+        yield presence, drafts.value(field)
+    if conditional:
+        yield "absent", _ABSENT
+    if field["kind"] == "group":
+        entry = (holder.get(field["name"]) or drafts.value(field))[:1]
+        for limit, step in (("min_entries", -1), ("max_entries", 1)):
+            if 0 < field.get(limit, 0) < 1000:
+                yield limit, entry * (field[limit] + step)
+    elif field["kind"] in ("int", "decimal"):
+        yield from _bad_numbers(field, conditional)
+    elif field["kind"] == "text":
+        for key, value in (("codes", "~"), ("syntax", "2024-13"), ("size", "\udce9")):
+            if key in field:
+                yield key, value
+        for limit, step in (("min_length", -1), ("max_length", 1)):
+            if limit in field:
+                yield limit, "X" * (field[limit] + step)
+
+
+def _bad_numbers(field: Json, conditional: bool) -> Iterator[tuple[str, Any]]:
+    unit = 10 ** field.get("scale", 0)
+    for limit, step in (("min", -1), ("max", 1)):
+        if limit in field:
+            yield limit, int((Decimal(field[limit]) + step) * unit)
+    if "codes" in field or conditional:
+        low, high = wire_range(field)
+        yield "high", min(high, 97 * 10**6)
+        yield "gap", 97
+        yield "low", max(low, -97 * 10**6)
+
+
+def spoilt_bytes(frame: bytes, is_text: bool) -> Iterator[bytes]:
+    """Text loses, repeats or garbles a cell at a time; binary has a byte changed at a time."""
+    yield frame[: len(frame) * 2 // 3]
+    if is_text:
+        for spoilt in _spoilt_text(frame):
+            yield _with_right_framing(spoilt)
+            yield spoilt
+        return
+    for at in range(min(len(frame), 48)):
+        for byte in ((frame[at] + 1) % 256, 0x7E, 0xC0, 0xC1, 0xC3):
+            changed = frame[:at] + bytes([byte]) + frame[at + 1 :]
+            yield changed
+            if at < 4:  # it may be a length, so add what it now promises
+                yield changed + b"\0"
+
+
+def _spoilt_text(frame: bytes) -> Iterator[bytes]:
+    tokens = list(_TEXT_TOKEN.finditer(frame))
+    for token in tokens[:16] + tokens[16:][-16:]:
+        before, cell, after = frame[: token.start()], token[0], frame[token.end() :]
+        name, value, end = re.split(rb"(?s)^((?:\d+=|[^:]*\": )?)(.*?)([}\x01,;\t]*)$", cell)[1:4]
+        yield before + after
+        for changed in (cell * 2, cell + b'"Surplus": 1,', cell + b"55555=1\x01", cell + b"58=X\x01"):
+            yield before + changed + after
+        for bad in (b"", b"~", b'"~"', b"1.5", b"7", value + b"\xe9"):
+            yield before + name + bad + end + after
+        yield before + b"~" + cell + after
+        yield before + after[: tokens[-1].start() - token.end()] + cell + frame[tokens[-1].start() :]
+
+
+def _with_right_framing(frame: bytes) -> bytes:
+    """Tag=value carries a length and a checksum, whose failure would hide the fault within."""
+    match = _CHECKED_FRAME.fullmatch(frame)
+    if match is None:
+        return frame
+    message = b"%s9=%d\x01%s" % (match[1], len(match[2]), match[2])
+    return b"%s10=%03d\x01%s" % (message, sum(message) % 256, match[3])

@@ -1,0 +1,122 @@
+"""One short stream per rule, which breaks that rule and no other.
+
+Valid scenes are spoilt in many small ways, and the format's own audit says what each one broke.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from itertools import chain
+from types import ModuleType
+from typing import Any
+
+from wirebook.feed import Feed
+from wirebook.orders import LifeCycle
+
+from ._damage import spoilt_bytes, spoilt_drafts
+from ._valid import Sampler
+from ._values import Json
+
+_RECORDS_DAMAGED_AS_BYTES = 4
+_ROUNDS_FOR_RULES = 12
+
+
+@dataclass(frozen=True, kw_only=True)
+class InvalidCase:
+    """A whole stream, `data`, in which message `index` breaks `rule`."""
+
+    rule: str
+    text: str
+    index: int
+    message: str | None
+    field: str | None
+    data: bytes
+
+
+def invalid_cases(
+    format: ModuleType, *, seed: int = 0, framing: str | None = None, direction: str | None = None
+) -> list[InvalidCase]:
+    """A case for each rule that could be broken alone, sorted by rule."""
+    search = _Search(format, seed, framing, direction)
+    cases: dict[str, InvalidCase] = {}
+    for data in search.candidates():
+        if (case := search.judge(data)) and case.rule not in cases:
+            cases[case.rule] = case
+    return [cases[rule] for rule in sorted(cases)]
+
+
+class _Search:
+    def __init__(
+        self, format: ModuleType, seed: int, framing: str | None, direction: str | None
+    ) -> None:
+        self._format = format
+        self._options = {"framing": framing, "direction": direction}
+        self._seed, self._direction = seed, direction
+        self._layout: Json = format.__wirebook__.layout
+        self._tried: set[str] = set()
+
+    def candidates(self) -> Iterator[bytes]:
+        records = Sampler(self._format, self._seed, self._direction).records
+        by_size = sorted(records, key=lambda record: len(record["members"]))
+        step = max(1, len(by_size) // _RECORDS_DAMAGED_AS_BYTES)
+        for record in records:
+            rounds = _ROUNDS_FOR_RULES if self._layout_has_rules(record) else 1
+            for round in range(rounds):
+                as_bytes = round == 0 and record in by_size[::step]
+                yield from self._from_scene(record, self._seed + round, as_bytes)
+
+    def _layout_has_rules(self, record: Json) -> bool:
+        fields = (self._layout["fields"][member[0]] for member in record["members"])
+        entries = (self._layout["records"][field["record"]] for field in fields if "record" in field)
+        return "rules" in record or any(map(self._layout_has_rules, entries))
+
+    def _from_scene(self, record: Json, seed: int, as_bytes: bool) -> Iterator[bytes]:
+        sampler = Sampler(self._format, seed, self._direction)
+        drafts = sampler.drafts
+        drafts.unused.clear()  # so that messages stay small
+        parts = [*sampler.preamble(), *sampler.opening(), *sampler.scene(record)]
+        *before, last = messages = [drafts.build(*part) for part in parts]
+        streams = [[*messages, last], [*messages, last, last, last, last]]
+        streams += [messages[:at] + messages[at + 1 :] for at in range(len(before))]
+        for draft in spoilt_drafts(drafts, *parts[-1], self._tried):
+            with suppress(self._format.Error):
+                streams.append([*before, drafts.build(record, draft)])
+        for stream in streams:
+            with suppress(self._format.Error):
+                yield b"".join(self._frames(stream))
+        frames = self._frames(messages)
+        is_text = self._layout["encoding"]["kind"] not in ("binary", "msgpack")
+        for at in sorted({0, len(frames) - 1}) if as_bytes else ():
+            for spoilt in spoilt_bytes(frames[at], is_text):
+                yield b"".join([*frames[:at], spoilt, *frames[at + 1 :]])
+
+    def _frames(self, messages: list[Any]) -> list[bytes]:
+        encoder = self._format.Encoder(**self._options)
+        return [frame for frame in [*map(encoder.feed, messages), encoder.close()] if frame]
+
+    def judge(self, data: bytes) -> InvalidCase | None:
+        """The case, if the stream has exactly one fault."""
+        own_orders = (self._layout["book"] or {}).get("own_orders")
+        audit = self._format.__wirebook__.audit(LifeCycle(self._format).check if own_orders else None)
+        feed = Feed(self._format, data, **self._options)
+        feed.on_error, feed.on_notice = audit.on_error, audit.on_notice
+        found = []
+        try:
+            for _ in feed.drive(audit):
+                found += audit.take()
+        except self._format.DecodeError as error:
+            audit.on_error(error)
+        errors = [item for item in chain(found, audit.take()) if item.violation.severity == "error"]
+        if len(errors) != 1:
+            return None
+        violation, message, index, *_ = errors[0]
+        return InvalidCase(
+            rule=violation.rule,
+            text=violation.text,
+            index=index,
+            message=message,
+            field=violation.field,
+            data=data,
+        )

@@ -1,0 +1,37 @@
+"""`wirebook new`."""
+
+import re
+from pathlib import Path
+from string import Template
+from typing import Annotated
+
+from typer import Argument, Option
+
+from wirebook.emit._cache import TEMPLATES
+from wirebook.feed import atomic_output
+
+from ._output import UsageError, safe
+
+_STARTERS = {path.stem: path for path in sorted((TEMPLATES / "starters").glob("*.yaml"))}
+
+
+def command(
+    name: Annotated[str, Argument(metavar="NAME", help="The format's name, such as my-venue.")],
+    encoding: Annotated[str, Option(metavar="KIND", help=", ".join(_STARTERS) + ".")] = "binary",
+    output: Annotated[
+        Path | None, Option("--output", "-o", metavar="FILE", help="By default NAME.yaml.")
+    ] = None,
+) -> None:
+    """Write a commented, working spec to start a new format from."""
+    name = name.removesuffix(".yaml")
+    if not re.fullmatch(r"[A-Za-z][\w-]*", name, re.ASCII):
+        raise UsageError("a name is a letter, then letters, digits, - and _; -o takes a path")
+    if encoding not in _STARTERS:
+        raise UsageError(f"there is no starter for {encoding!r}; expected {', '.join(_STARTERS)}")
+    path = output or Path(f"{name}.yaml")
+    if path.exists():
+        raise UsageError(f"{path} is already there")
+    text = Template(_STARTERS[encoding].read_text()).safe_substitute(name=name, file=safe(path))
+    with atomic_output(path) as temporary:
+        temporary.write_text(text, "utf-8")
+    print(f"wrote {safe(path)}; next: wirebook generate {safe(path)} -o {name.replace('-', '_')}")
