@@ -102,7 +102,7 @@ class Parser(BaseParser):
         }
 
     def shape(self) -> tuple[object, ...] | None:
-        return () if self.index >= len(PREAMBLE) and self.direction_number <= 0 else None
+        return (self.direction_number,) if self.index >= len(PREAMBLE) else None
 
     def bulk(self, messages: list[Message]) -> None:
         if self.index < len(PREAMBLE):
