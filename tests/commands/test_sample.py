@@ -44,7 +44,9 @@ def test_a_sample_validates_and_covers_every_message_and_code(name, request):
     members = {message.name: message.members for message in spec.messages}
     assert {message["message"] for message in decoded} == set(members)
     used = [pair for m in decoded for pair in codes_in(members[m["message"]], m["fields"])]
-    listed = {(s.name, code.value) for s in {s.name: s for s, _ in used}.values() for code in s.codes}
+    listed = {
+        (s.name, code.value) for s in {s.name: s for s, _ in used}.values() for code in s.codes
+    }
     unused = listed - {(code_set.name, value) for code_set, value in used}
     assert {pair for pair in unused if pair[0] not in ("MsgTypeCodeSet",)} == set()
 

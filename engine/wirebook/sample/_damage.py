@@ -98,12 +98,19 @@ def _spoilt_text(frame: bytes) -> Iterator[bytes]:
         before, cell, after = frame[: token.start()], token[0], frame[token.end() :]
         name, value, end = re.split(rb"(?s)^((?:\d+=|[^:]*\": )?)(.*?)([}\x01,;\t]*)$", cell)[1:4]
         yield before + after
-        for changed in (cell * 2, cell + b'"Surplus": 1,', cell + b"55555=1\x01", cell + b"58=X\x01"):
+        for changed in (
+            cell * 2,
+            cell + b'"Surplus": 1,',
+            cell + b"55555=1\x01",
+            cell + b"58=X\x01",
+        ):
             yield before + changed + after
         for bad in (b"", b"~", b'"~"', b"1.5", b"7", value + b"\xe9"):
             yield before + name + bad + end + after
         yield before + b"~" + cell + after
-        yield before + after[: tokens[-1].start() - token.end()] + cell + frame[tokens[-1].start() :]
+        yield (
+            before + after[: tokens[-1].start() - token.end()] + cell + frame[tokens[-1].start() :]
+        )
 
 
 def _with_right_framing(frame: bytes) -> bytes:

@@ -40,12 +40,13 @@ class Drafts:
         (record,) = (record for record in self.layout["records"] if record["class"] == cls)
         encoding = self.layout["encoding"]
         fields = [(self.layout["fields"][member[0]], member[1]) for member in record["members"]]
-        lengths = {field["length_id"] for field, _ in fields if "length_id" in field}
-        filled_in = {*encoding.get("computed_tags", ()), *lengths}
         return [
-            (field, "required" if encoding["kind"] == "binary" and "null" not in field else presence)
+            (
+                field,
+                "required" if encoding["kind"] == "binary" and "null" not in field else presence,
+            )
             for field, presence in fields
-            if presence != "constant" and field.get("id") not in filled_in
+            if presence != "constant"
         ]
 
     def entries_of(self, group: Json) -> Json:
@@ -73,7 +74,11 @@ class Drafts:
         for position, (field, presence) in enumerate(members):
             # A reader finds where an entry starts by its first member.
             leads = position == 0 and record["use"] == "entry"
-            wanted = presence == "required" or leads or not self.unused.keys().isdisjoint(self._reach(field))
+            wanted = (
+                presence == "required"
+                or leads
+                or not self.unused.keys().isdisjoint(self._reach(field))
+            )
             if presence != "forbidden" and (wanted or self.random.random() < chance):
                 draft[field["name"]] = self.value(field, density)
         return draft
@@ -84,7 +89,9 @@ class Drafts:
             count = max(count, field.get("min_entries", 0))
             return [self.draw(self.entries_of(field), density) for _ in range(count)]
         if "codes" in field and (codes := self.layout["code_sets"][field["codes"]]["codes"]):
-            return self.random.choice(self.unused.get(field["codes"]) or [code for _, code in codes])
+            return self.random.choice(
+                self.unused.get(field["codes"]) or [code for _, code in codes]
+            )
         return self.values.draw(field)
 
     def places(self, record: Json, draft: Json) -> Iterator[tuple[Json, Json, str]]:

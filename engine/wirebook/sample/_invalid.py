@@ -69,7 +69,9 @@ class _Search:
 
     def _layout_has_rules(self, record: Json) -> bool:
         fields = (self._layout["fields"][member[0]] for member in record["members"])
-        entries = (self._layout["records"][field["record"]] for field in fields if "record" in field)
+        entries = (
+            self._layout["records"][field["record"]] for field in fields if "record" in field
+        )
         return "rules" in record or any(map(self._layout_has_rules, entries))
 
     def _from_scene(self, record: Json, seed: int, as_bytes: bool) -> Iterator[bytes]:
@@ -99,7 +101,9 @@ class _Search:
     def judge(self, data: bytes) -> InvalidCase | None:
         """The case, if the stream has exactly one fault."""
         own_orders = (self._layout["book"] or {}).get("own_orders")
-        audit = self._format.__wirebook__.audit(LifeCycle(self._format).check if own_orders else None)
+        audit = self._format.__wirebook__.audit(
+            LifeCycle(self._format).check if own_orders else None
+        )
         feed = Feed(self._format, data, **self._options)
         feed.on_error, feed.on_notice = audit.on_error, audit.on_notice
         found = []

@@ -105,8 +105,12 @@ class Sampler:
                     del unused[field["codes"]]
 
     def unused(self) -> list[str]:
-        names = [record["name"] for record in self.records if record["name"] in self._unused_records]
+        names = [
+            record["name"] for record in self.records if record["name"] in self._unused_records
+        ]
         for number, values in self.drafts.unused.items():
             code_set = self._layout["code_sets"][number]
-            names += [f"{code_set['name']}.{n}" for n, value in code_set["codes"] if value in values]
+            names += [
+                f"{code_set['name']}.{n}" for n, value in code_set["codes"] if value in values
+            ]
         return names

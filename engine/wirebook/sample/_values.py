@@ -31,7 +31,9 @@ def wire_range(field: Json) -> tuple[int, int]:
     size = field.get("size") or 8
     if field.get("digits"):
         return 0, 10**size - 1
-    return (-(256**size) // 2, 256**size // 2 - 1) if field.get("signed", True) else (0, 256**size - 1)
+    return (
+        (-(256**size) // 2, 256**size // 2 - 1) if field.get("signed", True) else (0, 256**size - 1)
+    )
 
 
 class Values:

@@ -33,8 +33,9 @@ class Rendered:
 
 def render_package(spec: Spec, templates: Path | None = None, *, tidy: bool = True) -> Rendered:
     """`tidy=False` skips black, for a package that nobody will read."""
-    plan = Plan(spec)
-    backend = backend_for(plan.encoding.kind)
+    assert spec.encoding is not None
+    backend = backend_for(spec.encoding.kind)
+    plan = Plan(backend.adapt(spec))
     builder = TableBuilder(plan, backend.places)
     variables = backend.context(plan, builder)
     variables = {**_variables(plan, builder, backend), **variables}

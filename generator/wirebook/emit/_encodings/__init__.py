@@ -7,6 +7,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal
 
+from wirebook.spec.model import Spec
+
 from .._plan import Plan, RecordPlan
 from .._table import TableBuilder
 
@@ -20,6 +22,8 @@ class Backend:
     # The annotation of a record's `extra`, if it can carry parts that the spec does not know.
     extra: Callable[[Plan, RecordPlan], str | None]
     fixed_layout: bool = False
+    # Rewrites the spec before it is planned, such as to drop members that the codec derives.
+    adapt: Callable[[Spec], Spec] = lambda spec: spec
     # Gives the templates' own variables, and may add to the table.
     context: Callable[[Plan, TableBuilder], dict[str, object]] = lambda plan, builder: {}
 

@@ -154,7 +154,9 @@ class Layout:
         codes = f", _enums.{attribute.enum_class}" if attribute.enum_class else ""
         meaning = attribute.enum_class or "text"
         reader = self._helpers.name(f"from {meaning}", f"_wire.TextReader({style}{codes})")
-        writer = self._helpers.name(f"to text{type.size}", f"_wire.TextWriter({type.size}, {style})")
+        writer = self._helpers.name(
+            f"to text{type.size}", f"_wire.TextWriter({type.size}, {style})"
+        )
         return f"{reader}[{local}]", f"{writer}[{target}]"
 
     def _integer(self, run: Run, attribute: Attribute, value: str) -> tuple[str, list[str]]:
