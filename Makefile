@@ -34,6 +34,7 @@ $(BIN)/pip:
 
 $(VENV)/.installed: pyproject.toml setup.py $(NATIVE) | $(BIN)/pip
 	$(BIN)/pip install --quiet --editable .
+	$(BIN)/python -m compileall -q generator generated engine
 	@touch $@
 
 # A dependency group from pyproject.toml.

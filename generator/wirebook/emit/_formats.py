@@ -84,6 +84,8 @@ def _from_spec(spec: Path, references: tuple[Path, ...], encoding: str | None) -
     target = Target(spec=spec, output=home, references=references, encoding=encoding)
     if (known := _cache.recall(target)) and (home / known[0][:32] / "_layout.py").is_file():
         return import_package(home / known[0][:32])
+    import compileall
+
     from ._generate import build_target
 
     built = build_target(target, tidy=False)
@@ -94,6 +96,8 @@ def _from_spec(spec: Path, references: tuple[Path, ...], encoding: str | None) -
         if not _folder.is_untouched(folder):  # else another process got there first
             folder = _scratch_folder() / "package"
             _folder.apply(_folder.compare(folder, built.files), force=True)
+    # Even where Python is told to write no bytecode: a large package takes seconds to compile.
+    compileall.compile_dir(folder, quiet=2)
     _cache.remember(target, built.sources, built.files)
     return import_package(folder)
 

@@ -6,7 +6,7 @@ import ast
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
+from functools import lru_cache, partial
 from pathlib import Path
 
 import jinja2
@@ -126,6 +126,7 @@ def _drop_unused_imports(source: str) -> str:
     return _OPTIONAL_IMPORT.sub(trimmed, source)
 
 
+@lru_cache(maxsize=256)  # most files are the same for every format, and black is the slow step
 def _format(source: str, template: str) -> str:
     import black
     from black.mode import TargetVersion
