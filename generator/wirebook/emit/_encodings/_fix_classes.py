@@ -1,0 +1,77 @@
+"""Arranges FIX records as classes, with each component declared once as a base class."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import groupby
+
+from wirebook.spec.model import Presence
+
+from .. import _naming as naming
+from .._declarations import Conversion, conversions
+from .._plan import Attribute, Plan, RecordPlan
+from ._fix_spec import section_of
+
+
+@dataclass(frozen=True)
+class Declared:
+    """A class, with the attributes that its own body declares."""
+
+    name: str
+    doc: str
+    bases: tuple[str, ...]
+    attributes: tuple[Attribute, ...]
+
+
+def is_optional(attribute: Attribute) -> bool:
+    """A session fills in the header and the trailer, so a constructor does not ask for them."""
+    slot = attribute.slot
+    in_envelope = bool(slot.through) and section_of(slot.through[0]) != 1
+    return in_envelope or slot.presence is not Presence.REQUIRED
+
+
+class _Unshared(naming.Namespace):
+    """Names for properties, which no attribute anywhere has, but which classes may share."""
+
+    def claim(self, name: str, *fallbacks: str) -> str:
+        while name in self._taken:
+            name += "_"
+        return name
+
+
+class Classes:
+    def __init__(self, plan: Plan) -> None:
+        self._names = naming.Namespace()
+        self.properties = _Unshared(a.name for record in plan.records for a in record.attributes)
+        self._components: dict[object, Declared] = {}
+        records = [self._record(record) for record in plan.records]
+        self.declared = [*self._components.values(), *records]
+
+    def conversions(self, attribute: Attribute) -> Iterator[Conversion]:
+        return conversions(attribute, self.properties)
+
+    def _record(self, record: RecordPlan) -> Declared:
+        bases: list[str] = []
+        own: list[Attribute] = []
+        for _, run in groupby(record.attributes, lambda a: [*map(id, a.slot.through[:1])]):
+            attributes = tuple(run)
+            if attributes[0].slot.through and len(attributes) > 1:
+                bases.append(self._component(attributes).name)
+            else:
+                own += attributes
+        root = "_objects.EntryPart" if record.use == "entry" else "_objects.MessagePart"
+        doc = record.source.doc or f"{record.name}."
+        return Declared(record.class_name, doc, (*bases, root), tuple(own))
+
+    def _component(self, attributes: tuple[Attribute, ...]) -> Declared:
+        """Uses that differ, as when one makes required members optional, get a class each."""
+        component = attributes[0].slot.through[0].component
+        key = tuple(
+            (a.name, is_optional(a), a.constant, a.entry or id(a.slot.member)) for a in attributes
+        )
+        if key not in self._components:
+            name = self._names.claim(f"_{naming.class_name(component.name)}")
+            doc = component.doc or f"The component {component.name}."
+            self._components[key] = Declared(name, doc, ("_objects.Part",), attributes)
+        return self._components[key]
