@@ -5,7 +5,7 @@ out of price order has no defined place for a price. `mixed` drops that care.
 """
 
 IDS = (*range(1, 25), 2**32, 2**64 - 1, "1", "a", "a long id of more than sixteen bytes", "")
-ORDER_KINDS = ("reduce", "delete", "replace", "modify", "execute", "execute", "reject", "filled")
+ORDER_KINDS = ("reduce", "modify", "reject", "filled", *("delete", "replace", "execute") * 2)
 ROW_KINDS = ("insert_level",) * 4 + ("remove_level", "change_level", "overwrite_level")
 CONVENTIONS = {
     "order_ids": ("instrument", "feed"),
@@ -30,6 +30,8 @@ class Stream:
         self.anonymous = conventions["order_ids"] == "feed" and conventions["batches"] == "feed"
         self.prices = random.choice((1, 4, 30))
         self.time = 0
+        # The engine has a quick path for feeds with one precision and no depth limit.
+        self.uniform = self.chance(50)
 
     def chance(self, percent):
         return self.random.randrange(100) >= 100 - percent
@@ -43,13 +45,14 @@ class Stream:
     def terms(self, price=100, quantity=100):
         terms = {"flags": []}
         if self.chance(price):
-            scale = self.random.choice((0, 0, 0, 1, 2, 10))
+            scale = 1 if self.uniform else self.random.choice((0, 0, 0, 1, 2, 10))
             number = self.random.randrange(self.prices) - 2
             terms |= {"price": number * 10**scale + (scale == 2), "price_scale": scale}
             if self.chance(4):
                 terms |= {"price": self.random.randrange(2), "flags": ["marker"]}
         if self.chance(quantity):
-            terms |= {"quantity": self.random.randrange(6), **self.some(10, quantity_scale=1)}
+            terms["quantity"] = self.random.randrange(6)
+            terms |= self.some(0 if self.uniform else 10, quantity_scale=1)
         return terms
 
     def message(self):
@@ -154,4 +157,5 @@ class Stream:
             {"kind": "bad", "order": "no price"},
             {"kind": "trade", "price": 1, "quantity": -1},
         ]
-        return [choice(choices)]
+        chosen = choice(choices)
+        return [set_level if self.uniform and chosen["kind"] == "limit_depth" else chosen]

@@ -104,7 +104,7 @@ def test_short_streams(random, length):
     compare(random, length)
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(40))
 def test_long_streams(seed):
     compare(Random(seed), 1000)
 

@@ -206,6 +206,21 @@ def test_deep_queues_and_ladders_stay_in_order():
     assert (book.bids[-1].price, book.bids[::1000][1].price) == (1 - count, -2000)
 
 
+@pytest.mark.parametrize("step", [1, 2**32])
+def test_orders_are_found_through_growth_and_churn(step):
+    books, live = new_books(), {}
+    for start in range(0, 12_000, 1000):
+        new = {n * step: n % 7 + 1 for n in range(start, start + 1000)}
+        gone = list(live)[::3]
+        adds = [add(id, "bid", id % 11, quantity) for id, quantity in new.items()]
+        feed(books, [*adds, *(event("delete", order=id) for id in gone)])
+        assert not any(map(books["A"].order, gone))
+        live = {id: live[id] for id in live.keys() - gone} | new
+    book = books["A"]
+    assert {id: book.order(id).quantity for id in live} == live
+    assert (sum(level.orders for level in book.bids), books.anomalies) == (len(live), {})
+
+
 def test_books_that_share_a_name_are_told_apart():
     books = new_books(names="", keys=["venue"], layer_name="book_type")
     for number, (name, venue) in enumerate([("VOD", "XLON"), ("VOD", "BATE"), ("BP", "XLON")]):

@@ -106,9 +106,12 @@ cdef class Engine:
     cdef Order* orders
     cdef Level* levels
     cdef Node* nodes
+    cdef uint32_t* far_nodes           # by level, for those that are FAR
     cdef Pool order_pool, level_pool, node_pool
     cdef Index order_index, book_index
-    cdef size_t instruments_size, books_size, layers_size
+    cdef size_t instruments_size, books_size, layers_size, far_nodes_size
+    cdef uint32_t* hints               # levels, by a hash of ladder and price; only ever a guess
+    cdef size_t hints_size, hint_mask
     cdef Tape tape
     cdef uint64_t seed
     cdef uint64_t scope_mask           # all ones if ids are unique per instrument
@@ -123,12 +126,12 @@ cdef class Engine:
     cdef EventBatch batch              # while it is being applied
     cdef const Event* current          # the event in hand, if it is in `batch` ...
     cdef int64_t index, place          # ... and otherwise where it came from
-    cdef uint32_t order_hash, level_hint
+    cdef uint32_t order_hash
     cdef Event expected
     cdef bint expecting
     cdef uint8_t noted                 # an anomaly to report with the event in hand
     cdef Backlog backlog
-    cdef uint32_t last_held_book, releasing
+    cdef uint32_t held_books, last_held_book, releasing
     cdef uint32_t* changed
     cdef size_t changed_count, changed_size
     cdef bint tracking                 # every change marks its book, not only one that can cross it

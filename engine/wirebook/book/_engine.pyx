@@ -7,7 +7,7 @@ This file holds the class: its life cycle, and readers that hand plain tuples to
 
 cimport cython
 from cpython.pythread cimport PyThread_get_thread_ident
-from libc.stdint cimport INT64_MAX, INT64_MIN, SIZE_MAX, UINT64_MAX, uintptr_t
+from libc.stdint cimport INT64_MAX, INT64_MIN, SIZE_MAX, UINT32_MAX, UINT64_MAX, uintptr_t
 from libc.stdlib cimport calloc, free, malloc, realloc
 from libc.string cimport memcmp, memcpy, memmove, memset
 
@@ -18,6 +18,8 @@ from os import urandom
 
 cdef extern from "wirebook/book/_support.h" nogil:
     void wb_prefetch(const void* address)
+    unsigned wb_matches(const uint32_t* words, uint32_t wanted)
+    unsigned wb_lowest(unsigned bits)
     Wide wb_wide_of(int64_t value)
     Wide wb_product(int64_t a, int64_t b)
     bint wb_wide_add(Wide* sum, Wide term)
@@ -40,6 +42,7 @@ class Refusal(Exception):
 
 
 include "_core/memory.pxi"
+include "_core/index.pxi"
 include "_core/tree.pxi"
 include "_core/ladder.pxi"
 include "_core/queue.pxi"
@@ -50,6 +53,7 @@ include "_core/order_events.pxi"
 include "_core/level_events.pxi"
 include "_core/dispatch.pxi"
 include "_core/prefetch.pxi"
+include "_core/quick.pxi"
 include "_core/updates.pxi"
 include "_core/readers.pxi"
 
@@ -107,6 +111,7 @@ cdef class Engine:
         self.nodes[0].peak = INT64_MIN
         grow_index(&self.order_index)
         grow_index(&self.book_index)
+        grow_hints(self)
 
     def __dealloc__(self):
         free_contents(self)
@@ -313,7 +318,7 @@ cdef int abandon(Engine e) except -1:
     e.wants = 0
     e.expecting = False
     if e.current == NULL:
-        discard(backlog_of(e, e.releasing))
+        settle(e, e.releasing)
     return commit(e, False)
 
 
@@ -351,4 +356,6 @@ cdef void free_contents(Engine e) noexcept:
     wb_release(e.instruments, e.instruments_size)
     wb_release(e.books, e.books_size)
     wb_release(e.layers, e.layers_size)
+    wb_release(e.hints, e.hints_size)
+    wb_release(e.far_nodes, e.far_nodes_size)
     wb_release(e.changed, e.changed_size)

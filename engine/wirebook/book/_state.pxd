@@ -34,12 +34,13 @@ cdef struct Pool:            # records of one size; a free one starts with the n
     uint32_t capacity
     uint32_t spare
 
-cdef struct Slot:
-    uint32_t hash
-    uint32_t item
+cdef struct Bucket:          # one cache line
+    uint32_t tags[7]         # an item's hash with the top bit set, or 0
+    uint32_t passed          # how many items found it full, and went on to a later one
+    uint32_t items[8]        # the last is always 0
 
 cdef struct Index:           # a hash table of numbers; the caller compares keys
-    Slot* slots
+    Bucket* buckets
     size_t mask
     size_t count
 
@@ -70,17 +71,19 @@ cdef enum LevelBit:
     BARRED = 4               # the feed said that the order does not rest
     IDLE = 8                 # it only holds the price of one order that is on no level
     UNCOUNTED = 16           # the feed does not say how many orders it has
-    JOINABLE = 32            # on a ladder, at a true price
+    RANKED = 32              # its queue has a tree
+    JOINABLE = 64            # on a ladder, at a true price
+    FAR = 128                # in its ladder's tree
 
-cdef struct Level:
-    int64_t price
-    int64_t quantity
-    uint32_t first
-    uint32_t last
-    uint32_t count
-    uint32_t ladder          # book * 2, plus 1 for asks
-    uint32_t node            # set while it is in the ladder's tree
-    uint32_t bits
+cdef extern from "wirebook/book/_support.h":
+    ctypedef struct Level "wb_level":
+        int64_t price
+        int64_t quantity
+        uint32_t first
+        uint32_t last
+        uint32_t count
+        uint32_t bits
+        uint32_t ladder      # book * 2, plus 1 for asks
 
 cdef packed struct Rung:
     int64_t key              # larger is better

@@ -1,4 +1,4 @@
-/* What Cython cannot say portably: prefetching, checked and 128-bit arithmetic, large blocks. */
+/* What Cython cannot say portably: prefetches, SIMD, checked and wide arithmetic, large blocks. */
 #ifndef WIREBOOK_BOOK_SUPPORT_H
 #define WIREBOOK_BOOK_SUPPORT_H
 
@@ -11,6 +11,42 @@
 #else
 #define wb_prefetch(address) ((void)(address))
 #endif
+
+/* Bit-fields keep a level to half a cache line. _state.pxd describes it. */
+typedef struct {
+    int64_t price, quantity;
+    uint32_t first, last, count;
+    uint32_t bits : 8, ladder : 24;
+} wb_level;
+
+/* A bit for each of the first seven of eight words that equals `wanted`. */
+#if defined(__SSE2__)
+#include <emmintrin.h>
+static inline unsigned wb_matches(const uint32_t *words, uint32_t wanted) {
+    __m128i copies = _mm_set1_epi32((int)wanted);
+    __m128i low = _mm_cmpeq_epi32(_mm_loadu_si128((const __m128i *)words), copies);
+    __m128i high = _mm_cmpeq_epi32(_mm_loadu_si128((const __m128i *)words + 1), copies);
+    low = _mm_packs_epi32(low, high);
+    return (unsigned)_mm_movemask_epi8(_mm_packs_epi16(low, low)) & 0x7F;
+}
+#else
+static inline unsigned wb_matches(const uint32_t *words, uint32_t wanted) {
+    unsigned found = 0;
+    for (int at = 0; at < 7; at++) found |= (unsigned)(words[at] == wanted) << at;
+    return found;
+}
+#endif
+
+/* The position of the lowest bit that is set, or 7 if none of the first seven is. */
+static inline unsigned wb_lowest(unsigned bits) {
+#if defined(__GNUC__)
+    return (unsigned)__builtin_ctz(bits | 0x80);
+#else
+    unsigned at = 0;
+    while (!((bits | 0x80) >> at & 1)) at++;
+    return at;
+#endif
+}
 
 /* A two's complement integer of 128 bits. Functions that can overflow return 1 if they did. */
 typedef struct {

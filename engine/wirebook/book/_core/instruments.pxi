@@ -4,6 +4,7 @@
 # each time, so that happens fewer than 64 times.
 
 cdef enum:
+    BOOK_LIMIT = 8_000_000  # a level has 24 bits for its book and side
     USUAL_SCALE = 8  # past this many decimals, trailing zeros are not worth a finer denominator
 
 cdef int64_t[19] POWERS = [10**exponent for exponent in range(19)]
@@ -33,18 +34,17 @@ cdef int open_instrument(Engine e, uint32_t number) except -1 nogil:
 
 cdef uint32_t find_book(Engine e, uint32_t instrument, uint16_t layer, bint create) except? 0 nogil:
     cdef uint32_t hash = mix(e.seed + (<uint64_t>instrument << 16 | layer))
-    cdef size_t at = hash & e.book_index.mask
-    cdef uint32_t number
-    while e.book_index.slots[at].item:
-        number = e.book_index.slots[at].item
+    cdef Probe search = probe(&e.book_index, hash)
+    cdef uint32_t number = next_match(&e.book_index, &search)
+    while number:
         if e.books[number].instrument == instrument and e.books[number].layer == layer:
             return number
-        at = (at + 1) & e.book_index.mask
+        number = next_match(&e.book_index, &search)
     if not create:
         return 0
     number = e.book_count + 1
-    if number >= POOL_LIMIT:
-        out_of_memory()
+    if number > BOOK_LIMIT:
+        refuse(e, instrument, "the feed is past the limit of 8,000,000 books")
     reserve(<void**>&e.books, &e.books_size, (<size_t>number + 1) * sizeof(Book))
     reserve(<void**>&e.changed, &e.changed_size, <size_t>number * sizeof(uint32_t))
     index_reserve(&e.book_index)

@@ -3,6 +3,7 @@
 # The rest spill into a tree, which is empty whenever the array is.
 
 cdef enum:
+    STRIDE = 16
     MARKER_ROWS = 64  # how far down a side, beyond one row per marker, its best price is sought
 
 cdef inline Ladder* ladder_of(Engine e, uint32_t ladder) noexcept nogil:
@@ -40,15 +41,20 @@ cdef inline uint32_t level_at(Engine e, const Ladder* ladder, size_t position) n
 
 
 cdef inline size_t rungs_up_to(const Ladder* ladder, int64_t key) noexcept nogil:
-    """How many of the array's rungs are no better than `key`. A search without branches on data."""
+    """How many of the array's rungs are no better than `key`.
+
+    It strides down from the best, so that it reads only what a change there would have to move.
+    """
     cdef const Rung* low = ladder.near
     cdef size_t span = ladder.count
     cdef size_t half
     if span == 0:
         return 0
-    if span > 16 and low[span - 16].key <= key:
-        low += span - 16
-        span = 16
+    while span > STRIDE:
+        span -= STRIDE
+        if low[span].key <= key:
+            low += span
+            span = STRIDE
     while span > 1:
         half = span >> 1
         low += half & -<size_t>(low[half].key <= key)
@@ -70,12 +76,27 @@ cdef inline uint32_t find_level(
     return e.nodes[node].item if node and e.nodes[node].key == ~key else 0
 
 
+cdef int reserve_far(Engine e, size_t count) except -1 nogil:
+    """Comes first, so that running out of memory cannot leave a level in both parts, or neither."""
+    reserve(<void**>&e.nodes, &e.node_pool.size, (e.node_pool.used + count + 2) * sizeof(Node))
+    return reserve(
+        <void**>&e.far_nodes, &e.far_nodes_size, (e.level_pool.used + count + 1) * sizeof(uint32_t)
+    )
+
+
+cdef int put_far(
+    Engine e, Ladder* ladder, size_t rank, int64_t key, uint32_t level
+) except -1 nogil:
+    e.far_nodes[level] = tree_insert(e, &ladder.far, rank, ~key, level)
+    e.levels[level].bits |= FAR
+    return 0
+
+
 cdef int widen(Engine e, Ladder* ladder) except -1 nogil:
     """Makes room in a full array: it grows, or at its limit spills its worse half."""
     cdef size_t capacity = min(ladder.capacity + ladder.capacity // 2 + 8, e.near_limit)
     cdef size_t spilt = 0
     cdef void* moved
-    cdef uint32_t level
     if ladder.capacity < capacity:
         moved = realloc(ladder.near, capacity * sizeof(Rung))
         if moved == NULL:
@@ -83,11 +104,9 @@ cdef int widen(Engine e, Ladder* ladder) except -1 nogil:
         ladder.near = <Rung*>moved
         ladder.capacity = capacity
         return 0
-    # Reserved first, so that running out of memory cannot leave a level in both halves.
-    reserve(<void**>&e.nodes, &e.node_pool.size, (e.node_pool.used + capacity + 2) * sizeof(Node))
+    reserve_far(e, capacity)
     while spilt < capacity // 2:
-        level = ladder.near[spilt].level
-        e.levels[level].node = tree_insert(e, &ladder.far, 0, ~ladder.near[spilt].key, level)
+        put_far(e, ladder, 0, ladder.near[spilt].key, ladder.near[spilt].level)
         spilt += 1
     ladder.count -= spilt
     memmove(ladder.near, ladder.near + spilt, ladder.count * sizeof(Rung))
@@ -103,7 +122,7 @@ cdef void refill(Engine e, Ladder* ladder) noexcept nogil:
         node = tree_at(e.nodes, ladder.far, 0)
         ladder.near[at].key = ~e.nodes[node].key
         ladder.near[at].level = e.nodes[node].item
-        e.levels[e.nodes[node].item].node = 0
+        e.levels[e.nodes[node].item].bits &= ~FAR
         tree_remove(e, &ladder.far, node)
 
 
@@ -134,16 +153,19 @@ cdef uint32_t insert_level(
     cdef Rung* rung
     if ladder.count == ladder.capacity:
         widen(e, ladder)
+    if position > ladder.count:
+        reserve_far(e, 1)
     level = new_level(e, which, price, marker if marker else <uint32_t>JOINABLE)
     if position > ladder.count:
-        e.levels[level].node = tree_insert(e, &ladder.far, position - ladder.count, ~key, level)
+        put_far(e, ladder, position - ladder.count, key, level)
     else:
         rung = ladder.near + (ladder.count - position)
         memmove(rung + 1, rung, position * sizeof(Rung))
         rung.key = key
         rung.level = level
         ladder.count += 1
-    touch(e, which >> 1)
+    if (position == 0) | e.tracking | (e.marker_count != 0):
+        touch(e, which >> 1)
     return level
 
 
@@ -151,11 +173,12 @@ cdef void remove_level(Engine e, uint32_t number) noexcept nogil:
     """Takes a level with no orders off its ladder."""
     cdef Level* level = &e.levels[number]
     cdef Ladder* ladder = ladder_of(e, level.ladder)
-    cdef Rung* end = ladder.near + ladder.count
-    cdef Rung* rung = end - 1
+    cdef Rung* rung = ladder.near + (ladder.count - 1)
     cdef Rung above, here
-    if level.node:
-        tree_remove(e, &ladder.far, level.node)
+    if e.tracking | (e.marker_count != 0) | (rung.level == number):
+        touch(e, level.ladder >> 1)
+    if level.bits & FAR:
+        tree_remove(e, &ladder.far, e.far_nodes[number])
     else:
         above = rung[0]
         while above.level != number:  # by number, as a feed of positions may be out of price order
@@ -166,7 +189,6 @@ cdef void remove_level(Engine e, uint32_t number) noexcept nogil:
         ladder.count -= 1
         if ladder.count == 0 and ladder.far:
             refill(e, ladder)
-    touch(e, level.ladder >> 1)
     free_level(e, number)
 
 
@@ -179,8 +201,8 @@ cdef void reprice_level(
     level.price = price
     level.bits &= ~(IS_MARKER | JOINABLE)
     level.bits |= marker if marker else <uint32_t>JOINABLE
-    if level.node:
-        e.nodes[level.node].key = ~key  # a ladder never asks for `peak`
+    if level.bits & FAR:
+        e.nodes[e.far_nodes[number]].key = ~key  # a ladder never asks for `peak`
     else:
         ladder.near[ladder.count - 1 - position].key = key
 

@@ -46,13 +46,8 @@ cdef inline int check_room(Engine e, uint32_t level, int64_t added) except -1 no
 
 cdef inline uint32_t level_for(Engine e, uint32_t ladder, Terms terms) except 0 nogil:
     """The level that an order would join, which is made if need be."""
-    cdef const Level* hint = &e.levels[e.level_hint]
     cdef uint32_t level
     cdef size_t position
-    if (hint.price == terms.price) & (hint.ladder == ladder) & (
-        hint.bits & JOINABLE | terms.bits == JOINABLE
-    ):
-        return e.level_hint
     level = find_level(
         e, ladder_of(e, ladder), sort_key(terms.price, terms.bits, ladder), &position
     )
@@ -83,7 +78,6 @@ cdef inline int64_t enter(
         check_room(e, level, terms.quantity)
         order = new_order(e, id, terms.quantity)
         position = join_queue(e, level, order, how, argument)
-        e.largest_total = max(e.largest_total, e.levels[level].quantity)
         if e.tracking:
             touch(e, ladder >> 1)
     else:

@@ -1,6 +1,6 @@
 # Orders: finding them by id, and their place in a level's queue.
 # A queue is a linked list. Once an order joins it by priority or far into it by position, it also
-# gets a tree, which it keeps until it is empty.
+# gets a tree, which it keeps while the level lasts.
 
 cdef enum:
     AT_BACK = 0
@@ -16,21 +16,21 @@ cdef inline uint32_t instrument_of(Engine e, const Order* order) noexcept nogil:
     return e.books[e.levels[order.level].ladder >> 1].instrument
 
 
+cdef inline bint in_scope(Engine e, const Order* order, uint32_t instrument) noexcept nogil:
+    return not e.scope_mask or instrument_of(e, order) == instrument
+
+
 cdef inline uint32_t find_order(
     Engine e, Value id, uint32_t hash, uint32_t instrument
 ) noexcept nogil:
-    cdef const Slot* slots = e.order_index.slots
-    cdef size_t at = hash & e.order_index.mask
-    cdef const Order* order
-    while slots[at].item:
-        if slots[at].hash == hash:
-            order = &e.orders[slots[at].item]
-            if same_value(id_of(order), id) and (
-                not e.scope_mask or instrument_of(e, order) == instrument
-            ):
-                return slots[at].item
-        at = (at + 1) & e.order_index.mask
-    return 0
+    cdef Probe search = probe(&e.order_index, hash)
+    cdef uint32_t order
+    while True:
+        order = next_match(&e.order_index, &search)
+        if not order or (
+            same_value(id_of(&e.orders[order]), id) and in_scope(e, &e.orders[order], instrument)
+        ):
+            return order
 
 
 cdef inline uint32_t new_order(Engine e, Value id, int64_t quantity) except 0 nogil:
@@ -70,6 +70,12 @@ cdef int rank_order(
     return 0
 
 
+cdef void unrank_order(Engine e, Order* order) noexcept nogil:
+    cdef uint32_t root = 0
+    tree_remove(e, &root, order.bits >> NODE_SHIFT)
+    order.bits &= TEXT_ID | SHADOWED
+
+
 cdef int64_t choose_place(
     Engine e, uint32_t level, uint32_t number, int how, int64_t argument, uint32_t* behind
 ) except -2 nogil:
@@ -77,9 +83,10 @@ cdef int64_t choose_place(
     cdef uint32_t order = e.levels[level].first
     cdef uint32_t root = 0
     cdef size_t rank = 0
+    cdef bint ranked = e.levels[level].bits & RANKED
     if queue_node(e, order):
         root = tree_root(e.nodes, queue_node(e, order))
-    elif how == AT_POSITION and <uint64_t>argument <= SHORT_WALK:
+    elif how == AT_POSITION and <uint64_t>argument <= SHORT_WALK and not ranked:
         while order and rank < <uint64_t>argument:
             order = e.orders[order].behind
             rank += 1
@@ -94,6 +101,7 @@ cdef int64_t choose_place(
         while order:
             rank_order(e, &root, e.nodes[root].size, INT64_MIN, order)
             order = e.orders[order].behind
+    e.levels[level].bits |= RANKED
     rank = e.nodes[root].size
     if how == BY_PRIORITY:
         rank = tree_first_above(e.nodes, root, argument)
@@ -104,7 +112,23 @@ cdef int64_t choose_place(
     return <int64_t>rank if behind[0] else -1
 
 
-cdef inline int64_t join_queue(
+cdef inline void join_back(Engine e, uint32_t which, uint32_t number) noexcept nogil:
+    """Order 0 takes the writes that are meant for nobody, which saves a branch."""
+    cdef Level* level = &e.levels[which]
+    cdef Order* order = &e.orders[number]
+    cdef uint32_t last = level.last
+    order.level = which
+    order.ahead = last
+    order.behind = 0
+    e.orders[last].behind = number
+    level.first |= number & -<uint32_t>(last == 0)
+    level.last = number
+    level.count += 1
+    level.quantity += order.quantity
+    e.largest_total = max(e.largest_total, level.quantity)
+
+
+cdef int64_t join_queue(
     Engine e, uint32_t which, uint32_t number, int how, int64_t argument
 ) except -2 nogil:
     """Returns the order's position, or -1 for the back."""
@@ -112,19 +136,20 @@ cdef inline int64_t join_queue(
     cdef Order* order = &e.orders[number]
     cdef uint32_t behind = 0
     cdef int64_t position = -1
-    if how != AT_BACK or queue_node(e, level.last):
+    if how != AT_BACK or level.bits & RANKED:
         position = choose_place(e, which, number, how, argument, &behind)
+    if not behind:
+        join_back(e, which, number)
+        return -1
     order.level = which
     order.behind = behind
-    if behind:
-        order.ahead = e.orders[behind].ahead
-        e.orders[behind].ahead = number
-    else:
-        order.ahead = level.last
-        level.last = number
-    (&e.orders[order.ahead].behind if order.ahead else &level.first)[0] = number
-    level.quantity += order.quantity
+    order.ahead = e.orders[behind].ahead
+    e.orders[behind].ahead = e.orders[order.ahead].behind = number
+    if not order.ahead:
+        level.first = number
     level.count += 1
+    level.quantity += order.quantity
+    e.largest_total = max(e.largest_total, level.quantity)
     return position
 
 
@@ -148,14 +173,15 @@ cdef inline void unlink(Engine e, uint32_t number) noexcept nogil:
     """Takes an order out of its queue, and leaves the level in place even if it is empty."""
     cdef Order* order = &e.orders[number]
     cdef Level* level = &e.levels[order.level]
-    cdef uint32_t root = 0
-    (&e.orders[order.ahead].behind if order.ahead else &level.first)[0] = order.behind
-    (&e.orders[order.behind].ahead if order.behind else &level.last)[0] = order.ahead
+    cdef uint32_t ahead = order.ahead, behind = order.behind
+    e.orders[ahead].behind = behind
+    e.orders[behind].ahead = ahead
+    level.first ^= (number ^ behind) & -<uint32_t>(ahead == 0)
+    level.last ^= (number ^ ahead) & -<uint32_t>(behind == 0)
     level.quantity -= order.quantity
     level.count -= 1
     if order.bits >> NODE_SHIFT:
-        tree_remove(e, &root, order.bits >> NODE_SHIFT)
-        order.bits &= TEXT_ID | SHADOWED
+        unrank_order(e, order)
 
 
 cdef inline void leave(Engine e, uint32_t number) noexcept nogil:

@@ -43,13 +43,17 @@ cdef void discard(Backlog* backlog) noexcept nogil:
     backlog.count = 0
 
 
-cdef int apply_event(Engine e, const Event* event) except -1 nogil:
-    """One event of an update that may have several."""
-    e.order_hash = hash_id(e, order_of(e, event), event.instrument)
-    if event.venue_time != NO_TIME:
-        e.venue_time = event.venue_time
+cdef inline void note_time(Engine e, const Event* event) noexcept nogil:
     if event.time != NO_TIME:
         e.time = event.time
+    if event.venue_time != NO_TIME:
+        e.venue_time = event.venue_time
+
+
+cdef int apply_event(Engine e, const Event* event) except -1 nogil:
+    if ADD <= event.kind <= FILLED:
+        e.order_hash = hash_id(e, order_of(e, event), event.instrument)
+    note_time(e, event)
     dispatch(e, event)
     e.expecting = event.kind == EXPECT
     if e.expecting:
@@ -59,6 +63,11 @@ cdef int apply_event(Engine e, const Event* event) except -1 nogil:
 
 cdef inline Backlog* backlog_of(Engine e, uint32_t book) noexcept nogil:
     return &e.books[book].backlog if book else &e.backlog
+
+
+cdef void settle(Engine e, uint32_t book) noexcept nogil:
+    e.held_books -= book != 0 and backlog_of(e, book).count != 0
+    discard(backlog_of(e, book))
 
 
 cdef int release(Engine e, uint32_t book) except -1 nogil:
@@ -72,7 +81,7 @@ cdef int release(Engine e, uint32_t book) except -1 nogil:
         held = &backlog_of(e, book).items[at]
         e.text, e.index, e.place = held.text, held.index, held.place
         apply_event(e, &held.event)
-    discard(backlog_of(e, book))
+    settle(e, book)
     e.text = text
     return 0
 
@@ -199,6 +208,7 @@ cdef const Event* book_update(Engine e, const Event* start, const Event* end) ex
     while event < stop:
         book = book_to_hold(e, event + 1 if event.kind == EXPECT and event + 1 < stop else event)
         if book and not closes:
+            e.held_books += not backlog_of(e, book).count
             hold(e, backlog_of(e, book), event)
             e.last_held_book = book
         else:
@@ -213,47 +223,46 @@ cdef const Event* book_update(Engine e, const Event* start, const Event* end) ex
     return stop
 
 
+cdef inline bint stands_alone(const Event* event, const Event* end) noexcept nogil:
+    """Whether the first event of a message is also its last, and ends an update."""
+    return (
+        can_close(event)
+        and not event.flags & MORE
+        and (event + 1 == end or event[1].message != event.message)
+    )
+
+
+cdef const Event* any_update(Engine e, const Event* event, const Event* end) except NULL nogil:
+    if e.backlog.count or e.held_books or not stands_alone(event, end):
+        event = book_update(e, event, end) if e.book_batches else feed_update(e, event, end)
+        e.tracking = e.wants & WANTS_BOOKS
+        e.expecting = False
+        return event
+    if not may_reach(e, event.time):
+        return event
+    e.current = event
+    apply_event(e, event)
+    commit(e, True)
+    return event + 1
+
+
 cdef size_t apply_batch(Engine e, size_t position) except? 0 nogil:
     """Returns the position of the first event that is left."""
     cdef const Event* first = e.batch.events
     cdef const Event* end = first + e.batch.count
     cdef const Event* event = first + position
-    cdef const Event* window = event
-    cdef const Event* window_end = event
-    cdef Lookahead ahead
-    cdef bint tracking = e.wants & WANTS_BOOKS
-    cdef bint simple = not (e.book_batches or e.backlog.count)
-    e.tracking = tracking
+    cdef Window window
+    e.tracking = e.wants & WANTS_BOOKS
+    window.start = window.end = event
     while event < end and not e.halt:
-        if event >= window_end:
-            window = event
-            window_end = event + min(<size_t>(end - event), <size_t>WINDOW)
-            look_ahead(e, window, window_end - window, &ahead)
-        if (
-            simple
-            and can_close(event)
-            and not event.flags & MORE
-            and (event + 1 == end or event[1].message != event.message)
-        ):
-            # The usual update: one event, alone in its message.
-            if (event.time > e.until or e.watched) and not may_reach(e, event.time):
-                break
-            e.current = event
-            e.order_hash = ahead.hashes[event - window]
-            e.level_hint = ahead.levels[event - window]
-            e.time = e.time if event.time == NO_TIME else event.time
-            e.venue_time = e.venue_time if event.venue_time == NO_TIME else event.venue_time
-            dispatch(e, event)
-            if e.changed_count or e.wants:
-                commit(e, True)
-            else:
-                e.updates += 1
-            event += 1
-        else:
-            event = book_update(e, event, end) if e.book_batches else feed_update(e, event, end)
-            simple = not (e.book_batches or e.backlog.count)
-            e.tracking = tracking
-            e.expecting = False
+        if e.order_index.count and not (e.wants & WANTS_EVENTS or e.has_limits):
+            if event >= window.end:
+                look_ahead(e, event, end, &window)
+            if not (e.backlog.count or e.held_books):
+                event = apply_quickly(e, event, &window)
+                if event == window.end or e.halt:
+                    continue
+        event = any_update(e, event, end)
     return event - first
 
 
