@@ -48,10 +48,13 @@ class Tally:
             yield f"codes never used: {listed(sets)}"
         for rule, count in self.rules.most_common():
             yield f"{count:>9,}  {safe(rule)}"
+        yield self.verdict()
+
+    def verdict(self) -> str:
         warnings = self.rules.total() - self.errors
         verdict = counted(self.errors, "error") if self.errors else "valid"
         also = f", {counted(warnings, 'warning')}" if warnings else ""
-        yield f"{safe(self.file)}: {counted(self.messages, 'message')}, {verdict}{also}"
+        return f"{safe(self.file)}: {counted(self.messages, 'message')}, {verdict}{also}"
 
 
 def audit(feed: Feed, tally: Tally) -> Iterator[Finding]:
@@ -98,14 +101,13 @@ def _findings(feed: Feed, sink: Any) -> Iterator[Finding]:
         sink.on_error(error)
         yield from taken()
     except FeedError as error:
-        text = str(error).removeprefix(f"{feed.name}: ")
-        yield {
-            "rule": "unreadable",
-            "severity": "error",
-            "text": text,
-            **blank,
-            "index": sink.count,
-        }
+        yield {**unreadable(feed.name, str(error)), **blank, "index": sink.count}
+
+
+def unreadable(file: str, error: str) -> Finding:
+    text = error.removeprefix(f"{file}: ")
+    place = {"file": file, "index": 0, "offset": None, "message": None, "field": None}
+    return {"rule": "unreadable", "severity": "error", "text": text, **place}
 
 
 def _note_unused(layout: dict[str, Any], sink: Any, tally: Tally) -> None:

@@ -1,0 +1,121 @@
+"""A function for each kind of table."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from contextlib import closing
+from datetime import timedelta
+from types import ModuleType
+from typing import Any, Unpack
+
+import pyarrow as pa
+
+from ._bars import BarWriter
+from ._book_plans import BookPlan
+from ._clock import parse_interval
+from ._events import EventWriter
+from ._from_books import book_stream
+from ._from_messages import MessageTables
+from ._options import Options, Request
+from ._quotes import QuoteWriter
+from ._stream import Batches, Report, Stream
+
+_MOST_LEVELS = 1000
+
+
+def messages(
+    format: ModuleType,
+    source: Any,
+    *,
+    types: str | Iterable[str] | None = None,
+    wire: bool = False,
+    **options: Unpack[Options],
+) -> Stream:
+    """A row for each message of those `types`, by default all, and a column for each field.
+
+    With `wire`, fixed-point numbers, times and markers stay as the message objects hold them.
+    """
+    tables = MessageTables(Request(format, source, options), types, wire=wire, apart=False)
+
+    def read(report: Report) -> Batches:
+        with closing(tables.read(report)) as batches:
+            for _, batch in batches:
+                yield batch
+
+    return Stream(tables.schemas[0], read)
+
+
+def messages_by_type(
+    format: ModuleType,
+    source: Any,
+    *,
+    types: str | Iterable[str] | None = None,
+    wire: bool = False,
+    **options: Unpack[Options],
+) -> Iterator[tuple[str, pa.RecordBatch]]:
+    """As `messages`, but each type has its own table. Yields its name with each of its batches."""
+    tables = MessageTables(Request(format, source, options), types, wire=wire, apart=True)
+    return ((tables.names[at], batch) for at, batch in tables.read(Report()))
+
+
+def events(
+    format: ModuleType, source: Any, *, keep_trades: int | None = None, **options: Unpack[Options]
+) -> Stream:
+    """A row for each event, as `wirebook.book.events` gives them."""
+    request = Request(format, source, options)
+    return book_stream(request, BookPlan(request).for_events(), EventWriter, keep_trades)
+
+
+def trades(
+    format: ModuleType, source: Any, *, keep_trades: int | None = None, **options: Unpack[Options]
+) -> Stream:
+    """The tape: a row for each trade, bust and correction, told apart by `kind`."""
+    request = Request(format, source, options)
+    return book_stream(request, BookPlan(request).for_trades(), EventWriter, keep_trades)
+
+
+def bbo(
+    format: ModuleType,
+    source: Any,
+    *,
+    interval: int | str | timedelta | None = None,
+    **options: Unpack[Options],
+) -> Stream:
+    """The best bid and offer: whenever an update changes them, or for every book on an interval."""
+    return _quotes(Request(format, source, options), None, interval)
+
+
+def depth(
+    format: ModuleType,
+    source: Any,
+    *,
+    levels: int = 10,
+    interval: int | str | timedelta | None = None,
+    **options: Unpack[Options],
+) -> Stream:
+    """As `bbo`, for that many levels on each side."""
+    if not 0 < levels <= _MOST_LEVELS:
+        raise ValueError(f"levels go from 1 to {_MOST_LEVELS:,}")
+    return _quotes(Request(format, source, options), levels, interval)
+
+
+def bars(
+    format: ModuleType,
+    source: Any,
+    *,
+    interval: int | str | timedelta = "1m",
+    **options: Unpack[Options],
+) -> Stream:
+    """Open, high, low, close and volume of the trades that stand when the feed ends."""
+    request = Request(format, source, options)
+    plan = BookPlan(request).for_bars(parse_interval(interval))
+    request.need_times("a bar")
+    return book_stream(request, plan, BarWriter, None)
+
+
+def _quotes(request: Request, levels: int | None, interval: int | str | timedelta | None) -> Stream:
+    step = None if interval is None else parse_interval(interval)
+    plan = BookPlan(request).for_quotes(levels, step)
+    if step:
+        request.need_times("an interval")
+    return book_stream(request, plan, QuoteWriter, 0)

@@ -1,0 +1,4 @@
+from ._writer import Writer
+
+class BarWriter(Writer):
+    untimed: int

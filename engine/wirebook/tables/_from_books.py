@@ -1,0 +1,96 @@
+"""Replays a feed with a `Writer` watching, and takes its rows whenever it is full."""
+
+from __future__ import annotations
+
+from collections.abc import Generator
+from contextlib import closing
+from typing import Generic, TypeVar
+
+import pyarrow as pa
+
+from wirebook.book import Books
+from wirebook.book._replay import run
+from wirebook.feed import Feed
+
+from ._book_plans import BookPlan
+from ._faults import Misfit, TableError
+from ._options import Request
+from ._shapes import schema_of
+from ._stream import Batches, Report, Stream
+from ._writer import Writer
+
+W = TypeVar("W", bound=Writer)
+
+
+class Replay(Generic[W]):
+    def __init__(
+        self, request: Request, plan: BookPlan, writer: type[W], keep_trades: int | None
+    ) -> None:
+        self.books = Books(request.format, keep_trades=keep_trades, names=request.names)
+        self._market = market = self.books._market
+        self._wanted = wanted = request.instruments
+        self._keeps_trades = keep_trades != 0
+
+        def describe(instrument: int) -> tuple[bytes, bool]:
+            identity = market.identity(instrument)
+            is_wanted = wanted is None or not wanted.isdisjoint((identity.name, str(identity.id)))
+            raw = identity.name.encode("utf-8", "surrogateescape")
+            return raw.decode("utf-8", "backslashreplace").encode(), is_wanted
+
+        self.writer = writer(plan, describe)
+
+    def steps(self, feed: Feed) -> Generator[None, None, None]:
+        """Yields when the writer is full."""
+        writer, engine = self.writer, self._market.engine
+        try:
+            with closing(run(self.books, feed, writer)) as steps:
+                for _ in steps:
+                    while writer.catch_up(engine, False) or writer.full:
+                        yield
+            while writer.catch_up(engine, True):
+                yield
+        except Misfit as misfit:
+            raise TableError(
+                f"{self._market.locate(misfit.index, misfit.place)}: {misfit}"
+            ) from None
+
+    def aliases(self) -> set[str]:
+        """Every name and id of the wanted instruments."""
+        identities = map(self._market.identity, self._market.instruments())
+        wanted = self._wanted or frozenset()
+        return {alias for each in identities if wanted & each.aliases for alias in each.aliases}
+
+    def sum_up(self, report: Report) -> None:
+        report.anomalies = dict(self.books.anomalies)
+        if not self._keeps_trades:  # with no tape, no bust can find its trade
+            report.anomalies.pop("unknown_trade", None)
+        for name in sorted((self._wanted or frozenset()) - self.aliases()):
+            report.warnings.append(f"there is no instrument {name}")
+        engine = self._market.engine
+        if any(engine.book(book + 1)[3] for book in range(engine.book_count)):
+            report.warnings.append("the feed ends inside an update, which no book's row shows")
+        if untimed := getattr(self.writer, "untimed", 0):
+            report.warnings.append(f"trades that have no time are in no bar: {untimed:,}")
+
+
+def book_stream(
+    request: Request, plan: BookPlan, writer: type[Writer], keep_trades: int | None
+) -> Stream:
+    schema = schema_of(plan.parts)
+
+    def read(report: Report) -> Batches:
+        replay = Replay(request, plan, writer, keep_trades)
+        fault = None
+        try:
+            with closing(replay.steps(request.open())) as steps:
+                for _ in steps:
+                    yield pa.RecordBatch.from_arrays(replay.writer.take(), schema=schema)
+        except ValueError as error:
+            fault = error
+        replay.sum_up(report)
+        if replay.writer.count:
+            yield pa.RecordBatch.from_arrays(replay.writer.take(), schema=schema)
+        if fault:
+            raise fault
+
+    return Stream(schema, read)

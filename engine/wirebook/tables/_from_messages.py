@@ -1,0 +1,135 @@
+"""Reads a feed into one table of messages, or into a table for each type."""
+
+from __future__ import annotations
+
+import json
+from collections import defaultdict
+from collections.abc import Generator, Iterable, Iterator
+from difflib import get_close_matches
+from typing import Any
+
+import pyarrow as pa
+
+from wirebook.book._conventions import Conventions
+
+from ._faults import Misfit, TableError
+from ._messages import MessageSink
+from ._options import Request
+from ._selection import select
+from ._shapes import Shape, Shaper, schema_of
+from ._stream import Report
+
+_MOST_CELLS = 1 << 22  # in a batch
+_EXTRA = "(extra)"  # as `to_dict` calls a message's unknown parts
+
+
+class MessageTables:
+    """`names` and `schemas` have an item for each table."""
+
+    def __init__(
+        self, request: Request, types: str | Iterable[str] | None, *, wire: bool, apart: bool
+    ) -> None:
+        self._request = request
+        self._is_filtered = request.instruments is not None or request.window.is_bounded
+        if self._is_filtered:
+            Conventions.of(request.format)
+            if not request.can_reread:
+                raise ValueError("a filter reads the messages twice; give a path or bytes")
+        records = _records_by_name(request.layout, types)
+        shaper = Shaper(request, wire=wire)
+        self.names = list(records)
+        self._shapes: list[Shape]
+        if apart:
+            self._shapes = [shaper.table(each, labelled=False) for each in records.values()]
+        else:
+            merged = [record for each in records.values() for record in each]
+            self._shapes = [shaper.table(merged, labelled=types is None or len(records) > 1)]
+        self.schemas = [schema_of(shape.parts) for shape in self._shapes]
+
+    def read(self, report: Report) -> Generator[tuple[int, pa.RecordBatch], None, None]:
+        """Each batch, with the position of its table."""
+        request = self._request
+        widest = max((len(shape.parts) for shape in self._shapes), default=1)
+        sink = MessageSink(
+            request.format.__wirebook__.table,
+            self._shapes,
+            request.mapping.book.get("markers", ()),
+            _Extras(request).text,
+            min(request.batch_size, max(_MOST_CELLS // widest, 4096)),
+        )
+        if self._is_filtered:
+            sink.restrict(select(request, report))
+
+        def taken() -> Iterator[tuple[int, pa.RecordBatch]]:
+            for at, arrays in sink.take():
+                yield at, pa.RecordBatch.from_arrays(arrays, schema=self.schemas[at])
+
+        feed = request.open()
+        try:
+            for _ in feed.drive(sink):
+                if sink.full:
+                    yield from taken()
+        except Misfit as misfit:
+            yield from taken()
+            raise TableError(f"{feed.where(misfit.place)}: {misfit}") from None
+        except ValueError:
+            yield from taken()
+            raise
+        yield from taken()
+
+
+class _Extras:
+    """Unknown tags, keys and columns. Scanners leave a message that has any to Python."""
+
+    def __init__(self, request: Request) -> None:
+        self._to_dict = request.format.to_dict
+        fields = request.layout["fields"]
+        self._groups: defaultdict[str, list[str]] = defaultdict(list)  # attributes, by class
+        for record in request.layout["records"]:
+            for number, *_ in record["members"]:
+                if fields[number]["kind"] == "group":
+                    self._groups[record["class"]].append(fields[number]["attribute"])
+
+    def text(self, message: Any) -> str | None:
+        if not self._has_any(message):
+            return None
+        found = dict(_unknown_parts(self._to_dict(message)["fields"], ""))
+        return json.dumps(found[""] if found.keys() == {""} else found)
+
+    def _has_any(self, record: Any) -> bool:
+        return bool(getattr(record, "extra", None)) or any(
+            self._has_any(entry)
+            for attribute in self._groups.get(type(record).__name__, ())
+            for entry in getattr(record, attribute) or ()
+        )
+
+
+def _unknown_parts(fields: dict[str, Any], path: str) -> Iterator[tuple[str, object]]:
+    for name, value in fields.items():
+        if name == _EXTRA:
+            yield path, value
+        elif isinstance(value, list):
+            for position, entry in enumerate(value):
+                if isinstance(entry, dict):
+                    yield from _unknown_parts(entry, f"{path}/{name}/{position}")
+
+
+def _records_by_name(
+    layout: dict[str, Any], types: str | Iterable[str] | None
+) -> dict[str, list[int]]:
+    """A framing's own messages have a table only if they are asked for."""
+    known: defaultdict[str, list[int]] = defaultdict(list)
+    for number, record in enumerate(layout["records"]):
+        if record["use"] == "message" or (record["use"] == "session" and types is not None):
+            known[record["name"]].append(number)
+    if types is None:
+        return dict(known)
+    names = [types] if isinstance(types, str) else list(types)
+    if not names:
+        raise ValueError("name at least one message")
+    for name in names:
+        if name not in known:
+            close = get_close_matches(name, known, n=1)
+            hint = f"did you mean {close[0]}?" if close else f"it has {', '.join(known):.400}"
+            raise ValueError(f"{layout['name']} has no message {name!r}; {hint}")
+    return {name: known[name] for name in names}

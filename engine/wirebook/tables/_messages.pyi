@@ -1,0 +1,24 @@
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import pyarrow as pa
+
+from wirebook.native import Table
+
+from ._selection import Selection
+from ._shapes import Shape
+
+class MessageSink:
+    def __init__(
+        self,
+        table: Table,
+        shapes: Sequence[Shape],
+        markers: Sequence[Sequence[str]],
+        extras: Callable[[Any], str | None],
+        batch_size: int,
+    ) -> None: ...
+    @property
+    def full(self) -> bool: ...
+    def restrict(self, selection: Selection) -> None: ...
+    def take(self) -> list[tuple[int, list[pa.Array]]]: ...
+    def put(self, message: object, index: int = 0, place: int = 0) -> None: ...

@@ -1,0 +1,3 @@
+from ._writer import Writer
+
+class QuoteWriter(Writer): ...

@@ -1,0 +1,57 @@
+"""Which messages a filter keeps.
+
+A cancel seldom names its instrument, and a time may build on an earlier message. So a first pass
+replays the books, and notes where the wanted instruments and times are. A message that has the
+fields that the book mapping reads them from is also judged by those, even if it is not mapped.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from ._book_plans import BookPlan
+from ._events import MessageFinder
+from ._from_books import Replay
+from ._options import Request
+from ._stream import Report
+
+
+@dataclass(frozen=True)
+class Selection:
+    names: list[bytes] | None
+    chosen: bytes  # a bit per message
+    times: tuple[int, int]  # the first and last that are kept
+    indexes: tuple[int, int]  # the same as a range, for messages that have no time of their own
+    slots: list[tuple[int, int]]  # by record, those of its instrument and its time, or -1
+
+
+def select(request: Request, report: Report) -> Selection:
+    replay = Replay(request, BookPlan(request), MessageFinder, None)
+    feed = request.open()
+    feed.on_notice = None  # the second pass will tell of these
+    feed.on_error = feed.on_error and (lambda _: None)
+    for _ in replay.steps(feed):
+        pass
+    replay.sum_up(report)
+    names = None
+    if request.instruments is not None:
+        aliases = request.instruments | replay.aliases()
+        names = [alias.encode("utf-8", "surrogateescape") for alias in aliases]
+    finder = replay.writer
+    instrument, time = _slots(request, "instrument"), _slots(request, "time")
+    slots = list(zip(instrument, time, strict=True))
+    first = finder.first_index if request.window.start is not None else 0
+    times = finder.times if finder.times[0] < 2**63 - 1 else request.window.bounds(0)
+    return Selection(names, finder.chosen, times, (first, finder.stop_index), slots)
+
+
+def _slots(request: Request, argument: str) -> list[int]:
+    mapping, layout = request.mapping, request.layout
+    sources = mapping.fields(argument) if argument != "time" or mapping.is_plain("time") else []
+    own = {source.record: source.slot for source in reversed(sources)}
+    usual = [source.field for source in sources]
+    alike = {number for number, field in enumerate(layout["fields"]) if field in usual}
+    return [
+        own.get(number, next((at for at, m in enumerate(record["members"]) if m[0] in alike), -1))
+        for number, record in enumerate(layout["records"])
+    ]

@@ -1,0 +1,76 @@
+"""A table as a stream of record batches."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Generator, Iterator
+from contextlib import closing
+from dataclasses import dataclass, field
+from typing import TypeAlias
+
+import pyarrow as pa
+
+
+@dataclass
+class Report:
+    """What a reading found beside its rows."""
+
+    anomalies: dict[str, int] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
+
+
+Batches: TypeAlias = Generator[pa.RecordBatch, None, None]
+
+
+class Stream:
+    """Record batches of one `schema`. Polars, pandas, DuckDB and pyarrow take it as it is.
+
+    The input is read when the batches are, and a path or bytes anew each time. A fault in the
+    input raises once the rows before it have been given.
+    """
+
+    def __init__(self, schema: pa.Schema, read: Callable[[Report], Batches]) -> None:
+        self.schema = schema
+        self._read = read
+        self._report = Report()
+
+    @property
+    def anomalies(self) -> dict[str, int]:
+        """As `Books.anomalies`, for the latest reading."""
+        return self._report.anomalies
+
+    @property
+    def warnings(self) -> list[str]:
+        """What the latest reading had to leave out, or did not find."""
+        return self._report.warnings
+
+    def read_all(self) -> pa.Table:
+        return pa.Table.from_batches(self, self.schema)
+
+    def write(self, path: str | os.PathLike[str]) -> int:
+        """Writes Parquet, Arrow or CSV, by extension, whole or not at all. Returns the rows."""
+        from ._files import table_file
+
+        rows = 0
+        with table_file(path, self.schema) as file, closing(self._batches()) as batches:
+            for batch in batches:
+                file.write(batch)
+                rows += batch.num_rows
+        return rows
+
+    def _batches(self) -> Batches:
+        self._report = Report()
+        yield from self._read(self._report)
+
+    def __iter__(self) -> Iterator[pa.RecordBatch]:
+        return self._batches()
+
+    def __arrow_c_schema__(self) -> object:
+        return self.schema.__arrow_c_schema__()
+
+    def __arrow_c_stream__(self, requested_schema: object = None) -> object:
+        reader = pa.RecordBatchReader.from_batches(self.schema, self._batches())
+        return reader.__arrow_c_stream__(requested_schema)
+
+    def __repr__(self) -> str:
+        return f"<Stream of {', '.join(self.schema.names)}>"
