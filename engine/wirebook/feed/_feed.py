@@ -4,9 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from types import ModuleType
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ._source import Input, Source
+
+if TYPE_CHECKING:
+    from wirebook.capture._capture import Capture
+
+_PCAP_MAGICS = (0xA1B2C3D4, 0xA1B23C4D, 0xA1B2CD34)
+_PCAPNG_MAGIC = b"\n\r\r\n"
+_PCAPNG_ORDER_MARK = 0x1A2B3C4D
 
 
 class Feed:
@@ -14,6 +21,7 @@ class Feed:
 
     `on_error` gets each bad message that can be stepped over, `on_notice` each warning, and
     `on_progress` the stored bytes read so far and their total, if that is known.
+    A pcap or pcapng capture gives the messages of all its flows, or of those on `port`.
     """
 
     def __init__(
@@ -30,30 +38,44 @@ class Feed:
     ) -> None:
         if not hasattr(format, "__wirebook__"):
             raise TypeError(f"expected a package that wirebook generated, got {format!r}")
+        if port is not None and not 0 <= port <= 65535:
+            raise ValueError(f"a port is from 0 to 65535, not {port}")
         self.format = format
         self.on_error = on_error
         self.on_notice = on_notice
         self._on_progress = on_progress
-        self._port = port
+        self._reading = framing, direction, port
+        self._capture: Capture | None = None
         self._input = source if isinstance(source, Input) else Input(source)
         self.name = self._input.name
         self.parser = format.__wirebook__.parser(
             framing=framing, direction=direction, name=self.name
         )
 
+    @property
+    def places(self) -> str:
+        """What a place counts, once reading has begun: `offset` or `line`."""
+        return "offset" if self._capture else self.format.__wirebook__.layout["encoding"]["places"]
+
     def where(self, place: int) -> str:
         """A message's place, for an error's text."""
-        return f"{self.name}: {self.format.__wirebook__.layout['encoding']['places']} {place}"
+        text = self._capture.where(place) if self._capture else f"{self.places} {place}"
+        return f"{self.name}: {text}"
 
     def drive(self, sink: Any) -> Iterator[None]:
         """Fills a sink, and yields whenever it should be emptied: before a fault is raised too."""
+        if is_capture(self._input):
+            from wirebook.capture._capture import Capture
+
+            self._capture = Capture(self, self._input, *self._reading)
+            yield from self._capture.drive(sink, self._report_progress)
+            return
         parser = self.parser
         parser.on_error, parser.on_notice = self.on_error, self.on_notice
         for chunk in self._input:
             parser.push(chunk)
             yield from _drain(parser, sink)
-            if self._on_progress:
-                self._on_progress(self._input.consumed, self._input.size)
+            self._report_progress()
         parser.end()
         yield from _drain(parser, sink)
 
@@ -62,6 +84,19 @@ class Feed:
         sink = self.format.__wirebook__.collector()
         for _ in self.drive(sink):
             yield from sink.take()
+
+    def _report_progress(self) -> None:
+        if self._on_progress:
+            self._on_progress(self._input.consumed, self._input.size)
+
+
+def is_capture(source: Input) -> bool:
+    head = source.peek(4)
+    if head == _PCAPNG_MAGIC:  # text may start so too
+        head, magics = source.peek(12)[8:], [_PCAPNG_ORDER_MARK]
+    else:
+        magics = list(_PCAP_MAGICS)
+    return int.from_bytes(head, "big") in magics or int.from_bytes(head, "little") in magics
 
 
 def _drain(parser: Any, sink: Any) -> Iterator[None]:

@@ -3,6 +3,8 @@
 
 from __future__ import annotations
 
+import struct
+from operator import itemgetter
 from typing import Any
 
 from ._base import unreadable
@@ -10,6 +12,8 @@ from ._framing import Framing
 from ._schema import Field, field_at
 from ._spans import value_of
 
+_ROLES = ("count", "sequence", "session", "size")
+_INTEGER_CODES = {1: "B", 2: "H", 4: "I", 8: "Q"}
 _MOST_SESSIONS = 4096
 _PAYLOAD_BYTES = 1400  # what fits in one Ethernet frame
 
@@ -32,23 +36,48 @@ class PacketReader(Header):
         self.repeats = 0  # how many of those have been seen before
         self.end: int | None = None  # its stream offset, if the header gives a size
         self._expected: dict[object, int] = {}
+        codes = [self._code(field) for field in self.fields]
+        self._unpack = struct.Struct("<>"[framing.order == "big"] + "".join(codes)).unpack_from
+        self._unusual = any(
+            f.kind == "int" and c[-1] == "s" for f, c in zip(self.fields, codes, strict=True)
+        )
+        names = [*(field.name for field in self.fields), None]
+        self._pick = itemgetter(*(names.index(self.roles[role]) for role in _ROLES))
+        self._end_count: int | None = self.roles["end_count"]
+
+    def read(self, raw: bytes) -> tuple[int, Any, Any, int | None]:
+        """A header's count, sequence number, session and size. Those that it lacks are None."""
+        try:
+            values = self._unpack(raw)
+        except struct.error:
+            text = f"expected a packet header of {self.size} bytes, got {len(raw)}"
+            raise unreadable("truncated", text) from None
+        if self._unusual:
+            values = tuple(map(self._value, self.fields, values))
+        count, sequence, session, size = self._pick((*values, None))
+        return 0 if count == self._end_count else count or 0, sequence, session, size
+
+    def _code(self, field: Field) -> str:
+        """How `struct` reads a field: as bytes, unless it is an ordinary integer."""
+        entry, size = field.entry, field.size or 1
+        is_plain = field.kind == "int" and not entry.get("digits") and size in _INTEGER_CODES
+        if is_plain and entry.get("byte_order", self.framing.order) == self.framing.order:
+            return (
+                _INTEGER_CODES[size].lower() if entry.get("signed", True) else _INTEGER_CODES[size]
+            )
+        return f"{size}s"
+
+    def _value(self, field: Field, raw: Any) -> Any:
+        if field.kind != "int" or not isinstance(raw, bytes):
+            return raw
+        try:
+            return value_of(field, raw, self.framing.order)
+        except ValueError as error:
+            raise unreadable("bad-format", str(error), "packet header", field.name) from None
 
     def open(self, raw: bytes, offset: int) -> tuple[int, int] | None:
         """Starts a packet. Returns the first and last of any numbers that were skipped."""
-        values: dict[str | None, Any] = {}
-        at = 0
-        for field in self.fields:
-            try:
-                values[field.name] = value_of(
-                    field, raw[at : at + (field.size or 1)], self.framing.order
-                )
-            except ValueError as error:
-                raise unreadable("bad-format", str(error), "packet header", field.name) from None
-            at += field.size or 1
-        count, sequence, session, size = (
-            values.get(self.roles[role]) for role in ("count", "sequence", "session", "size")
-        )
-        self.left = 0 if count == self.roles["end_count"] else count or 0
+        self.left, sequence, session, size = self.read(raw)
         self.end = None if size is None else offset + size
         self.repeats = 0
         if sequence is None or sequence < self.roles["first_sequence"]:

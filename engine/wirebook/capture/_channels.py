@@ -1,0 +1,139 @@
+"""A channel is one numbered run of messages. Several lines, such as feeds A and B, may carry it.
+
+A session's name does not prove that two lines carry one channel, since venues reuse it or have
+none. Content does: the same number must hold the same message.
+"""
+
+from __future__ import annotations
+
+from bisect import bisect_right
+from collections.abc import Callable
+from operator import itemgetter
+from typing import Any, TypeAlias
+
+from ._network import Flow, Segment
+
+NEVER = 1 << 80  # above any sequence number
+MOST_RECENT = 4096
+_OLDEST_KEPT = 64
+_MOST_LOSSES = 1024
+
+Copy: TypeAlias = tuple[int, int, bytes]  # a packet's first number, count and bytes
+
+
+class Shape:
+    """How a framing lays out a datagram."""
+
+    def __init__(self, parser: Any) -> None:
+        self._framing = parser.framing
+        self.header: int = parser.packet.size
+        self.first_sequence: int = parser.packet.roles["first_sequence"]
+        self.read: Callable[[bytes], tuple[int, Any, Any, int | None]] = parser.packet.read
+
+    def frames(self, payload: bytes, count: int) -> tuple[list[bytes], int] | None:
+        """The whole frames, and where they end. None if only decoding can tell."""
+        framing, at, found = self._framing, self.header, list[bytes]()
+        if not framing.width:
+            return None
+        while len(found) < count:
+            start = at + framing.width
+            size = int.from_bytes(payload[at:start], framing.order) - framing.own_bytes
+            if size <= 0 or start + size > len(payload):
+                break
+            at = start + size
+            found.append(payload[start:at])
+        return found, at
+
+    def fault(self, payload: bytes) -> str | None:
+        """What is wrong with a datagram's structure, if anything."""
+        if len(payload) < self.header:
+            return f"expected a packet header of {self.header} bytes, got {len(payload)}"
+        try:
+            count, _, _, size = self.read(payload)
+        except ValueError as error:
+            return str(error)
+        if size not in (None, len(payload)):
+            return f"the packet claims {size} bytes, but has {len(payload)}"
+        if (walked := self.frames(payload, count)) is None:
+            return None
+        if len(walked[0]) < count:
+            return f"expected {count} messages in the packet, got {len(walked[0])}"
+        if size is None and walked[1] < len(payload):
+            return f"{len(payload) - walked[1]} bytes follow the packet's {count} messages"
+        return None
+
+    def agree(self, one: Copy, other: Copy) -> bool | None:
+        """Whether the messages that two packets share are equal. None if there are none."""
+        first, end = max(one[0], other[0]), min(one[0] + one[1], other[0] + other[1])
+        if first >= end:
+            return None
+        if one[0] == other[0]:
+            short, long = sorted((one[2][self.header :], other[2][self.header :]), key=len)
+            if long.startswith(short):
+                return True
+        runs = []
+        for start, count, payload in (one, other):
+            if (walked := self.frames(payload, count)) is None:
+                return False if one[0] == other[0] else None
+            runs.append(walked[0][first - start : end - start])
+        return runs[0] == runs[1]
+
+    def compare(self, copy: Copy, known: list[Copy]) -> bool | None:
+        """As `agree`, against packets that are sorted by number."""
+        at = bisect_right(known, copy[0], key=itemgetter(0))
+        for other in known[max(0, at - 1) : at + 1]:
+            if (verdict := self.agree(copy, other)) is not None:
+                return verdict
+        return None
+
+
+class Channel:
+    def __init__(self, session: object, first: int) -> None:
+        self.session = session
+        self.first = self.expected = first
+        self.is_started = False
+        self.promised = first  # the end of what a damaged packet said that it held
+        self.place = 0  # of that packet
+        self.recent: list[Copy] = []  # what was read: the oldest packets and the newest
+        self.losses: list[tuple[int, int]] = []  # ranges that have not been read
+        self.coming: list[tuple[int, int, int, Line, Segment]] = []  # a heap, by first number
+        self.looked_to = 0  # the last packet that was considered for `coming`
+
+    def forget(self) -> None:
+        del self.recent[_OLDEST_KEPT : -MOST_RECENT // 2]
+
+    def lose(self, first: int, end: int) -> None:
+        self.losses = [*self.losses[-_MOST_LOSSES:], (first, end)]
+
+    def recover(self, first: int, end: int) -> list[tuple[int, int]]:
+        """The parts of a range that were lost. They no longer are."""
+        if not self.losses or first >= self.losses[-1][1]:
+            return []
+        found, kept = [], []
+        for low, high in self.losses:
+            if low < end and first < high:
+                found.append((max(low, first), min(high, end)))
+                kept += [part for part in ((low, first), (end, high)) if part[0] < part[1]]
+            else:
+                kept.append((low, high))
+        self.losses = kept
+        return found
+
+
+class Line:
+    """One session on one flow."""
+
+    __slots__ = ("agreed", "channel", "flow", "reached", "recheck_at", "rivals", "will_leave")
+
+    def __init__(self, flow: Flow, channel: Channel) -> None:
+        self.flow, self.channel = flow, channel
+        self.reached = 0  # the end of its own latest packet
+        self.agreed = 0  # packets that proved to be copies
+        self.will_leave = False  # its numbering starts again within the window
+        # Channels of its session that are too far ahead to be compared yet.
+        self.rivals: list[Channel] = []
+        self.recheck_at = NEVER
+
+    def set_rivals(self, rivals: list[Channel]) -> None:
+        self.rivals = rivals
+        self.recheck_at = min((rival.first for rival in rivals), default=NEVER)

@@ -1,0 +1,172 @@
+"""pcap and pcapng: chunks of a file in, link-layer frames out, a list for each chunk.
+
+Times are integers throughout. A fault is raised after every frame in front of it.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from struct import Struct, unpack_from
+from struct import error as StructError
+from typing import NamedTuple, TypeAlias
+
+from wirebook.feed import FeedError
+
+# packet number, file offset, nanoseconds, link type, bytes
+Frame: TypeAlias = tuple[int, int, int | None, int, bytes]
+
+_LONGEST_RECORD = 1 << 24
+_SECOND = 10**9
+# magic: nanoseconds in a tick, bytes in a record's header
+_PCAP_KINDS = {0xA1B2C3D4: (1000, 16), 0xA1B23C4D: (1, 16), 0xA1B2CD34: (1000, 24)}
+_SECTION = b"\n\r\r\n"
+_SECTION_ORDERS = {b"\x1a\x2b\x3c\x4d": ">", b"\x4d\x3c\x2b\x1a": "<"}
+_INTERFACE, _OLD_PACKET, _SIMPLE_PACKET, _PACKET = 1, 2, 3, 6
+_RESOLUTION_OPTION, _OFFSET_OPTION = 9, 14
+
+
+class _Corrupt(Exception):
+    """The record at the reader's `at` cannot be read."""
+
+
+def frames(chunks: Iterable[bytes], name: str) -> Iterator[list[Frame]]:
+    reader: _Reader | None = None
+    data, base = b"", 0
+    for chunk in chunks:
+        data += chunk
+        if reader is None and len(data) < len(_SECTION):
+            continue
+        reader = reader or (_Pcapng() if data.startswith(_SECTION) else _Pcap())
+        found: list[Frame] = []
+        try:
+            reader.read(data, base, found)
+        except _Corrupt as fault:
+            yield found
+            where = f"{name}: offset {base + reader.at}"
+            after = f" after packet {reader.count}" if reader.count else ""
+            raise FeedError(f"{where}: the capture is corrupt{after}: {fault}") from None
+        data, base = data[reader.at :], base + reader.at
+        yield found
+    if data or reader is None:
+        after = f"after packet {reader.count}" if reader and reader.count else "before any packet"
+        raise FeedError(f"{name}: offset {base}: the capture is cut short {after}")
+
+
+class _Reader:
+    at = 0  # how much of the last data it used
+    count = 0
+
+    def read(self, data: bytes, base: int, found: list[Frame]) -> None:
+        raise NotImplementedError
+
+
+class _Pcap(_Reader):
+    _record: Struct | None = None
+
+    def read(self, data: bytes, base: int, found: list[Frame]) -> None:
+        self.at = 0
+        if self._record is None:
+            if len(data) < 24:
+                return
+            self._record, self.at = self._read_header(data), 24
+        unpack, head, tick, link = self._record.unpack_from, self._head, self._tick, self._link
+        at, count, size, add = self.at, self.count, len(data), found.append
+        length = 0
+        while (start := at + head) <= size:
+            seconds, ticks, length = unpack(data, at)
+            if (end := start + length) > size:
+                break
+            count += 1
+            add((count, base + start, seconds * _SECOND + ticks * tick, link, data[start:end]))
+            at = end
+        self.at, self.count = at, count
+        if length > _LONGEST_RECORD:
+            raise _Corrupt(f"a packet claims {length} bytes")
+
+    def _read_header(self, data: bytes) -> Struct:
+        for order in "<>":
+            magic, link = unpack_from(f"{order}I16xI", data)
+            if magic in _PCAP_KINDS:
+                self._tick, self._head = _PCAP_KINDS[magic]
+                self._link: int = link & 0xFFFF  # the upper bits describe a checksum
+                return Struct(f"{order}III")
+        raise _Corrupt("it starts as neither pcap nor pcapng does")
+
+
+class _Interface(NamedTuple):
+    link: int
+    snap_length: int
+    ticks_per_second: int
+    epoch: int  # nanoseconds
+
+
+class _Pcapng(_Reader):
+    def __init__(self) -> None:
+        self._start_section("<")
+
+    def _start_section(self, order: str) -> None:
+        self._order = order
+        self._interfaces: list[_Interface] = []
+        self._head = Struct(f"{order}II").unpack_from
+        self._packet_heads = {
+            _PACKET: Struct(f"{order}8xIIII").unpack_from,
+            _OLD_PACKET: Struct(f"{order}8xH2xIII").unpack_from,
+        }
+
+    def read(self, data: bytes, base: int, found: list[Frame]) -> None:
+        self.at = at = 0
+        while at + 12 <= len(data):
+            if data.startswith(_SECTION, at):
+                if data[at + 8 : at + 12] not in _SECTION_ORDERS:
+                    raise _Corrupt("a section has no byte-order mark")
+                self._start_section(_SECTION_ORDERS[data[at + 8 : at + 12]])
+            kind, length = self._head(data, at)
+            if not 12 <= length <= _LONGEST_RECORD or length & 3:
+                raise _Corrupt(f"a block claims {length} bytes")
+            end = at + length
+            if end > len(data):
+                return
+            if data[end - 4 : end] != data[at + 4 : at + 8]:
+                raise _Corrupt("a block's two lengths differ")
+            try:
+                if kind in self._packet_heads:
+                    found.append(self._packet(kind, data, at, end, base))
+                elif kind == _SIMPLE_PACKET:
+                    found.append(self._simple_packet(data[at : end - 4], base + at))
+                elif kind == _INTERFACE:
+                    self._interfaces.append(self._interface(data[at : end - 4]))
+            except StructError:
+                raise _Corrupt("a block is too short for its kind") from None
+            except IndexError:
+                raise _Corrupt("a packet's interface is not described") from None
+            self.at = at = end
+
+    def _packet(self, kind: int, data: bytes, at: int, end: int, base: int) -> Frame:
+        interface, high, low, length = self._packet_heads[kind](data, at)
+        link, _, rate, epoch = self._interfaces[interface]
+        start = at + 28
+        if start + length > end - 4:
+            raise _Corrupt(f"a packet of {length} bytes overruns its block")
+        self.count += 1
+        time = epoch + (high << 32 | low) * _SECOND // rate
+        return self.count, base + start, time, link, data[start : start + length]
+
+    def _simple_packet(self, block: bytes, offset: int) -> Frame:
+        (length,) = unpack_from(f"{self._order}I", block, 8)
+        link, snap_length, _, _ = self._interfaces[0]
+        self.count += 1
+        frame = block[12 : 12 + min(length, snap_length or length)]
+        return self.count, offset + 12, None, link, frame
+
+    def _interface(self, block: bytes) -> _Interface:
+        link, snap_length = unpack_from(f"{self._order}H2xI", block, 8)
+        rate, epoch, at = 10**6, 0, 16
+        while at + 4 <= len(block):
+            code, size = unpack_from(f"{self._order}HH", block, at)
+            if code == _RESOLUTION_OPTION:
+                (power,) = unpack_from("B", block, at + 4)
+                rate = 2 ** (power & 0x7F) if power & 0x80 else 10**power
+            elif code == _OFFSET_OPTION:
+                epoch = unpack_from(f"{self._order}q", block, at + 4)[0] * _SECOND
+            at += 4 + size + -size % 4
+        return _Interface(link, snap_length, rate, epoch)

@@ -1,0 +1,220 @@
+"""TCP: each direction of each connection is reassembled, tried, and given a parser of its own.
+
+A stream cannot be trusted past a hole or a framing fault, so either one ends it.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from itertools import islice
+from typing import Any
+
+from ._logins import Logins, SessionTap
+from ._network import ACK, FIN, RST, SYN, Flow, Segment, reverse
+from ._outlet import Outlet, Tap
+from ._reassembly import Reassembly, distance
+from ._trial import Trial, framings_for, readings
+from ._window import Window
+
+MOST_HELD = 64 << 20  # bytes that wait behind holes, in all streams
+_MOST_TRIED = 2 << 20  # bytes; more than the longest message
+_MOST_STREAMS = 16_384
+_START_PACKETS = 1024  # how far to look for the true start of a stream
+
+
+class _Stream:
+    def __init__(self, flow: Flow, first_sequence: int, is_client: bool, place: int) -> None:
+        self.flow, self.is_client = flow, is_client
+        self.bytes = Reassembly(first_sequence)
+        self.trials: list[Trial] = []
+        self.tried: list[tuple[int, bytes]] = []
+        self.tap: Tap | None = None
+        self.place = place  # of its latest payload
+        self.is_cut = False  # by the snap length
+        self.has_fin = self.is_reset = self.is_over = False
+
+
+class Streams:
+    def __init__(
+        self, outlet: Outlet, window: Window, framing: str | None, direction: str | None
+    ) -> None:
+        self._outlet, self._window, self._direction = outlet, window, direction
+        self._framings = framings_for(outlet.layout, framing, is_tcp=True)
+        self._streams: dict[Flow, _Stream] = {}  # the least recently used first
+        self._logins = Logins()
+        self._held = 0
+
+    def take(self, segment: Segment) -> Iterator[None]:
+        _, offset, _, flow, payload, missing, tcp = segment
+        assert tcp
+        sequence, flags = tcp[0] + bool(tcp[1] & SYN), tcp[1]
+        stream = self._streams.pop(flow, None)
+        if stream and flags & SYN and distance(sequence, stream.bytes.first_sequence):
+            yield from self._end(stream, is_closed=True)  # its ports are in use again
+            stream = None
+        if flags & RST:
+            for each in filter(None, [stream, self._streams.get(reverse(flow))]):
+                each.is_reset = True
+            payload, missing, flags = b"", 0, 0
+        if stream is None:
+            if not (payload or missing or flags & SYN):
+                return
+            first = sequence if flags & SYN else self._first_sequence(segment)
+            stream = _Stream(flow, first, flags & (SYN | ACK) == SYN, offset)
+            if len(self._streams) >= _MOST_STREAMS:
+                yield from self._end(self._streams.pop(next(iter(self._streams))))
+        self._streams[flow] = stream
+        if stream.is_over or not (payload or missing or flags & FIN):
+            return
+        reassembly = stream.bytes
+        position = reassembly.position_of(sequence)
+        reassembly.sent = max(reassembly.sent, position + len(payload) + missing)
+        stream.has_fin |= bool(flags & FIN)
+        stream.is_cut |= bool(missing)
+        if payload or missing:
+            stream.place = offset
+        if position < 0 and len(payload) > 1 and stream.tap:  # a keep-alive has one byte at most
+            text = f"{min(-position, len(payload))} bytes from before the stream's start are late"
+            self._outlet.notify("late-bytes", text, offset)
+        if payload:
+            self._held -= reassembly.weight
+            pieces = list(reassembly.add(position, offset, payload))
+            self._held += reassembly.weight
+            for piece in pieces:
+                yield from self._read(stream, *piece)
+        if stream.has_fin and reassembly.position == reassembly.sent:
+            yield from self._end(stream)
+        while self._held > MOST_HELD:
+            yield from self._end(max(self._streams.values(), key=lambda each: each.bytes.weight))
+
+    def finish(self, *, is_cut: bool) -> Iterator[None]:
+        """If the file `is_cut`, that is the error, and not how each stream ends."""
+        for stream in self._streams.values():
+            if not is_cut:
+                yield from self._end(stream)
+            elif stream.trials:
+                yield from self._try(stream, b"", is_last=True)
+
+    def _first_sequence(self, segment: Segment) -> int:
+        """Where a stream starts, if its handshake has not been seen: segments may be reordered."""
+        assert segment[6]
+        first = segment[6][0]
+        for _, _, _, flow, payload, _, tcp in islice(self._window.ahead(segment), _START_PACKETS):
+            if tcp and flow == segment[3]:
+                if tcp[1] & SYN:
+                    return tcp[0] + 1 if 0 < distance(first, tcp[0]) <= 1 << 16 else first
+                if payload and -(1 << 24) < distance(tcp[0], first) < 0:
+                    first = tcp[0]
+        return first
+
+    def _read(self, stream: _Stream, offset: int, data: bytes) -> Iterator[None]:
+        if stream.is_over:
+            return
+        if stream.tap is None:
+            stream.tried.append((offset, data))
+            yield from self._try(stream, data, is_last=stream.bytes.position > _MOST_TRIED)
+            return
+        tap, parser = stream.tap, stream.tap.parser
+        left_over = len(parser.data) - parser.at
+        if not left_over:
+            _rebase(parser, offset - parser.at)
+        parser.push(data)
+        if left_over:  # the message that an earlier packet began keeps its place there
+            yield from tap.drain(lambda: parser.at >= left_over)
+            if parser.at >= left_over and not parser.failure:
+                _rebase(parser, offset - left_over)
+        if parser.at >= left_over:
+            yield from tap.drain()
+        if parser.failure:
+            self._stop(stream)
+            self._outlet.report(parser.failure, "; the rest of the stream cannot be read")
+            self._mark_loss(stream)
+
+    def _try(self, stream: _Stream, data: bytes, *, is_last: bool) -> Iterator[None]:
+        outlet = self._outlet
+        if not stream.trials:
+            # The default direction is taken to be the server's.
+            from_client = outlet.layout["directions"][1:2] if stream.is_client else []
+            likely = next(iter(from_client), self._direction)
+            ways = readings(outlet.layout, self._framings, likely)
+            stream.trials = [Trial(outlet.format, reading) for reading in ways]
+        for trial in stream.trials:
+            trial.feed(data, is_last=is_last)
+        fitting = [trial for trial in stream.trials if trial.fits]
+        if not fitting and not all(trial.fails for trial in stream.trials):
+            return
+        chosen = max(fitting, key=lambda trial: trial.known > 0) if fitting else stream.trials[0]
+        pieces, stream.tried, stream.trials = stream.tried, [], []
+        other = self._streams.get(reverse(stream.flow))
+        if not (
+            fitting or outlet.port is not None or (other and isinstance(other.tap, SessionTap))
+        ):
+            outlet.ignore(stream.flow, True, chosen.reason, pieces[0][0])
+            self._stop(stream)
+            return
+        outlet.flows_read += 1
+        if self._direction and chosen.direction not in (None, self._direction):
+            self._stop(stream)
+            if (login := chosen.first) is not None and hasattr(login, "username"):
+                self._logins.requests[reverse(stream.flow)] = login
+            return
+        parser = outlet.parser(*chosen.reading)
+        if getattr(getattr(parser, "framing", None), "carriers", None):
+            stream.tap = SessionTap(outlet, parser, stream.flow, self._logins)
+            outlet.admit(reverse(stream.flow), True)
+        else:
+            stream.tap = Tap(outlet, parser)
+        for piece in pieces:
+            yield from self._read(stream, *piece)
+
+    def _end(self, stream: _Stream, *, is_closed: bool = False) -> Iterator[None]:
+        if stream.trials:
+            yield from self._try(stream, b"", is_last=True)
+        if stream.is_over:
+            return
+        outlet, tap = self._outlet, stream.tap
+        missing, place = stream.bytes.hole()
+        self._stop(stream)
+        if missing:
+            text = (
+                f"the capture lacks {missing} bytes after byte {stream.bytes.position} of a stream"
+            )
+            text += ", as its snap length cut packets short" if stream.is_cut else ""
+            place = stream.place if place is None else place
+            other = self._streams.get(reverse(stream.flow))
+            if tap is None and outlet.port is None and not (other and other.tap):
+                outlet.ignore(stream.flow, True, text, place)
+                return
+            outlet.refuse("lost-bytes", f"{text}; the rest of it cannot be read", place)
+            self._mark_loss(stream)
+        elif tap is not None:
+            tap.parser.end()
+            yield from tap.drain()
+            if (failure := tap.parser.failure) is None:
+                return
+            is_closed |= stream.has_fin or stream.is_reset
+            if isinstance(tap, SessionTap) and (is_closed or tap.was_resumed(stream.place)):
+                # Its peer did not get the message either, and sessions are made to resume.
+                outlet.notify(
+                    "cut-connection", "a connection ends inside a message", failure.offset
+                )
+            else:
+                outlet.report(failure)
+
+    def _stop(self, stream: _Stream) -> None:
+        stream.is_over = True
+        self._held -= stream.bytes.weight
+        stream.bytes.clear()
+
+    def _mark_loss(self, stream: _Stream) -> None:
+        """How many messages are lost is not known, only that books cannot be trusted."""
+        first = stream.tap.sequence if isinstance(stream.tap, SessionTap) else 0
+        self._outlet.sink.gap(first, first)
+
+
+def _rebase(parser: Any, base: int) -> None:
+    """Makes a parser's offsets those of the packet in hand."""
+    packet = getattr(parser, "packet", None)
+    if packet and packet.end is not None:
+        packet.end += base - parser.base
+    parser.base = base

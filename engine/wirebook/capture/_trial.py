@@ -1,0 +1,108 @@
+"""Tells whether a flow is in the format, and in which framing, by decoding its first bytes."""
+
+from __future__ import annotations
+
+from types import ModuleType
+from typing import Any, NamedTuple
+
+_MOST_FAULTS = 3
+
+
+class Reading(NamedTuple):
+    framing: str | None
+    direction: str | None
+
+
+def framings_for(layout: dict[str, Any], chosen: str | None, is_tcp: bool) -> list[dict[str, Any]]:
+    """The default if it is made for the transport; or else those that are, and then the default."""
+    framings: list[dict[str, Any]] = layout["framings"]
+    if chosen is not None:
+        return [framing for framing in framings if framing["name"] == chosen]
+    made_for = [framing for framing in framings if framing["carriers" if is_tcp else "packet"]]
+    if framings and framings[0] in made_for:
+        return framings[:1]
+    return made_for + framings[:1]
+
+
+def readings(
+    layout: dict[str, Any], framings: list[dict[str, Any]], first_direction: str | None
+) -> list[Reading]:
+    """Each framing in each direction, unless its frames say their own."""
+    directions = sorted(layout["directions"], key=lambda name: name != first_direction)
+    return [
+        Reading(framing.get("name"), direction)
+        for framing in framings or [{}]
+        for direction in ([None] if framing.get("carriers") else directions or [None])
+    ]
+
+
+class Trial:
+    """A sink that weighs the messages that a reading knows against its faults."""
+
+    def __init__(self, format: ModuleType, reading: Reading) -> None:
+        self.reading = reading
+        self.direction = reading.direction  # or what the messages show
+        self.known = self.unknown = self.faults = 0
+        self.first: Any = None  # the first message that it knows
+        self._format = format
+        self._reason: str | None = None
+        self._parser = format.__wirebook__.parser(
+            framing=reading.framing, direction=reading.direction, on_error=self._on_error
+        )
+
+    @property
+    def fits(self) -> bool:
+        return self.known > self.faults or (
+            self._parser.ended and not self.faults and self.unknown > 0
+        )
+
+    @property
+    def fails(self) -> bool:
+        is_over = self._parser.ended or self._parser.failure or self.faults > _MOST_FAULTS
+        return bool(is_over) and not self.fits
+
+    @property
+    def reason(self) -> str:
+        return self._reason or "it has no message of this format"
+
+    @property
+    def full(self) -> bool:
+        return self.fits or self.faults > _MOST_FAULTS
+
+    def feed(self, data: bytes, *, is_last: bool) -> None:
+        if self.fits or self.fails:
+            return
+        self._parser.push(data)
+        self._drain()
+        if is_last and not (self.fits or self.fails):
+            self._parser.end()
+            unknown, self.unknown = self.unknown, 0  # they count only if the end is clean
+            self._drain()
+            self.unknown += unknown
+
+    def _drain(self) -> None:
+        try:
+            self._parser.drain(self)
+        except self._format.DecodeError as error:
+            self._on_error(error)
+
+    def put(self, message: Any, index: int, place: int) -> None:
+        if isinstance(message, self._format.UnknownMessage):
+            self.unknown += 1
+            self.direction = self.direction or message.direction
+            return
+        self.known += 1
+        self.first = self.first or message
+        if self.direction is None:
+            records = self._format.__wirebook__.layout["records"]
+            name = type(message).__name__
+            self.direction = next((r.get("direction") for r in records if r["class"] == name), None)
+
+    def gap(self, first: int, last: int) -> None:
+        """A trial reports nothing."""
+
+    def _on_error(self, error: Any) -> None:
+        self.faults += 1
+        self._reason = self._reason or ": ".join(
+            filter(None, [error.message, str(error.faults[0])])
+        )

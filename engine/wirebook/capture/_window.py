@@ -1,0 +1,96 @@
+"""A capture's segments in file order, with a bounded view of those to come.
+
+Looking ahead, instead of holding packets back, keeps different flows in the order of the capture.
+"""
+
+from __future__ import annotations
+
+from array import array
+from bisect import bisect_right
+from collections.abc import Iterator
+from operator import itemgetter
+from typing import NamedTuple
+
+from wirebook.feed import FeedError
+
+from ._network import Flow, Segment, flow_text
+
+WINDOW_PACKETS = 16_384
+_WINDOW_BYTES = 32 << 20
+_LIVE_NANOSECONDS = 2 * 10**9
+_REMEMBERED_PACKETS = 1 << 19  # more than a consumer on another thread lags behind
+
+
+class Window:
+    """`is_live` says that more input may be slow to come, so that waiting is bounded by time."""
+
+    def __init__(self, batches: Iterator[list[Segment]], is_live: bool) -> None:
+        self._batches = batches
+        self._is_live = is_live
+        self._loaded: list[Segment] = []  # the batch in hand, then what was read ahead
+        self._sizes: list[int] = []  # of the batches in `_loaded`
+        self.fault: FeedError | None = None  # what ended the input
+
+    def __iter__(self) -> Iterator[list[Segment]]:
+        while self._sizes or self._load():
+            size = self._sizes.pop(0)
+            yield self._loaded[:size]
+            del self._loaded[:size]
+
+    def ahead(self, current: Segment, after: int = 0) -> Iterator[Segment]:
+        """What follows `current`, and the packet numbered `after`, as far as the window goes."""
+        loaded = self._loaded
+        start = bisect_right(loaded, current[0], key=itemgetter(0))
+        first = max(start, bisect_right(loaded, after, key=itemgetter(0)))
+        for at in range(first, start + WINDOW_PACKETS):
+            while at >= len(loaded):
+                waited = (loaded[-1][2] or 0) - (current[2] or 0)
+                if (self._is_live and waited > _LIVE_NANOSECONDS) or not self._load():
+                    return
+            if at > start and loaded[at][1] - loaded[start][1] > _WINDOW_BYTES:
+                return
+            yield loaded[at]
+
+    def _load(self) -> bool:
+        try:
+            batch = next(self._batches, None)
+        except FeedError as fault:
+            self.fault, batch = fault, None
+        if batch is None:
+            return False
+        self._loaded += batch
+        self._sizes.append(len(batch))
+        return True
+
+
+class _Page(NamedTuple):
+    offsets: array[int]
+    numbers: array[int]
+    flows: list[tuple[Flow, bool]]
+    end: int
+
+
+class Directory:
+    """Tells the packet and flow of a recent file offset."""
+
+    def __init__(self) -> None:
+        self._pages: list[_Page] = []
+        self._count = 0
+
+    def add(self, batch: list[Segment]) -> None:
+        if not batch:
+            return
+        shared: dict[tuple[Flow, bool], tuple[Flow, bool]] = {}
+        flows = [shared.setdefault(key := (s[3], s[6] is not None), key) for s in batch]
+        offsets, numbers = (array("q", map(itemgetter(at), batch)) for at in (1, 0))
+        self._pages.append(_Page(offsets, numbers, flows, offsets[-1] + len(batch[-1][4])))
+        self._count += len(batch) + 16  # a page's own weight, for pipes that give a packet a time
+        while self._count > _REMEMBERED_PACKETS and len(self._pages) > 1:
+            self._count -= len(self._pages.pop(0).offsets) + 16
+
+    def find(self, place: int) -> str | None:
+        for page in self._pages[::-1]:  # a copy, since the reader may be on another thread
+            if page.offsets[0] <= place <= page.end:
+                at = bisect_right(page.offsets, place) - 1
+                return f"packet {page.numbers[at]}, {flow_text(*page.flows[at])}"
+        return None
