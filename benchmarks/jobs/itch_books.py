@@ -33,7 +33,7 @@ def _replay(format: ModuleType, path: Path, timed: Stopwatch) -> Callable[[], ob
     def answer() -> object:
         tops = {}
         for name, book in books.items():
-            top = []
+            top: list[object] = []
             for best in (book.best_bid, book.best_ask):
                 top += (
                     [int((best.price or 0) * 10_000), int(best.quantity), best.orders]
@@ -97,7 +97,10 @@ def steady_state(path: Path, timed: Stopwatch) -> object:
 
 
 OURS, PEER = Side("wirebook", built_in), Side("itch-book", itch_book)
-SIZES = {"200": ("200 symbols", itch), "8000": ("8,000 symbols", wide)}
+SIZES: dict[str, tuple[str, Callable[[bool], Path]]] = {
+    "200": ("200 symbols", itch),
+    "8000": ("8,000 symbols", wide),
+}
 
 JOBS = [
     *(

@@ -1,6 +1,7 @@
 """ITCH to message objects with every field read, and back to bytes.
 
-Both sides read fields with one `attrgetter` per class. The answer is a checksum of all the values.
+Both sides read fields as a program would, with `message.name` in one function per class. The
+answer is a checksum of all the values.
 """
 
 from __future__ import annotations
@@ -10,7 +11,6 @@ import zlib
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from importlib import import_module
-from operator import attrgetter
 from pathlib import Path
 from typing import Any
 
@@ -45,7 +45,8 @@ def _read_all(
             try:
                 getters[type(message)](message)
             except KeyError:
-                getters[type(message)] = attrgetter(*names_of(message))
+                reads = "".join(f"message.{name}, " for name in names_of(message))
+                getters[type(message)] = eval(f"lambda message: ({reads})")
 
     def checksum() -> int:
         total = 0

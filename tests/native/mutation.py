@@ -32,7 +32,8 @@ def mutate(layout, below):
         if isinstance(node, dict) and below(4) == 0:
             key = pick(KEYS.split())
         with suppress(LookupError):  # an earlier change has taken the place away
-            alike = NUMBERS if type(node[key] if key in node else 0) is int else WORDS.split()
+            now = node.get(key, 0) if isinstance(node, dict) else node[key]
+            alike = NUMBERS if type(now) is int else WORDS.split()
             value = pick([pick(alike), pick(alike), below(12), pick(OTHERS), other[other_key], ...])
             if value is ...:
                 del node[key]

@@ -8,12 +8,13 @@ from wirebook.native._events cimport (
 )
 from wirebook.native._numbers cimport Number, compare_numbers, number_of, shorten, widen
 from wirebook.native._record cimport (
-    BIG, BOOL, BYTES, DECIMAL, HUGE, INT, POWERS_OF_TEN, TEXT, Value, modulo, quotient, set_decimal,
+    BIG, BOOL, BYTES, DECIMAL, HUGE, INT, POWERS_OF_TEN, TEXT, Value, add_overflows, modulo,
+    multiply_overflows, quotient, set_decimal,
 )
 from wirebook.native._steps cimport (
     ORDER_COUNT, ORDER_ID, ORDER_TEXT, PREVIOUS_PRICE, PREVIOUS_QUANTITY, PRICE, PRICE_TICK,
     PRIORITY, QUANTITY, QUANTITY_TICK, QUEUE_POSITION, REF_ID, REF_LABEL, ROW, SWITCH,
-    WHEN_AT_VENUE, WHEN_RECEIVED, WHICH_SIDE, Argument, Mapping, Role,
+    WHEN_AT_VENUE, WHEN_RECEIVED, WHICH_SIDE, Argument, Mapping, Role, Sum, Term,
 )
 from wirebook.native._text cimport NUMBER_TEXT, format_number
 
@@ -177,35 +178,42 @@ cdef inline const char* put_argument(
     return NULL
 
 
-cdef inline bint put_plainly(Mapping mapping, Role role, const Value* value, Event* event) noexcept nogil:
-    """Does what `put_argument` would for the commonest values, or returns False."""
-    cdef int scale = 0
-    if value.tag == DECIMAL and (role == PRICE or role == QUANTITY) and 0 <= value.scale <= 9:
-        scale = value.scale
-    elif value.tag != INT:
+cdef inline bint put_sum(const Sum* sum, Event* event) noexcept nogil:
+    """Does what `put_argument` would, or returns False."""
+    cdef const Term* term = &sum.terms[0]
+    cdef const Value* value = term.scope[0] + term.slot
+    cdef int64_t total, part
+    cdef int i
+    if value.tag != INT or multiply_overflows(value.number, term.factor, &total):
         return False
-    if role == PRICE:
-        if mapping.marker_count and not -mapping.below_markers[scale] < value.number < mapping.below_markers[scale]:
+    for i in range(1, sum.count):
+        term += 1
+        value = term.scope[0] + term.slot
+        if (
+            value.tag != INT
+            or multiply_overflows(value.number, term.factor, &part)
+            or add_overflows(total, part, &total)
+        ):
             return False
-        event.price, event.price_scale = value.number, scale
-        event.flags |= HAS_PRICE
-    elif value.number < 0:
+    if <uint64_t>total - sum.least > sum.span:
         return False
+    (<int64_t*>(<char*>event + sum.offset))[0] = total
+    event.flags |= sum.flag
+    event.price_scale |= sum.price_scale
+    event.quantity_scale |= sum.quantity_scale
+    return True
+
+
+cdef inline bint put_decimal(Mapping mapping, Role role, const Value* value, Event* event) noexcept nogil:
+    """Does what `put_argument` would for an everyday price or quantity, or returns False."""
+    if value.tag != DECIMAL or not 0 <= value.scale <= 9 or value.number < 0:
+        return False
+    if role == PRICE and (not mapping.marker_count or value.number < mapping.below_markers[value.scale]):
+        event.price, event.price_scale = value.number, value.scale
+        event.flags |= HAS_PRICE
     elif role == QUANTITY:
-        event.quantity, event.quantity_scale = value.number, scale
+        event.quantity, event.quantity_scale = value.number, value.scale
         event.flags |= HAS_QUANTITY
-    elif role == ORDER_ID or role == ROW:
-        event.order = value.bits
-        event.flags |= HAS_ORDER
-    elif role == WHEN_RECEIVED:
-        event.time = value.number
-    elif role == WHEN_AT_VENUE:
-        event.venue_time = value.number
-    elif role == WHICH_SIDE and value.bits - 1 < 2:
-        event.side = <uint8_t>value.bits
-    elif role == REF_ID or role == ORDER_COUNT:
-        event.ref = value.bits
-        event.flags |= HAS_REF
     else:
         return False
     return True

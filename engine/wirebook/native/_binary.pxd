@@ -9,6 +9,8 @@ cdef struct Read:
     int slot
     int offset
     int shift    # for an integer that is just its bytes: 64 less its bits. Otherwise -1
+    bint little
+    uint64_t mask  # of the integer's bits; all ones if it is signed
     bint checks  # it can be malformed
 
 cdef struct Shape:
@@ -28,6 +30,7 @@ cdef class BinaryScanner(Scanner):
     cdef int shapes           # how many it has been given
     cdef const Field* discriminator  # NULL if there is only one message
     cdef int discriminator_offset
+    cdef bint byte_is_type           # if it is below 128, and not the padding
     cdef int only_record
 
     cdef int find_discriminator(self, set directions) except -1

@@ -5,9 +5,11 @@ A record whose members all have a size is read from a list of offsets, which lea
 wants and nothing can spoil. Any other record is walked member by member.
 """
 
+from libc.stdint cimport UINT64_MAX
+
 from wirebook.native._arena cimport arena_need
 from wirebook.native._record cimport (
-    ABSENT, BOOL_FIELD, BYTES_FIELD, CONSTANT, GROUP_FIELD, INT, INT_FIELD, MAX_ENTRIES,
+    ABSENT, BIG, BOOL_FIELD, BYTES_FIELD, CONSTANT, GROUP_FIELD, INT, INT_FIELD, MAX_ENTRIES,
     MAX_MESSAGE, TEXT_FIELD, Layout, apply_null, load_big, load_little, load_short, same_value,
     set_bool, set_bytes, set_group, set_int, set_text, set_unsigned, swap_bytes,
 )
@@ -94,20 +96,17 @@ cdef inline bint _read_fixed(
 ) noexcept nogil:
     cdef const Read* read = shape.reads
     cdef const Read* last = read + shape.count
-    cdef const Field* field
+    cdef Value* value
     cdef uint64_t word
     while read < last:
-        field = read.member.field
+        value = values + read.slot
         if read.shift >= 0 and can_overread:
-            if field.little:
-                word = load_little(at + read.offset) << read.shift
-            else:
-                word = load_big(at + read.offset)
-            if field.is_signed:
-                set_int(&values[read.slot], <int64_t>word >> read.shift)
-            else:
-                set_unsigned(&values[read.slot], word >> read.shift)
-        elif not _read_member(read.member, at + read.offset, _fixed_size(field), &values[read.slot]):
+            word = load_little(at + read.offset) << read.shift if read.little else load_big(at + read.offset)
+            value.bits = <uint64_t>(<int64_t>word >> read.shift) & read.mask
+            value.tag = INT
+            if value.number < 0 and not read.member.field.is_signed:
+                value.tag = BIG
+        elif not _read_member(read.member, at + read.offset, _fixed_size(read.member.field), value):
             return False
         read += 1
     return True
@@ -172,6 +171,10 @@ cdef class BinaryScanner(Scanner):
             if self.table.fields[field.index]["name"] == name:
                 self.discriminator = field
                 self.discriminator_offset = offset
+                self.byte_is_type = (
+                    field.size == 1 and field.kind in (INT_FIELD, TEXT_FIELD) and not field.digits
+                    and field.null.tag == ABSENT
+                )
                 return True
             offset += _fixed_size(field)
         return False
@@ -181,7 +184,8 @@ cdef class BinaryScanner(Scanner):
         cdef const Member* member
         cdef const Field* field
         cdef bint checks, plain
-        cdef int size
+        cdef int size, shift
+        cdef uint64_t mask
         name = entry(self.table.encoding, "discriminator", str, None)
         typed = entry(self.table.records[plan.layout.index], "type", object, None) is not None
         plan.own = shape
@@ -200,9 +204,9 @@ cdef class BinaryScanner(Scanner):
                 checks = field.digits or field.kind not in (INT_FIELD, TEXT_FIELD, BYTES_FIELD)
             if checks or plan.wanted[slot]:
                 plain = field.kind == INT_FIELD and not checks and field.null.tag == ABSENT
-                shape.reads[shape.count] = Read(
-                    member, slot, shape.size, 64 - 8 * size if plain else -1, checks
-                )
+                shift = 64 - 8 * size if plain else -1
+                mask = UINT64_MAX >> shift if plain and not field.is_signed else UINT64_MAX
+                shape.reads[shape.count] = Read(member, slot, shape.size, shift, field.little, mask, checks)
                 shape.count += 1
             shape.size += size
         return 0
@@ -217,7 +221,10 @@ cdef class BinaryScanner(Scanner):
         if self.length_size:
             if end - at <= self.length_size:
                 return NULL
-            length = _unsigned(at, self.length_size, self.length_little)
+            if end - at >= 8 and not self.length_little:
+                length = load_big(at) >> (64 - 8 * self.length_size)
+            else:
+                length = _unsigned(at, self.length_size, self.length_little)
             at += self.length_size
             if length == 0 and not self.implies_length:
                 return NULL
@@ -237,11 +244,15 @@ cdef class BinaryScanner(Scanner):
 
         if self.discriminator != NULL:
             length = _fixed_size(self.discriminator)
-            if <uint64_t>(end - at) < self.discriminator_offset + length or not _read_exactly(
-                self.discriminator, at + self.discriminator_offset, length, &value
-            ):
+            if <uint64_t>(end - at) < self.discriminator_offset + length:
                 return NULL
-            index = self.find_type(&value)
+            after = at + self.discriminator_offset
+            if self.byte_is_type and after[0] < 128 and <char>after[0] != self.discriminator.pad:
+                index = self.types.by_byte[after[0]]
+            elif _read_exactly(self.discriminator, after, length, &value):
+                index = self.find_type(&value)
+            else:
+                return NULL
         if index < 0:
             return NULL
         cdef Plan* plan = plan_for(self, index)

@@ -81,3 +81,13 @@ cdef inline int test(Node* node, Frame* frame) noexcept nogil:
         if value.tag == ABSENT:
             return 0
     return truth_of(evaluate(node, frame), frame)
+
+
+cdef inline int side_of(Node* node, Frame* frame) noexcept nogil:
+    """For a SIDE_OF: 1 for bids, 2 for asks, 0 for neither, or -1 on a fault."""
+    cdef int ask, bid = test(node.operands[0], frame)
+    # Sides come at random, so a needless quick test costs less than a branch on the first.
+    if bid < 0 or (not node.operands[1].quick and bid):
+        return bid
+    ask = test(node.operands[1], frame)
+    return (bid or -1) if ask < 0 else bid | (ask & ~bid) << 1

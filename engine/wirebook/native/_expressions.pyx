@@ -331,21 +331,15 @@ cdef const Value* _compute_rare(Node* node, const Value* a, Frame* frame) noexce
 
 
 cdef inline const Value* _compute_logic(Node* node, Frame* frame) noexcept nogil:
-    cdef int other, found = test(node.operands[0], frame)
+    cdef int found = side_of(node, frame) if node.op == SIDE_OF else test(node.operands[0], frame)
     if found < 0:
         return NULL
+    if node.op == SIDE_OF:
+        set_int(&node.result, found)
+        return &node.result if found else &NO_VALUE
     if node.op == NOT:
         return _truth(not found)
-    if node.op != SIDE_OF:
-        return _truth(found if found == (node.op == OR) else test(node.operands[1], frame))
-    # Sides come at random, so a second test costs less than a branch on the first.
-    if node.operands[1].quick or not found:
-        other = test(node.operands[1], frame)
-        if other < 0 and not found:
-            return NULL
-        found |= (other & ~found & 1) << 1
-    set_int(&node.result, found)
-    return &node.result if found else &NO_VALUE
+    return _truth(found if found == (node.op == OR) else test(node.operands[1], frame))
 
 
 cdef const Value* compute(Node* node, Frame* frame) noexcept nogil:

@@ -48,7 +48,7 @@ cdef class Mapper:
     cdef int run(self, const Step* step) noexcept nogil
     cdef inline int emit(self, const Step* step) noexcept nogil
     cdef int spoil(self, const char* why) noexcept nogil
-    cdef inline int address(self, const Step* step) noexcept nogil
+    cdef int address(self, const Step* step) noexcept nogil
     cdef int spell(self, const Value* value, bint delimited) noexcept nogil
     cdef int64_t find_instrument(self, const Step* step, const Value* value) noexcept nogil
     cdef int64_t find_layer(self, const Step* step) noexcept nogil

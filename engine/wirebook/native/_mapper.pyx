@@ -13,15 +13,15 @@ from libc.stdlib cimport calloc, free, realloc
 from libc.string cimport memcpy, memset, strlen
 
 from wirebook.native._arguments cimport (
-    has_text, is_negative, put_argument, put_label, put_plainly, put_text,
+    has_text, is_negative, put_argument, put_decimal, put_label, put_sum, put_text,
 )
 from wirebook.native._events cimport (
     BAD, EXPECT, HAS_ORDER, KEY, LAYER, MORE, NO_INSTRUMENT, NO_TIME, NOTHING, OPEN,
 )
-from wirebook.native._expressions cimport MAX_VARIABLES, evaluate, test, truth_of
+from wirebook.native._expressions cimport MAX_VARIABLES, SIDE_OF, evaluate, side_of, test, truth_of
 from wirebook.native._names cimport add_name, find_name, free_names, keep_names
 from wirebook.native._record cimport ABSENT, BIG, GROUP, INT, first_entry, set_int, set_text
-from wirebook.native._steps cimport EMIT, PREVIOUS_PRICE, REMEMBER
+from wirebook.native._steps cimport EMIT, PREVIOUS_PRICE, REMEMBER, WHICH_SIDE
 from wirebook.native._text cimport NUMBER_TEXT, format_number
 
 cdef enum:
@@ -82,9 +82,15 @@ cdef class Mapper:
         self.frame.scopes[0] = record.values
         if program.remembers:
             memcpy(variables, self.mapping.compiler.variables, self.mapping.variable_count * sizeof(Value))
-        if self.run(program.steps) == 0:
-            value = _value(self, &program.more)
-            more = UNCHANGED if value != NULL and value.tag == ABSENT else truth_of(value, self.frame)
+        if (self.emit(program.steps) if program.just_emits else self.run(program.steps)) == 0:
+            self.label = program.more.label
+            if program.more.node == NULL:
+                more = UNCHANGED
+            elif program.more.node.quick:
+                more = test(program.more.node, self.frame)
+            else:
+                value = evaluate(program.more.node, self.frame)
+                more = UNCHANGED if value != NULL and value.tag == ABSENT else truth_of(value, self.frame)
         if more >= 0 and self.mapping.batches_by_book and (more == 1 or self.open_count):
             if self.end_book_update(program, more) == 0:
                 return True
@@ -172,15 +178,26 @@ cdef class Mapper:
         cdef const Value* value
         cdef const char* fault
         cdef Event expected
+        cdef const Numbered* cell
+        cdef int side
         cdef bint expects = False
         cdef Event* event = self.push(step.kind)
         if event == NULL:
             return self.fail(&step.instrument, NULL)
         while argument < end:
+            if argument.sum.count and put_sum(&argument.sum, event):
+                argument += 1
+                continue
+            if argument.role == WHICH_SIDE and argument.node.op == SIDE_OF:
+                side = side_of(argument.node, self.frame)
+                if side > 0:
+                    event.side = side
+                    argument += 1
+                    continue
             value = evaluate(argument.node, self.frame)
             if value == NULL:
                 return self.fail(argument, NULL)
-            if put_plainly(self.mapping, argument.role, value, event):
+            if put_decimal(self.mapping, argument.role, value, event):
                 pass
             elif value.tag == ABSENT:
                 if argument.missing != NULL:
@@ -198,6 +215,14 @@ cdef class Mapper:
                 if fault != NULL:
                     return self.fail(argument, fault)
             argument += 1
+        if step.numbered:
+            value = self.frame.scopes[step.instrument.node.level] + step.instrument.node.slot
+            cell = &self.recent[value.bits & (RECENT - 1)]
+            if value.tag == INT and cell.id == value.number and cell.instrument and not (
+                expects or self.mapping.has_layers
+            ):
+                event.instrument = cell.instrument - 1
+                return 0
         if self.address(step) < 0:
             return -1
         if expects and _last(self).kind != BAD:
@@ -218,7 +243,7 @@ cdef class Mapper:
         self.frame.fault = put_text(self.batch, &text, _last(self), False)
         return 0 if self.frame.fault == NULL else -1
 
-    cdef inline int address(self, const Step* step) noexcept nogil:
+    cdef int address(self, const Step* step) noexcept nogil:
         """Gives the last event its instrument and layer."""
         cdef const Value* value = _value(self, &step.instrument)
         cdef Numbered* cell

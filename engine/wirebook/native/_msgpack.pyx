@@ -1,10 +1,12 @@
 # cython: auto_pickle=False
 """Scans MessagePack messages: an array of the members in order, with groups as arrays of entries.
 
-Reading functions return where the value ends, or NULL to decline.
+Integers and booleans, which are most of a feed, are read through a table by their first byte, with
+no branch on their width. Reading functions return where the value ends, or NULL to decline.
 """
 
-from libc.stdint cimport int8_t, int64_t, uint8_t, uint64_t
+cimport cython
+from libc.stdint cimport INT64_MAX, UINT64_MAX, int8_t, int64_t, uint8_t, uint64_t
 
 from wirebook.native._arena cimport arena_need
 from wirebook.native._record cimport (
@@ -19,29 +21,50 @@ from wirebook.native._text cimport is_utf8, parse_scientific
 
 cdef enum:
     MAP = 100  # as a tag. An array's is GROUP; both have their length in `size`
+    NEVER = 101
+
+# How to read the integer or boolean that starts with a given byte.
+cdef struct Scalar:
+    uint8_t tag      # ABSENT if it starts something else
+    uint8_t size
+    uint8_t skip     # to its first byte of value
+    uint8_t shift    # of the 8 bytes there
+    bint may_be_big
+    uint64_t mask
+
+# What a member takes without further ado, and its name.
+cdef struct Slot:
+    uint8_t tag
+    uint64_t least
+    uint64_t span
+    Value key
+
+cdef Scalar SCALARS[256]
+
+
+cdef void _fill_scalars() noexcept:
+    cdef int lead, width
+    cdef uint64_t mask
+    for lead in range(-32, 128):
+        SCALARS[lead & 255] = Scalar(INT, 1, 0, 56, False, UINT64_MAX)
+    SCALARS[0xC2] = SCALARS[0xC3] = Scalar(BOOL, 1, 0, 56, False, 1)
+    for lead in range(0xCC, 0xD4):
+        width = 1 << (lead & 3)
+        mask = UINT64_MAX if lead >= 0xD0 else UINT64_MAX >> (64 - 8 * width)
+        SCALARS[lead] = Scalar(INT, 1 + width, 1, 64 - 8 * width, lead == 0xCF, mask)
+
+
+_fill_scalars()
 
 
 cdef inline const uint8_t* _read(const uint8_t* at, const uint8_t* end, Value* value) noexcept nogil:
     """One value, or the head of an array or a map."""
-    cdef int lead, shift
-    cdef uint64_t word
     if at >= end:
         return NULL
-    lead = at[0]
+    cdef int lead = at[0]
     at += 1
     if <int8_t>lead >= -32:
         set_int(value, <int8_t>lead)
-        return at
-    if 0xCC <= lead <= 0xD3 and end - at >= 8:
-        shift = 64 - (8 << (lead & 3))
-        word = load_big(at)
-        if lead >= 0xD0:
-            set_int(value, <int64_t>word >> shift)
-        else:
-            set_unsigned(value, word >> shift)
-        return at + (1 << (lead & 3))
-    if lead | 1 == 0xC3:
-        set_bool(value, lead & 1)
         return at
     if lead & 0xF0 == 0x90:
         value.tag = GROUP
@@ -59,6 +82,9 @@ cdef const uint8_t* _read_rare(int lead, const uint8_t* at, const uint8_t* end, 
         tag, word = TEXT, lead & 31
     elif lead == 0xC0:
         tag = ABSENT
+    elif lead | 1 == 0xC3:
+        set_bool(value, lead & 1)
+        return at
     elif 0xC4 <= lead <= 0xC6:
         tag, width = BYTES, 1 << (lead - 0xC4)
     elif 0xCC <= lead <= 0xD3:
@@ -122,6 +148,22 @@ cdef bint _is_plain_text(const Field* field, const Value* value) noexcept nogil:
     return True
 
 
+cdef void _plan_slot(Slot* slot, const Member* member) noexcept:
+    cdef const Field* field = member.field
+    cdef uint64_t most = UINT64_MAX >> (64 - 8 * field.size) if 0 < field.size < 8 else UINT64_MAX
+    slot.tag = NEVER
+    if member.presence == CONSTANT:
+        if field.kind == INT_FIELD and member.constant.tag == INT and field.null.tag == ABSENT:
+            slot.tag, slot.least = INT, member.constant.bits
+    elif field.kind == BOOL_FIELD:
+        slot.tag, slot.span = BOOL, 1
+    elif field.kind == INT_FIELD and field.null.tag == ABSENT:
+        slot.tag = INT
+        slot.least = ~(most >> 1) if field.is_signed else 0
+        slot.span = most if field.is_signed else min(most, <uint64_t>INT64_MAX)
+
+
+@cython.final
 cdef class MessagePackScanner(Scanner):
     """The shape is the index of the direction, or empty for the first."""
 
@@ -153,12 +195,13 @@ cdef class MessagePackScanner(Scanner):
         return False
 
     cdef int prepare(self, Plan* plan) except -1:
-        """Keeps the members' names, which are the keys of a keyed entry."""
-        cdef Value* keys = <Value*>arena_need(&self.memory, plan.layout.count * sizeof(Value))
+        cdef Slot* slots = <Slot*>arena_need(&self.memory, plan.layout.count * sizeof(Slot))
+        cdef const Member* member
         for slot in range(plan.layout.count):
-            name = self.table.fields[plan.layout.members[slot].field.index]["name"]
-            keep_text(&self.memory, name, &keys[slot])
-        plan.own = keys
+            member = &plan.layout.members[slot]
+            keep_text(&self.memory, self.table.fields[member.field.index]["name"], &slots[slot].key)
+            _plan_slot(&slots[slot], member)
+        plan.own = slots
         return 0
 
     cdef Record* next(self, Cursor* cursor) noexcept nogil:
@@ -179,7 +222,10 @@ cdef class MessagePackScanner(Scanner):
                 peek = _read(peek, end, &value)
                 if peek == NULL or value.tag >= GROUP:
                     return NULL
-            index = self.find_type(&value)
+            if value.tag == INT and value.bits < 256:
+                index = self.types.by_byte[value.bits]
+            else:
+                index = self.find_type(&value)
         if index < 0:
             return NULL
         cdef Plan* plan = plan_for(self, index)
@@ -187,9 +233,9 @@ cdef class MessagePackScanner(Scanner):
             return NULL
         cdef Record* record = reuse_record(self, plan)
         if plan.layout.bare:
-            at = self.read_array(record, 1, cursor.at, end)
+            at = self.read_array(plan, record, 1, cursor.at, end)
         elif head.tag == GROUP:
-            at = self.read_array(record, head.size, at, end)
+            at = self.read_array(plan, record, head.size, at, end)
         else:
             return NULL
         if at == NULL:
@@ -197,27 +243,37 @@ cdef class MessagePackScanner(Scanner):
         cursor.at = at
         return record
 
-    cdef const uint8_t* read_array(
-        self, Record* record, size_t count, const uint8_t* at, const uint8_t* end
+    cdef inline const uint8_t* read_array(
+        self, const Plan* plan, Record* record, size_t count, const uint8_t* at, const uint8_t* end
     ) noexcept nogil:
-        cdef const Member* member = record.layout.members
-        cdef const Member* last = member + record.layout.count
+        cdef const Slot* slot = <const Slot*>plan.own
         cdef Value* value = record.values
-        if count > <size_t>record.layout.count:
+        cdef const Value* stop = value + min(count, <size_t>plan.layout.count)
+        cdef const Scalar* scalar
+        cdef uint64_t bits
+        if count > <size_t>plan.layout.count:
             return NULL
-        while count:
-            at = _read_member(self, record, member, value, at, end)
+        while value < stop:
+            scalar = &SCALARS[at[0] if end - at > 8 else 0xC1]
+            if scalar.tag == slot.tag:
+                bits = <uint64_t>(<int64_t>load_big(at + scalar.skip) >> scalar.shift) & scalar.mask
+                if bits - slot.least <= slot.span and not bits >> 63 & scalar.may_be_big:
+                    value.tag = scalar.tag
+                    value.bits = bits
+                    at += scalar.size
+                    value += 1
+                    slot += 1
+                    continue
+            at = _read_member(self, record, plan.layout.members + (value - record.values), value, at, end)
             if at == NULL:
                 return NULL
-            member += 1
             value += 1
-            count -= 1
-        while member < last:
-            if member.presence != OPTIONAL:
+            slot += 1
+        while count < <size_t>plan.layout.count:
+            if plan.layout.members[count].presence != OPTIONAL:
                 return NULL
-            value.tag = ABSENT
-            member += 1
-            value += 1
+            record.values[count].tag = ABSENT
+            count += 1
         return at
 
     cdef const uint8_t* read_map(
@@ -231,7 +287,7 @@ cdef class MessagePackScanner(Scanner):
             if at == NULL:
                 return NULL
             slot = 0
-            while slot < layout.count and not same_value(&key, <const Value*>plan.own + slot):
+            while slot < layout.count and not same_value(&key, &(<const Slot*>plan.own)[slot].key):
                 slot += 1
             if slot == layout.count or record.values[slot].tag != ABSENT:
                 return NULL
@@ -260,13 +316,13 @@ cdef class MessagePackScanner(Scanner):
             if head.tag == MAP and plan.layout.keyed:
                 at = self.read_map(plan, last, head.size, at, end)
             elif head.tag == GROUP and not plan.layout.keyed:
-                at = self.read_array(last, head.size, at, end)
+                at = self.read_array(plan, last, head.size, at, end)
             else:
                 return NULL
         return at
 
 
-cdef inline const uint8_t* _read_member(
+cdef const uint8_t* _read_member(
     MessagePackScanner scanner, Record* record, const Member* member, Value* value,
     const uint8_t* at, const uint8_t* end,
 ) noexcept nogil:

@@ -9,7 +9,7 @@ from sys import intern
 
 cimport cython
 from cpython.object cimport PyObject
-from cpython.ref cimport Py_INCREF, Py_XDECREF
+from cpython.ref cimport Py_INCREF, Py_XDECREF, Py_XINCREF
 from libc.stdint cimport int64_t, uint8_t, uint64_t
 from libc.stdlib cimport calloc, free
 
@@ -41,11 +41,13 @@ cdef extern from *:
     object allocate "wb_allocate" (object cls)
     void untrack "wb_untrack" (object made)
     int PyObject_GenericSetDict(object made, object attributes, void* context) except -1
+    PyObject* PyLong_FromLongLong(long long number) except NULL
     str PyUnicode_DecodeASCII(const char* data, Py_ssize_t size, const char* errors)
     str PyUnicode_DecodeUTF8(const char* data, Py_ssize_t size, const char* errors)
 
 cdef enum:
-    CACHE_BITS = 14
+    CACHE_BITS = 13
+    SMALL_INTS = 16384
     MOST_FLAG_SETS = 4096
 
 # A short text or a decimal that was made lately.
@@ -58,6 +60,7 @@ cdef struct Attribute:
     int slot
     Py_ssize_t offset  # 0: it goes in `__dict__`
     bint defaults_to_none
+    bint plain_slot    # it has an offset, and no codes
     const Field* field
     PyObject* name
     PyObject* codes    # a _Codes, or NULL
@@ -122,6 +125,7 @@ cdef class ObjectSink(Sink):
     cdef list makers
     cdef dict codes
     cdef Cached* cache
+    cdef PyObject** small_ints  # in the same block
 
     def __cinit__(self, Table table not None, *, bint places=False, batch_size=None):
         self.messages = []
@@ -135,6 +139,8 @@ cdef class ObjectSink(Sink):
         if self.cache != NULL:
             for i in range(1 << CACHE_BITS):
                 Py_XDECREF(self.cache[i].made)
+            for i in range(SMALL_INTS):
+                Py_XDECREF(self.small_ints[i])
             free(self.cache)
 
     @property
@@ -158,9 +164,10 @@ cdef class ObjectSink(Sink):
         cdef Cursor cursor
         cdef Record* record
         if self.cache == NULL:
-            self.cache = <Cached*>calloc(1 << CACHE_BITS, sizeof(Cached))
+            self.cache = <Cached*>calloc(1, (sizeof(Cached) << CACHE_BITS) + SMALL_INTS * sizeof(void*))
             if self.cache == NULL:
                 raise MemoryError
+            self.small_ints = <PyObject**>(self.cache + (1 << CACHE_BITS))
         while run.index < run.stop and len(self.messages) < self.batch_size:
             record = next_record(self.scanner, run, &cursor)
             if record == NULL:
@@ -189,12 +196,14 @@ cdef class ObjectSink(Sink):
             if not maker.holds_lists:
                 # Numbers and text form no cycle, so the collector need never visit it.
                 untrack(made)
+        attribute = maker.attributes - 1
         for i in range(maker.count):
-            attribute = &maker.attributes[i]
+            attribute += 1
             value = &record.values[attribute.slot]
-            if value.tag == INT and attribute.codes == NULL:
-                item = value.number
-            elif value.tag == ABSENT:
+            if value.tag == INT and attribute.plain_slot:
+                (<PyObject**>(<char*><PyObject*>made + attribute.offset))[0] = self.new_int(value.number)
+                continue
+            if value.tag == ABSENT:
                 if attribute.defaults_to_none:
                     continue
                 item = None
@@ -228,6 +237,17 @@ cdef class ObjectSink(Sink):
         if found is None:
             found = codes.by_byte[byte] = codes.find(self.plain(field, value))
         return found
+
+    cdef inline PyObject* new_int(self, int64_t number) except NULL:
+        """A new reference. Sizes, and the numbers of instruments, come again and again."""
+        cdef PyObject* made
+        if <uint64_t>number >= SMALL_INTS:
+            return PyLong_FromLongLong(number)
+        made = self.small_ints[number]
+        if made == NULL:
+            made = self.small_ints[number] = PyLong_FromLongLong(number)
+        Py_XINCREF(made)
+        return made
 
     cdef object plain(self, const Field* field, const Value* value):
         cdef const Record* record
@@ -296,10 +316,11 @@ cdef class ObjectSink(Sink):
             attribute = &maker.attributes[maker.count]
             maker.count += 1
             attribute[0] = Attribute(
-                slot, slot_offset(cls, default), default is None, field, <PyObject*>name, NULL
+                slot, slot_offset(cls, default), default is None, False, field, <PyObject*>name, NULL
             )
             if codes is not None:
                 attribute.codes = <PyObject*>codes
+            attribute.plain_slot = attribute.offset and codes is None
             if attribute.offset in offsets or not (attribute.offset or maker.has_dict):
                 raise TypeError(f"layout table: {cls.__name__} has no slot of its own for {name!r}")
             if attribute.offset:

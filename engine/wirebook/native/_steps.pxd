@@ -1,6 +1,6 @@
 # A book mapping's steps, compiled: a Program for each mapped message.
 
-from libc.stdint cimport int64_t, uint8_t, uint16_t
+from libc.stdint cimport int64_t, uint8_t, uint16_t, uint64_t
 
 from wirebook.native._expressions cimport Compiler, Node
 from wirebook.native._record cimport Value
@@ -11,7 +11,25 @@ cdef enum Role:
     ROW, ORDER_COUNT, PRIORITY, QUEUE_POSITION, ORDER_TEXT, REF_LABEL, SWITCH,
     PRICE_TICK, QUANTITY_TICK, PREVIOUS_PRICE, PREVIOUS_QUANTITY
 
+cdef struct Term:
+    const Value* const* scope  # the value is scope[0][slot]
+    size_t slot
+    int64_t factor
+
+# A shortcut for an argument that is a field, or a sum of a few. It holds while they are integers
+# and the sum is from `least` to `least + span`.
+cdef struct Sum:
+    int count             # 0 if there is no shortcut
+    uint16_t flag
+    uint8_t price_scale
+    uint8_t quantity_scale
+    size_t offset         # in the Event
+    uint64_t least
+    uint64_t span
+    Term terms[4]
+
 cdef struct Argument:
+    Sum sum
     Node* node
     Role role
     uint16_t if_true      # the flags that a SWITCH sets
@@ -35,6 +53,7 @@ cdef struct Step:
     int count
     Argument* arguments
     Argument instrument
+    bint numbered         # the instrument is a field, and there are no keys
     Argument layer
     Argument* keys        # one for each of the mapping's keys
 
@@ -43,6 +62,7 @@ cdef struct Program:
     Argument more
     const Step* home      # an EMIT that says which book the message is about, or NULL
     bint remembers
+    bint just_emits       # it is one EMIT, with no condition
 
 cdef class Mapping:
     cdef Compiler compiler

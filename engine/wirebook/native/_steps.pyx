@@ -1,8 +1,14 @@
 # cython: auto_pickle=False
 """Compiles the steps of a table's book section. EVENTS says where each argument goes."""
 
+from libc.stdint cimport INT64_MAX
+
 from wirebook.native._arena cimport arena_need
-from wirebook.native._events cimport NOT_PRINTED, NOT_RESTING, OFF_BOOK, REFRESH, RESTING
+from wirebook.native._events cimport (
+    HAS_ORDER, HAS_PRICE, HAS_QUANTITY, HAS_REF, NOT_PRINTED, NOT_RESTING, OFF_BOOK, REFRESH,
+    RESTING, Event,
+)
+from wirebook.native._expressions cimport CLOCK, FIXED_POINT, MINUS, PLUS, SLOT, STORED
 from wirebook.native._record cimport BIG
 from wirebook.native._table cimport Table, bounded, choice, entry, keep_text
 
@@ -57,6 +63,7 @@ cdef tuple SHOWN_AS_WRITTEN = ("instrument", "layer", "symbol", "status", "value
 cdef class Mapping:
     def __cinit__(self, Table table not None):
         cdef Program* program
+        cdef const Step* step
         cdef Node* marker
         book = entry(table.layout, "book", dict, None)
         if book is None:
@@ -97,6 +104,8 @@ cdef class Mapping:
             self.compiler.scopes = [records[identity]]
             program = <Program*>_allocate(self, sizeof(Program))
             program.steps = _steps(self, program, name, entry(given, "steps", list, ...))
+            step = program.steps
+            program.just_emits = step != NULL and step.action == EMIT and not (step.next or step.when.node)
             _argument(self, &program.more, given.get("more"), f"{name}: more")
             self.programs[<int>records[identity]] = program
         self.variable_count = len(self.compiler.variable_numbers)
@@ -169,6 +178,8 @@ cdef int _emit(Mapping mapping, Program* program, Step* step, str message, dict 
         name = mapping.keys[position]
         _argument(mapping, &step.keys[position], keys.pop(name, None), f"{message}: the key {name}", True)
     mapping.has_instruments |= step.instrument.node != NULL
+    cdef const Node* name_node = step.instrument.node
+    step.numbered = name_node != NULL and name_node.op == SLOT and not mapping.key_count
     mapping.has_layers |= step.layer.node != NULL
     if program.home == NULL and mapping.compiler.deepest == 0:
         program.home = step
@@ -184,6 +195,7 @@ cdef int _emit(Mapping mapping, Program* program, Step* step, str message, dict 
         step.count += 1
         _argument(mapping, argument, tree, f"{message}: the {name} of {event}", name in SHOWN_AS_WRITTEN)
         argument.role = QUEUE_POSITION if (event, name) == ("add", "position") else ROLES.get(name, SWITCH)
+        _plan_sum(mapping, argument)
         argument.if_true, argument.if_false = SWITCHES.get(name, (0, 0))
         argument.negative = _keep(mapping, f"{message}: {event} has a negative {name}")
         if name == spelling:
@@ -191,3 +203,52 @@ cdef int _emit(Mapping mapping, Program* program, Step* step, str message, dict 
     if arguments or keys:
         raise ValueError(f"layout table: {event} does not take {[*arguments, *keys]!r:.60}")
     return 0
+
+
+cdef bint _add_terms(Mapping mapping, Sum* sum, const Node* node, int sign) noexcept:
+    cdef Term term = Term(NULL, 0, sign)
+    if (node.op == PLUS or node.op == MINUS) and node.operands[1].op not in (PLUS, MINUS):
+        return _add_terms(mapping, sum, node.operands[0], 1) and _add_terms(
+            mapping, sum, node.operands[1], 1 if node.op == PLUS else -1
+        )
+    if node.op == CLOCK and node.field.scale <= 0:
+        term.factor, node = sign * node.field.unit, node.operands[0]
+    if node.op == SLOT:
+        term.scope, term.slot = &mapping.compiler.frame.scopes[node.level], node.slot
+    elif node.op == STORED:
+        term.scope = &node.source
+    if term.scope == NULL or sum.count == 4:
+        return False
+    sum.terms[sum.count] = term
+    sum.count += 1
+    return True
+
+
+cdef void _plan_sum(Mapping mapping, Argument* argument) noexcept:
+    cdef Sum* sum = &argument.sum
+    cdef const Node* node = argument.node
+    cdef Role role = argument.role
+    cdef Event event
+    cdef void* target
+    cdef int scale = 0
+    cdef int64_t most = INT64_MAX, least = 0
+    if node.op == FIXED_POINT and (role == PRICE or role == QUANTITY) and node.field.scale <= 9:
+        scale, node = node.field.scale, node.operands[0]
+    if role == ORDER_ID or role == ROW:
+        target, sum.flag = &event.order, HAS_ORDER
+    elif role == REF_ID or role == ORDER_COUNT:
+        target, sum.flag = &event.ref, HAS_REF
+    elif role == QUANTITY:
+        target, sum.flag, sum.quantity_scale = &event.quantity, HAS_QUANTITY, scale
+    elif role == PRICE:
+        target, sum.flag, sum.price_scale = &event.price, HAS_PRICE, scale
+        most = mapping.below_markers[scale] - 1 if mapping.marker_count else INT64_MAX
+        least = -most
+    elif role == WHEN_RECEIVED or role == WHEN_AT_VENUE:
+        target = &event.time if role == WHEN_RECEIVED else &event.venue_time
+    else:
+        return
+    sum.offset = <char*>target - <char*>&event
+    sum.least, sum.span = <uint64_t>least, <uint64_t>most - <uint64_t>least
+    if most < least or not _add_terms(mapping, sum, node, 1):
+        sum.count = 0
