@@ -41,13 +41,15 @@ def encoded(spec: Spec, kind: str, report: Report) -> Spec:
             kind=kind, discriminator=encoding.discriminator, location=encoding.location
         )
     spec = replace(spec, encoding=encoding, framings=spec.framings if kind == "binary" else ())
-    messages = [message for message in spec.messages if message.name not in encoding.preamble]
+    messages = [m for m in spec.messages if m.name not in encoding.preamble and not m.starts]
     name = encoding.discriminator
     if name is None:
-        if stated and len(messages) == 1 and messages[0].type is None:
+        # Rows of delimited text can tell by their cells which message they are.
+        unaided = stated and (len(messages) == 1 or stated.kind == kind == "delimited")
+        if unaided and all(message.type is None for message in messages):
             return spec
         name = _inferred(messages)
-        if name is None and kind == "binary":
+        if name is None and (kind == "binary" or (stated and stated.kind == kind == "delimited")):
             return spec  # bytes are never made up
         name = name or _ADDED_NAME
         spec = _with_field_everywhere(spec, name)
@@ -109,7 +111,7 @@ def _with_field_everywhere(spec: Spec, name: str) -> Spec:
     messages = []
     added = False
     for message in spec.messages:
-        if message.name not in preamble:
+        if message.name not in preamble and not message.starts:
             message = replace(message, type=message.name if message.type is None else message.type)
             if _slot(message, name) is None:
                 first = replace(head, value=message.type, location=message.location)

@@ -74,6 +74,7 @@ def _chosen(spec: Spec, wanted: Iterable[str]) -> set[str]:
 def _with_prerequisites(spec: Spec, names: set[str]) -> set[str]:
     if spec.encoding:
         names |= {*spec.encoding.preamble, *filter(None, [spec.encoding.first])}
+    names |= {message.name for message in spec.messages if message.starts}
     mappings = spec.book.messages if spec.book else ()
     while True:
         read = {name for each in mappings if each.message in names for name in _variables(each)}

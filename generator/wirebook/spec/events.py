@@ -86,7 +86,7 @@ EVENTS = {
     "filled": _event("order", "", "One's own order is complete."),
     "set_level": _event("side price quantity", "orders", "Sets a level's total."),
     "insert_level": _event("side price quantity", "position orders", "Inserts a row."),
-    "remove_level": _event("side position", "", "Removes a row."),
+    "remove_level": _event("side position", "price quantity orders", "Removes a row."),
     "change_level": _event("side position quantity", "orders", "Changes a row's size."),
     "overwrite_level": _event("side position price quantity", "orders", "Replaces a row."),
     "crop": _event("depth", "side refresh", "Keeps that many rows."),

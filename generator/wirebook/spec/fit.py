@@ -7,6 +7,7 @@ from collections.abc import Iterable, Sequence
 from ._builtin import DOCUMENT_SUFFIXES
 from ._encodings import FIX_ENCODINGS
 from ._walk import all_fields, all_members, is_resolved
+from .delimited import check_delimited
 from .findings import Finding, Location, Report, suggestion
 from .flatten import Slot, flatten
 from .model import (
@@ -35,6 +36,7 @@ RULES = {
     "bad-discriminator": "The discriminator is missing, or not at one place with one type.",
     "bad-code-value": "A code does not fit its type.",
     "bad-constant": "A constant, a default or a message's type does not fit its field.",
+    "duplicate-column": "In delimited text, two members of a message have one column.",
     "missing-tag": "In tag=value, a field or a group's counter has no tag.",
     "unsupported": "The encoding has no way to write this.",
 }
@@ -48,8 +50,16 @@ def check_fit(spec: Spec) -> tuple[Finding, ...]:
     sound = [message for message in spec.messages if is_resolved(message)]
     session = [message for framing in spec.framings for message in framing.messages]
     _check_values(spec, (*spec.messages, *session), report)
-    ordinary = [message for message in sound if message.name not in encoding.preamble]
+    ordinary = [m for m in sound if m.name not in encoding.preamble and not m.starts]
     _check_types(ordinary, encoding, report)
+    if encoding.kind == "delimited":
+        check_delimited(sound, encoding, report)
+    else:
+        if encoding.discriminator and encoding.kind not in FIX_ENCODINGS:
+            _check_distinct(ordinary, report)
+        for message in (message for message in sound if message.starts):
+            text = f"{message.name} is a line of delimited text"
+            report.error("unsupported", text, message.location)
     if encoding.kind in ("binary", "msgpack"):
         _check_place(ordinary, encoding, report)
     if encoding.kind == "binary":
@@ -112,7 +122,8 @@ def _check_values(spec: Spec, messages: Sequence[Message], report: Report) -> No
 def _check_types(messages: Sequence[Message], encoding: Encoding, report: Report) -> None:
     name = encoding.discriminator
     if name is None:
-        if len(messages) > 1 or any(message.type is not None for message in messages):
+        several = len(messages) > 1 and encoding.kind != "delimited"
+        if several or any(message.type is not None for message in messages):
             text = "nothing tells the messages apart; give the encoding a type or a discriminator"
             report.error("ambiguous-messages", text, encoding.location)
         return
@@ -129,7 +140,6 @@ def _check_types(messages: Sequence[Message], encoding: Encoding, report: Report
                 report.error("bad-discriminator", text, message.location)
         elif isinstance(member, GroupRef) or member.field.type.kind not in (Kind.INT, Kind.TEXT):
             report.error("bad-discriminator", f"{name} must be an integer or text", member.location)
-    _check_distinct(messages, report)
 
 
 def _check_distinct(messages: Iterable[Message], report: Report) -> None:

@@ -15,10 +15,10 @@ from .findings import Finding, Location
 from .mapping import BookMapping
 
 __all__ = [
-    "Acknowledgement", "Category", "Clock", "Code", "CodeSet", "Component", "ComponentRef",
-    "Datatype", "Element", "Encoding", "Field", "FieldRef", "Framing", "Group", "GroupRef", "Kind",
-    "Member", "Message", "Packet", "Presence", "Requirement", "Rule", "Section", "Spec", "Syntax",
-    "ValueType",
+    "Acknowledgement", "Category", "CellList", "Clock", "Code", "CodeSet", "Component",
+    "ComponentRef", "Datatype", "Dialect", "Element", "Encoding", "Field", "FieldRef", "Framing",
+    "Group", "GroupRef", "Kind", "Member", "Message", "Packet", "Presence", "Requirement", "Rule",
+    "Section", "Spec", "Spelling", "Syntax", "ValueType",
 ]  # fmt: skip
 
 BASE_SCENARIO = "base"
@@ -70,6 +70,16 @@ class Clock:
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
+class Spelling:
+    """How delimited text writes a value, beyond what its kind says."""
+
+    absent: tuple[str, ...] = ()  # cells that mean no value; the first is written
+    truth: tuple[str, ...] = ()  # the cells for true and for false
+    exponents: bool = False  # very small and very large decimals are written as 5.0E-4
+    identifier: bool = False  # text that is often a whole number, so that 12.0 is 12
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
 class ValueType:
     """Everything that a codec needs to know about a value."""
 
@@ -92,11 +102,12 @@ class ValueType:
     maximum: Decimal | None = None
     min_length: int | None = None
     max_length: int | None = None
+    spelling: Spelling = Spelling()
 
     @property
     def has_absent(self) -> bool:
         """Whether some wire value means that there is no value."""
-        return self.null is not None
+        return self.null is not None or bool(self.spelling.absent)
 
 
 # The type of a field whose fault has been reported. It occurs only in what `inspect` returns.
@@ -176,6 +187,7 @@ class Field(Element):
 class _Reference:
     presence: Presence = Presence.REQUIRED
     rules: tuple[Rule, ...] = ()
+    columns: tuple[str, ...] = ()  # delimited: its whole names in a header; the first is written
     deprecated: bool = False
     doc: str = field(default="", compare=False)
     location: Location = field(default=Location(), compare=False)
@@ -222,6 +234,15 @@ class Component(Element):
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
+class CellList:
+    """How a group's entries share one cell of delimited text, as in `[1,2][3,4]` or `1:2|3:4`."""
+
+    brackets: str = "[]"  # around each entry; may be empty
+    separator: str = ","  # between an entry's values
+    between: str = ""  # between entries
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
 class Group(Element):
     """Repeating members. In binary, with no counter, entries run to the end of the message."""
 
@@ -230,6 +251,8 @@ class Group(Element):
     category: str | None = None
     which: Literal["oneOf", "anyOf"] | None = None
     keyed: bool = False  # MessagePack: entries are maps, not arrays
+    cell: CellList = CellList()
+    tags: bool = False  # delimited: each entry is a further column's name, and its cell
 
 
 @dataclass(frozen=True, slots=True)
@@ -263,6 +286,8 @@ class Message(Element):
     requirement: Requirement | None = None
     role: str | None = None  # what a framing's own message does in a session
     acknowledged_by: tuple[Acknowledgement, ...] = ()
+    column_prefix: str = ""  # delimited: in front of its members' names in a header
+    starts: str | None = None  # delimited: it is a line that starts so; its field is the rest
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -279,6 +304,18 @@ class Category(Element):
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
+class Dialect:
+    """The conventions of a file of delimited text."""
+
+    delimiter: str = ","
+    header: bool = True  # columns go by their names in a header line, not by position
+    comment: str | None = None  # lines that start so are passed over
+    terminator: str | None = None  # may end a line, and is never written
+    opening: tuple[str, ...] = ()  # lines that a written file starts with
+    file_name: str | None = None  # what a file's name says, as in `{date}_{venue}.csv`
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
 class Encoding:
     """How messages become bytes.
 
@@ -291,6 +328,7 @@ class Encoding:
     keeps_surplus: bool = False  # binary: a frame may be longer than its message
     preamble: tuple[str, ...] = ()  # messages without a type that open a file, in order
     first: str | None = None  # the message that should follow the preamble
+    dialect: Dialect = Dialect()
     location: Location = field(default=Location(), compare=False)
 
 

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
+from dataclasses import fields, replace
 from typing import Any
 
 from .._encodings import default_kind, encoded
 from .._walk import all_fields
 from ..findings import Report
 from ..flatten import flatten
-from ..model import Encoding, FieldRef, Message, Presence, Spec
+from ..model import Dialect, Encoding, FieldRef, Message, Presence, Spec
 from .book import build_book
 from .framing import TYPE_FIELD, with_framings
 from .members import Members, check_names, described, with_conditions
@@ -17,7 +17,11 @@ from .nodes import Map
 from .overlay import overlaid_messages, retyped
 from .types import Types
 
-_ONLY_FOR = {"byte_order": "binary", "surplus": "binary", "preamble": "msgpack"}
+_ONLY_FOR = {
+    **dict.fromkeys(("byte_order", "surplus"), "binary"),
+    "preamble": "msgpack",
+    **{field.name: "delimited" for field in fields(Dialect)},
+}
 
 
 def build(
@@ -116,6 +120,14 @@ def _with_stated_encoding(spec: Spec, node: Map, members: Members, report: Repor
         keeps_surplus=node.text("surplus") == "keep",
         preamble=node.texts("preamble"),
         first=node.text("first"),
+        dialect=Dialect(
+            delimiter=str(node.get("delimiter", ",")).replace("tab", "\t"),
+            header=node.flag("header") or "header" not in node,
+            comment=node.text("comment"),
+            terminator=node.text("terminator"),
+            opening=node.texts("opening"),
+            file_name=node.text("file_name"),
+        ),
         location=node.at("discriminator"),
     )
     return replace(spec, messages=messages, encoding=encoding)
@@ -159,5 +171,4 @@ def _with_own_messages_checked(
     added = (
         field for field in all_fields((*spec.components, *messages)) if field.name not in known
     )
-    fields = spec.fields + tuple(dict.fromkeys(added))
-    return replace(spec, messages=tuple(messages), fields=fields)
+    return replace(spec, messages=tuple(messages), fields=(*spec.fields, *dict.fromkeys(added)))

@@ -27,6 +27,8 @@ NAME = Scalar("a name", pattern=r"(?s).+")
 TYPE_NAME = Scalar("a type")
 NUMBER = Scalar("a number", pattern=r"[-+]?([0-9]{1,40}(\.[0-9]{0,40})?|\.[0-9]{1,40})")
 SCORE = Scalar("an expression")
+MARK = Scalar("one ASCII character that is no letter, digit or quote", pattern=r"[\t !#-/:-@\[-`{-~]")
+LINE = Scalar("one line of text", pattern=r"[^\r\n]+")
 FLAG = Flag()
 SIZE = Integer(0, 1 << 31)
 BYTE_ORDER = Choice("big", "little")
@@ -50,6 +52,8 @@ TYPE_KEYS = {
     "prefix": Key(TYPE_NAME, "The unsigned type of a length in front."),
     "byte_order": Key(BYTE_ORDER, "For this value alone."),
     "also": Key(Many(Choice("bool", "decimal")), "MessagePack: other forms of an int."),
+    "truth": Key(Many(NAME), "Delimited: the cells for true and for false."),
+    "exponents": Key(FLAG, "Delimited: write very small and very large decimals as 5.0E-4."),
     **DOC,
 }
 TYPE = Record("a type", TYPE_KEYS, shorthand="type")
@@ -81,6 +85,7 @@ MEMBER_KEYS = {
     "rules": Key(Many(RULE), "Presence and limits that hold under a condition."),
     "id": Key(Integer(1, 2**31 - 1), "Its tag; for a group, the tag of its counter."),
     "after": Key(NAME, "When extending: the field that this one follows."),
+    "column": Key(Many(TEXT), "Delimited: its whole name in a header, or several names."),
     **DEPRECATED,
 }
 FIELD_KEYS = {
@@ -104,6 +109,13 @@ GROUP: Record = Record(
         "count": Key(TYPE, "Binary: the type of a counter in front."),
         "entry": Key(NAME, "The entry's class name."),
         "keyed": Key(FLAG, "MessagePack: entries are maps, not arrays."),
+        "brackets": Key(
+            Scalar("two marks such as [], or none", pattern=r"([!#-/:-@\[-`{-~]{2})?"),
+            "Delimited: the characters around each entry in the cell. The default is [].",
+        ),
+        "separator": Key(MARK, "Delimited: between an entry's values. The default is a comma."),
+        "between": Key(MARK, "Delimited: between entries."),
+        "tags": Key(FLAG, "Delimited: each entry is a further column's name, and its cell."),
         "min_entries": Key(SIZE, "The fewest entries that conform."),
         "max_entries": Key(SIZE, "The most entries that conform."),
         **MEMBER_KEYS,
@@ -132,6 +144,8 @@ MESSAGE = Record(
         **MESSAGE_KEYS,
         "bare": Key(FLAG, "MessagePack: it is its only member, with no array around it."),
         "require": Key(REQUIREMENT, "A condition without which decoding refuses the message."),
+        "column_prefix": Key(TEXT, "Delimited: in front of its members' names in a header."),
+        "starts": Key(LINE, "Delimited: it is a line that starts so. Its field is the rest."),
         "acknowledged_by": Key(Named(Many(NAME)), "Replies, to the fields that they share."),
     },
 )
@@ -183,6 +197,15 @@ ENCODING = Record(
         "surplus": Key(Choice("refuse", "keep"), "Binary: bytes after a message's last field."),
         "preamble": Key(Many(NAME), "Messages without a type that open a file, in order."),
         "first": Key(NAME, "The message that should come first after the preamble."),
+        "delimiter": Key(
+            Either(lambda: [(lambda node: node == "tab", Choice("tab")), (otherwise, MARK)]),
+            "Delimited: what is written between cells. The default is a comma.",
+        ),
+        "header": Key(FLAG, "Delimited: a header line names the columns. The default is true."),
+        "comment": Key(LINE, "Delimited: lines that start so are passed over."),
+        "terminator": Key(MARK, "Delimited: may end a line, and is never written."),
+        "opening": Key(Many(LINE), "Delimited: lines that a written file starts with."),
+        "file_name": Key(LINE, "Delimited: what a file's name says, as in {date}_{venue}.csv."),
     },
     shorthand="kind",
 )

@@ -14,6 +14,7 @@ from ..flatten import Slot, flatten
 from ..model import (
     UNRESOLVED,
     Acknowledgement,
+    CellList,
     Component,
     ComponentRef,
     Field,
@@ -138,6 +139,7 @@ class Members:
             member,
             presence=Presence.OPTIONAL if optional else member.presence,
             rules=self.rules(node),
+            columns=node.texts("column"),
             deprecated=node.flag("deprecated"),
             doc=node.doc,
             location=location,
@@ -194,13 +196,19 @@ class Members:
             members=self.members(node["fields"], entry.removesuffix("Entry")),
             counter=counter,
             keyed=node.flag("keyed"),
+            cell=CellList(
+                brackets=str(node.get("brackets", "" if "between" in node else "[]")),
+                separator=str(node.get("separator", ",")),
+                between=str(node.get("between", "")),
+            ),
+            tags=node.flag("tags"),
             doc=node.doc,
             location=location,
         )
         if not group.members:
             self.report.error("empty-group", f"the group {name} has no fields", location)
         known = self.groups.setdefault(entry, group)
-        if known is not group and (known.members, known.keyed) != (group.members, group.keyed):
+        if replace(known, counter=counter) != group:
             text = f"another group, at {known.location}, has entries called {entry}"
             self.report.error("duplicate-name", text, node.at("entry"))
         fewest, most = node.integer("min_entries"), node.integer("max_entries")
@@ -242,7 +250,9 @@ def described(message: Message, node: Map | Invalid) -> Message:
         direction=node.text("direction") or message.direction,
         length=node.integer("length") if "length" in node else message.length,
         bare=node.flag("bare") or message.bare,
-        role=node.text("role"),
+        role="remark" if "starts" in node else node.text("role") or message.role,
+        column_prefix=node.text("column_prefix") or message.column_prefix,
+        starts=node.text("starts") or message.starts,
         deprecated=node.flag("deprecated") or message.deprecated,
         doc=node.doc or message.doc,
     )

@@ -125,6 +125,7 @@ class _Retyper:
             if (value := node.get("constant", node.get("default"))) is not None:
                 member = replace(member, value=self.types.wire(value, member.field.type))
                 presence = Presence.CONSTANT if "constant" in node else presence
+            member = replace(member, columns=node.texts("column") or member.columns)
             for key in node.keys() & {"rules", "after", "offset", "prefixed"}:
                 text = f"{key} belongs on a message's own field, not under the top-level fields"
                 self.report.error("bad-value", text, where(key))

@@ -8,7 +8,7 @@ from decimal import Decimal
 from typing import Any
 
 from ..findings import Location, Report, suggestion
-from ..model import UNRESOLVED, Clock, Code, CodeSet, Datatype, Kind, Spec, Syntax, ValueType
+from ..model import UNRESOLVED, Clock, Code, CodeSet, Datatype, Kind, Spec, Spelling, Syntax, ValueType
 from ..values import misfit, unpadded
 from .language import MAX_SIZE
 from .nodes import Invalid, Map, Remove, to_integer, where
@@ -19,6 +19,7 @@ _PLAIN = {
     **{f"u{8 * n}": ValueType(kind=Kind.INT, size=n, signed=False) for n in range(1, 9)},
     **{f"i{8 * n}": ValueType(kind=Kind.INT, size=n) for n in range(1, 9)},
     **{kind.value: ValueType(kind=kind) for kind in Kind},
+    "identifier": ValueType(kind=Kind.TEXT, spelling=Spelling(identifier=True)),
     "char": ValueType(kind=Kind.TEXT, size=1),
     **{
         name: ValueType(kind=Kind.TEXT, syntax=Syntax(name))
@@ -46,6 +47,8 @@ _APPLIES_TO = {
     **dict.fromkeys(("size", "min_length", "max_length", "prefix"), _STRINGS),
     **dict.fromkeys(("pad", "align"), (Kind.TEXT, Kind.INT)),
     "charset": (Kind.TEXT,),
+    "truth": (Kind.BOOL,),
+    "exponents": (Kind.DECIMAL,),
 }
 
 
@@ -189,6 +192,13 @@ class Types:
                 return {str(key): node.text(key)}
             case "also":
                 return {"also": tuple(map(Kind, node.texts(key)))}
+            case "exponents":
+                return {"spelling": replace(value.spelling, exponents=node.flag(key))}
+            case "truth":
+                if len({word.casefold() for word in node[key]}) == len(node[key]) == 2:
+                    return {"spelling": replace(value.spelling, truth=node.texts(key))}
+                text = "truth: expected two different cells, for true and for false"
+                self.report.error("bad-value", text, where(key))
             case "prefix":
                 return {"prefix": self.unsigned(node[key], "a prefix")}
             case "pad":
@@ -207,6 +217,8 @@ class Types:
 
     def with_absent(self, value: ValueType, node: Map) -> ValueType:
         spellings = node.texts("absent")
+        if self.kind == "delimited":
+            return replace(value, spelling=replace(value.spelling, absent=spellings))
         null = to_integer(spellings[0]) if len(spellings) == 1 else None
         if value.kind is not Kind.INT or null is None:
             reason: str | None = "expected one integer, on an integer type"
