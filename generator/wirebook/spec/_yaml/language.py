@@ -27,7 +27,9 @@ NAME = Scalar("a name", pattern=r"(?s).+")
 TYPE_NAME = Scalar("a type")
 NUMBER = Scalar("a number", pattern=r"[-+]?([0-9]{1,40}(\.[0-9]{0,40})?|\.[0-9]{1,40})")
 SCORE = Scalar("an expression")
-MARK = Scalar("one ASCII character that is no letter, digit or quote", pattern=r"[\t !#-/:-@\[-`{-~]")
+MARK = Scalar(
+    "one ASCII character that is no letter, digit or quote", pattern=r"[\t !#-/:-@\[-`{-~]"
+)
 LINE = Scalar("one line of text", pattern=r"[^\r\n]+")
 FLAG = Flag()
 SIZE = Integer(0, 1 << 31)

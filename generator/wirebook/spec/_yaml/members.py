@@ -206,7 +206,9 @@ class Members:
             location=location,
         )
         if not group.members:
-            self.report.error("empty-group", f"the group {name} has no fields", location)
+            self.report.error(
+                "group-without-delimiter", f"the group {name} has no fields", location
+            )
         known = self.groups.setdefault(entry, group)
         if replace(known, counter=counter) != group:
             text = f"another group, at {known.location}, has entries called {entry}"

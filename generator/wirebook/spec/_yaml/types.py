@@ -8,7 +8,18 @@ from decimal import Decimal
 from typing import Any
 
 from ..findings import Location, Report, suggestion
-from ..model import UNRESOLVED, Clock, Code, CodeSet, Datatype, Kind, Spec, Spelling, Syntax, ValueType
+from ..model import (
+    UNRESOLVED,
+    Clock,
+    Code,
+    CodeSet,
+    Datatype,
+    Kind,
+    Spec,
+    Spelling,
+    Syntax,
+    ValueType,
+)
 from ..values import misfit, unpadded
 from .language import MAX_SIZE
 from .nodes import Invalid, Map, Remove, to_integer, where

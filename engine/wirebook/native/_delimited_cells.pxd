@@ -1,0 +1,152 @@
+# Reads one cell of delimited text, as the generated `_cells.py` does, or returns False.
+# It takes only plain spellings: no blanks around, no decimal comma, no code's name in another case.
+
+from libc.stdint cimport int64_t, uint8_t, uint64_t
+from libc.string cimport memchr, memcmp
+
+from wirebook.native._numbers cimport compare_numbers
+from wirebook.native._record cimport (
+    ABSENT, BOOL_FIELD, COMPACT_TIME, CONSTANT, DECIMAL_FIELD, INT_FIELD, POWERS_OF_TEN, TEXT_FIELD,
+    Field, Member, Value, apply_null, in_range, load_little, same_value, set_int, set_text,
+)
+from wirebook.native._text cimport parse_decimal, parse_int, parse_scientific
+
+cdef struct Word:
+    Value text
+    Value meaning
+
+cdef struct Cell:
+    const Member* member
+    const Field* field
+    bint needed        # a row that leaves it empty is declined
+    bint demanded      # Python refuses such a row too, since there is no default
+    bint identifier
+    bint only_words    # text that is none of them may be one in another case
+    bint ordinary      # an integer that needs no further check
+    int word_count
+    Word* words
+    int sentinel_count
+    Value* sentinels
+    bint holds_tags
+    # A list. Each is 0 if there is no such mark.
+    char opening
+    char closing
+    char separator
+    char between
+
+
+cdef inline bint _eight_digits(const char* data, uint64_t* number) noexcept nogil:
+    cdef uint64_t word = load_little(data) ^ 0x3030303030303030ULL
+    if (word | (word + 0x7676767676767676ULL)) & 0x8080808080808080ULL:
+        return False
+    word = (word * 10 + (word >> 8)) & 0x00FF00FF00FF00FFULL
+    word = (word * 100 + (word >> 16)) & 0x0000FFFF0000FFFFULL
+    number[0] = number[0] * 100000000 + ((word * 10000 + (word >> 32)) & 0xFFFFFFFFULL)
+    return True
+
+
+cdef inline bint _short_natural(const char* data, size_t size, Value* value) noexcept nogil:
+    """Up to 18 digits, eight at a time: most of a row's bytes are timestamps."""
+    cdef uint64_t number = 0
+    cdef uint8_t digit
+    if size > 18:
+        return False
+    while size >= 8:
+        if not _eight_digits(data, &number):
+            return False
+        data += 8
+        size -= 8
+    while size:
+        digit = <uint8_t>(data[0] - 48)
+        if digit > 9:
+            return False
+        number = number * 10 + digit
+        data += 1
+        size -= 1
+    set_int(value, <int64_t>number)
+    return True
+
+
+cdef inline bint _word(const Cell* cell, const char* data, size_t size, Value* value) noexcept nogil:
+    cdef const Word* word = cell.words
+    for _ in range(cell.word_count):
+        if word.text.size == size and word.text.data[0] == data[0]:
+            if size == 1 or memcmp(word.text.data, data, size) == 0:
+                value[0] = word.meaning
+                return True
+        word += 1
+    return False
+
+
+cdef inline bint _is_sentinel(const Cell* cell, Value* value) noexcept nogil:
+    cdef int i
+    for i in range(cell.sentinel_count):
+        if compare_numbers(value, &cell.sentinels[i]) == 0:
+            value.tag = ABSENT
+            return True
+    return False
+
+
+cdef inline bint _integer(const Cell* cell, const char* data, size_t size, Value* value) noexcept nogil:
+    cdef const Field* field = cell.field
+    if not parse_int(data, size, value):
+        if not parse_decimal(data, size, value):
+            return not _looks_numeric(data) and _word(cell, data, size, value)
+        # 1.000 may be a thousand.
+        if field.scale > 0 or value.scale == 3 or value.scale > 18:
+            return False
+        if value.number % POWERS_OF_TEN[value.scale]:
+            return _is_sentinel(cell, value) or field.also_decimal
+        set_int(value, value.number // POWERS_OF_TEN[value.scale])
+    if _is_sentinel(cell, value):
+        return True
+    if not in_range(field, value):
+        return False
+    apply_null(field, value)
+    return True
+
+
+cdef inline bint _looks_numeric(const char* data) noexcept nogil:
+    return c'+' <= data[0] <= c'9'
+
+
+cdef inline bint _text(const Cell* cell, const char* data, size_t size, Value* value) noexcept nogil:
+    if cell.word_count and _word(cell, data, size, value):
+        return True
+    if cell.only_words or not (32 < <uint8_t>data[0] < 127 and 32 < <uint8_t>data[size - 1] < 127):
+        return False
+    if _looks_numeric(data):
+        if size > 4 and data[size - 3] == c'+' and data[size - 4] == c'E':
+            return False
+        if cell.identifier and memchr(data, c'.', size) != NULL:
+            return False
+        if cell.field.syntax == COMPACT_TIME and size == 5:
+            return False
+    set_text(value, data, size)
+    return True
+
+
+cdef inline bint _uncommon(const Cell* cell, const char* data, size_t size, Value* value) noexcept nogil:
+    cdef int kind = cell.field.kind
+    if kind == INT_FIELD:
+        return _integer(cell, data, size, value)
+    if kind == DECIMAL_FIELD:
+        if not parse_scientific(data, size, value):
+            return not _looks_numeric(data) and _word(cell, data, size, value)
+        _is_sentinel(cell, value)
+        return 0 <= value.scale < 64  # with a positive exponent, it may have lost digits
+    return kind == TEXT_FIELD and _text(cell, data, size, value)
+
+
+cdef inline bint read_cell(const Cell* cell, const char* data, size_t size, Value* value) noexcept nogil:
+    """A cell that is not empty, and not a list."""
+    cdef int kind = cell.field.kind
+    if cell.ordinary and _short_natural(data, size, value):
+        return True
+    if kind == DECIMAL_FIELD and not cell.sentinel_count and parse_decimal(data, size, value):
+        pass
+    elif not (_word(cell, data, size, value) if kind == BOOL_FIELD else _uncommon(cell, data, size, value)):
+        return False
+    if value.tag == ABSENT:
+        return not cell.needed
+    return cell.member.presence != CONSTANT or same_value(value, &cell.member.constant)
