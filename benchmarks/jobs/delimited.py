@@ -71,10 +71,14 @@ def _plain_books(table: Any) -> dict[int, Any]:
     names = ["Code", *delta, "OverlapRefresh_BidLimits", "OverlapRefresh_AskLimits"]
     books: dict[int, Any] = {}
     for batch in table.select(names).to_batches():
-        for code, action, level, price, size, *limits in zip(*batch.to_pydict().values(), strict=True):
+        for code, action, level, price, size, *limits in zip(
+            *batch.to_pydict().values(), strict=True
+        ):
             if action is None:
                 entries = (text[1:-1].split("][") if text else [] for text in limits)
-                books[code] = [[list(map(Decimal, e.split(",")[:2])) for e in each] for each in entries]
+                books[code] = [
+                    [list(map(Decimal, e.split(",")[:2])) for e in each] for each in entries
+                ]
                 continue
             side = books[code][1 - action % 2]
             if action in (3, 4):

@@ -68,5 +68,7 @@ def _rows(instruments: int) -> Iterator[str]:
             action, cents = 9, side[-1] + 4 * away
             side[level:] = [*side[level + 1 :], cents]
         change = f"{action + is_ask},{level},{cents / 100},{draw(1, 9000)},{draw(1, 30)}"
-        tags = f"{time},,{draw(1, 99)},{cents / 100},{draw(10**8)},,,1," if not draw(20) else "," * 8
+        tags = (
+            f"{time},,{draw(1, 99)},{cents / 100},{draw(10**8)},,,1," if not draw(20) else "," * 8
+        )
         yield f"{code},0,{times},{change},{'false' if draw(10) else 'true'},{tags}{',' * 16}\n"

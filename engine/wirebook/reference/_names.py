@@ -39,7 +39,9 @@ def parse_file_name(format: ModuleType, path: str | os.PathLike[str]) -> FileNam
         f"({_DATE if piece == 'date' else '.+?'})" if position % 2 else re.escape(piece)
         for position, piece in enumerate(pieces)
     )
-    match = re.fullmatch(pattern + r"(?:\.gz|\.zst)?", PurePath(path).name, re.IGNORECASE | re.ASCII)
+    match = re.fullmatch(
+        pattern + r"(?:\.gz|\.zst)?", PurePath(path).name, re.IGNORECASE | re.ASCII
+    )
     if match is None:
         return None
     parts = dict(zip(pieces[1::2], match.groups(), strict=True))

@@ -72,7 +72,9 @@ class TickTable:
             if band := _BAND.fullmatch(line.strip()):
                 bands.append(TickBand(band[2], band[3], inclusive=band[1] == ">="))
             elif line.strip():
-                raise ValueError(f"line {number}: expected a band like '>= 10 : 0.05', got {line!r}")
+                raise ValueError(
+                    f"line {number}: expected a band like '>= 10 : 0.05', got {line!r}"
+                )
         return cls(bands, id=id, description=description)
 
     def increment(self, price: Amount) -> Decimal | None:

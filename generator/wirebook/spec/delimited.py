@@ -72,6 +72,8 @@ def check_delimited(messages: Sequence[Message], encoding: Encoding, report: Rep
                     text = f"{who} {message.name} have {likeness}"
                     report.error("ambiguous-messages", text, message.location)
             seen[signature].append(message)
+    if messages and all(message.starts for message in messages):
+        report.error("no-messages", "no message is a row: each has a start", encoding.location)
     if not dialect.header:
         _check_type_place(messages, encoding, report)
     if dialect.terminator == dialect.delimiter or dialect.delimiter in ".+-":
@@ -97,7 +99,7 @@ def _signatures(
             report.error("unsupported", text, message.location)
         also = "" if message.type is None else " and the same type"
         for form in row_forms(message):
-            yield (message.type, len(form)), f"{len(form)} cells{also}"
+            yield (message.type, len(form)), f"{len(form)} cell{'s' * (len(form) > 1)}{also}"
     else:
         owners: dict[tuple[str, bool], Slot] = {}
         for slot in slots:
