@@ -38,10 +38,6 @@ def cellwise(change):
     return [[change(cell) for cell in row] for row in ROWS]
 
 
-def dicts(data):
-    return [mbl.to_dict(message) for message in mbl.read(data)]
-
-
 VARIANTS = {
     "gzip": gzip.compress(CLEAN),
     "mark": CLEAN.decode().encode("utf-8-sig"),
@@ -66,7 +62,7 @@ VARIANTS = {
 
 @pytest.mark.parametrize("name", VARIANTS)
 def test_the_same_messages(either_path, name):
-    assert dicts(VARIANTS[name]) == dicts(CLEAN)
+    assert list(mbl.read(VARIANTS[name])) == list(mbl.read(CLEAN))
 
 
 def test_the_example_s_values(either_path):
