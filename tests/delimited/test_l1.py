@@ -90,7 +90,9 @@ def test_trading_status_follows_fix(cell, name):
 
 
 def test_a_row_is_one_message_even_with_false_in_the_other_s_flags(either_path):
-    [message] = l1.read(csv_of(trade(1, 1) | {"TCC_Flags_IsCorrection": "False", "TCC_Flags_IsFromVenue": 0}))
+    [message] = l1.read(
+        csv_of(trade(1, 1) | {"TCC_Flags_IsCorrection": "False", "TCC_Flags_IsFromVenue": 0})
+    )
     assert (type(message), message.extra) == (l1.TradeEvent, None)
     with pytest.raises(l1.DecodeError, match="line 2.*LastPrice.*OriginalTrade_Price.*both"):
         list(l1.read(csv_of(trade(1, 1) | amendment(1, 1))))

@@ -3,6 +3,7 @@
 
 from __future__ import annotations
 
+
 from ._base import Message, UnknownMessage
 from ._encode import cells_in_order, remark_line, row_line
 from ._parsing import choose_direction, choose_framing

@@ -51,7 +51,8 @@ class Collector:
 
 def new_collector() -> Any:
     """A sink whose `take` gives the messages so far."""
-    return core().ObjectSink(table()) if scans_natively() else Collector()
+    # Small batches are still in the processor's cache when the caller gets to them.
+    return core().ObjectSink(table(), batch_size=256) if scans_natively() else Collector()
 
 
 def choose(what: str, name: str | None, names: list[str]) -> int:

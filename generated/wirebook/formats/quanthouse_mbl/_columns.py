@@ -126,7 +126,7 @@ class Columns:
         filled = [n for n, text in enumerate(row) if text and self._owners[n]]
         fitting = self._fitting(filled)
         if not fitting:  # some writers put false, not nothing, in the flags of other messages
-            unset = [n for n in filled if row[n].casefold() == "false"]
+            unset = [n for n in filled if any(form.is_false(n, row[n]) for form in self.forms)]
             fitting = self._fitting([n for n in filled if n not in unset])
             for column in unset:
                 if len(fitting) == 1 and fitting[0].slots[column] == UNUSED:

@@ -3,6 +3,8 @@
 
 from __future__ import annotations
 
+from functools import lru_cache
+
 from ._base import DecodeError, Message, UnknownMessage, Violation, unwritable
 from ._cells import cells_of
 from ._columns import Columns, column_of
@@ -69,13 +71,23 @@ class Encoder:
 
 
 def _known_columns() -> dict[str, str]:
-    """The spec's columns and listed tags, by their folded names."""
+    """The spec's columns and listed tags, by key."""
     names = []
     for number in row_messages(None):
         for cell in cells_of(record_at(number)):
             tags = cell.field.record.members[0].field.code_names if cell.holds_tags else [""]
             names += [column_of(cell, tag) for tag in tags]
-    return {folded(name): name for name in names}
+    return {_key(name): name for name in names}
+
+
+@lru_cache(maxsize=4096)
+def _key(column: str) -> str:
+    """The same for every name and spelling of one column."""
+    for number in row_messages(None):
+        for cell in cells_of(record_at(number)):
+            if not cell.holds_tags and folded(column) in map(folded, cell.entry["columns"]):
+                return folded(column_of(cell))
+    return folded(column) or column
 
 
 class _Rows:
@@ -108,15 +120,15 @@ class _Rows:
         row_line(list(cells.values()), name)
         filled = {column: text for column, text in cells.items() if text}
         for column in filled:
-            self._header.setdefault(folded(column), column)
-        self._waiting.append({folded(column): text for column, text in filled.items()})
+            self._header.setdefault(_key(column), column)
+        self._waiting.append({_key(column): text for column, text in filled.items()})
 
     def _check_reading(self, record: Record, cells: dict[str, str]) -> None:
         key = (record.direction, *cells)
         if key not in self._readers:
             if len(self._readers) > 256:
                 self._readers.clear()
-            header = {**_known_columns(), **{folded(column): column for column in cells}}
+            header = {**_known_columns(), **{_key(column): column for column in cells}}
             names = [*cells, *(name for name in header.values() if name not in cells)]
             reader = Columns(DELIMITER, names, record.direction)
             reader.check()

@@ -42,6 +42,10 @@ class Form:
     def place(self, column: int) -> str:
         return f"column {column + 1}" + (f", {self.titles[column]}" if self.titles else "")
 
+    def is_false(self, column: int, text: str) -> bool:
+        slot = self.slots[column]
+        return slot >= 0 and self.cells[slot].words.get(text) is False
+
     def read(self, row: list[str], habits: Habits) -> Message:
         """The row's message. The error lists every cell at fault."""
         values: dict[int, Any] = {}

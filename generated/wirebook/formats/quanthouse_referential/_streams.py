@@ -72,21 +72,30 @@ def read(
     on_notice: OnNotice | None = None,
 ) -> Iterator[Message]:
     """Streams the messages of a path, bytes or a binary file, which may be compressed."""
-    decoder = Decoder(framing=framing, direction=direction, on_error=on_error, on_notice=on_notice)
-    return chain.from_iterable(_batches(decoder, source))
+    parser = Parser(
+        framing=framing,
+        direction=direction,
+        on_error=on_error,
+        on_notice=on_notice,
+        name=_files.name_of(source),
+    )
+    return chain.from_iterable(_batches(parser, source))
 
 
-def _batches(decoder: Decoder, source: _files.Source) -> Iterator[list[Message]]:
-    parser = decoder._parser
-    parser.name = _files.name_of(source)
-    for chunk in _files.chunks(source):
-        yield decoder.feed(chunk)
-        if parser.failure:
-            raise parser.failure
-    parser.end()
-    yield decoder._drain()
-    if parser.failure:
-        raise parser.failure
+def _batches(parser: Parser, source: _files.Source) -> Iterator[list[Message]]:
+    sink = new_collector()
+    for chunk in chain(_files.chunks(source), [None]):
+        if chunk is None:
+            parser.end()
+        else:
+            parser.push(chunk)
+        try:
+            while parser.drain(sink):
+                yield sink.take()
+        except DecodeError:
+            yield sink.take()
+            raise
+        yield sink.take()
 
 
 def write(
