@@ -30,7 +30,7 @@ messages:
   FormatVersion:
     starts: "!BOOKMAP_FORMAT_V"
     doc: The first line of a file.
-    fields: {version: int}
+    fields: {version: {type: int, min: 1, max: 1}}
     require: {that: version == 1, else: "version {version} is not supported; expected 1"}
   Option:
     starts: "!"

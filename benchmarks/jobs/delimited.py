@@ -75,7 +75,9 @@ def _plain_books(table: Any) -> dict[int, Any]:
             *batch.to_pydict().values(), strict=True
         ):
             if action is None:
-                entries = (text[1:-1].split("][") if text else [] for text in limits)
+                entries: list[list[str]] = [
+                    text[1:-1].split("][") if text else [] for text in limits
+                ]
                 books[code] = [
                     [list(map(Decimal, e.split(",")[:2])) for e in each] for each in entries
                 ]

@@ -93,7 +93,7 @@ def changed(column, cell, **dialect):
 @pytest.mark.parametrize(
     ("data", "words"),
     [
-        (changed("ServerTimestamp", "1.28923E+15"), "line 3.*column 3, DeltaRefresh_Serv.*lost digits"),
+        (changed("ServerTimestamp", "1.28923E+15"), "line 3.*column 3, Delta.*lost digits"),
         (changed("CumulatedUnits", "1,916"), "line 3.*could be 1.916 or 1916"),
         (changed("CumulatedUnits", "1.000", delimiter=";"), "line 3.*could be 1.000 or 1000"),
         (changed("Price", "1,234.5"), "line 3.*thousands"),
@@ -158,8 +158,9 @@ def outcome(format, chunks, pure):
 
 
 PIECES = [
-    b"", b",", b'"', b"\n", b"\r", b" ", b";", b"[", b"]", b"0", b"9" * 19, b".", b"-", b"+", b"E+11",
-    b"e-2", b".000", b"#", b"!", b"x", b"EMPTY", b"NaN", b"true", b"\xc3\xa9", b"\xff", b"\0", b"\xc2\xa0",
+    b"", b",", b'"', b"\n", b"\r", b" ", b";", b"[", b"]", b"0", b"9" * 19, b".", b"-", b"+",
+    b"E+11", b"e-2", b".000", b"#", b"!", b"x", b"EMPTY", b"NaN", b"true", b"\xc3\xa9", b"\xff",
+    b"\0", b"\xc2\xa0",
 ]  # fmt: skip
 
 

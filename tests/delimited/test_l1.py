@@ -62,13 +62,19 @@ def test_the_columns_of_a_real_trades_file_are_all_known(shared):
     [
         (amendment(10, 1, "A", Flags_IsCorrection=0), 3, 20),
         (amendment(20, 3), 1, 10),
-        (amendment(20, 3, "B", Flags_IsCorrection=1, CorrectedTrade_Price=30, CorrectedTrade_Quantity=1), 2, 20),
+        (
+            amendment(
+                20, 3, "B", Flags_IsCorrection=1, CorrectedTrade_Price=30, CorrectedTrade_Quantity=1
+            ),
+            2,
+            20,
+        ),
         (amendment(20, 3, Flags_IsCorrection="TRUE", CorrectedTrade_Price=30), 4, 25),
         (amendment(10, 1, "A", Flags_IsCurrentSession="false"), 4, 17.5),
         (trade("999999.999", 4), 8, 17.5),
         (event(LastPrice=99, Flags_Close="true"), 4, 17.5),
     ],
-)  # fmt: skip
+)
 def test_what_changes_the_tape(change, volume, vwap):
     book = book_of(trade(10, 1, "A"), trade(20, 3, "B"), change)
     assert (book.volume, book.vwap) == (volume, vwap)
@@ -83,8 +89,13 @@ def test_empty_resets_a_side_whose_price_is_left_standing(empty):
 
 @pytest.mark.parametrize(
     ("cell", "name"),
-    [("10", "MarketOnCloseImbalanceSell"), ("12", "NoMarketImbalance"), ("21.0", "PreOpen"), ("cross", "Cross")],
-)  # fmt: skip
+    [
+        ("10", "MarketOnCloseImbalanceSell"),
+        ("12", "NoMarketImbalance"),
+        ("21.0", "PreOpen"),
+        ("cross", "Cross"),
+    ],
+)
 def test_trading_status_follows_fix(cell, name):
     assert book_of(event(Values_TradingStatus=cell)).status == name
 

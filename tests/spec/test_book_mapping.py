@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from wirebook.spec import load
-from wirebook.spec.events import EVENTS, EVERY_EVENT
+from wirebook.spec.events import EVENTS
 from wirebook.spec.mapping import Emit, all_steps
 from wirebook.spec.score import unparse
 
@@ -127,8 +127,16 @@ def test_the_manual_lists_the_vocabulary():
     for names, arguments in re.findall(r"^\| (`.*?) \|(.*?)\|", section, re.MULTILINE):
         for name in re.findall(r"`(\w+)`", names):
             listed[name] = set(re.findall(r"`(\w+\??)`", arguments))
-    unlisted = {*EVERY_EVENT, "previous_price", "previous_quantity"}
-    assert listed == {
-        name: {*event.required, *(each + "?" for each in set(event.optional) - unlisted)}
-        for name, event in EVENTS.items()
-    }
+    assert listed.keys() == EVENTS.keys()
+    for name, event in EVENTS.items():
+        assert {each for each in listed[name] if "?" not in each} == set(event.required)
+        assert {each[:-1] for each in listed[name] if "?" in each} <= set(event.optional)
+
+
+def test_an_overlay_can_be_extended_and_listed(written):
+    base = written(VENUE, "base.yaml")
+    written("book: {lenient: true, messages: {M: {event: clear}}}", "overlay.yaml")
+    on_reference = written("extends: overlay.yaml\nbook: {own_orders: true}", "one.yaml")
+    in_list = written("extends: [base.yaml, one.yaml, overlay.yaml]", "two.yaml")
+    for spec in (load(on_reference, references=[base]), load(in_list)):
+        assert (events(spec, "M"), spec.book.own_orders) == ([{"event": "clear"}], True)

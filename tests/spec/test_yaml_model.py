@@ -168,7 +168,10 @@ ONE = TYPED + "messages: {A: {type: 1}}\n"
         (TYPED + "messages: {A: {type: 1, fields: {a: text}}}", "needs-length"),
         (TYPED + "directions: [up]\nmessages: {A: {type: 1, direction: in}}", "dangling-reference"),
         (TYPED + "framing: soupbintcp\nmessages: {A: {type: 1, direction: in}}", "bad-direction"),
-        ("encoding: binary\nmessages: {A: {fields: {a: u8}}, B: {fields: {b: u8}}}", "ambiguous-messages"),
+        (
+            "encoding: binary\nmessages: {A: {fields: {a: u8}}, B: {fields: {b: u8}}}",
+            "ambiguous-messages",
+        ),
         (
             "encoding: {kind: binary, discriminator: t}\n"
             "messages: {A: {type: 1, fields: {t: u8}}, B: {type: 2, fields: {a: u8, t: u8}}}",
@@ -184,7 +187,7 @@ ONE = TYPED + "messages: {A: {type: 1}}\n"
         ("messages: {A: {}}\nframing: none", "bad-value"),
         ("title: Nothing", "no-messages"),
     ],
-)  # fmt: skip
+)
 def test_faults_of_the_whole(faults, text, rule):
     assert [each.rule for each in faults(text)] == [rule]
 

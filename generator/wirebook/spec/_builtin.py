@@ -21,3 +21,8 @@ def builtin_specs() -> dict[str, Path]:
 def builtin_framings() -> dict[str, Path]:
     """The names of the built-in framings, and their files."""
     return _by_stem("framings")
+
+
+def by_name() -> dict[str, Path]:
+    """The files that a bare name may stand for: formats, and overlays for other specs."""
+    return _by_stem("overlays") | builtin_specs()

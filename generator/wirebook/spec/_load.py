@@ -8,12 +8,12 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypeAlias
 
-from ._builtin import DOCUMENT_SUFFIXES, builtin_specs
+from ._builtin import DOCUMENT_SUFFIXES, by_name
 from ._encodings import default_kind, encoded
 from ._subset import subset
 from ._yaml import language
 from ._yaml.build import build
-from ._yaml.extending import is_file, over_model, read_file, read_layers
+from ._yaml.extending import Chain, is_file, merged, read_chain
 from ._yaml.framing import with_framings
 from .findings import Finding, Location, Report, SpecError
 from .fit import check_fit
@@ -128,7 +128,7 @@ def _with_layout_faults_as_errors(report: Report) -> Report:
 
 def _located(source: Source) -> Path:
     path = Path(source)
-    return path if is_file(path) else builtin_specs().get(str(source), path)
+    return path if is_file(path) else by_name().get(str(source), path)
 
 
 def _read(
@@ -137,29 +137,21 @@ def _read(
     """The model of a file. That of an Orchestra document has no encoding yet."""
     if path.suffix.lower() in DOCUMENT_SUFFIXES:
         return _read_document(path, references, report)
-    tree = read_file(path, report)
-    base = None
-    overlays = bool(references) and "extends" not in tree and not _defines_messages(tree)
-    if overlays and isinstance(references[0], Spec):
-        layers, base = over_model(path, tree, report), references[0]
-    else:
-        first = references[0] if overlays else None
-        under = None if first is None or isinstance(first, Spec) else _located(first)
-        layers = read_layers(path, tree, report, under)
-        if layers.document:
-            base = _read_document(layers.document, references[overlays:], report)
-    checked = language.SPEC.check(layers.tree, path.name, report)
-    name = path.stem
-    if overlays:
-        name = base.name if base else layers.sources[1].stem
-    sources = (*map(str, layers.sources), *(base.sources if base else ()))
-    return build(checked, base, name, sources, kind, report)
-
-
-def _defines_messages(tree: dict[str, Any]) -> bool:
-    messages = tree.get("messages")
-    entries = messages.values() if isinstance(messages, dict) else ()
-    return any(isinstance(entry, dict) and "fields" in entry for entry in entries)
+    chain = read_chain(path, report)
+    base, name = None, path.stem
+    if references and not chain.has_messages:  # it is an overlay for whatever it is given
+        first, *references = references
+        if isinstance(first, Spec):
+            base, name = first, first.name
+        else:
+            under = read_chain(_located(first), report)
+            chain = Chain(under.layers | chain.layers, under.documents)
+            name = "" if under.documents and not under.layers else _located(first).stem
+    if chain.documents:
+        base = _read_document(chain.documents[0], references, report)
+    tree = merged(chain, report, over_model=base is not None)
+    sources = (*map(str, reversed(chain.layers)), *(base.sources if base else ()))
+    return build(language.SPEC.check(tree, path.name, report), base, name, sources, kind, report)
 
 
 def _read_document(path: Path, references: Sequence[Source | Spec], report: Report) -> Spec:

@@ -107,7 +107,7 @@ def _signatures(
                 first = owners.setdefault((_folded(name), holds_tags(slot)), slot)
                 if first is not slot:
                     text = f"{first.name} and {slot.name} both have the column {name!r}"
-                    report.error("duplicate-column", text, slot.member.location)
+                    report.error("duplicate-member", text, slot.member.location)
                 elif not _folded(name) and not holds_tags(slot):
                     text = f"the column of {slot.name} needs a letter or a digit in its name"
                     report.error("bad-value", text, slot.member.location)

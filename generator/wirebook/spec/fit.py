@@ -36,7 +36,6 @@ RULES = {
     "bad-discriminator": "The discriminator is missing, or not at one place with one type.",
     "bad-code-value": "A code does not fit its type.",
     "bad-constant": "A constant, a default or a message's type does not fit its field.",
-    "duplicate-column": "In delimited text, two members of a message have one column.",
     "missing-tag": "In tag=value, a field or a group's counter has no tag.",
     "unsupported": "The encoding has no way to write this.",
 }

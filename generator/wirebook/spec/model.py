@@ -102,7 +102,7 @@ class ValueType:
     maximum: Decimal | None = None
     min_length: int | None = None
     max_length: int | None = None
-    spelling: Spelling = Spelling()
+    spelling: Spelling = field(default=Spelling(), compare=False)  # Orchestra cannot state it
 
     @property
     def has_absent(self) -> bool:

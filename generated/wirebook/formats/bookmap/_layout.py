@@ -21,7 +21,7 @@ LAYOUT_JSON = r"""
   ],
   "framings": [],
   "fields": [
-    {"name": "version", "attribute": "version", "kind": "int"},
+    {"name": "version", "attribute": "version", "kind": "int", "min": "1", "max": "1"},
     {"name": "name", "attribute": "name", "kind": "text", "charset": "utf-8"},
     {"name": "text", "attribute": "text", "kind": "text", "charset": "utf-8"},
     {"name": "message_type", "attribute": "message_type", "kind": "text", "size": 1, "charset": "utf-8"},

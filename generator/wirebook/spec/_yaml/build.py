@@ -32,7 +32,7 @@ def build(
     kind: str | None,
     report: Report,
 ) -> Spec:
-    """The spec, in the encoding `kind` if that is given."""
+    """The spec, in the encoding `kind` if that is given. With no `name`, it has the base's."""
     spec = base or Spec(name=name)
     stated: Map = tree.get("encoding", Map())
     own_kind = stated.text("kind") or (spec.encoding.kind if spec.encoding else None)
@@ -59,7 +59,7 @@ def build(
             report.error("duplicate-name", text, group.location)
     spec = replace(
         spec,
-        name=tree.text("name") or name,
+        name=tree.text("name") or name or spec.name,
         sources=sources,
         title=tree.text("title") or spec.title,
         version=tree.text("version") or spec.version,

@@ -2,24 +2,29 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from .._builtin import DOCUMENT_SUFFIXES, builtin_specs
+from .._builtin import DOCUMENT_SUFFIXES, by_name
 from ..findings import Finding, Location, Report, SpecError, suggestion
-from .nodes import Map, Remove, Text, placed, read, where
+from .nodes import Items, Map, Remove, Text, placed, read, where
 
 MAX_CHAIN = 16
 
 
 @dataclass
-class Layers:
-    """A file merged over those that it extends. `document` is the Orchestra file at the bottom."""
+class Chain:
+    """YAML files, each after those that it extends, and the Orchestra file under them, if any."""
 
-    tree: Map
-    sources: list[Path]
-    document: Path | None = None
+    layers: dict[Path, Map] = field(default_factory=dict)
+    documents: list[Path] = field(default_factory=list)
+
+    @property
+    def has_messages(self) -> bool:
+        sections = (tree.get("messages") for tree in self.layers.values())
+        entries = (entry for each in sections if isinstance(each, Map) for entry in each.values())
+        return bool(self.documents) or any(isinstance(e, Map) and "fields" in e for e in entries)
 
 
 def read_file(path: Path, report: Report) -> Map:
@@ -36,46 +41,54 @@ def read_file(path: Path, report: Report) -> Map:
     return tree
 
 
-def read_layers(path: Path, tree: Map, report: Report, base: Path | None = None) -> Layers:
-    """Merges `tree`, which was read from `path`, over `base` or else over what it extends."""
-    trees, sources = [tree], [path]
-    document = None
-    while target := base or _extended(trees[-1], sources):
-        base = None
-        if target.suffix.lower() in DOCUMENT_SUFFIXES:
-            document = target
-            break
-        sources.append(target)
-        trees.append(read_file(target, report))
-    merger = _Merger(report, over_document=document is not None)
-    merged = Map()
-    for layer in reversed(trees):
-        merged.pop("name", None)
-        merged = merger.merge(merged, layer, ())
-    return Layers(merged, sources, document)
+def read_chain(path: Path, report: Report) -> Chain:
+    """The file at `path`, and all that it extends."""
+    chain = Chain()
+    _follow(path, (), chain, report)
+    return chain
 
 
-def over_model(path: Path, tree: Map, report: Report) -> Layers:
-    """`tree`, to be laid over a spec that is already loaded."""
-    return Layers(_Merger(report, over_document=True).merge(Map(), tree, ()), [path])
+def _follow(path: Path, above: tuple[Path, ...], chain: Chain, report: Report) -> None:
+    if path.suffix.lower() in DOCUMENT_SUFFIXES:
+        chain.documents.append(path)
+        return
+    tree = read_file(path, report)
+    names = tree.get("extends", Items())
+    for name in names if isinstance(names, Items) else [names]:
+        if not isinstance(name, Text) or not name:
+            continue  # the check of shapes reports it
+        target = _extended(name, (*above, path))
+        if len(above) + len(chain.layers) >= MAX_CHAIN:
+            raise _fatal("too-large", f"extends may take in {MAX_CHAIN} files", name.location)
+        if not any(target.samefile(read) for read in (*chain.layers, *chain.documents)):
+            _follow(target, (*above, path), chain, report)
+        if len(chain.documents) > 1:
+            text = "a spec extends one Orchestra file; give the others as references"
+            raise _fatal("bad-value", text, name.location)
+    chain.layers[path] = tree
 
 
-def _extended(tree: Map, sources: list[Path]) -> Path | None:
-    name = tree.get("extends")
-    if not isinstance(name, Text) or not name:
-        return None  # the check of shapes reports anything else
+def _extended(name: Text, sources: tuple[Path, ...]) -> Path:
     folder = sources[-1].parent
-    target = folder / name if is_file(folder / name) else builtin_specs().get(name)
+    target = folder / name if is_file(folder / name) else by_name().get(name)
     if target is None:
-        known = [*builtin_specs(), *(each.name for each in folder.glob("*.*"))]
+        known = [*by_name(), *(each.name for each in folder.glob("*.*"))]
         text = f"there is no file or built-in format {str(name)!r}{suggestion(name, known)}"
         raise _fatal("dangling-reference", text, name.location)
     if any(target.samefile(source) for source in sources):
         chain = " -> ".join(source.name for source in (*sources, target))
         raise _fatal("cycle", f"a spec extends itself: {chain}", name.location)
-    if len(sources) >= MAX_CHAIN:
-        raise _fatal("too-large", f"extends may chain {MAX_CHAIN} files", name.location)
     return target
+
+
+def merged(chain: Chain, report: Report, *, over_model: bool) -> Map:
+    """One tree. `over_model` says that a spec which is already loaded lies under it."""
+    merger = _Merger(report, over_model)
+    tree = Map()
+    for layer in chain.layers.values():
+        tree.pop("name", None)
+        tree = merger.merge(tree, layer, ())
+    return tree
 
 
 def is_file(path: Path) -> bool:
@@ -104,7 +117,7 @@ def _is_replaced_whole(path: tuple[str, ...]) -> bool:
     return _holds_members(path[:-1])
 
 
-def _may_be_in_document(path: tuple[str, ...]) -> bool:
+def _may_be_in_model(path: tuple[str, ...]) -> bool:
     match path:
         case ("messages", _) | ("messages", _, "fields", _) | ("codes", _, "values", _):
             return True
@@ -114,7 +127,7 @@ def _may_be_in_document(path: tuple[str, ...]) -> bool:
 @dataclass
 class _Merger:
     report: Report
-    over_document: bool
+    over_model: bool
 
     def merge(self, base: Map, over: Map, path: tuple[str, ...]) -> Map:
         result: Map = placed(Map(base), over.location)
@@ -132,13 +145,13 @@ class _Merger:
             elif isinstance(value, Text) and value.blank and isinstance(old, Map):
                 continue
             result[key] = value
-            if _holds_members(path) and isinstance(value, Map) and not self.over_document:
+            if _holds_members(path) and isinstance(value, Map) and not self.over_model:
                 result = self.moved(result, key, value.pop("after", None))
         return result
 
     def remove(self, mapping: Map, marker: Remove, path: tuple[str, ...]) -> None:
         key = path[-1]
-        if self.over_document and _may_be_in_document(path):
+        if self.over_model and _may_be_in_model(path):
             mapping[key] = marker
         elif key in mapping:
             del mapping[key]

@@ -289,7 +289,9 @@ SPEC = Record(
         "title": Key(TEXT, "The format's name in full."),
         "version": Key(TEXT, "The format's version."),
         **DOC,
-        "extends": Key(NAME, "A YAML or Orchestra file, or a built-in format's name."),
+        "extends": Key(
+            Many(NAME), "YAML files, an Orchestra file, or built-in names; later ones win."
+        ),
         "encoding": Key(ENCODING, "How messages become bytes."),
         "framing": Key(
             Many(Either(lambda: [(is_mapping, FRAMING), (otherwise, NAME)])),
