@@ -5,9 +5,9 @@ import jsonschema
 import pytest
 from markdown_it import MarkdownIt
 
+from tests.cli import wirebook
 from tests.documents.writing import write
 from wirebook.check import check, diff
-from wirebook.cli import main
 from wirebook.emit import load_format
 from wirebook.export import to_json_schema, to_markdown, to_orchestra
 from wirebook.export._pages import refreshed
@@ -91,6 +91,23 @@ def validator(name):
     return jsonschema.Draft202012Validator(schema)
 
 
+def assert_samples_pass(name):
+    decoded = wirebook("decode", "-", "-f", name, stdin=wirebook("sample", "-f", name).raw)
+    assert (decoded.status, bool(decoded.json)) == (0, True)
+    schema = validator(name)
+    for line in decoded.json:
+        schema.validate(line)
+
+
+@pytest.mark.parametrize("name", builtin_specs())
+def test_decoded_samples_pass_the_json_schema(name):
+    assert_samples_pass(name)
+
+
+def test_decoded_fix_passes_the_json_schema(shared):
+    assert_samples_pass(shared / "data/orchestra/FIXTSession.xml")
+
+
 @pytest.mark.parametrize(
     ("name", "file"),
     [
@@ -150,12 +167,11 @@ def test_every_format_has_a_current_page():
         assert refreshed(page) == page, "run: python -m wirebook.export._pages docs/formats"
 
 
-def test_the_command_writes_a_file_but_never_over_the_spec(tmp_path, capsys):
+def test_the_command_writes_a_file_but_never_over_the_spec(tmp_path):
     out = tmp_path / "out.xml"
-    assert main(["export", "poe", "--to", "orchestra", "-o", str(out)]) == 0
+    assert wirebook("export", "poe", "--to", "orchestra", "-o", out).status == 0
     written = out.read_text()
     assert 'name="EnterOrder"' in written
-    assert main(["export", str(out), "--to", "markdown", "-o", str(out)]) == 2
+    assert wirebook("export", out, "--to", "markdown", "-o", out).status == 2
     assert out.read_text() == written
-    assert main(["export", "poe", "--to", "json-schema"]) == 0
-    assert "EnterOrder" in json.loads(capsys.readouterr().out)["$defs"]
+    assert "EnterOrder" in json.loads(wirebook("export", "poe", "--to", "json-schema").out)["$defs"]

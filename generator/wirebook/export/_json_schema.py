@@ -27,7 +27,7 @@ _UNKNOWN_MESSAGE: Schema = {
 
 def to_json_schema(spec: Spec) -> str:
     """The schema, in draft 2020-12."""
-    definitions = _Definitions()
+    definitions = _Definitions(_computed(spec))
     session = (message for framing in spec.framings for message in framing.messages)
     fields: dict[str, Schema] = {"UnknownMessage": _UNKNOWN_MESSAGE}
     for message in (*spec.messages, *session):
@@ -53,10 +53,20 @@ def to_json_schema(spec: Spec) -> str:
     return json.dumps(schema, indent=2) + "\n"
 
 
+def _computed(spec: Spec) -> set[str | None]:
+    """The names of what a FIX codec works out for itself, and so leaves out of a line."""
+    if spec.encoding is None or spec.encoding.kind not in ("tagvalue", "fix-json"):
+        return set()
+    lengths = {field.length_id for field in spec.fields} - {None}
+    names = (field.name for field in spec.fields if field.id in lengths)
+    return {"BeginString", "BodyLength", "CheckSum", spec.encoding.discriminator, *names}
+
+
 class _Definitions:
     """Each record and each field is defined once, and referred to."""
 
-    def __init__(self) -> None:
+    def __init__(self, computed: set[str | None]) -> None:
+        self._computed = computed
         self.schemas: dict[str, Schema] = {}
         self._records: dict[int, Schema] = {}
         self._fields: dict[int, Schema] = {}
@@ -80,7 +90,9 @@ class _Definitions:
             schema = {
                 "type": "object",
                 "properties": properties,
-                "required": list(dict.fromkeys(required)),
+                "required": [
+                    name for name in dict.fromkeys(required) if name not in self._computed
+                ],
                 "additionalProperties": False,
             }
             self._records[id(record)] = self._define(full_name(record), schema, record.doc)
