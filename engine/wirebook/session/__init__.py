@@ -1,0 +1,31 @@
+"""Live sessions, for any binary format with a session framing. See docs/sessions.md."""
+
+from ._client import Client, connect
+from ._client_state import ClientState
+from ._endpoint import Timing
+from ._errors import (
+    ConnectionLostError,
+    LoginRejectedError,
+    ProtocolError,
+    SessionError,
+    SilenceError,
+)
+from ._server import Connection, Server, serve
+from ._server_state import Login, ServerState
+
+__all__ = [
+    "Client",
+    "ClientState",
+    "Connection",
+    "ConnectionLostError",
+    "Login",
+    "LoginRejectedError",
+    "ProtocolError",
+    "Server",
+    "ServerState",
+    "SessionError",
+    "SilenceError",
+    "Timing",
+    "connect",
+    "serve",
+]

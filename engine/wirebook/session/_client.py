@@ -1,0 +1,216 @@
+"""The asyncio client. A task of its own keeps a connection up; the application sends and reads."""
+
+from __future__ import annotations
+
+import asyncio
+import logging
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager, suppress
+from types import ModuleType
+from typing import Any
+
+from ._client_state import ClientState
+from ._endpoint import USUAL_TIMING, Timing
+from ._errors import ConnectionLostError, SessionError
+from ._link import Link, Signal, address_text, reason_text
+
+_LOG = logging.getLogger("wirebook.session")
+_FIRST_LOGINS = 3
+_FIRST_PAUSE, _LONGEST_PAUSE = 0.01, 1.0  # seconds between attempts that fail
+
+
+class Client:
+    """Iterate over it for the server's messages: each once, in order, until the session ends."""
+
+    def __init__(self, state: ClientState, host: str, port: int, reconnect: float) -> None:
+        self._state, self._address, self._reconnect = state, (host, port), reconnect
+        self._changed = Signal()
+        self._link: Link | None = None
+        self._failure: Exception | None = None
+        self._connections = 0
+        self._is_over = self._has_sent = False
+        self._sending = asyncio.Lock()  # keeps the order of tasks that have to wait
+
+    def __repr__(self) -> str:
+        return f"<Client of {address_text(*self._address)}, at {self.sequence} of {self.session!r}>"
+
+    @property
+    def session(self) -> str:
+        return self._state.session
+
+    @property
+    def sequence(self) -> int:
+        """The number of the next message. Give it to a later `connect` to go on from there."""
+        return self._state.sequence
+
+    @property
+    def unacknowledged(self) -> list[Any]:
+        """The requests that have had no reply, oldest first."""
+        return self._state.unacknowledged
+
+    async def send(self, message: Any) -> None:
+        """Waits while the server is behind, or too many requests are unacknowledged."""
+        state = self._state
+        async with self._sending:
+            while not self._may_send():
+                before = self.sequence
+                with suppress(TimeoutError):
+                    async with asyncio.timeout(state._timing.timeout):
+                        await self._changed.until(self._may_send)
+                if not (self._may_send() or state.wants_data or self.sequence != before):
+                    raise SessionError(
+                        "cannot send, since nothing is reading the server's messages"
+                    )
+            if failure := self._failure:
+                raise failure
+            state.send(message)
+            self._has_sent = True
+            if self._link:
+                await self._link.sent()
+
+    def __aiter__(self) -> Client:
+        return self
+
+    async def __anext__(self) -> Any:
+        await self._changed.until(lambda: self._state._waiting or self._is_over)
+        if messages := self._take(1):
+            return messages[0]
+        raise self._failure or StopAsyncIteration
+
+    def _take(self, most: int) -> list[Any]:
+        """Messages that are already here."""
+        state = self._state
+        was_paused = not state.wants_data
+        messages = [state.next_message() for _ in range(min(most, len(state._waiting)))]
+        if was_paused and state.wants_data:
+            self._changed.notify()
+            if self._link:
+                self._link.update()
+        return messages
+
+    def _may_send(self) -> bool:
+        link = self._link
+        is_clear = link is None or link.is_writable or link.is_lost
+        return self._is_over or (is_clear and self._state.can_send)
+
+    async def _keep_connected(self) -> None:
+        try:
+            await self._resume_after(await self._use_first_connection())
+        except SessionError as error:
+            self._failure = type(error)(f"{address_text(*self._address)}: {error}")
+        except Exception as error:
+            self._failure = error
+        finally:
+            self._is_over = True
+            self._changed.notify()
+
+    async def _use_first_connection(self) -> SessionError | None:
+        """A login that is cut off is tried again, but not so often as to lock an account."""
+        for _ in range(_FIRST_LOGINS if self._reconnect else 1):
+            before = self._connections
+            failure = await self._use_connection(None)
+            was_cut = type(failure) is ConnectionLostError and self._connections > before
+            if self._state.logins or not was_cut:
+                break
+        return failure
+
+    async def _resume_after(self, failure: SessionError | None) -> None:
+        """Connects again and again. The time allowed starts anew once the session works."""
+        state, clock = self._state, asyncio.get_running_loop().time
+        progress = None
+        while failure:
+            if not (isinstance(failure, ConnectionLostError) and state.logins and self._reconnect):
+                raise failure
+            await self._changed.until(lambda: state.wants_data)  # or each attempt would add more
+            if state._progress != progress:
+                progress, cause = state._progress, failure
+                deadline, pause = clock() + self._reconnect, 0.0
+                name = address_text(*self._address)
+                _LOG.warning("%s: %s; resuming at message %d", name, failure, state._wanted)
+            elif clock() + pause >= deadline:
+                text = f"{cause}, and the session could not be resumed in {self._reconnect:g} s"
+                raise type(cause)(f"{text} ({failure})")
+            await asyncio.sleep(pause)
+            pause = min(_LONGEST_PAUSE, pause * 2 or _FIRST_PAUSE)
+            failure = await self._use_connection(deadline)
+
+    async def _use_connection(self, deadline: float | None) -> SessionError | None:
+        """Returns what ended it, if that was not the end of the session."""
+        state, loop = self._state, asyncio.get_running_loop()
+        link = Link(state, self._changed)
+        state.connection_made()
+        try:
+            async with asyncio.timeout_at(deadline or loop.time() + state._timing.timeout):
+                await loop.create_connection(lambda: link, *self._address)
+                self._link = link
+                self._connections += 1
+                if deadline:
+                    await self._changed.until(lambda: state.is_logged_in or state.is_closed)
+        except OSError as error:  # a time-out is one too
+            state.connection_lost(f"cannot connect: {reason_text(error)}")
+        await self._changed.until(lambda: state.is_closed)
+        failure = state.failure
+        if self._link:
+            link.abort()
+            await self._changed.until(lambda: link.is_lost)
+            self._link = None
+        return failure
+
+    async def _close(self, task: asyncio.Task[None], patience: float) -> None:
+        """Logs out, and gives the server time to read what was sent."""
+        self._state.logout()
+        task.cancel()
+        try:
+            if link := self._link:
+                link.update()
+                with suppress(TimeoutError):
+                    async with asyncio.timeout(patience):
+                        await self._changed.until(lambda: link.is_lost)
+        finally:
+            if self._link:
+                self._link.abort()
+            await asyncio.wait([task])
+
+
+@asynccontextmanager
+async def connect(
+    format: ModuleType,
+    host: str,
+    port: int,
+    *,
+    username: str = "",
+    password: str = "",
+    session: str = "",
+    sequence: int = 1,
+    framing: str | None = None,
+    timing: Timing = USUAL_TIMING,
+    reconnect: float = 10.0,
+    max_unacknowledged: int = 16_384,
+) -> AsyncIterator[Client]:
+    """Logs in, and logs out when the block ends.
+
+    Once it has logged in, a lost connection is tried again for `reconnect` seconds.
+    """
+    state = ClientState(
+        format,
+        username=username,
+        password=password,
+        session=session,
+        sequence=sequence,
+        framing=framing,
+        timing=timing,
+        max_unacknowledged=max_unacknowledged,
+    )
+    client = Client(state, host, port, reconnect)
+    task = asyncio.create_task(client._keep_connected())
+    patience = min(timing.timeout, 0.5)  # for leaving on an error or Ctrl-C
+    try:
+        await client._changed.until(lambda: state.logins or client._is_over)
+        if not state.logins:
+            raise client._failure or SessionError("the session ended before the login was accepted")
+        if 0 < sequence < state.sequence:
+            _LOG.warning("the server lacks messages %d to %d", sequence, state.sequence - 1)
+        yield client
+        patience = timing.timeout if client._has_sent else patience
+    finally:
+        await client._close(task, patience)

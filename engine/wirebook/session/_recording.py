@@ -1,0 +1,102 @@
+"""Serves a recording. It is framed once into a temporary file, and each client reads from there."""
+
+from __future__ import annotations
+
+import asyncio
+from array import array
+from bisect import bisect_right
+from collections.abc import Iterator
+from contextlib import suppress
+from typing import IO, Any
+
+from wirebook.feed import Feed
+
+from ._dialect import Dialect
+from ._errors import ConnectionLostError
+from ._server import Connection
+
+_BLOCK_MESSAGES = 1024
+_BLOCK_BYTES = 1 << 16
+_UNNAMED = "REPLAY"
+
+
+class Recording:
+    """The server's messages of a feed. Its first login reply gives their session and numbering."""
+
+    def __init__(self, feed: Feed, spool: IO[bytes], session: str | None = None) -> None:
+        self._dialect = dialect = Dialect(feed.format, None, is_client=False)
+        self._spool = spool
+        self.session, self.first, self.count = session, 1, 0
+        accepted = type(dialect.message("accepted"))
+        dialect.control("accepted", session=session or "", sequence=1)  # refuses a long name
+        self._offsets, self._counts = array("q", [0]), array("q", [0])  # at each block's start
+        in_block = size = 0
+        for message in self._sequenced(feed, accepted):
+            if frame := dialect.own_frame(message):
+                self.count, in_block, size = self.count + 1, in_block + 1, size + spool.write(frame)
+                if in_block == _BLOCK_MESSAGES or size - self._offsets[-1] > _BLOCK_BYTES:
+                    self._end_block(size)
+                    in_block = 0
+        self._end_block(size)
+
+    async def replay(self, connection: Connection, rate: float | None = None) -> None:
+        """Sends from the number that the client asks for, at most `rate` messages a second."""
+        login = connection.login
+        if self.session and login.session not in ("", self.session):
+            connection.reject()
+            return
+        wanted = login.sequence - self.first if login.sequence else self.count - 1
+        skip = max(0, min(wanted, self.count))
+        connection.accept(self.session or login.session or _UNNAMED, self.first + skip)
+        discarding = asyncio.create_task(_discard(connection))
+        try:
+            with suppress(ConnectionLostError):
+                if rate:
+                    await self._send_slowly(connection, skip, rate)
+                else:
+                    for block in self._blocks(skip):
+                        await connection._send_frames(block)
+                        await asyncio.sleep(0)  # other clients get a turn
+                connection.end()
+        finally:
+            discarding.cancel()
+
+    async def _send_slowly(self, connection: Connection, skip: int, rate: float) -> None:
+        clock = asyncio.get_running_loop().time
+        due = clock()
+        for block in self._blocks(skip):
+            at = 0
+            while at < len(block):
+                if (early := due - clock()) > 0:
+                    await asyncio.sleep(early)
+                start, at = at, self._dialect.frame_end(block, at)
+                await connection._send_frames(block[start:at])
+                due = max(due, clock() - 0.1) + 1 / rate  # a stall is not made up for
+
+    def _sequenced(self, feed: Feed, accepted: type) -> Iterator[Any]:
+        hook = feed.format.__wirebook__
+        own = {hook.resolve(r["class"]) for r in hook.layout["records"] if r["use"] == "session"}
+        for message in feed.messages():
+            if type(message) not in own:
+                yield message
+            elif isinstance(message, accepted) and not self.count:
+                self.session = self.session or getattr(message, "session", None)
+                self.first = getattr(message, "sequence", 0) or 1
+
+    def _end_block(self, size: int) -> None:
+        if size > self._offsets[-1]:
+            self._offsets.append(size)
+            self._counts.append(self.count)
+
+    def _blocks(self, skip: int) -> Iterator[bytes]:
+        for number in range(bisect_right(self._counts, skip) - 1, len(self._offsets) - 1):
+            self._spool.seek(self._offsets[number])
+            block, at = self._spool.read(self._offsets[number + 1] - self._offsets[number]), 0
+            for _ in range(skip - self._counts[number]):
+                at = self._dialect.frame_end(block, at)
+            yield block[at:]
+
+
+async def _discard(connection: Connection) -> None:
+    async for _ in connection:
+        pass

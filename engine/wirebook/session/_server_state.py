@@ -1,0 +1,103 @@
+"""The server's side of one connection. It does no I/O."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from types import ModuleType
+from typing import Any
+
+from ._dialect import Dialect
+from ._endpoint import USUAL_TIMING, Endpoint, Timing, out_of_turn
+from ._errors import LoginRejectedError, SessionError
+
+_NOT_AUTHORIZED, _NO_SESSION = 0, 1  # positions among the framing's reasons
+
+
+@dataclass(frozen=True, slots=True)
+class Login:
+    """What a client asks for. A blank session is the current one; sequence 0 its newest message."""
+
+    username: str
+    session: str
+    sequence: int
+
+
+class ServerState(Endpoint):
+    """Once `login` is set, answer it with `accept` or `reject`.
+
+    `authenticate` gets the user name and password, and is the only one to see the password.
+    """
+
+    def __init__(
+        self,
+        format: ModuleType,
+        *,
+        authenticate: Callable[[str, str], bool] | None = None,
+        framing: str | None = None,
+        timing: Timing = USUAL_TIMING,
+        clock: Callable[[], float] = time.monotonic,
+    ) -> None:
+        super().__init__(Dialect(format, framing, is_client=False), timing, clock)
+        self._authenticate = authenticate
+        self.login: Login | None = None
+
+    def accept(self, session: str, sequence: int) -> None:
+        """`sequence` is the number of the first message that will be sent."""
+        self._check_unanswered()
+        self._write(self._dialect.control("accepted", session=session, sequence=sequence))
+        self.is_logged_in, self._heard_at = True, self._clock()
+
+    def reject(self) -> None:
+        """Says that the session is not available."""
+        self._check_unanswered()
+        assert self.login
+        self._refuse(_NO_SESSION, f"there is no session {self.login.session!r}")
+
+    def send(self, message: Any) -> None:
+        self._send_frames(self._dialect.frame(message))
+
+    def end(self) -> None:
+        """Says that the session has no more messages."""
+        self._send_frames(self._dialect.control("end"))
+        if not self.is_closed:
+            self._close()
+
+    def _send_frames(self, frames: bytes) -> None:
+        if not self.is_logged_in:
+            raise SessionError("the login has not been accepted")
+        if not self.is_closed:
+            self._write(frames)
+
+    def _check_unanswered(self) -> None:
+        if self.login is None or self.is_logged_in:
+            raise SessionError("no login is waiting for an answer")
+
+    def _refuse(self, reason: int, text: str) -> None:
+        self._write(self._dialect.rejection(reason))
+        self._waiting.clear()
+        self._close(LoginRejectedError(f"rejected a login: {text}"))
+
+    def _handle(self, role: str | None, message: Any) -> None:
+        if role == "message":
+            if self.login is None:
+                raise out_of_turn(message, "before a login")
+            self._waiting.append(message)
+        elif role == "login":
+            if self.login is not None:
+                raise out_of_turn(message, "a second time")
+            self._log_in(message)
+        elif role == "logout":
+            self._close()
+
+    def _log_in(self, message: Any) -> None:
+        username, password = getattr(message, "username", ""), getattr(message, "password", "")
+        if self._authenticate and not self._authenticate(username, password):
+            self._refuse(_NOT_AUTHORIZED, "wrong user name or password")
+        else:
+            session, sequence = getattr(message, "session", ""), getattr(message, "sequence", 1)
+            self.login = Login(username, session.strip(), sequence)
+
+    def _login_silence(self) -> str:
+        return "the login had no answer" if self.login else "no login came"
