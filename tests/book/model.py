@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 
 SIDES = ("bid", "ask")
+NO_LAYER = 3  # the number of the layer that events get when they give none
 
 
 @dataclass(frozen=True)
@@ -154,8 +155,14 @@ class Model:
         key = event["instrument"], event.get("layer", 0)
         return self.books.setdefault(key, Book(event["instrument"]))
 
-    def scoped(self, instrument, id):
-        return id if self.conventions["order_ids"] == "feed" else (instrument, id)
+    def scoped(self, owner, id):
+        return id if self.conventions["order_ids"] == "feed" else (owner, id)
+
+    def named_order(self, event):
+        """An event on the layer that has no value may mean an order on any."""
+        layers = range(NO_LAYER) if event["layer"] == NO_LAYER else [event["layer"]]
+        books = [self.books.get((event["instrument"], layer)) for layer in layers]
+        return next(filter(None, (self.live.get(self.scoped(b, event["order"])) for b in books)), None)
 
     def check_expected(self, instrument, price, quantity):
         if self.expected:
@@ -166,7 +173,7 @@ class Model:
     # Orders.
 
     def rest(self, order, position=None):
-        self.live[self.scoped(order.book.instrument, order.id)] = order
+        self.live[self.scoped(order.book, order.id)] = order
         if order.barred or order.price is None or not order.quantity:
             return
         order.level = self.level_at_price(order.book, order.side, order.price)
@@ -178,7 +185,7 @@ class Model:
         self.enforce_limit(order.book, order.side)
 
     def remove(self, order):
-        key = self.scoped(order.book.instrument, order.id)
+        key = self.scoped(order.book, order.id)
         if self.live.get(key) is order:
             del self.live[key]
         if order.level:
@@ -191,7 +198,7 @@ class Model:
         price, quantity = self.terms(event, event["instrument"])
         barred = "not_resting" in event.get("flags", ())
         new = Order(event["order"], self.book(event), event["side"], price, quantity, barred)
-        old = self.live.get(self.scoped(event["instrument"], new.id))
+        old = self.live.get(self.scoped(new.book, new.id))
         if old and self.conventions["restates_orders"]:
             if old.quantity and (old.book, old.side) == (new.book, new.side):
                 self.modify(old, new)
@@ -213,7 +220,7 @@ class Model:
 
     def on_live_order(self, event):
         kind, flags = event["kind"], event.get("flags", ())
-        order = self.live.get(self.scoped(event["instrument"], event["order"]))
+        order = self.named_order(event)
         if order is None:
             self.anomalies["unknown_order"] += kind != "reject"
             return
@@ -227,7 +234,7 @@ class Model:
         elif kind == "replace":
             self.remove(order)
             new.id = event["ref"]
-            other = self.live.get(self.scoped(instrument, new.id))
+            other = self.live.get(self.scoped(new.book, new.id))
             self.anomalies["duplicate_order"] += bool(other and other.quantity)
             self.rest(new)
         elif kind in ("reduce", "execute"):

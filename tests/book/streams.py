@@ -1,8 +1,10 @@
 """Random messages over the whole vocabulary, from few enough values that they often collide.
 
-Layer 0 takes orders and levels by price, and layer 1 takes rows by position: a side whose rows are
+Layers 0 and 2 take orders and levels by price, and layer 1 takes rows by position: a side whose rows are
 out of price order has no defined place for a price. `mixed` drops that care.
 """
+
+from tests.book.model import NO_LAYER
 
 IDS = (*range(1, 25), 2**32, 2**64 - 1, "1", "a", "a long id of more than sixteen bytes", "")
 ORDER_KINDS = ("reduce", "modify", "reject", "filled", *("delete", "replace", "execute") * 2)
@@ -70,6 +72,8 @@ class Stream:
         makers = [self.add] * 7 + [self.on_order] * 5 + [self.row] * 3
         maker = self.random.choice([*makers, self.overlap, self.tape, self.tape, self.other])
         layer = int(self.chance(50) if self.mixed else maker in (self.row, self.overlap))
+        if maker in (self.add, self.on_order) and self.chance(15):
+            layer = NO_LAYER if maker == self.on_order and self.chance(50) else 2
         place = {"instrument": self.random.randrange(2), "layer": layer}
         if maker in (self.on_order, self.tape) and self.anonymous and self.chance(50):
             place["instrument"] = None

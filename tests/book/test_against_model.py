@@ -8,8 +8,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from tests.book import streams
-from tests.book.harness import MARKERS, feed, new_books
-from tests.book.model import SIDES, Marker, Model
+from tests.book.harness import MARKERS, event, feed, new_books
+from tests.book.model import NO_LAYER, SIDES, Marker, Model
 from wirebook.book import Book
 from wirebook.book._events import recorder
 from wirebook.book._observers import Stepper
@@ -42,7 +42,7 @@ def check_book(book, model):
     )
     assert book.stale == (min(expected.known_since.values()) < model.anomalies["sequence_gap"])
     for id in streams.IDS:
-        order, found = model.live.get(model.scoped(instrument, id)), book.order(id)
+        order, found = model.live.get(model.scoped(expected, id)), book.order(id)
         if order is None or order.book is not expected:
             assert found is None or found.id != id  # 1 and "1" stand in for one another
             continue
@@ -78,13 +78,19 @@ def check_tape(book, model):
 
 
 def every_book(books):
-    return [Book(books._market, instrument, layer) for instrument in (0, 1) for layer in (0, 1)]
+    return [Book(books._market, instrument, layer) for instrument in (0, 1) for layer in (0, 1, 2)]
+
+
+def layered_books(random, conventions):
+    books = new_books(names="AB", tuning=random.choice(TUNINGS), **conventions)
+    layers = [event("layer", layer=n, ref=None if n == NO_LAYER else n) for n in range(4)]
+    return feed(books, [[*layers, event("nothing")]])
 
 
 def compare(random, length):
     conventions = streams.conventions(random)
     stream = streams.Stream(random, conventions)
-    books = new_books(names="AB", tuning=random.choice(TUNINGS), **conventions)
+    books = layered_books(random, conventions)
     observer = random.choice((None, Stepper(pauses=False), recorder(books._market, [])))
     model = Model(**conventions)
     while length > 0:
@@ -115,7 +121,7 @@ def test_an_observer_hears_of_every_book_that_changes(seed):
     random = Random(seed)
     conventions = streams.conventions(random)
     stream = streams.Stream(random, conventions, mixed=True)
-    books = new_books(names="AB", tuning=random.choice(TUNINGS), **conventions)
+    books = layered_books(random, conventions)
     before = {book: ([], []) for book in every_book(books)}
     for _ in range(400):
         stepper = Stepper(pauses=False)

@@ -168,9 +168,9 @@ class Book:
     def order(self, id: Id) -> Order | None:
         """The live order with that id. A number may be given as text, and the reverse."""
         for spelling in _spellings(id):
-            found = self._market.engine.order(self._instrument, spelling)
-            if found is not None and found[1] == self._number:
-                id, _, asks, price, marker, quantity, rests = found
+            found = self._market.engine.order(self._number, spelling)
+            if found is not None:
+                id, asks, price, marker, quantity, rests = found
                 per_price, per_unit = self._denominators
                 return Order(
                     id,
@@ -185,7 +185,7 @@ class Book:
     def queue_position(self, id: Id) -> QueuePosition | None:
         """What is in front of a resting order. The time it takes grows with the queue."""
         order = self.order(id)
-        ahead = None if order is None else self._market.engine.ahead(self._instrument, order.id)
+        ahead = None if order is None else self._market.engine.ahead(self._number, order.id)
         return ahead and QueuePosition(ahead[0], to_decimal(ahead[1], self._denominators[1]))
 
     @property

@@ -280,15 +280,13 @@ cdef class Engine:
         cdef uint32_t level = level_at(self, checked_ladder(self, book, asks), position)
         return read_queue(self, self.levels[level].first)
 
-    def order(self, uint32_t instrument, id):
+    def order(self, uint32_t book, id):
         """A live order, or None."""
-        checked_instrument(self, instrument)
-        return read_order(self, look_up(self, instrument, id))
+        return read_order(self, look_up(self, book, id))
 
-    def ahead(self, uint32_t instrument, id):
+    def ahead(self, uint32_t book, id):
         """How many known orders and how much quantity are in front of a resting order, or None."""
-        checked_instrument(self, instrument)
-        return read_ahead(self, look_up(self, instrument, id))
+        return read_ahead(self, look_up(self, book, id))
 
 
 cdef int begin(Engine e, EventBatch batch, Observer observer) except -1:

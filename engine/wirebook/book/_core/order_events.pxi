@@ -121,7 +121,7 @@ cdef inline int on_add(Engine e, const Event* event) except -1 nogil:
     read_terms(e, event, event.instrument, &terms)
     if event.flags & NOT_RESTING:
         terms.bits |= BARRED
-    order = find_order(e, id, hash, event.instrument)
+    order = find_order(e, id, hash, event_scope(event))
     if order:
         if not e.restates_orders:
             guard_move(e, 0, ladder, terms)
@@ -250,7 +250,7 @@ cdef int on_replace(
 ) except -1 nogil:
     cdef uint32_t ladder = e.levels[e.orders[order].level].ladder
     cdef Value id = ref_of(e, event, UNSIGNED)
-    cdef uint32_t hash = hash_id(e, id, instrument)
+    cdef uint32_t hash = hash_id(e, id, ladder_scope(e, ladder))
     cdef Terms terms, before
     cdef Resolved resolved
     amended_terms(e, event, order, instrument, &terms)
@@ -258,7 +258,7 @@ cdef int on_replace(
     guard_move(e, order, ladder, terms)
     leave(e, order)
     free_order(e, order, e.order_hash)
-    order = find_order(e, id, hash, instrument)
+    order = find_order(e, id, hash, ladder_scope(e, ladder))
     if order:
         shadow(e, order, hash)
     enter(e, id, hash, ladder, terms, AT_BACK, 0)
@@ -286,12 +286,31 @@ cdef int on_absent_order(Engine e, const Event* event) except -1 nogil:
     return e.observer.on_event(e, &resolved)
 
 
+cdef inline bint lacks_layer(Engine e, const Event* event) noexcept nogil:
+    return event.layer < e.layer_count and e.layers[event.layer].kind == ABSENT
+
+
+cdef uint32_t find_in_any_layer(Engine e, const Event* event) noexcept nogil:
+    """Looks in each of the instrument's books. If several have the id, the first layer wins."""
+    cdef uint32_t book = e.instruments[event.instrument].books
+    cdef uint32_t found = 0, layer = UINT32_MAX, order, hash
+    while book:
+        hash = hash_id(e, order_of(e, event), ladder_scope(e, book * 2))
+        order = find_order(e, order_of(e, event), hash, ladder_scope(e, book * 2))
+        if order and e.books[book].layer < layer:
+            found, layer, e.order_hash = order, e.books[book].layer, hash
+        book = e.books[book].sibling
+    return found
+
+
 cdef inline int on_order_event(Engine e, const Event* event) except -1 nogil:
     """Any event on an order that should be live."""
-    cdef uint32_t order = find_order(e, order_of(e, event), e.order_hash, event.instrument)
+    cdef uint32_t order = find_order(e, order_of(e, event), e.order_hash, event_scope(event))
     cdef uint32_t instrument
     cdef Level* level
     cdef Terms terms
+    if not order and e.scope_mask and lacks_layer(e, event):
+        order = find_in_any_layer(e, event)
     if not order:
         if event.kind == REJECT:
             return on_absent_order(e, event)

@@ -110,7 +110,7 @@ cdef int look_ahead(
 
     for at in range(count):
         event = &events[at]
-        hash = window.hashes[at] = hash_number(e, event.order, event.instrument)
+        hash = window.hashes[at] = hash_number(e, event.order, event_scope(event))
         wb_prefetch(home_of(index, hash))
         shape = QUICK_SHAPES[event.kind]
         plan = shape & 0xFF & -<uint32_t>(
@@ -134,7 +134,7 @@ cdef int look_ahead(
         wb_prefetch(&e.orders[orders[at]])
         event = &events[others[at]]
         if event.kind == REPLACE:
-            wb_prefetch(home_of(index, hash_number(e, event.ref, event.instrument)))
+            wb_prefetch(home_of(index, hash_number(e, event.ref, event_scope(event))))
 
     for at in range(add_count):
         wb_prefetch(&e.levels[hints[at][0]])

@@ -16,19 +16,19 @@ cdef inline uint32_t instrument_of(Engine e, const Order* order) noexcept nogil:
     return e.books[e.levels[order.level].ladder >> 1].instrument
 
 
-cdef inline bint in_scope(Engine e, const Order* order, uint32_t instrument) noexcept nogil:
-    return not e.scope_mask or instrument_of(e, order) == instrument
+cdef inline bint in_scope(Engine e, const Order* order, uint64_t scope) noexcept nogil:
+    return not e.scope_mask or ladder_scope(e, e.levels[order.level].ladder) == scope
 
 
 cdef inline uint32_t find_order(
-    Engine e, Value id, uint32_t hash, uint32_t instrument
+    Engine e, Value id, uint32_t hash, uint64_t scope
 ) noexcept nogil:
     cdef Probe search = probe(&e.order_index, hash)
     cdef uint32_t order
     while True:
         order = next_match(&e.order_index, &search)
         if not order or (
-            same_value(id_of(&e.orders[order]), id) and in_scope(e, &e.orders[order], instrument)
+            same_value(id_of(&e.orders[order]), id) and in_scope(e, &e.orders[order], scope)
         ):
             return order
 
@@ -204,18 +204,20 @@ cdef inline void leave(Engine e, uint32_t number) noexcept nogil:
         touch(e, level.ladder >> 1)
 
 
+cdef inline uint32_t rehash(Engine e, uint32_t order, uint32_t ladder) noexcept nogil:
+    return hash_id(e, id_of(&e.orders[order]), ladder_scope(e, ladder))
+
+
 cdef void forget_orders(Engine e, uint32_t level) noexcept nogil:
-    cdef uint32_t instrument, order
+    cdef uint32_t order
     while e.levels[level].first:
         order = e.levels[level].first
-        instrument = instrument_of(e, &e.orders[order])
         unlink(e, order)
-        free_order(e, order, hash_id(e, id_of(&e.orders[order]), instrument))
+        free_order(e, order, rehash(e, order, e.levels[level].ladder))
 
 
 cdef void empty_side(Engine e, uint32_t which) noexcept nogil:
     cdef Ladder* ladder = ladder_of(e, which)
-    cdef uint32_t instrument = e.books[which >> 1].instrument
     cdef uint32_t level, order
     while ladder.count:
         level = level_at(e, ladder, 0)
@@ -224,4 +226,4 @@ cdef void empty_side(Engine e, uint32_t which) noexcept nogil:
     while side_state(e, which).idle:
         order = side_state(e, which).idle
         leave(e, order)
-        free_order(e, order, hash_id(e, id_of(&e.orders[order]), instrument))
+        free_order(e, order, rehash(e, order, which))

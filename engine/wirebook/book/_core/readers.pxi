@@ -82,9 +82,11 @@ cdef list read_trades(Engine e, const Instrument* instrument, size_t most):
     return trades
 
 
-cdef uint32_t look_up(Engine e, uint32_t instrument, key) except? 0:
+cdef uint32_t look_up(Engine e, uint32_t book, key) except? 0:
     cdef bytes text
     cdef Value id
+    cdef uint32_t order
+    checked_ladder(e, book, 0)
     if isinstance(key, str):
         text = key.encode("utf-8", "surrogateescape")
         id = Value(text, len(text), TEXT)
@@ -92,7 +94,8 @@ cdef uint32_t look_up(Engine e, uint32_t instrument, key) except? 0:
         id = Value(NULL, key % 2**64, UNSIGNED)
     else:
         return 0
-    return find_order(e, id, hash_id(e, id, instrument), instrument)
+    order = find_order(e, id, hash_id(e, id, ladder_scope(e, book * 2)), ladder_scope(e, book * 2))
+    return order if e.levels[e.orders[order].level].ladder >> 1 == book else 0
 
 
 cdef object read_order(Engine e, uint32_t number):
@@ -101,7 +104,7 @@ cdef object read_order(Engine e, uint32_t number):
     if not number:
         return None
     return (
-        python_value(id_of(order)), level.ladder >> 1, level.ladder & 1,
+        python_value(id_of(order)), level.ladder & 1,
         *python_price(level.price, level.bits), order.quantity, not level.bits & IDLE,
     )
 

@@ -52,7 +52,7 @@ cdef inline void note_time(Engine e, const Event* event) noexcept nogil:
 
 cdef int apply_event(Engine e, const Event* event) except -1 nogil:
     if ADD <= event.kind <= FILLED:
-        e.order_hash = hash_id(e, order_of(e, event), event.instrument)
+        e.order_hash = hash_id(e, order_of(e, event), event_scope(event))
     note_time(e, event)
     dispatch(e, event)
     e.expecting = event.kind == EXPECT
