@@ -19,9 +19,9 @@ from wirebook.native import EventBatch, EventSink
 if TYPE_CHECKING:
     from wirebook.feed import Feed
 
-BATCH_SIZE = 4096
+BATCH_SIZE = 16_384  # events; each hand-over between threads costs a wake-up
 LARGE_AFTER = 50_000  # messages
-_IN_FLIGHT = 8
+_IN_FLIGHT = 4
 _PATIENCE = 0.25  # seconds; a reader that is blocked on a pipe cannot be woken
 
 

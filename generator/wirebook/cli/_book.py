@@ -70,8 +70,7 @@ def command(
         listed = [book.to_dict(depth=depth, queues=queues, trades=trades) for book in chosen]
         emit_json({"books": listed, "anomalies": books.anomalies})
     elif chosen or books.anomalies or not failure:
-        unit = feed.format.__wirebook__.layout["encoding"]["places"]
-        _print(books, chosen, unit, depth=depth or None, queues=queues, trades=trades)
+        _print(books, chosen, feed.places, depth=depth or None, queues=queues, trades=trades)
     if failure:
         raise failure
 

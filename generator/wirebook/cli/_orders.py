@@ -54,7 +54,7 @@ def command(
     if as_json:
         emit_json(result.to_dict())
     elif result.orders or result.anomalies or not failure:
-        _print(result, brief, feed.format.__wirebook__.layout["encoding"]["places"])
+        _print(result, brief, feed.places)
     if failure:
         raise failure
 
