@@ -162,7 +162,9 @@ class Model:
         """An event on the layer that has no value may mean an order on any."""
         layers = range(NO_LAYER) if event["layer"] == NO_LAYER else [event["layer"]]
         books = [self.books.get((event["instrument"], layer)) for layer in layers]
-        return next(filter(None, (self.live.get(self.scoped(b, event["order"])) for b in books)), None)
+        return next(
+            filter(None, (self.live.get(self.scoped(b, event["order"])) for b in books)), None
+        )
 
     def check_expected(self, instrument, price, quantity):
         if self.expected:

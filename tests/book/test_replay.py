@@ -69,7 +69,9 @@ def test_a_time_in_a_feed_that_counts_from_midnight(at):
     assert replay(itch50, EXAMPLES / "day.itch", until=at).time == 34_201 * SECOND
 
 
-@pytest.mark.parametrize("at", ["noon", "25:00", "2024-01-02", "1.5", "14:30Z", "9:30:00.1234567891"])
+@pytest.mark.parametrize(
+    "at", ["noon", "25:00", "2024-01-02", "1.5", "14:30Z", "9:30:00.1234567891"]
+)
 def test_a_time_that_cannot_be_placed_is_wrong_usage(at):
     result = wirebook("book", EXAMPLES / "day.itch", "--at", at)
     assert (result.status, result.out) == (2, "")
@@ -77,7 +79,9 @@ def test_a_time_that_cannot_be_placed_is_wrong_usage(at):
 
 
 def test_steps_are_whole_updates():
-    steps = [(u.index, [book.name for book in u.changed], prices(u.books)) for u in updates(ore, BATCHED)]
+    steps = [
+        (u.index, [book.name for book in u.changed], prices(u.books)) for u in updates(ore, BATCHED)
+    ]
     assert steps == [(1, [], []), (3, ["A"], [1]), (6, ["A"], [4, 3, 2, 1])]
 
 
@@ -155,7 +159,9 @@ class TestReadingAhead:
 
     def test_every_event_arrives(self, data):
         threads = set()
-        feed = Feed(ore, io.BytesIO(data), on_progress=lambda *_: threads.add(threading.get_ident()))
+        feed = Feed(
+            ore, io.BytesIO(data), on_progress=lambda *_: threads.add(threading.get_ident())
+        )
         assert len(replay(ore, feed)["A"].bids) == self.COUNT
         assert threads - {threading.get_ident()}
 
@@ -243,4 +249,6 @@ class TestCommand:
         assert f"duplicate_order: 1\n    {where}: A: order 1 is already live" in result.out
         result = wirebook("book", "-", "--strict", stdin=data)
         assert result.status == 1
-        assert result.err == f"error: <stdin>: {where}: duplicate_order: A: order 1 is already live\n"
+        assert (
+            result.err == f"error: <stdin>: {where}: duplicate_order: A: order 1 is already live\n"
+        )
