@@ -82,6 +82,8 @@ def test_sides(loaded, side, expected):
         ("{event: cleer}", "did you mean 'clear'"),
         ("{each: row, do: {event: clear}}", "did you mean 'rows'"),
         ("[{event: crop, depth: $p}, {remember: p, value: price}]", "$p is a decimal"),
+        ("[{event: crop, depth: $p}, {remember: p, value: mark}]", "$p is text"),
+        ("[{remember: p, value: size}, {remember: p, value: mark}]", "text and to a number"),
     ],
 )
 def test_faulty_steps(faults, step, words):

@@ -29,10 +29,10 @@ _WORDS = ("layer_name", "order_ids", "batches", "time_origin", "time_zone")
 
 def build_book(node: Map, spec: Spec, report: Report) -> BookMapping | None:
     """The mapping, or None if a lenient one finds nothing to map."""
-    builder = _Builder(node, spec, Report(), set())
+    builder = _Builder(node, spec, Report(), {})
     mappings = builder.mappings()
-    while builder.decimals - builder.given_decimals:  # steps may come before what they read
-        builder = _Builder(node, spec, Report(), builder.decimals)
+    while builder.learnt:  # a step may come before the one that sets what it reads
+        builder = _Builder(node, spec, Report(), builder.variables | builder.learnt)
         mappings = builder.mappings()
     report.extend(builder.report.findings)
     if builder.lenient and not any(mapping.steps for mapping in mappings):
@@ -86,7 +86,7 @@ def _remembered(steps: Sequence[Map]) -> Iterator[str]:
 
 
 class _Builder:
-    def __init__(self, node: Map, spec: Spec, report: Report, decimals: set[str]) -> None:
+    def __init__(self, node: Map, spec: Spec, report: Report, types: dict[str, Type]) -> None:
         self.node = node
         self.report = report
         self.lenient = node.flag("lenient")
@@ -99,10 +99,9 @@ class _Builder:
             name: (entry if isinstance(entry, Map) else Map(do=entry), location)
             for name, entry, location in node.entries("messages")
         }
-        self.given_decimals: set[str] = set(decimals)
-        self.decimals: set[str] = set(decimals)
+        self.learnt: dict[str, Type] = {}  # variables that turn out to be no integers
         self.variables = {
-            name: Type.DECIMAL if name in decimals else Type.INTEGER
+            name: types.get(name, Type.INTEGER)
             for name in _remembered([entry for entry, _ in self.entries.values()])
         }
         self.names_seen: set[str] = set()
@@ -207,9 +206,13 @@ class _Builder:
         name = str(node["remember"])
         if name == "index":
             self.report.error(RULE, "$index is taken: it counts entries", node.at("remember"))
-        value = self.value(node["value"], scopes, NUMBERS)
-        if value and value.type is Type.DECIMAL:
-            self.decimals.add(name)
+        value = self.value(node["value"], scopes, (*NUMBERS, Type.TEXT))
+        if value and value.type is not Type.UNKNOWN:
+            known = self.variables[name]
+            if known is Type.INTEGER and value.type is not known:
+                self.learnt.setdefault(name, value.type)
+            elif (known is Type.TEXT) != (value.type is Type.TEXT):
+                self.report.error(RULE, f"${name} is set to text and to a number", node.at("value"))
         return Remember(name, value.expression) if value else None
 
     def emit(self, node: Map, scopes: Scopes) -> Step | None:

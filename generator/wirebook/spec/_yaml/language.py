@@ -231,7 +231,7 @@ REMEMBER = Record(
     "a step that remembers",
     {
         "remember": Key(NAME, "Later steps and messages read it as $name.", True),
-        "value": Key(VALUE, "A number.", True),
+        "value": Key(VALUE, "A number, or text, which lasts until the message ends.", True),
         **WHEN,
     },
 )
