@@ -95,6 +95,8 @@ def _try(
     format: ModuleType, head: bytes, framing: str | None, options: InputOptions
 ) -> tuple[float, int]:
     known, faults = 0.0, []
+    records = format.__wirebook__.layout["records"]
+    remarks = {record["class"] for record in records if record.get("role") == "remark"}
 
     def on_error(error: ValueError) -> None:
         faults.append(error)
@@ -113,6 +115,8 @@ def _try(
         for message in islice(feed.messages(), _TRIAL_MESSAGES):
             if isinstance(message, format.UnknownMessage):
                 faults.append(ValueError())
+            elif type(message).__name__ in remarks:  # any text file may have comments
+                known += 0.001
             else:
                 known += 0.9 if getattr(message, "extra", None) else 1
     except ValueError:

@@ -35,12 +35,12 @@ def typed_value(text: str, type: ValueType, *, padded: bool = False) -> Value | 
             return int(text, 16 if text.lower().startswith("0x") else 10)
         if type.kind is Kind.DECIMAL:
             return number if (number := Decimal(text)).is_finite() else None
+        if type.kind is Kind.BYTES:
+            return bytes.fromhex(text)
     except (ValueError, InvalidOperation):
         return None
     if type.kind is Kind.BOOL:
         return text.lower() in ("y", "true", "1")
-    if type.kind is Kind.BYTES:
-        return text.encode()
     if padded and type.size:
         return text.rstrip(type.pad) if type.align == "left" else text.lstrip(type.pad)
     return text

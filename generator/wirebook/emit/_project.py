@@ -92,9 +92,9 @@ def spec_path(name: str | os.PathLike[str], root: Path = Path()) -> Path:
     """A spec's file: a path, or else the name of a built-in spec."""
     if (root / name).is_file():
         return root / name
-    from wirebook.spec import builtin_specs
+    from wirebook.spec._builtin import by_name
 
-    return builtin_specs().get(os.fspath(name).replace("_", "-"), root / name)
+    return by_name().get(os.fspath(name).replace("_", "-"), root / name)
 
 
 def _checked(table: object, where: str, **types: object) -> dict[str, Any]:
