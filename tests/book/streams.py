@@ -1,7 +1,7 @@
 """Random messages over the whole vocabulary, from few enough values that they often collide.
 
-Layers 0 and 2 take orders and levels by price, and layer 1 takes rows by position: a side whose rows are
-out of price order has no defined place for a price. `mixed` drops that care.
+Layers 0 and 2 take orders and levels by price, and layer 1 takes rows by position: a side whose
+rows are out of price order has no defined place for a price. `mixed` drops that care.
 """
 
 from tests.book.model import NO_LAYER

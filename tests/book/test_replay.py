@@ -154,8 +154,9 @@ class TestReadingAhead:
                 assert not thread.is_alive()
 
     @pytest.fixture(scope="class")
-    def data(self):
-        return ore_file(*map(bid, range(self.COUNT)))
+    @classmethod
+    def data(cls):
+        return ore_file(*map(bid, range(cls.COUNT)))
 
     def test_every_event_arrives(self, data):
         threads = set()

@@ -21,6 +21,10 @@ _WRITTEN = (
 )
 
 
+class TimeError(ValueError):
+    """A time cannot be read, or cannot be placed in this feed."""
+
+
 @dataclass(frozen=True, slots=True)
 class Moment:
     """A time on the clock. Without a zone, it is in the feed's."""
@@ -48,7 +52,7 @@ class Moment:
             return self.clock
         if self.day is None or conventions.time_zone is None:
             lack = "a date" if conventions.time_zone else "the feed's time zone"
-            raise ValueError(
+            raise TimeError(
                 f"this feed counts from its own midnight, and a time with a zone needs {lack} "
                 "to be placed; leave the zone out"
             )
@@ -84,7 +88,7 @@ def parse_time(when: When) -> Moment | int:
             )
         except ValueError as error:
             problem = str(error)
-    raise ValueError(f"{when!r} is not a time: {problem}")
+    raise TimeError(f"{when!r} is not a time: {problem}")
 
 
 def time_text(nanoseconds: int, conventions: Conventions) -> str:
@@ -109,6 +113,6 @@ def _zone(conventions: Conventions) -> tzinfo:
     try:
         return ZoneInfo(conventions.time_zone)
     except ZoneInfoNotFoundError:
-        raise ValueError(
+        raise TimeError(
             f"the time zone {conventions.time_zone} is unknown; install tzdata"
         ) from None

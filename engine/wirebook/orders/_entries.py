@@ -34,7 +34,7 @@ class Fill:
 
 @dataclass(slots=True, eq=False)
 class LedgerOrder:
-    """One order's life. `price` is its latest, and `quantity` what it first asked for."""
+    """One order's life. `price` and `quantity`, its whole size, are as last amended."""
 
     id: Id | None
     instrument: str | None

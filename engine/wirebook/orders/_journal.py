@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from decimal import Decimal
+from fractions import Fraction
 from typing import TypeAlias
 
 from wirebook.book import Event
 from wirebook.book._values import Id
 
-from ._entries import Fill, LedgerOrder, State
+from ._entries import Fill, LedgerOrder, State, exact
 
 InstrumentKey: TypeAlias = tuple[str, tuple[tuple[str, Id], ...]]
 
@@ -57,7 +58,7 @@ class Journal:
             self._begin(event, event.order, "rejected")
         elif event.kind == "clear":
             self._clear(event)
-        elif order is not None:
+        elif order is not None and event.kind in (*_ENDINGS, "modify", "replace"):
             self._advance(order, event)
 
     def _begin(self, event: Event, id: Id | None, state: State) -> None:
@@ -81,7 +82,8 @@ class Journal:
 
     def _restate(self, order: LedgerOrder, event: Event) -> None:
         order.instrument, order.keys, order.side = event.instrument, event.keys, event.side
-        order.price, order.remaining = event.price, event.remaining or _NOTHING
+        order.price, order.quantity = event.price, event.quantity
+        order.remaining = event.remaining or _NOTHING
         order.history.append(event)
         self._on_side.setdefault(_side(event), []).append(order)
 
@@ -91,13 +93,16 @@ class Journal:
             order.state, order.remaining = "replaced", _NOTHING
             self._begin(event, event.new_id, "open")
             return
-        order.remaining = event.remaining or _NOTHING
+        before, order.remaining = order.remaining, event.remaining or _NOTHING
         if event.kind == "execute":
             self._add_fill(order, event)
         if event.kind == "modify":
             order.price = event.price
             if order.remaining:
                 order.state = "open"
+            if order.remaining != before:
+                change = Fraction(order.remaining) - Fraction(before)
+                order.quantity = exact(Fraction(order.quantity or 0) + change)
         elif not order.remaining and order.state in ("sent", "open"):
             order.state = _ENDINGS[event.kind]
 

@@ -4,9 +4,9 @@ from typing import Annotated
 
 from typer import Option
 
-from wirebook.book import Book, Books, replay
+from wirebook.book import Book, Books
 from wirebook.book._replay import run
-from wirebook.book._times import time_text
+from wirebook.book._times import TimeError, time_text
 
 from ._input import open_feed
 from ._options import FileArgument, InputOptions, JsonOption, with_input_options
@@ -54,12 +54,10 @@ def command(
     try:
         with open_feed(file, options) as feed:
             books = Books(feed.format, strict=strict, keep_trades=keep_trades, names=names)
-            try:
-                steps = run(books, feed, limit=limit, until=at)
-            except ValueError as error:
-                raise UsageError(f"--at: {error}") from None
-            for _ in steps:
+            for _ in run(books, feed, limit=limit, until=at):
                 pass
+    except TimeError as error:
+        raise UsageError(f"--at: {error}") from None
     except (OSError, ValueError) as error:
         if books is None:
             raise
@@ -77,9 +75,10 @@ def command(
 
 def instrument_names(file: str) -> dict[str, str]:
     """Ids to symbols, from a file of any format that defines instruments."""
+    from wirebook import reference
+
     with open_feed(file, InputOptions()) as feed:
-        books = replay(feed.format, feed, keep_trades=0).select()
-    names = {str(book.id): book.name for book in books if book.name != str(book.id)}
+        names = reference.instrument_names(feed.format, feed)
     if not names:
         warn(f"{file} gives no instrument a name")
     return names
