@@ -242,3 +242,20 @@ def test_only_objects_that_hold_lists_burden_the_collector(binary):
     data = frame(binary, 10, "") + frame(binary, 4, "HB", 1, 1)
     beat, rows = scanned(binary, data, (0, 0))[1].messages
     assert (gc.is_tracked(beat), gc.is_tracked(rows), beat.extra) == (False, True, None)
+
+
+def test_a_message_that_is_still_held_is_never_filled_again(binary):
+    sink = ObjectSink(binary.__wirebook__.table)
+
+    def moves(first):
+        data = b"".join(frame(binary, 6, "Q5sQH", n, bytes(5), 7, 1) for n in range(first, first + 4))
+        sink.scan(data, 0, 9, (0, 0), 0, 0, 1)
+        return sink.take()
+
+    batch = moves(1000)
+    batch[0].extra = b"set by the user"
+    held, dropped = batch[1::2], id(batch[0])
+    del batch
+    batch = moves(2000)
+    assert [move.id for move in held + batch] == [1001, 1003, 2000, 2001, 2002, 2003]
+    assert (id(batch[0]), batch[0].extra) == (dropped, None)

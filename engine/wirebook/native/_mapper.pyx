@@ -20,7 +20,7 @@ from wirebook.native._events cimport (
 )
 from wirebook.native._expressions cimport MAX_VARIABLES, SIDE_OF, evaluate, side_of, test, truth_of
 from wirebook.native._names cimport add_name, find_name, free_names, keep_names
-from wirebook.native._record cimport ABSENT, BIG, GROUP, INT, first_entry, set_int, set_text
+from wirebook.native._record cimport ABSENT, BIG, GROUP, INT, TEXT, first_entry, set_int, set_text
 from wirebook.native._steps cimport EMIT, PREVIOUS_PRICE, REMEMBER, WHICH_SIDE
 from wirebook.native._text cimport NUMBER_TEXT, format_number
 
@@ -77,7 +77,7 @@ cdef class Mapper:
         cdef size_t text_size = self.batch.text_size
         cdef size_t instruments = self.instruments.count, layers = self.layers.count
         cdef const Value* value
-        cdef int more = -1
+        cdef int i, more = -1
         self.first = self.batch.count
         self.frame.scopes[0] = record.values
         if program.remembers:
@@ -91,6 +91,10 @@ cdef class Mapper:
             else:
                 value = evaluate(program.more.node, self.frame)
                 more = UNCHANGED if value != NULL and value.tag == ABSENT else truth_of(value, self.frame)
+        if program.remembers:
+            for i in range(self.mapping.variable_count):
+                if self.mapping.compiler.variables[i].tag == TEXT:  # it points into the message
+                    self.mapping.compiler.variables[i].tag = ABSENT
         if more >= 0 and self.mapping.batches_by_book and (more == 1 or self.open_count):
             if self.end_book_update(program, more) == 0:
                 return True
@@ -156,8 +160,8 @@ cdef class Mapper:
                 if value == NULL:
                     return -1
                 if step.action == REMEMBER:
-                    if value.tag > BIG:
-                        return self.fail(&step.value, "is not a number")
+                    if value.tag > TEXT:
+                        return self.fail(&step.value, "is neither text nor a number")
                     step.variable[0] = value[0]
                 elif value.tag == GROUP:
                     record = first_entry(value)

@@ -3,13 +3,16 @@
 
 Slots are filled in place, at offsets learnt from the class. Attributes that are not slots go in
 the instance's `__dict__`, where an absent one is left to a class-level None.
+
+Most programs drop a message once they have read it. As `zip` does with its tuples, the sink keeps
+the objects of the last batch, and fills again those that nobody else still holds.
 """
 
 from sys import intern
 
 cimport cython
 from cpython.object cimport PyObject
-from cpython.ref cimport Py_INCREF, Py_XDECREF, Py_XINCREF
+from cpython.ref cimport Py_INCREF, Py_XDECREF
 from libc.stdint cimport int64_t, uint8_t, uint64_t
 from libc.stdlib cimport calloc, free
 
@@ -36,7 +39,13 @@ cdef extern from *:
     }
     #define wb_allocate(cls) ((PyTypeObject *)(cls))->tp_alloc((PyTypeObject *)(cls), 0)
     #define wb_untrack(made) (PyType_IS_GC(Py_TYPE(made)) ? PyObject_GC_UnTrack(made) : (void)0)
+    static inline void wb_replace(PyObject **at, PyObject *item) { Py_XSETREF(*at, item); }
+    #define wb_replace_slot(made, offset, item) wb_replace((PyObject **)((char *)(made) + (offset)), item)
+    #define wb_is_spare(made, cls) (Py_REFCNT(made) == 1 && Py_IS_TYPE(made, (PyTypeObject *)(cls)))
     """
+    void replace_slot "wb_replace_slot" (object made, Py_ssize_t offset, PyObject* stolen)
+    void replace "wb_replace" (PyObject** at, PyObject* stolen)
+    bint is_spare "wb_is_spare" (PyObject* made, object cls)
     Py_ssize_t slot_offset "wb_slot_offset" (object cls, object descriptor)
     object allocate "wb_allocate" (object cls)
     void untrack "wb_untrack" (object made)
@@ -47,7 +56,7 @@ cdef extern from *:
 
 cdef enum:
     CACHE_BITS = 13
-    SMALL_INTS = 16384
+    MOST_SPARES = 2048  # of one class
     MOST_FLAG_SETS = 4096
 
 # A short text or a decimal that was made lately.
@@ -107,9 +116,34 @@ cdef class _Maker:
     cdef Py_ssize_t extra_offset
     cdef bint has_dict
     cdef bint holds_lists
+    cdef PyObject** spares  # NULL if instances cannot be used again
+    cdef int used           # of the spares, in this batch
+    cdef int64_t batch_number
 
     def __dealloc__(self):
+        if self.spares != NULL:
+            for i in range(MOST_SPARES):
+                Py_XDECREF(self.spares[i])
         arena_free(&self.memory)
+
+    cdef inline object slotted(self, int64_t batch_number):
+        """An instance to fill: one from an earlier batch that nobody else holds, or a new one."""
+        cdef PyObject** spare = NULL
+        if self.batch_number != batch_number:
+            self.batch_number, self.used = batch_number, 0
+        if self.spares != NULL and self.used < MOST_SPARES:
+            spare = self.spares + self.used
+            self.used += 1
+            if spare[0] != NULL and is_spare(spare[0], self.cls):
+                return <object>spare[0]
+        made = allocate(self.cls)
+        if not self.holds_lists:
+            # Numbers and text form no cycle, so the collector need never visit it.
+            untrack(made)
+        if spare != NULL:
+            Py_INCREF(made)
+            replace(spare, <PyObject*>made)
+        return made
 
 
 @cython.final
@@ -125,7 +159,7 @@ cdef class ObjectSink(Sink):
     cdef list makers
     cdef dict codes
     cdef Cached* cache
-    cdef PyObject** small_ints  # in the same block
+    cdef int64_t batch_number
 
     def __cinit__(self, Table table not None, *, bint places=False, batch_size=None):
         self.messages = []
@@ -139,8 +173,6 @@ cdef class ObjectSink(Sink):
         if self.cache != NULL:
             for i in range(1 << CACHE_BITS):
                 Py_XDECREF(self.cache[i].made)
-            for i in range(SMALL_INTS):
-                Py_XDECREF(self.small_ints[i])
             free(self.cache)
 
     @property
@@ -156,6 +188,7 @@ cdef class ObjectSink(Sink):
     def take(self):
         """Hands over `messages`, and starts new lists for them and for `places`."""
         taken, self.messages = self.messages, []
+        self.batch_number += 1
         if self.places is not None:
             self.places = []
         return taken
@@ -164,10 +197,9 @@ cdef class ObjectSink(Sink):
         cdef Cursor cursor
         cdef Record* record
         if self.cache == NULL:
-            self.cache = <Cached*>calloc(1, (sizeof(Cached) << CACHE_BITS) + SMALL_INTS * sizeof(void*))
+            self.cache = <Cached*>calloc(1 << CACHE_BITS, sizeof(Cached))
             if self.cache == NULL:
                 raise MemoryError
-            self.small_ints = <PyObject**>(self.cache + (1 << CACHE_BITS))
         while run.index < run.stop and len(self.messages) < self.batch_size:
             record = next_record(self.scanner, run, &cursor)
             if record == NULL:
@@ -192,16 +224,13 @@ cdef class ObjectSink(Sink):
             made = object_new(maker.cls)
             attributes = {}
         else:
-            made = allocate(maker.cls)
-            if not maker.holds_lists:
-                # Numbers and text form no cycle, so the collector need never visit it.
-                untrack(made)
+            made = maker.slotted(self.batch_number)
         attribute = maker.attributes - 1
         for i in range(maker.count):
             attribute += 1
             value = &record.values[attribute.slot]
             if value.tag == INT and attribute.plain_slot:
-                (<PyObject**>(<char*><PyObject*>made + attribute.offset))[0] = self.new_int(value.number)
+                replace_slot(made, attribute.offset, PyLong_FromLongLong(value.number))
                 continue
             if value.tag == ABSENT:
                 if attribute.defaults_to_none:
@@ -237,17 +266,6 @@ cdef class ObjectSink(Sink):
         if found is None:
             found = codes.by_byte[byte] = codes.find(self.plain(field, value))
         return found
-
-    cdef inline PyObject* new_int(self, int64_t number) except NULL:
-        """A new reference. Sizes, and the numbers of instruments, come again and again."""
-        cdef PyObject* made
-        if <uint64_t>number >= SMALL_INTS:
-            return PyLong_FromLongLong(number)
-        made = self.small_ints[number]
-        if made == NULL:
-            made = self.small_ints[number] = PyLong_FromLongLong(number)
-        Py_XINCREF(made)
-        return made
 
     cdef object plain(self, const Field* field, const Value* value):
         cdef const Record* record
@@ -329,6 +347,12 @@ cdef class ObjectSink(Sink):
         maker.extra_offset = slot_offset(cls, getattr(cls, "extra", None))
         if maker.extra_offset in offsets:
             maker.extra_offset = 0
+        # Filling it must leave no trace of its last use.
+        filled = maker.count + (maker.extra_offset != 0)
+        if cls.__basicsize__ == object.__basicsize__ + filled * sizeof(void*) and not (
+            maker.has_dict or maker.holds_lists or cls.__weakrefoffset__ or hasattr(cls, "__del__")
+        ):
+            maker.spares = <PyObject**>arena_need(&maker.memory, MOST_SPARES * sizeof(void*))
         return maker
 
     cdef _Codes codes_of(self, const Field* field):
@@ -345,4 +369,4 @@ cdef class ObjectSink(Sink):
 
 cdef inline void _fill_slot(object made, Py_ssize_t offset, object item) noexcept:
     Py_INCREF(item)
-    (<PyObject**>(<char*><PyObject*>made + offset))[0] = <PyObject*>item
+    replace_slot(made, offset, <PyObject*>item)
