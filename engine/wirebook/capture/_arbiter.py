@@ -34,9 +34,9 @@ class Part(NamedTuple):
 class Arbiter:
     def __init__(self, outlet: Outlet, window: Window, shape: Shape) -> None:
         self._outlet, self._window, self._shape = outlet, window, shape
-        self.lines: dict[tuple[Flow, object], Line] = {}
+        self.lines: dict[tuple[Flow, bytes], Line] = {}
 
-    def parts(self, segment: Segment, count: int, sequence: int, session: object) -> Iterator[Part]:
+    def parts(self, segment: Segment, count: int, sequence: int, session: bytes) -> Iterator[Part]:
         """What to read now that this sound packet has come."""
         place, flow, copy = segment[1], segment[3], (sequence, count, segment[4])
         line = self.lines.get((flow, session))
@@ -62,7 +62,7 @@ class Arbiter:
             yield self._rest(channel, segment, sequence, count)
 
     def damaged(
-        self, segment: Segment, count: int, sequence: int, session: object, taken: int
+        self, segment: Segment, count: int, sequence: int, session: bytes, taken: int
     ) -> Channel | None:
         """A broken packet's channel, if it is the next there. Its header alone moves nothing on."""
         line = self.lines.get((segment[3], session))
@@ -130,7 +130,7 @@ class Arbiter:
                 return True
         return False
 
-    def _copy(self, segment: Segment, session: object) -> Copy | None:
+    def _copy(self, segment: Segment, session: bytes) -> Copy | None:
         """A segment's numbers, if it is a packet of that session with messages."""
         payload = segment[4]
         if segment[6] or segment[5] or len(payload) <= self._shape.header:
@@ -142,11 +142,11 @@ class Arbiter:
         is_wanted = count and own == session and sequence >= self._shape.first_sequence
         return (sequence, count, payload) if is_wanted else None
 
-    def _channels(self, session: object) -> list[Channel]:
+    def _channels(self, session: bytes) -> list[Channel]:
         found = (line.channel for (_, own), line in self.lines.items() if own == session)
         return list(dict.fromkeys(found))
 
-    def _assign(self, current: Segment, segment: Segment, copy: Copy, session: object) -> Line:
+    def _assign(self, current: Segment, segment: Segment, copy: Copy, session: bytes) -> Line:
         """Finds the channel of a new line, whose packet `segment` is at or after `current`."""
         flow, channels = segment[3], self._channels(session)
         own, coming = [copy], {channel: list[Copy]() for channel in channels}
@@ -185,7 +185,7 @@ class Arbiter:
         """With no message in common, whether a line's numbers fit into the channel's."""
         first, end = min(own)[0], max(first + count for first, count, _ in own)
         last = max([channel.expected, *(first + count for first, count, _ in coming)])
-        is_named = isinstance(channel.session, bytes) and bool(channel.session.strip(b" \0"))
+        is_named = bool(channel.session.strip(b" \0"))
         if first > last:  # one line may have taken over from another
             return is_named and not coming
         if end < min([channel.first, *(copy[0] for copy in coming)]):

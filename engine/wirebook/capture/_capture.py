@@ -11,6 +11,7 @@ from ._containers import frames
 from ._datagrams import Datagrams
 from ._network import Dissector, Segment
 from ._outlet import Outlet
+from ._runs import read_run
 from ._streams import Streams
 from ._window import Directory, Window
 
@@ -47,18 +48,19 @@ class Capture:
         window = Window(self._batches(dissector), is_live=source.size is None)
         streams = Streams(outlet, window, self._framing, self._direction)
         datagrams = Datagrams(outlet, window, self._framing, self._direction)
-        readers = datagrams.readers
         try:
             for batch in window:
-                for segment in batch:
-                    if segment[6]:
-                        yield from streams.take(segment)
-                    elif (reader := readers.get(segment[3]) or datagrams.reader_for(segment)) and (
-                        steps := reader.take(segment)
-                    ):
-                        yield from steps
+                at = 0
+                while True:
+                    at, taken = read_run(batch, at, datagrams.lanes, outlet)
                     if sink.full:
                         yield
+                    if at == len(batch):
+                        break
+                    segment, at = batch[at], at + 1
+                    yield from (
+                        streams.take(segment) if segment[6] else datagrams.take(segment, taken)
+                    )
                 yield
                 report_progress()
             yield from streams.finish(is_cut=window.fault is not None)

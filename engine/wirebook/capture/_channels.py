@@ -7,16 +7,16 @@ none. Content does: the same number must hold the same message.
 from __future__ import annotations
 
 from bisect import bisect_right
-from collections.abc import Callable
 from operator import itemgetter
 from typing import Any, TypeAlias
 
 from ._network import Flow, Segment
 
-NEVER = 1 << 80  # above any sequence number
+NEVER = 1 << 128  # above any sequence number
 MOST_RECENT = 4096
 _OLDEST_KEPT = 64
 _MOST_LOSSES = 1024
+_NUMBERS = ("count", "sequence", "size")
 
 Copy: TypeAlias = tuple[int, int, bytes]  # a packet's first number, count and bytes
 
@@ -25,10 +25,25 @@ class Shape:
     """How a framing lays out a datagram."""
 
     def __init__(self, parser: Any) -> None:
-        self._framing = parser.framing
-        self.header: int = parser.packet.size
-        self.first_sequence: int = parser.packet.roles["first_sequence"]
-        self.read: Callable[[bytes], tuple[int, Any, Any, int | None]] = parser.packet.read
+        packet = parser.packet
+        self._framing, self._read = parser.framing, packet.read
+        self.header: int = packet.size
+        self.first_sequence: int = packet.roles["first_sequence"]
+        spans, at = {None: (0, 0, False)}, 0
+        for field in packet.fields:
+            is_little = field.entry.get("byte_order", self._framing.order) == "little"
+            spans[field.name] = at, field.size or 1, is_little
+            at += field.size or 1
+        # Each role's offset, size, and whether it is little-endian.
+        self.spans = {role: spans[packet.roles[role]] for role in (*_NUMBERS, "session")}
+        numbers = [f for f in packet.fields if f.name in map(packet.roles.get, _NUMBERS)]
+        self.is_plain = not any(field.entry.get("digits") for field in numbers)
+
+    def read(self, payload: bytes) -> tuple[int, Any, bytes, int | None]:
+        """A header's count, sequence number, session as it is on the wire, and size."""
+        count, sequence, _, size = self._read(payload)
+        at, length, _ = self.spans["session"]
+        return count, sequence, payload[at : at + length], size
 
     def frames(self, payload: bytes, count: int) -> tuple[list[bytes], int] | None:
         """The whole frames, and where they end. None if only decoding can tell."""
@@ -88,7 +103,7 @@ class Shape:
 
 
 class Channel:
-    def __init__(self, session: object, first: int) -> None:
+    def __init__(self, session: bytes, first: int) -> None:
         self.session = session
         self.first = self.expected = first
         self.is_started = False

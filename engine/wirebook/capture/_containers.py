@@ -8,9 +8,11 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from struct import Struct, unpack_from
 from struct import error as StructError
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 from wirebook.feed import FeedError
+
+from ._runs import pcap_run, pcapng_run
 
 # packet number, file offset, nanoseconds, link type, bytes
 Frame: TypeAlias = tuple[int, int, int | None, int, bytes]
@@ -61,35 +63,28 @@ class _Reader:
 
 
 class _Pcap(_Reader):
-    _record: Struct | None = None
+    _layout: dict[str, Any] | None = None
 
     def read(self, data: bytes, base: int, found: list[Frame]) -> None:
         self.at = 0
-        if self._record is None:
+        if self._layout is None:
             if len(data) < 24:
                 return
-            self._record, self.at = self._read_header(data), 24
-        unpack, head, tick, link = self._record.unpack_from, self._head, self._tick, self._link
-        at, count, size, add = self.at, self.count, len(data), found.append
-        length = 0
-        while (start := at + head) <= size:
-            seconds, ticks, length = unpack(data, at)
-            if (end := start + length) > size:
-                break
-            count += 1
-            add((count, base + start, seconds * _SECOND + ticks * tick, link, data[start:end]))
-            at = end
-        self.at, self.count = at, count
-        if length > _LONGEST_RECORD:
+            self._layout, self.at = self._read_header(data), 24
+        self.at = pcap_run(data, self.at, base, self.count, found, **self._layout)
+        self.count += len(found)
+        order: Any = "little" if self._layout["little"] else "big"
+        field = data[self.at + 8 : self.at + 12]
+        if (length := int.from_bytes(field, order)) > _LONGEST_RECORD:
             raise _Corrupt(f"a packet claims {length} bytes")
 
-    def _read_header(self, data: bytes) -> Struct:
+    def _read_header(self, data: bytes) -> dict[str, Any]:
         for order in "<>":
             magic, link = unpack_from(f"{order}I16xI", data)
             if magic in _PCAP_KINDS:
-                self._tick, self._head = _PCAP_KINDS[magic]
-                self._link: int = link & 0xFFFF  # the upper bits describe a checksum
-                return Struct(f"{order}III")
+                tick, head = _PCAP_KINDS[magic]
+                link &= 0xFFFF  # the upper bits describe a checksum
+                return {"little": order == "<", "head": head, "tick": tick, "link": link}
         raise _Corrupt("it starts as neither pcap nor pcapng does")
 
 
@@ -114,8 +109,13 @@ class _Pcapng(_Reader):
         }
 
     def read(self, data: bytes, base: int, found: list[Frame]) -> None:
-        self.at = at = 0
-        while at + 12 <= len(data):
+        at, before = 0, self.count
+        while True:
+            little, interfaces = self._order == "<", self._interfaces
+            at = pcapng_run(data, at, base, self.count, found, little=little, interfaces=interfaces)
+            self.at, self.count = at, before + len(found)
+            if at + 12 > len(data):
+                return
             if data.startswith(_SECTION, at):
                 if data[at + 8 : at + 12] not in _SECTION_ORDERS:
                     raise _Corrupt("a section has no byte-order mark")
@@ -139,7 +139,7 @@ class _Pcapng(_Reader):
                 raise _Corrupt("a block is too short for its kind") from None
             except IndexError:
                 raise _Corrupt("a packet's interface is not described") from None
-            self.at = at = end
+            at = end
 
     def _packet(self, kind: int, data: bytes, at: int, end: int, base: int) -> Frame:
         interface, high, low, length = self._packet_heads[kind](data, at)

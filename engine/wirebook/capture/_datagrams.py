@@ -1,18 +1,18 @@
 """UDP: every datagram is read by itself, so that a bad one cannot spoil the next.
 
-The usual packet is the next of its channel, or an exact copy of a recent one. `take` deals with
-those in one loop, with a single call into the native core each, and leaves the rest to the arbiter.
+The usual packet is the next of its channel, or an exact copy of a recent one. Runs of those go down
+a flow's lane without reaching Python; the rest come here, and go to the arbiter.
 """
 
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import Any
 
 from ._arbiter import Arbiter, Part
 from ._channels import MOST_RECENT, Shape
 from ._network import Flow, Segment
 from ._outlet import Outlet, Tap
+from ._runs import Lane
 from ._trial import Reading, Trial, framings_for, readings
 from ._window import Window
 
@@ -34,9 +34,17 @@ class Datagrams:
         ]
         plain = [each for each in framings if not each["packet"]]
         self._plain = readings(outlet.layout, plain, direction) if plain or not framings else []
-        self.readers: dict[Flow, PacketReader | PlainReader] = {}
+        self.lanes: dict[Flow, Lane] = {}
+        self._readers: dict[Flow, PacketReader | PlainReader] = {}
 
-    def reader_for(self, segment: Segment) -> PacketReader | PlainReader | None:
+    def take(self, segment: Segment, taken: int) -> Iterator[None]:
+        reader = self._readers.get(segment[3]) or self._reader_for(segment)
+        if isinstance(reader, PacketReader):
+            yield from reader.take(segment, taken)
+        elif reader:
+            yield from reader.take(segment)
+
+    def _reader_for(self, segment: Segment) -> PacketReader | PlainReader | None:
         """Judges a flow by one datagram. None if it seems to be other traffic."""
         outlet, (_, place, _, flow, payload, missing, _) = self._outlet, segment
         if not payload and not missing:
@@ -59,9 +67,13 @@ class Datagrams:
             outlet.ignore(flow, False, _cut_text(missing) if missing else reasons[0], place)
             return None
         reader = reader or next(iter(self._packets), None) or PlainReader(outlet, self._plain[0])
-        if len(self.readers) >= _MOST_FLOWS:
-            del self.readers[next(iter(self.readers))]
-        self.readers[flow] = reader
+        if len(self._readers) >= _MOST_FLOWS:
+            oldest = next(iter(self._readers))
+            del self._readers[oldest]
+            self.lanes.pop(oldest, None)
+        self._readers[flow] = reader
+        if isinstance(reader, PacketReader) and reader.lane:
+            self.lanes[flow] = reader.lane
         outlet.flows_read += 1
         outlet.admit(flow, False)
         return reader
@@ -102,8 +114,14 @@ class PacketReader:
         self._shape = Shape(self._tap.parser)
         self.arbiter = Arbiter(outlet, window, self._shape)
         is_native = outlet.format.__wirebook__.native
-        self._scan: Any = getattr(outlet.sink, "scan", None) if is_native else None
-        self._scan_shape = self._tap.parser.shape()
+        scan = getattr(outlet.sink, "scan", None) if is_native else None
+        shape, parser = self._shape, self._tap.parser
+        self.lane: Lane | None = None
+        if shape.is_plain:
+            end_count, lines = parser.packet.roles["end_count"], self.arbiter.lines
+            self.lane = Lane(
+                shape.header, shape.spans, end_count, lines, scan, parser.shape(), MOST_RECENT
+            )
 
     def misfit(self, payload: bytes) -> str | None:
         reason = self._shape.fault(payload)
@@ -113,43 +131,8 @@ class PacketReader:
         trial.feed(payload, is_last=True)
         return None if trial.fits else trial.reason
 
-    def take(self, segment: Segment) -> Iterator[None] | None:
-        """Reads a packet, or returns the steps that will."""
-        _, place, _, flow, payload, missing, _ = segment
-        shape, outlet = self._shape, self._outlet
-        try:
-            count, sequence, session, size = shape.read(payload)
-        except ValueError:
-            return self._take_slowly(segment)
-        line = self.arbiter.lines.get((flow, session))
-        end, length = (sequence or 0) + count, len(payload)
-        if line is None or missing or end > line.recheck_at or size not in (None, length):
-            return self._take_slowly(segment)
-        channel = line.channel
-        recent = channel.recent
-        if not recent:
-            return self._take_slowly(segment)
-        if sequence == channel.expected and count and self._scan:
-            at, taken, _ = self._scan(
-                payload, shape.header, count, self._scan_shape, outlet.index, place, 1
-            )
-            outlet.index += taken
-            channel.expected += taken
-            if taken < count or (at < length and size is None):
-                return self._take_slowly(segment, taken)
-            recent.append((sequence, count, payload))
-            if len(recent) > MOST_RECENT:
-                channel.forget()
-        elif (sequence, count, payload) in recent[-1:-9:-1]:
-            line.agreed += 1
-        else:
-            return self._take_slowly(segment)
-        if end > line.reached:
-            line.reached = end
-        return None
-
-    def _take_slowly(self, segment: Segment, taken: int = 0) -> Iterator[None]:
-        """`taken` messages of it have just been read."""
+    def take(self, segment: Segment, taken: int) -> Iterator[None]:
+        """Reads a packet, but for the `taken` messages that its lane has just read."""
         _, place, _, _, payload, missing, _ = segment
         shape = self._shape
         fault = _cut_text(missing) if missing else shape.fault(payload)

@@ -13,6 +13,7 @@ from typing import TypeAlias
 
 from ._containers import Frame
 from ._fragments import Fragments
+from ._runs import udp_run
 
 # Both addresses, then both ports, as on the wire.
 Flow: TypeAlias = bytes
@@ -24,9 +25,8 @@ Notify: TypeAlias = Callable[[str, str, int], object]  # rule, text, place
 FIN, SYN, RST, ACK = 1, 2, 4, 16
 
 _TCP, _UDP = 6, 17
-_ETHERNET = 1
-# link type: where its EtherType is, and where its header ends
-_TYPED_LINKS = {_ETHERNET: (12, 14), 113: (14, 16), 276: (0, 20)}
+# link type: where its EtherType is, and where its header ends. Ethernet, and Linux cooked.
+_TYPED_LINKS = {1: (12, 14), 113: (14, 16), 276: (0, 20)}
 # link type: the bytes in front of the IP header. These are the loopback and raw links.
 _BARE_LINKS = {0: 4, 108: 4, 12: 0, 14: 0, 101: 0, 228: 0, 229: 0}
 _VLAN_TYPES = (b"\x81\x00", b"\x88\xa8", b"\x91\x00")
@@ -38,9 +38,6 @@ _ipv6 = Struct(">4xHB").unpack_from
 _ipv6_fragment = Struct(">BxHI").unpack_from
 _udp = Struct(">HHH2x").unpack_from
 _tcp = Struct(">HHI4xBB").unpack_from
-# Ethernet, IPv4 without options, and UDP
-_usual = Struct(">12x3sxH2xHxB2x12sH2x").unpack_from
-_USUAL_START, _USUAL_BYTES = b"\x08\x00\x45", 42
 
 
 class Dissector:
@@ -53,27 +50,15 @@ class Dissector:
 
     def segments(self, frames: list[Frame]) -> list[Segment]:
         found: list[Segment] = []
-        port = None if self._port is None else self._port.to_bytes(2)
-        for frame in frames:
-            number, offset, time, link, data = frame
-            if link == _ETHERNET and len(data) >= _USUAL_BYTES:
-                start, total, fragment, protocol, flow, size = _usual(data)
-                if (
-                    protocol == _UDP
-                    and start == _USUAL_START
-                    and not fragment & 0x3FFF
-                    and 28 <= total == size + 20 <= len(data) - 14
-                ):
-                    if port is None or port in (flow[8:10], flow[10:]):
-                        payload = data[_USUAL_BYTES : total + 14]
-                        found.append((number, offset + _USUAL_BYTES, time, flow, payload, 0, None))
-                    continue
+        port, at = -1 if self._port is None else self._port, 0
+        while (at := udp_run(frames, at, port, found)) < len(frames):
+            frame, at = frames[at], at + 1
             try:
                 if segment := self._dissect(frame):
                     found.append(segment)
             except (StructError, IndexError):
-                text = f"packet {number} ends inside its headers; such packets are left out"
-                self._warn_once("short", text, offset)
+                text = f"packet {frame[0]} ends inside its headers; such packets are left out"
+                self._warn_once("short", text, frame[1])
         self.frames += len(frames)
         return found
 

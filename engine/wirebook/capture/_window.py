@@ -14,6 +14,7 @@ from typing import NamedTuple
 from wirebook.feed import FeedError
 
 from ._network import Flow, Segment, flow_text
+from ._runs import columns
 
 WINDOW_PACKETS = 16_384
 _WINDOW_BYTES = 32 << 20
@@ -80,9 +81,7 @@ class Directory:
     def add(self, batch: list[Segment]) -> None:
         if not batch:
             return
-        shared: dict[tuple[Flow, bool], tuple[Flow, bool]] = {}
-        flows = [shared.setdefault(key := (s[3], s[6] is not None), key) for s in batch]
-        offsets, numbers = (array("q", map(itemgetter(at), batch)) for at in (1, 0))
+        offsets, numbers, flows = columns(batch)
         self._pages.append(_Page(offsets, numbers, flows, offsets[-1] + len(batch[-1][4])))
         self._count += len(batch) + 16  # a page's own weight, for pipes that give a packet a time
         while self._count > _REMEMBERED_PACKETS and len(self._pages) > 1:
