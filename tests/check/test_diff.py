@@ -162,3 +162,24 @@ def test_fix_42_to_44_is_readable(run, shared):
 def test_across_languages(shared):
     markdown = load(shared / "specs/order-book-example.md")
     assert [change.text for change in diff(markdown, load("order-book"))] == ["Book mapping: added"]
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "with_header", "without"),
+    [
+        ("size: int}", "size: int, note: {type: text, optional: true}}", SAFE, WIRE),
+        ("price: decimal, size: int", "size: int, price: decimal", SAFE, WIRE),
+        ("size: int", "shares: int", BOTH, SOURCE),
+        ("header:", "delimiter: ';', header:", WIRE, WIRE),
+        ("truth: [B, S]", "truth: [S, B]", WIRE, WIRE),
+    ],
+)
+def test_delimited_text(tmp_path, old, new, with_header, without):
+    for header, expected in (("true", with_header), ("false", without)):
+        text = (
+            f"wirebook: 1\nencoding: {{kind: delimited, header: {header}}}\nmessages:\n  Row:\n"
+            "    fields: {buys: {type: bool, truth: [B, S]}, price: decimal, size: int}\n"
+        )
+        found = changes(tmp_path, text, text.replace(old, new), "delimited")
+        assert found
+        assert {part for change in found for part in change.breaks} == expected

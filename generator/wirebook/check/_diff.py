@@ -12,6 +12,7 @@ from typing import Any
 from wirebook.spec import Location, Spec
 from wirebook.spec._walk import all_fields
 from wirebook.spec._wording import describe, fixed_size, full_name
+from wirebook.spec.delimited import column_names
 from wirebook.spec.model import Component, Encoding, Framing, Group, Message, ValueType
 
 from ._changes import BOTH, SAFE, SOURCE, WIRE, Breaks, Change, Log, breaking
@@ -21,6 +22,7 @@ from ._matching import Matching, differing, match
 
 _MESSAGE_BREAKS = {"acknowledged_by": SOURCE, "direction": WIRE}
 _NOT_ON_THE_WIRE = ("id", "subset_of", "category", "length")
+_TOLD_ELSEWHERE = ("members", "column_prefix")
 
 
 def diff(old: Spec, new: Spec) -> list[Change]:
@@ -57,9 +59,11 @@ def _was(name: str, before: Any, after: Any) -> str:
 def _compare_encodings(old: Spec, new: Spec, log: Log) -> None:
     assert old.encoding and new.encoding
     location = new.encoding.location
-    changes = differing(old.encoding, new.encoding, "discriminator")  # it is told as a field
+    changes = differing(old.encoding, new.encoding, "discriminator", "dialect")
+    changes += differing(old.encoding.dialect, new.encoding.dialect)
     for name, before, after in changes:
-        breaks = SAFE if name == "keeps_surplus" and after else WIRE
+        tolerates_more = name in ("keeps_surplus", "comment", "terminator") and not before
+        breaks = SAFE if tolerates_more or name in ("opening", "file_name") else WIRE
         log.add("encoding-changed", "Encoding", _was(name, before, after), breaks, location)
     if old.version != new.version and new.encoding.kind in ("tagvalue", "fix-json"):
         breaks = breaking(wire=new.version.startswith("FIX") and old.version.startswith("FIX"))
@@ -91,15 +95,26 @@ def _compare_messages(
         name = full_name(after)
         for rule, what, breaks in _message_changes(before, after, encoding):
             log.add(rule, name, what, breaks, after.location)
-        members.compare(before.members, after.members, name, after.location)
+        slots = members.compare(before.members, after.members, name, after.location)
+        for was, now in slots if encoding.kind == "delimited" and encoding.dialect.header else ():
+            columns = column_names(before, was, encoding), column_names(after, now, encoding)
+            if columns[0] != columns[1]:
+                breaks = breaking(wire=not _folded(columns[0]) <= _folded(columns[1]))
+                item = " to ".join("/".join(names) for names in columns)
+                log.add("column-changed", name, "columns:", breaks, now.member.location, [item])
     return {before.name: after.name for before, after in found.pairs}
+
+
+def _folded(columns: Sequence[str]) -> set[str]:
+    """A header is read without regard to case or punctuation."""
+    return {"".join(filter(str.isalnum, column)).casefold() for column in columns}
 
 
 def _message_changes(
     old: Message, new: Message, encoding: Encoding
 ) -> list[tuple[str, str, Breaks]]:
     changes = []
-    for name, before, after in differing(old, new, "members", *_NOT_ON_THE_WIRE):
+    for name, before, after in differing(old, new, *_TOLD_ELSEWHERE, *_NOT_ON_THE_WIRE):
         if name == "name":
             changes.append(("message-renamed", f"renamed from {before}", SOURCE))
         elif name == "deprecated":

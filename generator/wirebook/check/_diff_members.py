@@ -39,9 +39,14 @@ class Members:
         *,
         entry: bool = False,
         keyed: bool = False,
-    ) -> None:
+    ) -> list[tuple[Slot, Slot]]:
+        """Logs the changes, and returns the slots that correspond."""
         before, after = flatten(old), flatten(new)
-        positional = self._kind in ("binary", "msgpack", "delimited") and not keyed
+        in_row = self._kind == "delimited" and not entry
+        by_header = in_row and self._encodings[1].dialect.header
+        positional = (
+            self._kind in ("binary", "msgpack", "delimited") and not keyed and not by_header
+        )
         found = self._match(before, after)
         common = _components(before) & _components(after)
 
@@ -56,7 +61,8 @@ class Members:
         trailing = after[len(after) - len(found.added) :] == tuple(found.added)
         delimited = entry and self._kind == "tagvalue"
         for slot in found.added:
-            shifts = positional and (self._kind == "binary" or not trailing or bool(found.removed))
+            may_grow = trailing and not found.removed and self._kind != "binary" and not in_row
+            shifts = positional and not may_grow
             self._added(slot, holder(slot), shifts or (delimited and slot is after[0]))
         if found.reordered:
             breaks = breaking(wire=positional or delimited)
@@ -64,7 +70,8 @@ class Members:
                 "fields-reordered", "Order of fields", "changed in", breaks, location, [owner]
             )
         for old_slot, new_slot in found.pairs:
-            self._slot(old_slot, new_slot, holder(new_slot), positional)
+            self._slot(old_slot, new_slot, holder(new_slot), positional or by_header)
+        return found.pairs
 
     def _match(self, before: Sequence[Slot], after: Sequence[Slot]) -> Matching[Slot]:
         places = {id(slot): at for slots in (before, after) for at, slot in enumerate(slots)}
@@ -97,11 +104,12 @@ class Members:
         what = f"{slot.presence} fields added:"
         self._log.add("field-added", holder, what, breaks, member.location, [self._label(slot)])
 
-    def _slot(self, old: Slot, new: Slot, holder: str, positional: bool) -> None:
+    def _slot(self, old: Slot, new: Slot, holder: str, nameless: bool) -> None:
+        """`nameless` says that the wire does not go by the member's name."""
         log, location = self._log, new.member.location
         if old.name != new.name:
             breaks = breaking(
-                wire=not positional and self._kind != "tagvalue" and not self._counted(new),
+                wire=not nameless and self._kind != "tagvalue" and not self._counted(new),
                 source=not same_in_python(old.name, new.name),
             )
             log.add(
@@ -155,8 +163,13 @@ class Members:
 
         if old.type != new.type and (change := type_change(old.type, new.type, self._encodings)):
             note("type-changed", *change)
+        if self._kind == "delimited":
+            for attribute, was, now in differing(old.type.spelling, new.type.spelling):
+                widened = attribute == "exponents" or (attribute == "absent" and {*was} <= {*now})
+                what = f"its spelling of {attribute} was {was!r}, is now {now!r}"
+                note("field-changed", what, breaking(wire=not widened))
         if old.id != new.id and (self._kind == "tagvalue" or None not in (old.id, new.id)):
-            breaks = breaking(wire=self._kind in ("tagvalue", "delimited"))
+            breaks = breaking(wire=self._kind == "tagvalue")
             note("tag-changed", f"tag was {old.id}, is now {new.id}", breaks)
         if old.code_set and new.code_set:
             if _stem(old.code_set.name) != _stem(new.code_set.name):
@@ -205,6 +218,10 @@ class Members:
             note(f"its entries were {old.group.name}, and are now {new.group.name}", SOURCE)
         if old.group.keyed != new.group.keyed:
             note(f"its entries are now {'maps' if new.group.keyed else 'arrays'}", WIRE)
+        if self._kind == "delimited" and (
+            old.group.cell != new.group.cell or old.group.tags != new.group.tags
+        ):
+            note("its entries are written another way", WIRE)
         if old.group.which != new.group.which:
             note(f"now needs {new.group.which or 'no choice'}", breaking(wire=new.group.which))
         group = new.group

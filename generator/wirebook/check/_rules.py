@@ -37,7 +37,6 @@ _ERRORS = {
     "duplicate-member": "A message or a group has a member twice.",
     "duplicate-name": "Two elements of one kind have one name.",
     "duplicate-tag": "In FIX, a tag can be reached at two places in a message.",
-    "empty-group": "A YAML group has no fields.",
     "expression-syntax": "A condition or a value does not parse.",
     "expression-type": "An expression has the wrong type for its use.",
     "external-entity": "The XML declares an external entity, which is never read.",

@@ -8,8 +8,9 @@ from collections.abc import Iterable, Iterator, Sequence
 from wirebook.spec import Spec
 from wirebook.spec._walk import all_fields
 from wirebook.spec._wording import describe, fixed_size, full_name
+from wirebook.spec.delimited import column_names, holds_tags
 from wirebook.spec.fit import width
-from wirebook.spec.flatten import flatten
+from wirebook.spec.flatten import Slot, flatten
 from wirebook.spec.model import (
     CodeSet,
     Component,
@@ -107,7 +108,9 @@ class _Reference:
         yield from _paragraphs(("Deprecated. " if message.deprecated else "") + message.doc)
         if message.when:
             yield escaped(f"This scenario applies when {message.when.text}.")
-        yield from self._members(message.members)
+        if message.starts:
+            yield f"A line that starts with {escaped(message.starts)}"
+        yield from self._members(message.members, message)
 
     def _shared(self) -> Iterator[str]:
         if not self._spec.messages:
@@ -122,7 +125,9 @@ class _Reference:
                 yield from (f"### {escaped(full_name(block))}", *_paragraphs(block.doc))
                 yield from self._members(block.members)
 
-    def _members(self, members: tuple[Member, ...]) -> Iterator[str]:
+    def _members(
+        self, members: tuple[Member, ...], message: Message | None = None
+    ) -> Iterator[str]:
         rows = []
         if self._expands:
             offset: int | None = 0
@@ -131,8 +136,10 @@ class _Reference:
                 place: dict[str, object] = {}
                 if self._kind == "binary":
                     place = {"Offset": offset, "Bytes": "varies" if size is None else size}
-                elif self._kind in ("msgpack", "delimited"):
+                elif self._kind == "msgpack":
                     place = {"Position": index}
+                elif self._kind == "delimited":
+                    place = self._column(message, slot, index)
                 rows.append(place | self._row(slot.name, slot.member, slot.presence))
                 offset = None if offset is None or size is None else offset + size
         else:
@@ -144,6 +151,15 @@ class _Reference:
                 rows.append(self._row(name, member, member.presence))
         if rows:
             yield _table(rows)
+
+    def _column(self, message: Message | None, slot: Slot, index: int) -> dict[str, object]:
+        encoding = self._spec.encoding
+        if message and message.starts:
+            return {}
+        if message is None or encoding is None or not encoding.dialect.header:
+            return {"Cell" if message else "Position": index + 1}
+        suffix = "_*" if holds_tags(slot) else ""
+        return {"Column": column_names(message, slot, encoding)[0] + suffix}
 
     def _row(self, name: str, member: Member, presence: Presence) -> dict[str, object]:
         tag, doc = None, member.doc
