@@ -11,6 +11,7 @@ from setuptools import Extension, setup
 SOURCE_ROOTS = ("generator", "generated", "engine")
 DATA_FOLDERS = ("orchestra", "templates")
 DATA_SUFFIXES = ("css", "html", "j2", "js", "json", "lark", "pyi", "typed", "xml", "yaml")
+OPTIMIZE = "-O" + os.environ.get("WIREBOOK_OPTIMIZE", "2")  # 0 builds several times as fast
 
 
 def dotted(path: Path, root: str) -> str:
@@ -35,7 +36,7 @@ extensions = [
         [source.as_posix()],
         include_dirs=["engine"],
         depends=[header.as_posix() for header in sorted(source.parent.glob("*.h"))],
-        extra_compile_args=[] if sys.platform == "win32" else [f"-O{os.environ.get('WIREBOOK_OPTIMIZE', 2)}"],
+        extra_compile_args=[] if sys.platform == "win32" else [OPTIMIZE],
     )
     for source in sorted(Path("engine").rglob("*.pyx"))
 ]

@@ -1,7 +1,7 @@
 """Runs the examples in the README and the docs, a page at a time, in a scratch folder.
 
-`python` blocks run in one namespace. In `console` blocks each `$` line runs in a shell, and the lines
-under it must be in its output, in order; `...` stands for any text. A block whose info string is
+`python` blocks run in one namespace. In `console` blocks each `$` line runs in a shell, and the
+lines under it must be in its output, in order; `...` stands for any text. A block that opens with
 `LANGUAGE title="NAME"` is first saved as that file.
 """
 

@@ -3,9 +3,9 @@ from decimal import Decimal, localcontext
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from wirebook.book import replay
 
 from tests.emit import venue
+from wirebook.book import replay
 
 
 @pytest.fixture

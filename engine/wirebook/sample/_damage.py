@@ -17,11 +17,11 @@ _CHECKED_FRAME = re.compile(rb"(8=[^\x01]*\x01)9=\d+\x01(.*\x01)10=\d+\x01(\s*)"
 
 
 def spoilt_drafts(drafts: Drafts, record: Json, draft: Json, tried: set[str]) -> Iterator[Json]:
-    """Copies with one member changed. `tried` keeps each kind of change to a few uses."""
+    """Copies with one member changed. `tried` keeps each kind of change to one use."""
     conditional = _has_conditions(drafts, record)
     for position, (holder, field, presence) in enumerate(list(drafts.places(record, draft))):
         for kind, value in _bad_values(drafts, holder, field, presence, conditional):
-            key = f"{kind} {field['name'] if conditional else field['kind']} {record['name'] if conditional else ''}"
+            key = f"{kind} {field['kind']}"
             if conditional or key not in tried:
                 tried.add(key)
                 spoilt = copy.deepcopy(draft)

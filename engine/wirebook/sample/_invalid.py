@@ -40,11 +40,10 @@ def invalid_cases(
 ) -> list[InvalidCase]:
     """A case for each rule that could be broken alone, sorted by rule."""
     search = _Search(format, seed, framing, direction)
-    cases: dict[str, InvalidCase] = {}
     for data in search.candidates():
-        if (case := search.judge(data)) and case.rule not in cases:
-            cases[case.rule] = case
-    return [cases[rule] for rule in sorted(cases)]
+        if case := search.judge(data):
+            search.cases.setdefault(case.rule, case)
+    return [search.cases[rule] for rule in sorted(search.cases)]
 
 
 class _Search:
@@ -52,27 +51,31 @@ class _Search:
         self, format: ModuleType, seed: int, framing: str | None, direction: str | None
     ) -> None:
         self._format = format
-        self._options = {"framing": framing, "direction": direction}
+        self._options: Json = {"framing": framing, "direction": direction}
         self._seed, self._direction = seed, direction
         self._layout: Json = format.__wirebook__.layout
         self._tried: set[str] = set()
+        self.cases: dict[str, InvalidCase] = {}
 
     def candidates(self) -> Iterator[bytes]:
         records = Sampler(self._format, self._seed, self._direction).records
         by_size = sorted(records, key=lambda record: len(record["members"]))
         step = max(1, len(by_size) // _RECORDS_DAMAGED_AS_BYTES)
         for record in records:
-            rounds = _ROUNDS_FOR_RULES if self._layout_has_rules(record) else 1
-            for round in range(rounds):
+            named = self._rule_names(record)
+            for round in range(_ROUNDS_FOR_RULES):
+                if round and named <= self.cases.keys():
+                    break
                 as_bytes = round == 0 and record in by_size[::step]
                 yield from self._from_scene(record, self._seed + round, as_bytes)
 
-    def _layout_has_rules(self, record: Json) -> bool:
+    def _rule_names(self, record: Json) -> set[str]:
         fields = (self._layout["fields"][member[0]] for member in record["members"])
         entries = (
             self._layout["records"][field["record"]] for field in fields if "record" in field
         )
-        return "rules" in record or any(map(self._layout_has_rules, entries))
+        own = {rule["name"] for rule in record.get("rules", ())}
+        return own.union(*map(self._rule_names, entries))
 
     def _from_scene(self, record: Json, seed: int, as_bytes: bool) -> Iterator[bytes]:
         sampler = Sampler(self._format, seed, self._direction)

@@ -34,7 +34,7 @@ class Story:
         self._serial = 0
 
     def scene(self, record: Json) -> Iterator[tuple[Json, Json]]:
-        """The record, last, after whatever it presupposes; each with the values that it must have."""
+        """What the record presupposes, then itself; each with the values that it must have."""
         events = {step["event"] for step in self._steps.get(record["name"], ())}
         instrument = self._drafts.random.randrange(_INSTRUMENTS)
         before = []

@@ -62,8 +62,8 @@ class Values:
     def _length(self, field: Json) -> int:
         if field["kind"] == "bytes" and "size" in field:
             return int(field["size"])
-        most = 1 if field.get("syntax") == "char" else min(6, field.get("size", 6))
-        most = min(most, field.get("max_length", most))
+        most = 1 if field.get("syntax") == "char" else min(6, int(field.get("size", 6)))
+        most = min(most, int(field.get("max_length", most)))
         return int(max(self._random.randint(min(3, most), most), field.get("min_length", 0)))
 
     def _integer(self, field: Json) -> int:

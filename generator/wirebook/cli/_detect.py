@@ -15,6 +15,7 @@ from typing import Any, NamedTuple
 from wirebook.emit import FormatError, load_format
 from wirebook.emit._formats import builtin_formats, registered_formats
 from wirebook.feed import Feed, FeedError, Input
+from wirebook.feed._feed import is_capture
 
 from ._options import InputOptions
 from ._output import UsageError
@@ -33,12 +34,14 @@ class Trial(NamedTuple):
 
 def detect(source: Input, options: InputOptions) -> tuple[ModuleType, str | None]:
     """The format, and the framing that fits."""
-    head = source.peek(_HEAD_BYTES, wait=False)
+    captured = is_capture(source)  # which may start with other traffic
+    head = source.peek(_HEAD_BYTES * 16 if captured else _HEAD_BYTES, wait=False)
     layouts = {name: _layout_in(folder) for name, folder in builtin_formats().items()}
     named = [name for name, layout in layouts.items() if _name_fits(source.name, layout)]
     trials = list(_trials(named, head, options))
     if not any(trial.is_clean for trial in trials):
-        others = [name for name in layouts if name not in named and _may_fit(head, layouts[name])]
+        others = [name for name in layouts if name not in named]
+        others = [name for name in others if captured or _may_fit(head, layouts[name])]
         trials += _trials([*others, *registered_formats()], head, options)
     most = max((trial.known for trial in trials), default=0)
     best = {trial.name: trial.framing for trial in reversed(trials) if trial.known == most}
@@ -54,6 +57,7 @@ def detect(source: Input, options: InputOptions) -> tuple[ModuleType, str | None
     raise FeedError(
         f"{source.name}: cannot tell the format{'' if head else ' of an empty file'}; "
         f"give -f a spec, or one of {', '.join(layouts)}"
+        + ("; --port picks one port of a capture" if captured else "")
     )
 
 

@@ -36,6 +36,7 @@ class Conditions:
     def add(self, expression: score.Expression, text: str, record: RecordPlan) -> int:
         self._attributes = self._anywhere | {a.slot.name: a for a in record.attributes}
         source = self._source(expression)
+        source = source[1:-1] if source.startswith("(") else source
         if source not in self._numbers:
             self._numbers[source] = len(self.compiled)
             self.compiled.append(Condition(text, source))

@@ -7,12 +7,10 @@ from . import _score
 def _condition_0(scope: _score.Scope) -> bool:
     """major == 1 and minor between 0 and 1"""
     return bool(
-        (
-            _score.compare(scope["major"].value, "==", 1)
-            and (
-                _score.compare(scope["minor"].value, ">=", 0)
-                and _score.compare(scope["minor"].value, "<=", 1)
-            )
+        _score.compare(scope["major"].value, "==", 1)
+        and (
+            _score.compare(scope["minor"].value, ">=", 0)
+            and _score.compare(scope["minor"].value, "<=", 1)
         )
     )
 

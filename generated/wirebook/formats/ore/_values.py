@@ -77,9 +77,8 @@ def _size_refusal(field: Field, value: str | bytes) -> Problem | None:
 def nonconformities(field: Field, value: Any) -> Iterator[Problem]:
     """What the spec forbids about a value that could be written."""
     if isinstance(value, str):
-        if not value.isascii() and (
-            FIXED_LAYOUT and field.charset == "ascii" or _is_escaped(value)
-        ):
+        only_ascii = FIXED_LAYOUT and field.charset == "ascii"
+        if not value.isascii() and (only_ascii or _is_escaped(value)):
             yield "bad-text", f"expected {field.charset} text, got {_show(field, value)}"
         for token in value.split(" ") if field.entry.get("multiple") else [value]:
             yield from _unlisted(field, token)
