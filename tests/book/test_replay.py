@@ -2,6 +2,7 @@
 
 import io
 import json
+import pickle
 import threading
 from datetime import UTC, datetime, time
 
@@ -119,6 +120,15 @@ def test_events_before_a_fault_are_delivered():
     assert (seen, prices(caught.value.books)) == (["define", "add"], [1])
 
 
+@pytest.mark.parametrize("tail", [b"\xc1", msgpack.packb(bid(1))])
+def test_an_error_can_leave_a_worker_process(tail):
+    with pytest.raises((ore.DecodeError, AnomalyError)) as caught:
+        replay(ore, BATCHED + tail, strict=True)
+    copy = pickle.loads(pickle.dumps(caught.value))
+    assert (type(copy), str(copy)) == (caught.type, str(caught.value))
+    assert (prices(caught.value.books), hasattr(copy, "books")) == ([4, 3, 2, 1], False)
+
+
 def test_wrong_use_is_named(package_from):
     plain = package_from(
         """
@@ -165,6 +175,17 @@ class TestReadingAhead:
         )
         assert len(replay(ore, feed)["A"].bids) == self.COUNT
         assert threads - {threading.get_ident()}
+
+    def test_a_stream_that_may_block_stays_on_the_calling_thread(self, data):
+        threads, file = set(), io.BytesIO(data)
+
+        class Pipe:
+            def read(self, size):
+                threads.add(threading.get_ident())
+                return file.read(size)
+
+        assert len(replay(ore, Pipe())["A"].bids) == self.COUNT
+        assert threads == {threading.get_ident()}
 
     def test_a_limit_is_exact(self, data):
         assert replay(ore, data, limit=50_001)["A"].bids[0].price == 49_999

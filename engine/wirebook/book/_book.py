@@ -43,7 +43,9 @@ class Ladder(Sequence[Level]):
             start, stop = stop, stop * 2
 
     def __eq__(self, other: object) -> bool:
-        return self[:] == list(other) if isinstance(other, Ladder | list) else NotImplemented
+        return (
+            self[:] == list(other) if isinstance(other, Ladder | list | tuple) else NotImplemented
+        )
 
     def __repr__(self) -> str:
         more = f" and {len(self) - 5} more" if len(self) > 5 else ""

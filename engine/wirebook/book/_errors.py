@@ -6,6 +6,8 @@ from wirebook.feed import FeedError
 
 from ._values import Anomaly
 
+_CARRIED = ("books", "ledger", "__reduce_ex__")
+
 
 class BookError(FeedError):
     """The books cannot be built: the format has no book mapping, or a number cannot be held."""
@@ -24,3 +26,15 @@ class AnomalyError(BookError):
 
 class AmbiguousBookError(LookupError):
     """Several books fit. It is no KeyError, so that `Books.get` does not take it for none."""
+
+
+def carrying(error: Exception, **results: object) -> Exception:
+    """Puts the results so far on an error. A pickled copy, as from a worker, goes without them."""
+
+    def reduce_without(protocol: int) -> tuple[object, ...]:
+        rebuild, arguments, *_ = type(error).__reduce_ex__(error, protocol)
+        state = {name: value for name, value in vars(error).items() if name not in _CARRIED}
+        return rebuild, arguments, state
+
+    vars(error).update(results, __reduce_ex__=reduce_without)
+    return error

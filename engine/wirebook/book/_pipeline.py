@@ -2,7 +2,8 @@
 
 Once the input has proved large, a second thread reads, decompresses and maps while the caller
 applies. A few batches go round between the two, so memory is bounded. A fault travels in the same
-queue as the batches, and so surfaces after every earlier event.
+queue as the batches, and so surfaces after every earlier event. A pipe is never read
+that way: nothing can wake a thread that waits on one, and Python aborts at exit if it is stdin.
 """
 
 from __future__ import annotations
@@ -22,7 +23,7 @@ if TYPE_CHECKING:
 BATCH_SIZE = 16_384  # events; each hand-over between threads costs a wake-up
 LARGE_AFTER = 50_000  # messages
 _IN_FLIGHT = 4
-_PATIENCE = 0.25  # seconds; a reader that is blocked on a pipe cannot be woken
+_PATIENCE = 0.5  # seconds to wait for the reader to stop
 
 
 def batches(feed: Feed, sink: EventSink) -> Generator[EventBatch, None, None]:
@@ -33,7 +34,7 @@ def batches(feed: Feed, sink: EventSink) -> Generator[EventBatch, None, None]:
         for _ in rounds:
             batch = sink.take(batch)
             yield batch
-            if sink.count >= LARGE_AFTER and _has_second_core():
+            if sink.count >= LARGE_AFTER and feed._input.size is not None and _has_second_core():
                 break
         else:
             return

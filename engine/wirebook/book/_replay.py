@@ -14,7 +14,7 @@ from wirebook.native import EventSink, MappingError
 from ._book import Book
 from ._books import Books
 from ._engine import Observer
-from ._errors import BookError
+from ._errors import BookError, carrying
 from ._observers import Stepper
 from ._pipeline import BATCH_SIZE, batches
 
@@ -153,9 +153,9 @@ def _steps(
             yield
     except MappingError as error:
         failure = BookError(f"{market.locate(error.index, error.place)}: {error}")
-        raise _with_books(failure, books) from None
+        raise carrying(failure, books=books) from None
     except Exception as error:
-        _with_books(error, books)
+        carrying(error, books=books)
         raise
 
 
@@ -172,11 +172,6 @@ def _set_until(market: Market, until: When) -> Moment | None:
     else:
         market.engine.until = moment.resolve(market.conventions)
     return None
-
-
-def _with_books(error: Exception, books: Books) -> Exception:
-    vars(error)["books"] = books
-    return error
 
 
 def prepare(format: ModuleType, source: Any, options: Options) -> tuple[Books, Feed]:

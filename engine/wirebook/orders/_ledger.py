@@ -6,6 +6,7 @@ from types import ModuleType
 from typing import Any, Unpack
 
 from wirebook.book import Anomaly, BookError, Books, Event
+from wirebook.book._errors import carrying
 from wirebook.book._events import recorder
 from wirebook.book._numbers import decimal_text
 from wirebook.book._replay import Options, prepare, stream
@@ -79,7 +80,7 @@ def ledger(format: ModuleType, source: Any, **options: Unpack[Options]) -> Ledge
         for event in stream(result._books, feed, limit=limit, until=until):
             result._journal.record(event)
     except Exception as error:
-        vars(error)["ledger"] = result
+        carrying(error, ledger=result)
         raise
     return result
 

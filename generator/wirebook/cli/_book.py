@@ -63,6 +63,8 @@ def command(
             raise
         failure = error
     assert books is not None
+    if at is not None and books.time is None and not (failure or books._market.engine.expired):
+        warn("--at has no effect, as no update had a time")
     chosen = _chosen(books, instrument)
     if as_json:
         listed = [book.to_dict(depth=depth, queues=queues, trades=trades) for book in chosen]
