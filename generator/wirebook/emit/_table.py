@@ -202,7 +202,7 @@ class TableBuilder:
             return self.conditions.add(rule.when, rule.text, record)
         except Unenforceable as reason:
             text = f"rule {rule.name!r} is not enforced: {reason}"
-            self.findings[Finding("rule-not-enforced", "warning", text, rule.location)] = None
+            self.findings[Finding("unenforced-rule", "warning", text, rule.location)] = None
             return None
 
     def _framing(self, framing: Framing) -> Json:
