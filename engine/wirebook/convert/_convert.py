@@ -1,0 +1,170 @@
+"""Replays the source, writes what each event did, and replays the result to check it."""
+
+from __future__ import annotations
+
+import datetime
+import os
+from collections import Counter
+from collections.abc import Generator, Iterator
+from contextlib import closing
+from decimal import Decimal
+from fractions import Fraction
+from types import ModuleType
+from typing import Any
+
+from wirebook.book import Book, Books, Ladder, replay
+from wirebook.book._conventions import Conventions
+from wirebook.book._replay import prepare, run
+from wirebook.feed import Feed, atomic_output
+
+from ._clock import Clock
+from ._report import LOSSES, ConversionError, Report
+from ._slots import Unfit
+from ._translator import Translator
+
+_TRADES_KEPT = 100_000  # for a bust to find its trade
+_MOST_LISTED = 6
+
+
+def convert(
+    format: ModuleType,
+    source: Any,
+    destination: str | os.PathLike[str],
+    *,
+    to: ModuleType,
+    date: datetime.date | str | None = None,
+    time_zone: str | None = None,
+) -> Report:
+    """Writes the books and trades of a path, bytes, a binary file or a `Feed` in the format `to`.
+
+    `date` and `time_zone` place the times of a feed that counts from midnight. The file appears
+    only once it is whole, and its books are the source's. Otherwise this raises ConversionError.
+    """
+    books, feed = prepare(format, source, {"keep_trades": _TRADES_KEPT})
+    check_pair(format, to)
+    clock = Clock(format, to, date, time_zone)
+    translator = Translator(books._market, format, to, clock)
+    with atomic_output(destination) as path:
+        try:
+            with closing(_messages(books, feed, translator, to)) as messages:
+                written = to.write(path, messages)
+        except to.EncodeError as error:
+            if error.index is None:
+                raise
+            raise ConversionError(f"{feed.name}: {_name(to)} cannot hold it: {error}") from None
+        if path.is_file():
+            _compare(translator, replay(to, path, keep_trades=0), to)
+    lost = translator.writer.lost + _lost_state(books)
+    lost["message"] = feed.parser.index - translator.tap.heard
+    return Report(
+        read=feed.parser.index,
+        written=written,
+        lost={what: lost[what] for what in LOSSES if lost[what] > 0},
+        notes=[*clock.notes(), *_notes(books, translator, format)],
+    )
+
+
+def check_pair(source: ModuleType, target: ModuleType) -> None:
+    """Refuses two formats between which a conversion would mean nothing."""
+    if Conventions.of(target).own_orders and not Conventions.of(source).own_orders:
+        raise ConversionError(
+            f"{_name(target)} holds one's own orders, and {_name(source)} is not a feed of those"
+        )
+
+
+def _name(format: ModuleType) -> str:
+    return str(format.__wirebook__.layout["name"])
+
+
+def _messages(
+    books: Books, feed: Feed, translator: Translator, target: ModuleType
+) -> Generator[Any, None, None]:
+    messages = translator.writer.messages
+    try:
+        with closing(run(books, feed, translator.tap)) as steps:
+            for _ in steps:
+                yield from messages
+                messages.clear()
+        translator.listings.announce_the_rest()
+        yield from messages
+    except (Unfit, OverflowError) as unfit:
+        where = books._market.locate(*books._market.engine.clock()[2:])
+        raise ConversionError(f"{where}: {_name(target)} cannot hold it: {unfit}") from None
+
+
+def _compare(translator: Translator, result: Books, target: ModuleType) -> None:
+    """A mapping can do things that its reverse did not foresee, so the last word is a replay's."""
+    if translator.levels.style is None:
+        return
+    written = {str(book.id): book for book in result.select()}
+    only_best = translator.levels.style == "top"
+    for listing in translator.listings.all:
+        if listing.book:
+            source = translator.listings.source_book(listing.instrument, listing.book)
+            found = written.get(str(listing.id) if translator.writer.takes("instrument") else "")
+            if _prices(source, only_best) != _prices(found, only_best):
+                raise ConversionError(
+                    f"written as {_name(target)}, the book of {listing.symbol} would end with "
+                    "other prices or sizes; that format's book mapping cannot be run in reverse"
+                )
+
+
+def _prices(book: Book | None, only_best: bool) -> list[dict[Decimal, Fraction]]:
+    def totals(ladder: Ladder) -> dict[Decimal, Fraction]:
+        found: dict[Decimal, Fraction] = {}
+        levels = [level for level in ladder if level.price is not None]
+        for level in levels[:1] if only_best else levels:
+            if level.price is not None and level.quantity:
+                found[level.price] = found.get(level.price, 0) + Fraction(level.quantity)
+        return found
+
+    return [{}, {}] if book is None else [totals(book.bids), totals(book.asks)]
+
+
+def _lost_state(books: Books) -> Counter[str]:
+    every = books.select()
+    return Counter(
+        attribute=sum({book._instrument: len(book.attributes) for book in every}.values()),
+        incomplete=sum(bool(book._number) and (book.stale or not book.complete) for book in every),
+    )
+
+
+def _notes(books: Books, translator: Translator, source: ModuleType) -> Iterator[str]:
+    if books.anomalies:
+        counts = ", ".join(f"{kind} {count:,}" for kind, count in books.anomalies.items())
+        yield f"the input has anomalies ({counts}); an event that changed nothing is not written"
+    if books.time is None and translator.listings.all and translator.writer.takes("time"):
+        yield "the input has no times; where one is required, it is zero"
+    listings = translator.listings
+    labels = [(listings.source_book(e.instrument, e.book)._label, e) for e in listings.all]
+    if renamed := [f"{label} as {e.symbol!r}" for label, e in labels if label != e.name]:
+        yield f"layers and keys are not kept; each book is an instrument: {_listed(renamed)}"
+    if invented := translator.writer.invented:
+        yield f"the input does not say, so these fields hold their first code: {_listed(invented)}"
+    if unused := _unmapped_fields(source.__wirebook__.layout):
+        yield f"fields that mean nothing to a book are not kept: {_listed(unused)}"
+
+
+def _unmapped_fields(layout: dict[str, Any]) -> list[str]:
+    def named(part: Any) -> Iterator[str]:
+        if isinstance(part, list) and part[:1] == ["field"]:
+            yield part[1]
+        elif isinstance(part, list | dict):
+            for inner in part.values() if isinstance(part, dict) else part:
+                yield from named(inner)
+
+    used = set(named(layout["book"]["messages"]))
+    mapped = {entry["message"] for entry in layout["book"]["messages"]}
+    names = Counter(
+        layout["fields"][member[0]]["name"]
+        for record in layout["records"]
+        if record["name"] in mapped
+        for member in record["members"]
+        if member[1] != "constant"
+    )
+    return [name for name, _ in names.most_common() if name not in used]
+
+
+def _listed(items: list[str]) -> str:
+    rest = len(items) - _MOST_LISTED
+    return ", ".join(items[:_MOST_LISTED]) + (f" and {rest:,} more" if rest > 0 else "")

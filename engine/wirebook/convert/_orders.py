@@ -1,0 +1,343 @@
+"""Writes events on single orders. Each tries the same event first, then others of equal effect."""
+
+from __future__ import annotations
+
+from itertools import count
+from math import gcd
+from typing import Any, NamedTuple
+
+from wirebook.book._conventions import Conventions
+from wirebook.book._values import Id
+
+from ._listings import Listing, Price, Side
+from ._slots import Number, Unfit, plain_id, ratio
+from ._tap import Change
+from ._tape import write_trade
+from ._writer import Writer
+
+_WIPING = {
+    "clear", "crop", "limit_depth", "set_level", "insert_level", "remove_level", "change_level",
+    "overwrite_level", "top",
+}  # fmt: skip
+
+
+def lowest_terms(numerator: int, denominator: int) -> Price:
+    common = gcd(numerator, denominator)
+    return numerator // common, denominator // common
+
+
+class Written(NamedTuple):
+    """A live order as the target knows it."""
+
+    id: Id
+    side: Side
+    idle: bool
+
+
+class Orders:
+    def __init__(self, writer: Writer, source: Conventions, target: Conventions) -> None:
+        self._writer, self._source, self._target = writer, source, target
+        self._live: dict[Any, Written] = {}
+        self._serial = count(1)
+        self._by_side = bool(source.events & _WIPING)
+
+    def add(self, change: Change, listing: Listing) -> None:
+        self._enter(self._key(change, change.order), change.order, change, listing)
+
+    def reduce(self, change: Change, listing: Listing) -> None:
+        key = self._key(change, change.order)
+        if order := self._live.get(key):
+            self._shrink(key, order, change, change.price, change.quantity)
+
+    def delete(self, change: Change, listing: Listing) -> None:
+        """Also for `filled` and `reject`, which end an order too."""
+        key = self._key(change, change.order)
+        order = self._live.get(key)
+        price = listing.price(change.price, change.per_price)
+        quantity = listing.quantity(change.quantity, change.per_unit)
+        if order and self._on(order, change.kind, (), price, quantity):
+            self._forget(key)
+            return
+        if change.kind != "delete":
+            self._writer.lost[change.kind] += 1
+        if order:
+            self._withdraw(key, order, price, quantity)
+
+    def execute(self, change: Change, listing: Listing) -> None:
+        key = self._key(change, change.order)
+        order = self._live.get(key)
+        if order and change.marker is None and self._execution(order, change, listing):
+            self._resize(key, order, change)
+            if not change.remaining and not self._source.declares_fills:
+                self._on(order, "filled", (), None, None)
+                self._forget(key)
+            elif not change.remaining and not self._target.declares_fills:
+                self._forget(key)
+            return
+        if write_trade(self._writer, change, listing) and order:
+            self._writer.lost["execute"] += 1
+        if order:
+            taken = change.previous_quantity - change.remaining
+            self._shrink(key, order, change, change.previous_price, taken)
+
+    def modify(self, change: Change, listing: Listing) -> None:
+        key = self._key(change, change.order)
+        order = self._live.get(key)
+        if order is None:
+            self._enter(key, change.order, change, listing)
+            return
+        price = listing.price(change.price, change.per_price)
+        quantity = listing.quantity(change.quantity, change.per_unit)
+        stays = change.price == change.previous_price and order.idle != change.rests
+        before = self._before(change, listing)
+        if change.marker is None and self._modification(order, change, price, quantity, before):
+            self._file(key, order.id, order.side, change)
+        elif stays and change.marker is None and change.quantity <= change.previous_quantity:
+            if taken := change.previous_quantity - change.quantity:
+                self._shrink(key, order, change, change.price, taken)
+        else:
+            self._requeue(key, order, change.order, change, listing)
+
+    def replace(self, change: Change, listing: Listing) -> None:
+        key = self._key(change, change.order)
+        if order := self._live.get(key):
+            self._requeue(key, order, change.new_id, change, listing)
+        else:
+            self._enter(self._key(change, change.new_id), change.new_id, change, listing)
+
+    def send(self, change: Change, listing: Listing) -> None:
+        if change.marker is not None or not self._writer.emit(
+            "send",
+            ("order", "side", "quantity"),
+            instrument=listing.id,
+            order=change.order,
+            side=change.side,
+            price=listing.price(change.price, change.per_price),
+            quantity=listing.quantity(change.quantity, change.per_unit),
+        ):
+            self._writer.lost["send"] += 1
+
+    def wipe(self, side: Side, price: Price | None, *, write: bool) -> None:
+        """The source has dropped a side's orders, or those at one price."""
+        for key in [key for key, (at, _) in side.orders.items() if price in (None, at)]:
+            if price is None or not self._live[key].idle:
+                if write:
+                    self.remove(side, self._live[key].id, *side.orders[key])
+                self._forget(key)
+
+    def remove(self, side: Side, id: Id, price: Price | None, quantity: Number) -> None:
+        self._removal(
+            Written(id, side, price is None),
+            price and side.listing.price(*price),
+            side.listing.quantity(quantity.numerator, quantity.denominator),
+        )
+
+    def new_id(self, listing: Listing, wanted: Id | None) -> Id:
+        """The source's id, unless the target cannot hold it or has it in use."""
+        id = None if wanted is None else plain_id(wanted)
+        if id is None or id in listing.taken or not self._writer.fits("order", id):
+            id = next(serial for serial in self._serial if serial not in listing.taken)
+        listing.taken.add(id)
+        return id
+
+    def _key(self, change: Change, id: Id) -> Any:
+        return id if self._source.feed_ids else (change.book, id)
+
+    def _file(self, key: Any, id: Id, side: Side, change: Change) -> None:
+        self._live[key] = Written(id, side, not change.rests)
+        side.orders.pop(key, None)
+        if self._by_side or not change.rests:
+            at = None if change.price is None else lowest_terms(change.price, change.per_price)
+            side.orders[key] = at, ratio(change.remaining, change.per_unit)
+
+    def _resize(self, key: Any, order: Written, change: Change) -> None:
+        if key in order.side.orders:
+            at = order.side.orders[key][0]
+            order.side.orders[key] = at, ratio(change.remaining, change.per_unit)
+
+    def _forget(self, key: Any) -> None:
+        id, side, _ = self._live.pop(key)
+        side.listing.taken.discard(id)
+        side.orders.pop(key, None)
+
+    def _make_way(self, key: Any) -> None:
+        """An order whose id is taken by a newer one rests on, where no later event can name it."""
+        if (order := self._live.get(key)) is None:
+            return
+        if order.idle:
+            self.remove(order.side, order.id, *order.side.orders[key])
+            self._forget(key)
+        elif self._by_side:
+            self._live[nameless := object()] = order
+            order.side.orders[nameless] = order.side.orders.pop(key)
+        self._live.pop(key, None)
+
+    def _on(
+        self,
+        order: Written,
+        event: str,
+        needed: tuple[str, ...],
+        previous_price: Number | None,
+        previous_quantity: Number | None,
+        **given: Any,
+    ) -> bool:
+        return self._writer.emit(
+            event,
+            needed,
+            instrument=order.side.listing.id,
+            order=order.id,
+            previous_price=previous_price,
+            previous_quantity=previous_quantity,
+            **given,
+        )
+
+    def _before(self, change: Change, listing: Listing) -> tuple[Number | None, Number]:
+        return (
+            listing.price(change.previous_price, change.per_price),
+            listing.quantity(change.previous_quantity, change.per_unit),
+        )
+
+    def _enter(self, key: Any, wanted: Id, change: Change, listing: Listing) -> None:
+        self._make_way(key)
+        if change.marker is not None:
+            self._writer.lost["marker"] += 1
+            return
+        id, side = self.new_id(listing, wanted), listing.side(change.side)
+        price = listing.price(change.price, change.per_price)
+        quantity = listing.quantity(change.quantity, change.per_unit)
+        if self._addition(Written(id, side, not change.rests), price, quantity, change.position):
+            self._file(key, id, side, change)
+            self._writer.lost["order_id"] += id != wanted and str(id) != wanted
+        else:
+            listing.taken.discard(id)
+            self._writer.lost["idle_order"] += 1
+
+    def _addition(
+        self, order: Written, price: Number | None, quantity: Number, position: int | None = None
+    ) -> bool:
+        writer, needed = self._writer, ("side", "quantity")
+        given = {
+            "instrument": order.side.listing.id,
+            "order": order.id,
+            "side": order.side.name,
+            "quantity": quantity,
+        }
+        if not order.idle:
+            writer.insist("add", (*needed, "price"), price=price, position=position, **given)
+            return True
+        if writer.emit("add", (*needed, "rests"), price=price, rests=False, **given):
+            return True
+        written = writer.emit("add", needed, rests=False, **given)
+        writer.lost["idle_price"] += written and price is not None
+        return written
+
+    def _execution(self, order: Written, change: Change, listing: Listing) -> bool:
+        needed: tuple[str, ...] = (
+            ("quantity",) if change.quantity != change.previous_quantity else ()
+        )
+        needed += ("price",) if change.price != change.previous_price else ()
+        printed = change.printed
+        if not self._target.own_orders:
+            needed += () if printed else ("printed",)
+        elif change.trade is not None and self._writer.can("execute", "trade"):
+            printed = True  # the id tells a reader that it has seen the trade before
+        return self._on(
+            order,
+            "execute",
+            needed,
+            *self._before(change, listing),
+            price=listing.price(change.price, change.per_price),
+            quantity=listing.quantity(change.quantity, change.per_unit),
+            trade=change.trade,
+            printed=printed,
+        )
+
+    def _modification(
+        self,
+        order: Written,
+        change: Change,
+        price: Number | None,
+        quantity: Number,
+        before: tuple[Number | None, Number],
+    ) -> bool:
+        rests = change.rests or not quantity
+        needed: tuple[str, ...] = ("quantity",) if quantity != before[1] else ()
+        needed += ("rests",) if rests == order.idle else ()
+        moved = ("price",) if price != before[0] else ()
+        given = {"quantity": quantity, "rests": rests}
+        if self._on(order, "modify", needed + moved, *before, price=price, **given):
+            return True
+        written = not rests and self._on(order, "modify", needed, *before, **given)
+        self._writer.lost["idle_price"] += written and bool(moved)
+        return written
+
+    def _shrink(
+        self, key: Any, order: Written, change: Change, numerator: int | None, by: int
+    ) -> None:
+        listing = order.side.listing
+        price = listing.price(numerator, change.per_price)
+        taken, left = (listing.quantity(n, change.per_unit) for n in (by, change.remaining))
+        before = price, taken + left
+        self._resize(key, order, change)
+        if self._on(order, "reduce", ("quantity",), *before, quantity=taken):
+            if not left:
+                self._forget(key)
+        elif not left:
+            self._withdraw(key, order, *before)
+        elif taken and not self._modification(order, change, price, left, before):
+            self._writer.lost["queue_position"] += not order.idle
+            if order.idle or not self._replacement(order, order.id, price, left, before):
+                self._removal(order, *before)
+                self._addition(order, price, left)
+
+    def _replacement(
+        self,
+        order: Written,
+        id: Id,
+        price: Number | None,
+        quantity: Number,
+        before: tuple[Number | None, Number],
+    ) -> bool:
+        needed: tuple[str, ...] = ("price",) if price != before[0] else ()
+        needed += ("quantity",) if quantity != before[1] else ()
+        return self._on(
+            order, "replace", needed, *before, new_order=id, price=price, quantity=quantity
+        )
+
+    def _requeue(
+        self, key: Any, order: Written, wanted: Id, change: Change, listing: Listing
+    ) -> None:
+        """The order leaves, and one with the change's terms joins at the back."""
+        new_key, before = self._key(change, wanted), self._before(change, listing)
+        self._forget(key)
+        if (
+            change.rests
+            and not order.idle
+            and change.marker is None
+            and self._writer.can("replace")
+        ):
+            self._make_way(new_key)
+            id = self.new_id(listing, order.id if new_key == key else wanted)
+            price = listing.price(change.price, change.per_price)
+            quantity = listing.quantity(change.quantity, change.per_unit)
+            if self._replacement(order, id, price, quantity, before):
+                self._file(new_key, id, order.side, change)
+                self._writer.lost["order_id"] += new_key != key and id != plain_id(wanted)
+                return
+            listing.taken.discard(id)
+        self._removal(order, *before)
+        self._enter(new_key, wanted, change, listing)
+
+    def _withdraw(
+        self, key: Any, order: Written, price: Number | None, quantity: Number | None
+    ) -> None:
+        self._removal(order, price, quantity)
+        self._forget(key)
+
+    def _removal(self, order: Written, price: Number | None, quantity: Number | None) -> None:
+        if not (
+            self._on(order, "delete", (), price, quantity)
+            or self._on(order, "reduce", ("quantity",), price, quantity, quantity=quantity)
+            or self._on(order, "modify", ("quantity",), price, quantity, price=price, quantity=0)
+        ):
+            raise Unfit(self._writer.refusal or "none of its messages can take an order away")

@@ -1,0 +1,110 @@
+"""Sends each of the source's resolved events to the code that writes its kind."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import partial
+from types import ModuleType
+
+from wirebook.book._conventions import Conventions
+from wirebook.book._market import Market
+
+from ._clock import Clock
+from ._levels import BY_POSITION, Levels
+from ._listings import Listing, Listings, Side
+from ._orders import Orders
+from ._tap import Change, Tap
+from ._tape import write_amendment, write_trade
+from ._writer import Writer
+
+_ON_ORDERS = ("add", "reduce", "delete", "replace", "modify", "execute", "filled", "reject")
+
+
+class Translator:
+    def __init__(
+        self, market: Market, source: ModuleType, target: ModuleType, clock: Clock
+    ) -> None:
+        writer = self.writer = Writer(target)
+        mappings = (format.__wirebook__.layout["book"] for format in (source, target))
+        self.listings = Listings(market, writer, *mappings)
+        self.tap = Tap(market.engine, self._take, self._end_update)
+        orders = Orders(writer, market.conventions, Conventions.of(target))
+        self.levels = Levels(
+            writer, self.listings, orders, market.conventions, market.engine, self.tap
+        )
+        self._clock = clock
+        self._cleared: Side | None = None
+        self._handlers: dict[str, Callable[[Change, Listing], object]] = {
+            "add": orders.add,
+            "reduce": orders.reduce,
+            "replace": orders.replace,
+            "modify": orders.modify,
+            "execute": orders.execute,
+            "send": orders.send,
+            **dict.fromkeys(("delete", "filled", "reject"), orders.delete),
+            **dict.fromkeys(() if writer.can("add") else _ON_ORDERS, self._sum_up),
+            **dict.fromkeys(("set_level", *BY_POSITION), self.levels.change),
+            **dict.fromkeys(("bust", "correct"), partial(write_amendment, writer)),
+            "trade": partial(write_trade, writer),
+            "status": self._status,
+            "clear": self._clear,
+        }
+
+    def _take(self, change: Change) -> None:
+        writer, kind = self.writer, change.kind
+        if self._cleared and (kind != "clear" or change.book != self._cleared.listing.book):
+            self._clear_one_side()
+        writer.refusal = ""
+        writer.time = self._clock.move(change.time)
+        writer.venue_time = self._clock.move(change.venue_time)
+        if writer.time is not None:
+            writer.latest_time = writer.time
+        if change.instrument is None:
+            if kind == "reject" and not writer.emit("reject", (), order=change.order):
+                writer.lost["reject"] += 1
+        elif kind == "define":
+            self.listings.redefine(change.instrument)
+        elif handler := self._handlers.get(kind):  # a limit on depth shows in the rows it removes
+            listing = self.listings.find(change.instrument, change.book)
+            self.listings.prepare(
+                listing,
+                change.per_price,
+                change.per_unit,
+                change.quantity,
+                change.remaining,
+                change.previous_quantity,
+            )
+            handler(change, listing)
+
+    def _end_update(self, messages: int) -> None:
+        if self._cleared:
+            self._clear_one_side()
+        self.levels.end_update()
+        if not self.writer.end_update() and messages > 1:
+            self.writer.lost["batch"] += 1
+
+    def _sum_up(self, change: Change, listing: Listing) -> None:
+        """An event on an order, for a target that has only levels."""
+        self.writer.lost["order"] += 1
+        if change.book:
+            self.levels.note(change, listing.side(change.side))
+        if change.kind == "execute":
+            write_trade(self.writer, change, listing)
+
+    def _status(self, change: Change, listing: Listing) -> None:
+        if not self.writer.emit("status", ("status",), instrument=listing.id, status=change.status):
+            self.writer.lost["status"] += 1
+
+    def _clear(self, change: Change, listing: Listing) -> None:
+        """The engine reports a side at a time, so the first waits for the second."""
+        side = listing.side(change.side)
+        if self._cleared and self._cleared is not side:
+            self._cleared = None
+            self.levels.clear(listing, [listing.bids, listing.asks])
+        else:
+            self._cleared = side
+
+    def _clear_one_side(self) -> None:
+        side, self._cleared = self._cleared, None
+        assert side is not None
+        self.levels.clear(side.listing, [side])

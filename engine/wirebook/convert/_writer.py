@@ -1,0 +1,190 @@
+"""Writes events as a target's messages: picks the route that loses least, and closes batches."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from itertools import combinations, count
+from types import ModuleType
+from typing import Any
+
+from ._expressions import slots_in
+from ._plan import FLAGS, Plan
+from ._routes import Route, routes_of
+from ._slots import Number, Slot, Unfit
+from ._solvers import Values, linear, reach
+
+# Arguments that an event can do without, and the name of that loss.
+_DETAILS = {
+    "venue_time": "venue_time",
+    "trade": "trade_id",
+    "position": "queue_position",
+    "orders": "order_count",
+    "side": "trade_side",
+    "off_book": "off_book",
+    "printed": "printed",
+}
+
+
+class Writer:
+    """`time` and `venue_time` are those of the next event. `messages` collects whole updates."""
+
+    def __init__(self, target: ModuleType) -> None:
+        self.time: int | None = None
+        self.venue_time: int | None = None
+        self.latest_time = 0
+        self.messages: list[Any] = []
+        self.lost: Counter[str] = Counter()
+        self.refusal = ""
+        self._target = target
+        self._routes = routes_of(target)
+        self._book_batches = target.__wirebook__.layout["book"].get("batches") == "book"
+        self._plans: dict[tuple[Any, ...], list[Plan]] = {}
+        self._drafts: list[tuple[Plan, Values, object]] = []
+        self._memory: Values = {}
+        self._variable_steps = {
+            name: step for name, routes in self._routes.items() if (step := _step(routes[0]))
+        }
+        counts_unknown = -1 if self.fits("orders", -1) else 0
+        self._stand_ins: dict[str, Callable[[], Any]] = {
+            "time": lambda: self.latest_time,
+            "venue_time": lambda: self.latest_time,
+            "priority": lambda: 0,  # ties keep their order of arrival
+            "orders": lambda: counts_unknown,
+            "trade": count(1).__next__,
+        }
+        self._id_slots = self._plain_slots("order", "new_order")
+
+    def can(self, event: str, argument: str | None = None) -> bool:
+        routes = self._routes.get(event, ())
+        return any(argument is None or argument in route.arguments for route in routes)
+
+    def takes(self, argument: str) -> bool:
+        return any(self.can(event, argument) for event in self._routes)
+
+    def fits(self, argument: str, value: Any) -> bool:
+        slots = self._id_slots if argument == "order" else self._plain_slots(argument)
+        try:
+            for slot in slots:
+                slot.write(value)
+        except Unfit:
+            return False
+        return True
+
+    @property
+    def invented(self) -> list[str]:
+        """The coded fields that had to be filled without knowing what they should say."""
+        plans = (plan for plans in self._plans.values() for plan in plans)
+        return sorted({name for plan in plans for name in plan.invented})
+
+    def emit(self, event: str, needed: tuple[str, ...], **given: Any) -> bool:
+        """Writes the event, if a message can carry at least its `needed` arguments."""
+        given["time"], given["venue_time"] = self.time, self.venue_time
+        values = {name: value for name, value in given.items() if value is not None}
+        key = (event, needed, *values, *map(values.get, FLAGS))
+        plans = self._plans.get(key)
+        if plans is None:
+            plans = self._plans[key] = self._ranked(event, needed, values)
+        for plan in plans:
+            try:
+                self._draft(plan, values)
+            except Unfit as unfit:
+                self.refusal = self.refusal or f"{plan.route.shape.record['name']}: {unfit}"
+            else:
+                self.refusal = ""
+                return True
+        return False
+
+    def insist(self, event: str, needed: tuple[str, ...], **given: Any) -> None:
+        """As `emit`, for an event without which the books would be wrong."""
+        if not self.emit(event, needed, **given):
+            raise Unfit(self.refusal or f"none of its messages can say {event} on its own")
+
+    def end_update(self) -> bool:
+        """Builds the update's messages. Returns whether a reader will take them as one."""
+        drafts, whole = self._drafts, True
+        if len(drafts) > 1:
+            later = set()
+            for plan, wire, instrument in reversed(drafts):
+                if not plan.route.event.startswith("$"):
+                    batch = instrument if self._book_batches else None
+                    if batch in later:
+                        wire.update(plan.continuing or ())
+                        whole = whole and bool(plan.continuing)
+                    later.add(batch)
+        for plan, wire, _ in drafts:
+            self.messages.append(plan.message(wire))
+        drafts.clear()
+        return whole
+
+    def _draft(self, plan: Plan, values: Values) -> None:
+        meant, wire, cut = plan.fill(values, self._memory)
+        for name in plan.variables:
+            if meant[name] != self._memory.get(name):
+                self.insist(name, ("value",), value=meant[name])
+        if plan.route.remembers:
+            self._memory.update(plan.route.remembered(meant))
+        self._drafts.append((plan, wire, values.get("instrument")))
+        for loss in plan.lost:
+            self.lost[loss] += 1
+        if cut:
+            self.lost["time_precision"] += 1
+
+    def _ranked(self, event: str, needed: tuple[str, ...], values: Values) -> list[Plan]:
+        plans = [
+            plan
+            for route in self._routes.get(event, ())
+            if all(argument in route.arguments for argument in needed)
+            for plan in self._plans_along(route, needed, values)
+        ]
+        return sorted(plans, key=lambda plan: (len(plan.lost), len(plan.route.arguments)))
+
+    def _plans_along(self, route: Route, needed: tuple[str, ...], values: Values) -> Iterator[Plan]:
+        """One for each choice of details to give up."""
+        details = [name for name in _DETAILS if name in values and name not in needed]
+        carried = [name for name in details if name in route.arguments]
+        lacking = [
+            _DETAILS[name]
+            for name in details
+            if name not in carried and values[name] != FLAGS.get(name)
+        ]
+        if "time" in values and "time" not in route.arguments:
+            lacking.append("time")
+        sets_variable = route.event.startswith("$")
+        for size in range(len(carried) + 1):
+            for dropped in combinations(carried, size):
+                with suppress(Unfit):
+                    plan = Plan(
+                        route,
+                        {name: value for name, value in values.items() if name not in dropped},
+                        unchecked=[name for name in dropped if name in FLAGS],
+                        stand_ins=self._stand_ins,
+                        variable_steps={} if sets_variable else self._variable_steps,
+                        validate=self._target.validate,
+                    )
+                    if not sets_variable and route.event != "define":
+                        plan.lost = lacking + [_DETAILS[name] for name in dropped]
+                    yield plan
+
+    def _plain_slots(self, *arguments: str) -> list[Slot]:
+        """One slot for each distinct field that holds such an argument as it is."""
+        expressions = (
+            route.arguments[argument]
+            for routes in self._routes.values()
+            for route in routes
+            for argument in arguments
+            if argument in route.arguments
+        )
+        slots = (slots_in(x)[0] for x in expressions if x[0] == "field")
+        return list({str(slot.field | _NAMELESS): slot for slot in slots}.values())
+
+
+_NAMELESS = {"name": "", "attribute": ""}
+
+
+def _step(route: Route) -> Number | None:
+    """The least by which a message can move its variable, if it is there to set one."""
+    found = linear(route.arguments["value"]) if route.event.startswith("$") else None
+    terms = found[1].items() if found else ()
+    return min((reach(by, t.step or 1) for t, by in terms if isinstance(t, Slot)), default=None)

@@ -1,0 +1,64 @@
+"""`wirebook convert`."""
+
+import os
+import sys
+from typing import Annotated
+
+from typer import Option
+
+from wirebook.book import BookError
+from wirebook.convert import ConversionError, convert
+from wirebook.convert._clock import day_named, zone_named
+from wirebook.convert._convert import check_pair
+
+from ._input import chosen_format, open_feed
+from ._options import FileArgument, InputOptions, with_input_options
+from ._output import UsageError, counted, safe, warn
+
+
+@with_input_options
+def command(
+    file: FileArgument,
+    to: Annotated[
+        str,
+        Option("--to", metavar="FORMAT", help="The format to write: a name, a spec or a package."),
+    ],
+    output: Annotated[
+        str, Option("--output", "-o", metavar="OUT", help="The file to write; .gz and .zst work.")
+    ],
+    options: InputOptions,
+    date: Annotated[
+        str | None,
+        Option(metavar="YYYY-MM-DD", help="The day of a feed that counts time from midnight."),
+    ] = None,
+    time_zone: Annotated[
+        str | None, Option(metavar="ZONE", help="Whose midnight, if not the one in its spec.")
+    ] = None,
+) -> None:
+    """Rewrite a feed's books and trades in another format, and say what that cannot hold."""
+    target = chosen_format(InputOptions(format=to))
+    refuse_to_overwrite(file, output)
+    try:
+        day_named(date)
+        zone_named(time_zone)
+    except ValueError as error:
+        raise UsageError(str(error)) from None
+    with open_feed(file, options) as feed:
+        try:
+            check_pair(feed.format, target)
+        except (BookError, ConversionError) as error:
+            raise UsageError(str(error)) from None
+        report = convert(feed.format, feed, output, to=target, date=date, time_zone=time_zone)
+    for warning in report.warnings():
+        warn(warning.replace("give the date", "give --date"))
+    read, written = counted(report.read, "message"), counted(report.written, "message")
+    print(f"read {read}; wrote {written} to {safe(output)}", file=sys.stderr)
+
+
+def refuse_to_overwrite(file: str, output: str) -> None:
+    if output == "-":
+        raise UsageError("-o needs a file's name")
+    if os.path.isdir(output):
+        raise UsageError(f"{output} is a folder; -o needs a file's name")
+    if os.path.isfile(file) and os.path.exists(output) and os.path.samefile(file, output):
+        raise UsageError(f"{output} is the input; choose another output")
