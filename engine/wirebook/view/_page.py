@@ -1,0 +1,229 @@
+"""Replays a feed into the sampler, and writes the page around what it kept."""
+
+from __future__ import annotations
+
+import html
+import os
+import re
+from bisect import bisect_left
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass
+from importlib import resources
+from itertools import pairwise
+from types import ModuleType
+from typing import Any
+
+from wirebook.book import Book, Books
+from wirebook.book._engine import ANOMALIES
+from wirebook.book._replay import prepare, run
+from wirebook.book._times import EARLIEST, When, parse_time
+from wirebook.feed import Feed, atomic_output
+
+from ._packing import compressed, pack, to_json
+from ._sampler import Sampler
+
+MOST_DEPTH = 500
+_PAGE_BYTES = 9_700_000
+_MOMENTS = 1024
+_SAMPLE_BYTES = 96 << 20
+_TRADES_KEPT = 100_000  # for a bust to find its trade
+_SCRIPTS = ("data.js", "clock.js", "chart.js", "ladder.js", "app.js")
+
+
+@dataclass(frozen=True, slots=True)
+class Summary:
+    """A page's size in bytes, how many books it shows in full and at all, and what it lacks."""
+
+    size: int
+    full: int
+    shown: int
+    notes: list[str]
+
+
+def write_page(
+    format: ModuleType,
+    source: Any,
+    destination: str | os.PathLike[str],
+    *,
+    instruments: Iterable[str] = (),
+    depth: int = 30,
+    start: When | None = None,
+    end: When | None = None,
+    names: dict[str, str] | None = None,
+) -> Summary:
+    """Draws the books of a path, bytes, a binary file or a `Feed`, in a page of under 10 MB.
+
+    `instruments` are names or ids, by default all. `depth` is the levels kept of each side. `start`
+    and `end` are times as `replay` takes them for `until`, and `names` is as for `Books`.
+    """
+    if not 1 <= depth <= MOST_DEPTH:
+        raise ValueError(f"depth is from 1 to {MOST_DEPTH}")
+    wanted = [instruments] if isinstance(instruments, str) else list(instruments)
+    parts = _static_parts()
+    books, feed = prepare(format, source, {"keep_trades": _TRADES_KEPT, "names": names})
+    with atomic_output(destination) as path:
+        sampler = _sample(books, feed, wanted, depth, start, end)
+        chosen, notes = _chosen(books, wanted)
+        chosen.sort(key=lambda each: -sampler.activity(each[1]._instrument))
+        index = _index(books, feed, sampler)
+        fixed = sum(len(text.encode()) for text in (*parts.values(), to_json(index)))
+        packed = pack(sampler, chosen, depth, _PAGE_BYTES - fixed)
+        details = Counter(entry[2] for entry in packed.entries)
+        notes += _omissions(details, len(chosen))
+        index |= {"books": packed.entries, "notes": notes}
+        elements = [_element("index", to_json(index), plain=packed.plain is not None)]
+        if packed.plain is not None:
+            elements.append(_element("block-0", packed.plain, plain=True))
+        else:
+            elements += [_tag(f"block-{n}", "zlib", text) for n, text in enumerate(packed.blocks)]
+        parts |= {"title": html.escape(index["file"]), "data": "\n".join(elements)}
+        page = re.sub(r"\{\{(\w+)\}\}", lambda slot: parts[slot[1]], parts["page"])
+        size = path.write_bytes(page.encode("utf-8", "backslashreplace"))
+    return Summary(size, details["full"], len(packed.entries), notes)
+
+
+def _static_parts() -> dict[str, str]:
+    try:
+        from plotly.offline import get_plotlyjs
+    except ImportError:
+        raise ImportError(
+            "this needs plotly; install it with: pip install 'wirebook[view]'"
+        ) from None
+
+    def read(name: str) -> str:
+        return resources.files(__package__).joinpath(name).read_text("utf-8")
+
+    return {
+        "page": read("page.html"),
+        "style": read("page.css"),
+        "script": "\n".join(map(read, _SCRIPTS)),
+        "plotly": get_plotlyjs(),
+    }
+
+
+def has_times(format: ModuleType) -> bool:
+    def within(steps: list[dict[str, Any]]) -> bool:
+        return any("time" in s.get("arguments", ()) or within(s.get("steps", [])) for s in steps)
+
+    return within(format.__wirebook__.layout["book"]["messages"])
+
+
+def _sample(
+    books: Books, feed: Feed, wanted: list[str], depth: int, start: When | None, end: When | None
+) -> Sampler:
+    market = books._market
+    moment = EARLIEST if start is None else parse_time(start)
+    timed = has_times(feed.format)
+    if not timed and (start is not None or end is not None):
+        raise ValueError("this format has no times, so a start or an end means nothing to it")
+
+    starts: list[int] = []
+
+    def find_start(first: int) -> int:
+        found = moment if isinstance(moment, int) else moment.resolve(market.conventions, first)
+        starts.append(found)
+        if found > market.engine.until:
+            raise ValueError("the start is after the end")
+        return found
+
+    def is_wanted(instrument: int) -> bool:
+        if not wanted:
+            return False
+        aliases = market.identity(instrument).aliases
+        return any(f"{name} ".startswith(f"{alias} ") for name in wanted for alias in aliases)
+
+    sampler = Sampler(
+        market.engine,
+        depth=depth,
+        most_moments=_MOMENTS,
+        memory=_SAMPLE_BYTES,
+        by_message=not timed,
+        find_start=find_start,
+        is_wanted=is_wanted,
+    )
+    for _ in run(books, feed, sampler, until=end):
+        pass
+    if market.engine.expired and not starts:
+        find_start(market.engine.next_time)
+    sampler.finish()
+    return sampler
+
+
+def _chosen(books: Books, wanted: list[str]) -> tuple[list[tuple[str, Book]], list[str]]:
+    labelled = list(books.items())
+    if not wanted:
+        return labelled, []
+    found = {
+        name: books.select(name) or ([books[name]] if name in books else []) for name in wanted
+    }
+    missing = [f"there is no book for {name}" for name in wanted if not found[name]]
+    kept = {book for named in found.values() for book in named}
+    return [(label, book) for label, book in labelled if book in kept], missing
+
+
+def _omissions(details: Counter[str], total: int) -> list[str]:
+    counts = {
+        "sampled more coarsely": details["coarse"],
+        "with only the last ladder": details["last"],
+        "left out": total - details.total(),
+    }
+    told = ", ".join(f"{count:,} {what}" for what, count in counts.items() if count)
+    return [f"to keep the page small, of {total:,} books the less active are: {told}"] * bool(told)
+
+
+def _index(books: Books, feed: Feed, sampler: Sampler) -> dict[str, Any]:
+    """What the page knows of the whole feed."""
+    layout, conventions = feed.format.__wirebook__.layout, books._market.conventions
+    moments = sampler.moments()
+    indexes = [index for _, index, _ in moments]
+    steps = pairwise([[0] * len(ANOMALIES), *(counts for _, _, counts in moments)])
+    risen = [
+        {
+            ANOMALIES[kind]: now - before[kind]
+            for kind, now in enumerate(after)
+            if now > before[kind]
+        }
+        for before, after in steps
+    ]
+    uncounted = any(r["use"] == "session" or r.get("role") for r in layout["records"])
+    return {
+        "file": os.path.basename(feed.name),
+        "format": layout.get("title") or layout["name"],
+        "messages": books._market.engine.clock()[2] + 1
+        if books._market.engine.expired
+        else feed.parser.index,
+        "clock": "count"
+        if sampler.by_message
+        else "midnight"
+        if conventions.from_midnight
+        else "epoch",
+        "zone": conventions.time_zone,
+        # What `--limit` does not count, if that is known.
+        "preamble": None if uncounted else len(layout["encoding"].get("preamble", ())),
+        "ownOrders": conventions.own_orders,
+        "anomalies": books.anomalies,
+        "anomalyTimes": [
+            [str(moment[0]), counts]
+            for moment, counts in zip(moments, risen, strict=True)
+            if counts
+        ],
+        "samples": [
+            {
+                "kind": anomaly.kind,
+                "instrument": anomaly.instrument,
+                "text": anomaly.text[:300],
+                "place": f"{layout['encoding']['places']} {anomaly.place:,}",
+                "time": str(moments[min(bisect_left(indexes, anomaly.index), len(moments) - 1)][0]),
+            }
+            for anomaly in (books.first_anomalies if moments else ())
+        ],
+    }
+
+
+def _element(id: str, text: str, *, plain: bool) -> str:
+    return _tag(id, "json", text) if plain else _tag(id, "zlib", compressed(text))
+
+
+def _tag(id: str, kind: str, text: str) -> str:
+    return f'<script type="application/{kind}" id="{id}">{text}</script>'

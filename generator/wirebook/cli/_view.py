@@ -1,0 +1,62 @@
+"""`wirebook view`."""
+
+import sys
+from typing import Annotated
+
+from typer import Option
+
+from wirebook.book._times import parse_time
+from wirebook.view import write_page
+from wirebook.view._page import MOST_DEPTH
+
+from ._book import instrument_names
+from ._convert import refuse_to_overwrite
+from ._input import open_feed
+from ._options import FileArgument, InputOptions, with_input_options
+from ._output import UsageError, counted, require_extra, safe, warn
+
+
+@with_input_options
+def command(
+    file: FileArgument,
+    options: InputOptions,
+    output: Annotated[
+        str, Option("--output", "-o", metavar="OUT", help="The page to write.")
+    ] = "book.html",
+    instrument: Annotated[
+        list[str] | None, Option(metavar="S", help="Only this name or id. May be repeated.")
+    ] = None,
+    depth: Annotated[int, Option(min=1, max=MOST_DEPTH, metavar="N", help="Levels per side.")] = 30,
+    start: Annotated[
+        str | None, Option(metavar="TIME", help="From this ISO time, time of day or nanosecond.")
+    ] = None,
+    end: Annotated[str | None, Option(metavar="TIME", help="Up to this one.")] = None,
+    instruments: Annotated[
+        str | None, Option(metavar="FILE", help="Take names from this file's definitions.")
+    ] = None,
+) -> None:
+    """Draw a feed's books as one web page: depth over time, trades, and a ladder with a slider."""
+    require_extra("plotly", "view")
+    refuse_to_overwrite(file, output)
+    for option, time in (("--start", start), ("--end", end)):
+        try:
+            parse_time(0 if time is None else time)
+        except ValueError as error:
+            raise UsageError(f"{option}: {error}") from None
+    names = None if instruments is None else instrument_names(instruments)
+    with open_feed(file, options) as feed:
+        summary = write_page(
+            feed.format,
+            feed,
+            output,
+            instruments=instrument or (),
+            depth=depth,
+            start=start,
+            end=end,
+            names=names,
+        )
+    for note in summary.notes:
+        warn(note)
+    hint = "; --instrument gives any book in full" if summary.full < summary.shown else ""
+    books = counted(summary.shown, "book")
+    print(f"wrote {books} to {safe(output)} ({summary.size / 1e6:.1f} MB){hint}", file=sys.stderr)
