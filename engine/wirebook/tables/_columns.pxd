@@ -10,6 +10,8 @@ cdef extern from "wirebook/book/_support.h" nogil:
         uint64_t low
         uint64_t high
 
+    void wb_prefetch(const void* address)
+    Wide wb_wide_of(int64_t value)
     Wide wb_product(int64_t a, int64_t b)
     Wide wb_unsigned_product(uint64_t a, uint64_t b)
     Wide wb_negated(Wide value)
@@ -71,10 +73,20 @@ cdef int put_odd_fraction(
 cdef inline int put_cell(Cells* cells, size_t row, const void* value, size_t width) noexcept nogil:
     if row >= cells.capacity and grow(cells, row):
         return NO_MEMORY
+    wb_prefetch(cells.data + (row + 16) * width)  # a table has more columns than a CPU follows
     memcpy(cells.data + row * width, value, width)
-    cells.valid[row] = 1
     cells.count = row + 1
+    cells.valid[row] = 1
     return 0
+
+
+cdef inline int put_padded(Cells* cells, size_t row, const char* data, int32_t size) noexcept nogil:
+    """As `put_bytes`, where at least 16 bytes of `data` can be read."""
+    if size > 16 or cells.size + 16 > cells.text_capacity or row >= cells.capacity:
+        return put_bytes(cells, row, data, size)
+    memcpy(cells.text + cells.size, data, 16)
+    cells.size += size
+    return put_cell(cells, row, &size, 4)
 
 
 cdef inline int put_int(Cells* cells, size_t row, int64_t value) noexcept nogil:
@@ -111,6 +123,9 @@ cdef inline int put_fraction(
         and scaler.divisor == 1
         and scaler.factors[1] == 1
     ):
-        wide = wb_product(numerator, scaler.factors[0])  # below 2**126, and so below 10**38
+        if scaler.factors[0] == 1:
+            wide = wb_wide_of(numerator)
+        else:
+            wide = wb_product(numerator, scaler.factors[0])  # below 2**126, and so below 10**38
         return put_cell(cells, row, &wide, 16)
     return put_odd_fraction(cells, row, numerator, denominator, scaler)

@@ -64,14 +64,19 @@ class MessageTables:
             for at, arrays in sink.take():
                 yield at, pa.RecordBatch.from_arrays(arrays, schema=self.schemas[at])
 
+        def located(misfit: Misfit) -> TableError:
+            return TableError(f"{feed.where(misfit.place)}: {misfit}")
+
         feed = request.open()
+        if skip := feed.on_error:
+            sink.on_malformed = lambda misfit: skip(located(misfit))
         try:
             for _ in feed.drive(sink):
                 if sink.full:
                     yield from taken()
         except Misfit as misfit:
             yield from taken()
-            raise TableError(f"{feed.where(misfit.place)}: {misfit}") from None
+            raise located(misfit) from None
         except ValueError:
             yield from taken()
             raise

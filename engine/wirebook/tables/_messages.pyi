@@ -5,10 +5,12 @@ import pyarrow as pa
 
 from wirebook.native import Table
 
+from ._faults import Misfit
 from ._selection import Selection
 from ._shapes import Shape
 
 class MessageSink:
+    on_malformed: Callable[[Misfit], object] | None
     def __init__(
         self,
         table: Table,

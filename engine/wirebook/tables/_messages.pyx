@@ -149,6 +149,7 @@ cdef class MessageSink(Sink):
     cdef list routes           # by record; None if it has no table
     cdef PyObject** route_of
     cdef object extras
+    cdef public object on_malformed  # if set, it gets what would be raised for a malformed time
     cdef Value markers[MOST_MARKERS]
     cdef Value marker_names[MOST_MARKERS]
     cdef int marker_count
@@ -232,7 +233,10 @@ cdef class MessageSink(Sink):
         try:
             if not self.accept(self.load(found, message), index, place):
                 self.raise_failure()
-                raise Misfit(f"{route.label.decode()}: {self.complaint(route.rows)}", index, place)
+                misfit = Misfit(f"{route.label.decode()}: {self.complaint(route.rows)}", index, place)
+                if self.fault != BAD_TIME or self.on_malformed is None:
+                    raise misfit
+                self.on_malformed(misfit)
         finally:
             self.busy = False
         column = route.rows.shape.extra

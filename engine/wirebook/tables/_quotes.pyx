@@ -7,12 +7,12 @@ engine waits just after the update that ended it.
 """
 
 cimport cython
-from libc.stdint cimport INT64_MAX, INT64_MIN, int64_t, uint32_t, uint64_t
+from libc.stdint cimport INT64_MAX, INT64_MIN, int64_t, uint8_t, uint32_t, uint64_t
 from libc.stdlib cimport calloc, free
 from libc.string cimport memcpy
 
 from wirebook.book._engine cimport WANTS_BOOKS, Engine, Row
-from wirebook.book._state cimport PRICE, QUANTITY
+from wirebook.book._state cimport PRICE, QUANTITY, SEQUENCE_GAP, UNCOUNTED, Book, Level
 from wirebook.native._events cimport BID, NO_TIME
 from wirebook.tables._columns cimport Cells, Wide, put_bool, wb_product
 from wirebook.tables._writer cimport *
@@ -23,10 +23,11 @@ cdef enum:
     LONGEST_SILENCE = 100000000  # intervals
 
 cdef struct Snapshot:
-    Row* rows                    # bids, then asks; NULL until the first is taken
+    Row* deep                    # bids, then asks
+    Row best[2]                  # in place of `deep` if there is one level, to spare a cache miss
     uint32_t counts[2]
     int64_t denominators[2]
-    bint complete, stale, outdated
+    uint8_t taken, complete, stale, outdated
 
 cdef struct LevelCells:
     Cells* price
@@ -39,6 +40,7 @@ cdef struct LevelCells:
 cdef class QuoteWriter(Writer):
     cdef size_t levels
     cdef bint best_only          # which passes over markers
+    cdef bint is_plain           # only the first level of each side matters
     cdef LevelCells* cells       # bids, then asks
     cdef Cells* complete
     cdef Cells* stale
@@ -68,11 +70,12 @@ cdef class QuoteWriter(Writer):
                 self.column(("quantity", side, level)), self.column(("orders", side, level)),
             )
         self.complete, self.stale = self.column("complete"), self.column("stale")
+        self.is_plain = self.levels == 1 and not plan.markers and self.complete == NULL
 
     def __dealloc__(self):
         cdef size_t book
         for book in range(self.snapshots_size):
-            free(self.snapshots[book].rows)
+            free(self.snapshots[book].deep)
         free(self.snapshots)
         free(self.cells)
         free(self.scratch)
@@ -163,7 +166,7 @@ cdef class QuoteWriter(Writer):
                 if self.count >= self.batch_size:
                     self.pause = True
                     return True
-                if self.snapshots[self.next_book].rows != NULL:
+                if self.snapshots[self.next_book].taken:
                     self.write(engine, self.next_book, self.due)
                 self.next_book += 1
             self.due, self.next_book = self.boundary(self.due + 1), 1
@@ -172,6 +175,20 @@ cdef class QuoteWriter(Writer):
     cdef inline bint take_snapshot(self, Engine engine, uint32_t book) except -1 nogil:
         """True if it differs from the one before."""
         cdef Snapshot* kept = &self.snapshots[book]
+        cdef const Book* found = &engine.books[book]
+        cdef const int64_t* denominators = engine.instruments[found.instrument].denominators
+        if (
+            self.is_plain
+            and kept.taken
+            and not engine.anomaly_counts[<int>SEQUENCE_GAP]
+            and (denominators[0] == kept.denominators[0]) & (denominators[1] == kept.denominators[1])
+        ):
+            return _renew_best(kept, engine, found, 0) | _renew_best(kept, engine, found, 1)
+        return self.take_any_snapshot(engine, book)
+
+    cdef bint take_any_snapshot(self, Engine engine, uint32_t book) except -1 nogil:
+        cdef Snapshot* kept = &self.snapshots[book]
+        cdef Row* rows = &kept.best[0] if self.levels == 1 else kept.deep
         cdef const int64_t* denominators = engine.instruments[engine.books[book].instrument].denominators
         cdef uint32_t counts[2]
         cdef int side
@@ -186,17 +203,19 @@ cdef class QuoteWriter(Writer):
                 counts[side] = engine.top(book, BID + side, self.scratch + side * self.levels, self.levels)
             same = same and counts[side] == kept.counts[side]
             for at in range(side * self.levels, side * self.levels + counts[side]):
-                same = same and _same(&self.scratch[at], denominators, &kept.rows[at], kept.denominators)
-        if kept.rows == NULL:
+                same = same and _same(&self.scratch[at], denominators, &rows[at], kept.denominators)
+        if not kept.taken:
             if same and not self.interval:  # it has always been empty
                 return False
-            kept.rows = <Row*>calloc(2 * self.levels, sizeof(Row))
-            if kept.rows == NULL:
+            if rows == NULL:
+                rows = kept.deep = <Row*>calloc(2 * self.levels, sizeof(Row))
+            if rows == NULL:
                 with gil:
                     raise MemoryError
+            kept.taken = True
         elif same and complete == kept.complete and stale == kept.stale:
             return False
-        memcpy(kept.rows, self.scratch, 2 * self.levels * sizeof(Row))
+        memcpy(rows, self.scratch, 2 * self.levels * sizeof(Row))
         kept.counts[0], kept.counts[1] = counts[0], counts[1]
         kept.denominators[0], kept.denominators[1] = denominators[0], denominators[1]
         kept.complete, kept.stale = complete, stale
@@ -206,6 +225,7 @@ cdef class QuoteWriter(Writer):
         cdef const Snapshot* kept = &self.snapshots[book]
         cdef Label* label = label_of(self, engine, engine.books[book].instrument)
         cdef const LevelCells* cells
+        cdef const Row* rows = &kept.best[0] if self.levels == 1 else kept.deep
         cdef const Row* row
         cdef size_t at
         cdef int side
@@ -213,7 +233,7 @@ cdef class QuoteWriter(Writer):
         self.put_names(engine, engine.books[book].instrument, book)
         for side in range(2):
             for at in range(side * self.levels, side * self.levels + kept.counts[side]):
-                cells, row = &self.cells[at], &kept.rows[at]
+                cells, row = &self.cells[at], &rows[at]
                 if row.marker:
                     self.put_marker(engine, cells.marker, row.price)
                 else:
@@ -233,6 +253,20 @@ cdef class QuoteWriter(Writer):
             check(self, engine, put_bool(self.stale, self.count, kept.stale))
         end_row(self)
         return 0
+
+
+cdef inline bint _renew_best(Snapshot* kept, Engine engine, const Book* book, int side) noexcept nogil:
+    """True if it changed. That is hard to predict, so this does not branch on it."""
+    cdef uint32_t count = book.ladders[side].count
+    cdef const Level* level = &engine.levels[book.ladders[side].near[count - 1].level if count else 0]
+    cdef Row* row = &kept.best[side]
+    cdef int orders = -1 if level.bits & UNCOUNTED else <int>level.count
+    cdef bint changed = (kept.counts[side] != (count > 0)) | (count > 0) & (
+        (row.price != level.price) | (row.quantity != level.quantity) | (row.orders != orders)
+    )
+    row.price, row.quantity, row.orders = level.price, level.quantity, orders
+    kept.counts[side] = count > 0
+    return changed
 
 
 cdef inline bint _same(

@@ -69,7 +69,13 @@ class Stream:
         return self.schema.__arrow_c_schema__()
 
     def __arrow_c_stream__(self, requested_schema: object = None) -> object:
-        reader = pa.RecordBatchReader.from_batches(self.schema, self._batches())
+        def batches() -> Batches:
+            try:
+                yield from self._batches()
+            except ValueError as error:  # the reader gets the whole traceback as its error's text
+                raise error.with_traceback(None) from None
+
+        reader = pa.RecordBatchReader.from_batches(self.schema, batches())
         return reader.__arrow_c_stream__(requested_schema)
 
     def __repr__(self) -> str:

@@ -13,7 +13,7 @@ cdef struct Label:
     bint known
     bint chosen
     Value symbol
-    const char* name
+    const char* name   # padded to 16 bytes
     size_t size
     Scaler scalers[2]  # by Measure
 

@@ -83,8 +83,9 @@ cdef class Writer(Observer):
         label.symbol = engine.instruments[instrument].symbol
         if label.symbol.kind == TEXT:
             symbol = label.symbol.text[: label.symbol.number]
+        label.size, name = len(name), name.ljust(16)
         self.held[instrument] = name, symbol
-        label.symbol.text, label.name, label.size, label.known = symbol, name, len(name), True
+        label.symbol.text, label.name, label.known = symbol, name, True
         return label
 
     cdef int refuse(
@@ -103,7 +104,7 @@ cdef class Writer(Observer):
     cdef int put_names(self, Engine engine, uint32_t instrument, uint32_t book) except -1 nogil:
         cdef const Label* label = &self.labels[instrument]
         cdef const Attribute* key
-        check(self, engine, put_bytes(self.instrument, self.count, label.name, label.size))
+        check(self, engine, put_padded(self.instrument, self.count, label.name, label.size))
         if self.has_keys:
             key = engine.instruments[instrument].keys
             while key != NULL:
