@@ -14,7 +14,8 @@ from tests.paths import EXAMPLES
 from wirebook.book import replay
 from wirebook.capture import _streams
 from wirebook.feed import Feed
-from wirebook.formats import itch50, order_book, ore, poe
+from wirebook.formats import bookmap, itch50, order_book, ore, poe, quanthouse_mbl
+from wirebook.native import ObjectSink
 
 pytestmark = pytest.mark.usefixtures("either_path")
 
@@ -85,7 +86,14 @@ def test_reassembly(random, handshake):
 
 
 @pytest.mark.parametrize(
-    ("format", "file"), [(ore, "day.ore"), (order_book, "order-book.jsonl"), (itch50, "day.itch")]
+    ("format", "file"),
+    [
+        (ore, "day.ore"),
+        (order_book, "order-book.jsonl"),
+        (itch50, "day.itch"),
+        (bookmap, "bookmap-orders.txt"),
+        (quanthouse_mbl, "2024-01-02_1000_MBL.csv"),
+    ],
 )
 def test_any_encoding_on_two_connections(format, file):
     data, generator = (EXAMPLES / file).read_bytes(), random.Random(1)
@@ -93,6 +101,19 @@ def test_any_encoding_on_two_connections(format, file):
     outcome = read(pcap(sent), format)
     assert (outcome.error, outcome.said) == (None, [])
     assert outcome.messages == list(format.read(data)) * 2
+
+
+def test_text_is_placed_by_packet_too():
+    lines = (EXAMPLES / "bookmap-orders.txt").read_bytes().splitlines(keepends=True)
+    capture = pcap(map(w.udp, lines))
+    assert read(capture, bookmap).messages == list(bookmap.read(b"".join(lines)))
+    feed, places = Feed(bookmap, capture), []
+    sink = ObjectSink(bookmap.__wirebook__.table, places=True)
+    for _ in feed.drive(sink):
+        places += sink.places
+        sink.take()
+    assert places[-1] == capture.rindex(lines[-1])
+    assert f"offset {places[-1]} (packet {len(lines)}, udp" in feed.where(places[-1])
 
 
 def test_the_direction_of_a_stream_whose_frames_do_not_say():

@@ -13,7 +13,6 @@ from libc.string cimport memcmp
 cdef enum:
     FLOW_BYTES = 12
     FLOW_SLOTS = 64
-    COPY_DISTANCE = 32  # how many recent packets an exact copy is looked for in
 
 cdef array _INTEGERS = array("q")
 
@@ -205,7 +204,7 @@ def read_run(list batch not None, Py_ssize_t at, dict lanes not None, outlet):
             recent.append((sequence, count, payload))
             if len(recent) > lane.most_recent:
                 channel.forget()
-        elif reached <= channel.expected and _has_copy(recent, payload):
+        elif reached <= channel.expected and _has_copy(recent, sequence, payload):
             line.agreed += 1
         else:
             break
@@ -216,9 +215,13 @@ def read_run(list batch not None, Py_ssize_t at, dict lanes not None, outlet):
     return at, taken
 
 
-cdef bint _has_copy(list recent, bytes payload) except -1:
-    cdef Py_ssize_t at
-    for at in range(len(recent) - 1, max(-1, len(recent) - 1 - COPY_DISTANCE), -1):
-        if <bytes?>(<tuple?>recent[at])[2] == payload:
-            return True
-    return False
+cdef bint _has_copy(list recent, sequence, bytes payload) except -1:
+    """`recent` is sorted by sequence number."""
+    cdef Py_ssize_t middle, low = 0, high = len(recent)
+    while high - low > 1:
+        middle = (low + high) // 2
+        if (<tuple?>recent[middle])[0] <= sequence:
+            low = middle
+        else:
+            high = middle
+    return (<tuple?>recent[low])[2] == payload

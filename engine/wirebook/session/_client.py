@@ -17,6 +17,7 @@ from ._link import Link, Signal, address_text, reason_text
 _LOG = logging.getLogger("wirebook.session")
 _FIRST_LOGINS = 3
 _FIRST_PAUSE, _LONGEST_PAUSE = 0.01, 1.0  # seconds between attempts that fail
+_PAUSE_AFTER_LOGIN = 0.1  # the longest, while the server is there and accepts logins
 
 
 class Client:
@@ -131,8 +132,9 @@ class Client:
                 text = f"{cause}, and the session could not be resumed in {self._reconnect:g} s"
                 raise type(cause)(f"{text} ({failure})")
             await asyncio.sleep(pause)
-            pause = min(_LONGEST_PAUSE, pause * 2 or _FIRST_PAUSE)
             failure = await self._use_connection(deadline)
+            longest = _PAUSE_AFTER_LOGIN if state.is_logged_in else _LONGEST_PAUSE
+            pause = min(longest, pause * 2 or _FIRST_PAUSE)
 
     async def _use_connection(self, deadline: float | None) -> SessionError | None:
         """Returns what ended it, if that was not the end of the session."""
