@@ -2,15 +2,14 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from types import ModuleType
+from typing import NamedTuple
 
 from ._engine import Engine
 from ._errors import BookError
 
 
-@dataclass(frozen=True, slots=True)
-class Conventions:
+class Conventions(NamedTuple):
     keys: tuple[str, ...] = ()
     layer_name: str = "layer"
     markers: tuple[str, ...] = ()

@@ -32,9 +32,8 @@ def carrying(error: Exception, **results: object) -> Exception:
     """Puts the results so far on an error. A pickled copy, as from a worker, goes without them."""
 
     def reduce_without(protocol: int) -> tuple[object, ...]:
-        rebuild, arguments, *_ = type(error).__reduce_ex__(error, protocol)
         state = {name: value for name, value in vars(error).items() if name not in _CARRIED}
-        return rebuild, arguments, state
+        return *type(error).__reduce_ex__(error, protocol)[:2], state
 
     vars(error).update(results, __reduce_ex__=reduce_without)
     return error

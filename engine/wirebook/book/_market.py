@@ -4,8 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from ._conventions import Conventions
 from ._engine import Engine, Observer, Refusal
@@ -16,8 +15,7 @@ if TYPE_CHECKING:
     from wirebook.native import EventBatch
 
 
-@dataclass(frozen=True, slots=True)
-class Identity:
+class Identity(NamedTuple):
     name: str
     id: Id | None
     keys: dict[str, Id]

@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 import re
-from dataclasses import dataclass
 from datetime import UTC, date, datetime, time, timedelta, tzinfo
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 from ._conventions import Conventions
 
@@ -25,8 +24,7 @@ class TimeError(ValueError):
     """A time cannot be read, or cannot be placed in this feed."""
 
 
-@dataclass(frozen=True, slots=True)
-class Moment:
+class Moment(NamedTuple):
     """A time on the clock. Without a zone, it is in the feed's."""
 
     day: date | None
