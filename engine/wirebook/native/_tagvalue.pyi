@@ -1,0 +1,1 @@
+SCANNER: type

@@ -1,0 +1,440 @@
+# cython: auto_pickle=False
+"""Scans FIX tag=value: messages with right framing, right counts and each tag once.
+
+It reads SOH, `|` and `^A`, after any prefix that holds no field. A tag that the message lacks is
+passed over if the sink wants only some slots; otherwise Python must keep it. The shape
+`("strict",)` also declines tags that are out of order.
+"""
+
+cimport cython
+from libc.stdint cimport int64_t, uint8_t, uint16_t, uint64_t
+from libc.string cimport memchr, memcmp
+
+from wirebook.native._arena cimport arena_need
+from wirebook.native._record cimport (
+    ABSENT, BOOL_FIELD, BYTES_FIELD, CONSTANT, DECIMAL_FIELD, GROUP_FIELD, INT_FIELD,
+    MAX_DEPTH, MAX_MESSAGE, TEXT_FIELD, Field, Member, Record, Value, load_little, same_value,
+    set_bool, set_bytes, set_group, set_text,
+)
+from wirebook.native._scanner cimport Cursor, Plan, Scanner, blank_record, plan_for
+from wirebook.native._table cimport bounded, entry, keep_text
+from wirebook.native._text cimport count_lines, parse_decimal, parse_int, parse_unsigned
+
+cdef enum:
+    SOH = 1
+    LONGEST_GAP = 65536
+    LONGEST_INTEGER = 40
+
+# A record's slots by tag.
+cdef struct Tags:
+    uint16_t* cells   # slot plus 1, by open addressing
+    size_t mask
+    uint8_t* is_data  # per slot
+    int body_start
+    int body_end
+
+# The message, or an open group.
+cdef struct Level:
+    const Plan* plan
+    Record* record    # the latest entry; NULL before the first
+    Value* group
+    uint64_t awaited  # entries still to come
+    int latest        # the last slot that was set
+
+cdef struct Reader:
+    const char* at
+    const char* end
+    char delimiter    # its first byte
+    int width
+    int64_t fields
+    int64_t lines
+
+
+cdef inline bint _is_digit(char byte) noexcept nogil:
+    return <uint8_t>(byte - 48) <= 9
+
+
+cdef inline bint _skip(Reader* reader, const char* text, size_t size) noexcept nogil:
+    if <size_t>(reader.end - reader.at) < size or memcmp(reader.at, text, size) != 0:
+        return False
+    reader.at += size
+    return True
+
+
+cdef inline bint _at_delimiter(const Reader* reader, const char* at) noexcept nogil:
+    if reader.end - at < reader.width or at[0] != reader.delimiter:
+        return False
+    return reader.width == 1 or at[1] == c'A'
+
+
+cdef inline int64_t _read_tag(Reader* reader) noexcept nogil:
+    """A positive number with no zero in front, and `=`. Otherwise 0."""
+    cdef const char* at = reader.at
+    cdef const char* stop = at + 10 if reader.end - at > 10 else reader.end
+    cdef int64_t tag = 0
+    while at < stop and _is_digit(at[0]):
+        tag = tag * 10 + at[0] - 48
+        at += 1
+    if at == stop or at[0] != c'=' or reader.at[0] == c'0':
+        return 0
+    reader.at = at + 1
+    return tag
+
+
+cdef inline bint _read_text(Reader* reader, Value* text) noexcept nogil:
+    """A value that is not empty and has no line break, and its delimiter."""
+    cdef const char* at = reader.at
+    cdef char delimiter = reader.delimiter
+    while True:
+        while at < reader.end and <uint8_t>at[0] > 13 and at[0] != delimiter:
+            at += 1
+        if _at_delimiter(reader, at):
+            break
+        if at == reader.end or at[0] == SOH or at[0] == 10 or at[0] == 13:
+            return False
+        at += 1
+    set_text(text, reader.at, at - reader.at)
+    reader.at = at + reader.width
+    reader.fields += 1
+    return text.size > 0
+
+
+cdef inline bint _read_data(Reader* reader, uint64_t size, Value* text) noexcept nogil:
+    if size == 0 or size >= <uint64_t>(reader.end - reader.at):
+        return False
+    if not _at_delimiter(reader, reader.at + size):
+        return False
+    if reader.delimiter != SOH and memchr(reader.at, reader.delimiter, size) != NULL:
+        return False  # it may stand for SOH
+    set_text(text, reader.at, size)
+    reader.lines += count_lines(reader.at, size)
+    reader.at += size + reader.width
+    reader.fields += 1
+    return True
+
+
+cdef inline bint _convert(const Field* field, const Value* text, Value* value) noexcept nogil:
+    if field.kind == TEXT_FIELD:
+        value[0] = text[0]
+        return True
+    if field.kind == DECIMAL_FIELD:
+        return parse_decimal(text.data, text.size, value)
+    if field.kind == INT_FIELD:
+        if text.size > LONGEST_INTEGER or (field.codes >= 0 and text.data[0] == c'-'):
+            return False
+        return parse_int(text.data, text.size, value)
+    if field.kind == BOOL_FIELD:
+        set_bool(value, text.data[0] == c'Y')
+        return text.size == 1 and (text.data[0] == c'Y' or text.data[0] == c'N')
+    set_bytes(value, text.data, text.size)
+    return field.kind == BYTES_FIELD
+
+
+cdef inline int _slot_of(const Plan* plan, int64_t tag) noexcept nogil:
+    cdef const Tags* tags = <Tags*>plan.own
+    cdef size_t at = tag
+    cdef int slot
+    while True:
+        slot = <int>tags.cells[at & tags.mask] - 1
+        if slot < 0 or plan.layout.members[slot].field.id == tag:
+            return slot
+        at += 1
+
+
+cdef inline int _section(const Plan* plan, int slot) noexcept nogil:
+    cdef const Tags* tags = <Tags*>plan.own
+    return (slot >= tags.body_start) + (slot >= tags.body_end)
+
+
+cdef bint _skip_gap(Reader* reader) noexcept nogil:
+    """Moves to the first `=` after a digit, outside comments; that digit must start a message."""
+    cdef const char* at = reader.at
+    cdef const char* first = at
+    cdef const char* end = at + <int>LONGEST_GAP if reader.end - at > LONGEST_GAP else reader.end
+    cdef bint is_blank = True, is_comment = False
+    while at < end:
+        if at[0] == 10 or at[0] == 13:
+            reader.lines += at[0] == 10
+            is_blank, is_comment = True, False
+        elif is_comment:
+            pass
+        elif at[0] == c'=' and at > first and _is_digit(at[-1]):
+            reader.at = at - 1
+            return True
+        elif is_blank and <uint8_t>at[0] == 0xEF:
+            return False  # perhaps a byte-order mark in front of a comment
+        elif at[0] != c' ' and at[0] != 9:
+            is_comment, is_blank = is_blank and at[0] == c'#', False
+        at += 1
+    return False
+
+
+cdef inline unsigned int _sum(const char* data, size_t size) noexcept nogil:
+    """Modulo 256. Alternate bytes add up in four 16-bit lanes, which are cut back before they carry."""
+    cdef uint64_t lanes = 0, word, low_bytes = 0x00FF00FF00FF00FFULL
+    cdef size_t at = 0
+    while at + 8 <= size:
+        word = load_little(data + at)
+        lanes = (lanes + (word & low_bytes) + (word >> 8 & low_bytes)) & low_bytes
+        at += 8
+    cdef unsigned int total = (lanes * 0x0001000100010001ULL) >> 48
+    while at < size:
+        total += <uint8_t>data[at]
+        at += 1
+    return total & 255
+
+
+@cython.final
+cdef class TagValueScanner(Scanner):
+    cdef bint framed
+    cdef bint strict
+    cdef bint passes_unknown_tags
+    cdef Value begin_string  # ABSENT if any will do
+    cdef int64_t type_tag
+    cdef int64_t* pairs      # a length's tag, then its data's
+    cdef size_t pair_count
+    cdef set data_tags
+
+    def __init__(self, table, wanted=None):
+        encoding = self.table.encoding
+        self.framed = entry(encoding, "framed", bool, ...)
+        self.passes_unknown_tags = wanted is not None
+        self.type_tag = bounded(entry(encoding, "type_tag", int, 0), "type_tag", 0, 2**62)
+        begin_string = entry(encoding, "begin_string", str, None)
+        if begin_string is not None:
+            keep_text(&self.memory, begin_string, &self.begin_string)
+        pairs = [(length, data) for length, data in entry(encoding, "data", list, ())]
+        self.pairs = <int64_t*>arena_need(&self.memory, 2 * len(pairs) * sizeof(int64_t))
+        for length, data in pairs:
+            self.pairs[2 * self.pair_count] = bounded(length, "a tag", 1, 2**62)
+            self.pairs[2 * self.pair_count + 1] = bounded(data, "a tag", 1, 2**62)
+            self.pair_count += 1
+        self.data_tags = {data for _, data in pairs}
+        self.index_types(None)
+
+    cdef bint configure(self, tuple shape) except -1:
+        self.strict = shape == ("strict",)
+        return True
+
+    cdef int prepare(self, Plan* plan) except -1:
+        cdef Tags* tags = <Tags*>arena_need(&self.memory, sizeof(Tags))
+        cdef int slot, count = plan.layout.count
+        cdef size_t at
+        tags.mask = (1 << (4 * <object>count).bit_length()) - 1
+        tags.cells = <uint16_t*>arena_need(&self.memory, (tags.mask + 1) * sizeof(uint16_t))
+        tags.is_data = <uint8_t*>arena_need(&self.memory, count)
+        start, end = entry(self.table.records[plan.layout.index], "body", list, (0, count))
+        tags.body_start = bounded(start, "body", 0, count)
+        tags.body_end = bounded(end, "body", 0, count)
+        for slot in range(count):
+            at = plan.layout.members[slot].field.id
+            while tags.cells[at & tags.mask]:
+                at += 1
+            tags.cells[at & tags.mask] = slot + 1
+            tags.is_data[slot] = plan.layout.members[slot].field.id in self.data_tags
+        plan.own = tags
+        return 0
+
+    cdef Record* next(self, Cursor* cursor) noexcept nogil:
+        cdef Reader reader = Reader(<const char*>cursor.at, <const char*>cursor.end, SOH, 1, 0, 0)
+        cdef Record* record
+        if self.framed:
+            if not _skip_gap(&reader):
+                return NULL
+        else:
+            while reader.at < reader.end and (reader.at[0] == 10 or reader.at[0] == 13):
+                reader.lines += reader.at[0] == 10
+                reader.at += 1
+        cursor.message = <const uint8_t*>reader.at
+        cursor.message_lines += reader.lines
+        if reader.end - reader.at > MAX_MESSAGE:
+            reader.end = reader.at + <int>MAX_MESSAGE
+        record = self.read_framed(&reader) if self.framed else self.read_line(&reader)
+        cursor.at = <const uint8_t*>reader.at
+        cursor.lines += reader.lines
+        return record
+
+    cdef Record* read_framed(self, Reader* reader) noexcept nogil:
+        cdef const char* start = reader.at
+        cdef Value begin_string, text
+        cdef uint64_t size, check_sum
+        if not self.read_begin_string(reader, &begin_string) or not _skip(reader, "9=", 2):
+            return NULL
+        if not _read_text(reader, &text) or not parse_unsigned(text.data, text.size, &size):
+            return NULL
+        cdef Reader body = reader[0]
+        if not _skip(&body, "35=", 3) or not _read_text(&body, &text):
+            return NULL
+        cdef Plan* plan = self.plan_of_type(&text)
+        if plan == NULL or _slot_of(plan, 8) != 0:
+            return NULL
+        blank_record(self, plan).values[0] = begin_string
+        body = reader[0]
+        if not self.read_fields(reader, plan):
+            return NULL
+        # Each delimiter counts as one SOH.
+        cdef const char* end = reader.at - 3
+        if size != <uint64_t>(end - body.at - (reader.fields - body.fields) * (reader.width - 1)):
+            return NULL
+        cdef int surplus = reader.delimiter + (c'A' if reader.width == 2 else 0) - SOH
+        if reader.end - reader.at < 4 or not parse_unsigned(reader.at, 3, &check_sum):
+            return NULL
+        if check_sum != <uint8_t>(_sum(start, end - start) - reader.fields * surplus):
+            return NULL
+        reader.at += 3
+        if _at_delimiter(reader, reader.at):
+            reader.at += reader.width
+        elif reader.at[0] != 10 and reader.at[0] != 13:
+            return NULL
+        return &plan.root
+
+    cdef bint read_begin_string(self, Reader* reader, Value* value) noexcept nogil:
+        """Learns the delimiter from what follows it."""
+        if not _skip(reader, "8=", 2):
+            return False
+        cdef const char* start = reader.at
+        if self.begin_string.tag != ABSENT:
+            if not _skip(reader, self.begin_string.data, self.begin_string.size):
+                return False
+        elif _skip(reader, "FIX", 3):
+            while reader.at < reader.end and reader.at - start < 20 and (
+                _is_digit(reader.at[0]) or reader.at[0] == c'.' or c'A' <= reader.at[0] <= c'Z'
+            ):
+                reader.at += 1
+        else:
+            return False
+        set_text(value, start, reader.at - start)
+        reader.fields = 1
+        if _skip(reader, "|", 1):
+            reader.delimiter = c'|'
+        elif _skip(reader, "^A", 2):
+            reader.delimiter, reader.width = c'^', 2
+        else:
+            return _skip(reader, "\x01", 1)
+        return True
+
+    cdef Record* read_line(self, Reader* reader) noexcept nogil:
+        """A line of fields that each end with SOH."""
+        cdef const char* end = <const char*>memchr(reader.at, 10, reader.end - reader.at)
+        cdef Value text
+        cdef int64_t tag = 0
+        if end == NULL or self.type_tag == 0:
+            return NULL
+        reader.end = end - (end[-1] == 13)  # the line is not empty
+        cdef Reader ahead = reader[0]
+        while tag != self.type_tag:
+            tag = _read_tag(&ahead)
+            if tag == 0 or not _read_text(&ahead, &text):
+                return NULL
+        cdef Plan* plan = self.plan_of_type(&text)
+        if plan == NULL or _slot_of(plan, tag) != 0:
+            return NULL
+        blank_record(self, plan)
+        if not self.read_fields(reader, plan) or plan.root.values[0].tag == ABSENT:
+            return NULL
+        return &plan.root
+
+    cdef Plan* plan_of_type(self, const Value* text) noexcept nogil:
+        cdef Value number
+        cdef int index = self.find_type(text)
+        if index < 0 and text.size == 1 and parse_int(text.data, 1, &number):
+            index = self.find_type(&number)
+        cdef Plan* plan = NULL if index < 0 else plan_for(self, index)
+        return NULL if plan == NULL or plan.layout.guarded else plan
+
+    cdef bint read_fields(self, Reader* reader, Plan* plan) noexcept nogil:
+        """Reads to the end of the line, or in a framed message, to just after `10=`."""
+        cdef Level levels[MAX_DEPTH + 1]
+        cdef Level* top = levels
+        cdef Level* level
+        cdef Value text
+        cdef int64_t tag
+        cdef uint64_t size
+        cdef int slot
+        cdef bint is_data
+        levels[0] = Level(plan, &plan.root, NULL, 0, 0)
+        while self.framed or reader.at < reader.end:
+            tag = _read_tag(reader)
+            if tag == 10 and self.framed:
+                break
+            if tag == 0 or not _read_text(reader, &text):
+                return False
+            is_data = False
+            level = _owner(levels, top, tag, &slot)
+            if level == NULL:
+                if not self.is_paired(tag, -1) and not self.is_paired(-1, tag):
+                    if self.passes_unknown_tags and not (self.framed and tag == 9):
+                        continue
+                    return False
+                if not parse_unsigned(text.data, text.size, &size):
+                    return False
+                tag = self.data_tag_after(tag, reader)
+                level = _owner(levels, top, tag, &slot)
+                if level == NULL or not _read_data(reader, size, &text):
+                    return False
+                is_data = True
+            if is_data != (<Tags*>level.plan.own).is_data[slot]:
+                return False
+            while top > level:
+                if top.awaited:
+                    return False
+                top -= 1
+            top = self.store(levels, top, slot, &text)
+            if top == NULL:
+                return False
+        while top > levels and top.awaited == 0:
+            top -= 1
+        return top == levels
+
+    cdef inline Level* store(self, Level* root, Level* level, int slot, const Value* text) noexcept nogil:
+        """Gives the innermost level afterwards, or NULL to decline."""
+        if level != root and slot == 0:
+            if level.awaited == 0:
+                return NULL
+            level.awaited -= 1
+            level.record = self.add_entry(level[-1].record, level.group, level.record, level.plan)
+        elif self.strict and slot < level.latest:
+            if level != root or _section(level.plan, slot) < _section(level.plan, level.latest):
+                return NULL
+        level.latest = slot
+        if level.record == NULL or level.record.values[slot].tag != ABSENT:
+            return NULL
+        cdef const Member* member = &level.plan.layout.members[slot]
+        cdef Value* value = &level.record.values[slot]
+        if member.field.kind != GROUP_FIELD:
+            if not _convert(member.field, text, value):
+                return NULL
+            return level if member.presence != CONSTANT or same_value(value, &member.constant) else NULL
+        if level - root >= MAX_DEPTH or text.size > LONGEST_INTEGER:
+            return NULL
+        set_group(value)
+        level += 1
+        level[0] = Level(plan_for(self, member.field.record), NULL, value, 0, 0)
+        return level if level.plan != NULL and parse_unsigned(text.data, text.size, &level.awaited) else NULL
+
+    cdef bint is_paired(self, int64_t length, int64_t data) noexcept nogil:
+        """Whether these are the tags of a length and its data. -1 stands for any."""
+        cdef size_t i
+        for i in range(self.pair_count):
+            if length in (-1, self.pairs[2 * i]) and data in (-1, self.pairs[2 * i + 1]):
+                return True
+        return False
+
+    cdef int64_t data_tag_after(self, int64_t length, Reader* reader) noexcept nogil:
+        """Reads the next tag, and gives 0 unless it is that of this length's data."""
+        cdef int64_t tag = _read_tag(reader)
+        return tag if self.is_paired(length, tag) else 0
+
+
+cdef inline Level* _owner(Level* root, Level* top, int64_t tag, int* slot) noexcept nogil:
+    """The innermost level that has the tag, or NULL."""
+    while True:
+        slot[0] = _slot_of(top.plan, tag)
+        if slot[0] >= 0:
+            return top
+        if top == root:
+            return NULL
+        top -= 1
+
+
+SCANNER = TagValueScanner
