@@ -1,0 +1,248 @@
+"""FIX 4.4 execution reports and market data, against QuickFIX from Python.
+
+The two FIX 4.4 specs are not ours to ship, so these jobs exist only where ../shared has them.
+"""
+
+from __future__ import annotations
+
+import importlib
+import random
+import subprocess
+import sys
+import tempfile
+from collections.abc import Callable, Iterable, Iterator
+from decimal import Decimal
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from benchmarks.frame import ROOT, Job, Side, Stopwatch, cached
+
+SPEC = ROOT.parent / "shared/data/orchestra/OrchestraFIX44.xml"
+DICTIONARY = ROOT.parent / "shared/data/quickfix/FIX44.xml"
+PURE = {"WIREBOOK_PURE": "1"}
+
+# Every field of the workloads, by tag and by attribute. The last of each is a price.
+HEADER = {49: "sender_comp_id", 56: "target_comp_id", 34: "msg_seq_num", 52: "sending_time"}
+PARTY = {448: "party_id", 447: "party_id_source", 452: "party_role"}
+REPORT = {
+    37: "order_id",
+    11: "cl_ord_id",
+    17: "exec_id",
+    150: "exec_type",
+    39: "ord_status",
+    1: "account",
+    55: "symbol",
+    54: "side",
+    38: "order_qty",
+    40: "ord_type",
+    44: "price",
+    59: "time_in_force",
+    32: "last_qty",
+    151: "leaves_qty",
+    14: "cum_qty",
+    6: "avg_px",
+    60: "transact_time",
+    31: "last_px",
+}
+UPDATE = {
+    279: "md_update_action",
+    269: "md_entry_type",
+    278: "md_entry_id",
+    55: "symbol",
+    271: "md_entry_size",
+    346: "number_of_orders",
+    270: "md_entry_px",
+}
+
+
+def _report(rng: random.Random, number: int, time: str) -> str:
+    price, size, filled = rng.randrange(1000, 50000) / 100, rng.randrange(2, 99) * 100, 100
+    return (
+        f"37=O{number}|11=C{number:09}|453=2|448=FIRM{rng.randrange(9)}|447=D|452=1|"
+        f"448=TRADER{rng.randrange(99)}|447=D|452=11|17=E{number}|150=F|39=1|"
+        f"1=ACCOUNT{rng.randrange(500)}|55=SYM{rng.randrange(200)}|54={rng.choice('12')}|38={size}|"
+        f"40=2|44={price:.2f}|59=0|32={filled}|31={price:.2f}|151={size - filled}|14={filled}|"
+        f"6={price:.4f}|60={time}|"
+    )
+
+
+def _refresh(rng: random.Random, number: int, time: str) -> str:
+    symbol, count = rng.randrange(200), rng.randint(1, 7)
+    return f"268={count}|" + "".join(
+        f"279={rng.choice('012')}|269={rng.choice('01')}|278={number * 8 + entry}|55=SYM{symbol}|"
+        f"270={10 + 2 * symbol + rng.randrange(100) / 100:.2f}|271={rng.randrange(1, 99) * 100}|"
+        f"346={rng.randint(1, 20)}|"
+        for entry in range(count)
+    )
+
+
+def _log(type: str, quick: bool, count: int = 100_000) -> Path:
+    """A synthetic log, a message to a line."""
+    count = max(count // 10, 1) if quick else count
+
+    def write(path: Path) -> None:
+        rng = random.Random(44)
+        with path.open("wb") as file:
+            for number in range(1, count + 1):
+                time = f"20240102-14:{number // 60000:02}:{number % 60000 / 1000:06.3f}"
+                body = f"35={type}|49=VENUE|56=CLIENT|34={number}|52={time}|"
+                body += (_report if type == "8" else _refresh)(rng, number, time)
+                front = f"8=FIX.4.4|9={len(body)}|{body}".replace("|", "\x01").encode()
+                file.write(front + b"10=%03d\x01\n" % (sum(front) % 256))
+
+    return cached(f"synthetic-{type}-{count}.fix", write)
+
+
+def _package() -> Any:
+    from wirebook.emit import load_format
+
+    return load_format(SPEC)
+
+
+def _parsed(path: Path, timed: Stopwatch, use: Callable[[Any, Any, Iterator[Any]], Any]) -> Any:
+    quickfix = importlib.import_module("quickfix")
+    dictionary = quickfix.DataDictionary(str(DICTIONARY))
+    with timed, path.open() as file:
+        messages = (quickfix.Message(line[:-1], dictionary, True) for line in file)
+        return use(quickfix, dictionary, messages)
+
+
+def our_validation(path: Path, timed: Stopwatch) -> object:
+    from wirebook.feed import Feed
+
+    package = _package()
+    with timed:
+        audit = package.__wirebook__.audit()
+        feed = Feed(package, path, on_error=audit.on_error, on_notice=audit.on_notice)
+        findings = sum(len(audit.take()) for _ in feed.drive(audit))
+    return [audit.count, findings]
+
+
+def their_validation(quickfix: Any, dictionary: Any, messages: Iterator[Any]) -> object:
+    count = 0
+    for message in messages:
+        dictionary.validate(message)  # raises at a fault
+        count += 1
+    return [count, 0]
+
+
+def _total(prices: Iterable[Any]) -> Callable[[], str]:
+    return lambda: str(sum(map(Decimal, prices)))
+
+
+def our_fields(type: str, path: Path, timed: Stopwatch) -> object:
+    package = _package()
+    group, inner, outer = ("parties", PARTY, REPORT) if type == "8" else ("md_inc_grp", UPDATE, {})
+    entry_names, names = [*inner.values()], [*HEADER.values(), *outer.values()]
+    prices = []
+    with timed:
+        for message in package.read(path):
+            for entry in getattr(message, group):
+                for name in entry_names:
+                    value = getattr(entry, name)
+                if not outer:
+                    prices.append(value)
+            for name in names:
+                value = getattr(message, name)
+            if outer:
+                prices.append(value)
+    return _total(prices)
+
+
+def their_fields(type: str, quickfix: Any, dictionary: Any, messages: Iterator[Any]) -> object:
+    """Values stay strings, which is QuickFIX's quickest way to read them."""
+    counter, inner, outer = (453, [*PARTY], [*REPORT]) if type == "8" else (268, [*UPDATE], [])
+    prices = []
+    for message in messages:
+        header = message.getHeader()
+        for tag in HEADER:
+            value = header.getField(tag)
+        for number in range(1, message.groupCount(counter) + 1):
+            entry = message.getGroupRef(number, counter)
+            for tag in inner:
+                value = entry.getField(tag)
+            if not outer:
+                prices.append(value)
+        for tag in outer:
+            value = message.getField(tag)
+        if outer:
+            prices.append(value)
+    return _total(prices)
+
+
+def _in_new_python(code: str, path: Path, timed: Stopwatch) -> str:
+    command = [sys.executable, "-c", code, str(path)]
+    subprocess.run(command, capture_output=True, check=True)  # leaves the bytecode compiled
+    with timed:
+        return subprocess.run(command, capture_output=True, text=True, check=True).stdout
+
+
+def our_start(path: Path, timed: Stopwatch) -> object:
+    folder = Path(_package().__file__).parent
+    code = (
+        f"import sys; sys.dont_write_bytecode = False; sys.path.append({str(folder.parent)!r})\n"
+        f"print(next(__import__({folder.name!r}).read(sys.argv[1])).last_px)"
+    )
+    return _in_new_python(code, path, timed)
+
+
+def their_start(path: Path, timed: Stopwatch) -> object:
+    """QuickFIX decodes nothing, so the answer that ours must match comes from the file."""
+    code = f"import quickfix; quickfix.DataDictionary({str(DICTIONARY)!r})"
+    _in_new_python(code, path, timed)
+    return path.read_text().partition("\x0131=")[2].partition("\x01")[0] + "\n"
+
+
+def our_generation(path: Path, timed: Stopwatch) -> object:
+    from wirebook.emit import generate, load_format
+
+    with tempfile.TemporaryDirectory() as folder:
+        with timed:
+            generate(SPEC, Path(folder, "fix44"))
+        records = load_format(Path(folder, "fix44")).__wirebook__.layout["records"]
+    return sum(record["use"] == "message" for record in records)
+
+
+def their_loading(path: Path, timed: Stopwatch) -> object:
+    with timed:
+        importlib.import_module("quickfix").DataDictionary(str(DICTIONARY))
+    return DICTIONARY.read_text().count("<message ")
+
+
+def _jobs() -> Iterator[Job]:
+    for type, name, title in (("8", "reports", "execution reports"), ("X", "data", "market data")):
+        job = partial(Job, workload=partial(_log, type))
+        yield job(
+            name=f"fix-validate-{name}",
+            title=f"Validating FIX {title}",
+            ours=Side("wirebook", our_validation),
+            peer=Side("QuickFIX", partial(_parsed, use=their_validation)),
+            cpu=5,
+        )
+        peer = Side("QuickFIX", partial(_parsed, use=partial(their_fields, type)))
+        for suffix, environment, target in (("", {}, 10), ("-pure", PURE, 2)):
+            yield job(
+                name=f"fix-decode-{name}{suffix}",
+                title=f"Reading every field of FIX {title}{' in pure Python' if suffix else ''}",
+                ours=Side("wirebook", partial(our_fields, type), environment),
+                peer=peer,
+                cpu=target,
+            )
+    job = partial(Job, workload=partial(_log, "8", count=1))
+    yield job(
+        name="fix-start",
+        title="Importing FIX 4.4 and decoding a message, against loading QuickFIX",
+        ours=Side("wirebook", our_start),
+        peer=Side("QuickFIX", their_start),
+        cpu=1,
+    )
+    yield job(
+        name="fix-generate",
+        title="Generating FIX 4.4, beside loading QuickFIX",
+        ours=Side("wirebook", our_generation),
+        peer=Side("QuickFIX", their_loading),
+    )
+
+
+JOBS = list(_jobs()) if SPEC.is_file() and DICTIONARY.is_file() else []

@@ -1,0 +1,102 @@
+import pytest
+
+from tests.cli import wirebook
+from tests.fix.wire import VENUE, message
+from tests.paths import EXAMPLES
+
+pytestmark = pytest.mark.usefixtures("either_path")
+
+
+def refresh(type, *entries, before=""):
+    return message(type, f"{before}268={len(entries)}|" + "".join(f"{e}|" for e in entries))
+
+
+def books(*messages, spec=VENUE):
+    """Each instrument's bids and asks as (price, quantity), and the anomalies."""
+    options = ("-f", "fix-book", "--reference", spec, "--json", "--depth", 0)
+    run = wirebook("book", "-", *options, stdin=b"".join(messages))
+    assert run.status == 0, run.err
+    (result,) = run.json
+    return {
+        book["instrument"]: [
+            [(level["price"], level["quantity"]) for level in book[side]]
+            for side in ("bids", "asks")
+        ]
+        for book in result["books"]
+    }, result["anomalies"]
+
+
+def test_the_example_log():
+    assert books((EXAMPLES / "fix-venue.log").read_bytes()) == (
+        {"WIDGET": [[("150.1", "100"), ("149.9", "400")], [("150.2", "150"), ("150.35", "500")]]},
+        {},
+    )
+
+
+def test_a_snapshot_replaces_the_book_and_adds_up_entries_at_one_price():
+    old = refresh("W", "269=0|270=7|271=1", "269=1|270=20|271=1", before="55=A|")
+    entries = ("269=0|270=9|271=1", "269=1|270=11|271=4", "269=0|270=9|271=2", "269=0|270=8|271=5")
+    new = refresh("W", *entries, "269=2|270=10|271=9", before="55=A|")
+    assert books(old, new) == ({"A": [[("9", "3"), ("8", "5")], [("11", "4")]]}, {})
+
+
+def test_an_entry_inherits_the_instrument_before_it_but_only_within_its_message():
+    entries = ["55=A|270=1", "55=B|270=2", "270=3", "55=A|270=4", "270=5"]
+    first = refresh("X", *(f"279=0|269=0|{entry}|271=1" for entry in entries))
+    assert books(first, refresh("X", "279=0|269=0|270=6|271=1")) == (
+        {"A": [[("5", "1"), ("4", "1"), ("1", "1")], []], "B": [[("3", "1"), ("2", "1")], []]},
+        {"bad_event": 1},
+    )
+
+
+def test_a_security_id_identifies_and_a_symbol_names():
+    snapshot = refresh("W", "269=0|270=9|271=1", before="55=A|48=101|")
+    update = refresh("X", "279=0|269=1|48=101|270=10|271=2|9001=custom")
+    assert books(snapshot, update) == ({"A": [[("9", "1")], [("10", "2")]]}, {})
+
+
+BY_ID = [
+    refresh(
+        "X",
+        "279=0|269=0|278=a|55=A|270=9|271=1",
+        "279=0|269=0|278=b|270=9|271=2",
+        "279=0|269=1|278=c|270=11|271=3",
+        "279=0|269=1|278=d|270=12|271=4",
+    ),
+    refresh("X", "279=2|278=c", "279=1|278=a|271=7", "279=1|278=e|280=d|270=13"),
+    refresh("X", "279=1|278=e|271=6", "279=2|278=nobody"),
+]
+BY_POSITION = [
+    refresh("W", "269=0|270=9|271=1|290=1", "269=0|270=8|271=2|290=2", before="55=A|"),
+    refresh(
+        "X",
+        "279=0|269=0|55=A|270=10|271=3|290=1",
+        "279=2|269=0|290=2",
+        "279=1|269=0|271=7|290=2",
+        "279=0|269=1|270=11|271=1|290=1",
+        "279=1|269=1|270=12|271=5|290=1",
+        "279=2|269=1|290=4",
+    ),
+]
+
+
+def check_ids_and_positions(spec):
+    assert books(*BY_ID, spec=spec) == ({"A": [[("9", "9")], [("13", "6")]]}, {"unknown_order": 1})
+    assert books(*BY_POSITION, spec=spec) == (
+        {"A": [[("10", "3"), ("8", "7")], [("12", "5")]]},
+        {"bad_level": 1},
+    )
+
+
+def test_by_id_and_by_position():
+    check_ids_and_positions(VENUE)
+
+
+def test_an_update_that_no_event_stands_for_is_counted():
+    assert books(BY_POSITION[0], refresh("X", "279=3|269=0|55=A|290=2"))[1] == {"bad_level": 1}
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["quickfix/FIX42.xml", "orchestra/FixRepository50SP2.xml"])
+def test_over_published_specs(shared, name):
+    check_ids_and_positions(shared / "data" / name)
