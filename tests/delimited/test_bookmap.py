@@ -94,6 +94,7 @@ def test_a_file_from_a_spreadsheet(either_path):
     padded = "".join(";".join(row + [""] * (11 - len(row))) + "\r\n" for row in rows)
     saved = "My orders;;;;;;;;;;\r\n" + padded.replace(";093", ";93").replace("0.25;", "0,25;")
     assert events(saved.encode("utf-16")) == events(clean.encode())
+    assert events(EXAMPLE.replace(b"0102,143001", b"0102.0,143001.0")) == events(EXAMPLE)
 
 
 @pytest.mark.parametrize(
@@ -103,6 +104,8 @@ def test_a_file_from_a_spreadsheet(either_path):
         (f"S,{AT},1.10567E+09,X,1,1.0,2", "column 5.*lost digits"),
         (f"S,{AT},a,X,2,1.0,2", "column 7.*true or false"),
         (f"S,{AT},a,X,1,1.0,2.0,1,", "size.*required"),
+        ("C,20180817,930,0.5,a", "column 3.*six digits"),
+        ("C,8/17/18,093000,0.5,a", "column 2.*a date"),
         (f"E,{AT},a,NaN,2", "column 6.*a number"),
         (f"C;{AT.replace(',', ';')};a", "message type"),
         ("!BOOKMAP_FORMAT_V2", "version 2 is not supported"),

@@ -81,6 +81,13 @@ def test_rows_told_apart_by_their_number_of_cells(package_from, either_path):
     assert b"".join(feed.encode(message) + b"\n" for message in feed.read(data)) == data
 
 
+def test_a_second_header_rebinds_the_columns(package_from, either_path):
+    swapped = (
+        b"Time,Action,Symbol,ID,Side,Size,Price\n2024-01-02T09:31:00Z,add,Y,1,B,5,20\n//.......\n"
+    )
+    assert levels(replay(package_from(ORDERS), DAY + swapped)["Y"].bids) == [("20", 5)]
+
+
 def test_an_unknown_type_is_written_back_in_its_columns(package_from):
     feed, file = package_from(ORDERS), io.BytesIO()
     feed.write(file, feed.read(DAY))

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from wirebook.spec import load
-from wirebook.spec.events import EVENTS
+from wirebook.spec.events import EVENTS, EVERY_EVENT
 from wirebook.spec.mapping import Emit, all_steps
 from wirebook.spec.score import unparse
 
@@ -132,7 +132,8 @@ def test_the_manual_lists_the_vocabulary():
     assert listed.keys() == EVENTS.keys()
     for name, event in EVENTS.items():
         assert {each for each in listed[name] if "?" not in each} == set(event.required)
-        assert {each[:-1] for each in listed[name] if "?" in each} <= set(event.optional)
+        optional = set(event.optional) - {*EVERY_EVENT, "previous_price", "previous_quantity"}
+        assert {each[:-1] for each in listed[name] if "?" in each} == optional
 
 
 def test_an_overlay_can_be_extended_and_listed(written):

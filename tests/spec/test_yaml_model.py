@@ -262,3 +262,16 @@ def test_a_subset_keeps_what_its_messages_need():
     assert [each.name for each in load("itch50", messages=["D"]).messages] == ["OrderDelete"]
     with pytest.raises(SpecError, match="did you mean 'AddOrder'"):
         load("itch50", messages=["AddOrdr"])
+
+
+@pytest.mark.parametrize(("lengths", "count"), [((5, 2), 0), ((6, 3), 0), ((6, 2), 1)])
+def test_declared_sizes_count_the_frame_s_length_everywhere_or_nowhere(faults, lengths, count):
+    first = f"{{type: u32, offset: {lengths[0] - 4}}}"
+    found = faults(f"""
+        encoding: {{kind: binary, type: u8}}
+        framing: {{length: u8, length_counts_itself: true}}
+        messages:
+          A: {{type: 1, length: {lengths[0]}, fields: {{a: {first}}}}}
+          B: {{type: 2, length: {lengths[1]}, fields: {{b: u8}}}}
+    """)
+    assert [each.rule for each in found] == ["length-mismatch"] * count

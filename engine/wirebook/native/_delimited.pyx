@@ -6,17 +6,17 @@ second converts them. A row with an escaped quote or a line break in a cell is d
 """
 
 from libc.stdint cimport uint8_t, uint64_t
-from libc.string cimport memchr, memcmp, memset
+from libc.string cimport memchr, memcmp
 
 from wirebook.native._arena cimport Arena, arena_free, arena_need
-from wirebook.native._delimited_cells cimport Cell, Word, read_cell
+from wirebook.native._delimited_cells cimport Cell, read_cell
+from wirebook.native._delimited_plans cimport Cells, describe_cells, mark
 from wirebook.native._record cimport (
-    ABSENT, BIG, CONSTANT, GROUP, GROUP_FIELD, INT_FIELD, MAX_MESSAGE, REQUIRED, TEXT_FIELD, Field,
-    Record, Value, load_little, set_group,
+    ABSENT, GROUP, GROUP_FIELD, MAX_MESSAGE, TEXT_FIELD, Record, Value, load_little, set_group,
 )
 from wirebook.native._scanner cimport Cursor, Plan, Scanner, blank_record, plan_for
 from wirebook.native._table cimport bounded, entry, keep_text
-from wirebook.native._text cimport is_utf8, parse_scientific
+from wirebook.native._text cimport is_utf8
 
 cdef extern from *:
     """
@@ -57,14 +57,7 @@ cdef struct Form:
     int tag_count
     Tag* tags
     bint complete  # every required member has a column
-    int demanded   # how many of its cells are
-
-# What a plan's `own` points to.
-cdef struct Cells:
-    Cell* each
-    int list_count
-    int* lists     # the slots of required groups, which an empty cell leaves empty
-    int needed
+    int demanded   # how many of its cells are demanded
 
 
 cdef inline const char* _cell_end(const char* at, const char* end, char delimiter) noexcept nogil:
@@ -89,11 +82,6 @@ cdef inline bint _is_ascii(const char* at, const char* end) noexcept nogil:
     return not seen & (ONES << 7)
 
 
-cdef char _mark(object given, str key, int position=0) except? 0:
-    text = entry(given, key, str, "")
-    return bounded(ord(text[position]), key, 1, 127) if len(text) > position else 0
-
-
 cdef class DelimitedScanner(Scanner):
     cdef Arena shaped         # what lives until the shape changes
     cdef char delimiter
@@ -114,7 +102,7 @@ cdef class DelimitedScanner(Scanner):
         for start in [*starts, entry(self.table.encoding, "comment", str, "")]:
             if start:
                 self.stops[<uint8_t>start.encode()[0]] = True
-        self.terminator = _mark(self.table.encoding, "terminator")
+        self.terminator = mark(self.table.encoding, "terminator", 0)
 
     def __dealloc__(self):
         arena_free(&self.shaped)
@@ -176,67 +164,7 @@ cdef class DelimitedScanner(Scanner):
         return plan
 
     cdef int prepare(self, Plan* plan) except -1:
-        cdef int slot, count = plan.layout.count
-        cdef Cells* cells = <Cells*>arena_need(&self.memory, sizeof(Cells))
-        cdef Cell* cell
-        members = self.table.records[plan.layout.index]["members"]
-        given = entry(self.table.records[plan.layout.index], "cells", list, ...)
-        bounded(len(given), "the number of cells", count, count)
-        cells.each = <Cell*>arena_need(&self.memory, count * sizeof(Cell))
-        cells.lists = <int*>arena_need(&self.memory, count * sizeof(int))
-        for slot in range(count):
-            cell = &cells.each[slot]
-            cell.member = &plan.layout.members[slot]
-            cell.field = cell.member.field
-            if cell.field.kind != GROUP_FIELD:
-                self.describe_value(cell, given[slot])
-                cell.demanded = cell.needed and len(members[slot]) == 2
-                cells.needed += cell.needed
-                continue
-            self.describe_group(cell, given[slot])
-            if cell.member.presence == REQUIRED:
-                cells.lists[cells.list_count] = slot
-                cells.list_count += 1
-        plan.own = cells
-        return 0
-
-    cdef int describe_group(self, Cell* cell, object given) except -1:
-        cell.holds_tags = entry(given, "tags", bool, False)
-        cell.opening, cell.closing = _mark(given, "brackets"), _mark(given, "brackets", 1)
-        cell.separator, cell.between = _mark(given, "separator"), _mark(given, "between")
-        if cell.holds_tags:
-            bounded(self.table.record(cell.field.record).count, "a tag's number of members", 2, 2)
-        return 0
-
-    cdef int describe_value(self, Cell* cell, object given) except -1:
-        cdef const Field* field = cell.field
-        cdef Word* word
-        cdef Value text
-        words = dict(entry(given, "words", dict, {}))
-        sentinels = list(entry(given, "sentinels", list, ()))
-        cell.needed = cell.member.presence == REQUIRED  # Python fills in defaults
-        cell.identifier = entry(given, "identifier", bool, False)
-        cell.words = <Word*>arena_need(&self.memory, len(words) * sizeof(Word))
-        for spelling, meaning in words.items():
-            word = &cell.words[cell.word_count]
-            cell.word_count += 1
-            keep_text(&self.memory, spelling, &word.text)
-            if meaning is not None:
-                self.table.literal(field, meaning, &word.meaning)
-                cell.only_words = field.kind == TEXT_FIELD
-        cell.sentinels = <Value*>arena_need(&self.memory, len(sentinels) * sizeof(Value))
-        for number in sentinels:
-            keep_text(&self.memory, number, &text)
-            # One that is too long for a Value equals none.
-            cell.sentinel_count += parse_scientific(text.data, text.size, cell.sentinels + cell.sentinel_count)
-        cell.ordinary = (
-            field.kind == INT_FIELD
-            and (field.size < 0 or (field.size == 8 and not field.digits))
-            and not sentinels
-            and field.null.tag == ABSENT
-            and cell.member.presence != CONSTANT
-        )
-        return 0
+        return describe_cells(self, plan)
 
     cdef Record* next(self, Cursor* cursor) noexcept nogil:
         cdef const char* start = <const char*>cursor.at

@@ -6,10 +6,11 @@ from libc.string cimport memchr, memcmp
 
 from wirebook.native._numbers cimport compare_numbers
 from wirebook.native._record cimport (
-    ABSENT, BOOL_FIELD, COMPACT_TIME, CONSTANT, DECIMAL_FIELD, INT_FIELD, POWERS_OF_TEN, TEXT_FIELD,
-    Field, Member, Value, apply_null, in_range, load_little, same_value, set_int, set_text,
+    ABSENT, BOOL_FIELD, COMPACT_TIME, CONSTANT, DATE, DECIMAL_FIELD, INT_FIELD, POWERS_OF_TEN,
+    TEXT_FIELD, Field, Member, Value, apply_null, in_range, load_little, same_value, set_int,
+    set_text,
 )
-from wirebook.native._text cimport parse_decimal, parse_int, parse_scientific
+from wirebook.native._text cimport parse_decimal, parse_int, parse_scientific, parse_time
 
 cdef struct Word:
     Value text
@@ -115,12 +116,15 @@ cdef inline bint _text(const Cell* cell, const char* data, size_t size, Value* v
         return True
     if cell.only_words or not (32 < <uint8_t>data[0] < 127 and 32 < <uint8_t>data[size - 1] < 127):
         return False
+    if cell.field.syntax == DATE or cell.field.syntax == COMPACT_TIME:
+        if not parse_time(cell.field.syntax, data, size, &value.number):
+            return False
+        if data[size - 2] == c'.' and data[size - 1] == c'0':
+            return False
     if _looks_numeric(data):
         if size > 4 and data[size - 3] == c'+' and data[size - 4] == c'E':
             return False
         if cell.identifier and memchr(data, c'.', size) != NULL:
-            return False
-        if cell.field.syntax == COMPACT_TIME and size == 5:
             return False
     set_text(value, data, size)
     return True

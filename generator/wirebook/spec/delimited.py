@@ -9,6 +9,7 @@ from itertools import combinations
 from .findings import Report
 from .flatten import Slot, flatten
 from .model import Encoding, FieldRef, GroupRef, Kind, Message, Presence
+from .values import folded
 
 __all__ = ["check_delimited", "column_names", "holds_tags", "row_forms"]
 
@@ -44,10 +45,6 @@ def row_forms(message: Message) -> list[list[int]]:
         for gone in combinations(runs, count)
     ]
     return sorted(forms, key=len)
-
-
-def _folded(name: str) -> str:
-    return "".join(filter(str.isalnum, name)).casefold()
 
 
 def check_delimited(messages: Sequence[Message], encoding: Encoding, report: Report) -> None:
@@ -104,11 +101,11 @@ def _signatures(
         owners: dict[tuple[str, bool], Slot] = {}
         for slot in slots:
             for name in column_names(message, slot, encoding):
-                first = owners.setdefault((_folded(name), holds_tags(slot)), slot)
+                first = owners.setdefault((folded(name), holds_tags(slot)), slot)
                 if first is not slot:
                     text = f"{first.name} and {slot.name} both have the column {name!r}"
                     report.error("duplicate-member", text, slot.member.location)
-                elif not _folded(name) and not holds_tags(slot):
+                elif not folded(name) and not holds_tags(slot):
                     text = f"the column of {slot.name} needs a letter or a digit in its name"
                     report.error("bad-value", text, slot.member.location)
         if message.type is not None:

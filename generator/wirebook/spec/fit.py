@@ -14,6 +14,7 @@ from .model import (
     UNRESOLVED,
     Encoding,
     FieldRef,
+    Framing,
     GroupRef,
     Kind,
     Message,
@@ -62,15 +63,9 @@ def check_fit(spec: Spec) -> tuple[Finding, ...]:
     if encoding.kind in ("binary", "msgpack"):
         _check_place(ordinary, encoding, report)
     if encoding.kind == "binary":
-        for message in (*sound, *filter(is_resolved, session)):
-            runs_on = _check_binary(message, report)
-            framing = spec.framings[0]
-            if runs_on and framing.length is None and not any(message is m for m in session):
-                text = (
-                    f"{runs_on.name} runs to the end of the frame, so {message.name} needs a "
-                    "framing with a length; or give it a size, a prefix or a count"
-                )
-                report.error("needs-length", text, runs_on.member.location)
+        _check_layouts(sound, spec.framings[0], report)
+        for message in filter(is_resolved, session):
+            _check_binary(message, 0, report)
         for framing in spec.framings:
             _check_distinct(framing.messages, report)
     for message in sound:
@@ -183,13 +178,30 @@ def width(slot: Slot) -> int | None:
     return 1 if value.kind is Kind.BOOL else value.size
 
 
-def _check_binary(message: Message, report: Report) -> Slot | None:
+def _check_layouts(messages: Sequence[Message], framing: Framing, report: Report) -> None:
+    """Where a frame's length counts itself, a document's sizes do too: all of them, or none."""
+    counted = framing.length.size if framing.length and framing.length_counts_itself else None
+    attempts = {start: Report() for start in (0, counted or 0)}
+    for start, attempt in attempts.items():
+        for message in messages:
+            runs_on = _check_binary(message, start, attempt)
+            if runs_on and framing.length is None:
+                text = (
+                    f"{runs_on.name} runs to the end of the frame, so {message.name} needs a "
+                    "framing with a length; or give it a size, a prefix or a count"
+                )
+                attempt.error("needs-length", text, runs_on.member.location)
+    report.extend(min(attempts.values(), key=lambda attempt: len(attempt.findings)).findings)
+
+
+def _check_binary(message: Message, start: int, report: Report) -> Slot | None:
     """Returns the slot that runs to the end of the frame, if there is one."""
     slots = flatten(message.members)
-    runs_on = _check_record(slots, message.name, report)
-    fixed = sum(_least_width(slot) for slot in slots)
+    runs_on = _check_record(slots, message.name, start, report)
+    fixed = start + sum(_least_width(slot) for slot in slots)
     if message.length is not None and message.length != fixed:
-        text = f"{message.name} declares {message.length} bytes, but its fields take {fixed}"
+        parts = "its fields and the frame's length" if start else "its fields"
+        text = f"{message.name} declares {message.length} bytes, but {parts} take {fixed}"
         report.error("length-mismatch", text, message.location)
     if not slots:
         report.error("missing-width", f"{message.name} takes no bytes", message.location)
@@ -204,8 +216,8 @@ def _least_width(slot: Slot) -> int:
     return width(slot) or (prefix and prefix.size) or 0
 
 
-def _check_record(slots: Sequence[Slot], owner: str, report: Report) -> Slot | None:
-    offset: int | None = 0
+def _check_record(slots: Sequence[Slot], owner: str, start: int, report: Report) -> Slot | None:
+    offset: int | None = start
     runs_on = None
     for slot in slots:
         member, location = slot.member, slot.member.location
@@ -244,7 +256,7 @@ def _check_group(name: str, member: GroupRef, report: Report) -> None:
     if counter and (counter.type.kind is not Kind.INT or counter.type.size is None):
         text = f"the counter of {name}, {counter.name}, needs a type such as u16"
         report.error("missing-width", text, counter.location)
-    if inner := _check_record(flatten(member.group.members), member.group.name, report):
+    if inner := _check_record(flatten(member.group.members), member.group.name, 0, report):
         text = f"{inner.name} repeats, so it needs a size, a prefix or a count"
         report.error("rest-not-last", text, inner.member.location)
 

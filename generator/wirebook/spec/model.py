@@ -251,6 +251,7 @@ class Group(Element):
     category: str | None = None
     which: Literal["oneOf", "anyOf"] | None = None
     keyed: bool = False  # MessagePack: entries are maps, not arrays
+    positional: bool = False  # JSON Lines: entries are arrays, not objects
     cell: CellList = CellList()
     tags: bool = False  # delimited: each entry is a further column's name, and its cell
 

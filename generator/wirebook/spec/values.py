@@ -6,9 +6,14 @@ import re
 
 from .model import Kind, ValueType
 
-__all__ = ["TRUTH", "integer_range", "misfit", "unpadded"]
+__all__ = ["TRUTH", "folded", "integer_range", "misfit", "unpadded"]
 
 TRUTH = {"true": True, "Y": True, "1": True, "false": False, "N": False, "0": False}
+
+
+def folded(name: str) -> str:
+    """A name without its case and separators, which headers and class names do not keep."""
+    return "".join(filter(str.isalnum, name)).casefold()
 
 
 def integer_range(value: ValueType) -> range | None:

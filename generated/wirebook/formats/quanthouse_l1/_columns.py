@@ -106,12 +106,9 @@ class Columns:
         forms = tuple(form.shape() for form in self.forms)
         return self.delimiter, self.header[0], self._type_column, forms
 
-    def is_header(self, row: list[str]) -> bool:
-        return row[0] == self.header[0] and row == self.header
-
     def read(self, row: list[str], line: str) -> Message:
         if len(row) != len(self.header):
-            text = f"the row has {len(row)} cells, and the header {len(self.header)}"
+            text = f"expected {len(self.header)} cells, as in the header, got {len(row)}"
             raise unreadable("malformed", text)
         form = self.choose(row)
         if isinstance(form, str):
@@ -149,7 +146,7 @@ class Columns:
 
     def _undecided(self, fitting: list[Form], filled: list[int]) -> DecodeError:
         if fitting:
-            names = " or ".join(form.record.name for form in fitting)
+            names = " or ".join(form.record.name + _lack(form, filled) for form in fitting)
             return unreadable(
                 "ambiguous-message", f"its filled cells do not tell whether it is {names}"
             )
@@ -157,6 +154,11 @@ class Columns:
         rival = next((n for n in filled if not self._owners[n] & self._owners[last]), filled[0])
         places = f"{self.forms[0].place(rival)}, and {self.forms[0].place(last)},"
         return unreadable("ambiguous-message", f"{places} are both filled, and no message has both")
+
+
+def _lack(form: Form, filled: list[int]) -> str:
+    slots = [*form.lacking, *(form.slots[n] for n in form.needed if n not in filled)]
+    return f" (which needs {column_of(form.cells[slots[0]])})" if slots else ""
 
 
 def _after(prefix: str) -> re.Pattern[str]:

@@ -34,9 +34,11 @@ def lost_digits(text: str) -> BadCell:
     return BadCell("lost-digits", f"{shown(text)} {cause}")
 
 
-def is_shortened(text: str) -> bool:
+def is_shortened(text: str, *, surely: bool) -> bool:
     """Whether text, such as an id, was a long number before a spreadsheet saved it."""
-    return "E+" in text and _SHORTENED.fullmatch(text) is not None
+    if "E+" not in text or not _SHORTENED.fullmatch(text):
+        return False
+    return not surely or int(text[-2:]) >= _SPREADSHEET_DIGITS
 
 
 def read_number(text: str, habits: Habits, *, whole: bool) -> Decimal | None:

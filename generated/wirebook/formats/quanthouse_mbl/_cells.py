@@ -15,6 +15,10 @@ from ._schema import Member, Record, folded
 from ._values import refusal
 
 _WHOLE_ID = re.compile(r"\d+\.0+", re.ASCII)
+_DIGIT_TIMES = {
+    "date": (re.compile(r"\d{8}|\d{4}-\d\d-\d\d", re.ASCII), "a date like 20240102"),
+    "compact-time": (re.compile(r"\d{6}(\.\d+)?", re.ASCII), "six digits, like 000405"),
+}
 _WANTED = {"int": "an integer", "decimal": "a number", "bool": "true or false"}
 
 
@@ -89,12 +93,12 @@ class Cell:
     def _read_text(self, text: str, habits: Habits) -> Any:
         if text in self.words or text.casefold() in self._loose:
             return self._word(text)
-        if is_shortened(text):
+        if is_shortened(text, surely=not self.entry.get("identifier")):
             raise lost_digits(text)
         if self.entry.get("identifier") and _WHOLE_ID.fullmatch(text):
             return text.partition(".")[0]
-        if self.field.syntax == "compact-time" and len(text) == 5 and text.isdigit():
-            return "0" + text  # a spreadsheet drops the zero of the morning's hours
+        if self.field.syntax in _DIGIT_TIMES:
+            return _digit_time(text, self.field.syntax)
         return self.field.coded(text)
 
     def _read_bytes(self, text: str, habits: Habits) -> Any:
@@ -178,6 +182,17 @@ class Cell:
         if not survives(text) or self.read(text, Habits()) != value:
             raise BadCell("bad-text", f"{self._shown(text)} would be read back as something else")
         return text
+
+
+def _digit_time(text: str, syntax: str) -> str:
+    """A date or a time that a spreadsheet may have taken for a number."""
+    digits = text.removesuffix(".0")
+    if syntax == "compact-time" and len(digits) == 5:
+        digits = "0" + digits  # with fewer, 930 may be 00:09:30 or 09:30
+    pattern, wanted = _DIGIT_TIMES[syntax]
+    if not pattern.fullmatch(digits):
+        raise BadCell("bad-format", f"expected {wanted}, got {shown(text)}")
+    return digits
 
 
 def survives(text: str) -> bool:

@@ -3,7 +3,7 @@
 
 from __future__ import annotations
 
-from ._base import MAX_MESSAGE_BYTES, DecodeError, Message, shown, unreadable
+from ._base import MAX_MESSAGE_BYTES, DecodeError, Message, UnknownMessage, shown, unreadable
 from ._columns import Columns, columns_for
 from ._lines import LineParser, text_of
 from ._parsing import Collector, Sink
@@ -107,7 +107,7 @@ class Parser(LineParser):
                 if more is None or too_long:
                     raise unreadable("malformed", "a quote is opened and never closed")
                 line += "\n" + text_of(more)
-            if not any(row) or columns.is_header(row):
+            if not any(row):
                 return True
             message = columns.read(row, line)
         except DecodeError:
@@ -115,13 +115,16 @@ class Parser(LineParser):
             if not self._rebind(line, start):
                 raise
             return True
+        suspect = isinstance(message, UnknownMessage) or row[0] == columns.header[0]
+        if suspect and self._rebind(line, start):
+            return True
         self.deliver(sink, message)
         return True
 
     def _rebind(self, line: str, start: tuple[int, int]) -> bool:
         """Files that were joined together have a header at each seam."""
         try:
-            columns = columns_for(line, self.direction) if is_title(line) else None
+            columns = columns_for(line, self.direction)
         except DecodeError:
             self.at, self.line = start  # the rows after it are not the old header's
             raise

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
@@ -24,6 +23,7 @@ from ..model import (
     Spec,
     ValueType,
 )
+from ..values import folded
 from .extending import is_file, read_file
 from .language import FRAMING_FILE
 from .members import Members, check_names, described
@@ -60,7 +60,7 @@ def with_framings(spec: Spec, listed: Iterable[Any], report: Report) -> Spec:
     for name in sorted(builtin, key=lambda name: name != "none"):
         if name not in framings and (framing := _from_file(builtin[name], order, report)):
             framings[name] = framing
-    taken = {_folded(each.name) for each in (*spec.messages, *spec.groups, *spec.code_sets)}
+    taken = {folded(each.name) for each in (*spec.messages, *spec.groups, *spec.code_sets)}
     renamed = tuple(_without_clashes(framing, taken) for framing in framings.values())
     return replace(spec, framings=renamed, sources=tuple(sources))
 
@@ -158,17 +158,13 @@ def _packet(node: Map, members: Members, order: ByteOrder, report: Report) -> Pa
     )
 
 
-def _folded(name: str) -> str:
-    return re.sub(r"[\W_]", "", name).casefold()
-
-
 def _without_clashes(framing: Framing, taken: set[str]) -> Framing:
     """Puts `Session` in front of those of its names that are `taken`, and takes them all."""
 
     def free(name: str) -> str:
-        while _folded(name) in taken:
+        while folded(name) in taken:
             name = "Session" + name
-        taken.add(_folded(name))
+        taken.add(folded(name))
         return name
 
     used = (field.code_set for field in all_fields(framing.messages) if field.code_set)

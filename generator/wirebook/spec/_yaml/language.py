@@ -111,6 +111,7 @@ GROUP: Record = Record(
         "count": Key(TYPE, "Binary: the type of a counter in front."),
         "entry": Key(NAME, "The entry's class name."),
         "keyed": Key(FLAG, "MessagePack: entries are maps, not arrays."),
+        "positional": Key(FLAG, "JSON Lines: entries are arrays, not objects."),
         "brackets": Key(
             Scalar("two marks such as [], or none", pattern=r"([!#-/:-@\[-`{-~]{2})?"),
             "Delimited: the characters around each entry in the cell. The default is [].",
@@ -286,7 +287,7 @@ SPEC = Record(
     {
         "wirebook": VERSION,
         "name": Key(NAME, "The format's name. The default is the file's stem."),
-        "title": Key(TEXT, "The format's name in full."),
+        "title": Key(Scalar(may_be_blank=True), "The format's name in full."),
         "version": Key(TEXT, "The format's version."),
         **DOC,
         "extends": Key(

@@ -196,6 +196,7 @@ class Members:
             members=self.members(node["fields"], entry.removesuffix("Entry")),
             counter=counter,
             keyed=node.flag("keyed"),
+            positional=node.flag("positional"),
             cell=CellList(
                 brackets=str(node.get("brackets", "" if "between" in node else "[]")),
                 separator=str(node.get("separator", ",")),

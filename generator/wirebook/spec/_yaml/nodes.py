@@ -113,11 +113,12 @@ def read(path: Path, report: Report) -> Any:
         reason = str(error.problem)
         if error.context and error.context_mark:
             reason += f", {error.context} from line {error.context_mark.line + 1}"
-        written = "".join(text.split("\n")[line - 1 : line])
+        lines = text.split("\n")
+        written = "".join(lines[line - 1 : line])
         if "\t" in written[: len(written) - len(written.lstrip())]:
             reason = "YAML is indented with spaces, and this line has a tab"
-        elif "\xa0" in written:
-            reason += "; this line has a no-break space, which YAML does not take for a space"
+        elif odd := [n for n in (line - 1, line) if "\xa0" in "".join(lines[n - 1 : n])]:
+            reason += f"; line {odd[0]} has a no-break space, which YAML does not take for a space"
         raise _fatal("syntax", reason, Location(str(path), line)) from None
 
 

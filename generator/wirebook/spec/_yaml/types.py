@@ -155,7 +155,9 @@ class Types:
             known = [*self.types, *self.codes, *self.other_names, *self.inherited, *_PLAIN]
             known += [f"{each}({sized[2] if sized else 'N'})" for each in _SIZED]
             other = _OTHER_NAMES.get(name.lower())
-            hint = f"; did you mean {other!r}?" if other else suggestion(name, map(str, known))
+            hint = (
+                f"; did you mean {other!r}?" if other else suggestion(name, map(str, known[::-1]))
+            )
             self.report.error("dangling-reference", f"there is no type {name!r}{hint}", location)
             return Resolved(name, UNRESOLVED)
         if value.kind is Kind.TEXT and self.kind != "binary":
