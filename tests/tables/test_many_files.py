@@ -10,8 +10,10 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from xml.etree import ElementTree
 
+import polars
 import psutil
 import pytest
+from pyarrow import parquet
 
 from tests.cli import COMMAND, wirebook
 from wirebook.jobs._runner import Outcome, run_tasks
@@ -44,6 +46,11 @@ def test_each_input_has_its_own_output(days, source):
     assert outputs("out") == {
         f"{name}.csv": wirebook("table", f"days/{name}", "-k", "bbo").raw for name in NAMES
     }
+
+
+def test_readers_take_the_folder_as_one_table(days):
+    assert table(source="days/*/day.itch*").status == 0
+    assert polars.read_parquet("out").height == parquet.read_table("out").num_rows == 3 * 6
 
 
 def test_a_rerun_skips_only_what_is_finished(days):

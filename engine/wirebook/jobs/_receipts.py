@@ -1,7 +1,8 @@
 """What a rerun needs to know that an output is finished.
 
-A receipt is written once its output is in place. It holds the options, and the size and time of
-change of both the input and the output. If any of those differs, the output is made again.
+A receipt is written once its output is in place. Its name has a digest of the input's path, and one
+of the options and of the size and time of change of both the input and the output. It is an empty
+file where it can be, since Polars refuses to read a folder that holds any other kind beside tables.
 """
 
 from __future__ import annotations
@@ -18,8 +19,7 @@ from typing import Any
 
 from wirebook.feed import atomic_output
 
-_VERSION = 1
-_FOLDER = ".wirebook"
+_FOLDER = ".wirebook/1"  # the number is the version of all this
 _PARTIAL = re.compile(r"\.part-[0-9a-f]{8}-(.*)", re.DOTALL)  # as `atomic_output` names them
 
 
@@ -30,44 +30,37 @@ class Receipt:
     input: str
     options: str
 
-    @property
-    def path(self) -> Path:
-        name = os.fsencode(self.output.relative_to(self.folder).as_posix())
-        return self.folder / _FOLDER / hashlib.sha256(name).hexdigest()[:32]
-
-    def result(self) -> Any:
-        """What the task gave, if the output is finished and up to date. Otherwise None."""
-        stored = self._stored()
-        with suppress(OSError):
-            if stored.get("made") == self._facts(stamp(self.input)):
-                return stored.get("result")
+    def kept(self) -> dict[str, Any] | None:
+        """What `write` was given, if the output is finished and up to date."""
+        with suppress(OSError, ValueError):
+            found = json.loads(self._path(stamp(self.input)).read_bytes() or b"{}")
+            return found if isinstance(found, dict) else None
         return None
 
-    def rival(self) -> str | None:
-        """Another input that the output was made from, if both are still there."""
-        other = self._stored().get("input")
-        if not isinstance(other, str) or not self.output.exists():
-            return None
-        with suppress(OSError):
-            return None if os.path.samefile(other, self.input) else other
-        return None
+    def is_anothers(self) -> bool:
+        """Whether the output is there, and was made from an input at another path."""
+        inputs = {path.name.partition("-")[0] for path in self._home.glob("[!.]*")}
+        return bool(inputs) and _digest(self.input) not in inputs and self.output.exists()
 
-    def write(self, input_stamp: list[int], result: object) -> None:
+    def write(self, input_stamp: list[int], keep: dict[str, Any]) -> None:
         """The stamp is from before the input was read, in case it grew meanwhile."""
-        stored = {"version": _VERSION, "input": self.input, "made": self._facts(input_stamp)}
-        self.path.parent.mkdir(exist_ok=True)
-        with atomic_output(self.path) as temporary:
-            temporary.write_text(json.dumps({**stored, "result": result}))
+        self._home.mkdir(parents=True, exist_ok=True)
+        for earlier in list(self._home.glob("[!.]*")):
+            earlier.unlink(missing_ok=True)
+        with atomic_output(self._path(input_stamp)) as temporary:
+            temporary.write_text(json.dumps(keep) if keep else "")
 
-    def _facts(self, input_stamp: list[int]) -> list[object]:
-        return [self.input, input_stamp, self.options, stamp(self.output)]
+    @property
+    def _home(self) -> Path:
+        return self.folder / _FOLDER / _digest(self.output.relative_to(self.folder).as_posix())
 
-    def _stored(self) -> dict[str, Any]:
-        try:
-            stored = json.loads(self.path.read_bytes())
-        except (OSError, ValueError):
-            return {}
-        return stored if isinstance(stored, dict) and stored.get("version") == _VERSION else {}
+    def _path(self, input_stamp: list[int]) -> Path:
+        facts = [input_stamp, self.options, stamp(self.output)]
+        return self._home / f"{_digest(self.input)}-{_digest(facts)}"
+
+
+def _digest(value: object) -> str:
+    return hashlib.sha256(json.dumps(value).encode()).hexdigest()[:24]
 
 
 def stamp(path: str | Path) -> list[int]:

@@ -128,7 +128,9 @@ class Reading:
 
 @dataclass(frozen=True)
 class Task:
-    """`work` gives what JSON can hold, if there is an output, and passes its warnings to `show`."""
+    """`work` passes its warnings to a function, and returns a dict. Of that, a rerun that skips
+    the task gets the item "tally".
+    """
 
     work: Callable[[Task, Callable[[str], object]], Any]
     file: InputFile
@@ -148,7 +150,7 @@ class Task:
         except UsageError as error:
             raise ValueError(str(error)) from None
         if self.receipt:
-            self.receipt.write(before, result)
+            self.receipt.write(before, {"tally": result["tally"]} if "tally" in result else {})
         return result, warnings
 
 
@@ -204,10 +206,10 @@ class Run:
             if self.folder:
                 folder = Path(os.path.abspath(self.folder))
                 receipt = Receipt(folder, self._output(file), file.path, options)
-            if receipt and not self.force and (result := receipt.result()) is not None:
+            if receipt and not self.force and (result := receipt.kept()) is not None:
                 known[file] = Outcome((result, []))
-            elif receipt and not self.force and (rival := receipt.rival()):
-                text = f"{receipt.output} was made from {rival}; --force replaces it"
+            elif receipt and not self.force and receipt.is_anothers():
+                text = f"{receipt.output} was made from another input; --force replaces it"
                 known[file] = Outcome(error=text)
             else:
                 tasks.append(Task(work, file, reading, settings, receipt))

@@ -310,9 +310,9 @@ def _tell(report: Any, file: InputFile, show: Callable[[str], object]) -> None:
 
 def _write_many(run: Run, arguments: list[str], reading: Reading, settings: Settings) -> None:
     files = run.inputs(arguments)
-    for file, rows, _ in run.results(_tabulate, files, reading, settings):
-        if rows is not None:
-            print(f"{safe(file.shown)}: {counted(rows, 'row')}", flush=True)
+    for file, result, _ in run.results(_tabulate, files, reading, settings):
+        if result:
+            print(f"{safe(file.shown)}: {counted(result['rows'], 'row')}", flush=True)
     done, skipped, failed = (run.counts[each] for each in ("done", "skipped", "failed"))
     print(
         f"{counted(len(files), 'file')}: {done:,} written, {skipped:,} skipped, {failed:,} failed"
@@ -321,14 +321,14 @@ def _write_many(run: Run, arguments: list[str], reading: Reading, settings: Sett
         raise Exit(1)
 
 
-def _tabulate(task: Task, show: Callable[[str], object]) -> int:
+def _tabulate(task: Task, show: Callable[[str], object]) -> dict[str, int]:
     from wirebook.tables._options import Reopener
 
     assert task.receipt
     notes = Notes(show)
     format, open_feed = task.reading.opener(task.file, notes)
     stream = task.settings.stream(format, Reopener(open_feed), task.file.shown)
-    rows: int = stream.write(task.receipt.output)
+    rows = stream.write(task.receipt.output)
     notes.sum_up(task.file.shown)
     _tell(stream, task.file, show)
-    return rows
+    return {"rows": rows}
