@@ -156,6 +156,14 @@ def test_what_waits_behind_a_hole_is_bounded(monkeypatch):
     assert read(capture).refs == list(range(1, 21))
 
 
+def test_what_waits_for_a_verdict_is_bounded(monkeypatch):
+    monkeypatch.setattr(_streams, "MOST_HELD", 1000)
+    endless = [w.tcp(b"\xff" * 600, 600 * n, (SERVER[0], 443)) for n in range(9)]
+    outcome = read(pcap([*endless, w.tcp(orders(1), 0)]))
+    assert outcome.refs == [1]
+    assert "the data ends 1198 bytes into" in outcome.said[0]
+
+
 def test_the_snap_length_makes_a_hole():
     outcome = read(pcap([w.tcp(orders(1, 2, 3), 0)], snap=150))
     assert outcome.refs == [1, 2]
@@ -214,3 +222,48 @@ def test_a_resumption_that_skips_is_a_gap():
 )
 def test_which_connections_share_a_session(second, refs):
     assert read(pcap(connection(1, 1, orders(1, 2)) + second)).refs == refs
+
+
+FIX_SPEC = """
+wirebook: 1
+version: FIX.4.4
+encoding: {kind: tagvalue, discriminator: MsgType}
+messages:
+  Heartbeat:
+    type: "0"
+    fields:
+      BeginString: {type: text, id: 8}
+      BodyLength: {type: int, id: 9}
+      MsgType: {type: text, id: 35}
+      SenderCompID: {type: text, id: 49}
+      TargetCompID: {type: text, id: 56}
+      MsgSeqNum: {type: int, id: 34}
+      SendingTime: {type: timestamp, id: 52}
+      CheckSum: {type: text, id: 10}
+"""
+
+
+def test_fix_in_both_directions(tmp_path):
+    def heartbeat(sender, number, checksum=None):
+        body = f"35=0|49={sender}|56=X|34={number}|52=20240102-14:30:00.000|".replace("|", "\1")
+        start = f"8=FIX.4.4\x019={len(body)}\x01{body}".encode()
+        return start + b"10=%03d\1" % (sum(start) % 256 if checksum is None else checksum)
+
+    spec = tmp_path / "fix.yaml"
+    spec.write_text(FIX_SPEC)
+    generator, ssh = random.Random(1), w.tcp(b"SSH-2.0-x\r\n", 1, (SERVER[0], 22))
+    up = mangled(b"".join(heartbeat("C", n) for n in range(1, 6)), generator, CLIENT, SERVER)
+    down = mangled(b"".join(heartbeat("S", n) for n in range(1, 6)), generator)
+    result = wirebook("decode", "-", "-f", spec, stdin=pcap([ssh, *mixed(up, down)]))
+    assert (result.status, result.err.count("\n")) == (0, 1) and ":22 >" in result.err
+    seen = [(line["fields"]["SenderCompID"], line["fields"]["MsgSeqNum"]) for line in result.json]
+    assert sorted(seen, key=lambda pair: pair[0]) == [(s, n) for s in "CS" for n in range(1, 6)]
+    data = heartbeat("S", 1) + heartbeat("S", 2, checksum=0)
+    plain, captured = (
+        wirebook("validate", "-", "-f", spec, "--json", stdin=each)
+        for each in (data, pcap([w.tcp(data, 1)]))
+    )
+    assert plain.status == captured.status == 1
+    assert [(f["rule"], f["index"]) for f in captured.json] == [
+        (f["rule"], f["index"]) for f in plain.json
+    ]

@@ -140,6 +140,7 @@ def test_addresses_that_do_not_work():
         assert result.err == f"error: cannot listen on {address}: address already in use\n"
         assert wirebook("connect", address, "-f", "ore").status == 2
     assert wirebook("connect", "127.0.0.1", "-f", "poe").status == 2
+    assert "--listen says" in wirebook("serve", EXAMPLES / "session.poe", "--port", 0).err
 
 
 def test_the_example():

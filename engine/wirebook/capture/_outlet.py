@@ -70,7 +70,7 @@ class Outlet:
             note += "; if this is other traffic, choose the feed with --port"
         *others, last = error.faults
         error.args = error.faults = (*others, replace(last, text=last.text + note))
-        error.index = self.index
+        error.index, error.line = self.index, None
         if self._on_error is None:
             raise error
         self.index += 1
@@ -114,6 +114,15 @@ class Tap:
     def full(self) -> bool:
         return bool(self.sink.full) or self.is_done()
 
+    @property
+    def wire_faults(self) -> Any:
+        """Where a parser leaves the faults that it put up with. Only an audit has it."""
+        return self.sink.wire_faults
+
+    @wire_faults.setter
+    def wire_faults(self, faults: Any) -> None:
+        self.sink.wire_faults = faults
+
     def scan(
         self, data: bytes, start: int, most: int, shape: Any, index: int, base: int, line: int
     ) -> tuple[int, int, int]:
@@ -138,7 +147,7 @@ class Tap:
 
     def drain(self, is_done: Callable[[], bool] | None = None) -> Iterator[None]:
         """Yields while the sink is full. A fault that ends the parser is left as its `failure`."""
-        self.is_done = is_done or _never
+        self.is_done, self.parser.line = is_done or _never, 1
         try:
             while self.parser.drain(self) and not self.is_done():
                 yield

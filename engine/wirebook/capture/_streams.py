@@ -16,7 +16,7 @@ from ._reassembly import Reassembly, distance
 from ._trial import Trial, framings_for, readings
 from ._window import Window
 
-MOST_HELD = 64 << 20  # bytes that wait behind holes, in all streams
+MOST_HELD = 64 << 20  # bytes that wait behind holes or for a verdict, in all streams
 _MOST_TRIED = 2 << 20  # bytes; more than the longest message
 _MOST_STREAMS = 16_384
 _START_PACKETS = 1024  # how far to look for the true start of a stream
@@ -32,6 +32,9 @@ class _Stream:
         self.place = place  # of its latest payload
         self.is_cut = False  # by the snap length
         self.has_fin = self.is_reset = self.is_over = False
+
+    def weight(self) -> int:
+        return self.bytes.weight + (self.bytes.position if self.tried else 0)
 
 
 class Streams:
@@ -85,7 +88,10 @@ class Streams:
         if stream.has_fin and reassembly.position == reassembly.sent:
             yield from self._end(stream)
         while self._held > MOST_HELD:
-            yield from self._end(max(self._streams.values(), key=lambda each: each.bytes.weight))
+            largest = max(self._streams.values(), key=_Stream.weight)
+            yield from (
+                self._try(largest, b"", is_last=True) if largest.tried else self._end(largest)
+            )
 
     def finish(self, *, is_cut: bool) -> Iterator[None]:
         """If the file `is_cut`, that is the error, and not how each stream ends."""
@@ -112,6 +118,7 @@ class Streams:
             return
         if stream.tap is None:
             stream.tried.append((offset, data))
+            self._held += len(data)
             yield from self._try(stream, data, is_last=stream.bytes.position > _MOST_TRIED)
             return
         tap, parser = stream.tap, stream.tap.parser
@@ -145,6 +152,7 @@ class Streams:
             return
         chosen = max(fitting, key=lambda trial: trial.known > 0) if fitting else stream.trials[0]
         pieces, stream.tried, stream.trials = stream.tried, [], []
+        self._held -= sum(len(piece) for _, piece in pieces)
         other = self._streams.get(reverse(stream.flow))
         if not (
             fitting or outlet.port is not None or (other and isinstance(other.tap, SessionTap))

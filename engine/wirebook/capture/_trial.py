@@ -47,7 +47,10 @@ class Trial:
         self._format = format
         self._reason: str | None = None
         self._parser = format.__wirebook__.parser(
-            framing=reading.framing, direction=reading.direction, on_error=self._on_error
+            framing=reading.framing,
+            direction=reading.direction,
+            on_error=self._on_error,
+            on_notice=lambda notice: None,
         )
 
     @property

@@ -53,8 +53,11 @@ def command(
         int | None,
         Option(min=0, max=65535, metavar="N", help="If FILE is a packet capture, only this port."),
     ] = None,
+    unclear_port: Annotated[str | None, Option("--port", hidden=True)] = None,
 ) -> None:
     """Replay a recording to each client that logs in, from the message that it asks for."""
+    if unclear_port is not None:
+        raise UsageError("--listen says where to listen, and --capture-port filters a capture")
     (host, port), timing = parse_address(listen), timing_for(timeout)
     if rate is not None and not rate > 0:
         raise UsageError("--rate is messages a second, above 0")
