@@ -319,5 +319,6 @@ def _contradictions(value: ValueType) -> list[str]:
         "min_length is greater than max_length": crossed(value.min_length, value.max_length),
         "a value has either a size or a prefix": value.size and value.prefix,
         "an integer has either a scale or a unit": value.scale and value.clock,
+        "an integer with a scale cannot also come in another form": value.scale and value.also,
     }
     return [text for text, holds in tests.items() if holds]
