@@ -133,7 +133,7 @@ def test_every_fault_comes_once_in_one_run(faults):
         ("a: date", "missing-width"),
         ("g: {count: int, fields: {a: u8}}", "missing-width"),
         ("g: {count: digits(2), fields: {a: u8}}", "unsupported"),
-        ("g: {count: i8, fields: {a: u8}}", "unsupported"),
+        ("g: {count: {type: u8, scale: 1}, fields: {a: u8}}", "unsupported"),
         ("a: {type: u8, scale: 2, also: decimal}", "bad-value"),
         ("a: {type: u8, optional: true}", "optional-without-absent"),
         ("a: text, b: u8", "rest-not-last"),

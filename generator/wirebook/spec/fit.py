@@ -257,7 +257,7 @@ def _check_group(name: str, member: GroupRef, report: Report) -> None:
         text = f"the counter of {name}, {counter.name}, needs a type such as u16"
         report.error("missing-width", text, counter.location)
     elif counter and not _is_plain_count(counter.type):
-        text = f"the counter of {name}, {counter.name}, must be a plain u8 to u64"
+        text = f"the counter of {name}, {counter.name}, must be a plain integer such as u16"
         report.error("unsupported", text, counter.location)
     if inner := _check_record(flatten(member.group.members), member.group.name, 0, report):
         text = f"{inner.name} repeats, so it needs a size, a prefix or a count"
@@ -265,7 +265,7 @@ def _check_group(name: str, member: GroupRef, report: Report) -> None:
 
 
 def _is_plain_count(value: ValueType) -> bool:
-    return not (value.signed or value.digits or value.scale or value.has_absent)
+    return not (value.digits or value.scale or value.has_absent)
 
 
 def _check_tags(messages: Sequence[Message], report: Report) -> None:
