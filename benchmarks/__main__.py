@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 from .frame import ROOT, WORK, Job, all_jobs
 
+AS_INSTALLED = {"WIREBOOK_CACHE": str(WORK / "cache"), "PYTHONDONTWRITEBYTECODE": ""}
 HEADINGS = ("Job", "Peer", "Wall time", "CPU time", "Peak memory")
 
 
@@ -31,7 +32,7 @@ def run_side(module: str, job: Job, role: str, quick: bool, check: bool) -> tupl
     arguments = [module, job.name, role, str(workload), "check" if check else "time"]
     done = subprocess.run(
         [sys.executable, "-m", "benchmarks._child", *arguments],
-        env={**os.environ, "WIREBOOK_CACHE": str(WORK / "cache"), **side.environment},
+        env={**os.environ, **AS_INSTALLED, **side.environment},
         cwd=ROOT,
         capture_output=True,
         text=True,

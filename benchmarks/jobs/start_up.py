@@ -16,6 +16,7 @@ WIREBOOK = str(Path(sys.executable).with_name("wirebook"))
 def _command(arguments: list[str], expected: str, path: Path, timed: Stopwatch) -> object:
     """The answer is the exit status, and whether the output has the expected word."""
     command = [str(path) if argument == "FILE" else argument for argument in arguments]
+    subprocess.run(command, capture_output=True)  # writes the bytecode, as installing would
     with timed:
         done = subprocess.run(command, capture_output=True, text=True)
     return [done.returncode, expected in done.stdout]

@@ -130,6 +130,10 @@ cdef class _Maker:
         """An instance to fill: one from an earlier batch that nobody else holds, or a new one."""
         cdef PyObject** spare = NULL
         if self.batch_number != batch_number:
+            # Holding on to no more than the last batch bounds the memory.
+            while self.spares != NULL and self.used < MOST_SPARES and self.spares[self.used] != NULL:
+                replace(self.spares + self.used, NULL)
+                self.used += 1
             self.batch_number, self.used = batch_number, 0
         if self.spares != NULL and self.used < MOST_SPARES:
             spare = self.spares + self.used
