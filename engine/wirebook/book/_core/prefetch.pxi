@@ -84,81 +84,120 @@ cdef void warm_ladders(Engine e, Reshaping* changes, size_t count) noexcept nogi
                 left += change.span > STRIDE
 
 
-cdef int look_ahead(
-    Engine e, const Event* events, const Event* end, Window* window
-) except -1 nogil:
-    cdef size_t count = min(<size_t>(end - events), <size_t>WINDOW)
-    cdef const Index* index = &e.order_index
-    cdef uint8_t adds[WINDOW]
-    cdef uint8_t others[WINDOW]
-    cdef uint32_t orders[WINDOW]
-    cdef const uint32_t* hints[WINDOW]
-    cdef Reshaping changes[WINDOW]
-    cdef size_t add_count = 0, other_count = 0, change_count = 0, at
-    cdef const Event* event
-    cdef const Instrument* instrument
-    cdef const Order* order
-    cdef const Level* level
-    cdef const Bucket* bucket
-    cdef Reshaping* change
-    cdef uint32_t hash, shape, plan
-    cdef uint32_t following = (events + count).message if events + count < end else UINT32_MAX
-    if e.level_pool.used > e.hint_mask // 2:
-        grow_hints(e)
-    window.start, window.end = events, events + count
-    window.plans[count] = NO_PLAN
+cdef struct Guesses:
+    uint8_t adds[WINDOW]        # positions in the window
+    uint8_t others[WINDOW]      # of events on live orders
+    uint32_t orders[WINDOW]     # for each of `others`
+    uint8_t entries[WINDOW]     # of adds and replaces ...
+    uint32_t ladders[WINDOW]    # ... and the side that each joins
+    Reshaping changes[2 * WINDOW]
+    size_t add_count, other_count, entry_count, change_count
 
+
+cdef inline void plan_window(
+    Engine e, const Event* end, Window* window, Guesses* found
+) noexcept nogil:
+    cdef size_t count = window.end - window.start
+    cdef uint32_t following = window.end.message if window.end < end else UINT32_MAX
+    cdef size_t adds = 0, others = 0, at
+    cdef const Event* event
+    cdef uint32_t hash, shape, plan
     for at in range(count):
-        event = &events[at]
+        event = &window.start[at]
         hash = window.hashes[at] = hash_number(e, event.order, event_scope(event))
-        wb_prefetch(home_of(index, hash))
+        wb_prefetch(home_of(&e.order_index, hash))
         shape = QUICK_SHAPES[event.kind]
         plan = shape & 0xFF & -<uint32_t>(
             (shape >> 8 == event.flags)
             & (event.message != (event[1].message if at + 1 < count else following))
         )
         window.plans[at] = plan
-        adds[add_count] = others[other_count] = at
-        add_count += (plan == QUICK_ADD) & (event.instrument < e.instrument_count)
-        other_count += <uint8_t>(event.kind - REDUCE) <= EXECUTE - REDUCE
+        found.adds[adds] = found.others[others] = at
+        adds += (plan == QUICK_ADD) & (event.instrument < e.instrument_count)
+        others += <uint8_t>(event.kind - REDUCE) <= EXECUTE - REDUCE
+    window.plans[count] = NO_PLAN
+    found.add_count, found.other_count = adds, others
+    for at in range(adds):
+        wb_prefetch(&e.instruments[window.start[found.adds[at]].instrument])
 
-    for at in range(add_count):
-        event = &events[adds[at]]
-        wb_prefetch(&e.instruments[event.instrument])
-        hints[at] = hint_for(e, event.instrument * 2 + event.side, event.price)
-        wb_prefetch(hints[at])
-    for at in range(other_count):
-        hash = window.hashes[others[at]]
-        bucket = home_of(index, hash)
-        orders[at] = bucket.items[wb_lowest(wb_matches(bucket.tags, tag_of(hash)))]
-        wb_prefetch(&e.orders[orders[at]])
-        event = &events[others[at]]
-        if event.kind == REPLACE:
-            wb_prefetch(home_of(index, hash_number(e, event.ref, event_scope(event))))
 
-    for at in range(add_count):
-        wb_prefetch(&e.levels[hints[at][0]])
-    for at in range(other_count):
-        order = &e.orders[orders[at]]
+cdef inline void warm_orders(Engine e, const Window* window, Guesses* found) noexcept nogil:
+    """From bucket to order, to its level and neighbours."""
+    cdef size_t count = found.other_count
+    cdef size_t entries = 0, changes = 0, at
+    cdef const Bucket* bucket
+    cdef const Order* order
+    cdef const Level* level
+    cdef uint32_t hash
+    for at in range(count):
+        hash = window.hashes[found.others[at]]
+        bucket = home_of(&e.order_index, hash)
+        found.orders[at] = bucket.items[wb_lowest(wb_matches(bucket.tags, tag_of(hash)))]
+        wb_prefetch(&e.orders[found.orders[at]])
+    for at in range(count):
+        order = &e.orders[found.orders[at]]
         wb_prefetch(&e.levels[order.level])
         wb_prefetch(&e.orders[order.ahead])
         wb_prefetch(&e.orders[order.behind])
+    for at in range(count):
+        level = &e.levels[e.orders[found.orders[at]].level]
+        found.changes[changes].ladder = found.ladders[entries] = level.ladder
+        found.changes[changes].price = level.price
+        found.entries[entries] = found.others[at]
+        changes += level.count == 1
+        entries += (window.plans[found.others[at]] == QUICK_REPLACE) & (level.ladder > 1)
+    found.entry_count, found.change_count = entries, changes
 
-    for at in range(add_count):
-        event = &events[adds[at]]
-        instrument = &e.instruments[event.instrument]
+
+cdef inline void warm_levels(Engine e, const Window* window, Guesses* found) noexcept nogil:
+    """From hint to level, to the order at the back of its queue."""
+    cdef size_t count = found.entry_count
+    cdef size_t changes = found.change_count
+    cdef const uint32_t* hints[WINDOW]
+    cdef const Event* event
+    cdef const Level* level
+    cdef Reshaping* change
+    cdef uint32_t book
+    cdef size_t at
+    for at in range(count):
+        event = &window.start[found.entries[at]]
+        wb_prefetch(home_of(&e.order_index, hash_number(e, event.ref, event_scope(event))))
+    for at in range(found.add_count):
+        event = &window.start[found.adds[at]]
+        book = e.instruments[event.instrument].plain_book
+        found.entries[count] = found.adds[at]
+        found.ladders[count] = book * 2 + (event.side == ASK)
+        count += book != 0
+    for at in range(count):
+        hints[at] = hint_for(e, found.ladders[at], window.start[found.entries[at]].price)
+        wb_prefetch(hints[at])
+        wb_prefetch(&e.books[found.ladders[at] >> 1].instrument)
+    for at in range(count):
+        wb_prefetch(&e.levels[hints[at][0]])
+    for at in range(count):
         level = &e.levels[hints[at][0]]
         wb_prefetch(&e.orders[level.last])
-        change = &changes[change_count]
-        change.ladder = instrument.plain_book * 2 + (event.side == ASK)
-        wb_multiply(event.price, instrument.units[<int>PRICE].factor, &change.price)
-        change_count += (
+        change = &found.changes[changes]
+        change.ladder = found.ladders[at]
+        wb_multiply(
+            window.start[found.entries[at]].price,
+            e.instruments[e.books[change.ladder >> 1].instrument].units[<int>PRICE].factor,
+            &change.price,
+        )
+        changes += (
             (level.ladder != change.ladder) | (level.price != change.price) | (level.count == 0)
         )
-    for at in range(other_count):
-        level = &e.levels[e.orders[orders[at]].level]
-        changes[change_count].ladder = level.ladder
-        changes[change_count].price = level.price
-        change_count += (level.count == 1) | (events[others[at]].kind == REPLACE)
-    warm_ladders(e, changes, change_count)
+    found.change_count = changes
+
+
+cdef int look_ahead(Engine e, const Event* event, const Event* end, Window* window) except -1 nogil:
+    cdef Guesses found
+    if e.level_pool.used > e.hint_mask // 2:
+        grow_hints(e)
+    window.start = event
+    window.end = event + min(<size_t>(end - event), <size_t>WINDOW)
+    plan_window(e, end, window, &found)
+    warm_orders(e, window, &found)
+    warm_levels(e, window, &found)
+    warm_ladders(e, found.changes, found.change_count)
     return 0

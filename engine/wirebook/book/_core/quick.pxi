@@ -102,9 +102,7 @@ cdef const Event* apply_quickly(
                     return event
             quick_leave(e, order, window.hashes[at])
         if plan != QUICK_DELETE:
-            quick_enter(
-                e, id, hash, ladder, terms, hint_for(e, owner * 2 + BID + (ladder & 1), event.price)
-            )
+            quick_enter(e, id, hash, ladder, terms, hint_for(e, ladder, event.price))
         e.current = event
         note_time(e, event)
         event += 1
