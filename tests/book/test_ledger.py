@@ -130,6 +130,14 @@ def test_a_trade_with_oneself_breaks_on_both_sides_at_once():
     assert faults(poe, [*trade, broken("b", 1)]) == []
 
 
+def test_a_partial_cancel_lowers_the_size_and_a_whole_one_does_not():
+    cancel = poe.OrderCanceled(timestamp=3, order_id="a", canceled_quantity=4, reason="R")
+    messages = [accepted("a", "B", 10, 1), executed("a", 2, 1, 1), cancel]
+    for sent, state, remaining in [(messages, "open", 4), ([*messages, cancel], "cancelled", 0)]:
+        (order,) = applied(poe, sent).orders
+        assert (order.quantity, order.state, order.remaining) == (6, state, remaining)
+
+
 def test_an_id_may_have_several_lives():
     rejected = poe.OrderRejected(timestamp=1, order_id="a", reason="I")
     messages = [entered("a"), rejected, entered("a"), accepted("a", "B", 5, 1), entered("b")]

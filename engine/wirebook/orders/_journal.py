@@ -96,13 +96,13 @@ class Journal:
         before, order.remaining = order.remaining, event.remaining or _NOTHING
         if event.kind == "execute":
             self._add_fill(order, event)
+        elif order.remaining:  # amended or partly cancelled
+            change = Fraction(order.remaining) - Fraction(before)
+            order.quantity = exact(Fraction(order.quantity or 0) + change)
         if event.kind == "modify":
             order.price = event.price
             if order.remaining:
                 order.state = "open"
-            if order.remaining != before:
-                change = Fraction(order.remaining) - Fraction(before)
-                order.quantity = exact(Fraction(order.quantity or 0) + change)
         elif not order.remaining and order.state in ("sent", "open"):
             order.state = _ENDINGS[event.kind]
 
