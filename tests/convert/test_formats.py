@@ -1,12 +1,15 @@
 """Conversions between the built-in formats, and the command."""
 
 import csv
+import json
 from decimal import Decimal
 
 import pytest
 
 from tests.cli import wirebook
 from tests.convert.venues import all_sizes
+from tests.delimited.quanthouse import depth, overlap, table
+from tests.delimited.test_mbl import row_of
 from tests.paths import EXAMPLES
 from wirebook.book import replay, updates
 from wirebook.convert import convert
@@ -69,6 +72,30 @@ def test_levels_by_position_to_ore(tmp_path):
     direct, converted = ({time: s for time, s in each.items() if s} for each in states)
     assert len(direct) > 3 and converted == direct
     assert report.lost.keys() == {"marker", "order_count"}
+
+
+def test_the_quanthouse_guide_s_cases_through_ore(shared, tmp_path):
+    cases = json.loads((shared / "data/quanthouse/mbl_cases.json").read_text())["cases"]
+    assert len(cases) == 12
+    for case in cases:
+        rows = [
+            depth(case["max_visible_depth"]),
+            overlap(case["before"]["bids"], case["before"]["asks"]),
+            row_of(case["event"], "action_code"),
+        ]
+        convert(quanthouse_mbl, table(rows), tmp_path / "out.ore", to=ore)
+        [book] = replay(ore, tmp_path / "out.ore").values()
+        for side, ladder in (("bids", book.bids), ("asks", book.asks)):
+            expected = [(Decimal(price), size) for price, size, _ in case["expected"][side]]
+            assert [(level.price, level.quantity) for level in ladder] == expected, case["name"]
+
+
+def test_names_from_reference_data(tmp_path):
+    names = ["--instruments", EXAMPLES / "2024-01-02_1000_Referential.csv"]
+    assert wirebook("convert", MBL, "--to", "ore", "-o", tmp_path / "out.ore", *names).status == 0
+    written, direct = books_of(tmp_path / "out.ore"), books_of(MBL, *names)
+    symbols = [book["instrument"] for book in written]
+    assert symbols == [book["instrument"] for book in direct] and "1001" not in symbols
 
 
 def summary(book):

@@ -20,7 +20,7 @@ WHOLESALE = ["Clear", "ClearSide", "Limit", "Trade"]
 FIELDS = st.fixed_dictionaries(
     {
         "symbol": st.sampled_from("XXXY"),
-        "id": st.sampled_from(["1", "2", "a", "b"]),
+        "id": st.sampled_from(["1", "2", "a", "b "]),
         "new_id": st.sampled_from(["1", "3", "a"]),
         "bid": st.booleans(),
         "price": st.sampled_from(["10", "10", "10.5", "9.875", "11", "-1", "0", "999"]),
@@ -203,10 +203,18 @@ def test_nothing_is_rounded_or_cut(source, package_from, tmp_path, name, step, p
 
 
 def test_a_result_that_reads_back_wrongly_is_refused(source, package_from, tmp_path):
-    target = package_from(venues.BARE_ORDERS + "  markers: {Special: 10}\n")
-    with pytest.raises(ConversionError):
-        convert(source, recording(source, add("1", "10", "1")), tmp_path / "out", to=target)
+    target = package_from(venues.EVERYTHING + "  float_noise: true\n")
+    data = recording(source, add("1", "10.0000000000001", "1"))
+    with pytest.raises(ConversionError, match="the book of X would end with other prices"):
+        convert(source, data, tmp_path / "out", to=target)
     assert not list(tmp_path.iterdir())
+
+
+def test_a_price_never_turns_into_a_marker(source, package_from, out):
+    target = package_from(venues.BARE_ORDERS + "  markers: {Special: 10}\n")
+    data = recording(source, add("1", "10", "1"), ("Delete", dict(id="1")))
+    with pytest.raises(ConversionError, match="take the price 10 for the marker Special"):
+        convert(source, data, out, to=target)
 
 
 def test_a_price_without_an_end_in_decimals_survives_by_its_tick(tmp_path):

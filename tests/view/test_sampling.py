@@ -135,11 +135,17 @@ def test_the_most_active_books_get_the_room(crowd, tmp_path):
     assert next(iter(books)) == "S1" and summary.full == details.count("full") >= 1
     assert (details[0], details[-1]) == ("full", "last") and "coarse" in details
     assert f"{details.count('last')} with only the last ladder" in summary.notes[0]
-    assert summary.shown < 400 and f"{400 - summary.shown} left out" in summary.notes[0]
     final = replay(ore, crowd)
     for label, book in books.items():
         depth = 10 if book["detail"] == "last" else 30
         assert [*samples(book).values()][-1] == ladder(final[label], depth)
+
+
+def test_books_that_are_left_out_are_counted(crowd, tmp_path):
+    with mock.patch.object(_page, "_PAGE_BYTES", 60_000):
+        summary = write_page(ore, crowd, tmp_path / "page.html")
+    assert summary.size <= 60_000 and summary.shown == len(contents(tmp_path / "page.html")[1])
+    assert 0 < summary.shown < 400 and f"{400 - summary.shown} left out" in summary.notes[0]
 
 
 def test_short_of_memory_a_wanted_book_keeps_its_detail(crowd, tmp_path):

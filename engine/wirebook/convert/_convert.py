@@ -5,7 +5,7 @@ from __future__ import annotations
 import datetime
 import os
 from collections import Counter
-from collections.abc import Generator, Iterator
+from collections.abc import Generator, Iterator, Mapping
 from contextlib import closing
 from decimal import Decimal
 from fractions import Fraction
@@ -34,13 +34,15 @@ def convert(
     to: ModuleType,
     date: datetime.date | str | None = None,
     time_zone: str | None = None,
+    names: Mapping[str, str] | None = None,
 ) -> Report:
     """Writes the books and trades of a path, bytes, a binary file or a `Feed` in the format `to`.
 
-    `date` and `time_zone` place the times of a feed that counts from midnight. The file appears
-    only once it is whole, and its books are the source's. Otherwise this raises ConversionError.
+    `date` and `time_zone` place the times of a feed that counts from midnight, and `names` is as
+    for `Books`. The file appears only once it is whole, and its books end as the source's do.
+    Otherwise this raises ConversionError.
     """
-    books, feed = prepare(format, source, {"keep_trades": _TRADES_KEPT})
+    books, feed = prepare(format, source, {"keep_trades": _TRADES_KEPT, "names": names})
     check_pair(format, to)
     clock = Clock(format, to, date, time_zone)
     translator = Translator(books._market, format, to, clock)

@@ -135,6 +135,8 @@ class Orders:
     def new_id(self, listing: Listing, wanted: Id | None) -> Id:
         """The source's id, unless the target cannot hold it or has it in use."""
         id = None if wanted is None else plain_id(wanted)
+        if isinstance(id, str) and not (id and id == id.strip() and id.isprintable()):
+            id = None  # many formats would not read it back
         if id is None or id in listing.taken or not self._writer.fits("order", id):
             id = next(serial for serial in self._serial if serial not in listing.taken)
         listing.taken.add(id)

@@ -12,7 +12,7 @@ from typing import Any
 from ._expressions import slots_in
 from ._plan import FLAGS, Plan
 from ._routes import Route, routes_of
-from ._slots import Number, Slot, Unfit
+from ._slots import Number, Slot, Unfit, number, shown
 from ._solvers import Values, linear, reach
 
 # Arguments that an event can do without, and the name of that loss.
@@ -39,7 +39,11 @@ class Writer:
         self.refusal = ""
         self._target = target
         self._routes = routes_of(target)
-        self._book_batches = target.__wirebook__.layout["book"].get("batches") == "book"
+        mapping = target.__wirebook__.layout["book"]
+        self._book_batches = mapping.get("batches") == "book"
+        self._markers: dict[object, str] = {
+            number(price): name for name, price in mapping.get("markers", ())
+        }
         self._plans: dict[tuple[Any, ...], list[Plan]] = {}
         self._drafts: list[tuple[Plan, Values, object]] = []
         self._memory: Values = {}
@@ -82,6 +86,8 @@ class Writer:
         """Writes the event, if a message can carry at least its `needed` arguments."""
         given["time"], given["venue_time"] = self.time, self.venue_time
         values = {name: value for name, value in given.items() if value is not None}
+        if self._markers and (marker := self._markers.get(given.get("price"))):
+            raise Unfit(f"it would take the price {shown(values['price'])} for the marker {marker}")
         key = (event, needed, *values, *map(values.get, FLAGS))
         plans = self._plans.get(key)
         if plans is None:

@@ -31,9 +31,9 @@ class _Tier(NamedTuple):
 
 
 _TIERS = (
-    _Tier(0, 0.4, 4_000),
-    _Tier(1, 0.4, 4_000),
-    _Tier(3, 0.25, 300),
+    _Tier(0, 0.45, 14_000),
+    _Tier(1, 0.45, 14_000),
+    _Tier(3, 0.3, 3_000),
     _Tier(6, 0.25, 300),
     _Tier(None, 0, 0),
 )
@@ -44,8 +44,8 @@ def to_json(value: object) -> str:
     return json.dumps(value, separators=(",", ":")).replace("<", "\\u003c")
 
 
-def compressed(text: str) -> str:
-    return base64.b64encode(zlib.compress(text.encode(), 6)).decode()
+def compressed(text: str, level: int = 6) -> str:
+    return base64.b64encode(zlib.compress(text.encode(), level)).decode()
 
 
 def differences(numbers: Iterable[int]) -> list[int]:
@@ -82,7 +82,7 @@ def pack(sampler: Sampler, books: list[tuple[str, Book]], depth: int, budget: in
             tier = tiers[0]
             text, detail = _book_text(sampler, book, depth, tier)
             entry_cost = len(to_json(label)) + 12
-            cost = len(compressed(text))
+            cost = len(compressed(text, 1))  # quick, and more than it will take
             reserve = min(tier.share * budget, tier.each * (len(books) - rank - 1))
             if used + waiting_cost + cost + entry_cost + reserve <= budget:
                 break

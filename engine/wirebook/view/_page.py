@@ -7,7 +7,7 @@ import os
 import re
 from bisect import bisect_left
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from importlib import resources
 from itertools import pairwise
@@ -50,7 +50,7 @@ def write_page(
     depth: int = 30,
     start: When | None = None,
     end: When | None = None,
-    names: dict[str, str] | None = None,
+    names: Mapping[str, str] | None = None,
 ) -> Summary:
     """Draws the books of a path, bytes, a binary file or a `Feed`, in a page of under 10 MB.
 

@@ -23,97 +23,9 @@ cdef enum:
     STALE = 2
     COARSE = 3        # what is added to the shift for instruments of middling activity ...
     SPARSE = 9        # ... and for the rest
-    RANK_EVERY = 32   # moments
+    RANK_EVERY = 64   # moments
 
-cdef struct List:
-    char* items
-    size_t count
-    size_t room
-
-cdef struct Frame:
-    int64_t time
-    int64_t per_price
-    int64_t per_unit
-    size_t depths[2]
-    uint32_t counts[2]
-    uint32_t flags
-    Row* rows
-
-cdef struct Print:    # the trades of one bucket against one side
-    int64_t time
-    int64_t low
-    int64_t high
-    int64_t per_price
-    double volume
-    double turnover
-    uint64_t count
-    uint8_t side
-
-cdef struct Track:    # of a book
-    List frames
-    bint dirty
-
-cdef struct Subject:  # an instrument
-    List prints
-    uint64_t activity
-    int widening
-    bint thinned
-
-cdef struct Moment:   # the end of a bucket, for the whole feed
-    int64_t time
-    int64_t index
-    uint64_t anomalies[16]
-
-
-cdef int out_of_memory() except -1 with gil:
-    raise MemoryError
-
-
-cdef inline void* item(List* list, size_t position, size_t size) except NULL nogil:
-    """Lengthens the list with zeros if need be."""
-    cdef char* moved
-    if position >= list.room:
-        moved = <char*>realloc(list.items, (position * 2 + 1) * size)
-        if moved == NULL:
-            out_of_memory()
-        list.items, list.room = moved, position * 2 + 1
-    if position >= list.count:
-        memset(list.items + list.count * size, 0, (position + 1 - list.count) * size)
-        list.count = position + 1
-    return list.items + position * size
-
-
-cdef inline void shorten(List* list, size_t count, size_t size) noexcept nogil:
-    cdef char* moved
-    list.count = count
-    if list.room > 4 * count + 4:
-        moved = <char*>realloc(list.items, (count + 1) * size)
-        if moved != NULL:
-            list.items, list.room = moved, count + 1
-
-
-cdef inline bint together(int64_t a, int64_t b, int shift) noexcept nogil:
-    return shift > 62 or a >> shift == b >> shift
-
-
-cdef inline size_t weight(const Frame* frame) noexcept nogil:
-    return sizeof(Frame) + (<size_t>frame.counts[0] + frame.counts[1]) * sizeof(Row)
-
-
-cdef inline bint absorb(Print* prints, size_t count, const Print* new, int shift) noexcept nogil:
-    """Adds it to the print of its bucket and side, if there is one."""
-    cdef Print* old
-    while count and together(prints[count - 1].time, new.time, shift):
-        count -= 1
-        old = &prints[count]
-        if old.side == new.side and old.per_price == new.per_price:
-            old.time = new.time
-            old.low, old.high = min(old.low, new.low), max(old.high, new.high)
-            old.volume += new.volume
-            old.turnover += new.turnover
-            old.count += new.count
-            return True
-    return False
+include "_samples.pxi"
 
 
 cdef class Sampler(Observer):
@@ -125,7 +37,8 @@ cdef class Sampler(Observer):
 
     cdef Engine engine
     cdef object find_start, is_wanted
-    cdef List tracks, subjects, dirty, timeline
+    cdef List tracks, subjects, timeline
+    cdef List dirty, dormant  # books that have changed; the sparse ones wait apart
     cdef size_t depth, most_moments, memory, used
     cdef int shift
     cdef int64_t latest, start, last_moment
@@ -158,6 +71,7 @@ cdef class Sampler(Observer):
         free(self.tracks.items)
         free(self.subjects.items)
         free(self.dirty.items)
+        free(self.dormant.items)
         free(self.timeline.items)
 
     cdef int on_time(self, Engine engine, int64_t time) except -1 nogil:
@@ -223,22 +137,28 @@ cdef class Sampler(Observer):
     cdef inline int touch(self, uint32_t book) except -1 nogil:
         cdef Track* track = <Track*>item(&self.tracks, book, sizeof(Track))
         if not track.dirty:
-            (<uint32_t*>item(&self.dirty, self.dirty.count, sizeof(uint32_t)))[0] = book
+            append(&self.dirty, book)
             track.dirty = True
         return 0
 
     cdef int tick(self, int64_t time, int64_t neighbour, bint everything) except -1 nogil:
         """A bucket has ended. `neighbour` is a time in the one beside it."""
-        cdef uint32_t* dirty = <uint32_t*>self.dirty.items
+        cdef uint32_t* dirty
         cdef size_t at, waiting = 0
         cdef Subject* subject
         cdef Moment* moment
+        if everything or not together(time, neighbour, self.shift + SPARSE):
+            self.wake()
+        dirty = <uint32_t*>self.dirty.items
         for at in range(self.dirty.count):
             subject = self.subject(self.engine.books[dirty[at]].instrument)
             if everything or not together(time, neighbour, self.shift + subject.widening):
                 self.snapshot(dirty[at], time)
+                continue
+            subject.thinned = True
+            if subject.widening == SPARSE:
+                append(&self.dormant, dirty[at])
             else:
-                subject.thinned = True
                 dirty[waiting] = dirty[at]
                 waiting += 1
         self.dirty.count = waiting
@@ -249,8 +169,17 @@ cdef class Sampler(Observer):
         if self.timeline.count > self.most_moments:
             self.widen()
         self.ticks += 1
-        if self.ticks % RANK_EVERY == 0 if self.rationed else self.used > self.memory:
+        if self.rationed and self.ticks % RANK_EVERY:
+            return 0
+        if self.rationed or self.used > self.memory:
             self.ration()
+        return 0
+
+    cdef int wake(self) except -1 nogil:
+        cdef size_t at
+        for at in range(self.dormant.count):
+            append(&self.dirty, (<uint32_t*>self.dormant.items)[at])
+        self.dormant.count = 0
         return 0
 
     cdef int snapshot(self, uint32_t book, int64_t time) except -1 nogil:
@@ -344,6 +273,7 @@ cdef class Sampler(Observer):
             for number in range(self.subjects.count)
         ]
         self.rationed = True
+        self.wake()
         for rank, score in enumerate(sorted(scores, reverse=True)):
             number = score[2]
             widening = 0 if rank < full else COARSE if rank < 5 * full else SPARSE
@@ -358,8 +288,7 @@ cdef class Sampler(Observer):
         if self.latest == NO_TIME:
             self.by_message = True
             self.latest = self.engine.message_index() + 1
-        if self.latest >= self.start or self.dirty.count:
-            self.tick(max(self.latest, self.start), self.latest, True)
+        self.tick(max(self.latest, self.start), self.latest, True)
 
     cpdef coarsen(self, uint32_t instrument, int widening):
         """Makes an instrument's buckets 2**widening times as wide as the feed's."""

@@ -3,7 +3,7 @@
 // short of nanoseconds, so x is seconds since the book's first sample, under our own tick labels.
 
 const HEAT = ["#0e1a30", "#15325c", "#1d5a9b", "#2f8fd0", "#8fd0ea", "#ffe9a0", "#ffa63d"];
-const MOST_HEAT_ROWS = 260;
+const FEWEST_HEAT_ROWS = 40, MOST_HEAT_ROWS = 260;
 const MARGIN = { l: 16, t: 8, b: 26 };
 
 const colour = (name) => getComputedStyle(document.body).getPropertyValue(`--${name}`).trim();
@@ -13,10 +13,20 @@ function quantile(numbers, share) {
   return sorted[Math.round((sorted.length - 1) * share)];
 }
 
+// The step that every price falls on, unless a few odd ones make that far finer than is usual.
 function priceStep(prices) {
-  const gaps = prices.slice(1).map((price, at) => Number(difference(price, prices[at])));
-  return gaps.length ? quantile(gaps, 0.3) : 10 ** -decimalsOf(prices[0] ?? "1");
+  const decimals = mostDecimals(prices), unit = 10 ** -decimals;
+  const wholes = prices.map((price) => unscaled(price, decimals));
+  const gaps = wholes.slice(1).map((whole, at) => whole - wholes[at]);
+  if (!gaps.length) return unit;
+  const divisor = (a, b) => (b ? divisor(b, a % b) : a);
+  const common = Number(gaps.reduce(divisor)), usual = quantile(gaps.map(Number), 0.3);
+  return unit * (prices.length < 40 || usual < 5 * common ? common : usual);
 }
+
+// The top of a scale. Outliers do not set it, and ordinary values stay well below it.
+const ceiling = (numbers, headroom) =>
+  Math.max(quantile(numbers, 0.995), headroom * quantile(numbers, 0.5)) || 1;
 
 // Where the market was, with room for most of the depth. Stray quotes far away do not count.
 function usualPrices(book, step) {
@@ -157,11 +167,11 @@ class Chart {
 
   heat() {
     const { frames, prices } = this.book, [low, high] = this.range.y;
-    const merged = Math.ceil((high - low) / this.step / MOST_HEAT_ROWS);
-    const height = this.step * merged;
-    const anchor = Number(prices[prices.length >> 1] ?? 0) - this.step / 2;
+    const steps = (high - low) / this.step, parts = Math.max(Math.floor(FEWEST_HEAT_ROWS / steps), 1);
+    const height = (this.step * Math.ceil(steps / MOST_HEAT_ROWS)) / parts;
+    const anchor = Number(prices[prices.length >> 1] ?? 0) - this.step / parts / 2;
     const bottom = anchor + Math.floor((low - anchor) / height) * height;
-    const count = Math.ceil((high - bottom) / height);
+    const count = Math.min(Math.ceil((high - bottom) / height), 2 * MOST_HEAT_ROWS) || 1;
     const z = Array.from({ length: count }, () => Array(frames.length).fill(null));
     frames.forEach((frame, column) => {
       for (const { price, size } of [...frame.bids, ...frame.asks]) {
@@ -170,7 +180,7 @@ class Chart {
       }
     });
     const sizes = z.flat().filter((size) => size);
-    const most = sizes.length ? quantile(sizes, 0.995) : 1;
+    const most = ceiling(sizes, 3.5);
     const scale = most.toLocaleString("en", { maximumSignificantDigits: 3 });
     byId("scale").textContent = sizes.length ? `${scale} and up` : "";
     return {
@@ -188,24 +198,25 @@ class Chart {
   }
 
   bestPrices() {
-    return ["bid", "ask"].map((side) => {
+    return ["bid", "ask"].flatMap((side) => {
       const y = this.book.frames.map((frame) => Number(best(frame[`${side}s`])?.price ?? NaN));
       // Each price runs on to the next sample, even if the side is empty by then.
-      return {
+      const line = (color, width) => ({
         x: y.flatMap((_, at) => [this.edges[at], this.edges[at + 1]]),
         y: y.flatMap((price) => [price, price]),
         mode: "lines",
-        line: { color: colour(side), width: 1.4, simplify: false },
+        line: { color, width, simplify: false },
         hoverinfo: "skip",
-      };
-    });
+      });
+      return [line(`${colour("back")}b0`, 3.4), line(colour(side), 1.5)];
+    }).sort((a, b) => b.line.width - a.line.width); // dark edges first
   }
 
   trades() {
     const [from, to] = this.range.x;
     const prints = this.book.prints.filter(({ time }) => this.x(time) >= from && this.x(time) <= to);
-    const largest = quantile(prints.map((print) => print.volume), 0.995) || 1;
-    const [least, growth] = prints.length > 200 ? [1, 13] : [6, 14];
+    const largest = ceiling(prints.map((print) => print.volume), prints.length > 200 ? 10 : 1);
+    const [least, growth] = prints.length > 200 ? [1.5, 14] : [6, 12];
     const kinds = [
       [0, "other", "traded"],
       this.sales,

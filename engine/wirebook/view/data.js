@@ -34,14 +34,14 @@ function padded(text, decimals) {
   return decimals ? `${whole}.${fraction.padEnd(decimals, "0")}` : whole;
 }
 
+const unscaled = (text, decimals) => BigInt(padded(text, decimals).replace(".", ""));
 const grouped = (text) => text.replace(/\d+/, (whole) => whole.replace(/\B(?=(\d{3})+$)/g, ","));
 const counted = (number, noun) => `${grouped(String(number))} ${noun}${number === 1 ? "" : "s"}`;
 const capitalised = (text) => text[0].toUpperCase() + text.slice(1);
 
 function difference(a, b) {
   const decimals = mostDecimals([a, b]);
-  const whole = (text) => BigInt(padded(text, decimals).replace(".", ""));
-  const result = whole(a) - whole(b);
+  const result = unscaled(a, decimals) - unscaled(b, decimals);
   const digits = String(result < 0n ? -result : result).padStart(decimals + 1, "0");
   const point = digits.length - decimals;
   return (result < 0n ? "-" : "") + digits.slice(0, point) + (decimals ? "." : "") + digits.slice(point);

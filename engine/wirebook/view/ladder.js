@@ -26,7 +26,7 @@ function showLadder(frame) {
     element("tr", className, Object.assign(element("td", "", text), { colSpan: 3 }));
   const more = (count, noun) => (count ? [across("more", counted(count, `more ${noun}`))] : []);
   const gap = spreadOf(frame);
-  const middle = across("spread", gap ? `spread ${gap}` : levels.length ? "no spread" : "empty");
+  const middle = across("spread", gap ? `spread ${gap}` : levels.length ? "one side only" : "empty");
   body.replaceChildren(
     ...more(frame.moreAsks, "ask"),
     ...frame.asks.map(row("ask")).reverse(),

@@ -11,6 +11,7 @@ from wirebook.convert import ConversionError, convert
 from wirebook.convert._clock import day_named, zone_named
 from wirebook.convert._convert import check_pair
 
+from ._book import instrument_names
 from ._input import chosen_format, open_feed
 from ._options import FileArgument, InputOptions, with_input_options
 from ._output import UsageError, counted, safe, warn
@@ -34,6 +35,9 @@ def command(
     time_zone: Annotated[
         str | None, Option(metavar="ZONE", help="Whose midnight, if not the one in its spec.")
     ] = None,
+    instruments: Annotated[
+        str | None, Option(metavar="FILE", help="Take names from this file's definitions.")
+    ] = None,
 ) -> None:
     """Rewrite a feed's books and trades in another format, and say what that cannot hold."""
     target = chosen_format(InputOptions(format=to))
@@ -43,12 +47,15 @@ def command(
         zone_named(time_zone)
     except ValueError as error:
         raise UsageError(str(error)) from None
+    names = None if instruments is None else instrument_names(instruments)
     with open_feed(file, options) as feed:
         try:
             check_pair(feed.format, target)
         except (BookError, ConversionError) as error:
             raise UsageError(str(error)) from None
-        report = convert(feed.format, feed, output, to=target, date=date, time_zone=time_zone)
+        report = convert(
+            feed.format, feed, output, to=target, date=date, time_zone=time_zone, names=names
+        )
     for warning in report.warnings():
         warn(warning.replace("give the date", "give --date"))
     read, written = counted(report.read, "message"), counted(report.written, "message")
