@@ -212,6 +212,13 @@ def test_a_clock_time_follows_the_wall_on_the_day_that_clocks_change(textual):
     assert rows(late, "time") == expected[1:]
 
 
+def test_a_field_that_is_left_out_cannot_fail(textual):
+    row = one(textual, x="1", n=2, day="soon", colour="red", options={"fields": ["n", "x"]})
+    assert list(row.items()) == [("message", "Row"), ("index", 0), ("n", 2), ("x", 1)]
+    with pytest.raises(ValueError, match="no field 'days'; did you mean day"):
+        tables.messages(textual, b"", fields="days")
+
+
 def test_unknown_parts_are_kept(textual):
     assert json.loads(one(textual, colour="red")["extra"]) == {"colour": "red"}
     assert one(textual)["extra"] is None

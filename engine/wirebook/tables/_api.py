@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import closing
 from datetime import timedelta
 from types import ModuleType
@@ -15,7 +15,7 @@ from ._book_plans import BookPlan
 from ._clock import parse_interval
 from ._events import EventWriter
 from ._from_books import book_stream
-from ._from_messages import MessageTables
+from ._from_messages import MessageTables, Names
 from ._options import Options, Request
 from ._quotes import QuoteWriter
 from ._stream import Batches, Report, Stream
@@ -27,15 +27,21 @@ def messages(
     format: ModuleType,
     source: Any,
     *,
-    types: str | Iterable[str] | None = None,
+    types: Names = None,
+    fields: Names = None,
+    compact: bool = False,
     wire: bool = False,
     **options: Unpack[Options],
 ) -> Stream:
-    """A row for each message of those `types`, by default all, and a column for each field.
+    """A row for each message of those `types`, and a column for each of `fields`. By default, all.
 
+    `compact` first reads the input to find the columns that are never set, and leaves them out.
     With `wire`, fixed-point numbers, times and markers stay as the message objects hold them.
     """
-    tables = MessageTables(Request(format, source, options), types, wire=wire, apart=False)
+    request = Request(format, source, options)
+    tables = MessageTables(
+        request, apart=False, types=types, fields=fields, compact=compact, wire=wire
+    )
 
     def read(report: Report) -> Batches:
         with closing(tables.read(report)) as batches:
@@ -49,12 +55,17 @@ def messages_by_type(
     format: ModuleType,
     source: Any,
     *,
-    types: str | Iterable[str] | None = None,
+    types: Names = None,
+    fields: Names = None,
+    compact: bool = False,
     wire: bool = False,
     **options: Unpack[Options],
 ) -> Iterator[tuple[str, pa.RecordBatch]]:
     """As `messages`, but each type has its own table. Yields its name with each of its batches."""
-    tables = MessageTables(Request(format, source, options), types, wire=wire, apart=True)
+    request = Request(format, source, options)
+    tables = MessageTables(
+        request, apart=True, types=types, fields=fields, compact=compact, wire=wire
+    )
     return ((tables.names[at], batch) for at, batch in tables.read(Report()))
 
 

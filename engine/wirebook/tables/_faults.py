@@ -40,5 +40,6 @@ def explain(fault: int, subject: str, type: object) -> str:
         ENDLESS: f"{subject} has decimals that never end; {_FLOATS}",
         TIME_RANGE: f"{subject} is outside the years 1678 to 2261, which nanoseconds can count",
         TIME_TOO_FINE: f"{subject} is finer than a nanosecond; to keep it as text, {_WIRE}",
-        BAD_TIME: f"{subject} is not a time that fits {type}; to keep it as text, {_WIRE}",
+        BAD_TIME: f"{subject} is not a time that fits {type}; to keep it as text, {_WIRE}, "
+        "or else skip such messages (--on-error skip)",
     }.get(fault, f"{subject} does not fit {type}; give the field a wider type in the spec")

@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, ExitStack, closing, contextmanager
+from functools import partial
 from pathlib import Path
 from typing import IO, Protocol
 
@@ -16,6 +17,7 @@ from ._from_messages import MessageTables
 from ._stream import Report
 
 _GROUP_ROWS = 1 << 20
+_WIDE = 100  # columns
 _GROUP_BYTES = 32 << 20
 
 
@@ -53,6 +55,14 @@ class _ParquetWriter:
             self._writer.write_table(pa.Table.from_batches(batches), row_group_size=2 * _GROUP_ROWS)
 
 
+def _arrow_writer(
+    new: Callable[..., BatchWriter], file: IO[bytes], schema: pa.Schema
+) -> BatchWriter:
+    """A plain file can be mapped, but a null takes as much room as a value."""
+    compression = "zstd" if len(schema) > _WIDE else None
+    return new(file, schema, options=pa.ipc.IpcWriteOptions(compression=compression))
+
+
 def _csv_writer(file: IO[bytes], schema: pa.Schema) -> BatchWriter:
     from ._csv import CsvWriter
 
@@ -62,10 +72,10 @@ def _csv_writer(file: IO[bytes], schema: pa.Schema) -> BatchWriter:
 WRITERS: dict[str, Callable[[IO[bytes], pa.Schema], BatchWriter]] = {
     ".parquet": _ParquetWriter,
     ".pq": _ParquetWriter,
-    ".arrow": pa.ipc.new_file,
-    ".feather": pa.ipc.new_file,
-    ".ipc": pa.ipc.new_file,
-    ".arrows": pa.ipc.new_stream,
+    ".arrow": partial(_arrow_writer, pa.ipc.new_file),
+    ".feather": partial(_arrow_writer, pa.ipc.new_file),
+    ".ipc": partial(_arrow_writer, pa.ipc.new_file),
+    ".arrows": partial(_arrow_writer, pa.ipc.new_stream),
     ".csv": _csv_writer,
 }
 

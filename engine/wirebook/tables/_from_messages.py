@@ -4,20 +4,24 @@ from __future__ import annotations
 
 import json
 from collections import defaultdict
-from collections.abc import Generator, Iterable, Iterator
+from collections.abc import Collection, Generator, Iterable, Iterator
+from contextlib import suppress
 from difflib import get_close_matches
-from typing import Any
+from typing import Any, TypeAlias
 
 import pyarrow as pa
 
 from wirebook.book._conventions import Conventions
 
+from ._compact import Used, note_used, used_fields
 from ._faults import Misfit, TableError
 from ._messages import MessageSink
 from ._options import Request
 from ._selection import select
 from ._shapes import Shape, Shaper, schema_of
 from ._stream import Report
+
+Names: TypeAlias = str | Iterable[str] | None
 
 _MOST_CELLS = 1 << 22  # in a batch
 _EXTRA = "(extra)"  # as `to_dict` calls a message's unknown parts
@@ -27,16 +31,33 @@ class MessageTables:
     """`names` and `schemas` have an item for each table."""
 
     def __init__(
-        self, request: Request, types: str | Iterable[str] | None, *, wire: bool, apart: bool
+        self,
+        request: Request,
+        *,
+        apart: bool,
+        types: Names = None,
+        fields: Names = None,
+        compact: bool = False,
+        wire: bool = False,
     ) -> None:
         self._request = request
         self._is_filtered = request.instruments is not None or request.window.is_bounded
         if self._is_filtered:
             Conventions.of(request.format)
-            if not request.can_reread:
-                raise ValueError("a filter reads the messages twice; give a path or bytes")
+        if (self._is_filtered or compact) and not request.can_reread:
+            raise ValueError("a filter or `compact` reads the input twice; give a path or bytes")
         records = _records_by_name(request.layout, types)
-        shaper = Shaper(request, wire=wire)
+        if fields is not None:
+            layout = request.layout
+            known = {
+                layout["fields"][number]["name"]: None
+                for each in records.values()
+                for record in each
+                for number, presence, *_ in layout["records"][record]["members"]
+                if presence != "constant" and not layout["fields"][number].get("secret")
+            }
+            fields = _checked(fields, known, "that table", "field")
+        shaper = Shaper(request, wire=wire, fields=fields)
         self.names = list(records)
         self._shapes: list[Shape]
         if apart:
@@ -45,9 +66,25 @@ class MessageTables:
             merged = [record for each in records.values() for record in each]
             self._shapes = [shaper.table(merged, labelled=types is None or len(records) > 1)]
         self.schemas = [schema_of(shape.parts) for shape in self._shapes]
+        self._full_schemas = list(self.schemas)
+        self._is_compact = compact
+        if compact:
+            self._drop_unused()
 
     def read(self, report: Report) -> Generator[tuple[int, pa.RecordBatch], None, None]:
         """Each batch, with the position of its table."""
+        for at, batch in self._read(report, quietly=False):
+            schema = self.schemas[at]
+            yield at, batch.select(schema.names).cast(schema) if self._is_compact else batch
+
+    def _drop_unused(self) -> None:
+        used: list[Used] = [{} for _ in self.schemas]
+        with suppress(ValueError):  # reading will come to the same fault
+            for at, batch in self._read(Report(), quietly=True):
+                note_used(used[at], batch.schema.names, batch.columns)
+        self.schemas = list(map(pa.schema, map(used_fields, self.schemas, used)))
+
+    def _read(self, report: Report, *, quietly: bool) -> Iterator[tuple[int, pa.RecordBatch]]:
         request = self._request
         widest = max((len(shape.parts) for shape in self._shapes), default=1)
         sink = MessageSink(
@@ -62,12 +99,12 @@ class MessageTables:
 
         def taken() -> Iterator[tuple[int, pa.RecordBatch]]:
             for at, arrays in sink.take():
-                yield at, pa.RecordBatch.from_arrays(arrays, schema=self.schemas[at])
+                yield at, pa.RecordBatch.from_arrays(arrays, schema=self._full_schemas[at])
 
         def located(misfit: Misfit) -> TableError:
             return TableError(f"{feed.where(misfit.place)}: {misfit}")
 
-        feed = request.open()
+        feed = request.open(quietly=quietly)
         if skip := feed.on_error:
             sink.on_malformed = lambda misfit: skip(located(misfit))
         try:
@@ -119,9 +156,7 @@ def _unknown_parts(fields: dict[str, Any], path: str) -> Iterator[tuple[str, obj
                     yield from _unknown_parts(entry, f"{path}/{name}/{position}")
 
 
-def _records_by_name(
-    layout: dict[str, Any], types: str | Iterable[str] | None
-) -> dict[str, list[int]]:
+def _records_by_name(layout: dict[str, Any], types: Names) -> dict[str, list[int]]:
     """A framing's own messages have a table only if they are asked for."""
     known: defaultdict[str, list[int]] = defaultdict(list)
     for number, record in enumerate(layout["records"]):
@@ -129,12 +164,18 @@ def _records_by_name(
             known[record["name"]].append(number)
     if types is None:
         return dict(known)
-    names = [types] if isinstance(types, str) else list(types)
+    return {name: known[name] for name in _checked(types, known, layout["name"], "message")}
+
+
+def _checked(
+    given: str | Iterable[str], known: Collection[str], owner: str, noun: str
+) -> list[str]:
+    names = [given] if isinstance(given, str) else list(dict.fromkeys(given))
     if not names:
-        raise ValueError("name at least one message")
+        raise ValueError(f"name at least one {noun}")
     for name in names:
         if name not in known:
             close = get_close_matches(name, known, n=1)
             hint = f"did you mean {close[0]}?" if close else f"it has {', '.join(known):.400}"
-            raise ValueError(f"{layout['name']} has no message {name!r}; {hint}")
-    return {name: known[name] for name in names}
+            raise ValueError(f"{owner} has no {noun} {name!r}; {hint}")
+    return names

@@ -62,6 +62,8 @@ class Mapping:
         for step in steps:
             if "each" in step:
                 self._read_steps(step["steps"], [*levels, self._entries(step["each"], levels)])
+            if "remember" in step:
+                self.sources["$", step["remember"]] += self._read(step["value"], levels, True)
             for name, expression in step.get("arguments", {}).items():
                 self.sources[name] += self._read(expression, levels, True)
             for name, expression in (step.get("keys") or {}).items():
@@ -75,6 +77,10 @@ class Mapping:
         elif form in ("entry", "find"):
             inner = [*levels, self._entries(operands[0], levels)]
             yield from self._read(operands[2], inner, is_whole)
+        elif form == "variable":
+            yield None  # a step that has not been read yet may set it too
+            for source in {s[:2]: s for s in self.sources["$", operands[0]] if s}.values():
+                yield source._replace(is_whole=is_whole and source.is_whole)
         elif form != "absent":
             if form != "first":
                 yield None

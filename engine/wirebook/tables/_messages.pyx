@@ -31,6 +31,7 @@ from ._faults import Misfit, explain
 
 cdef enum:
     MOST_MARKERS = 256
+    MOST_NAMES = 8             # fields that can name a message's instrument
     HEAVIEST_BATCH = 16777216  # bytes of text and entries
     ENTRY_WEIGHT = 128
 
@@ -107,7 +108,8 @@ cdef class Route:
     cdef size_t label_size
     cdef Cells* name_cells
     cdef Cells* index_cells
-    cdef int instrument_slot, time_slot
+    cdef int instrument_slots[MOST_NAMES]
+    cdef int instrument_count, time_slot
 
     def __cinit__(self, Rows rows, int record):
         self.rows = rows
@@ -205,7 +207,11 @@ cdef class MessageSink(Sink):
         cdef Route route
         for route in self.routes:
             if route is not None:
-                route.instrument_slot, route.time_slot = selection.slots[route.record]
+                names, times = selection.slots[route.record]
+                route.time_slot = times[0] if times else -1
+                route.instrument_count = min(len(names), <int>MOST_NAMES)
+                for at in range(route.instrument_count):
+                    route.instrument_slots[at] = names[at]
         self.by_instrument = selection.names is not None
         for name in selection.names or ():
             if add_name(&self.names, name, len(name)) < 0:
@@ -274,6 +280,7 @@ cdef class MessageSink(Sink):
 
     cdef bint wants(self, Route route, const Record* record, int64_t index) noexcept nogil:
         cdef char digits[NUMBER_TEXT]
+        cdef int at
         cdef int64_t time
         cdef const Value* value
         if self.by_time:
@@ -288,12 +295,14 @@ cdef class MessageSink(Sink):
             index < self.chosen_count and self.chosen[index >> 3] >> (index & 7) & 1
         ):
             return True
-        if route.instrument_slot < 0:
-            return False
-        value = &record.values[route.instrument_slot]
-        if value.tag == INT or value.tag == BIG:
-            return find_name(&self.names, digits, format_number(value, digits)) >= 0
-        return value.tag == TEXT and find_name(&self.names, value.data, value.size) >= 0
+        for at in range(route.instrument_count):
+            value = &record.values[route.instrument_slots[at]]
+            if value.tag == INT or value.tag == BIG:
+                if find_name(&self.names, digits, format_number(value, digits)) >= 0:
+                    return True
+            elif value.tag == TEXT and find_name(&self.names, value.data, value.size) >= 0:
+                return True
+        return False
 
     cdef bint add_message(self, Route route, const Record* record, int64_t index) noexcept nogil:
         cdef size_t row = route.rows.count

@@ -98,7 +98,15 @@ class Request:
         if isinstance(source, str | os.PathLike):
             os.stat(source)
 
-    def open(self) -> Feed:
+    def open(self, *, quietly: bool = False) -> Feed:
+        """A first pass is quiet, since the last will tell of the same things."""
+        feed = self._open()
+        if quietly:
+            feed.on_notice = lambda _: None
+            feed.on_error = feed.on_error and feed.on_notice
+        return feed
+
+    def _open(self) -> Feed:
         if self._was_read and not self.can_reread:
             raise TableError("this source can be read only once; keep the result of read_all()")
         self._was_read = True

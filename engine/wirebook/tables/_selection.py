@@ -7,6 +7,7 @@ fields that the book mapping reads them from is also judged by those, even if it
 
 from __future__ import annotations
 
+from collections import defaultdict
 from dataclasses import dataclass
 
 from ._book_plans import BookPlan
@@ -22,14 +23,12 @@ class Selection:
     chosen: bytes  # a bit per message
     times: tuple[int, int]  # the first and last that are kept
     indexes: tuple[int, int]  # the same as a range, for messages that have no time of their own
-    slots: list[tuple[int, int]]  # by record, those of its instrument and its time, or -1
+    slots: list[tuple[list[int], list[int]]]  # by record, those of its instrument and its time
 
 
 def select(request: Request, report: Report) -> Selection:
     replay = Replay(request, BookPlan(request), MessageFinder, None)
-    feed = request.open()
-    feed.on_notice = None  # the second pass will tell of these
-    feed.on_error = feed.on_error and (lambda _: None)
+    feed = request.open(quietly=True)
     for _ in replay.steps(feed):
         pass
     replay.sum_up(report)
@@ -45,13 +44,16 @@ def select(request: Request, report: Report) -> Selection:
     return Selection(names, finder.chosen, times, (first, finder.stop_index), slots)
 
 
-def _slots(request: Request, argument: str) -> list[int]:
+def _slots(request: Request, argument: str) -> list[list[int]]:
+    """For each record, those that hold a field which the mapping reads the argument from."""
     mapping, layout = request.mapping, request.layout
     sources = mapping.fields(argument) if argument != "time" or mapping.is_plain("time") else []
-    own = {source.record: source.slot for source in reversed(sources)}
     usual = [source.field for source in sources]
     alike = {number for number, field in enumerate(layout["fields"]) if field in usual}
+    own: defaultdict[int, dict[int, None]] = defaultdict(dict)
+    for source in sources:
+        own[source.record][source.slot] = None
     return [
-        own.get(number, next((at for at, m in enumerate(record["members"]) if m[0] in alike), -1))
+        list(own[number]) or [at for at, each in enumerate(record["members"]) if each[0] in alike]
         for number, record in enumerate(layout["records"])
     ]

@@ -70,9 +70,10 @@ def distinct(name: str, taken: set[str]) -> str:
 
 
 class Shaper:
-    def __init__(self, request: Request, *, wire: bool) -> None:
+    def __init__(self, request: Request, *, wire: bool, fields: list[str] | None) -> None:
         self._request = request
         self._wire = wire
+        self._fields = fields
         self._records: list[Json] = request.layout["records"]
         self._groups: dict[tuple[int, ...], tuple[Shape, pa.DataType]] = {}
         mapping = request.mapping
@@ -88,7 +89,8 @@ class Shaper:
         shape.label = 0 if labelled else None
         taken = self._add_fields(shape, records, 0)
         resolve = self._request.format.__wirebook__.resolve
-        if any(hasattr(resolve(self._records[number]["class"]), "extra") for number in records):
+        classes = (resolve(self._records[number]["class"]) for number in records)
+        if self._fields is None and any(hasattr(each, "extra") for each in classes):
             shape.extra = len(shape.parts)
             shape.parts.append(Part(distinct("extra", taken), pa.string()))
         shape.parts[: len(own)] = [Part(distinct(name, taken), type) for name, type in own]
@@ -98,7 +100,10 @@ class Shaper:
         """Returns the names that it took."""
         taken: set[str] = set()
         shape.bindings = {record: [] for record in records}
-        for name, members in self._columns(records):
+        columns = list(self._columns(records))
+        if depth == 0 and (wanted := self._fields) is not None:
+            columns = [c for name in wanted for c in columns if c[1][0].field["name"] == name]
+        for name, members in columns:
             column, marker = len(shape.parts), None
             shape.parts.append(self._part(distinct(name, taken), members, depth))
             if any((member.record, member.slot) in self._prices for member in members):

@@ -43,6 +43,8 @@ class FileType(StrEnum):
 # The options that only some kinds take, with their flags.
 _ONLY_FOR = {
     "types": ("--message", [Kind.MESSAGES]),
+    "fields": ("--field", [Kind.MESSAGES]),
+    "compact": ("--compact", [Kind.MESSAGES]),
     "wire": ("--wire", [Kind.MESSAGES]),
     "levels": ("--levels", [Kind.DEPTH]),
     "interval": ("--interval", [Kind.BBO, Kind.DEPTH, Kind.BARS]),
@@ -71,6 +73,12 @@ def command(
     message: Annotated[
         list[str] | None, Option(metavar="NAME", help="Only this message type. May be repeated.")
     ] = None,
+    field: Annotated[
+        list[str] | None, Option(metavar="NAME", help="Only this field. May be repeated.")
+    ] = None,
+    compact: Annotated[
+        bool, Option("--compact", help="Leave out the fields that this file never sets.")
+    ] = False,
     instrument: Annotated[
         list[str] | None, Option(metavar="S", help="Only this name or id. May be repeated.")
     ] = None,
@@ -116,8 +124,10 @@ def command(
 ) -> None:
     """Write a feed as a table. Many files get a table each, in the folder OUT."""
     require_extra("pyarrow", "tables")
-    given = {
+    given: dict[str, Any] = {
         "types": message or None,
+        "fields": field or None,
+        "compact": compact or None,
         "instruments": instrument or None,
         "start": start,
         "end": end,
@@ -133,7 +143,7 @@ def command(
     if instruments is not None:
         from ._book import instrument_names
 
-        given["names"] = instrument_names(instruments)  # type: ignore[assignment]
+        given["names"] = instrument_names(instruments)
     settings = Settings(kind, {name: value for name, value in given.items() if value is not None})
     many = is_many(files)
     folder = _folder(output, many, file_type)
@@ -185,7 +195,7 @@ class Settings:
 
     @property
     def reads_twice(self) -> bool:
-        filters = {"instruments", "start", "end"} & self.arguments.keys()
+        filters = {"instruments", "start", "end", "compact"} & self.arguments.keys()
         return self.kind is Kind.MESSAGES and bool(filters)
 
 
@@ -251,14 +261,15 @@ def _write_one(
         stack.callback(notes.sum_up, file.shown)
         bar = stack.enter_context(ProgressBar(file.shown, output != "-" or not sys.stdout.isatty()))
         format, open_feed = reading.opener(file, notes, bar.update)
-        stream = settings.stream(format, Reopener(open_feed), file.shown)
         if suffix:
-            stream = _write_apart(format, Reopener(open_feed), settings, file, Path(output), suffix)
-        elif output == "-":
-            _print(stream)
+            result = _write_apart(format, Reopener(open_feed), settings, file, Path(output), suffix)
         else:
-            stream.write(output)
-    _tell(stream, file, warn)
+            result = stream = settings.stream(format, Reopener(open_feed), file.shown)
+            if output == "-":
+                _print(stream)
+            else:
+                stream.write(output)
+    _tell(result, file, warn)
 
 
 def _write_apart(
@@ -274,9 +285,10 @@ def _write_apart(
     from wirebook.tables._options import Request
     from wirebook.tables._stream import Report
 
-    arguments: Any = settings.for_file(file.shown)
-    types, wire = arguments.pop("types", None), arguments.pop("wire", False)
-    tables = MessageTables(Request(format, source, arguments), types, wire=wire, apart=True)
+    with _usage():
+        arguments: Any = settings.for_file(file.shown)
+        own = {name: arguments.pop(name) for name in _ONLY_FOR if name in arguments}
+        tables = MessageTables(Request(format, source, arguments), apart=True, **own)
     folder.mkdir(parents=True, exist_ok=True)
     report = Report()
     for path, rows in write_apart(tables, folder, suffix, report).items():
