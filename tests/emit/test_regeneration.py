@@ -152,3 +152,22 @@ def test_watch_follows_an_extended_spec(project):
 def test_settings_are_checked(project):
     edit(project / "pyproject.toml", "output", "ouptut")
     assert "target 1 has no setting 'ouptut'; did you mean 'output'?" in wirebook("generate").err
+
+
+def test_force_clears_a_merge_conflict(project):
+    package = project / "app/acme"
+    before = contents(package)
+    for name in ("wirebook.json", "messages.py"):
+        (package / name).write_bytes(
+            b"<<<<<<< ours\n" + before[name] + b"=======\n>>>>>>> theirs\n"
+        )
+    assert wirebook("generate", "--check").status == 1
+    assert "--force" in wirebook("generate").err
+    assert wirebook("generate", "--force").status == 0
+    assert contents(package) == before
+
+
+def test_an_output_that_cannot_be_made_goes_by_its_own_name(project):
+    for command in (("generate", "acme.yaml"), ("sample", "-f", "acme.yaml")):
+        result = wirebook(*command, "-o", "acme.yaml/out")
+        assert (result.status, result.err) == (2, "error: acme.yaml/out: Not a directory\n")

@@ -23,6 +23,8 @@ from ._version import VERSION
 MANIFEST = "wirebook.json"
 _MANIFEST_VERSION = 1
 _BYTECODE = "__pycache__"
+_CONFLICT = re.compile(rb"^<<<<<<< ", re.MULTILINE)
+_LISTED_FILE = re.compile(r'"(\w+\.\w+)": "([0-9a-f]{64})"')
 
 
 class OutputError(ValueError):
@@ -49,8 +51,12 @@ def recorded_files(folder: Path) -> dict[str, str]:
     path = folder / MANIFEST
     if not path.exists():
         return {}
+    content = path.read_bytes()
+    if _CONFLICT.search(content):  # either side of a merge says which files are ours
+        listed = _LISTED_FILE.findall(content.decode(errors="replace"))
+        return dict(listed) | {MANIFEST: "in conflict"}
     try:
-        manifest = json.loads(path.read_bytes())
+        manifest = json.loads(content)
         version, files = manifest["version"], dict(manifest["files"])
     except (ValueError, KeyError, TypeError):
         raise OutputError(f"{path} is not a wirebook manifest; move it away") from None
@@ -58,7 +64,7 @@ def recorded_files(folder: Path) -> dict[str, str]:
         raise OutputError(f"{path} was written by a later wirebook; upgrade to regenerate it")
     # Only plain names, so that a manifest cannot point outside its folder.
     ours = {name: value for name, value in files.items() if Path(name).name == name != ".."}
-    return ours | {MANIFEST: digest(path.read_bytes())}
+    return ours | {MANIFEST: digest(content)}
 
 
 def is_untouched(folder: Path) -> bool:
@@ -121,7 +127,11 @@ def apply(changes: Changes, *, force: bool) -> None:
     folder = folder.resolve()
     _remove_abandoned(folder)
     staging = folder.with_name(f".{folder.name}.{os.getpid()}.{os.urandom(4).hex()}.part")
-    staging.mkdir(parents=True)
+    try:
+        staging.mkdir(parents=True)
+    except OSError as error:
+        error.filename = str(changes.folder)
+        raise
     try:
         for name, text in changes.written.items():
             (staging / name).write_bytes(text.encode())
