@@ -62,3 +62,15 @@ def test_names_documentation_and_defaults_stay_text(tmp_path_factory, kind, name
     message = getattr(package, record["class"])()
     shown = json.loads(json.dumps(package.to_dict(package.decode(package.encode(message)))))
     assert shown["fields"] == {names[0]: f"1{default}.", names[1]: default + ".", names[2]: 5}
+
+
+def test_names_that_python_or_the_package_uses(package_from):
+    venue = package_from("""
+        wirebook: 1
+        encoding: {kind: binary, type: char}
+        codes: {Hook: {type: u8, values: {1: None}}}
+        messages: {class: {type: A, fields: {from: Hook}}}
+    """)
+    message = venue.decode(b"A\x01")
+    assert message.from_ is venue.Hook.NONE
+    assert venue.to_dict(message) == {"message": "class", "fields": {"from": 1}}

@@ -52,8 +52,8 @@ def class_name(text: str) -> str:
 class Namespace:
     """Hands out names that clash with no keyword, no reserved name and no earlier one."""
 
-    def __init__(self, reserved: Iterable[str] = ()) -> None:
-        self._taken = {*keyword.kwlist, *reserved}
+    def __init__(self, reserved: Iterable[str] = (), *, in_source: bool = True) -> None:
+        self._taken = {*(keyword.kwlist if in_source else ()), *reserved}
 
     def claim(self, name: str, *fallbacks: str) -> str:
         chosen = next((n for n in (name, *fallbacks, f"{name}_") if n not in self._taken), None)

@@ -140,7 +140,7 @@ class Plan:
         self.records: list[RecordPlan] = []
         self.enums: list[EnumPlan] = []
         self._functions = naming.Namespace()
-        self._record_names = naming.Namespace(["UnknownMessage"])
+        self._record_names = naming.Namespace(["UnknownMessage"], in_source=False)
         self._entries: dict[tuple[str, str], list[RecordPlan]] = {}
         self._enums: dict[tuple[str, str], list[EnumPlan]] = {}
         self.messages = [self._declare(message, "message") for message in spec.messages]
