@@ -83,3 +83,23 @@ def test_orders_are_added_before_they_change(name):
     data = wirebook("sample", "-f", name, "-n", "300").raw
     (result,) = wirebook("book", "-", "-f", name, "--json", stdin=data).json
     assert result["anomalies"].keys() <= {"crossed"}
+
+
+@pytest.mark.parametrize(
+    ("kind", "field"),
+    [
+        ("binary", "{type: time, size: 8}"),
+        ("binary", "{type: iso-timestamp, size: 20}"),
+        ("binary", "Unused"),
+        ("jsonl", "{type: decimal, min: 0.0001, max: 0.0002}"),
+    ],
+)
+def test_a_sample_fits_narrow_fields(tmp_path, kind, field):
+    spec = tmp_path / "narrow.yaml"
+    spec.write_text(
+        f"wirebook: 1\nencoding: {{kind: {kind}, type: char}}\n"
+        f"codes: {{Unused: {{type: u8, bits: {{}}}}}}\n"
+        f"messages: {{Tick: {{type: T, fields: {{value: {field}}}}}}}\n"
+    )
+    sample = wirebook("sample", "-f", spec, "-n", 9)
+    assert "9 messages, valid" in wirebook("validate", "-", "-f", spec, stdin=sample.raw).out

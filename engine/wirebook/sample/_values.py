@@ -51,13 +51,26 @@ class Values:
         if kind == "int":
             return self._integer(field)
         if kind == "decimal":
-            return format(Decimal(self._within(field, 100, 9_000, 11_000)).scaleb(-2), "f")
+            return self._decimal(field)
         if kind == "bool":
             return self._random.random() < 0.5
         if pattern := _TIME_PATTERNS.get(field.get("syntax", "")):
-            return self._now.strftime(pattern).format(millisecond=f"{self._now:%f}"[:3])
+            return self._time(field, self._now.strftime(pattern))
         text = "".join(self._random.choices(string.ascii_uppercase, k=self._length(field)))
         return text.encode().hex() if kind == "bytes" else text
+
+    def _decimal(self, field: Json) -> str:
+        """With two decimals, or as many as its limits have."""
+        limits = (field[key] for key in ("min", "max") if key in field)
+        places = max([2, *(len(limit.partition(".")[2]) for limit in limits)])
+        unit = 10**places
+        return format(Decimal(f"{self._within(field, unit, 90 * unit, 110 * unit)}E-{places}"), "f")
+
+    def _time(self, field: Json, shape: str) -> str:
+        """To the millisecond, or to the second where that is all that fits."""
+        text = shape.format(millisecond=f"{self._now:%f}"[:3])
+        room = min(field.get("size", len(text)), field.get("max_length", len(text)))
+        return text if len(text) <= room else shape.replace(".{millisecond}", "")
 
     def _length(self, field: Json) -> int:
         if field["kind"] == "bytes" and "size" in field:
@@ -79,7 +92,7 @@ class Values:
 
     def _within(self, field: Json, unit: Any, low: Any, high: Any) -> int:
         """A number of 1/unit steps: from low to high if the field allows, else what it does."""
-        least, most = wire_range(field) if field["kind"] == "int" else (-(10**18), 10**18)
+        least, most = wire_range(field) if field["kind"] == "int" else (-(10**99), 10**99)
         if "min" in field:
             least = max(least, math.ceil(Fraction(field["min"]) * Fraction(unit)))
         if "max" in field:
