@@ -183,3 +183,20 @@ def test_delimited_text(tmp_path, old, new, with_header, without):
         found = changes(tmp_path, text, text.replace(old, new), "delimited")
         assert found
         assert {part for change in found for part in change.breaks} == expected
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "breaks"),
+    [
+        ("price: int, size: int", "size: int, price: int", WIRE),
+        ("size:", "shares:", SOURCE),
+        ("size: int", "size: int, orders: {type: int, optional: true}", SAFE),
+        ("size: int", "orders: {type: int, optional: true}, size: int", WIRE),
+        ("true", "false", WIRE),
+    ],
+)
+def test_a_json_array_goes_by_position(tmp_path, old, new, breaks):
+    group = "{positional: true, fields: {price: int, size: int}}"
+    text = f"wirebook: 1\nmessages: {{Depth: {{fields: {{bids: {group}}}}}}}\n"
+    (change,) = changes(tmp_path, text, text.replace(old, new), "jsonl")
+    assert set(change.breaks) == breaks

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
 from collections.abc import Iterator
 from functools import cache
 from random import Random
@@ -29,8 +30,14 @@ class Drafts:
         self.random = random
         self.values = Values(random)
         self.unused: dict[int, list[Any]] = {}
+        self._favours_unused = True
         self.code_sets_of = cache(self._code_sets_of)
         self._members = cache(self._members_of)
+        self._routes = Counter(
+            _route(record)
+            for record in self.layout["records"]
+            if record["use"] == "message" and "type" in record
+        )
 
     def members(self, record: Json) -> list[tuple[Json, str]]:
         """The fields that a draft sets, with their presence."""
@@ -88,11 +95,11 @@ class Drafts:
             count = min(self.random.randint(1, 2), field.get("max_entries", 2))
             count = max(count, field.get("min_entries", 0))
             return [self.draw(self.entries_of(field), density) for _ in range(count)]
-        if "codes" in field and (codes := self.layout["code_sets"][field["codes"]]["codes"]):
-            return self.random.choice(
-                self.unused.get(field["codes"]) or [code for _, code in codes]
-            )
-        return self.values.draw(field)
+        code_set = self.layout["code_sets"][field["codes"]] if "codes" in field else {}
+        if codes := [code for _, code in code_set.get("codes", ())]:
+            favoured = self.unused.get(field["codes"]) if self._favours_unused else None
+            return self.random.choice(favoured or codes)
+        return 0 if code_set.get("flags") else self.values.draw(field)
 
     def places(self, record: Json, draft: Json) -> Iterator[tuple[Json, Json, str]]:
         """Each member at any depth, set or not: the draft that holds it, its field and presence."""
@@ -109,13 +116,15 @@ class Drafts:
         faults: list[Any] = []
         for attempt in range(_DRAWS):
             defaults = self._defaults(record) if attempt or record.get("guarded") else {}
+            self._favours_unused = attempt < _DRAWS // 4  # the record may allow none of them
             draft = self.draw(record) | defaults | fixed
             for _ in range(_MENDS):
                 if not (faults := self.faults(record, draft)):
                     return draft
                 for fault in faults:
                     self._mend(record, draft, fault)
-        raise FeedError(f"cannot make a valid {record['name']}: {faults[0]}")
+        hint = "; give its fields defaults that meet its requirement" * record.get("guarded", False)
+        raise FeedError(f"cannot make a valid {record['name']}: {faults[0]}{hint}")
 
     def _defaults(self, record: Json) -> Json:
         given = (member for member in record["members"] if member[2:] and member[1] != "constant")
@@ -126,7 +135,10 @@ class Drafts:
             message = self.build(record, draft)
             faults: list[Any] = self.format.validate(message)
             if not faults:
-                self.format.encode(message)
+                data = self.format.encode(message)
+                if self._routes[_route(record)] > 1:  # a reader may choose another scenario
+                    read = self.format.decode(data, direction=record.get("direction"))
+                    faults = self.format.validate(read)
         except self.format.Error as error:
             return list(error.faults)
         return faults
@@ -157,3 +169,7 @@ class Drafts:
             draft.pop(field["name"], None)
         chosen = fields[self.random.choice(parts)[0]]
         draft[chosen["name"]] = self.value(chosen)
+
+
+def _route(record: Json) -> tuple[object, object]:
+    return record.get("type"), record.get("direction")

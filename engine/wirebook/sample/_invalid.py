@@ -82,6 +82,8 @@ class _Search:
         drafts = sampler.drafts
         drafts.unused.clear()  # so that messages stay small
         parts = [*sampler.preamble(), *sampler.opening(), *sampler.scene(record)]
+        if not parts or parts[-1][0] is not record:
+            return
         *before, last = messages = [drafts.build(*part) for part in parts]
         streams = [[*messages, last], [*messages, last, last, last, last]]
         streams += [messages[:at] + messages[at + 1 :] for at in range(len(before))]

@@ -9,6 +9,8 @@ from random import Random
 from types import ModuleType
 from typing import Any
 
+from wirebook.feed import FeedError
+
 from ._drafts import Drafts
 from ._story import Story
 from ._values import Json
@@ -49,6 +51,7 @@ class Sampler:
             number
             for number, record in enumerate(layout["records"])
             if record["use"] == "message"
+            and "mistaken_for" not in record
             and number not in layout["encoding"]["preamble"]
             and (direction is None or record.get("direction", direction) == direction)
         ]
@@ -71,7 +74,13 @@ class Sampler:
     def scene(self, record: Json) -> Iterator[tuple[Json, Json]]:
         for part, fixed in self._story.scene(record):
             self.drafts.values.tick()
-            yield part, self.drafts.valid(part, fixed)
+            try:
+                draft = self.drafts.valid(part, fixed)
+            except FeedError:
+                if "when" not in part or part is self.records[0]:
+                    raise
+                return  # chance did not meet a scenario's condition, so it stays unused
+            yield part, draft
 
     def covering(self) -> Iterator[tuple[Json, Json]]:
         yield from self.opening()

@@ -39,12 +39,13 @@ class Members:
         *,
         entry: bool = False,
         keyed: bool = False,
+        in_array: bool = False,
     ) -> list[tuple[Slot, Slot]]:
         """Logs the changes, and returns the slots that correspond."""
         before, after = flatten(old), flatten(new)
         in_row = self._kind == "delimited" and not entry
         by_header = in_row and self._encodings[1].dialect.header
-        positional = (
+        positional = in_array or (
             self._kind in ("binary", "msgpack", "delimited") and not keyed and not by_header
         )
         found = self._match(before, after)
@@ -216,8 +217,10 @@ class Members:
             note(what, breaking(wire=self._kind not in ("jsonl", "msgpack")))
         if old.group.name != new.group.name and name not in (old.group.name, new.group.name):
             note(f"its entries were {old.group.name}, and are now {new.group.name}", SOURCE)
-        if old.group.keyed != new.group.keyed:
+        if old.group.keyed != new.group.keyed and self._kind == "msgpack":
             note(f"its entries are now {'maps' if new.group.keyed else 'arrays'}", WIRE)
+        if old.group.positional != new.group.positional and self._kind == "jsonl":
+            note(f"its entries are now {'arrays' if new.group.positional else 'objects'}", WIRE)
         if self._kind == "delimited" and (
             old.group.cell != new.group.cell or old.group.tags != new.group.tags
         ):
@@ -232,6 +235,7 @@ class Members:
             group.location,
             entry=True,
             keyed=group.keyed,
+            in_array=group.positional and self._kind == "jsonl",
         )
 
 

@@ -72,6 +72,7 @@ _WARNINGS = {
     "no-messages": "The spec has no messages.",
     "scenario-beyond-base": "A scenario that declares no parent has what the base scenario lacks.",
     "scenario-fallback": "A scenario does not exist, so the base one is used.",
+    "scenario-layout": "In binary or MessagePack, scenarios of one message have different layouts.",
     "text-encoding": "A Markdown file is not UTF-8.",
     "unknown-category": "A message, a component or a group is in a category that is not defined.",
     "vague-datatype": "Nothing says what a datatype holds, so it is read as text.",

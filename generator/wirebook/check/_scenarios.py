@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from typing import TypeAlias
 
 from wirebook.spec import Finding, Spec
+from wirebook.spec._scenarios import shadowed_text, shadowing
 from wirebook.spec.findings import suggestion
 from wirebook.spec.flatten import flatten
 from wirebook.spec.model import BASE_SCENARIO, CodeSet, Component, Group, Message, Presence
@@ -30,6 +31,9 @@ def scenario_faults(spec: Spec) -> Iterator[Finding]:
                 yield found("dangling-reference", text + hint, element.location)
             elif parent is not None and parent is not element:
                 yield from _against(element, parent)
+    for message in spec.messages:
+        if first := shadowing(spec, message):
+            yield found("scenario-layout", shadowed_text(message, first), message.location)
 
 
 def _against(element: _Scenario, parent: _Scenario) -> Iterator[Finding]:

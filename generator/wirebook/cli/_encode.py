@@ -28,6 +28,7 @@ from ._options import (
 )
 
 _MAX_LINE = 1 << 24  # a message of the largest size, with its names and in hex
+_EXPECTED = 'expected {"message": NAME, "fields": {...}} on each line'
 
 
 def command(
@@ -115,9 +116,10 @@ def _object(text: str) -> dict[str, Any]:
     except UnicodeError as error:
         raise ValueError(f"it is not UTF-8 at column {error.args[2] + 1}") from None
     except json.JSONDecodeError as error:
-        raise ValueError(f"it is not JSON at column {error.colno}: {error.msg}") from None
+        hint = f"; {_EXPECTED}" if text.lstrip()[:1] == "[" or text.strip() == "{" else ""
+        raise ValueError(f"it is not JSON at column {error.colno}: {error.msg}{hint}") from None
     except (RecursionError, ArithmeticError):
         raise ValueError("it nests too deeply, or a number is too large") from None
     if not isinstance(value, dict):
-        raise ValueError('expected {"message": NAME, "fields": {...}}')
+        raise ValueError(_EXPECTED)
     return value

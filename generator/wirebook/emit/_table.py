@@ -8,6 +8,8 @@ from decimal import Decimal
 from itertools import groupby
 from typing import Any, TypeAlias
 
+from wirebook.spec._scenarios import shadowed_text, shadowing
+from wirebook.spec._wording import full_name
 from wirebook.spec.findings import Finding
 from wirebook.spec.model import (
     BASE_SCENARIO,
@@ -152,7 +154,10 @@ class TableBuilder:
             blocks=list(_blocks(record)),
             rules=list(self._rules(record)),
         )
-        own = self._message(record) if isinstance(source, Message) else _lean(keyed=source.keyed)
+        if isinstance(source, Message):
+            own = self._message(record)
+        else:
+            own = _lean(keyed=source.keyed, positional=source.positional)
         return {**entry, **own, "members": [self._member(a) for a in record.attributes], **rest}
 
     def _message(self, record: RecordPlan) -> Json:
@@ -171,11 +176,20 @@ class TableBuilder:
             direction=message.direction,
             role=message.role,
             bare=message.bare,
+            mistaken_for=self._mistaken_for(record),
             guarded=guard is not None,
             guard=guard,
             when=self._condition(message.when, record) if message.when else None,
             acknowledged_by=[[ack.message, list(ack.fields)] for ack in message.acknowledged_by],
         )
+
+    def _mistaken_for(self, record: RecordPlan) -> str | None:
+        first = shadowing(self.plan.spec, record.message)
+        if first is None:
+            return None
+        text = shadowed_text(record.message, first)
+        self.findings[Finding("scenario-layout", "warning", text, record.message.location)] = None
+        return full_name(first)
 
     def _rules(self, record: RecordPlan) -> Iterator[Json]:
         owners = [(a.slot.member.rules, n, n + 1) for n, a in enumerate(record.attributes)]

@@ -17,7 +17,8 @@ _NUMBERS = {resolve(LAYOUT["records"][number]["class"]): number for number in RE
 _QUICK = {
     cls: WRITERS[cls]
     for cls, number in _NUMBERS.items()
-    if READERS[number].size is not None and not LAYOUT["records"][number].get("guarded")
+    if READERS[number].size is not None
+    and LAYOUT["records"][number].keys().isdisjoint(("guarded", "mistaken_for"))
 }
 
 

@@ -6,33 +6,37 @@ from __future__ import annotations
 from typing import Any
 
 from ._base import Message, UnknownMessage, shown, unreadable
-from ._dicts import build, from_dict
+from ._dicts import build, from_dict, loose_key, member_named
 from ._json import load_object
-from ._schema import LAYOUT, folded, record_at
+from ._schema import LAYOUT, Record, record_at
 
 _DISCRIMINATOR: str | None = "MessageType"
-_COMPONENTS: list[str] = ["Instrument"]
+# Keys under which a component's members may be nested, and the prefix that their names then get.
+_NESTS: dict[str, str] = {
+    "Instrument": "",
+}
 
 
-def routes(direction: str | None) -> dict[str, int]:
+def routes(direction: str | None) -> dict[str, list[int]]:
     """Record numbers by type. With no direction, the default one's messages come first."""
-    order = [None, direction] if direction else [None, *LAYOUT["directions"]]
-    return {
-        str(entry.get("type")): number
-        for wanted in reversed(order)
-        for number, entry in reversed(list(enumerate(LAYOUT["records"])))
-        if entry["use"] == "message" and entry.get("direction") == wanted
-    }
+    table: dict[str, list[int]] = {}
+    for wanted in [None, direction] if direction else [None, *LAYOUT["directions"]]:
+        found: dict[str, list[int]] = {}  # scenarios share a type
+        for number, entry in enumerate(LAYOUT["records"]):
+            if entry["use"] == "message" and entry.get("direction") == wanted:
+                found.setdefault(str(entry.get("type")), []).append(number)
+        table = found | table
+    return table
 
 
-def read_line(text: str, table: dict[str, int]) -> Message:
+def read_line(text: str, table: dict[str, list[int]]) -> Message:
     fields = _flattened(load_object(text))
     kind = None
     if _DISCRIMINATOR:
-        named = [key for key in fields if folded(key) == folded(_DISCRIMINATOR)]
+        named = [key for key in fields if loose_key(key) == loose_key(_DISCRIMINATOR)]
         if not named and fields.keys() == {"message", "fields"}:  # as `to_dict` gives it
             return from_dict(fields)
-        kind = fields[named[0]] if named else None
+        kind = fields.get(_DISCRIMINATOR, fields[named[0]]) if named else None
         if type(kind) not in (str, int):
             rule = "missing-field" if kind is None else "wrong-type"
             raise unreadable(
@@ -40,15 +44,36 @@ def read_line(text: str, table: dict[str, int]) -> Message:
             )
     if str(kind) not in table:
         return UnknownMessage(type=str(kind), data=text.encode())
-    record = record_at(table[str(kind)])
-    return build(record, fields, keep_unknown=True)
+    return _read_as(record_at(table[str(kind)][0]), fields)
+
+
+def _read_as(record: Record, fields: dict[str, Any]) -> Message:
+    return build(record, _with_flat_entries(record, fields), keep_unknown=True)
 
 
 def _flattened(fields: dict[str, Any]) -> dict[str, Any]:
     """Some writers nest a component's members under its name."""
-    for name in _COMPONENTS:
+    for name, prefix in _NESTS.items():
         if isinstance(fields.get(name), dict):
-            for key, value in _flattened(fields.pop(name)).items():
-                if fields.setdefault(key, value) is not value:
-                    raise unreadable("repeated-field", "it is given twice", field=key)
+            for key, value in _flattened(dict(fields.pop(name))).items():
+                if prefix + key in fields:
+                    raise unreadable("repeated-field", "it is given twice", field=prefix + key)
+                fields[prefix + key] = value
     return fields
+
+
+def _with_flat_entries(record: Record, fields: dict[str, Any]) -> dict[str, Any]:
+    result = dict(fields)
+    for key, entries in fields.items():
+        member = member_named(record, key) if isinstance(entries, list) else None
+        if member and member.field.kind == "group":
+            result[key] = [_flat_entry(member.field.record, entry) for entry in entries]
+    return result
+
+
+def _flat_entry(record: Record, entry: Any) -> Any:
+    """What has the wrong shape is left as it is, to be refused."""
+    if isinstance(entry, list) and record.entry.get("positional"):
+        names = [*record.by_name, *(f"[{at}]" for at in range(len(record.by_name), len(entry)))]
+        entry = dict(zip(names, entry, strict=False))
+    return _with_flat_entries(record, _flattened(dict(entry))) if isinstance(entry, dict) else entry

@@ -10,6 +10,7 @@ from typing import Any, NoReturn
 from ._base import DecodeError, shown, unreadable
 
 MAX_NESTING = 64
+_ONE_PER_LINE = "; JSON Lines has one whole object on each line, with no array around them"
 
 
 def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -46,8 +47,9 @@ def load_object(text: str) -> dict[str, Any]:
     except DecodeError:
         raise
     except json.JSONDecodeError as error:
+        hint = _ONE_PER_LINE if text.lstrip()[:1] == "[" or text.strip() == "{" else ""
         raise unreadable(
-            "malformed", f"it is not JSON at column {error.colno}: {error.msg}"
+            "malformed", f"it is not JSON at column {error.colno}: {error.msg}{hint}"
         ) from None
     except (ValueError, ArithmeticError):
         raise unreadable("limit", "a number has too many digits") from None
@@ -55,7 +57,9 @@ def load_object(text: str) -> dict[str, Any]:
         value = None
     else:
         if not isinstance(value, dict):
-            raise unreadable("malformed", f"expected a JSON object, got {shown(text.strip())}")
+            raise unreadable(
+                "malformed", f"expected a JSON object, got {shown(text.strip())}{_ONE_PER_LINE}"
+            )
     if value is None or (
         text.count("[") + text.count("{") > MAX_NESTING and _depth(value) > MAX_NESTING
     ):

@@ -7,7 +7,7 @@ Orders to the Parity trading system, and its reports on them.
 from ._base import DecodeError, EncodeError, Error, Message, Notice, UnknownMessage, Violation
 from ._dicts import from_dict, to_dict
 from ._encoder import Encoder, encode
-from ._hook import Hook
+from ._hook import Hook as _Hook
 from ._parser import decode
 from ._streams import Decoder, read, write
 from ._validate import validate
@@ -67,4 +67,4 @@ __all__ = [
     "write",
 ]
 
-__wirebook__ = Hook()
+__wirebook__ = _Hook()

@@ -3,6 +3,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping
 from decimal import Decimal
 from enum import Enum
@@ -11,10 +12,11 @@ from typing import Any
 
 from ._base import DecodeError, Message, UnknownMessage, Violation, shown, unreadable
 from ._extra import extra_from_json, extra_to_json
-from ._schema import Field, Member, Record, folded, message_numbers, record_at, record_of
+from ._schema import Field, Member, Record, message_numbers, record_at, record_of
 from ._values import is_modest, parse_decimal
 
 _EXTRA = "(extra)"  # no field's name can clash with it
+_SEPARATORS = re.compile(r"[\s_-]")
 _WANTED = {
     "int": "an integer",
     "decimal": "a decimal number",
@@ -103,17 +105,28 @@ def build(record: Record, fields: Mapping[str, Any], *, keep_unknown: bool) -> M
     return message
 
 
+def loose_key(key: str) -> str:
+    """A key in any case, with or without separators. A short one keeps its case: `p` is not `P`."""
+    bare = _SEPARATORS.sub("", key)
+    return bare.casefold() if len(bare) > 2 else key.strip()
+
+
 @cache
-def _by_folded_name(record: Record) -> dict[str, Member]:
-    names = [folded(name) for name in record.by_name]
+def _by_loose_key(record: Record) -> dict[str, Member]:
+    names = [loose_key(name) for name in record.by_name]
     pairs = zip(names, record.by_name.values(), strict=True)
-    unambiguous = {name: member for name, member in pairs if names.count(name) == 1}
-    return unambiguous | {member.field.attribute: member for member in record.members}
+    return {name: member for name, member in pairs if names.count(name) == 1}
 
 
-def member_named(record: Record, key: str) -> Member | None:
-    loose = _by_folded_name(record)
-    return record.by_name.get(key) or loose.get(key) or loose.get(folded(key))
+@cache
+def _by_attribute(record: Record) -> dict[str, Member]:
+    return {member.field.attribute: member for member in record.members}
+
+
+def member_named(record: Record, key: str, *, attributes: bool = False) -> Member | None:
+    """With `attributes`, a key may also be a Python name."""
+    exact = record.by_name.get(key) or (_by_attribute(record).get(key) if attributes else None)
+    return exact or _by_loose_key(record).get(loose_key(key))
 
 
 def _build(
@@ -123,7 +136,7 @@ def _build(
     given: dict[str, Any] = {}
     extra: Any = {}
     for key, value in fields.items():
-        member = None if key == _EXTRA else member_named(record, key)
+        member = None if key == _EXTRA else member_named(record, key, attributes=not keep)
         if member and member.field.attribute in given:
             faults.append(
                 Violation("repeated-field", "it is given twice", path + member.field.name)

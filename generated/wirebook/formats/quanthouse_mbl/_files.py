@@ -113,7 +113,11 @@ def output(destination: Destination) -> Iterator[Any]:
             yield file
         if not special:
             os.replace(temporary, path)
+    except OSError as error:
+        if error.filename == temporary:
+            error.filename = name
+        raise
     finally:
         if not special:
-            with suppress(FileNotFoundError):
+            with suppress(FileNotFoundError, NotADirectoryError):
                 os.remove(temporary)

@@ -7,7 +7,7 @@ What is known of each instrument in a day's files.
 from ._base import DecodeError, EncodeError, Error, Message, Notice, UnknownMessage, Violation
 from ._dicts import from_dict, to_dict
 from ._encoder import Encoder, encode
-from ._hook import Hook
+from ._hook import Hook as _Hook
 from ._parser import decode
 from ._streams import Decoder, read, write
 from ._validate import validate
@@ -34,4 +34,4 @@ __all__ = [
     "write",
 ]
 
-__wirebook__ = Hook()
+__wirebook__ = _Hook()

@@ -23,6 +23,8 @@ def presence_of(node: Node, report: Report) -> Presence | None:
     written = supported if supported in ("forbidden", "ignored") else node.get("presence")
     if written is None:
         return None
+    if written.lower() == "conditional":  # before v1.0, an optional member with rules
+        return Presence.OPTIONAL
     try:
         return Presence(written.lower())
     except ValueError:

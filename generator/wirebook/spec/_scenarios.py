@@ -1,0 +1,40 @@
+"""Scenarios that an encoding without names cannot tell apart.
+
+A reader of binary or MessagePack goes by a message's type alone, so it takes the first scenario of
+that type. Another one with other members would be read into the wrong fields.
+"""
+
+from __future__ import annotations
+
+from ._wording import full_name
+from .flatten import flatten
+from .model import FieldRef, Member, Message, Spec
+
+
+def shadowing(spec: Spec, message: Message) -> Message | None:
+    """The scenario that a reader would take this one for, if their layouts differ."""
+    if spec.encoding is None or spec.encoding.kind not in ("binary", "msgpack"):
+        return None
+    if not any(other is message for other in spec.messages):
+        return None  # a framing's own
+    key = message.name, message.type, message.direction
+    first = next(m for m in spec.messages if (m.name, m.type, m.direction) == key)
+    return None if first is message or _layout(first.members) == _layout(message.members) else first
+
+
+def shadowed_text(message: Message, first: Message) -> str:
+    return (
+        f"{full_name(message)} has the type of {full_name(first)} and another layout, "
+        "so it is never read and cannot be written"
+    )
+
+
+def _layout(members: tuple[Member, ...]) -> list[object]:
+    layout: list[object] = []
+    for slot in flatten(members):
+        if isinstance(slot.member, FieldRef):
+            type = slot.member.field.type
+            layout.append((slot.name, type.kind, type.size, type.signed, type.scale))
+        else:
+            layout.append((slot.name, _layout(slot.member.group.members)))
+    return layout
