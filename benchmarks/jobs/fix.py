@@ -22,39 +22,6 @@ SPEC = ROOT.parent / "shared/data/orchestra/OrchestraFIX44.xml"
 DICTIONARY = ROOT.parent / "shared/data/quickfix/FIX44.xml"
 PURE = {"WIREBOOK_PURE": "1"}
 
-# Every field of the workloads, by tag and by attribute. The last of each is a price.
-HEADER = {49: "sender_comp_id", 56: "target_comp_id", 34: "msg_seq_num", 52: "sending_time"}
-PARTY = {448: "party_id", 447: "party_id_source", 452: "party_role"}
-REPORT = {
-    37: "order_id",
-    11: "cl_ord_id",
-    17: "exec_id",
-    150: "exec_type",
-    39: "ord_status",
-    1: "account",
-    55: "symbol",
-    54: "side",
-    38: "order_qty",
-    40: "ord_type",
-    44: "price",
-    59: "time_in_force",
-    32: "last_qty",
-    151: "leaves_qty",
-    14: "cum_qty",
-    6: "avg_px",
-    60: "transact_time",
-    31: "last_px",
-}
-UPDATE = {
-    279: "md_update_action",
-    269: "md_entry_type",
-    278: "md_entry_id",
-    55: "symbol",
-    271: "md_entry_size",
-    346: "number_of_orders",
-    270: "md_entry_px",
-}
-
 
 def _report(rng: random.Random, number: int, time: str) -> str:
     price, size, filled = rng.randrange(1000, 50000) / 100, rng.randrange(2, 99) * 100, 100
@@ -100,12 +67,12 @@ def _package() -> Any:
     return load_format(SPEC)
 
 
-def _parsed(path: Path, timed: Stopwatch, use: Callable[[Any, Any, Iterator[Any]], Any]) -> Any:
+def _parsed(path: Path, timed: Stopwatch, use: Callable[[Any, Iterator[Any]], Any]) -> Any:
     quickfix = importlib.import_module("quickfix")
     dictionary = quickfix.DataDictionary(str(DICTIONARY))
     with timed, path.open() as file:
         messages = (quickfix.Message(line[:-1], dictionary, True) for line in file)
-        return use(quickfix, dictionary, messages)
+        return use(dictionary, messages)
 
 
 def our_validation(path: Path, timed: Stopwatch) -> object:
@@ -119,7 +86,7 @@ def our_validation(path: Path, timed: Stopwatch) -> object:
     return [audit.count, findings]
 
 
-def their_validation(quickfix: Any, dictionary: Any, messages: Iterator[Any]) -> object:
+def their_validation(dictionary: Any, messages: Iterator[Any]) -> object:
     count = 0
     for message in messages:
         dictionary.validate(message)  # raises at a fault
@@ -131,43 +98,58 @@ def _total(prices: Iterable[Any]) -> Callable[[], str]:
     return lambda: str(sum(map(Decimal, prices)))
 
 
-def our_fields(type: str, path: Path, timed: Stopwatch) -> object:
-    package = _package()
-    group, inner, outer = ("parties", PARTY, REPORT) if type == "8" else ("md_inc_grp", UPDATE, {})
-    entry_names, names = [*inner.values()], [*HEADER.values(), *outer.values()]
-    prices = []
+def our_reports(path: Path, timed: Stopwatch) -> object:
+    package, prices = _package(), []
     with timed:
-        for message in package.read(path):
-            for entry in getattr(message, group):
-                for name in entry_names:
-                    value = getattr(entry, name)
-                if not outer:
-                    prices.append(value)
-            for name in names:
-                value = getattr(message, name)
-            if outer:
-                prices.append(value)
+        for m in package.read(path):
+            _: object = m.sender_comp_id, m.target_comp_id, m.msg_seq_num, m.sending_time, m.order_id
+            _ = m.cl_ord_id, m.exec_id, m.exec_type, m.ord_status, m.account, m.symbol, m.side
+            _ = m.order_qty, m.ord_type, m.price, m.time_in_force, m.last_qty, m.leaves_qty
+            _ = m.cum_qty, m.avg_px, m.transact_time
+            for party in m.parties:
+                _ = party.party_id, party.party_id_source, party.party_role
+            prices.append(m.last_px)
     return _total(prices)
 
 
-def their_fields(type: str, quickfix: Any, dictionary: Any, messages: Iterator[Any]) -> object:
-    """Values stay strings, which is QuickFIX's quickest way to read them."""
-    counter, inner, outer = (453, [*PARTY], [*REPORT]) if type == "8" else (268, [*UPDATE], [])
+def their_reports(dictionary: Any, messages: Iterator[Any]) -> object:
+    """Values stay strings, and groups are not copied: QuickFIX's quickest way to read them."""
     prices = []
     for message in messages:
-        header = message.getHeader()
-        for tag in HEADER:
-            value = header.getField(tag)
-        for number in range(1, message.groupCount(counter) + 1):
-            entry = message.getGroupRef(number, counter)
-            for tag in inner:
-                value = entry.getField(tag)
-            if not outer:
-                prices.append(value)
-        for tag in outer:
-            value = message.getField(tag)
-        if outer:
-            prices.append(value)
+        head, get = message.getHeader().getField, message.getField
+        _: object = head(49), head(56), head(34), head(52), get(37), get(11), get(17), get(150), get(39)
+        _ = get(1), get(55), get(54), get(38), get(40), get(44), get(59), get(32), get(151)
+        _ = get(14), get(6), get(60)
+        for number in range(1, message.groupCount(453) + 1):
+            party = message.getGroupRef(number, 453).getField
+            _ = party(448), party(447), party(452)
+        prices.append(get(31))
+    return _total(prices)
+
+
+def our_data(path: Path, timed: Stopwatch) -> object:
+    package, prices = _package(), []
+    with timed:
+        for m in package.read(path):
+            _: object = m.sender_comp_id, m.target_comp_id, m.msg_seq_num, m.sending_time
+            for entry in m.md_inc_grp:
+                _ = entry.md_update_action, entry.md_entry_type, entry.md_entry_id, entry.symbol
+                _ = entry.md_entry_size, entry.number_of_orders
+                price = entry.md_entry_px
+            prices.append(price)
+    return _total(prices)
+
+
+def their_data(dictionary: Any, messages: Iterator[Any]) -> object:
+    prices = []
+    for message in messages:
+        head = message.getHeader().getField
+        _: object = head(49), head(56), head(34), head(52)
+        for number in range(1, message.groupCount(268) + 1):
+            get = message.getGroupRef(number, 268).getField
+            _ = get(279), get(269), get(278), get(55), get(271), get(346)
+            price = get(270)
+        prices.append(price)
     return _total(prices)
 
 
@@ -211,7 +193,10 @@ def their_loading(path: Path, timed: Stopwatch) -> object:
 
 
 def _jobs() -> Iterator[Job]:
-    for type, name, title in (("8", "reports", "execution reports"), ("X", "data", "market data")):
+    for type, name, title, ours, theirs in (
+        ("8", "reports", "execution reports", our_reports, their_reports),
+        ("X", "data", "market data", our_data, their_data),
+    ):
         job = partial(Job, workload=partial(_log, type))
         yield job(
             name=f"fix-validate-{name}",
@@ -220,12 +205,12 @@ def _jobs() -> Iterator[Job]:
             peer=Side("QuickFIX", partial(_parsed, use=their_validation)),
             cpu=5,
         )
-        peer = Side("QuickFIX", partial(_parsed, use=partial(their_fields, type)))
+        peer = Side("QuickFIX", partial(_parsed, use=theirs))
         for suffix, environment, target in (("", {}, 10), ("-pure", PURE, 2)):
             yield job(
                 name=f"fix-decode-{name}{suffix}",
                 title=f"Reading every field of FIX {title}{' in pure Python' if suffix else ''}",
-                ours=Side("wirebook", partial(our_fields, type), environment),
+                ours=Side("wirebook", ours, environment),
                 peer=peer,
                 cpu=target,
             )

@@ -100,3 +100,16 @@ def test_an_update_that_no_event_stands_for_is_counted():
 @pytest.mark.parametrize("name", ["quickfix/FIX42.xml", "orchestra/FixRepository50SP2.xml"])
 def test_over_published_specs(shared, name):
     check_ids_and_positions(shared / "data" / name)
+
+
+def test_a_venue_can_extend_the_overlay(tmp_path):
+    spec = tmp_path / "futures.yaml"
+    spec.write_text(
+        f"wirebook: 1\nextends: ['{VENUE}', fix-book]\n"
+        "book: {order_ids: instrument, common: {keys: {month: MaturityMonthYear}}}\n"
+    )
+    adds = [f"279=0|269=0|278=1|55=F|200=2024{month}|270={month}|271=1" for month in (10, 11)]
+    data = refresh("X", *adds, "279=2|278=1|55=F|200=202410")
+    (result,) = wirebook("book", "-", "-f", spec, "--json", stdin=data).json
+    prices = {book["month"]: [level["price"] for level in book["bids"]] for book in result["books"]}
+    assert (prices, result["anomalies"]) == ({"202410": [], "202411": ["11"]}, {})

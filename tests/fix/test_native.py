@@ -47,6 +47,8 @@ def messages(draw):
                 fields.insert(at, f"{draw(st.sampled_from(TAGS.split()))}={value}")
             case 4:
                 fields[at] = f"{fields[at].partition('=')[0]}={value}"
+    for _ in range(draw(st.integers(0, 1)) * draw(st.integers(1, 5))):
+        fields.insert(draw(st.integers(0, len(fields))), f"900{draw(st.integers(1, 2))}=custom")
     return sealed(f"35={type}|" + "".join(f"{field}|" for field in fields))
 
 

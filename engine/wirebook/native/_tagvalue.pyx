@@ -2,12 +2,12 @@
 """Scans FIX tag=value: messages with right framing, right counts and each tag once.
 
 It reads SOH, `|` and `^A`, after any prefix that holds no field. A tag that the message lacks is
-passed over if the sink wants only some slots; otherwise Python must keep it. The shape
-`("strict",)` also declines tags that are out of order.
+passed over if the sink wants only some slots, or reads `marks`; otherwise Python must keep it.
+The shape `("strict",)` also declines tags that are out of order.
 """
 
 cimport cython
-from libc.stdint cimport int64_t, uint8_t, uint16_t, uint64_t
+from libc.stdint cimport int64_t, uint8_t, uint64_t
 from libc.string cimport memchr, memcmp
 
 from wirebook.native._arena cimport arena_need
@@ -24,30 +24,19 @@ cdef enum:
     SOH = 1
     LONGEST_GAP = 65536
     LONGEST_INTEGER = 40
+    MOST_MARKS = 32768
+
+cdef struct Cell:
+    int64_t tag  # 0 if the cell is empty
+    int slot
+    bint is_data
 
 # A record's slots by tag.
 cdef struct Tags:
-    uint16_t* cells   # slot plus 1, by open addressing
+    Cell* cells  # by open addressing
     size_t mask
-    uint8_t* is_data  # per slot
     int body_start
     int body_end
-
-# The message, or an open group.
-cdef struct Level:
-    const Plan* plan
-    Record* record    # the latest entry; NULL before the first
-    Value* group
-    uint64_t awaited  # entries still to come
-    int latest        # the last slot that was set
-
-cdef struct Reader:
-    const char* at
-    const char* end
-    char delimiter    # its first byte
-    int width
-    int64_t fields
-    int64_t lines
 
 
 cdef inline bint _is_digit(char byte) noexcept nogil:
@@ -81,13 +70,26 @@ cdef inline int64_t _read_tag(Reader* reader) noexcept nogil:
     return tag
 
 
+cdef inline const char* _next_stop(const char* at, const char* end, uint8_t delimiter) noexcept nogil:
+    """The first byte that is the delimiter or is below 14, or `end`. It tests 8 bytes at a time."""
+    cdef uint64_t word, other, found, ones = 0x0101010101010101ULL
+    while end - at >= 8:
+        word = load_little(at)
+        other = word ^ (ones * delimiter)
+        found = ((word - ones * 14) & ~word | (other - ones) & ~other) & (ones << 7)
+        if found:
+            return at + (((found & (0 - found)) >> 7) * 0x0001020304050607ULL >> 56)
+        at += 8
+    while at < end and <uint8_t>at[0] > 13 and <uint8_t>at[0] != delimiter:
+        at += 1
+    return at
+
+
 cdef inline bint _read_text(Reader* reader, Value* text) noexcept nogil:
     """A value that is not empty and has no line break, and its delimiter."""
     cdef const char* at = reader.at
-    cdef char delimiter = reader.delimiter
     while True:
-        while at < reader.end and <uint8_t>at[0] > 13 and at[0] != delimiter:
-            at += 1
+        at = _next_stop(at, reader.end, reader.delimiter)
         if _at_delimiter(reader, at):
             break
         if at == reader.end or at[0] == SOH or at[0] == 10 or at[0] == 13:
@@ -130,15 +132,16 @@ cdef inline bint _convert(const Field* field, const Value* text, Value* value) n
     return field.kind == BYTES_FIELD
 
 
-cdef inline int _slot_of(const Plan* plan, int64_t tag) noexcept nogil:
-    cdef const Tags* tags = <Tags*>plan.own
+cdef inline Cell* _cell(const Tags* tags, int64_t tag) noexcept nogil:
+    """The tag's cell, or the empty one where it would go."""
     cdef size_t at = tag
-    cdef int slot
-    while True:
-        slot = <int>tags.cells[at & tags.mask] - 1
-        if slot < 0 or plan.layout.members[slot].field.id == tag:
-            return slot
+    while tags.cells[at & tags.mask].tag != tag and tags.cells[at & tags.mask].tag != 0:
         at += 1
+    return &tags.cells[at & tags.mask]
+
+
+cdef inline bint _starts_with(const Plan* plan, int64_t tag) noexcept nogil:
+    return plan.layout.count > 0 and plan.layout.members[0].field.id == tag
 
 
 cdef inline int _section(const Plan* plan, int slot) noexcept nogil:
@@ -186,19 +189,9 @@ cdef inline unsigned int _sum(const char* data, size_t size) noexcept nogil:
 
 @cython.final
 cdef class TagValueScanner(Scanner):
-    cdef bint framed
-    cdef bint strict
-    cdef bint passes_unknown_tags
-    cdef Value begin_string  # ABSENT if any will do
-    cdef int64_t type_tag
-    cdef int64_t* pairs      # a length's tag, then its data's
-    cdef size_t pair_count
-    cdef set data_tags
-
     def __init__(self, table, wanted=None):
         encoding = self.table.encoding
         self.framed = entry(encoding, "framed", bool, ...)
-        self.passes_unknown_tags = wanted is not None
         self.type_tag = bounded(entry(encoding, "type_tag", int, 0), "type_tag", 0, 2**62)
         begin_string = entry(encoding, "begin_string", str, None)
         if begin_string is not None:
@@ -214,30 +207,30 @@ cdef class TagValueScanner(Scanner):
 
     cdef bint configure(self, tuple shape) except -1:
         self.strict = shape == ("strict",)
+        if shape == ("marked",) and self.marks == NULL:
+            self.marks = <Mark*>arena_need(&self.memory, MOST_MARKS * sizeof(Mark))
+        self.passes_unknown_tags = self.wanted is not None or shape == ("marked",)
         return True
 
     cdef int prepare(self, Plan* plan) except -1:
         cdef Tags* tags = <Tags*>arena_need(&self.memory, sizeof(Tags))
         cdef int slot, count = plan.layout.count
-        cdef size_t at
+        cdef int64_t tag
         tags.mask = (1 << (4 * <object>count).bit_length()) - 1
-        tags.cells = <uint16_t*>arena_need(&self.memory, (tags.mask + 1) * sizeof(uint16_t))
-        tags.is_data = <uint8_t*>arena_need(&self.memory, count)
+        tags.cells = <Cell*>arena_need(&self.memory, (tags.mask + 1) * sizeof(Cell))
         start, end = entry(self.table.records[plan.layout.index], "body", list, (0, count))
         tags.body_start = bounded(start, "body", 0, count)
         tags.body_end = bounded(end, "body", 0, count)
         for slot in range(count):
-            at = plan.layout.members[slot].field.id
-            while tags.cells[at & tags.mask]:
-                at += 1
-            tags.cells[at & tags.mask] = slot + 1
-            tags.is_data[slot] = plan.layout.members[slot].field.id in self.data_tags
+            tag = plan.layout.members[slot].field.id
+            _cell(tags, tag)[0] = Cell(tag, slot, tag in self.data_tags)
         plan.own = tags
         return 0
 
     cdef Record* next(self, Cursor* cursor) noexcept nogil:
         cdef Reader reader = Reader(<const char*>cursor.at, <const char*>cursor.end, SOH, 1, 0, 0)
         cdef Record* record
+        self.mark_count = 0
         if self.framed:
             if not _skip_gap(&reader):
                 return NULL
@@ -266,9 +259,10 @@ cdef class TagValueScanner(Scanner):
         if not _skip(&body, "35=", 3) or not _read_text(&body, &text):
             return NULL
         cdef Plan* plan = self.plan_of_type(&text)
-        if plan == NULL or _slot_of(plan, 8) != 0:
+        if plan == NULL or not _starts_with(plan, 8):
             return NULL
         blank_record(self, plan).values[0] = begin_string
+        _mark(self, &plan.root, 0, &begin_string)
         body = reader[0]
         if not self.read_fields(reader, plan):
             return NULL
@@ -327,7 +321,7 @@ cdef class TagValueScanner(Scanner):
             if tag == 0 or not _read_text(&ahead, &text):
                 return NULL
         cdef Plan* plan = self.plan_of_type(&text)
-        if plan == NULL or _slot_of(plan, tag) != 0:
+        if plan == NULL or not _starts_with(plan, tag):
             return NULL
         blank_record(self, plan)
         if not self.read_fields(reader, plan) or plan.root.values[0].tag == ABSENT:
@@ -348,9 +342,9 @@ cdef class TagValueScanner(Scanner):
         cdef Level* top = levels
         cdef Level* level
         cdef Value text
-        cdef int64_t tag
+        cdef int64_t tag, length_tag
         cdef uint64_t size
-        cdef int slot
+        cdef const Cell* cell
         cdef bint is_data
         levels[0] = Level(plan, &plan.root, NULL, 0, 0)
         while self.framed or reader.at < reader.end:
@@ -360,57 +354,35 @@ cdef class TagValueScanner(Scanner):
             if tag == 0 or not _read_text(reader, &text):
                 return False
             is_data = False
-            level = _owner(levels, top, tag, &slot)
+            level = _owner(levels, top, tag, &cell)
             if level == NULL:
                 if not self.is_paired(tag, -1) and not self.is_paired(-1, tag):
-                    if self.passes_unknown_tags and not (self.framed and tag == 9):
-                        continue
-                    return False
+                    if not self.passes_unknown_tags or (self.framed and tag == 9):
+                        return False
+                    if not _mark(self, NULL, tag, &text):
+                        return False
+                    continue
                 if not parse_unsigned(text.data, text.size, &size):
                     return False
-                tag = self.data_tag_after(tag, reader)
-                level = _owner(levels, top, tag, &slot)
+                length_tag, tag = tag, _read_tag(reader)
+                if not self.is_paired(length_tag, tag):
+                    return False
+                level = _owner(levels, top, tag, &cell)
                 if level == NULL or not _read_data(reader, size, &text):
                     return False
                 is_data = True
-            if is_data != (<Tags*>level.plan.own).is_data[slot]:
+            if is_data != cell.is_data:
                 return False
             while top > level:
                 if top.awaited:
                     return False
                 top -= 1
-            top = self.store(levels, top, slot, &text)
-            if top == NULL:
+            top = _store(self, levels, top, cell.slot, &text)
+            if top == NULL or not _mark(self, level.record, cell.slot, &text):
                 return False
         while top > levels and top.awaited == 0:
             top -= 1
         return top == levels
-
-    cdef inline Level* store(self, Level* root, Level* level, int slot, const Value* text) noexcept nogil:
-        """Gives the innermost level afterwards, or NULL to decline."""
-        if level != root and slot == 0:
-            if level.awaited == 0:
-                return NULL
-            level.awaited -= 1
-            level.record = self.add_entry(level[-1].record, level.group, level.record, level.plan)
-        elif self.strict and slot < level.latest:
-            if level != root or _section(level.plan, slot) < _section(level.plan, level.latest):
-                return NULL
-        level.latest = slot
-        if level.record == NULL or level.record.values[slot].tag != ABSENT:
-            return NULL
-        cdef const Member* member = &level.plan.layout.members[slot]
-        cdef Value* value = &level.record.values[slot]
-        if member.field.kind != GROUP_FIELD:
-            if not _convert(member.field, text, value):
-                return NULL
-            return level if member.presence != CONSTANT or same_value(value, &member.constant) else NULL
-        if level - root >= MAX_DEPTH or text.size > LONGEST_INTEGER:
-            return NULL
-        set_group(value)
-        level += 1
-        level[0] = Level(plan_for(self, member.field.record), NULL, value, 0, 0)
-        return level if level.plan != NULL and parse_unsigned(text.data, text.size, &level.awaited) else NULL
 
     cdef bint is_paired(self, int64_t length, int64_t data) noexcept nogil:
         """Whether these are the tags of a length and its data. -1 stands for any."""
@@ -420,17 +392,53 @@ cdef class TagValueScanner(Scanner):
                 return True
         return False
 
-    cdef int64_t data_tag_after(self, int64_t length, Reader* reader) noexcept nogil:
-        """Reads the next tag, and gives 0 unless it is that of this length's data."""
-        cdef int64_t tag = _read_tag(reader)
-        return tag if self.is_paired(length, tag) else 0
+
+cdef inline bint _mark(
+    TagValueScanner scanner, const Record* record, int64_t slot, const Value* text
+) noexcept nogil:
+    if scanner.marks == NULL:
+        return True
+    if scanner.mark_count == MOST_MARKS:
+        return False
+    scanner.marks[scanner.mark_count] = Mark(record, slot, text[0])
+    scanner.mark_count += 1
+    return True
 
 
-cdef inline Level* _owner(Level* root, Level* top, int64_t tag, int* slot) noexcept nogil:
+cdef inline Level* _store(
+    TagValueScanner scanner, Level* root, Level* level, int slot, const Value* text
+) noexcept nogil:
+    """Gives the innermost level afterwards, or NULL to decline."""
+    if level != root and slot == 0:
+        if level.awaited == 0:
+            return NULL
+        level.awaited -= 1
+        level.record = scanner.add_entry(level[-1].record, level.group, level.record, level.plan)
+    elif scanner.strict and slot < level.latest:
+        if level != root or _section(level.plan, slot) < _section(level.plan, level.latest):
+            return NULL
+    level.latest = slot
+    if level.record == NULL or level.record.values[slot].tag != ABSENT:
+        return NULL
+    cdef const Member* member = &level.plan.layout.members[slot]
+    cdef Value* value = &level.record.values[slot]
+    if member.field.kind != GROUP_FIELD:
+        if not _convert(member.field, text, value):
+            return NULL
+        return level if member.presence != CONSTANT or same_value(value, &member.constant) else NULL
+    if level - root >= MAX_DEPTH or text.size > LONGEST_INTEGER:
+        return NULL
+    set_group(value)
+    level += 1
+    level[0] = Level(plan_for(scanner, member.field.record), NULL, value, 0, 0)
+    return level if level.plan != NULL and parse_unsigned(text.data, text.size, &level.awaited) else NULL
+
+
+cdef inline Level* _owner(Level* root, Level* top, int64_t tag, const Cell** cell) noexcept nogil:
     """The innermost level that has the tag, or NULL."""
     while True:
-        slot[0] = _slot_of(top.plan, tag)
-        if slot[0] >= 0:
+        cell[0] = _cell(<Tags*>top.plan.own, tag)
+        if cell[0].tag != 0:
             return top
         if top == root:
             return NULL

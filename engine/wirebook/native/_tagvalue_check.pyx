@@ -40,6 +40,7 @@ cdef struct Limits:
 cdef struct Demands:
     bint is_ready
     bint is_judged
+    int required         # members
     int64_t count        # of messages since `take_usage`
     # Each optional component with required members: start, end, how many they are, their slots.
     int* blocks
@@ -170,13 +171,14 @@ cdef class CheckSink(Sink):
             self.prepare(record.layout)
         if not demands.is_judged:
             return False
+        cdef int missing = demands.required
         for slot in range(record.layout.count):
             if values[slot].tag == ABSENT:
-                if members[slot].presence == REQUIRED:
-                    return False
-            elif members[slot].presence == FORBIDDEN:
+                continue
+            missing -= members[slot].presence == REQUIRED
+            if members[slot].presence == FORBIDDEN:
                 return False
-            elif members[slot].presence != CONSTANT and not self.fits(members[slot].field, &values[slot]):
+            if members[slot].presence != CONSTANT and not self.fits(members[slot].field, &values[slot]):
                 if members[slot].presence != IGNORED or values[slot].tag == GROUP:
                     return False
         cdef const int* block = demands.blocks
@@ -184,7 +186,7 @@ cdef class CheckSink(Sink):
             if not _has_its_members(record, block):
                 return False
             block += 3 + block[2]
-        return True
+        return missing == 0
 
     cdef bint fits(self, const Field* field, const Value* value) noexcept nogil:
         cdef Limits* limits = &self.limits[field.index]
@@ -264,7 +266,9 @@ cdef class CheckSink(Sink):
         for number in numbers:
             demands.blocks_end[0] = number
             demands.blocks_end += 1
+        demands.required = 0
         for slot in range(layout.count):
+            demands.required += layout.members[slot].presence == REQUIRED
             field = layout.members[slot].field
             self.prepare_field(field)
             if field.counter != NULL:
