@@ -102,7 +102,13 @@ def our_reports(path: Path, timed: Stopwatch) -> object:
     package, prices = _package(), []
     with timed:
         for m in package.read(path):
-            _: object = m.sender_comp_id, m.target_comp_id, m.msg_seq_num, m.sending_time, m.order_id
+            _: object = (
+                m.sender_comp_id,
+                m.target_comp_id,
+                m.msg_seq_num,
+                m.sending_time,
+                m.order_id,
+            )
             _ = m.cl_ord_id, m.exec_id, m.exec_type, m.ord_status, m.account, m.symbol, m.side
             _ = m.order_qty, m.ord_type, m.price, m.time_in_force, m.last_qty, m.leaves_qty
             _ = m.cum_qty, m.avg_px, m.transact_time
@@ -117,7 +123,17 @@ def their_reports(dictionary: Any, messages: Iterator[Any]) -> object:
     prices = []
     for message in messages:
         head, get = message.getHeader().getField, message.getField
-        _: object = head(49), head(56), head(34), head(52), get(37), get(11), get(17), get(150), get(39)
+        _: object = (
+            head(49),
+            head(56),
+            head(34),
+            head(52),
+            get(37),
+            get(11),
+            get(17),
+            get(150),
+            get(39),
+        )
         _ = get(1), get(55), get(54), get(38), get(40), get(44), get(59), get(32), get(151)
         _ = get(14), get(6), get(60)
         for number in range(1, message.groupCount(453) + 1):
