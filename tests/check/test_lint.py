@@ -194,3 +194,25 @@ def test_published_orchestra_files(shared):
         'lengthId="1"'
     )
     assert [f for f in check(folder / "OrchestraFIX44.xml") if f.severity != "notice"] == []
+
+
+@pytest.mark.parametrize(
+    ("kind", "field", "expected"),
+    [
+        ("tagvalue", "{type: text, id: 5001}", ["duplicate-id"]),
+        ("tagvalue", "{type: text, id: 5002}", []),
+        ("binary", "{type: u8, min: 256}", ["impossible-limits"]),
+        ("binary", "{type: u8, scale: 2, min: 2.55}", []),
+        ("binary", "{type: u8, max: -1}", ["impossible-limits"]),
+        ("binary", "{type: u16, scale: 2, max: 3, default: 301}", ["bad-constant"]),
+        ("binary", "{type: u16, scale: 2, max: 3, default: 300}", []),
+        ("binary", "{type: u8, max: 3, absent: 255, default: 255}", []),
+    ],
+)
+def test_a_field_that_contradicts_itself_or_another(tmp_path, kind, field, expected):
+    text = (
+        f"wirebook: 1\nencoding: {{kind: {kind}, type: text(2)}}\nmessages:\n"
+        "  One: {type: UA, fields: {Size: {type: u8, id: 5001}}}\n"
+        f"  Two: {{type: UB, fields: {{Other: {field}}}}}\n"
+    ).replace("tagvalue, type: text(2)", "tagvalue")
+    assert rules(check(write(tmp_path, text, "spec.yaml"))) == expected

@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 
 from wirebook.spec import Finding, Spec
+from wirebook.spec._walk import all_fields
 from wirebook.spec.flatten import Slot
 from wirebook.spec.model import Element, FieldRef, Group, GroupRef, Message, Presence
 
@@ -22,6 +23,7 @@ def fix_faults(spec: Spec) -> Iterator[Finding]:
     flattened = list(records(spec))
     entries = {id(record): slots for record, slots in flattened}
     yield from _type_faults(spec.messages)
+    yield from _shared_tags(spec.messages)
     for record, slots in flattened:
         yield from _length_faults(slots)
         if isinstance(record, Group):
@@ -49,6 +51,15 @@ def _type_faults(messages: Sequence[Message]) -> Iterator[Finding]:
         elif not message.type.startswith("U") and not _ASSIGNED_BY_FIX.fullmatch(message.type):
             text = f"{message.name} has the type {message.type!r}; one's own types start with U"
             yield found("custom-message-type", text, message.location)
+
+
+def _shared_tags(messages: Sequence[Message]) -> Iterator[Finding]:
+    """A YAML spec has no dictionary of fields, so its messages can disagree about a tag."""
+    names: dict[int, str] = {}
+    for field in all_fields(messages):
+        if field.id is not None and names.setdefault(field.id, field.name) != field.name:
+            text = f"{field.name} has tag {field.id}, as {names[field.id]} does"
+            yield found("duplicate-id", text, field.location)
 
 
 def _repeated_tags(

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from decimal import Decimal, InvalidOperation
 
 from wirebook.spec import Finding, Location, Spec
 from wirebook.spec._walk import all_members
@@ -15,11 +16,13 @@ from wirebook.spec.model import (
     FieldRef,
     Group,
     GroupRef,
+    Kind,
     Message,
     Presence,
     Rule,
     ValueType,
 )
+from wirebook.spec.values import integer_range
 
 from ._rules import found
 
@@ -86,16 +89,41 @@ def _member_faults(slot: Slot) -> Iterator[Finding]:
     if _is_unlisted(member):
         text = f"{member.value!r} is not a code of {member.field.type_name}"
         yield found("unlisted-constant", text, member.location)
+    if _is_beyond_limits(member):
+        text = f"the value {member.value} of {slot.name} is beyond its own limits"
+        yield found("bad-constant", text, member.location)
 
 
 def _impossible(type: ValueType) -> str | None:
+    held = integer_range(type) if type.kind is Kind.INT else None
+    least, most = (
+        (_scaled(held.start, type), _scaled(held.stop - 1, type)) if held else (None, None)
+    )
     for low, high, unit in (
         (type.minimum, type.maximum, ""),
+        (type.minimum, most, ""),
+        (least, type.maximum, ""),
         (type.min_length, type.max_length, " long"),
     ):
         if low is not None and high is not None and low > high:
             return f"at least {low} and at most {high}{unit}"
     return None
+
+
+def _scaled(wire: int | str, type: ValueType) -> Decimal:
+    return Decimal(f"{wire}E-{type.scale}" if type.scale else wire)
+
+
+def _is_beyond_limits(member: FieldRef) -> bool:
+    type, value = member.field.type, member.value
+    if value is None or type.kind not in (Kind.INT, Kind.DECIMAL) or value == str(type.null):
+        return False
+    try:
+        number = _scaled(value, type)
+        low, high = type.minimum, type.maximum
+        return (low is not None and number < low) or (high is not None and number > high)
+    except InvalidOperation:
+        return False  # the loader has reported it
 
 
 def _is_unlisted(member: FieldRef) -> bool:
