@@ -11,6 +11,7 @@ import zstandard
 from tests.cli import COMMAND, wirebook
 from tests.paths import EXAMPLES
 from wirebook.cli._main import COMMANDS
+from wirebook.feed import Input
 
 DAY = (EXAMPLES / "day.itch").read_bytes()
 
@@ -174,3 +175,23 @@ def test_formats_lists_the_path_and_registered_packages(tmp_path, monkeypatch):
     assert len(wirebook("decode", EXAMPLES / "acme.bin", "-f", "acme").json) == 9
     monkeypatch.setenv("WIREBOOK_PURE", "1")
     assert " native " not in wirebook("formats").out
+
+
+def test_text_with_no_good_row_gets_its_own_formats_error():
+    header, _, row, *_ = (EXAMPLES / "2024-01-02_1000_MBL.csv").read_text().splitlines(True)
+    spoilt = header + row.replace("1704205800000123", "1.70421E+15")
+    result = wirebook("decode", "-", stdin=spoilt.encode())
+    assert result.status == 1
+    assert "line 2" in result.err
+    assert "ServerTimestamp" in result.err
+    assert wirebook("decode", "-", stdin=header.encode()).status == 0
+    bad_side = b"!BOOKMAP_FORMAT_V1\nS,20180817,132604,0.5,1,ES,2,10,2\n"
+    assert "line 2" in wirebook("decode", "-", stdin=bad_side).err
+    assert "cannot tell the format" in wirebook("decode", "-", stdin=b"name,age\nAnn,7\n").err
+
+
+def test_a_capture_is_detected_when_its_header_comes_alone(monkeypatch):
+    capture = (EXAMPLES / "day.pcap").read_bytes()
+    chunks = [capture[:24], capture[24:]]
+    monkeypatch.setattr(Input, "_read", lambda self, source: iter(chunks))
+    assert wirebook("decode", "-").json[0]["message"] == "SystemEvent"

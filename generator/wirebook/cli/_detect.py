@@ -21,6 +21,7 @@ from ._options import InputOptions
 from ._output import UsageError
 
 _HEAD_BYTES = 1 << 16
+_FIRST_PACKETS_BYTES = 4096
 _TRIAL_MESSAGES = 100
 _CONTROL_BYTES = re.compile(rb"[\x00-\x08\x0e-\x1f]")
 
@@ -35,6 +36,8 @@ class Trial(NamedTuple):
 def detect(source: Input, options: InputOptions) -> tuple[ModuleType, str | None]:
     """The format, and the framing that fits."""
     captured = is_capture(source)  # which may start with other traffic
+    if captured:
+        source.peek(_FIRST_PACKETS_BYTES)  # a pipe gives the file's header before any packet
     head = source.peek(_HEAD_BYTES * 16 if captured else _HEAD_BYTES, wait=False)
     layouts = {name: _layout_in(folder) for name, folder in builtin_formats().items()}
     named = [name for name, layout in layouts.items() if _name_fits(source.name, layout)]
@@ -46,6 +49,10 @@ def detect(source: Input, options: InputOptions) -> tuple[ModuleType, str | None
     most = max((trial.known for trial in trials), default=0)
     best = {trial.name: trial.framing for trial in reversed(trials) if trial.known == most}
     best = best or dict.fromkeys(named, options.framing)
+    if not best and not captured:
+        texts = (n for n, layout in layouts.items() if layout["encoding"]["places"] == "line")
+        likely = [n for n in texts if _may_fit(head, layouts[n]) and _recognises(n, head, options)]
+        best = dict.fromkeys(likely if len(likely) == 1 else (), options.framing)
     best = {name: best[name] for name in named if name in best} or best
     if len(best) == 1:
         ((name, framing),) = best.items()
@@ -79,6 +86,19 @@ def _may_fit(head: bytes, layout: dict[str, Any]) -> bool:
     is_wide = start[:2] in (b"\xff\xfe", b"\xfe\xff") or start.count(0) * 2 + 1 >= len(start)
     is_text = not _CONTROL_BYTES.search(start)
     return is_wide or is_text == (layout["encoding"]["places"] == "line")
+
+
+def _recognises(name: str, head: bytes, options: InputOptions) -> bool:
+    """Whether a text format takes a header with no rows, or knows which message is at fault.
+
+    Its own error then says more than that the format is unknown.
+    """
+    format = load_format(name)
+    try:
+        messages = Feed(format, head, direction=options.direction).messages()
+        return not list(islice(messages, _TRIAL_MESSAGES))
+    except ValueError as error:
+        return isinstance(error, format.DecodeError) and error.message is not None
 
 
 def _trials(names: Iterable[str], head: bytes, options: InputOptions) -> Iterator[Trial]:
