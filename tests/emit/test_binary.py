@@ -77,3 +77,16 @@ def test_surplus_bytes_can_be_kept(package_from, either_path):
     assert (longer.price, longer.extra, plain.extra) == (7, b"ab", None)
     assert [violation.rule for violation in growing.validate(longer)] == ["unknown-field"]
     assert growing.encode(growing.from_dict(growing.to_dict(longer))) == b"T\0\7ab"
+
+
+def test_a_signed_count_is_never_negative(package_from, either_path):
+    venue = package_from("""
+        wirebook: 1
+        encoding: {kind: binary, type: char}
+        messages: {Rows: {type: R, fields: {rows: {count: i8, entry: Row, fields: {size: u8}}}}}
+    """)
+    with pytest.raises(venue.DecodeError, match="rows: expected a count of 0 or more, got -128"):
+        list(venue.read(b"R\x80" + bytes(128)))
+    assert venue.encode(venue.Rows(rows=[venue.Row(size=0)] * 127)) == b"R\x7f" + bytes(127)
+    with pytest.raises(venue.EncodeError, match="expected 0 to 127 entries, got 128"):
+        venue.encode(venue.Rows(rows=[venue.Row(size=0)] * 128))

@@ -69,6 +69,10 @@ def _entries(
         counter = field_at(group.entry["counter"])
         yield (span := _span(counter, data, at, counter.size or 1, order, f"{name} (count)"))
         at, count = span.end, span.value
+        if count < 0:
+            raise unreadable(
+                "out-of-range", f"expected a count of 0 or more, got {count}", field=name
+            )
     number = 0
     while at < len(data) if count is None else number < count:
         if max(number + 1, count or 0) > MAX_GROUP_ENTRIES:

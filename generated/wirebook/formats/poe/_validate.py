@@ -8,7 +8,7 @@ from typing import Any
 
 from ._base import MAX_GROUP_ENTRIES, Message, UnknownMessage, Violation, shown, unwritable
 from ._schema import Field, Member, Record, field_at, record_of
-from ._values import Problem, nonconformities, refusal
+from ._values import Problem, integer_range, nonconformities, refusal
 
 
 def validate(message: Message) -> list[Violation]:
@@ -74,8 +74,8 @@ def _problems(member: Member, value: Any, strict: bool) -> list[Problem]:
 
 def _count_problem(group: Field, count: int, strict: bool) -> Problem | None:
     low, high = 0, MAX_GROUP_ENTRIES
-    if "counter" in group.entry and (size := field_at(group.entry["counter"]).size):
-        high = min(high, 256**size - 1)
+    if "counter" in group.entry:
+        high = min(high, integer_range(field_at(group.entry["counter"]))[1])
     if strict:
         low = group.entry.get("min_entries", low)
         high = min(high, group.entry.get("max_entries", high))

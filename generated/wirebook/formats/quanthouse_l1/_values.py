@@ -6,6 +6,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 from decimal import Decimal
+from functools import cache
 from typing import Any, TypeAlias
 
 from ._base import shown
@@ -31,6 +32,7 @@ def is_modest(number: Decimal) -> bool:
     return isinstance(exponent, int) and max(number.adjusted(), -exponent) < MAX_DECIMAL_DIGITS
 
 
+@cache
 def integer_range(field: Field) -> tuple[int, int]:
     if field.size is None:
         return -(10**MAX_DECIMAL_DIGITS), 10**MAX_DECIMAL_DIGITS
@@ -42,6 +44,10 @@ def integer_range(field: Field) -> tuple[int, int]:
 
 def refusal(field: Field, value: object) -> Problem | None:
     """Why a value cannot be written, if it cannot."""
+    if type(value) is int and field.kind == "int" and value != field.null:  # the usual case
+        low, high = integer_range(field)
+        if low <= value <= high:
+            return None
     kinds = [field.kind, *field.also, *(["int"] if field.kind == "decimal" else [])]
     if not any(isinstance(value, _TYPES[kind]) for kind in kinds) or (
         isinstance(value, bool) and "bool" not in kinds

@@ -48,6 +48,7 @@ class Variable:
     width: int
     order: str
     reader: str | None  # turns text into its code
+    signed: bool
 
 
 class Helpers:
@@ -107,7 +108,8 @@ class Layout:
         reader = None
         if kind == "text" and attribute.enum_class:
             reader = self._code_reader(attribute)
-        self.pieces.append(Variable(kind, attribute, width, order or self._order, reader))
+        signed = kind == "group" and count is not None and count.signed
+        self.pieces.append(Variable(kind, attribute, width, order or self._order, reader, signed))
 
     def _code_reader(self, attribute: Attribute) -> str:
         kind = "Flag" if attribute.enum and attribute.enum.code_set.flags else "Code"
