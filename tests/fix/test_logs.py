@@ -33,6 +33,7 @@ LOGS = {
     "comments": log(before=b"# " + message("0") + b"\n  # 44=1|\n", after=b"\n"),
     "other lines": log(before=b"Connected to FIX.4.4:A->B\n", after=b"\n"),
     "a byte-order mark": b"\xef\xbb\xbf# " + message("0") + b"\n" + log(),
+    "UTF-16": log(b"|", after=b"\r\n").decode().encode("utf-16"),
     "no last delimiter": b"\n".join(each[:-1] for each in MESSAGES),
 }
 

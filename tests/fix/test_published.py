@@ -11,6 +11,7 @@ import pytest
 from tests.cli import wirebook
 from tests.fix.wire import fields, sealed
 from wirebook.emit import load_format
+from wirebook.native import ObjectSink
 from wirebook.sample import sample
 
 # Tags that Orchestra has in a group of these messages, and QuickFIX's FIX44.xml does not.
@@ -54,6 +55,17 @@ def test_the_johannesburg_messages_are_written_again(shared):
     assert len(ours) == 3000
     assert list(map(fields, ours)) == list(map(fields, theirs))
     assert all(each == sealed(each[each.index(b"35=") : -7], "FIXT.1.1") for each in ours)
+
+
+def test_the_native_core_takes_and_agrees_on_every_message_type(fix44):
+    messages = list(sample(fix44, 400, seed=5))
+    data = b"".join(map(fix44.encode, messages))
+    assert list(fix44.read(data)) == messages
+    hook = fix44.__wirebook__
+    objects = ObjectSink(hook.table)
+    assert objects.scan(data, 0, 999, (), 0, 0, 1)[:2] == (len(data), 400)
+    assert objects.take() == messages
+    assert hook.audit().scan(data, 0, 999, (), 0, 0, 1)[:2] == (len(data), 400)
 
 
 def test_simplefix_reads_the_same_tags(fix44):
