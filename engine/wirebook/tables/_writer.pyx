@@ -137,14 +137,16 @@ cdef class Writer(Observer):
             negative = parsed.tag == INT and parsed.number < 0
             size = 0 - parsed.bits if negative else parsed.bits
         fault = put_scaled(cells, self.count, negative, size, 0)
-        if fault:
-            with gil:
-                text = explain(fault, f"the id {'-' * negative}{size}", "its column")
-                raise Misfit(text, engine.message_index(), engine.message_place())
-        return 0
+        return _refuse_id(engine, fault, negative, size) if fault else 0
 
     cdef int put_marker(self, Engine engine, Cells* cells, int64_t marker) except -1 nogil:
         return self.put_value(engine, cells, self.markers[marker])
+
+
+cdef int _refuse_id(Engine engine, int fault, bint negative, uint64_t size) except -1 with gil:
+    """Apart, since a function that has a Python variable takes the GIL on every call."""
+    text = explain(fault, f"the id {'-' * negative}{size}", "its column")
+    raise Misfit(text, engine.message_index(), engine.message_place())
 
 
 cdef int reach(void** items, size_t* size, size_t item, size_t item_size) except -1 nogil:
