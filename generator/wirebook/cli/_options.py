@@ -7,12 +7,21 @@ from dataclasses import dataclass, fields
 from enum import StrEnum
 from typing import Annotated, Any
 
-from typer import Argument, Option
+from typer import Argument, BadParameter, Option
 
 
 class OnError(StrEnum):
     STOP = "stop"
     SKIP = "skip"
+
+
+def _known_encoding(kind: str | None) -> str | None:
+    if kind is not None:
+        from wirebook.spec.model import ENCODINGS
+
+        if kind not in ENCODINGS:
+            raise BadParameter(f"expected {', '.join(ENCODINGS)}")
+    return kind
 
 
 FileArgument = Annotated[
@@ -32,7 +41,13 @@ ReferenceOption = Annotated[
     Option("--reference", metavar="SPEC", help="A spec that this one builds on. May be repeated."),
 ]
 EncodingOption = Annotated[
-    str | None, Option("--encoding", metavar="KIND", help="Another encoding than the spec's own.")
+    str | None,
+    Option(
+        "--encoding",
+        metavar="KIND",
+        help="Another encoding than the spec's own.",
+        callback=_known_encoding,
+    ),
 ]
 FramingOption = Annotated[
     str | None, Option("--framing", metavar="NAME", help="Another framing than the spec's default.")
