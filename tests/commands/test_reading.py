@@ -11,6 +11,7 @@ import zstandard
 from tests.cli import COMMAND, wirebook
 from tests.paths import EXAMPLES
 from wirebook.cli._main import COMMANDS
+from wirebook.emit import load_format
 from wirebook.feed import Input
 
 DAY = (EXAMPLES / "day.itch").read_bytes()
@@ -195,3 +196,18 @@ def test_a_capture_is_detected_when_its_header_comes_alone(monkeypatch):
     chunks = [capture[:24], capture[24:]]
     monkeypatch.setattr(Input, "_read", lambda self, source: iter(chunks))
     assert wirebook("decode", "-").json[0]["message"] == "SystemEvent"
+
+
+def test_fix_is_told_that_it_needs_a_spec():
+    result = wirebook("decode", EXAMPLES / "fix-venue.log")
+    assert result.status == 1
+    assert "this looks like FIX; give -f" in result.err
+
+
+def test_pretty_gives_each_stray_fix_tag_a_line():
+    spec = EXAMPLES / "fix-venue.md"
+    venue = load_format(spec)
+    message = next(venue.read(EXAMPLES / "fix-venue.log"))
+    message.extra = [(9999, "stray")]
+    pretty = wirebook("decode", "-", "-f", spec, "--pretty", stdin=venue.encode(message)).out
+    assert "  (extra)\n    9999  stray\n" in pretty

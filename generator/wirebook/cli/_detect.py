@@ -23,6 +23,7 @@ from ._output import UsageError
 _HEAD_BYTES = 1 << 16
 _FIRST_PACKETS_BYTES = 4096
 _TRIAL_MESSAGES = 100
+_FIX_OPENING = re.compile(rb"8=FIXT?\.\d")
 _CONTROL_BYTES = re.compile(rb"[\x00-\x08\x0e-\x1f]")
 
 
@@ -61,6 +62,10 @@ def detect(source: Input, options: InputOptions) -> tuple[ModuleType, str | None
         raise UsageError(f"{source.name} could be {' or '.join(sorted(best))}; choose with -f")
     for _ in source if not head else ():
         pass  # a compressed stream that gave nothing says why
+    if _FIX_OPENING.search(head):
+        raise FeedError(
+            f"{source.name}: this looks like FIX; give -f its Orchestra file or QuickFIX dictionary"
+        )
     raise FeedError(
         f"{source.name}: cannot tell the format{'' if head else ' of an empty file'}; "
         f"give -f a spec, or one of {', '.join(layouts)}"

@@ -16,6 +16,7 @@ class PrettyPrinter:
     def __init__(self, layout: Json) -> None:
         self._layout = layout
         self._messages = {r["name"]: r for r in layout["records"] if r["use"] != "entry"}
+        self._secrets = {field["name"] for field in layout["fields"] if field.get("secret")}
 
     def lines(self, message: Json) -> Iterator[str]:
         """`message` is what `to_dict` gives."""
@@ -36,6 +37,12 @@ class PrettyPrinter:
                 for number, entry in enumerate(value):
                     yield f"{margin}  [{number}]"
                     yield from self._fields(entries, entry, margin + "    ")
+            elif name == "(extra)" and (tags := self._layout["encoding"].get("tags")):
+                yield f"{margin}{name}"
+                for tag, text in value:
+                    known = tags.get(str(tag))
+                    shown = "(hidden)" if known in self._secrets else text
+                    yield safe(f"{margin}  {f'{known} ({tag})' if known else tag}  {shown}")
             else:
                 yield f"{margin}{labels[name]:<{width}}  {safe(self._shown(field, value))}"
 
