@@ -114,3 +114,12 @@ def test_a_stream_goes_one_way(package_from, kind):
         venue.write(io.BytesIO(), [venue.Order(size=1), venue.Fill(price=2)])
     venue.write(out := io.BytesIO(), [venue.Fill(price=2)])
     assert list(venue.read(out.getvalue(), direction="down")) == [venue.Fill(price=2)]
+
+
+def test_one_title_is_passed_over_with_a_notice(venue):
+    notices, record = [], b'{"e": "ticker"}\n'
+    assert list(venue.read(b"\nMy file\n" + record, on_notice=notices.append)) == [venue.Ticker()]
+    assert [(notice.rule, notice.place) for notice in notices] == [("title", 2)]
+    for data in (b"My file\n", b"One\nTwo\n" + record, record + b"End\n", b"9.5}\n" + record):
+        with pytest.raises(venue.DecodeError):
+            list(venue.read(data))

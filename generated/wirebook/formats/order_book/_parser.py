@@ -3,11 +3,13 @@
 
 from __future__ import annotations
 
-from ._base import Message
+from ._base import Message, shown, unreadable
 from ._decode import read_line, routes
 from ._lines import LineParser, text_of
 from ._parsing import Sink, choose_direction
 from ._schema import LAYOUT
+
+_BRACKETS = frozenset("{}[]")  # a first line with none of these is no part of a record
 
 
 def decode(data: bytes | bytearray | memoryview | str, *, direction: str | None = None) -> Message:
@@ -19,12 +21,21 @@ def decode(data: bytes | bytearray | memoryview | str, *, direction: str | None 
 class Parser(LineParser):
     def prepare(self) -> None:
         super().prepare()
+        self._title = ""
         self._routes = routes((LAYOUT["directions"] or [None])[self.direction_number])
 
     def step(self, sink: Sink) -> bool:
         line = self.next_line()
         if line is None:
+            if self.ended and self._title and not self.index:
+                raise unreadable(
+                    "malformed", f"expected a JSON object, got only {shown(self._title)}"
+                )
             return False
-        if text := text_of(line).strip():
+        text = text_of(line).strip()
+        if text and not self.index and not self._title and _BRACKETS.isdisjoint(text):
+            self._title = text
+            self.notify("title", f"passed over the title {shown(text)}")
+        elif text:
             self.deliver(sink, read_line(text, self._routes))
         return True
