@@ -42,10 +42,12 @@ def test_real_packets(shared):
 
     alone = [read(pcap([udp(payload)])).messages for payload in payloads]
     assert [[itch50.to_dict(message)["fields"] for message in some] for some in alone] == wanted
-    # They are from different days, so together they are out of order; but none is lost.
-    together = fields(pcap(map(udp, payloads)))
-    assert len(together) == 227
-    assert sorted(map(str, together)) == sorted(str(each) for some in wanted for each in some)
+    assert fields(pcap(map(udp, payloads))) == [each for some in wanted for each in some]
+
+
+def test_only_another_flow_fills_a_hole_of_millions():
+    assert read(pcap([a(1), a(3_000_000), a(2)])).refs == [1, 3_000_000, 2]
+    assert read(pcap([a(1), b(1), a(3_000_000), b(2)])).refs == [1, 2, 3_000_000]
 
 
 def test_a_gap_is_reported_and_marks_books():

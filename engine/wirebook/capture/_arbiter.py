@@ -8,7 +8,7 @@ not found is a gap.
 from __future__ import annotations
 
 from collections.abc import Iterator
-from heapq import heappop, heappush
+from heapq import heapify, heappop, heappush
 from typing import NamedTuple
 
 from ._channels import MOST_RECENT, Channel, Copy, Line, Shape
@@ -19,6 +19,7 @@ from ._window import Window
 _MOST_LINES = 4096
 _SAMPLE_PACKETS = 64
 _PROVEN_COPIES = 16
+_MOST_OVERTAKEN = 1 << 20  # messages; no network reorders one flow by more
 
 
 class Part(NamedTuple):
@@ -96,6 +97,8 @@ class Arbiter:
 
     def _catch_up(self, channel: Channel, segment: Segment, sequence: int) -> Iterator[Part]:
         coming = channel.coming
+        if sequence - channel.expected > _MOST_OVERTAKEN:
+            self._leave_in_order(channel, segment, sequence)
         while channel.expected < sequence:
             is_due = bool(coming) and coming[0][0] <= channel.expected
             if not is_due and self._look_further(channel, segment):
@@ -109,6 +112,14 @@ class Arbiter:
             first, _, count, line, filler = heappop(coming)
             if first + count > channel.expected and line.channel is channel:
                 yield self._rest(channel, filler, first, count)
+
+    def _leave_in_order(self, channel: Channel, segment: Segment, sequence: int) -> None:
+        """Only another flow may fill so wide a hole. This one's packets keep their turn."""
+        while self._look_further(channel, segment):
+            pass
+        coming = channel.coming
+        coming[:] = [each for each in coming if each[0] >= sequence or each[3].flow != segment[3]]
+        heapify(coming)
 
     def _look_further(self, channel: Channel, current: Segment) -> bool:
         """Adds the channel's next packet in the window to `coming`. False if there is none."""
