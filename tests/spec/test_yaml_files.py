@@ -1,5 +1,7 @@
 """The YAML layer: text encodings, syntax, limits, and the schema for editors."""
 
+import gzip
+
 import jsonschema
 import pytest
 import yaml
@@ -14,6 +16,7 @@ POE = builtin_specs()["poe"].read_text()
 @pytest.mark.parametrize(
     "data",
     [
+        gzip.compress(POE.encode(), mtime=0),
         POE.encode("utf-8-sig"),
         POE.encode("utf-16"),
         POE.encode("utf-16-be"),
@@ -21,7 +24,7 @@ POE = builtin_specs()["poe"].read_text()
         POE.replace("\n", "\r").encode(),
         ("---\n" + POE.rstrip() + "\n...").encode(),
     ],
-    ids=["bom", "utf16", "utf16-unmarked", "crlf", "cr", "document-marks"],
+    ids=["gzip", "bom", "utf16", "utf16-unmarked", "crlf", "cr", "document-marks"],
 )
 def test_files_as_people_save_them(tmp_path, data):
     (tmp_path / "poe.yaml").write_bytes(data)

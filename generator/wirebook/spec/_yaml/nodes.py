@@ -6,7 +6,10 @@ run away. A node is a `Text`, a `Map`, an `Items` or a `Remove`.
 
 from __future__ import annotations
 
+import gzip
+import io
 import json
+import zlib
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -130,6 +133,10 @@ def _decoded(path: Path) -> str:
     try:
         with path.open("rb") as file:
             data = file.read(MAX_BYTES + 1)
+        if data.startswith(b"\x1f\x8b"):
+            data = gzip.GzipFile(fileobj=io.BytesIO(data)).read(MAX_BYTES + 1)
+    except (gzip.BadGzipFile, EOFError, zlib.error) as error:
+        raise _fatal("unreadable", f"damaged gzip data: {error}", Location(str(path))) from None
     except OSError as error:
         raise _fatal("unreadable", str(error.strerror), Location(str(path))) from None
     if len(data) > MAX_BYTES:
