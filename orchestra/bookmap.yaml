@@ -7,6 +7,7 @@ encoding:
   header: false
   type: char
   terminator: ";"
+  keeps_spelling: true
   opening: ["!BOOKMAP_FORMAT_V1", "!DO_NOT_UPDATE_AFTER_EXECUTION"]
 files: ["*bookmap*"]
 
@@ -20,7 +21,12 @@ components:
   Event:
     date: date
     time: {type: compact-time, doc: In UTC.}
-    subsecond: {type: decimal, min: 0, max: 0.99999999999999999999, doc: The fraction of a second.}
+    subsecond:
+      type: decimal
+      exponents: true
+      min: 0
+      max: 0.99999999999999999999
+      doc: The fraction of a second.
     order_id: identifier
   Stop:
     stop_price: MaybePrice

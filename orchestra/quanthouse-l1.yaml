@@ -104,6 +104,7 @@ messages:
       CorrectedValues: *tags
 
 book:
+  float_noise: true
   markers:
     Unquoted: 666666.666
     AtBest: 999999.999
@@ -121,14 +122,14 @@ book:
         trade: TradeID
         off_book: Flags_OffBookTrade
       - event: top
-        when: (exists BestBid_Price or exists BestBid_Quantity) and !(BestBid_NbOrders == ^EMPTY)
+        when: (exists BestBid_Price or exists BestBid_Quantity or exists BestBid_NbOrders) and !(BestBid_NbOrders == ^EMPTY)
         side: bid
         price: BestBid_Price
         quantity: BestBid_Quantity
         orders: BestBid_NbOrders
       - {event: top, when: BestBid_NbOrders == ^EMPTY, side: bid, quantity: 0}
       - event: top
-        when: (exists BestAsk_Price or exists BestAsk_Quantity) and !(BestAsk_NbOrders == ^EMPTY)
+        when: (exists BestAsk_Price or exists BestAsk_Quantity or exists BestAsk_NbOrders) and !(BestAsk_NbOrders == ^EMPTY)
         side: ask
         price: BestAsk_Price
         quantity: BestAsk_Quantity

@@ -50,9 +50,9 @@ codes:
 components:
   Book:
     Code: {type: u64, column: Code, doc: The instrument.}
-    LayerId: {type: Layer, column: LayerId}
+    LayerId: {type: Layer, column: LayerId, default: 0}
   Times:
-    ServerTimestamp: Timestamp
+    ServerTimestamp: {type: Timestamp, optional: true}
     MarketTimestamp: {type: Timestamp, optional: true}
   Tags:
     OtherValues: {tags: true, entry: Tag, fields: {Name: TagName, Value: text}}
@@ -83,8 +83,17 @@ messages:
     fields:
       book: Book
       times: Times
-      BidChangeIndicator: ChangeIndicator
-      AskChangeIndicator: ChangeIndicator
+      BidChangeIndicator:
+        type: ChangeIndicator
+        optional: true
+        rules:
+          name: bids-need-indicator
+          when: BidLimits > 0 or !exists AskChangeIndicator
+          presence: required
+      AskChangeIndicator:
+        type: ChangeIndicator
+        optional: true
+        rules: {name: asks-need-indicator, when: AskLimits > 0, presence: required}
       BidLimits: &limits
         entry: Limit
         fields: {Price: Price, Quantity: Quantity, NbOrders: {type: OrderCount, optional: true}}
@@ -100,6 +109,7 @@ messages:
 book:
   batches: book
   starts_incomplete: true
+  float_noise: true
   markers:
     Unquoted: 666666.666
     AtBest: 999999.999

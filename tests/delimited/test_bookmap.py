@@ -62,6 +62,42 @@ def test_a_line_keeps_its_form(line):
     assert bookmap.encode(bookmap.decode(line)) == line.encode()
 
 
+SPELLED = f"""\
+!BOOKMAP_FORMAT_V1
+S,{AT},a,X,1,,2
+S,{AT},b,X,true,nan,2840.0,false,2
+S,{AT},c,X,0,0.00012,NaN,0,2
+S,{AT},d,X,1,12345678.5,,,2
+S,{AT},e,X,1,1.5e1,2
+S,{AT},f,X,FALSE,15,2
+U,20180817,132604,1.0E-9,a,2837,2
+U,20180817,132604,0.000120000,a,2837.50,2
+U,20180817,132604,.5,a,+02837.5,2
+#.......
+""".encode()
+
+
+def test_every_spelling_is_written_back(either_path):
+    assert written(bookmap.read(SPELLED)) == SPELLED
+
+
+def test_a_changed_value_loses_its_spelling():
+    message = bookmap.decode(f"S,{AT},b,X,true,nan,1.5e1,,2")
+    assert message == bookmap.decode(f"S,{AT},b,X,1,,15,,2")
+    message.limit_price, message.is_bid = Decimal("7.5"), False
+    assert bookmap.encode(message) == f"S,{AT},b,X,0,7.5,1.5e1,,2".encode()
+
+
+def test_a_small_subsecond_is_printed_as_java_does():
+    line = b"C,20180817,132604,5.0E-4,a"
+    assert bookmap.encode(bookmap.from_dict(bookmap.to_dict(bookmap.decode(line)))) == line
+
+
+def test_a_semicolon_may_end_every_line(either_path):
+    lines = [line for line in EXAMPLE.splitlines() if not line.startswith(b"#")]
+    assert list(bookmap.read(b";\n".join(lines))) == list(bookmap.read(b"\n".join(lines)))
+
+
 def test_a_header_is_written_unless_the_messages_have_one(either_path):
     assert written(bookmap.read(EXAMPLE)) == EXAMPLE
     assert written(list(bookmap.read(EXAMPLE))[2:]) == EXAMPLE

@@ -46,6 +46,7 @@ VARIANTS = {
     "no last newline": CLEAN.rstrip(),
     "blank lines": b"\n" + CLEAN.replace(b"\n", b"\n\n  \n,,,\n"),
     "title": b"Depth for 2024, desk 7\nsep=,\n" + CLEAN,
+    "title with numbers": b"Report,2020,12,1\nDonn\xe9es\n" + CLEAN,
     "reordered": saved([row[::-1] for row in ROWS]),
     "empty extra column": saved([[*row, "" if n else "Notes"] for n, row in enumerate(ROWS)]),
     "lower case": saved([[title.lower() for title in ROWS[0]], *ROWS[1:]]),
@@ -110,7 +111,9 @@ def changed(column, cell, **dialect):
         (table([overlap([["1", 2, 3, 4]], [])]), "line 2.*BidLimits.*entry 1.*expected 3 values"),
         (table([overlap([["1"]], [])]), "line 2.*Quantity: a value is required"),
         (table([overlap([["1", 2]], [])]).replace(b"]", b""), r"line 2.*entries in \[\]"),
-        (table([{"Code": 1, "LayerId": 0}]), "line 2.*do not tell.*needs MaxVisibleDepth_Max"),
+        (saved([ROWS[0][:4], [1, 0, "", ""]]), "line 1.*the header has no column"),
+        (saved([ROWS[3], *ROWS]), "line 1.*expected a header"),
+        (CLEAN.replace(b"MaxVisibleDepth_", b"\xff"), "line 1.*UTF-8"),
         (CLEAN[:-20], "line 8.*cells"),
         (CLEAN.replace(b"_BidLimits", b"_Bids"), "line 3.*no column OverlapRefresh_BidLimits"),
         (CLEAN.replace(b"LayerId", b"LayrId"), "line 1.*is 'LayrId' meant for LayerId"),
@@ -178,7 +181,8 @@ def test_both_paths_agree_on_damaged_files_wherever_they_are_split(format, rando
 @pytest.mark.parametrize("format", SAMPLES)
 def test_ordinary_rows_do_not_reach_python(format):
     header, _, rows = SAMPLES[format].partition(b"\n")
-    rows = b"".join(row for row in rows.splitlines(keepends=True) if row[:1] not in b"!#")
+    unusual = re.compile(rb"^[!#]|NaN|E-")  # remarks, and spellings that must be remembered
+    rows = b"".join(row for row in rows.splitlines(keepends=True) if not unusual.search(row))
     parser, sink = format.__wirebook__.parser(), format.__wirebook__.collector()
     parser.push(header + b"\n" + rows * 50)
     with mock.patch.object(parser, "step", wraps=parser.step) as step:

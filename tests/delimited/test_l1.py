@@ -112,3 +112,9 @@ def test_a_row_is_one_message_even_with_false_in_the_other_s_flags(either_path):
 def test_a_message_that_no_reader_could_recognise_is_not_written():
     with pytest.raises(l1.EncodeError, match="read back"):
         l1.encode(l1.TradeEvent(code=7, server_timestamp=TIME))
+
+
+def test_float_noise_is_dropped(either_path):
+    quote = event(BestBid_Price="10.100000000000001", BestBid_Quantity=5, BestBid_NbOrders=2)
+    best = book_of(quote).best_bid
+    assert (best.price, best.quantity, best.orders) == (Decimal("10.1"), 5, 2)

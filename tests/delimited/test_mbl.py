@@ -182,3 +182,32 @@ def test_each_file_is_known_by_its_content_alone(kind):
     assert (
         wirebook("decode", "-", stdin=path.read_bytes()).json == wirebook("decode", path).json != []
     )
+
+
+def test_a_layer_times_and_an_untouched_side_may_be_left_out(either_path):
+    rows = [overlap(BIDS, ASKS), overlap([["10.25", 1, 1]], [], 0, None), delta(8, 0, 0, 9, 1)]
+    for row in rows:
+        row |= {name: None for name in row if name == "LayerId" or "Timestamp" in name}
+    filled = list({name: None for row in rows for name in row if row[name] is not None})
+    narrow = table([{name: row.get(name) for name in filled} for row in rows], filled)
+    for data in (table(rows), narrow):
+        books = replay(mbl, data)
+        assert (books["7"].layer, books.anomalies) == (0, {})
+        assert levels(books["7"]) == {"bids": [["10.25", 1, 1], BIDS[1]], "asks": [["10.3", 9, 1]]}
+
+
+def test_limits_without_an_indicator_are_not_guessed_at(either_path):
+    data = table([overlap(BIDS, ASKS), overlap([], [["11", 1, 1]], 0, None)])
+    books = replay(mbl, data)
+    assert (levels(books["7"])["asks"], books.anomalies) == (ASKS, {"bad_event": 1})
+    assert [each.field for each in mbl.validate(list(mbl.read(data))[1])] == ["AskChangeIndicator"]
+
+
+def test_float_noise_hides_neither_a_price_nor_a_marker(either_path):
+    data = table(
+        [overlap([["0.30000000000000004", 1, 1]], [["999999.98899999994", 2, 1], ["3400.5", 3, 1]])]
+    )
+    assert levels(replay(mbl, data)["7"]) == {
+        "bids": [["0.3", 1, 1]],
+        "asks": [["AtOpen", 2, 1], ["3400.5", 3, 1]],
+    }

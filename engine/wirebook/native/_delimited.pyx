@@ -9,7 +9,7 @@ from libc.stdint cimport uint8_t, uint64_t
 from libc.string cimport memchr, memcmp
 
 from wirebook.native._arena cimport Arena, arena_free, arena_need
-from wirebook.native._delimited_cells cimport Cell, read_cell
+from wirebook.native._delimited_cells cimport Cell, is_written_so, read_cell
 from wirebook.native._delimited_plans cimport Cells, describe_cells, mark
 from wirebook.native._record cimport (
     ABSENT, GROUP, GROUP_FIELD, MAX_MESSAGE, TEXT_FIELD, Record, Value, load_little, set_group,
@@ -88,6 +88,7 @@ cdef class DelimitedScanner(Scanner):
     cdef char terminator
     cdef bint stops[256]      # first bytes of lines that may be no row
     cdef bint has_header
+    cdef bint keeps_spelling  # only Python notes how a cell was spelled
     cdef Value first_title
     cdef int type_column      # or -1
     cdef int width            # of the widest form
@@ -103,6 +104,7 @@ cdef class DelimitedScanner(Scanner):
             if start:
                 self.stops[<uint8_t>start.encode()[0]] = True
         self.terminator = mark(self.table.encoding, "terminator", 0)
+        self.keeps_spelling = wanted is None and entry(self.table.encoding, "keeps_spelling", bool, False)
 
     def __dealloc__(self):
         arena_free(&self.shaped)
@@ -188,6 +190,8 @@ cdef class DelimitedScanner(Scanner):
         if form == NULL or not form.complete:
             return NULL
         cdef Record* record = self.fill(form)
+        if self.keeps_spelling and record != NULL and not self.is_usual(form, record):
+            record = NULL
         cursor.at = <const uint8_t*>newline + 1
         cursor.lines += 1
         return record
@@ -311,6 +315,20 @@ cdef class DelimitedScanner(Scanner):
         if needed or (has_tags and not self.read_tags(form, record)):
             return NULL
         return record
+
+    cdef bint is_usual(self, const Form* form, const Record* record) noexcept nogil:
+        """Whether writing the record's values surely gives this row."""
+        cdef const Cell* cells = (<Cells*>form.plan.own).each
+        cdef int i, slot
+        if self.span_count != form.width:
+            return False
+        for i in range(form.width):
+            slot = form.slots[i]
+            if slot < 0 or not is_written_so(
+                cells + slot, self.spans[i].data, self.spans[i].size, &record.values[slot]
+            ):
+                return False
+        return True
 
     cdef bint read_tags(self, const Form* form, Record* record) noexcept nogil:
         cdef const Tag* tag

@@ -154,3 +154,26 @@ cdef inline bint read_cell(const Cell* cell, const char* data, size_t size, Valu
     if value.tag == ABSENT:
         return not cell.needed
     return cell.member.presence != CONSTANT or same_value(value, &cell.member.constant)
+
+
+cdef inline bint is_written_so(const Cell* cell, const char* data, size_t size, const Value* value) noexcept nogil:
+    """Whether a cell that was read as `value` is surely the spelling that a writer would choose."""
+    cdef const Word* word = cell.words
+    cdef size_t i, whole = 0
+    if value.tag == ABSENT:
+        return False
+    if cell.field.kind == BOOL_FIELD:
+        while word.meaning.tag != value.tag or word.meaning.number != value.number:
+            word += 1
+        return word.text.size == size and memcmp(word.text.data, data, size) == 0
+    if cell.field.kind != DECIMAL_FIELD:
+        return True
+    for i in range(size):
+        if not (c'0' <= data[i] <= c'9' or (data[i] == c'.' and 0 < i < size - 1)):
+            return False
+    while whole < size and data[whole] != c'.':
+        whole += 1
+    # No leading zero, and not so small or large as to get an exponent.
+    if data[0] == c'0':
+        return whole == 1 and (size < 5 or memcmp(data, b"0.000", 5) != 0)
+    return whole < 8

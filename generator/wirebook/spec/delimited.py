@@ -73,6 +73,8 @@ def check_delimited(messages: Sequence[Message], encoding: Encoding, report: Rep
         report.error("no-messages", "no message is a row: each has a start", encoding.location)
     if not dialect.header:
         _check_type_place(messages, encoding, report)
+    elif dialect.keeps_spelling:
+        report.error("unsupported", "keeps_spelling needs header: false", encoding.location)
     if dialect.terminator == dialect.delimiter or dialect.delimiter in ".+-":
         text = f"{dialect.delimiter!r} cannot be the delimiter"
         report.error("bad-value", text, encoding.location)

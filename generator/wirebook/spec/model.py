@@ -313,6 +313,7 @@ class Dialect:
     comment: str | None = None  # lines that start so are passed over
     terminator: str | None = None  # may end a line, and is never written
     opening: tuple[str, ...] = ()  # lines that a written file starts with
+    keeps_spelling: bool = False  # numbers and flags are written back as they were read
     file_name: str | None = None  # what a file's name says, as in `{date}_{venue}.csv`
 
 

@@ -12,7 +12,7 @@ MAX_GROUP_ENTRIES = 65_535
 class Message:
     """The base of every message."""
 
-    __slots__ = ()
+    __slots__ = ("_spelling",)
 
 
 class Entry:

@@ -7,7 +7,7 @@ from typing import Any
 
 from ._base import MAX_MESSAGE_BYTES, Message, Violation, shown, unwritable
 from ._cells import Cell, cells_of
-from ._numbers import BadCell
+from ._numbers import BadCell, Habits
 from ._remarks import read_remark
 from ._rows import join
 from ._schema import Record
@@ -47,9 +47,27 @@ def row_line(row: list[str], name: str | None) -> bytes:
 
 
 def cells_in_order(record: Record, message: Message) -> list[str]:
-    """The cells of the shortest form that has a place for every value."""
+    """The cells of the shortest form that has a place for every value and every cell read."""
     cells = cells_of(record)
     values = [cell.member.get(message) for cell in cells]
     given = {slot for slot, value in enumerate(values) if value is not None}
+    spelling: dict[int, str] = getattr(message, "_spelling", {})
+    given.update(spelling)
     slots = next(form for form in record.entry["forms"] if given.issubset(form))
-    return [_written(cells[slot], values[slot], record) for slot in slots]
+    return [
+        (
+            spelling[slot]
+            if slot in spelling and _spells(cells[slot], spelling[slot], values[slot])
+            else _written(cells[slot], values[slot], record)
+        )
+        for slot in slots
+    ]
+
+
+def _spells(cell: Cell, text: str, value: Any) -> bool:
+    """Whether the text that was read can be written again. A spreadsheet's marks are not kept."""
+    if not text:
+        return value is None
+    if "," in text or (value is not None and cell.field.kind not in ("decimal", "bool")):
+        return False
+    return bool(cell.read(text, Habits()) == value)

@@ -90,6 +90,7 @@ class Form:
             error.message = self.record.name
             raise error
         assert isinstance(message, Message)
+        object.__setattr__(message, "_spelling", dict(zip(self.slots, row, strict=False)))
         return message
 
 

@@ -14,6 +14,7 @@ DELIMITER = ","
 DELIMITERS = tuple(dict.fromkeys((DELIMITER, ",", ";", "\t", "|")))  # as spreadsheets save it
 _TERMINATOR: str = ";"
 _COMMENT: str = ""
+_CONTROL = re.compile(r"[\x00-\x08\x0a-\x1f\x7f]")
 _QUOTED = re.compile(r'"((?:[^"]|"")*+)"')
 
 
@@ -63,11 +64,16 @@ def attempts(line: str) -> list[tuple[str, list[str]]]:
     return found
 
 
-def is_title(line: str) -> bool:
-    """Whether a line that is not understood is prose, and not damaged data."""
+def is_legible(line: str) -> bool:
+    """Whether a line is text, if only in some code page."""
+    return _CONTROL.search(line) is None
+
+
+def is_prose(line: str) -> bool:
+    """Whether a line that is not understood has too few numbers to be damaged data."""
     cells = max(([cell for cell in cut if cell] for _, cut in attempts(line)), key=len, default=[])
     numbers = sum(parse_decimal(cell) is not None for cell in cells)
-    return line.replace("\t", " ").isprintable() and (numbers < 2 or numbers * 3 < len(cells))
+    return numbers < 2 or numbers * 3 < len(cells)
 
 
 def is_comment(line: str) -> bool:

@@ -35,6 +35,8 @@ class PacketReader(Header):
         self.left = 0  # frames still to come in this packet
         self.repeats = 0  # how many of those have been seen before
         self.end: int | None = None  # its stream offset, if the header gives a size
+        self._first_repeat: int | None = None
+        self._has_told = False
         self._expected: dict[object, int] = {}
         codes = [self._code(field) for field in self.fields]
         self._unpack = struct.Struct("<>"[framing.order == "big"] + "".join(codes)).unpack_from
@@ -87,7 +89,16 @@ class PacketReader(Header):
             del self._expected[next(iter(self._expected))]
         self._expected[session] = max(expected, sequence + self.left)
         self.repeats = min(self.left, max(0, expected - sequence))
+        if self.repeats and self._first_repeat is None:
+            self._first_repeat = sequence
         return (expected, sequence - 1) if sequence > expected else None
+
+    def repeat_notice(self) -> str | None:
+        """What to say of repeats, once: they may be a new numbering and not copies."""
+        if self._first_repeat is None or self._has_told:
+            return None
+        self._has_told = True
+        return f"message {self._first_repeat} comes again; repeated numbers are dropped as copies"
 
 
 class PacketWriter(Header):

@@ -14,7 +14,7 @@ from ._base import DecodeError, Message, UnknownMessage, shown, unreadable
 from ._cells import Cell, cells_of, tag_name
 from ._forms import DISCRIMINATOR, TAG, UNUSED, Form, row_messages, type_in, type_slot
 from ._numbers import Habits
-from ._rows import attempts, join
+from ._rows import attempts, is_prose, join
 from ._schema import folded, record_at
 
 
@@ -91,16 +91,27 @@ class Columns:
                         f"columns {first + 1} and {column + 1} are both {shown(self.header[first])}"
                     )
                     raise unreadable("repeated-field", text)
+        for form in self.forms:  # a default would hide a misspelt column
+            for slot, cell in enumerate(form.cells):
+                has_default = cell.member.presence == "required" and cell.member.value is not None
+                if has_default and slot not in form.slots and (hint := self._hint(column_of(cell))):
+                    text = f"the header has no column {column_of(cell)}{hint}"
+                    raise unreadable("missing-field", text, form.record.name)
         if all(form.lacking for form in self.forms):
             form = min(self.forms, key=lambda form: len(form.lacking) - len(form.needed))
             names = [form.cells[slot].entry["columns"][0] for slot in form.lacking]
-            hints = [
-                f"; is {shown(close)} meant for {name}?"
-                for name in names
-                for close in get_close_matches(name, self.unknown, n=1, cutoff=0.8)
-            ]
-            text = f"the header has no column {', '.join(names)}{''.join(hints)}"
+            text = f"the header has no column {', '.join(names)}{''.join(map(self._hint, names))}"
             raise unreadable("missing-field", text, form.record.name)
+
+    def _hint(self, name: str) -> str:
+        strays = {folded(title): title for title in self.unknown}
+        close = get_close_matches(folded(name), strays, n=1, cutoff=0.8)
+        return "".join(f"; is {shown(strays[key])} meant for {name}?" for key in close)
+
+    def may_be_row(self, line: str) -> bool:
+        """Whether a line above the header is too like data to pass for a title."""
+        widths = [len(row) for mark, row in attempts(line) if mark == self.delimiter]
+        return not is_prose(line) and widths == [len(self.header)]
 
     def shape(self) -> tuple[object, ...]:
         forms = tuple(form.shape() for form in self.forms)

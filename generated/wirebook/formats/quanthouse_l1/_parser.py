@@ -8,7 +8,7 @@ from ._columns import Columns, columns_for
 from ._lines import LineParser, text_of
 from ._parsing import Collector, Sink
 from ._remarks import read_remark
-from ._rows import DELIMITERS, OpenQuote, is_comment, is_title, split
+from ._rows import DELIMITERS, OpenQuote, is_comment, is_legible, split
 from ._schema import LAYOUT
 
 MAX_TITLE_LINES = 20
@@ -56,21 +56,26 @@ class Parser(LineParser):
             return True
         if self._columns is None:
             try:
-                if not self._begin(line):
+                if not self._begin(line, raw):
                     return True
             except DecodeError:
                 self.at, self.line = start  # nothing after it could be read either
                 raise
         return self._row(text_of(raw), start, sink)
 
-    def _begin(self, line: str) -> bool:
+    def _begin(self, line: str, raw: bytes) -> bool:
         """Looks at a line from before the data. True if the data starts with it."""
         columns = columns_for(line, self.direction)
-        if columns is None and is_title(line) and len(self._titles) < MAX_TITLE_LINES:
+        may_be_title = is_legible(line)
+        if columns is None and may_be_title and len(self._titles) < MAX_TITLE_LINES:
             self._titles.append((self.start[1], line))
             return False
         if columns is None:
             self._titles.append((self.start[1], line))
+            raise self._unrecognised()
+        text_of(raw)  # only a title may be in a code page
+        if rows := [title for title in self._titles if columns.may_be_row(title[1])]:
+            self._titles = rows
             raise self._unrecognised()
         for number, title in self._titles:
             self.notify("title", f"line {number} is taken for a title: {shown(title)}")

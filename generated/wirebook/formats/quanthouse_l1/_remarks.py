@@ -20,6 +20,8 @@ def read_remark(line: str) -> Message | None:
     line = line.strip()
     if STARTS and line.startswith('"'):  # a spreadsheet has quoted it
         line = next((row[0] for _, row in attempts(line) if not any(row[1:])), line)
+    if (bare := line.rstrip("".join(DELIMITERS))) in LAYOUT["encoding"]["opening"]:
+        line = bare
     for start, number in STARTS:
         if line.startswith(start):
             return _remark(number, line[len(start) :])

@@ -14,4 +14,16 @@ def _condition_1(scope: _score.Scope) -> bool:
     return bool(_score.among(scope["DeltaAction"].value, 3, 4, 7, 8, 9, 10))
 
 
-CONDITIONS = [_condition_0, _condition_1]
+def _condition_2(scope: _score.Scope) -> bool:
+    """BidLimits > 0 or !exists AskChangeIndicator"""
+    return bool(
+        _score.compare(scope["BidLimits"].value, ">", 0) or (not scope["AskChangeIndicator"].exists)
+    )
+
+
+def _condition_3(scope: _score.Scope) -> bool:
+    """AskLimits > 0"""
+    return bool(_score.compare(scope["AskLimits"].value, ">", 0))
+
+
+CONDITIONS = [_condition_0, _condition_1, _condition_2, _condition_3]

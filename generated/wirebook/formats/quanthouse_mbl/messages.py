@@ -17,8 +17,8 @@ class DeltaRefresh(Message):
 
     code: int
     """The instrument."""
-    layer_id: _enums.Layer | int
-    server_timestamp: int
+    layer_id: _enums.Layer | int = _enums.Layer.OUTRIGHT
+    server_timestamp: int | None = None
     market_timestamp: int | None = None
     delta_action: _enums.DeltaAction | int
     level: int
@@ -33,14 +33,18 @@ class DeltaRefresh(Message):
     """Parts that the spec does not know."""
 
     @property
-    def server_timestamp_ns(self) -> int:
+    def server_timestamp_ns(self) -> int | None:
         """`server_timestamp` in nanoseconds."""
-        return self.server_timestamp * 1_000
+        return None if self.server_timestamp is None else self.server_timestamp * 1_000
 
     @property
-    def server_timestamp_datetime(self) -> _dt.datetime:
+    def server_timestamp_datetime(self) -> _dt.datetime | None:
         """`server_timestamp` in UTC, to the microsecond."""
-        return _times.since_epoch(self.server_timestamp * 1_000)
+        return (
+            None
+            if self.server_timestamp is None
+            else _times.since_epoch(self.server_timestamp * 1_000)
+        )
 
     @property
     def market_timestamp_ns(self) -> int | None:
@@ -63,14 +67,14 @@ class OverlapRefresh(Message):
 
     code: int
     """The instrument."""
-    layer_id: _enums.Layer | int
-    server_timestamp: int
+    layer_id: _enums.Layer | int = _enums.Layer.OUTRIGHT
+    server_timestamp: int | None = None
     market_timestamp: int | None = None
-    bid_change_indicator: int
+    bid_change_indicator: int | None = None
     """The first level to overwrite. If negative, that is -1 minus it, and the side ends with
     the list.
     """
-    ask_change_indicator: int
+    ask_change_indicator: int | None = None
     """The first level to overwrite. If negative, that is -1 minus it, and the side ends with
     the list.
     """
@@ -81,14 +85,18 @@ class OverlapRefresh(Message):
     """Parts that the spec does not know."""
 
     @property
-    def server_timestamp_ns(self) -> int:
+    def server_timestamp_ns(self) -> int | None:
         """`server_timestamp` in nanoseconds."""
-        return self.server_timestamp * 1_000
+        return None if self.server_timestamp is None else self.server_timestamp * 1_000
 
     @property
-    def server_timestamp_datetime(self) -> _dt.datetime:
+    def server_timestamp_datetime(self) -> _dt.datetime | None:
         """`server_timestamp` in UTC, to the microsecond."""
-        return _times.since_epoch(self.server_timestamp * 1_000)
+        return (
+            None
+            if self.server_timestamp is None
+            else _times.since_epoch(self.server_timestamp * 1_000)
+        )
 
     @property
     def market_timestamp_ns(self) -> int | None:
@@ -111,7 +119,7 @@ class MaxVisibleDepth(Message):
 
     code: int
     """The instrument."""
-    layer_id: _enums.Layer | int
+    layer_id: _enums.Layer | int = _enums.Layer.OUTRIGHT
     max_visible_depth: int
     """-1 lifts the limit."""
     extra: dict[str, str] | None = None

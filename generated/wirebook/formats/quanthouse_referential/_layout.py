@@ -7,7 +7,7 @@ LAYOUT_JSON = r"""
   "name": "quanthouse-referential",
   "title": "QuantHouse historical data, referential",
   "files": ["*_Referential.csv"],
-  "encoding": {"kind": "delimited", "places": "line", "byte_order": "big", "discriminator": null, "keeps_surplus": false, "preamble": [], "first": null, "delimiter": ",", "header": true, "comment": null, "terminator": null, "opening": [], "file_name": "{date}_{entitlement}_{type}.csv"},
+  "encoding": {"kind": "delimited", "places": "line", "byte_order": "big", "discriminator": null, "keeps_surplus": false, "preamble": [], "first": null, "delimiter": ",", "header": true, "comment": null, "terminator": null, "opening": [], "keeps_spelling": false, "file_name": "{date}_{entitlement}_{type}.csv"},
   "directions": [],
   "records": [
     {"name": "Instrument", "class": "Instrument", "use": "message", "members": [[0, "required"], [1, "optional"], [2, "optional"], [3, "optional"], [4, "optional"], [5, "optional"], [6, "optional"], [7, "optional"], [8, "optional"], [9, "optional"], [10, "required"]], "cells": [{"columns": ["Code"]}, {"columns": ["Symbol"]}, {"columns": ["Description"]}, {"columns": ["SecurityType"]}, {"columns": ["PriceCurrency"]}, {"identifier": true, "columns": ["FOSMarketId"]}, {"columns": ["CFICode"]}, {"identifier": true, "columns": ["LocalCodeStr"]}, {"columns": ["ISIN"]}, {"columns": ["PriceIncrement_dynamic_TableId"]}, {"tags": true, "columns": [""]}]},

@@ -126,6 +126,7 @@ def _with_stated_encoding(spec: Spec, node: Map, members: Members, report: Repor
             comment=node.text("comment"),
             terminator=node.text("terminator"),
             opening=node.texts("opening"),
+            keeps_spelling=node.flag("keeps_spelling"),
             file_name=node.text("file_name"),
         ),
         location=node.at("discriminator"),

@@ -208,6 +208,7 @@ ENCODING = Record(
         "comment": Key(LINE, "Delimited: lines that start so are passed over."),
         "terminator": Key(MARK, "Delimited: may end a line, and is never written."),
         "opening": Key(Many(LINE), "Delimited: lines that a written file starts with."),
+        "keeps_spelling": Key(FLAG, "Delimited: write numbers and flags as they were read."),
         "file_name": Key(LINE, "Delimited: what a file's name says, as in {date}_{venue}.csv."),
     },
     shorthand="kind",
