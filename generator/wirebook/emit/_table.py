@@ -86,8 +86,16 @@ class TableBuilder:
             "records": [self._record(record) for record in plan.records],
             "framings": [self._framing(framing) for framing in spec.framings],
             "fields": self._fields,
-            "book": book_table(spec),
+            "book": self._book(),
         }
+
+    def _book(self) -> Json | None:
+        """Its messages go by their records' names, which include the scenario."""
+        book = book_table(self.plan.spec)
+        names = {(r.source.name, r.source.scenario): r.name for r in self.plan.messages}
+        for mapped in book["messages"] if book else ():
+            mapped["message"] = names[mapped["message"], mapped.get("scenario", BASE_SCENARIO)]
+        return book
 
     def finish(self) -> Json:
         """Lists the code sets last, because adding a field may add one."""
