@@ -2,6 +2,8 @@ from decimal import Decimal
 
 import pytest
 
+from wirebook.sample import sample
+
 SPEC = """
 wirebook: 1
 encoding: {kind: jsonl, type: text}
@@ -51,3 +53,32 @@ def test_conditional_rules(package_from, fields, expected):
     format = package_from(SPEC)
     message = format.from_dict({"message": "Order", "fields": fields})
     assert [(v.rule, v.field) for v in format.validate(message)] == expected
+
+
+def test_a_code_of_a_scaled_field_equals_its_value(package_from):
+    venue = package_from("""
+        wirebook: 1
+        encoding: binary
+        codes: {Price: {type: u32, scale: 4, open: true, values: {2147483647: Market}}}
+        messages:
+          Order:
+            fields:
+              price: Price
+              size: {type: u8, rules: [{name: Small, when: price == ^Market, max: 5}]}
+    """)
+    assert [v.rule for v in venue.validate(venue.Order(price=0x7FFFFFFF, size=9))] == ["Small"]
+    assert venue.validate(venue.Order(price=1, size=9)) == []
+
+
+def test_in_binary_a_blank_leaves_a_forbidden_field_out(package_from):
+    venue = package_from("""
+        wirebook: 1
+        encoding: binary
+        messages:
+          Order:
+            fields:
+              firm: {type: text(4), rules: [{name: Unnamed, when: "true", presence: forbidden}]}
+    """)
+    assert venue.validate(venue.decode(b"    ")) == []
+    assert [v.rule for v in venue.validate(venue.decode(b"ACME"))] == ["Unnamed"]
+    assert [order.firm for order in sample(venue, 3)] == [""] * 3

@@ -3,9 +3,10 @@
 import pytest
 
 from tests.cli import wirebook
-from tests.documents.writing import ORDER_FIELDS, repository, write
+from tests.documents.writing import ORDER_FIELDS, message, repository, write
 from wirebook.check import check
 from wirebook.emit import load_format
+from wirebook.sample import sample
 
 MESSAGES = """<messages>
 <message id="1" name="Order" msgType="D"><structure>
@@ -72,3 +73,20 @@ def test_a_sample_says_which_scenario_it_could_not_reach(tmp_path):
     sample = wirebook("sample", "-f", spec, "-n", 9)
     assert (sample.status, sample.err) == (0, "warning: the sample leaves out Order_Limit\n")
     assert wirebook("sample", "-f", spec, "--invalid").status == 0
+
+
+def test_a_book_mapping_holds_in_every_scenario(spec):
+    step = "{event: set_level, side: bid, price: Price, quantity: 7}"
+    text = f"wirebook: 1\nextends: spec.xml\nbook: {{messages: {{Order: {step}}}}}\n"
+    lines = b'{"MsgType": "D", "OrdType": "2", "Price": 5}\n'
+    lines += b'{"MsgType": "D", "OrdType": "1", "Price": 4, "OrderQty": 1}\n'
+    format = write(spec.parent, text, "venue.yaml")
+    (result,) = wirebook("book", "-", "-f", format, "--json", stdin=lines).json
+    assert [level["price"] for level in result["books"][0]["bids"]] == ["5", "4"]
+
+
+def test_a_forbidden_member_is_blank_in_binary(tmp_path):
+    write(tmp_path, repository(ORDER_FIELDS + message('<fieldRef id="44" presence="forbidden"/>')))
+    venue = load_format(write(tmp_path, BINARY, "venue.yaml"))
+    assert [order.price for order in sample(venue, 2)] == [0, 0]
+    assert [v.rule for v in venue.validate(venue.Order(price=1))] == ["forbidden-field"]

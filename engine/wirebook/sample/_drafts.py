@@ -45,16 +45,16 @@ class Drafts:
 
     def _members_of(self, cls: str) -> list[tuple[Json, str]]:
         (record,) = (record for record in self.layout["records"] if record["class"] == cls)
-        encoding = self.layout["encoding"]
         fields = [(self.layout["fields"][member[0]], member[1]) for member in record["members"]]
         return [
-            (
-                field,
-                "required" if encoding["kind"] == "binary" and "null" not in field else presence,
-            )
+            (field, "required" if self._is_fixed(field) and presence != "forbidden" else presence)
             for field, presence in fields
             if presence != "constant"
         ]
+
+    def _is_fixed(self, field: Json) -> bool:
+        """Whether it is on the wire in any case, so that only a blank can leave it out."""
+        return self.layout["encoding"]["kind"] == "binary" and "null" not in field
 
     def entries_of(self, group: Json) -> Json:
         record: Json = self.layout["records"][group["record"]]
@@ -88,6 +88,8 @@ class Drafts:
             )
             if presence != "forbidden" and (wanted or self.random.random() < chance):
                 draft[field["name"]] = self.value(field, density)
+            elif self._is_fixed(field):
+                draft[field["name"]] = _blank(field)
         return draft
 
     def value(self, field: Json, density: float | None = None) -> Any:
@@ -160,6 +162,8 @@ class Drafts:
                 continue
             if name in draft and presence != "required" and self.random.random() < 0.7:
                 del draft[name]
+            elif self._is_fixed(field) and self.random.random() < 0.3:
+                draft[name] = _blank(field)
             else:
                 draft[name] = self.value(field)
 
@@ -173,3 +177,8 @@ class Drafts:
 
 def _route(record: Json) -> tuple[object, object]:
     return record.get("type"), record.get("direction")
+
+
+def _blank(field: Json) -> Any:
+    blanks = {"int": 0, "bool": False, "text": "", "bytes": "00" * field.get("size", 0)}
+    return blanks.get(field["kind"], [])

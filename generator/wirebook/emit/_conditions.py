@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from decimal import Decimal
 
 from wirebook.spec import expressions as score
-from wirebook.spec.model import Field
+from wirebook.spec.model import Field, ValueType
 
 from ._naming import literal
-from ._plan import Plan, RecordPlan
+from ._plan import Plan, RecordPlan, Value
 
 _COMPARISONS = {"==", "!=", "<", "<=", ">", ">="}
 
@@ -98,9 +99,16 @@ class Conditions:
         if field and field.code_set:
             for code in self._plan.enum_for(field.code_set).codes:
                 if code.name == name:
-                    return literal(code.value)
+                    return literal(_as_compared(code.value, field.type))
         raise Unenforceable(f"^{name} is not a code of the field that it is compared with")
 
     def _field(self, node: score.Expression | None) -> Field | None:
         found = self._attributes.get(node.steps[-1].name) if isinstance(node, score.Path) else None
         return found.field if found and not found.entry else None
+
+
+def _as_compared(wire: Value, type: ValueType) -> Value:
+    """A condition sees fixed point as its decimal value, and a time in nanoseconds."""
+    if isinstance(wire, int) and type.scale:
+        return Decimal(f"{wire}E-{type.scale}")
+    return wire * type.clock.unit if isinstance(wire, int) and type.clock else wire

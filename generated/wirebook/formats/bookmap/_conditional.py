@@ -73,7 +73,8 @@ def _broken(
     for member in present:
         value = member.get(instance)
         if presence == "forbidden":
-            yield member, Violation(name, "it must be left out", reason=2)
+            if not member.is_blank(value):
+                yield member, Violation(name, "it must be left out", reason=2)
         elif presence == "constant" and not compare(value, "==", rule.get("value")):
             yield member, Violation(name, f"expected {shown(rule.get('value'))}", reason=5)
         elif member.field.kind != "group" and not refusal(member.field, value):

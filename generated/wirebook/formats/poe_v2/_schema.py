@@ -88,6 +88,12 @@ class Member(NamedTuple):
     def nullable(self) -> bool:
         return self.field.null is not None if FIXED_LAYOUT else self.presence != "required"
 
+    def is_blank(self, value: Any) -> bool:
+        """In a fixed layout, what cannot be absent is left out by leaving it zero or empty."""
+        if not FIXED_LAYOUT or self.nullable:
+            return False
+        return not any(value) if isinstance(value, bytes) else not value
+
     def get(self, instance: object) -> Any:
         if self.presence == "constant":
             return self.value

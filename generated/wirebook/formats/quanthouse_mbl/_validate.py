@@ -72,7 +72,7 @@ def _problems(member: Member, value: Any, strict: bool) -> list[Problem]:
     if not strict or member.presence == "ignored":
         return []
     if member.presence == "forbidden":
-        return [("forbidden-field", "it must be left out")]
+        return [] if member.is_blank(value) else [("forbidden-field", "it must be left out")]
     return [] if member.field.kind == "group" else list(nonconformities(member.field, value))
 
 
