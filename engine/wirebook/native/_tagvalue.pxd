@@ -2,6 +2,7 @@ from libc.stdint cimport int64_t, uint64_t
 
 from wirebook.native._record cimport Record, Value
 from wirebook.native._scanner cimport Plan, Scanner
+from wirebook.native._tagvalue_bytes cimport Reader
 
 # The message, or an open group.
 cdef struct Level:
@@ -10,14 +11,6 @@ cdef struct Level:
     Value* group
     uint64_t awaited  # entries still to come
     int latest        # the last slot that was set
-
-cdef struct Reader:
-    const char* at
-    const char* end
-    char delimiter    # its first byte
-    int width
-    int64_t fields
-    int64_t lines
 
 # One field of the latest message, in wire order.
 cdef struct Mark:

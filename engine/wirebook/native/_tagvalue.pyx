@@ -8,21 +8,22 @@ The shape `("strict",)` also declines tags that are out of order.
 
 cimport cython
 from libc.stdint cimport int64_t, uint8_t, uint64_t
-from libc.string cimport memchr, memcmp
+from libc.string cimport memchr
 
 from wirebook.native._arena cimport arena_need
 from wirebook.native._record cimport (
     ABSENT, BOOL_FIELD, BYTES_FIELD, CONSTANT, DECIMAL_FIELD, GROUP_FIELD, INT_FIELD,
-    MAX_DEPTH, MAX_MESSAGE, TEXT_FIELD, Field, Member, Record, Value, load_little, same_value,
+    MAX_DEPTH, MAX_MESSAGE, TEXT_FIELD, Field, Member, Record, Value, same_value,
     set_bool, set_bytes, set_group, set_text,
 )
 from wirebook.native._scanner cimport Cursor, Plan, Scanner, blank_record, plan_for
 from wirebook.native._table cimport bounded, entry, keep_text
-from wirebook.native._text cimport count_lines, parse_decimal, parse_int, parse_unsigned
+from wirebook.native._tagvalue_bytes cimport (
+    SOH, Reader, at_delimiter, byte_sum, is_digit, read_data, read_tag, read_text, skip, skip_gap,
+)
+from wirebook.native._text cimport parse_decimal, parse_int, parse_unsigned
 
 cdef enum:
-    SOH = 1
-    LONGEST_GAP = 65536
     LONGEST_INTEGER = 40
     MOST_MARKS = 32768
 
@@ -37,82 +38,6 @@ cdef struct Tags:
     size_t mask
     int body_start
     int body_end
-
-
-cdef inline bint _is_digit(char byte) noexcept nogil:
-    return <uint8_t>(byte - 48) <= 9
-
-
-cdef inline bint _skip(Reader* reader, const char* text, size_t size) noexcept nogil:
-    if <size_t>(reader.end - reader.at) < size or memcmp(reader.at, text, size) != 0:
-        return False
-    reader.at += size
-    return True
-
-
-cdef inline bint _at_delimiter(const Reader* reader, const char* at) noexcept nogil:
-    if reader.end - at < reader.width or at[0] != reader.delimiter:
-        return False
-    return reader.width == 1 or at[1] == c'A'
-
-
-cdef inline int64_t _read_tag(Reader* reader) noexcept nogil:
-    """A positive number with no zero in front, and `=`. Otherwise 0."""
-    cdef const char* at = reader.at
-    cdef const char* stop = at + 10 if reader.end - at > 10 else reader.end
-    cdef int64_t tag = 0
-    while at < stop and _is_digit(at[0]):
-        tag = tag * 10 + at[0] - 48
-        at += 1
-    if at == stop or at[0] != c'=' or reader.at[0] == c'0':
-        return 0
-    reader.at = at + 1
-    return tag
-
-
-cdef inline const char* _next_stop(const char* at, const char* end, uint8_t delimiter) noexcept nogil:
-    """The first byte that is the delimiter or is below 14, or `end`. It tests 8 bytes at a time."""
-    cdef uint64_t word, other, found, ones = 0x0101010101010101ULL
-    while end - at >= 8:
-        word = load_little(at)
-        other = word ^ (ones * delimiter)
-        found = ((word - ones * 14) & ~word | (other - ones) & ~other) & (ones << 7)
-        if found:
-            return at + (((found & (0 - found)) >> 7) * 0x0001020304050607ULL >> 56)
-        at += 8
-    while at < end and <uint8_t>at[0] > 13 and <uint8_t>at[0] != delimiter:
-        at += 1
-    return at
-
-
-cdef inline bint _read_text(Reader* reader, Value* text) noexcept nogil:
-    """A value that is not empty and has no line break, and its delimiter."""
-    cdef const char* at = reader.at
-    while True:
-        at = _next_stop(at, reader.end, reader.delimiter)
-        if _at_delimiter(reader, at):
-            break
-        if at == reader.end or at[0] == SOH or at[0] == 10 or at[0] == 13:
-            return False
-        at += 1
-    set_text(text, reader.at, at - reader.at)
-    reader.at = at + reader.width
-    reader.fields += 1
-    return text.size > 0
-
-
-cdef inline bint _read_data(Reader* reader, uint64_t size, Value* text) noexcept nogil:
-    if size == 0 or size >= <uint64_t>(reader.end - reader.at):
-        return False
-    if not _at_delimiter(reader, reader.at + size):
-        return False
-    if reader.delimiter != SOH and memchr(reader.at, reader.delimiter, size) != NULL:
-        return False  # it may stand for SOH
-    set_text(text, reader.at, size)
-    reader.lines += count_lines(reader.at, size)
-    reader.at += size + reader.width
-    reader.fields += 1
-    return True
 
 
 cdef inline bint _convert(const Field* field, const Value* text, Value* value) noexcept nogil:
@@ -147,44 +72,6 @@ cdef inline bint _starts_with(const Plan* plan, int64_t tag) noexcept nogil:
 cdef inline int _section(const Plan* plan, int slot) noexcept nogil:
     cdef const Tags* tags = <Tags*>plan.own
     return (slot >= tags.body_start) + (slot >= tags.body_end)
-
-
-cdef bint _skip_gap(Reader* reader) noexcept nogil:
-    """Moves to the first `=` after a digit, outside comments; that digit must start a message."""
-    cdef const char* at = reader.at
-    cdef const char* first = at
-    cdef const char* end = at + <int>LONGEST_GAP if reader.end - at > LONGEST_GAP else reader.end
-    cdef bint is_blank = True, is_comment = False
-    while at < end:
-        if at[0] == 10 or at[0] == 13:
-            reader.lines += at[0] == 10
-            is_blank, is_comment = True, False
-        elif is_comment:
-            pass
-        elif at[0] == c'=' and at > first and _is_digit(at[-1]):
-            reader.at = at - 1
-            return True
-        elif is_blank and <uint8_t>at[0] == 0xEF:
-            return False  # perhaps a byte-order mark in front of a comment
-        elif at[0] != c' ' and at[0] != 9:
-            is_comment, is_blank = is_blank and at[0] == c'#', False
-        at += 1
-    return False
-
-
-cdef inline unsigned int _sum(const char* data, size_t size) noexcept nogil:
-    """Modulo 256. Alternate bytes add up in four 16-bit lanes, which are cut back before they carry."""
-    cdef uint64_t lanes = 0, word, low_bytes = 0x00FF00FF00FF00FFULL
-    cdef size_t at = 0
-    while at + 8 <= size:
-        word = load_little(data + at)
-        lanes = (lanes + (word & low_bytes) + (word >> 8 & low_bytes)) & low_bytes
-        at += 8
-    cdef unsigned int total = (lanes * 0x0001000100010001ULL) >> 48
-    while at < size:
-        total += <uint8_t>data[at]
-        at += 1
-    return total & 255
 
 
 @cython.final
@@ -232,7 +119,7 @@ cdef class TagValueScanner(Scanner):
         cdef Record* record
         self.mark_count = 0
         if self.framed:
-            if not _skip_gap(&reader):
+            if not skip_gap(&reader):
                 return NULL
         else:
             while reader.at < reader.end and (reader.at[0] == 10 or reader.at[0] == 13):
@@ -251,12 +138,12 @@ cdef class TagValueScanner(Scanner):
         cdef const char* start = reader.at
         cdef Value begin_string, text
         cdef uint64_t size, check_sum
-        if not self.read_begin_string(reader, &begin_string) or not _skip(reader, "9=", 2):
+        if not self.read_begin_string(reader, &begin_string) or not skip(reader, "9=", 2):
             return NULL
-        if not _read_text(reader, &text) or not parse_unsigned(text.data, text.size, &size):
+        if not read_text(reader, &text) or not parse_unsigned(text.data, text.size, &size):
             return NULL
         cdef Reader body = reader[0]
-        if not _skip(&body, "35=", 3) or not _read_text(&body, &text):
+        if not skip(&body, "35=", 3) or not read_text(&body, &text):
             return NULL
         cdef Plan* plan = self.plan_of_type(&text)
         if plan == NULL or not _starts_with(plan, 8):
@@ -273,10 +160,10 @@ cdef class TagValueScanner(Scanner):
         cdef int surplus = reader.delimiter + (c'A' if reader.width == 2 else 0) - SOH
         if reader.end - reader.at < 4 or not parse_unsigned(reader.at, 3, &check_sum):
             return NULL
-        if check_sum != <uint8_t>(_sum(start, end - start) - reader.fields * surplus):
+        if check_sum != <uint8_t>(byte_sum(start, end - start) - reader.fields * surplus):
             return NULL
         reader.at += 3
-        if _at_delimiter(reader, reader.at):
+        if at_delimiter(reader, reader.at):
             reader.at += reader.width
         elif reader.at[0] != 10 and reader.at[0] != 13:
             return NULL
@@ -284,27 +171,27 @@ cdef class TagValueScanner(Scanner):
 
     cdef bint read_begin_string(self, Reader* reader, Value* value) noexcept nogil:
         """Learns the delimiter from what follows it."""
-        if not _skip(reader, "8=", 2):
+        if not skip(reader, "8=", 2):
             return False
         cdef const char* start = reader.at
         if self.begin_string.tag != ABSENT:
-            if not _skip(reader, self.begin_string.data, self.begin_string.size):
+            if not skip(reader, self.begin_string.data, self.begin_string.size):
                 return False
-        elif _skip(reader, "FIX", 3):
+        elif skip(reader, "FIX", 3):
             while reader.at < reader.end and reader.at - start < 20 and (
-                _is_digit(reader.at[0]) or reader.at[0] == c'.' or c'A' <= reader.at[0] <= c'Z'
+                is_digit(reader.at[0]) or reader.at[0] == c'.' or c'A' <= reader.at[0] <= c'Z'
             ):
                 reader.at += 1
         else:
             return False
         set_text(value, start, reader.at - start)
         reader.fields = 1
-        if _skip(reader, "|", 1):
+        if skip(reader, "|", 1):
             reader.delimiter = c'|'
-        elif _skip(reader, "^A", 2):
+        elif skip(reader, "^A", 2):
             reader.delimiter, reader.width = c'^', 2
         else:
-            return _skip(reader, "\x01", 1)
+            return skip(reader, "\x01", 1)
         return True
 
     cdef Record* read_line(self, Reader* reader) noexcept nogil:
@@ -317,8 +204,8 @@ cdef class TagValueScanner(Scanner):
         reader.end = end - (end[-1] == 13)  # the line is not empty
         cdef Reader ahead = reader[0]
         while tag != self.type_tag:
-            tag = _read_tag(&ahead)
-            if tag == 0 or not _read_text(&ahead, &text):
+            tag = read_tag(&ahead)
+            if tag == 0 or not read_text(&ahead, &text):
                 return NULL
         cdef Plan* plan = self.plan_of_type(&text)
         if plan == NULL or not _starts_with(plan, tag):
@@ -348,10 +235,10 @@ cdef class TagValueScanner(Scanner):
         cdef bint is_data
         levels[0] = Level(plan, &plan.root, NULL, 0, 0)
         while self.framed or reader.at < reader.end:
-            tag = _read_tag(reader)
+            tag = read_tag(reader)
             if tag == 10 and self.framed:
                 break
-            if tag == 0 or not _read_text(reader, &text):
+            if tag == 0 or not read_text(reader, &text):
                 return False
             is_data = False
             level = _owner(levels, top, tag, &cell)
@@ -364,11 +251,11 @@ cdef class TagValueScanner(Scanner):
                     continue
                 if not parse_unsigned(text.data, text.size, &size):
                     return False
-                length_tag, tag = tag, _read_tag(reader)
+                length_tag, tag = tag, read_tag(reader)
                 if not self.is_paired(length_tag, tag):
                     return False
                 level = _owner(levels, top, tag, &cell)
-                if level == NULL or not _read_data(reader, size, &text):
+                if level == NULL or not read_data(reader, size, &text):
                     return False
                 is_data = True
             if is_data != cell.is_data:
