@@ -2,6 +2,7 @@
 
 import os
 from contextlib import contextmanager
+from enum import Enum
 from itertools import pairwise
 
 from wirebook.native import EventSink, MappingError
@@ -26,9 +27,9 @@ def exactly(value):
     """Equality is too lax: an enum member equals its value, and 1.0 equals 1.00."""
     if isinstance(value, list):
         return [exactly(item) for item in value]
-    if isinstance(value, type) or not hasattr(value, "__match_args__") or isinstance(value, tuple):
+    names = getattr(value, "__dataclass_fields__", getattr(value, "__dict__", None))
+    if names is None or isinstance(value, Enum):
         return type(value).__name__, repr(value)
-    names = getattr(value, "__dataclass_fields__", None) or vars(value)
     held = {name: getattr(value, name) for name in names}
     return type(value).__name__, {name: exactly(v) for name, v in held.items() if v is not None}
 

@@ -248,7 +248,9 @@ def test_a_message_that_is_still_held_is_never_filled_again(binary):
     sink = ObjectSink(binary.__wirebook__.table)
 
     def moves(first):
-        data = b"".join(frame(binary, 6, "Q5sQH", n, bytes(5), 7, 1) for n in range(first, first + 4))
+        data = b"".join(
+            frame(binary, 6, "Q5sQH", n, bytes(5), 7, 1) for n in range(first, first + 4)
+        )
         sink.scan(data, 0, 9, (0, 0), 0, 0, 1)
         return sink.take()
 

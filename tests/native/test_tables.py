@@ -202,8 +202,13 @@ def test_a_mutated_table_is_refused_or_harmless(binary, packed, random):
 def test_remembered_text_lasts_to_the_end_of_its_message():
     layout = copy.deepcopy(table(["variable", "v"], kind="text").layout)
     x = ["field", "x", 0, 0]
-    layout["book"]["messages"][0]["steps"].insert(0, {"remember": "v", "when": ["exists", x], "value": x})
+    layout["book"]["messages"][0]["steps"].insert(
+        0, {"remember": "v", "when": ["exists", x], "value": x}
+    )
     sink = EventSink(Table(layout, table().resolve))
     sink.scan(msgpack.packb(["ab"]) + msgpack.packb([]), 0, 9, (), 0, 0, 1)
     batch = sink.take()
-    assert [(batch[n]["kind"], batch[n]["ref"]) for n in (1, 2)] == [("attribute", "ab"), ("bad", None)]
+    assert [(batch[n]["kind"], batch[n]["ref"]) for n in (1, 2)] == [
+        ("attribute", "ab"),
+        ("bad", None),
+    ]
