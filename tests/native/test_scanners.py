@@ -261,3 +261,16 @@ def test_a_message_that_is_still_held_is_never_filled_again(binary):
     batch = moves(2000)
     assert [move.id for move in held + batch] == [1001, 1003, 2000, 2001, 2002, 2003]
     assert (id(batch[0]), batch[0].extra) == (dropped, None)
+
+
+@given(st.lists(st.sampled_from([0, 256, 257, 2**30 - 1, 2**30, 2**60 - 1, 2**60, -300, -(2**40)])))
+def test_an_int_is_filled_again_only_if_nobody_holds_it(binary, ids):
+    sink, held = ObjectSink(binary.__wirebook__.table), []
+    for number, id in enumerate(ids):
+        add = frame(binary, 5, "Q6sqcq3s", 1000 + number, b"A", id, b"B", 0, bytes(3))
+        sink.scan(add, 0, 1, (0, 0), 0, 0, 1)
+        [message] = sink.take()
+        assert (message.id, hash(message.id), str(message.id)) == (id, hash(id), str(id))
+        held.append(message.time)
+        del message
+    assert held == list(range(1000, 1000 + len(ids)))

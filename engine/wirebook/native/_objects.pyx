@@ -5,7 +5,7 @@ Slots are filled in place, at offsets learnt from the class. Attributes that are
 the instance's `__dict__`, where an absent one is left to a class-level None.
 
 Most programs drop a message once they have read it. As `zip` does with its tuples, the sink keeps
-the objects of the last batch, and fills again those that nobody else still holds.
+the objects of the last batch, and fills again those that nobody else still holds, ints included.
 """
 
 from sys import intern
@@ -25,32 +25,17 @@ from wirebook.native._scanner cimport Cursor
 from wirebook.native._sink cimport Run, Sink, move_on, next_record, place_of
 from wirebook.native._table cimport Table, entry
 
-cdef extern from *:
-    """
-    #include <structmember.h>
-
-    /* Where instances of cls keep the slot that this describes; 0 if it is no such thing. */
-    static Py_ssize_t wb_slot_offset(PyObject *cls, PyObject *descriptor) {
-        PyMemberDef *member;
-        if (!Py_IS_TYPE(descriptor, &PyMemberDescr_Type)) return 0;
-        if (!PyType_IsSubtype((PyTypeObject *)cls, PyDescr_TYPE(descriptor))) return 0;
-        member = ((PyMemberDescrObject *)descriptor)->d_member;
-        return member->type == T_OBJECT_EX && !(member->flags & READONLY) ? member->offset : 0;
-    }
-    #define wb_allocate(cls) ((PyTypeObject *)(cls))->tp_alloc((PyTypeObject *)(cls), 0)
-    #define wb_untrack(made) (PyType_IS_GC(Py_TYPE(made)) ? PyObject_GC_UnTrack(made) : (void)0)
-    static inline void wb_replace(PyObject **at, PyObject *item) { Py_XSETREF(*at, item); }
-    #define wb_replace_slot(made, offset, item) wb_replace((PyObject **)((char *)(made) + (offset)), item)
-    #define wb_is_spare(made, cls) (Py_REFCNT(made) == 1 && Py_IS_TYPE(made, (PyTypeObject *)(cls)))
-    """
-    void replace_slot "wb_replace_slot" (object made, Py_ssize_t offset, PyObject* stolen)
+cdef extern from "wirebook/native/_slots.h":
+    PyObject** slot_at "wb_slot" (object made, Py_ssize_t offset)
+    int store_int "wb_store_int" (PyObject** at, int64_t number) except -1
     void replace "wb_replace" (PyObject** at, PyObject* stolen)
     bint is_spare "wb_is_spare" (PyObject* made, object cls)
     Py_ssize_t slot_offset "wb_slot_offset" (object cls, object descriptor)
     object allocate "wb_allocate" (object cls)
     void untrack "wb_untrack" (object made)
+
+cdef extern from "Python.h":
     int PyObject_GenericSetDict(object made, object attributes, void* context) except -1
-    PyObject* PyLong_FromLongLong(long long number) except NULL
     str PyUnicode_DecodeASCII(const char* data, Py_ssize_t size, const char* errors)
     str PyUnicode_DecodeUTF8(const char* data, Py_ssize_t size, const char* errors)
 
@@ -234,7 +219,7 @@ cdef class ObjectSink(Sink):
             attribute += 1
             value = &record.values[attribute.slot]
             if value.tag == INT and attribute.plain_slot:
-                replace_slot(made, attribute.offset, PyLong_FromLongLong(value.number))
+                store_int(slot_at(made, attribute.offset), value.number)
                 continue
             if value.tag == ABSENT:
                 if attribute.defaults_to_none:
@@ -373,4 +358,4 @@ cdef class ObjectSink(Sink):
 
 cdef inline void _fill_slot(object made, Py_ssize_t offset, object item) noexcept:
     Py_INCREF(item)
-    replace_slot(made, offset, <PyObject*>item)
+    replace(slot_at(made, offset), <PyObject*>item)
