@@ -351,9 +351,10 @@ class Model:
 
     def on_top(self, event):
         book, side = self.book(event), event["side"]
+        recounted = "ref" in event and book.sides[side]
         if event.get("quantity") == 0:
             self.cut(book, side, 0)
-        elif event.get("price") is not None or (event.get("quantity") and self.has_row(event, 0)):
+        elif "price" in event or recounted or ("quantity" in event and self.has_row(event, 0)):
             self.cut(book, side, 1)
             book.sides[side] = book.sides[side] or [Level(None)]
             book.sides[side][0].stated = book.sides[side][0].quantity

@@ -152,7 +152,7 @@ class Stream:
             {"kind": "nothing"},
             *[set_level] * 5,
             *[define] * 3,
-            {"kind": "top", "side": side, "layer": wide["layer"], **self.terms(70, 70)},
+            {**wide, "kind": "top", "side": side, **self.terms(60, 60), **self.some(50, ref=3)},
             {"kind": "crop", "order": self.random.randrange(9), **wide},
             {"kind": "clear", **wide},
             {"kind": "limit_depth", "order": choice((-1, -1, 0, 3, 9)), "layer": wide["layer"]},

@@ -130,6 +130,13 @@ def test_an_overlap_longer_than_the_depth_limit_is_a_refresh():
     assert (rows(books["A"].bids), books["A"].complete, books.anomalies) == ([("9", 1)], True, {})
 
 
+def test_a_top_may_give_only_its_order_count():
+    counts = [event("top", side=side, ref=3) for side in ("bid", "ask")]
+    books = feed(new_books(), [event("top", side="bid", price=10, quantity=5, ref=2), *counts])
+    assert books["A"].depth(2) == ([Level(Decimal(10), Decimal(5), 3)], [])
+    assert books.anomalies == {}
+
+
 def test_crossing_counts_once_and_only_between_updates():
     books = feed(new_books(), [add(1, "ask", 10, 1), add(2, "bid", 10, 1)])
     feed(books, [add(3, "bid", 11, 1, flags=MORE), event("delete", order=3)])

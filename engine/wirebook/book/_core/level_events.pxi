@@ -135,7 +135,7 @@ cdef int on_top(Engine e, const Event* event, uint32_t ladder, Terms terms) exce
         trim(e, event, ladder, 1)
         if level:
             drop_level(e, event, TOP, level, 0)
-    elif not event.flags & (HAS_PRICE | HAS_QUANTITY):
+    elif not (event.flags & (HAS_PRICE | HAS_QUANTITY) or (level and event.flags & HAS_REF)):
         return 0
     elif level:
         trim(e, event, ladder, 1)
