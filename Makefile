@@ -2,6 +2,8 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 NATIVE := $(shell find engine -name '*.pyx' -o -name '*.pxd' -o -name '*.pxi' -o -name '*.h')
+# The installation tests build the same sources again.
+export CYTHON_CACHE_DIR ?= $(CURDIR)/build/cython-cache
 
 .PHONY: demo test lint bench fuzz generate
 

@@ -1,5 +1,6 @@
 """Maps the three source roots into the `wirebook` namespace and builds the Cython modules."""
 
+import multiprocessing
 import os
 import runpy
 import sys
@@ -53,6 +54,8 @@ setup(
         include_path=["engine"],
         compiler_directives={"language_level": 3},
         cache="CYTHON_CACHE_DIR" in os.environ,
+        # Workers that are not forked would run this script again.
+        nthreads=os.cpu_count() if multiprocessing.get_start_method() == "fork" else 0,
     ),
     options={"build_ext": {"parallel": os.cpu_count()}},
 )
