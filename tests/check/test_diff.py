@@ -1,5 +1,6 @@
 import json
 import subprocess
+from dataclasses import replace
 
 import pytest
 
@@ -200,3 +201,10 @@ def test_a_json_array_goes_by_position(tmp_path, old, new, breaks):
     text = f"wirebook: 1\nmessages: {{Depth: {{fields: {{bids: {group}}}}}}}\n"
     (change,) = changes(tmp_path, text, text.replace(old, new), "jsonl")
     assert set(change.breaks) == breaks
+
+
+def test_keeping_the_spelling_of_text_is_safe():
+    new = load("bookmap")
+    dialect = replace(new.encoding.dialect, keeps_spelling=False)
+    (change,) = diff(replace(new, encoding=replace(new.encoding, dialect=dialect)), new)
+    assert set(change.breaks) == SAFE

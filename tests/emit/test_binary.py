@@ -90,3 +90,19 @@ def test_a_signed_count_is_never_negative(package_from, either_path):
     assert venue.encode(venue.Rows(rows=[venue.Row(size=0)] * 127)) == b"R\x7f" + bytes(127)
     with pytest.raises(venue.EncodeError, match="expected 0 to 127 entries, got 128"):
         venue.encode(venue.Rows(rows=[venue.Row(size=0)] * 128))
+
+
+def test_dropping_repeated_packets_is_said_once(package_from, either_path):
+    venue = package_from("""
+        wirebook: 1
+        encoding: binary
+        framing:
+          name: numbered
+          length: u8
+          packet: {header: {count: u8, number: u8}, count: count, sequence: number}
+        messages: {Tick: {fields: {price: u8}}}
+    """)
+    notices = []
+    ticks = venue.read(bytes([1, 1, 1, 50] * 3 + [1, 2, 1, 51]), on_notice=notices.append)
+    assert [tick.price for tick in ticks] == [50, 51]
+    assert [(notice.rule, notice.place) for notice in notices] == [("repeated-packet", 4)]

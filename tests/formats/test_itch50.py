@@ -142,7 +142,10 @@ def test_packets_drop_repeats_and_report_gaps():
     notices = []
     messages = itch50.read(data, framing="moldudp64", on_notice=notices.append)
     assert [message.order_ref for message in messages] == [1, 2, 3, 6, 7]
-    assert [notice.text for notice in notices] == ["messages 4 to 5 are missing"]
+    assert [notice.text for notice in notices] == [
+        "message 1 comes again; repeated numbers are dropped as copies",
+        "messages 4 to 5 are missing",
+    ]
     encoder = itch50.Encoder(framing="moldudp64")
     written = b"".join(map(encoder.feed, itch50.read(b"".join(frames)))) + encoder.close()
     assert written == packet(1, frames, b" " * 10)

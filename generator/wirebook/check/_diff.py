@@ -63,7 +63,9 @@ def _compare_encodings(old: Spec, new: Spec, log: Log) -> None:
     changes += differing(old.encoding.dialect, new.encoding.dialect)
     for name, before, after in changes:
         tolerates_more = name in ("keeps_surplus", "comment", "terminator") and not before
-        breaks = SAFE if tolerates_more or name in ("opening", "file_name") else WIRE
+        breaks = (
+            SAFE if tolerates_more or name in ("opening", "file_name", "keeps_spelling") else WIRE
+        )
         log.add("encoding-changed", "Encoding", _was(name, before, after), breaks, location)
     if old.version != new.version and new.encoding.kind in ("tagvalue", "fix-json"):
         breaks = breaking(wire=new.version.startswith("FIX") and old.version.startswith("FIX"))

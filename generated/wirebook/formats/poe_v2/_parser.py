@@ -201,6 +201,8 @@ class Parser(BaseParser):
             return self._wait(f"a packet header of {packet.size} bytes") if raw else False
         gap = packet.open(raw, self.base + self.at)
         self.at += packet.size
+        if repeated := packet.repeat_notice():
+            self.notify("repeated-packet", repeated)
         if gap:
             self.notify("sequence-gap", f"messages {gap[0]} to {gap[1]} are missing")
             sink.gap(*gap)
