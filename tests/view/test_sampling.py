@@ -1,6 +1,7 @@
 """A page's data, read without a browser. Each sample is what a replay to its time gives."""
 
 import base64
+import gzip
 import io
 import json
 import random
@@ -197,12 +198,32 @@ def test_without_plotly_the_command_says_what_to_install(monkeypatch, tmp_path):
 
 def test_bad_input_and_options_leave_no_page(tmp_path):
     cut, out = tmp_path / "cut.itch", tmp_path / "page.html"
-    cut.write_bytes((EXAMPLES / "day.itch").read_bytes()[:-3])
+    cut.write_bytes((EXAMPLES / "day.itch").read_bytes()[:20])
     for options, status, problem in [
         ([], 1, "cut.itch: offset"),
         (["--start", "noon"], 2, "--start: 'noon' is not a time"),
-        (["--start", "10:00", "--end", "09:00"], 1, "the start is after the end"),
     ]:
         result = wirebook("view", cut, "-f", "itch50", "-o", out, *options)
         assert result.status == status and problem in result.err
+    result = wirebook(
+        "view", EXAMPLES / "day.itch", "-o", out, "--start", "10:00", "--end", "09:00"
+    )
+    assert result.status == 1 and "the start is after the end" in result.err
     assert list(tmp_path.iterdir()) == [cut]
+
+
+@pytest.mark.parametrize("pack", [bytes, gzip.compress])
+def test_a_cut_input_gives_a_page_of_what_was_read_and_then_the_error(tmp_path, pack):
+    whole, cut, out = tmp_path / "whole.ore", tmp_path / "cut.ore", tmp_path / "page.html"
+    ore.write(whole, market(["A"], 3000))
+    cut.write_bytes(pack(whole.read_bytes())[:-1001])
+    with pytest.raises(ValueError, match=r"cut\.ore") as replayed:
+        replay(ore, cut)
+    result = wirebook("view", cut, "-f", "ore", "-o", out, "--depth", 3)
+    assert result.status == 1
+    assert "as far as the input could be read" in result.err and str(replayed.value) in result.err
+    index, books = contents(out)
+    assert index["fault"] and str(replayed.value).endswith(index["fault"])
+    found = samples(books["A"])
+    assert found[max(found)] == ladder(replayed.value.books["A"], 3)
+    assert max(found) < replay(ore, whole).time

@@ -18,7 +18,7 @@ from wirebook.book import Book, Books
 from wirebook.book._engine import ANOMALIES
 from wirebook.book._replay import prepare, run
 from wirebook.book._times import EARLIEST, When, parse_time
-from wirebook.feed import Feed, atomic_output
+from wirebook.feed import Feed, FeedError, atomic_output
 
 from ._packing import compressed, pack, to_json
 from ._sampler import Sampler
@@ -56,6 +56,9 @@ def write_page(
 
     `instruments` are names or ids, by default all. `depth` is the levels kept of each side. `start`
     and `end` are times as `replay` takes them for `until`, and `names` is as for `Books`.
+
+    A fault in the input is raised after a page of what came before it is written. The error then
+    has that page's `Summary` as its `summary`. With no book before the fault, nothing is written.
     """
     if not 1 <= depth <= MOST_DEPTH:
         raise ValueError(f"depth is from 1 to {MOST_DEPTH}")
@@ -63,8 +66,10 @@ def write_page(
     parts = _static_parts()
     books, feed = prepare(format, source, {"keep_trades": _TRADES_KEPT, "names": names})
     with atomic_output(destination) as path:
-        sampler = _sample(books, feed, wanted, depth, start, end)
+        sampler, fault = _sample(books, feed, wanted, depth, start, end)
         chosen, notes = _chosen(books, wanted)
+        if fault and not chosen:
+            raise fault
         chosen.sort(key=lambda each: -sampler.activity(each[1]._instrument))
         index = _index(books, feed, sampler)
         fixed = sum(len(text.encode()) for text in (*parts.values(), to_json(index)))
@@ -72,6 +77,8 @@ def write_page(
         details = Counter(entry[2] for entry in packed.entries)
         notes += _omissions(details, len(chosen))
         index |= {"books": packed.entries, "notes": notes}
+        if fault:
+            index["fault"] = str(fault).removeprefix(f"{feed.name}: ")[:300]
         elements = [_element("index", to_json(index), plain=packed.plain is not None)]
         if packed.plain is not None:
             elements.append(_element("block-0", packed.plain, plain=True))
@@ -80,7 +87,11 @@ def write_page(
         parts |= {"title": html.escape(index["file"]), "data": "\n".join(elements)}
         page = re.sub(r"\{\{(\w+)\}\}", lambda slot: parts[slot[1]], parts["page"])
         size = path.write_bytes(page.encode("utf-8", "backslashreplace"))
-    return Summary(size, details["full"], len(packed.entries), notes)
+    summary = Summary(size, details["full"], len(packed.entries), notes)
+    if fault:
+        vars(fault)["summary"] = summary
+        raise fault
+    return summary
 
 
 def _static_parts() -> dict[str, str]:
@@ -111,7 +122,8 @@ def has_times(format: ModuleType) -> bool:
 
 def _sample(
     books: Books, feed: Feed, wanted: list[str], depth: int, start: When | None, end: When | None
-) -> Sampler:
+) -> tuple[Sampler, Exception | None]:
+    """Also returns the fault that ended the input early, if there was one."""
     market = books._market
     moment = EARLIEST if start is None else parse_time(start)
     timed = has_times(feed.format)
@@ -142,12 +154,16 @@ def _sample(
         find_start=find_start,
         is_wanted=is_wanted,
     )
-    for _ in run(books, feed, sampler, until=end):
-        pass
+    fault = None
+    try:
+        for _ in run(books, feed, sampler, until=end):
+            pass
+    except (FeedError, feed.format.DecodeError) as error:
+        fault = error
     if market.engine.expired and not starts:
         find_start(market.engine.next_time)
     sampler.finish()
-    return sampler
+    return sampler, fault
 
 
 def _chosen(books: Books, wanted: list[str]) -> tuple[list[tuple[str, Book]], list[str]]:

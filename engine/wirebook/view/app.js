@@ -17,6 +17,7 @@ class Viewer {
     const about = [index.format, counted(index.messages, "message"), counted(index.books.length, "book")];
     byId("about").textContent = about.join(" · ");
     byId("notes").textContent = index.notes.map((note) => `${capitalised(note)}.`).join(" ");
+    if (index.fault) byId("fault").textContent = `The page ends at a fault in the input: ${index.fault}`;
     byId("search").hidden = index.books.length < 10;
     this.listBooks("");
     this.listAnomalies();

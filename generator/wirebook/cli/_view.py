@@ -6,7 +6,7 @@ from typing import Annotated
 from typer import Option
 
 from wirebook.book._times import parse_time
-from wirebook.view import write_page
+from wirebook.view import Summary, write_page
 from wirebook.view._page import MOST_DEPTH
 
 from ._book import instrument_names
@@ -44,19 +44,28 @@ def command(
         except ValueError as error:
             raise UsageError(f"{option}: {error}") from None
     names = None if instruments is None else instrument_names(instruments)
-    with open_feed(file, options) as feed:
-        summary = write_page(
-            feed.format,
-            feed,
-            output,
-            instruments=instrument or (),
-            depth=depth,
-            start=start,
-            end=end,
-            names=names,
-        )
+    try:
+        with open_feed(file, options) as feed:
+            summary = write_page(
+                feed.format,
+                feed,
+                output,
+                instruments=instrument or (),
+                depth=depth,
+                start=start,
+                end=end,
+                names=names,
+            )
+    except ValueError as error:
+        if partial := getattr(error, "summary", None):
+            _report(partial, output, ", as far as the input could be read")
+        raise
+    hint = "; --instrument gives any book in full" if summary.full < summary.shown else ""
+    _report(summary, output, hint)
+
+
+def _report(summary: Summary, output: str, remark: str) -> None:
     for note in summary.notes:
         warn(note)
-    hint = "; --instrument gives any book in full" if summary.full < summary.shown else ""
-    books = counted(summary.shown, "book")
-    print(f"wrote {books} to {safe(output)} ({summary.size / 1e6:.1f} MB){hint}", file=sys.stderr)
+    books, size = counted(summary.shown, "book"), f"{summary.size / 1e6:.1f} MB"
+    print(f"wrote {books} to {safe(output)} ({size}){remark}", file=sys.stderr)
