@@ -14,6 +14,12 @@ book:
       - {event: clear, refresh: true}
       - {remember: bids, value: 0}
       - {remember: asks, value: 0}
+      - {remember: bid_seen, value: 0}
+      - {remember: ask_seen, value: 0}
+      - {remember: bid_rows, value: 0}
+      - {remember: ask_rows, value: 0}
+      - {remember: bid_last, value: 0}
+      - {remember: ask_last, value: 0}
       - each: [MDFullGrp, NoMDEntries]
         do:
           # $by is 0 for what is not in the book, 1 by price, 2 by position and 3 by id.
@@ -27,24 +33,60 @@ book:
             side: &side {bid: MDEntryType == '0', ask: MDEntryType == '1'}
             price: MDEntryPx
             quantity: MDEntrySize
+
+          # Entries may come in any order. Only one that is out of order looks back at the others.
+          - {remember: at, value: $index}
+          # A row goes in front of the earlier ones that have a larger position.
+          - {remember: place, value: MDEntryPositionNo, when: $by == 2}
+          - {remember: row, value: $bid_rows, when: $by == 2 and MDEntryType == '0'}
+          - each: [MDFullGrp, NoMDEntries]
+            when: $by == 2 and MDEntryType == '0' and MDEntryPositionNo < $bid_last
+            do: {remember: row, value: $row - 1, when: $index < $at and MDEntryType == '0' and MDEntryPositionNo > $place}
+          - {remember: bid_rows, value: $bid_rows + 1, when: $by == 2 and MDEntryType == '0'}
+          - {remember: bid_last, value: $place, when: $by == 2 and MDEntryType == '0' and $place > $bid_last}
+          - {remember: row, value: $ask_rows, when: $by == 2 and MDEntryType == '1'}
+          - each: [MDFullGrp, NoMDEntries]
+            when: $by == 2 and MDEntryType == '1' and MDEntryPositionNo < $ask_last
+            do: {remember: row, value: $row - 1, when: $index < $at and MDEntryType == '1' and MDEntryPositionNo > $place}
+          - {remember: ask_rows, value: $ask_rows + 1, when: $by == 2 and MDEntryType == '1'}
+          - {remember: ask_last, value: $place, when: $by == 2 and MDEntryType == '1' and $place > $ask_last}
+          - {remember: row, value: -1, when: $by == 2 and $place < 1}
           - event: insert_level
             when: $by == 2
             side: *side
-            position: MDEntryPositionNo - 1
+            position: $row
             price: MDEntryPx
             quantity: MDEntrySize
+
           # Entries at one price add up.
-          - {remember: bids, value: 0, when: MDEntryType == '0' and MDEntryPx != $bid}
-          - {remember: bids, value: $bids + MDEntrySize, when: MDEntryType == '0'}
-          - {remember: bid, value: MDEntryPx, when: MDEntryType == '0'}
+          - {remember: price, value: MDEntryPx, when: $by == 1}
+          - {remember: bids, value: 0, when: $by == 1 and MDEntryType == '0' and MDEntryPx != $bid}
+          - each: [MDFullGrp, NoMDEntries]
+            when: $by == 1 and MDEntryType == '0' and $bid_seen == 1 and MDEntryPx != $bid and MDEntryPx between $bid_low and $bid_high
+            do: {remember: bids, value: $bids + MDEntrySize, when: $index < $at and MDEntryType == '0' and MDEntryPx == $price}
+          - {remember: bids, value: $bids + MDEntrySize, when: $by == 1 and MDEntryType == '0' and exists MDEntryPx}
           - {event: set_level, when: $by == 1 and MDEntryType == '0', side: bid, price: MDEntryPx, quantity: $bids}
-          - {remember: asks, value: 0, when: MDEntryType == '1' and MDEntryPx != $ask}
-          - {remember: asks, value: $asks + MDEntrySize, when: MDEntryType == '1'}
-          - {remember: ask, value: MDEntryPx, when: MDEntryType == '1'}
+          - {remember: bid, value: $price, when: $by == 1 and MDEntryType == '0' and exists MDEntryPx}
+          - {remember: bid_low, value: $bid, when: $by == 1 and MDEntryType == '0' and ($bid_seen == 0 or $bid < $bid_low)}
+          - {remember: bid_high, value: $bid, when: $by == 1 and MDEntryType == '0' and ($bid_seen == 0 or $bid > $bid_high)}
+          - {remember: bid_seen, value: 1, when: $by == 1 and MDEntryType == '0' and exists MDEntryPx}
+          - {remember: asks, value: 0, when: $by == 1 and MDEntryType == '1' and MDEntryPx != $ask}
+          - each: [MDFullGrp, NoMDEntries]
+            when: $by == 1 and MDEntryType == '1' and $ask_seen == 1 and MDEntryPx != $ask and MDEntryPx between $ask_low and $ask_high
+            do: {remember: asks, value: $asks + MDEntrySize, when: $index < $at and MDEntryType == '1' and MDEntryPx == $price}
+          - {remember: asks, value: $asks + MDEntrySize, when: $by == 1 and MDEntryType == '1' and exists MDEntryPx}
           - {event: set_level, when: $by == 1 and MDEntryType == '1', side: ask, price: MDEntryPx, quantity: $asks}
+          - {remember: ask, value: $price, when: $by == 1 and MDEntryType == '1' and exists MDEntryPx}
+          - {remember: ask_low, value: $ask, when: $by == 1 and MDEntryType == '1' and ($ask_seen == 0 or $ask < $ask_low)}
+          - {remember: ask_high, value: $ask, when: $by == 1 and MDEntryType == '1' and ($ask_seen == 0 or $ask > $ask_high)}
+          - {remember: ask_seen, value: 1, when: $by == 1 and MDEntryType == '1' and exists MDEntryPx}
+
           - event: limit_depth
             when: $by != 3 and MarketDepth > 0 and (exists MDPriceLevel or exists MDEntryPositionNo)
             depth: MarketDepth
+      # A gap in the positions is counted as an anomaly.
+      - {event: remove_level, when: $bid_last > $bid_rows, side: bid, position: -1}
+      - {event: remove_level, when: $ask_last > $ask_rows, side: ask, position: -1}
 
     MarketDataIncrementalRefresh:
       - {remember: instrument, value: [SecurityID, Symbol]}

@@ -1,3 +1,5 @@
+import random
+
 import pytest
 
 from tests.cli import wirebook
@@ -38,6 +40,53 @@ def test_a_snapshot_replaces_the_book_and_adds_up_entries_at_one_price():
     entries = ("269=0|270=9|271=1", "269=1|270=11|271=4", "269=0|270=9|271=2", "269=0|270=8|271=5")
     new = refresh("W", *entries, "269=2|270=10|271=9", before="55=A|")
     assert books(old, new) == ({"A": [[("9", "3"), ("8", "5")], [("11", "4")]]}, {})
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_snapshot_adds_up_entries_in_any_order(seed):
+    chance = random.Random(seed)
+    messages, expected = [], {}
+    for name in "AB":
+        entries = [
+            (side, 10 * side + chance.randint(-2, 2), chance.randint(1, 9)) for side in [0, 1] * 9
+        ]
+        chance.shuffle(entries)
+        lines = (f"269={side}|270={price}|271={size}" for side, price, size in entries)
+        messages.append(refresh("W", *lines, before=f"55={name}|"))
+        expected[name] = [
+            [
+                (str(price), str(sum(size for _, at, size in entries if at == price)))
+                for price in sorted({at for s, at, _ in entries if s == side}, reverse=not side)
+            ]
+            for side in (0, 1)
+        ]
+    assert books(*messages) == (expected, {})
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_snapshot_gives_its_positions_in_any_order(seed):
+    entries = [f"269=0|270={10 - n}|271={n}|290={n}" for n in (1, 2, 3, 4)]
+    entries += [f"269=1|270={10 + n}|271={n}|290={n}" for n in (1, 2, 3)]
+    random.Random(seed).shuffle(entries)
+    snapshot = refresh("W", *entries, before="55=A|")
+    assert books(snapshot, snapshot, refresh("X", "279=2|269=0|55=A|290=2")) == (
+        {"A": [[("9", "1"), ("7", "3"), ("6", "4")], [("11", "1"), ("12", "2"), ("13", "3")]]},
+        {},
+    )
+
+
+@pytest.mark.parametrize("positions", [(1, 3), (2,), (0,)])
+def test_a_snapshot_whose_positions_do_not_count_from_one_is_an_anomaly(positions):
+    entries = (f"269=0|270={10 - n}|271=1|290={n}" for n in positions)
+    assert books(refresh("W", *entries, before="55=A|"))[1] == {"bad_level": 1}
+
+
+def test_an_entry_without_a_price_adds_to_no_level():
+    entries = ("269=0|270=9|271=1", "269=0|271=50", "269=0|270=9|271=2")
+    assert books(refresh("W", *entries, before="55=A|")) == (
+        {"A": [[("9", "3")], []]},
+        {"bad_event": 1},
+    )
 
 
 def test_an_entry_inherits_the_instrument_before_it_but_only_within_its_message():
