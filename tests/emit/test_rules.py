@@ -2,6 +2,9 @@ from decimal import Decimal
 
 import pytest
 
+from tests.documents.writing import ORDER_FIELDS, message, repository, write
+from wirebook.check import check
+from wirebook.emit import load_format
 from wirebook.sample import sample
 
 SPEC = """
@@ -82,3 +85,24 @@ def test_in_binary_a_blank_leaves_a_forbidden_field_out(package_from):
     assert venue.validate(venue.decode(b"    ")) == []
     assert [v.rule for v in venue.validate(venue.decode(b"ACME"))] == ["Unnamed"]
     assert [order.firm for order in sample(venue, 3)] == [""] * 3
+
+
+@pytest.mark.parametrize("kind", ["jsonl", "tagvalue"])
+def test_a_rule_may_name_a_counter_and_one_that_needs_state_is_listed(tmp_path, kind):
+    rules = "".join(
+        f'<rule name="{name}" presence="required"><when>{when}</when></rule>'
+        for name, when in (("Many", "NoParties > 1"), ("Open", "$state == 1"))
+    )
+    group = '<group id="5" name="Parties"><numInGroup id="453"/><fieldRef id="11"/></group>'
+    order = message(f'<groupRef id="5"/><fieldRef id="44">{rules}</fieldRef>')
+    spec = write(tmp_path, repository(f"{ORDER_FIELDS}<groups>{group}</groups>{order}"))
+    assert [f for f in check(spec, encoding=kind) if f.severity == "error"] == []
+    venue = load_format(spec, encoding=kind)
+    for count, broken in ((1, False), (2, True)):
+        order = venue.from_dict(
+            {"message": "Order", "fields": {"Parties": [{"ClOrdID": "A"}] * count}}
+        )
+        assert ("Many" in [fault.rule for fault in venue.validate(order)]) is broken
+    assert venue.__wirebook__.layout["unenforced"] == [
+        "rule 'Open' is not enforced: it needs state across messages"
+    ]

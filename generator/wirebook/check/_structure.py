@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from decimal import Decimal, InvalidOperation
 
 from wirebook.spec import Finding, Location, Spec
@@ -148,8 +149,16 @@ def _condition_faults(scopes: list[tuple[Slot, ...]]) -> Iterator[Finding]:
 
 def _bound(rule: Rule, scopes: list[tuple[Slot, ...]]) -> Iterator[Finding]:
     if rule.when is not None and rule.unenforced is None:
-        for fault in bind(rule.when, scopes, rule.location, expect=(Type.BOOL,)).findings:
+        named = [(*slots, *_counters(slots)) for slots in scopes]
+        for fault in bind(rule.when, named, rule.location, expect=(Type.BOOL,)).findings:
             yield found(fault.rule, f"rule {rule.name}: {fault.text}", fault.location)
+
+
+def _counters(slots: Sequence[Slot]) -> Iterator[Slot]:
+    """A rule may name a group by its counter."""
+    for slot in slots:
+        if isinstance(slot.member, GroupRef) and slot.member.group.counter:
+            yield replace(slot, name=slot.member.group.counter.name)
 
 
 def _classification_faults(spec: Spec) -> Iterator[Finding]:

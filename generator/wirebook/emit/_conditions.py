@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 
 from wirebook.spec import expressions as score
-from wirebook.spec.model import Field, ValueType
+from wirebook.spec.model import Field, Group, ValueType
 
 from ._naming import literal
 from ._plan import Plan, RecordPlan, Value
@@ -33,6 +33,8 @@ class Conditions:
         self._plan = plan
         # A rule in a group may name a field of any message that uses the group.
         self._anywhere = {a.slot.name: a for record in plan.records for a in record.attributes}
+        groups = (record.source for record in plan.records if isinstance(record.source, Group))
+        self._counters = {group.counter.name for group in groups if group.counter}
 
     def add(self, expression: score.Expression, text: str, record: RecordPlan) -> int:
         self._attributes = self._anywhere | {a.slot.name: a for a in record.attributes}
@@ -76,8 +78,9 @@ class Conditions:
     def _path(self, path: score.Path) -> str:
         if path.root in ("$", "out"):
             raise Unenforceable("it needs state across messages")
-        if path.steps[-1].name not in self._attributes and not self._flag(path):
-            raise Unenforceable(f"no message has a field {path.steps[-1].name!r}")
+        last = path.steps[-1].name
+        if last not in self._attributes and last not in self._counters and not self._flag(path):
+            raise Unenforceable(f"no message has a field {last!r}")
         source = "scope"
         for step in path.steps:
             source += f"[{literal(step.name)}]"

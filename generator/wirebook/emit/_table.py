@@ -64,6 +64,7 @@ class TableBuilder:
         self.plan = plan
         self.conditions = Conditions(plan)
         self.findings: dict[Finding, None] = {}
+        self._unenforced: dict[str, None] = {}
         self._fields: list[Json] = []
         self._field_numbers: dict[str, int] = {}
         spec, encoding = plan.spec, plan.encoding
@@ -108,6 +109,7 @@ class TableBuilder:
             }
             for enum in self.plan.enums
         ]
+        self.table |= _lean(unenforced=list(self._unenforced))
         return self.table
 
     def field(self, field: Field, name: str | None = None, attribute: str | None = None) -> int:
@@ -219,13 +221,19 @@ class TableBuilder:
 
     def _condition(self, rule: Rule, record: RecordPlan) -> int | None:
         if rule.when is None or rule.unenforced:
+            self._pass_over(rule, rule.unenforced or "its condition does not parse")
             return None  # the loader has said so
         try:
             return self.conditions.add(rule.when, rule.text, record)
         except Unenforceable as reason:
-            text = f"rule {rule.name!r} is not enforced: {reason}"
+            text = self._pass_over(rule, reason)
             self.findings[Finding("unenforced-rule", "warning", text, rule.location)] = None
             return None
+
+    def _pass_over(self, rule: Rule, reason: object) -> str:
+        text = f"rule {rule.name!r} is not enforced: {reason}"
+        self._unenforced[text] = None
+        return text
 
     def _framing(self, framing: Framing) -> Json:
         packet = framing.packet

@@ -6,10 +6,11 @@ from __future__ import annotations
 import operator
 from decimal import Decimal
 from fractions import Fraction
+from functools import cache
 from typing import Any
 
 from . import _times
-from ._schema import Field, Record
+from ._schema import Field, Member, Record, field_at
 from ._values import parse_decimal, refusal
 
 _COMPARISONS = {
@@ -43,6 +44,13 @@ class Term:
         return next((e for e in self.entries() if compare(e[name].value, "==", value)), Term())
 
 
+@cache
+def _by_counter(record: Record) -> dict[str, Member]:
+    """A counter's name stands for its group, whose value is its number of entries."""
+    counted = (member for member in record.members if "counter" in member.field.entry)
+    return {field_at(member.field.entry["counter"]).name: member for member in counted}
+
+
 class Scope(Term):
     """A message or an entry. Names that it lacks are looked up in the record around it."""
 
@@ -54,7 +62,7 @@ class Scope(Term):
         self.outer = outer
 
     def __getitem__(self, name: str) -> Term:
-        member = self.record.by_name.get(name)
+        member = self.record.by_name.get(name) or _by_counter(self.record).get(name)
         if member is None:
             return self.outer[name] if self.outer else Term()
         raw = member.get(self.instance)
