@@ -157,3 +157,12 @@ def test_a_page_without_books_says_so(open_page, tmp_path):
     page = open_page(view(EXAMPLES / "day.itch", tmp_path, "--instrument", "NONE"))
     assert page.text_content("#message") == "There are no books to show."
     assert page.text_content("#notes") == "There is no book for NONE."
+
+
+def test_a_page_of_a_cut_input_says_so(open_page, tmp_path):
+    cut, out = tmp_path / "cut.itch", tmp_path / "book.html"
+    cut.write_bytes((EXAMPLES / "day.itch").read_bytes()[:-3])
+    assert wirebook("view", cut, "-o", out).status == 1
+    page = open_page(out)
+    assert "ends at a fault in the input: offset 301" in page.text_content("#fault")
+    assert shown_ladder(page)[1][0] == (Decimal("150.2"), 320, "2")  # the execution was cut off
