@@ -155,3 +155,16 @@ def test_constants_and_defaults_are_written(rich):
     quote = package.Quote(term=None, desk="d", lot=Decimal(1))
     assert package.encode(quote) == sealed("35=S|5006=2|5003=d|5005=1|5004=X|")
     assert package.decode(sealed(f"35=S|{HEADER}")).term is None
+
+
+def test_validate_names_the_rules_that_it_does_not_enforce(tmp_path):
+    spec, log = tmp_path / "stateful.md", tmp_path / "logs" / "day.log"
+    rule = "forbidden when OrdType == ^Market"
+    spec.write_text(VENUE.read_text().replace(rule, 'forbidden when $Venue.Phase == "closed"'))
+    log.parent.mkdir()
+    log.write_bytes(message("D", ORDER))
+    for source in (log, log.parent):
+        result = wirebook("validate", source, "-f", spec, "--json")
+        assert (result.status, result.out) == (0, "")
+        assert "is not enforced: it needs state across messages" in result.err
+    assert wirebook("validate", log, "-f", VENUE).err == ""

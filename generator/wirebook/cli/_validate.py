@@ -17,7 +17,7 @@ from ._findings import Tally, audit, finding_line, unreadable
 from ._input import open_feed
 from ._many import ClusterOption, FilesArgument, ForceOption, JobsOption, Notes, Reading, Run, Task
 from ._options import InputOptions, JsonOption, with_input_options
-from ._output import counted, emit_json
+from ._output import counted, emit_json, warn
 
 _MOST_ALIKE = 10
 
@@ -47,6 +47,7 @@ def command(
     else:
         with open_feed(files[0], options) as feed:
             tallies = [Tally(feed.name)]
+            _tell_unenforced(feed, warn)
             for line in style.report(feed, tallies[0]):
                 print(line)
     if junit:
@@ -70,6 +71,12 @@ class Style:
                 yield finding_line(finding)
         if not self.as_json:
             yield from tally.summary(self.everything)
+
+
+def _tell_unenforced(feed: Feed, show: Callable[[str], object]) -> None:
+    """Otherwise "valid" would seem to cover the rules that were never applied."""
+    for text in feed.format.__wirebook__.layout.get("unenforced", ()):
+        show(text)
 
 
 def _check_many(
@@ -101,6 +108,7 @@ def _check(task: Task, show: Callable[[str], object]) -> dict[str, Any]:
     """A report that has no file goes back compressed, since it can be long."""
     tally = Tally(task.file.shown)
     feed = task.reading.opener(task.file, Notes(show))[1]()
+    _tell_unenforced(feed, show)
     lines = (f"{line}\n".encode() for line in task.settings.report(feed, tally))
     if task.receipt:
         with atomic_output(task.receipt.output) as temporary, temporary.open("wb") as file:
