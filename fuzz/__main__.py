@@ -25,14 +25,12 @@ SANITIZERS = "-fsanitize=address,undefined,fuzzer-no-link -fno-sanitize=pointer-
 
 
 def build() -> None:
-    """A whole copy of the packages in work/lib, so the usual build is left alone."""
+    """Into work/lib, so the usual build is left alone."""
     print("building with sanitizers", file=sys.stderr)
-    for copied in [*(WORK / "lib").rglob("*.py"), *(WORK / "lib").rglob("*.j2")]:
-        copied.unlink()  # its source may have gone
     flags = f"{SANITIZERS} -fno-sanitize-recover=all -fno-wrapv -gline-tables-only -w"
     tools = {"CC": "clang", "LDSHARED": "clang -shared", "CFLAGS": flags, "WIREBOOK_OPTIMIZE": "1"}
-    folders = ["--build-base", str(WORK / "build"), "--build-lib", str(WORK / "lib")]
-    command = [sys.executable, "setup.py", "-q", "build", *folders]
+    folders = ["--build-temp", str(WORK / "build"), "--build-lib", str(WORK / "lib")]
+    command = [sys.executable, "setup.py", "-q", "build_ext", *folders]
     subprocess.run(command, cwd=ROOT, env=os.environ | tools, check=True, stdout=sys.stderr)
 
 
@@ -40,10 +38,10 @@ def sanitized() -> dict[str, str]:
     import atheris
 
     return os.environ | {
-        "PYTHONPATH": os.pathsep.join([str(WORK / "lib"), str(ROOT)]),
+        "PYTHONPATH": str(ROOT),
         "PYTHONMALLOC": "malloc",  # so that every object has its own red zone
         "LD_PRELOAD": str(Path(atheris.path()) / "asan_with_fuzzer.so"),
-        "ASAN_OPTIONS": "detect_leaks=0:allocator_may_return_null=1:quarantine_size_mb=64",
+        "ASAN_OPTIONS": "detect_leaks=0:malloc_context_size=0:quarantine_size_mb=16",
         "UBSAN_OPTIONS": "print_stacktrace=1",
     }
 
