@@ -6,10 +6,23 @@ wirebook: 1
 book:
   lenient: true # a spec need not have every field that is named here
   order_ids: feed # FIX lets a change or a delete give the id alone
-  common: {instrument: $instrument, time: SendingTime, orders: NumberOfOrders}
+  common:
+    instrument: $instrument
+    keys: {maturity: $maturity, maturity_date: $maturity_date, strike: $strike, put_or_call: $put_or_call}
+    time: SendingTime
+    orders: NumberOfOrders
   messages:
-    MarketDataSnapshotFullRefresh:
+    W:
       - {remember: instrument, value: [SecurityID, Symbol]}
+      # Without a SecurityID, four more values tell apart the contracts on one Symbol.
+      - &no_maturity {remember: maturity, when: exists SecurityID or exists Symbol}
+      - &no_maturity_date {<<: *no_maturity, remember: maturity_date}
+      - &no_strike {<<: *no_maturity, remember: strike}
+      - &no_put_or_call {<<: *no_maturity, remember: put_or_call}
+      - &maturity {remember: maturity, value: MaturityMonthYear, when: exists Symbol and !exists SecurityID}
+      - &maturity_date {<<: *maturity, remember: maturity_date, value: MaturityDate}
+      - &strike {<<: *maturity, remember: strike, value: StrikePrice}
+      - &put_or_call {<<: *maturity, remember: put_or_call, value: PutOrCall}
       - &name {event: define, symbol: Symbol, when: 'exists SecurityID and Symbol != "[N/A]"'}
       - {event: clear, refresh: true}
       - {remember: bids, value: 0}
@@ -88,12 +101,20 @@ book:
       - {event: remove_level, when: $bid_last > $bid_rows, side: bid, position: -1}
       - {event: remove_level, when: $ask_last > $ask_rows, side: ask, position: -1}
 
-    MarketDataIncrementalRefresh:
+    X:
       - {remember: instrument, value: [SecurityID, Symbol]}
       - each: [MDIncGrp, NoMDEntries]
         do:
           # An entry that names no instrument is about that of the entry before it.
           - {remember: instrument, value: [SecurityID, Symbol], when: exists SecurityID or exists Symbol}
+          - *no_maturity
+          - *no_maturity_date
+          - *no_strike
+          - *no_put_or_call
+          - *maturity
+          - *maturity_date
+          - *strike
+          - *put_or_call
           - *name
           - {remember: row, value: [MDPriceLevel - 1, MDEntryPositionNo - 1]}
           - {remember: by, value: 1}

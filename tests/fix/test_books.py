@@ -162,3 +162,45 @@ def test_a_venue_can_extend_the_overlay(tmp_path):
     (result,) = wirebook("book", "-", "-f", spec, "--json", stdin=data).json
     prices = {book["month"]: [level["price"] for level in book["bids"]] for book in result["books"]}
     assert (prices, result["anomalies"]) == ({"202410": [], "202411": ["11"]}, {})
+
+
+def test_contracts_on_one_symbol_have_books_of_their_own(shared):
+    march, june = "55=ES|200=202403|", "55=ES|200=202406|"
+    log = [
+        refresh("W", "269=0|270=10|271=1", before=march),
+        refresh("W", "269=0|270=20|271=2", before=june),
+        refresh("W", "269=0|270=30|271=3", before="55=NQ|48=7|22=8|200=202403|"),
+        refresh(
+            "X",
+            f"279=0|269=1|{march}270=11|271=4",
+            "279=0|269=1|270=12|271=5",
+            "279=0|269=1|48=7|22=8|270=31|271=6",
+            f"279=0|269=0|{march}201=1|202=5000.0|270=1|271=1",
+            f"279=0|269=1|{march}201=1|202=5000|270=2|271=1",
+        ),
+    ]
+    spec = shared / "data/quickfix/FIX44.xml"
+    run = wirebook(
+        "book", "-", "-f", "fix-book", "--reference", spec, "--json", stdin=b"".join(log)
+    )
+    found = {
+        (book["instrument"], book.get("maturity"), book.get("strike")): [
+            level["price"] for level in book["bids"] + book["asks"]
+        ]
+        for book in run.json[0]["books"]
+    }
+    assert found == {
+        ("ES", "202403", None): ["10", "11", "12"],
+        ("ES", "202406", None): ["20"],
+        ("ES", "202403", "5000"): ["1", "2"],
+        ("NQ", None, None): ["30", "31"],
+    }
+
+
+def test_a_venue_may_have_its_own_names_for_the_two_messages(tmp_path):
+    renamed = VENUE.read_text().replace("MarketDataSnapshotFullRefresh", "Snapshot")
+    (spec := tmp_path / "venue.md").write_text(
+        renamed.replace("MarketDataIncrementalRefresh", "Delta")
+    )
+    log = (EXAMPLES / "fix-venue.log").read_bytes()
+    assert books(log, spec=spec) == books(log)

@@ -160,7 +160,7 @@ class _Scope:
             case Path(steps, root):
                 return self.path(steps, [0] if root == "in" else [], self)[0]
             case First(options):
-                return ["first", *map(self.tree, options)]
+                return ["first", *map(self.tree, options)] if options else ["absent"]
             case Exists(path):
                 return ["exists", plain(path)]
             case Unary("!", operand):

@@ -32,6 +32,7 @@ class Event:
 
 
 IDENTITY = (Type.INTEGER, Type.TEXT)
+KEY = (*NUMBERS, Type.TEXT)  # a strike price tells options apart
 _WHOLE = (Type.INTEGER,)
 _TRUTH = (Type.BOOL,)
 

@@ -9,7 +9,7 @@ from decimal import Decimal
 from typing import Any
 
 from ..binding import NUMBERS, UNPARSED, Bound, Scopes, Type, bind, lookup
-from ..events import ARGUMENTS, EVENTS, IDENTITY
+from ..events import ARGUMENTS, EVENTS, KEY
 from ..expressions import Binary, CodeName, Expression, First, In, Literal, SideOf, Unary
 from ..findings import Location, Report, suggestion
 from ..flatten import flatten
@@ -113,9 +113,11 @@ class _Builder:
                 self.report.unknown("message", name, self.messages, location)
         result = []
         for name, message in self.messages.items():
-            if name not in self.entries and "more" not in self.node:
+            # Variants of a format agree on a message's type more often than on its name.
+            key = message.type if self.lenient and name not in self.entries else name
+            if key not in self.entries and "more" not in self.node:
                 continue
-            entry = self.entries[name][0] if name in self.entries else Map()
+            entry = self.entries[key][0] if key in self.entries else Map()
             scopes = [flatten(message.members)]
             steps = self.steps(entry.get("do", ()), scopes)
             source = entry.get("more", self.node.get("more"))
@@ -206,6 +208,8 @@ class _Builder:
         name = str(node["remember"])
         if name == "index":
             self.report.error(RULE, "$index is taken: it counts entries", node.at("remember"))
+        if "value" not in node:
+            return Remember(name, First(()))  # the first of nothing is absent
         value = self.value(node["value"], scopes, (*NUMBERS, Type.TEXT))
         if value and value.type is not Type.UNKNOWN:
             known = self.variables[name]
@@ -242,7 +246,7 @@ class _Builder:
         keys = {
             str(name): bound.expression
             for name, source in {**common.get("keys", {}), **own}.items()
-            if (bound := self.value(source, scopes, IDENTITY, common=name not in own))
+            if (bound := self.value(source, scopes, KEY, common=name not in own))
         }
         return Emit(kind, tuple(arguments.items()), tuple(keys.items()))
 

@@ -233,7 +233,7 @@ REMEMBER = Record(
     "a step that remembers",
     {
         "remember": Key(NAME, "Later steps and messages read it as $name.", True),
-        "value": Key(VALUE, "A number, or text, which lasts until the message ends.", True),
+        "value": Key(VALUE, "A number, or text for this message only. Leave it out to forget."),
         **WHEN,
     },
 )
