@@ -39,19 +39,24 @@ PEER_FIELDS = {
 def _read_all(
     messages: Callable[[], Iterable[Any]], names_of: Callable[[Any], list[str]], timed: Stopwatch
 ) -> Callable[[], int]:
-    getters: dict[type, Callable[[Any], tuple[Any, ...]]] = {}
+    readers: dict[type, Callable[[Any], None]] = {}
     with timed:
         for message in messages():
             try:
-                getters[type(message)](message)
+                readers[type(message)](message)
             except KeyError:
-                reads = "".join(f"message.{name}, " for name in names_of(message))
-                getters[type(message)] = eval(f"lambda message: ({reads})")
+                reads = "; ".join(f"message.{name}" for name in names_of(message))
+                defined: dict[str, Any] = {}
+                exec(f"def read(message): {reads}", defined)
+                readers[type(message)] = defined["read"]
 
     def checksum() -> int:
         total = 0
+        names: dict[type, list[str]] = {}
         for message in messages():
-            values = getters[type(message)](message)
+            if type(message) not in names:
+                names[type(message)] = names_of(message)
+            values = [getattr(message, name) for name in names[type(message)]]
             text = [v.decode().rstrip() if isinstance(v, bytes) else str(v) for v in values]
             total = zlib.crc32(",".join(text).encode(), total)
         return total
