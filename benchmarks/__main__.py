@@ -12,7 +12,8 @@ from typing import NamedTuple
 
 from .frame import ROOT, WORK, Job, all_jobs
 
-AS_INSTALLED = {"WIREBOOK_CACHE": str(WORK / "cache"), "PYTHONDONTWRITEBYTECODE": ""}
+# The dot hides the packages in the cache from mypy.
+AS_INSTALLED = {"WIREBOOK_CACHE": str(WORK / ".cache"), "PYTHONDONTWRITEBYTECODE": ""}
 HEADINGS = ("Job", "Peer", "Wall time", "CPU time", "Peak memory")
 
 
