@@ -13,7 +13,7 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from benchmarks.frame import ROOT, Job, Side, Stopwatch, cached
+from benchmarks.frame import ROOT, WORK, Job, Side, Stopwatch
 from benchmarks.workloads import gzipped, itch
 
 DAY = datetime.date(2024, 1, 2)
@@ -56,7 +56,7 @@ def built_in(path: Path, timed: Stopwatch) -> object:
 def own_copy(path: Path, timed: Stopwatch) -> object:
     from wirebook.emit import load_format
 
-    spec = cached("my-venue.yaml", partial(shutil.copy, ROOT / "orchestra" / "itch50.yaml"))
+    spec = shutil.copy(ROOT / "orchestra" / "itch50.yaml", WORK / "my-venue.yaml")
     return _replay(load_format(str(spec)), path, timed)
 
 
