@@ -9,7 +9,7 @@ from typing import IO, Any
 
 from ._errors import FeedError
 
-_CHUNK_BYTES = 1 << 18
+_CHUNK_BYTES = 1 << 17  # with larger pieces, malloc maps and faults in fresh pages for each
 
 
 def decompressed(

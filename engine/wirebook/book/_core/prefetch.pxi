@@ -104,6 +104,7 @@ cdef inline void plan_window(
     cdef uint32_t hash, shape, plan
     for at in range(count):
         event = &window.start[at]
+        wb_prefetch(<const void*>(<uintptr_t>event + WINDOW * sizeof(Event)))  # another core wrote it
         hash = window.hashes[at] = hash_number(e, event.order, event_scope(event))
         wb_prefetch(home_of(&e.order_index, hash))
         shape = QUICK_SHAPES[event.kind]

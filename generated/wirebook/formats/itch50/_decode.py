@@ -10,15 +10,19 @@ from typing import Any, NamedTuple
 from . import _wire, enums as _enums, messages as _messages
 
 _new = object.__new__
-FROM_EVENT_CODE = _wire.TextReader(" ", "left", "ascii", _enums.EventCode)
-FROM_TEXT = _wire.TextReader(" ", "left", "ascii")
-FROM_TRADING_STATE = _wire.TextReader(" ", "left", "ascii", _enums.TradingState)
-FROM_SIDE = _wire.TextReader(" ", "left", "ascii", _enums.Side)
-FROM_PRINTABLE = _wire.TextReader(" ", "left", "ascii", _enums.Printable)
-FROM_CROSS_TYPE = _wire.TextReader(" ", "left", "ascii", _enums.CrossType)
-FROM_IMBALANCE_DIRECTION = _wire.TextReader(" ", "left", "ascii", _enums.ImbalanceDirection)
-FROM_TEXT_ = _wire.TextReader(" ", "right", "ascii")
-FROM_LOGIN_REJECT_REASON = _wire.TextReader(" ", "left", "ascii", _enums.LoginRejectReason)
+FROM_EVENT_CODE = _wire.TextReader(" ", "left", "ascii", _enums.EventCode).__getitem__
+FROM_TEXT = _wire.TextReader(" ", "left", "ascii").__getitem__
+FROM_TRADING_STATE = _wire.TextReader(" ", "left", "ascii", _enums.TradingState).__getitem__
+FROM_SIDE = _wire.TextReader(" ", "left", "ascii", _enums.Side).__getitem__
+FROM_PRINTABLE = _wire.TextReader(" ", "left", "ascii", _enums.Printable).__getitem__
+FROM_CROSS_TYPE = _wire.TextReader(" ", "left", "ascii", _enums.CrossType).__getitem__
+FROM_IMBALANCE_DIRECTION = _wire.TextReader(
+    " ", "left", "ascii", _enums.ImbalanceDirection
+).__getitem__
+FROM_TEXT_ = _wire.TextReader(" ", "right", "ascii").__getitem__
+FROM_LOGIN_REJECT_REASON = _wire.TextReader(
+    " ", "left", "ascii", _enums.LoginRejectReason
+).__getitem__
 
 
 _UNPACK_SYSTEM_EVENT_0 = Struct(">1xHHHI1s").unpack_from
@@ -29,8 +33,8 @@ def read_system_event(data: bytes, at: int) -> _messages.SystemEvent:
     record.stock_locate, record.tracking_number, high_timestamp, low_timestamp, raw_event_code = (
         _UNPACK_SYSTEM_EVENT_0(data, at)
     )
-    record.timestamp = high_timestamp << 32 | low_timestamp
-    record.event_code = FROM_EVENT_CODE[raw_event_code]
+    record.timestamp = high_timestamp * 2**32 + low_timestamp
+    record.event_code = FROM_EVENT_CODE(raw_event_code)
     return record
 
 
@@ -59,19 +63,19 @@ def read_stock_directory(data: bytes, at: int) -> _messages.StockDirectory:
         record.etp_leverage,
         raw_inverse,
     ) = _UNPACK_STOCK_DIRECTORY_0(data, at)
-    record.timestamp = high_timestamp << 32 | low_timestamp
-    record.stock = FROM_TEXT[raw_stock]
-    record.market_category = FROM_TEXT[raw_market_category]
-    record.financial_status = FROM_TEXT[raw_financial_status]
-    record.round_lots_only = FROM_TEXT[raw_round_lots_only]
-    record.issue_classification = FROM_TEXT[raw_issue_classification]
-    record.issue_subtype = FROM_TEXT[raw_issue_subtype]
-    record.authenticity = FROM_TEXT[raw_authenticity]
-    record.short_sale_threshold = FROM_TEXT[raw_short_sale_threshold]
-    record.ipo_flag = FROM_TEXT[raw_ipo_flag]
-    record.luld_tier = FROM_TEXT[raw_luld_tier]
-    record.etp_flag = FROM_TEXT[raw_etp_flag]
-    record.inverse = FROM_TEXT[raw_inverse]
+    record.timestamp = high_timestamp * 2**32 + low_timestamp
+    record.stock = FROM_TEXT(raw_stock)
+    record.market_category = FROM_TEXT(raw_market_category)
+    record.financial_status = FROM_TEXT(raw_financial_status)
+    record.round_lots_only = FROM_TEXT(raw_round_lots_only)
+    record.issue_classification = FROM_TEXT(raw_issue_classification)
+    record.issue_subtype = FROM_TEXT(raw_issue_subtype)
+    record.authenticity = FROM_TEXT(raw_authenticity)
+    record.short_sale_threshold = FROM_TEXT(raw_short_sale_threshold)
+    record.ipo_flag = FROM_TEXT(raw_ipo_flag)
+    record.luld_tier = FROM_TEXT(raw_luld_tier)
+    record.etp_flag = FROM_TEXT(raw_etp_flag)
+    record.inverse = FROM_TEXT(raw_inverse)
     return record
 
 
@@ -90,11 +94,11 @@ def read_trading_action(data: bytes, at: int) -> _messages.TradingAction:
         raw_reserved,
         raw_reason,
     ) = _UNPACK_TRADING_ACTION_0(data, at)
-    record.timestamp = high_timestamp << 32 | low_timestamp
-    record.stock = FROM_TEXT[raw_stock]
-    record.trading_state = FROM_TRADING_STATE[raw_trading_state]
-    record.reserved = FROM_TEXT[raw_reserved]
-    record.reason = FROM_TEXT[raw_reason]
+    record.timestamp = high_timestamp * 2**32 + low_timestamp
+    record.stock = FROM_TEXT(raw_stock)
+    record.trading_state = FROM_TRADING_STATE(raw_trading_state)
+    record.reserved = FROM_TEXT(raw_reserved)
+    record.reason = FROM_TEXT(raw_reason)
     return record
 
 
@@ -111,9 +115,9 @@ def read_reg_sho(data: bytes, at: int) -> _messages.RegSHO:
         raw_stock,
         raw_action,
     ) = _UNPACK_REG_SHO_0(data, at)
-    record.timestamp = high_timestamp << 32 | low_timestamp
-    record.stock = FROM_TEXT[raw_stock]
-    record.action = FROM_TEXT[raw_action]
+    record.timestamp = high_timestamp * 2**32 + low_timestamp
+    record.stock = FROM_TEXT(raw_stock)
+    record.action = FROM_TEXT(raw_action)
     return record
 
 
@@ -133,12 +137,12 @@ def read_participant_position(data: bytes, at: int) -> _messages.ParticipantPosi
         raw_maker_mode,
         raw_participant_state,
     ) = _UNPACK_PARTICIPANT_POSITION_0(data, at)
-    record.timestamp = high_timestamp << 32 | low_timestamp
-    record.mpid = FROM_TEXT[raw_mpid]
-    record.stock = FROM_TEXT[raw_stock]
-    record.primary_maker = FROM_TEXT[raw_primary_maker]
-    record.maker_mode = FROM_TEXT[raw_maker_mode]
-    record.participant_state = FROM_TEXT[raw_participant_state]
+    record.timestamp = high_timestamp * 2**32 + low_timestamp
+    record.mpid = FROM_TEXT(raw_mpid)
+    record.stock = FROM_TEXT(raw_stock)
+    record.primary_maker = FROM_TEXT(raw_primary_maker)
+    record.maker_mode = FROM_TEXT(raw_maker_mode)
+    record.participant_state = FROM_TEXT(raw_participant_state)
     return record
 
 
@@ -156,7 +160,7 @@ def read_circuit_breaker_levels(data: bytes, at: int) -> _messages.CircuitBreake
         record.level2,
         record.level3,
     ) = _UNPACK_CIRCUIT_BREAKER_LEVELS_0(data, at)
-    record.timestamp = high_timestamp << 32 | low_timestamp
+    record.timestamp = high_timestamp * 2**32 + low_timestamp
     return record
 
 
@@ -172,8 +176,8 @@ def read_circuit_breaker_status(data: bytes, at: int) -> _messages.CircuitBreake
         low_timestamp,
         raw_breached_level,
     ) = _UNPACK_CIRCUIT_BREAKER_STATUS_0(data, at)
-    record.timestamp = high_timestamp << 32 | low_timestamp
-    record.breached_level = FROM_TEXT[raw_breached_level]
+    record.timestamp = high_timestamp * 2**32 + low_timestamp
+    record.breached_level = FROM_TEXT(raw_breached_level)
     return record
 
 
@@ -192,9 +196,9 @@ def read_ipo_quoting_period(data: bytes, at: int) -> _messages.IPOQuotingPeriod:
         raw_release_qualifier,
         record.ipo_price,
     ) = _UNPACK_IPO_QUOTING_PERIOD_0(data, at)
-    record.timestamp = high_timestamp << 32 | low_timestamp
-    record.stock = FROM_TEXT[raw_stock]
-    record.release_qualifier = FROM_TEXT[raw_release_qualifier]
+    record.timestamp = high_timestamp * 2**32 + low_timestamp
+    record.stock = FROM_TEXT(raw_stock)
+    record.release_qualifier = FROM_TEXT(raw_release_qualifier)
     return record
 
 
@@ -214,8 +218,8 @@ def read_luld_auction_collar(data: bytes, at: int) -> _messages.LULDAuctionColla
         record.lower_price,
         record.extension,
     ) = _UNPACK_LULD_AUCTION_COLLAR_0(data, at)
-    record.timestamp = high_timestamp << 32 | low_timestamp
-    record.stock = FROM_TEXT[raw_stock]
+    record.timestamp = high_timestamp * 2**32 + low_timestamp
+    record.stock = FROM_TEXT(raw_stock)
     return record
 
 
@@ -233,10 +237,10 @@ def read_operational_halt(data: bytes, at: int) -> _messages.OperationalHalt:
         raw_market_code,
         raw_halt_action,
     ) = _UNPACK_OPERATIONAL_HALT_0(data, at)
-    record.timestamp = high_timestamp << 32 | low_timestamp
-    record.stock = FROM_TEXT[raw_stock]
-    record.market_code = FROM_TEXT[raw_market_code]
-    record.halt_action = FROM_TEXT[raw_halt_action]
+    record.timestamp = high_timestamp * 2**32 + low_timestamp
+    record.stock = FROM_TEXT(raw_stock)
+    record.market_code = FROM_TEXT(raw_market_code)
+    record.halt_action = FROM_TEXT(raw_halt_action)
     return record
 
 
@@ -256,9 +260,9 @@ def read_add_order(data: bytes, at: int) -> _messages.AddOrder:
         raw_stock,
         record.price,
     ) = _UNPACK_ADD_ORDER_0(data, at)
-    record.timestamp = high_timestamp << 32 | low_timestamp
-    record.side = FROM_SIDE[raw_side]
-    record.stock = FROM_TEXT[raw_stock]
+    record.timestamp = high_timestamp * 2**32 + low_timestamp
+    record.side = FROM_SIDE(raw_side)
+    record.stock = FROM_TEXT(raw_stock)
     return record
 
 
@@ -279,10 +283,10 @@ def read_add_order_attributed(data: bytes, at: int) -> _messages.AddOrderAttribu
         record.price,
         raw_attribution,
     ) = _UNPACK_ADD_ORDER_ATTRIBUTED_0(data, at)
-    record.timestamp = high_timestamp << 32 | low_timestamp
-    record.side = FROM_SIDE[raw_side]
-    record.stock = FROM_TEXT[raw_stock]
-    record.attribution = FROM_TEXT[raw_attribution]
+    record.timestamp = high_timestamp * 2**32 + low_timestamp
+    record.side = FROM_SIDE(raw_side)
+    record.stock = FROM_TEXT(raw_stock)
+    record.attribution = FROM_TEXT(raw_attribution)
     return record
 
 
@@ -300,7 +304,7 @@ def read_order_executed(data: bytes, at: int) -> _messages.OrderExecuted:
         record.shares,
         record.match_number,
     ) = _UNPACK_ORDER_EXECUTED_0(data, at)
-    record.timestamp = high_timestamp << 32 | low_timestamp
+    record.timestamp = high_timestamp * 2**32 + low_timestamp
     return record
 
 
@@ -320,8 +324,8 @@ def read_order_executed_at_price(data: bytes, at: int) -> _messages.OrderExecute
         raw_printable,
         record.price,
     ) = _UNPACK_ORDER_EXECUTED_AT_PRICE_0(data, at)
-    record.timestamp = high_timestamp << 32 | low_timestamp
-    record.printable = FROM_PRINTABLE[raw_printable]
+    record.timestamp = high_timestamp * 2**32 + low_timestamp
+    record.printable = FROM_PRINTABLE(raw_printable)
     return record
 
 
@@ -338,7 +342,7 @@ def read_order_cancel(data: bytes, at: int) -> _messages.OrderCancel:
         record.order_ref,
         record.shares,
     ) = _UNPACK_ORDER_CANCEL_0(data, at)
-    record.timestamp = high_timestamp << 32 | low_timestamp
+    record.timestamp = high_timestamp * 2**32 + low_timestamp
     return record
 
 
@@ -350,7 +354,7 @@ def read_order_delete(data: bytes, at: int) -> _messages.OrderDelete:
     record.stock_locate, record.tracking_number, high_timestamp, low_timestamp, record.order_ref = (
         _UNPACK_ORDER_DELETE_0(data, at)
     )
-    record.timestamp = high_timestamp << 32 | low_timestamp
+    record.timestamp = high_timestamp * 2**32 + low_timestamp
     return record
 
 
@@ -369,7 +373,7 @@ def read_order_replace(data: bytes, at: int) -> _messages.OrderReplace:
         record.shares,
         record.price,
     ) = _UNPACK_ORDER_REPLACE_0(data, at)
-    record.timestamp = high_timestamp << 32 | low_timestamp
+    record.timestamp = high_timestamp * 2**32 + low_timestamp
     return record
 
 
@@ -390,9 +394,9 @@ def read_trade(data: bytes, at: int) -> _messages.Trade:
         record.price,
         record.match_number,
     ) = _UNPACK_TRADE_0(data, at)
-    record.timestamp = high_timestamp << 32 | low_timestamp
-    record.side = FROM_SIDE[raw_side]
-    record.stock = FROM_TEXT[raw_stock]
+    record.timestamp = high_timestamp * 2**32 + low_timestamp
+    record.side = FROM_SIDE(raw_side)
+    record.stock = FROM_TEXT(raw_stock)
     return record
 
 
@@ -412,9 +416,9 @@ def read_cross_trade(data: bytes, at: int) -> _messages.CrossTrade:
         record.match_number,
         raw_cross_type,
     ) = _UNPACK_CROSS_TRADE_0(data, at)
-    record.timestamp = high_timestamp << 32 | low_timestamp
-    record.stock = FROM_TEXT[raw_stock]
-    record.cross_type = FROM_CROSS_TYPE[raw_cross_type]
+    record.timestamp = high_timestamp * 2**32 + low_timestamp
+    record.stock = FROM_TEXT(raw_stock)
+    record.cross_type = FROM_CROSS_TYPE(raw_cross_type)
     return record
 
 
@@ -430,7 +434,7 @@ def read_broken_trade(data: bytes, at: int) -> _messages.BrokenTrade:
         low_timestamp,
         record.match_number,
     ) = _UNPACK_BROKEN_TRADE_0(data, at)
-    record.timestamp = high_timestamp << 32 | low_timestamp
+    record.timestamp = high_timestamp * 2**32 + low_timestamp
     return record
 
 
@@ -454,11 +458,11 @@ def read_imbalance(data: bytes, at: int) -> _messages.Imbalance:
         raw_cross_type,
         raw_price_variation,
     ) = _UNPACK_IMBALANCE_0(data, at)
-    record.timestamp = high_timestamp << 32 | low_timestamp
-    record.direction = FROM_IMBALANCE_DIRECTION[raw_direction]
-    record.stock = FROM_TEXT[raw_stock]
-    record.cross_type = FROM_CROSS_TYPE[raw_cross_type]
-    record.price_variation = FROM_TEXT[raw_price_variation]
+    record.timestamp = high_timestamp * 2**32 + low_timestamp
+    record.direction = FROM_IMBALANCE_DIRECTION(raw_direction)
+    record.stock = FROM_TEXT(raw_stock)
+    record.cross_type = FROM_CROSS_TYPE(raw_cross_type)
+    record.price_variation = FROM_TEXT(raw_price_variation)
     return record
 
 
@@ -475,9 +479,9 @@ def read_retail_interest(data: bytes, at: int) -> _messages.RetailInterest:
         raw_stock,
         raw_interest_flag,
     ) = _UNPACK_RETAIL_INTEREST_0(data, at)
-    record.timestamp = high_timestamp << 32 | low_timestamp
-    record.stock = FROM_TEXT[raw_stock]
-    record.interest_flag = FROM_TEXT[raw_interest_flag]
+    record.timestamp = high_timestamp * 2**32 + low_timestamp
+    record.stock = FROM_TEXT(raw_stock)
+    record.interest_flag = FROM_TEXT(raw_interest_flag)
     return record
 
 
@@ -500,9 +504,9 @@ def read_direct_listing_price(data: bytes, at: int) -> _messages.DirectListingPr
         record.lower_collar,
         record.upper_collar,
     ) = _UNPACK_DIRECT_LISTING_PRICE_0(data, at)
-    record.timestamp = high_timestamp << 32 | low_timestamp
-    record.stock = FROM_TEXT[raw_stock]
-    record.open_eligible = FROM_TEXT[raw_open_eligible]
+    record.timestamp = high_timestamp * 2**32 + low_timestamp
+    record.stock = FROM_TEXT(raw_stock)
+    record.open_eligible = FROM_TEXT(raw_open_eligible)
     return record
 
 
@@ -512,9 +516,9 @@ _UNPACK_LOGIN_REQUEST_0 = Struct(">1x6s10s10s20s").unpack_from
 def read_login_request(data: bytes, at: int) -> _messages.LoginRequest:
     record = _new(_messages.LoginRequest)
     raw_username, raw_password, raw_session, raw_sequence = _UNPACK_LOGIN_REQUEST_0(data, at)
-    record.username = FROM_TEXT[raw_username]
-    record.password = FROM_TEXT[raw_password]
-    record.session = FROM_TEXT_[raw_session]
+    record.username = FROM_TEXT(raw_username)
+    record.password = FROM_TEXT(raw_password)
+    record.session = FROM_TEXT_(raw_session)
     record.sequence = _wire.from_digits(raw_sequence)
     return record
 
@@ -543,7 +547,7 @@ _UNPACK_LOGIN_ACCEPTED_0 = Struct(">1x10s20s").unpack_from
 def read_login_accepted(data: bytes, at: int) -> _messages.LoginAccepted:
     record = _new(_messages.LoginAccepted)
     raw_session, raw_sequence = _UNPACK_LOGIN_ACCEPTED_0(data, at)
-    record.session = FROM_TEXT_[raw_session]
+    record.session = FROM_TEXT_(raw_session)
     record.sequence = _wire.from_digits(raw_sequence)
     return record
 
@@ -554,7 +558,7 @@ _UNPACK_LOGIN_REJECTED_0 = Struct(">1x1s").unpack_from
 def read_login_rejected(data: bytes, at: int) -> _messages.LoginRejected:
     record = _new(_messages.LoginRejected)
     (raw_reason,) = _UNPACK_LOGIN_REJECTED_0(data, at)
-    record.reason = FROM_LOGIN_REJECT_REASON[raw_reason]
+    record.reason = FROM_LOGIN_REJECT_REASON(raw_reason)
     return record
 
 

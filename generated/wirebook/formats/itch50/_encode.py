@@ -9,13 +9,13 @@ from typing import Any
 
 from . import _wire, messages as _messages
 
-TO_TEXT1 = _wire.TextWriter(1, " ", "left", "ascii")
-TO_TEXT8 = _wire.TextWriter(8, " ", "left", "ascii")
-TO_TEXT2 = _wire.TextWriter(2, " ", "left", "ascii")
-TO_TEXT4 = _wire.TextWriter(4, " ", "left", "ascii")
-TO_TEXT6 = _wire.TextWriter(6, " ", "left", "ascii")
-TO_TEXT10 = _wire.TextWriter(10, " ", "left", "ascii")
-TO_TEXT10_ = _wire.TextWriter(10, " ", "right", "ascii")
+TO_TEXT1 = _wire.TextWriter(1, " ", "left", "ascii").__getitem__
+TO_TEXT8 = _wire.TextWriter(8, " ", "left", "ascii").__getitem__
+TO_TEXT2 = _wire.TextWriter(2, " ", "left", "ascii").__getitem__
+TO_TEXT4 = _wire.TextWriter(4, " ", "left", "ascii").__getitem__
+TO_TEXT6 = _wire.TextWriter(6, " ", "left", "ascii").__getitem__
+TO_TEXT10 = _wire.TextWriter(10, " ", "left", "ascii").__getitem__
+TO_TEXT10_ = _wire.TextWriter(10, " ", "right", "ascii").__getitem__
 
 
 _PACK_SYSTEM_EVENT_0 = Struct(">1sHHHI1s").pack
@@ -28,7 +28,7 @@ def write_system_event(record: _messages.SystemEvent) -> bytes:
         record.tracking_number,
         record.timestamp >> 32,
         record.timestamp & 0xFFFFFFFF,
-        TO_TEXT1[record.event_code],
+        TO_TEXT1(record.event_code),
     )
 
 
@@ -42,20 +42,20 @@ def write_stock_directory(record: _messages.StockDirectory) -> bytes:
         record.tracking_number,
         record.timestamp >> 32,
         record.timestamp & 0xFFFFFFFF,
-        TO_TEXT8[record.stock],
-        TO_TEXT1[record.market_category],
-        TO_TEXT1[record.financial_status],
+        TO_TEXT8(record.stock),
+        TO_TEXT1(record.market_category),
+        TO_TEXT1(record.financial_status),
         record.round_lot_size,
-        TO_TEXT1[record.round_lots_only],
-        TO_TEXT1[record.issue_classification],
-        TO_TEXT2[record.issue_subtype],
-        TO_TEXT1[record.authenticity],
-        TO_TEXT1[record.short_sale_threshold],
-        TO_TEXT1[record.ipo_flag],
-        TO_TEXT1[record.luld_tier],
-        TO_TEXT1[record.etp_flag],
+        TO_TEXT1(record.round_lots_only),
+        TO_TEXT1(record.issue_classification),
+        TO_TEXT2(record.issue_subtype),
+        TO_TEXT1(record.authenticity),
+        TO_TEXT1(record.short_sale_threshold),
+        TO_TEXT1(record.ipo_flag),
+        TO_TEXT1(record.luld_tier),
+        TO_TEXT1(record.etp_flag),
         record.etp_leverage,
-        TO_TEXT1[record.inverse],
+        TO_TEXT1(record.inverse),
     )
 
 
@@ -69,10 +69,10 @@ def write_trading_action(record: _messages.TradingAction) -> bytes:
         record.tracking_number,
         record.timestamp >> 32,
         record.timestamp & 0xFFFFFFFF,
-        TO_TEXT8[record.stock],
-        TO_TEXT1[record.trading_state],
-        TO_TEXT1[record.reserved],
-        TO_TEXT4[record.reason],
+        TO_TEXT8(record.stock),
+        TO_TEXT1(record.trading_state),
+        TO_TEXT1(record.reserved),
+        TO_TEXT4(record.reason),
     )
 
 
@@ -86,8 +86,8 @@ def write_reg_sho(record: _messages.RegSHO) -> bytes:
         record.tracking_number,
         record.timestamp >> 32,
         record.timestamp & 0xFFFFFFFF,
-        TO_TEXT8[record.stock],
-        TO_TEXT1[record.action],
+        TO_TEXT8(record.stock),
+        TO_TEXT1(record.action),
     )
 
 
@@ -101,11 +101,11 @@ def write_participant_position(record: _messages.ParticipantPosition) -> bytes:
         record.tracking_number,
         record.timestamp >> 32,
         record.timestamp & 0xFFFFFFFF,
-        TO_TEXT4[record.mpid],
-        TO_TEXT8[record.stock],
-        TO_TEXT1[record.primary_maker],
-        TO_TEXT1[record.maker_mode],
-        TO_TEXT1[record.participant_state],
+        TO_TEXT4(record.mpid),
+        TO_TEXT8(record.stock),
+        TO_TEXT1(record.primary_maker),
+        TO_TEXT1(record.maker_mode),
+        TO_TEXT1(record.participant_state),
     )
 
 
@@ -135,7 +135,7 @@ def write_circuit_breaker_status(record: _messages.CircuitBreakerStatus) -> byte
         record.tracking_number,
         record.timestamp >> 32,
         record.timestamp & 0xFFFFFFFF,
-        TO_TEXT1[record.breached_level],
+        TO_TEXT1(record.breached_level),
     )
 
 
@@ -149,9 +149,9 @@ def write_ipo_quoting_period(record: _messages.IPOQuotingPeriod) -> bytes:
         record.tracking_number,
         record.timestamp >> 32,
         record.timestamp & 0xFFFFFFFF,
-        TO_TEXT8[record.stock],
+        TO_TEXT8(record.stock),
         record.release_time,
-        TO_TEXT1[record.release_qualifier],
+        TO_TEXT1(record.release_qualifier),
         record.ipo_price,
     )
 
@@ -166,7 +166,7 @@ def write_luld_auction_collar(record: _messages.LULDAuctionCollar) -> bytes:
         record.tracking_number,
         record.timestamp >> 32,
         record.timestamp & 0xFFFFFFFF,
-        TO_TEXT8[record.stock],
+        TO_TEXT8(record.stock),
         record.reference_price,
         record.upper_price,
         record.lower_price,
@@ -184,9 +184,9 @@ def write_operational_halt(record: _messages.OperationalHalt) -> bytes:
         record.tracking_number,
         record.timestamp >> 32,
         record.timestamp & 0xFFFFFFFF,
-        TO_TEXT8[record.stock],
-        TO_TEXT1[record.market_code],
-        TO_TEXT1[record.halt_action],
+        TO_TEXT8(record.stock),
+        TO_TEXT1(record.market_code),
+        TO_TEXT1(record.halt_action),
     )
 
 
@@ -201,9 +201,9 @@ def write_add_order(record: _messages.AddOrder) -> bytes:
         record.timestamp >> 32,
         record.timestamp & 0xFFFFFFFF,
         record.order_ref,
-        TO_TEXT1[record.side],
+        TO_TEXT1(record.side),
         record.shares,
-        TO_TEXT8[record.stock],
+        TO_TEXT8(record.stock),
         record.price,
     )
 
@@ -219,11 +219,11 @@ def write_add_order_attributed(record: _messages.AddOrderAttributed) -> bytes:
         record.timestamp >> 32,
         record.timestamp & 0xFFFFFFFF,
         record.order_ref,
-        TO_TEXT1[record.side],
+        TO_TEXT1(record.side),
         record.shares,
-        TO_TEXT8[record.stock],
+        TO_TEXT8(record.stock),
         record.price,
-        TO_TEXT4[record.attribution],
+        TO_TEXT4(record.attribution),
     )
 
 
@@ -256,7 +256,7 @@ def write_order_executed_at_price(record: _messages.OrderExecutedAtPrice) -> byt
         record.order_ref,
         record.shares,
         record.match_number,
-        TO_TEXT1[record.printable],
+        TO_TEXT1(record.printable),
         record.price,
     )
 
@@ -318,9 +318,9 @@ def write_trade(record: _messages.Trade) -> bytes:
         record.timestamp >> 32,
         record.timestamp & 0xFFFFFFFF,
         record.order_ref,
-        TO_TEXT1[record.side],
+        TO_TEXT1(record.side),
         record.shares,
-        TO_TEXT8[record.stock],
+        TO_TEXT8(record.stock),
         record.price,
         record.match_number,
     )
@@ -337,10 +337,10 @@ def write_cross_trade(record: _messages.CrossTrade) -> bytes:
         record.timestamp >> 32,
         record.timestamp & 0xFFFFFFFF,
         record.shares,
-        TO_TEXT8[record.stock],
+        TO_TEXT8(record.stock),
         record.price,
         record.match_number,
-        TO_TEXT1[record.cross_type],
+        TO_TEXT1(record.cross_type),
     )
 
 
@@ -370,13 +370,13 @@ def write_imbalance(record: _messages.Imbalance) -> bytes:
         record.timestamp & 0xFFFFFFFF,
         record.paired_shares,
         record.imbalance_shares,
-        TO_TEXT1[record.direction],
-        TO_TEXT8[record.stock],
+        TO_TEXT1(record.direction),
+        TO_TEXT8(record.stock),
         record.far_price,
         record.near_price,
         record.reference_price,
-        TO_TEXT1[record.cross_type],
-        TO_TEXT1[record.price_variation],
+        TO_TEXT1(record.cross_type),
+        TO_TEXT1(record.price_variation),
     )
 
 
@@ -390,8 +390,8 @@ def write_retail_interest(record: _messages.RetailInterest) -> bytes:
         record.tracking_number,
         record.timestamp >> 32,
         record.timestamp & 0xFFFFFFFF,
-        TO_TEXT8[record.stock],
-        TO_TEXT1[record.interest_flag],
+        TO_TEXT8(record.stock),
+        TO_TEXT1(record.interest_flag),
     )
 
 
@@ -405,8 +405,8 @@ def write_direct_listing_price(record: _messages.DirectListingPrice) -> bytes:
         record.tracking_number,
         record.timestamp >> 32,
         record.timestamp & 0xFFFFFFFF,
-        TO_TEXT8[record.stock],
-        TO_TEXT1[record.open_eligible],
+        TO_TEXT8(record.stock),
+        TO_TEXT1(record.open_eligible),
         record.min_price,
         record.max_price,
         record.near_price,
@@ -422,9 +422,9 @@ _PACK_LOGIN_REQUEST_0 = Struct(">1s6s10s10s20s").pack
 def write_login_request(record: _messages.LoginRequest) -> bytes:
     return _PACK_LOGIN_REQUEST_0(
         b"L",
-        TO_TEXT6[record.username],
-        TO_TEXT10[record.password],
-        TO_TEXT10_[record.session],
+        TO_TEXT6(record.username),
+        TO_TEXT10(record.password),
+        TO_TEXT10_(record.session),
         _wire.to_digits(record.sequence, 20, " "),
     )
 
@@ -448,7 +448,7 @@ _PACK_LOGIN_ACCEPTED_0 = Struct(">1s10s20s").pack
 
 def write_login_accepted(record: _messages.LoginAccepted) -> bytes:
     return _PACK_LOGIN_ACCEPTED_0(
-        b"A", TO_TEXT10_[record.session], _wire.to_digits(record.sequence, 20, " ")
+        b"A", TO_TEXT10_(record.session), _wire.to_digits(record.sequence, 20, " ")
     )
 
 
@@ -456,7 +456,7 @@ _PACK_LOGIN_REJECTED_0 = Struct(">1s1s").pack
 
 
 def write_login_rejected(record: _messages.LoginRejected) -> bytes:
-    return _PACK_LOGIN_REJECTED_0(b"J", TO_TEXT1[record.reason])
+    return _PACK_LOGIN_REJECTED_0(b"J", TO_TEXT1(record.reason))
 
 
 _PACK_SERVER_HEARTBEAT_0 = Struct(">1s").pack

@@ -10,14 +10,16 @@ from typing import Any, NamedTuple
 from . import _wire, enums as _enums, messages as _messages
 
 _new = object.__new__
-FROM_TEXT = _wire.TextReader(" ", "left", "ascii")
-FROM_SIDE = _wire.TextReader(" ", "left", "ascii", _enums.Side)
-FROM_REJECT_REASON = _wire.TextReader(" ", "left", "ascii", _enums.RejectReason)
-FROM_LIQUIDITY_FLAG = _wire.TextReader(" ", "left", "ascii", _enums.LiquidityFlag)
-FROM_CANCEL_REASON = _wire.TextReader(" ", "left", "ascii", _enums.CancelReason)
-FROM_BREAK_REASON = _wire.TextReader(" ", "left", "ascii", _enums.BreakReason)
-FROM_TEXT_ = _wire.TextReader(" ", "right", "ascii")
-FROM_LOGIN_REJECT_REASON = _wire.TextReader(" ", "left", "ascii", _enums.LoginRejectReason)
+FROM_TEXT = _wire.TextReader(" ", "left", "ascii").__getitem__
+FROM_SIDE = _wire.TextReader(" ", "left", "ascii", _enums.Side).__getitem__
+FROM_REJECT_REASON = _wire.TextReader(" ", "left", "ascii", _enums.RejectReason).__getitem__
+FROM_LIQUIDITY_FLAG = _wire.TextReader(" ", "left", "ascii", _enums.LiquidityFlag).__getitem__
+FROM_CANCEL_REASON = _wire.TextReader(" ", "left", "ascii", _enums.CancelReason).__getitem__
+FROM_BREAK_REASON = _wire.TextReader(" ", "left", "ascii", _enums.BreakReason).__getitem__
+FROM_TEXT_ = _wire.TextReader(" ", "right", "ascii").__getitem__
+FROM_LOGIN_REJECT_REASON = _wire.TextReader(
+    " ", "left", "ascii", _enums.LoginRejectReason
+).__getitem__
 
 
 _UNPACK_ENTER_ORDER_0 = Struct(">1x16s1s8sII").unpack_from
@@ -28,9 +30,9 @@ def read_enter_order(data: bytes, at: int) -> _messages.EnterOrder:
     raw_order_id, raw_side, raw_instrument, record.quantity, record.price = _UNPACK_ENTER_ORDER_0(
         data, at
     )
-    record.order_id = FROM_TEXT[raw_order_id]
-    record.side = FROM_SIDE[raw_side]
-    record.instrument = FROM_TEXT[raw_instrument]
+    record.order_id = FROM_TEXT(raw_order_id)
+    record.side = FROM_SIDE(raw_side)
+    record.instrument = FROM_TEXT(raw_instrument)
     return record
 
 
@@ -40,7 +42,7 @@ _UNPACK_CANCEL_ORDER_0 = Struct(">1x16sI").unpack_from
 def read_cancel_order(data: bytes, at: int) -> _messages.CancelOrder:
     record = _new(_messages.CancelOrder)
     raw_order_id, record.quantity = _UNPACK_CANCEL_ORDER_0(data, at)
-    record.order_id = FROM_TEXT[raw_order_id]
+    record.order_id = FROM_TEXT(raw_order_id)
     return record
 
 
@@ -58,9 +60,9 @@ def read_order_accepted(data: bytes, at: int) -> _messages.OrderAccepted:
         record.price,
         record.order_number,
     ) = _UNPACK_ORDER_ACCEPTED_0(data, at)
-    record.order_id = FROM_TEXT[raw_order_id]
-    record.side = FROM_SIDE[raw_side]
-    record.instrument = FROM_TEXT[raw_instrument]
+    record.order_id = FROM_TEXT(raw_order_id)
+    record.side = FROM_SIDE(raw_side)
+    record.instrument = FROM_TEXT(raw_instrument)
     return record
 
 
@@ -70,8 +72,8 @@ _UNPACK_ORDER_REJECTED_0 = Struct(">1xQ16s1s").unpack_from
 def read_order_rejected(data: bytes, at: int) -> _messages.OrderRejected:
     record = _new(_messages.OrderRejected)
     record.timestamp, raw_order_id, raw_reason = _UNPACK_ORDER_REJECTED_0(data, at)
-    record.order_id = FROM_TEXT[raw_order_id]
-    record.reason = FROM_REJECT_REASON[raw_reason]
+    record.order_id = FROM_TEXT(raw_order_id)
+    record.reason = FROM_REJECT_REASON(raw_reason)
     return record
 
 
@@ -88,8 +90,8 @@ def read_order_executed(data: bytes, at: int) -> _messages.OrderExecuted:
         raw_liquidity_flag,
         record.match_number,
     ) = _UNPACK_ORDER_EXECUTED_0(data, at)
-    record.order_id = FROM_TEXT[raw_order_id]
-    record.liquidity_flag = FROM_LIQUIDITY_FLAG[raw_liquidity_flag]
+    record.order_id = FROM_TEXT(raw_order_id)
+    record.liquidity_flag = FROM_LIQUIDITY_FLAG(raw_liquidity_flag)
     return record
 
 
@@ -101,8 +103,8 @@ def read_order_canceled(data: bytes, at: int) -> _messages.OrderCanceled:
     record.timestamp, raw_order_id, record.canceled_quantity, raw_reason = _UNPACK_ORDER_CANCELED_0(
         data, at
     )
-    record.order_id = FROM_TEXT[raw_order_id]
-    record.reason = FROM_CANCEL_REASON[raw_reason]
+    record.order_id = FROM_TEXT(raw_order_id)
+    record.reason = FROM_CANCEL_REASON(raw_reason)
     return record
 
 
@@ -114,8 +116,8 @@ def read_broken_trade(data: bytes, at: int) -> _messages.BrokenTrade:
     record.timestamp, raw_order_id, record.match_number, raw_reason = _UNPACK_BROKEN_TRADE_0(
         data, at
     )
-    record.order_id = FROM_TEXT[raw_order_id]
-    record.reason = FROM_BREAK_REASON[raw_reason]
+    record.order_id = FROM_TEXT(raw_order_id)
+    record.reason = FROM_BREAK_REASON(raw_reason)
     return record
 
 
@@ -125,9 +127,9 @@ _UNPACK_LOGIN_REQUEST_0 = Struct(">1x6s10s10s20s").unpack_from
 def read_login_request(data: bytes, at: int) -> _messages.LoginRequest:
     record = _new(_messages.LoginRequest)
     raw_username, raw_password, raw_session, raw_sequence = _UNPACK_LOGIN_REQUEST_0(data, at)
-    record.username = FROM_TEXT[raw_username]
-    record.password = FROM_TEXT[raw_password]
-    record.session = FROM_TEXT_[raw_session]
+    record.username = FROM_TEXT(raw_username)
+    record.password = FROM_TEXT(raw_password)
+    record.session = FROM_TEXT_(raw_session)
     record.sequence = _wire.from_digits(raw_sequence)
     return record
 
@@ -156,7 +158,7 @@ _UNPACK_LOGIN_ACCEPTED_0 = Struct(">1x10s20s").unpack_from
 def read_login_accepted(data: bytes, at: int) -> _messages.LoginAccepted:
     record = _new(_messages.LoginAccepted)
     raw_session, raw_sequence = _UNPACK_LOGIN_ACCEPTED_0(data, at)
-    record.session = FROM_TEXT_[raw_session]
+    record.session = FROM_TEXT_(raw_session)
     record.sequence = _wire.from_digits(raw_sequence)
     return record
 
@@ -167,7 +169,7 @@ _UNPACK_LOGIN_REJECTED_0 = Struct(">1x1s").unpack_from
 def read_login_rejected(data: bytes, at: int) -> _messages.LoginRejected:
     record = _new(_messages.LoginRejected)
     (raw_reason,) = _UNPACK_LOGIN_REJECTED_0(data, at)
-    record.reason = FROM_LOGIN_REJECT_REASON[raw_reason]
+    record.reason = FROM_LOGIN_REJECT_REASON(raw_reason)
     return record
 
 

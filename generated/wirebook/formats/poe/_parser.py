@@ -74,6 +74,15 @@ def _shortcuts(
     return shortcuts
 
 
+@cache
+def _by_type(
+    framing: Framing, direction: str | None
+) -> dict[int, tuple[Callable[..., Any], int, int, int]]:
+    """The shortcuts whose frames have two bytes before the type, with those two bytes."""
+    shortcuts = reversed(_shortcuts(framing, direction).items())  # a real length beats a zero
+    return {key[2]: (*shortcut, key[0], key[1]) for key, shortcut in shortcuts if len(key) == 3}
+
+
 class Parser(BaseParser):
     def prepare(self) -> None:
         self.framing = FRAMINGS[self.framing_number]
@@ -96,6 +105,17 @@ class Parser(BaseParser):
         shortcuts = _shortcuts(self.framing, self.direction)
         data, at, append = self.data, self.at, messages.append
         lead = self.framing.width + bool(self.framing.carriers)
+        # The usual framing has a loop of its own, because indexing is quicker than slicing.
+        by_type = _by_type(self.framing, self.direction)
+        at += lead
+        with suppress(IndexError, *READ_FAULTS):
+            while True:
+                read, size, first, second = by_type[data[at]]
+                if data[at - 1] != second or data[at - 2] != first:
+                    break
+                append(read(data, at))
+                at += size
+        at -= lead
         key_size = lead + TYPE_SIZE
         try:
             while True:

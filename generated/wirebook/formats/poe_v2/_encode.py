@@ -9,12 +9,12 @@ from typing import Any
 
 from . import _wire, messages as _messages
 
-TO_TEXT16 = _wire.TextWriter(16, " ", "left", "ascii")
-TO_TEXT1 = _wire.TextWriter(1, " ", "left", "ascii")
-TO_TEXT8 = _wire.TextWriter(8, " ", "left", "ascii")
-TO_TEXT6 = _wire.TextWriter(6, " ", "left", "ascii")
-TO_TEXT10 = _wire.TextWriter(10, " ", "left", "ascii")
-TO_TEXT10_ = _wire.TextWriter(10, " ", "right", "ascii")
+TO_TEXT16 = _wire.TextWriter(16, " ", "left", "ascii").__getitem__
+TO_TEXT1 = _wire.TextWriter(1, " ", "left", "ascii").__getitem__
+TO_TEXT8 = _wire.TextWriter(8, " ", "left", "ascii").__getitem__
+TO_TEXT6 = _wire.TextWriter(6, " ", "left", "ascii").__getitem__
+TO_TEXT10 = _wire.TextWriter(10, " ", "left", "ascii").__getitem__
+TO_TEXT10_ = _wire.TextWriter(10, " ", "right", "ascii").__getitem__
 
 
 _PACK_ENTER_ORDER_0 = Struct(">1s16s1s8sQQ").pack
@@ -23,9 +23,9 @@ _PACK_ENTER_ORDER_0 = Struct(">1s16s1s8sQQ").pack
 def write_enter_order(record: _messages.EnterOrder) -> bytes:
     return _PACK_ENTER_ORDER_0(
         b"E",
-        TO_TEXT16[record.order_id],
-        TO_TEXT1[record.side],
-        TO_TEXT8[record.instrument],
+        TO_TEXT16(record.order_id),
+        TO_TEXT1(record.side),
+        TO_TEXT8(record.instrument),
         record.quantity,
         record.price,
     )
@@ -35,7 +35,7 @@ _PACK_CANCEL_ORDER_0 = Struct(">1s16sQ").pack
 
 
 def write_cancel_order(record: _messages.CancelOrder) -> bytes:
-    return _PACK_CANCEL_ORDER_0(b"X", TO_TEXT16[record.order_id], record.quantity)
+    return _PACK_CANCEL_ORDER_0(b"X", TO_TEXT16(record.order_id), record.quantity)
 
 
 _PACK_ORDER_ACCEPTED_0 = Struct(">1sQ16s1s8sQQQ").pack
@@ -45,9 +45,9 @@ def write_order_accepted(record: _messages.OrderAccepted) -> bytes:
     return _PACK_ORDER_ACCEPTED_0(
         b"A",
         record.timestamp,
-        TO_TEXT16[record.order_id],
-        TO_TEXT1[record.side],
-        TO_TEXT8[record.instrument],
+        TO_TEXT16(record.order_id),
+        TO_TEXT1(record.side),
+        TO_TEXT8(record.instrument),
         record.quantity,
         record.price,
         record.order_number,
@@ -59,7 +59,7 @@ _PACK_ORDER_REJECTED_0 = Struct(">1sQ16s1s").pack
 
 def write_order_rejected(record: _messages.OrderRejected) -> bytes:
     return _PACK_ORDER_REJECTED_0(
-        b"R", record.timestamp, TO_TEXT16[record.order_id], TO_TEXT1[record.reason]
+        b"R", record.timestamp, TO_TEXT16(record.order_id), TO_TEXT1(record.reason)
     )
 
 
@@ -70,10 +70,10 @@ def write_order_executed(record: _messages.OrderExecuted) -> bytes:
     return _PACK_ORDER_EXECUTED_0(
         b"E",
         record.timestamp,
-        TO_TEXT16[record.order_id],
+        TO_TEXT16(record.order_id),
         record.quantity,
         record.price,
-        TO_TEXT1[record.liquidity_flag],
+        TO_TEXT1(record.liquidity_flag),
         record.match_number,
     )
 
@@ -85,9 +85,9 @@ def write_order_canceled(record: _messages.OrderCanceled) -> bytes:
     return _PACK_ORDER_CANCELED_0(
         b"X",
         record.timestamp,
-        TO_TEXT16[record.order_id],
+        TO_TEXT16(record.order_id),
         record.canceled_quantity,
-        TO_TEXT1[record.reason],
+        TO_TEXT1(record.reason),
     )
 
 
@@ -97,9 +97,9 @@ _PACK_LOGIN_REQUEST_0 = Struct(">1s6s10s10s20s").pack
 def write_login_request(record: _messages.LoginRequest) -> bytes:
     return _PACK_LOGIN_REQUEST_0(
         b"L",
-        TO_TEXT6[record.username],
-        TO_TEXT10[record.password],
-        TO_TEXT10_[record.session],
+        TO_TEXT6(record.username),
+        TO_TEXT10(record.password),
+        TO_TEXT10_(record.session),
         _wire.to_digits(record.sequence, 20, " "),
     )
 
@@ -123,7 +123,7 @@ _PACK_LOGIN_ACCEPTED_0 = Struct(">1s10s20s").pack
 
 def write_login_accepted(record: _messages.LoginAccepted) -> bytes:
     return _PACK_LOGIN_ACCEPTED_0(
-        b"A", TO_TEXT10_[record.session], _wire.to_digits(record.sequence, 20, " ")
+        b"A", TO_TEXT10_(record.session), _wire.to_digits(record.sequence, 20, " ")
     )
 
 
@@ -131,7 +131,7 @@ _PACK_LOGIN_REJECTED_0 = Struct(">1s1s").pack
 
 
 def write_login_rejected(record: _messages.LoginRejected) -> bytes:
-    return _PACK_LOGIN_REJECTED_0(b"J", TO_TEXT1[record.reason])
+    return _PACK_LOGIN_REJECTED_0(b"J", TO_TEXT1(record.reason))
 
 
 _PACK_SERVER_HEARTBEAT_0 = Struct(">1s").pack

@@ -64,7 +64,9 @@ class Helpers:
         return self._names[source]
 
     def starting(self, prefix: str) -> dict[str, str]:
-        return {name: source for source, name in self._names.items() if name.startswith(prefix)}
+        """Calling a bound method is quicker than subscripting a subclass of dict."""
+        named = (pair for pair in self._names.items() if pair[1].startswith(prefix))
+        return {name: f"{source}.__getitem__" for source, name in named}
 
 
 class Layout:
@@ -159,7 +161,7 @@ class Layout:
         writer = self._helpers.name(
             f"to text{type.size}", f"_wire.TextWriter({type.size}, {style})"
         )
-        return f"{reader}[{local}]", f"{writer}[{target}]"
+        return f"{reader}({local})", f"{writer}({target})"
 
     def _integer(self, run: Run, attribute: Attribute, value: str) -> tuple[str, list[str]]:
         type, name = attribute.type, attribute.name
@@ -178,14 +180,14 @@ class Layout:
             read = f"int.from_bytes({read}, {style})"
         else:
             parts = _integer_parts(type, name, value)
-            read = " | ".join(part[2] for part in parts)
+            read = " + ".join(part[2] for part in parts)
             parts = parts if self._order == "big" else parts[::-1]
             run.add("".join(part[0] for part in parts))
             run.arguments += [part[3] for part in parts]
             locals = [part[1] for part in parts]
         plain = read
         if attribute.enum and attribute.enum_class:
-            read = f"{self._code_reader(attribute)}[{read}]"
+            read = f"{self._code_reader(attribute)}({read})"
         if type.null is not None:
             read = f"None if {plain} == {type.null} else {read}"
         return read, locals
@@ -204,7 +206,7 @@ def _integer_parts(type: ValueType, name: str, value: str) -> list[tuple[str, st
         if number:  # the top part stays unmasked, so that struct checks the range
             packed += f" & 0x{(1 << bits) - 1:X}"
         signed = type.signed and not number
-        read = f"{local} << {shift}" if shift else local
+        read = f"{local} * 2**{shift}" if shift else local  # quicker than a shift
         parts.append((code.lower() if signed else code, local, read, packed))
     return parts
 
