@@ -36,7 +36,9 @@ XML_LAUGHS = (
     + "]>"
     + REPOSITORY.format("&e12;")
 )
-RULE = "wirebook: 1\nmessages: {M: {fields: {x: {type: int, rules: [{name: r, when: '%s', max: 1}]}}}}"
+RULE = (
+    "wirebook: 1\nmessages: {M: {fields: {x: {type: int, rules: [{name: r, when: '%s', max: 1}]}}}}"
+)
 
 
 def endless(start):

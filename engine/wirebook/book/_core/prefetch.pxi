@@ -20,6 +20,7 @@ QUICK_SHAPES[<int>REPLACE] = (ORDER_TERMS | HAS_REF) << 8 | QUICK_REPLACE
 cdef struct Window:
     const Event* start
     const Event* end
+    size_t lead               # how far ahead the next window is; 0 near the end of the batch
     uint8_t plans[WINDOW + 1]
     uint32_t hashes[WINDOW]   # of each order id that is a number
 
@@ -104,7 +105,8 @@ cdef inline void plan_window(
     cdef uint32_t hash, shape, plan
     for at in range(count):
         event = &window.start[at]
-        wb_prefetch(<const void*>(<uintptr_t>event + WINDOW * sizeof(Event)))  # another core wrote it
+        # Another core wrote the events.
+        wb_prefetch(<const void*>(<uintptr_t>event + 2 * WINDOW * sizeof(Event)))
         hash = window.hashes[at] = hash_number(e, event.order, event_scope(event))
         wb_prefetch(home_of(&e.order_index, hash))
         shape = QUICK_SHAPES[event.kind]
@@ -197,6 +199,7 @@ cdef int look_ahead(Engine e, const Event* event, const Event* end, Window* wind
         grow_hints(e)
     window.start = event
     window.end = event + min(<size_t>(end - event), <size_t>WINDOW)
+    window.lead = WINDOW if <size_t>(end - event) >= 2 * WINDOW else 0
     plan_window(e, end, window, &found)
     warm_orders(e, window, &found)
     warm_levels(e, window, &found)

@@ -73,6 +73,7 @@ cdef const Event* apply_quickly(
     cdef size_t at = event - window.start
     cdef int64_t deadline = min(e.until, e.observer.alarm) if e.watched else e.until
     cdef const Instrument* instrument
+    cdef const Event* later
     cdef uint32_t plan, hash, order, ladder, owner
     cdef uint64_t id
     cdef Terms terms
@@ -80,6 +81,9 @@ cdef const Event* apply_quickly(
         plan = window.plans[at]
         if plan == NO_PLAN or event.time > deadline:
             return event
+        # The next window's first misses are spread over this one's work.
+        later = event + window.lead
+        wb_prefetch(home_of(&e.order_index, hash_number(e, later.order, event_scope(later))))
         hash = window.hashes[at]
         if plan == QUICK_ADD:
             owner, id = event.instrument, event.order
