@@ -25,8 +25,7 @@ YAML_LAUGHS = "wirebook: 1\na0: &a0 [x, x]\n" + "".join(
 COMPONENT_LAUGHS = (
     "wirebook: 1\nmessages: {M: {fields: {c: C0}}}\ncomponents:\n  C30: {x: int}\n"
     + "".join(
-        f"  C{n}: {{a: {{type: C{n + 1}, prefixed: true}}, b: {{type: C{n + 1}, prefixed: true}}}}\n"
-        for n in range(30)
+        f"  C{n}: {{a: &c{n} {{type: C{n + 1}, prefixed: true}}, b: *c{n}}}\n" for n in range(30)
     )
 )
 REPOSITORY = '<repository xmlns="http://fixprotocol.io/2020/orchestra/repository" name="{}"/>'
@@ -65,7 +64,7 @@ DATA = {
     "json line": ("order-book", lambda: endless(b"{"), "limit of 1048576"),
     "json nesting": ("order-book", lambda: b'{"a":' + b"[" * 10**5, "limit of 64"),
     "csv line": ("bookmap", lambda: endless(b"S,"), "limit of 1048576"),
-    "csv quote": ("bookmap", lambda: b'S,"' + b"x\n" * 2**20, "limit of 1048576"),
+    "csv quote": ("quanthouse-referential", lambda: b'Code,Symbol\n1,"' + b"x\n" * 2**20, "100"),
     "fix message": (EXAMPLES / "fix-venue.md", lambda: endless(b"8=FIX.4.4\0019=9"), "1048576"),
 }
 
@@ -80,11 +79,11 @@ def test_data(tmp_path, case):
 
 
 SPECS = {
-    "size.yaml": (lambda: "wirebook: 1\n" + "#\n" * 2**23, "8 MiB"),
-    "aliases.yaml": (lambda: YAML_LAUGHS, "500,000"),
-    "nesting.yaml": (lambda: "wirebook: 1\ndoc: " + "[" * 10**6, "deep"),
-    "members.yaml": (lambda: COMPONENT_LAUGHS, "20,000"),
-    "expression.yaml": (lambda: RULE % ("(" * 4000 + "x" + ")" * 4000), "64"),
+    "size.yaml": (lambda: "wirebook: 1\n" + "#\n" * 2**23, "8388608"),
+    "aliases.yaml": (lambda: YAML_LAUGHS, "500000"),
+    "nesting.yaml": (lambda: "wirebook: 1\ndoc: " + "[" * 10**6, "nesting depth"),
+    "members.yaml": (lambda: COMPONENT_LAUGHS, "20000"),
+    "expression.yaml": (lambda: RULE % ("x + (" * 1000 + "x" + ")" * 1000 + " > 0"), "64"),
     "entities.xml": (lambda: XML_LAUGHS, "entit"),
     "size.xml": (lambda: REPOSITORY.format("r") + " " * 2**26, "64 MiB"),
 }

@@ -137,6 +137,10 @@ class Parser(BaseParser):
             try:
                 reader.skip()
             except _read.FAULTS as error:
+                if type(error).__name__ == "StackError":
+                    raise self._at_fault(
+                        raw, "limit", "it nests deeper than msgpack's limit"
+                    ) from None
                 if type(error).__name__ != "OutOfData":
                     raise self._at_fault(
                         raw, "malformed", f"it is not MessagePack: {shown(raw[:16])}"
