@@ -110,7 +110,12 @@ class Parser(LineParser):
                     return False
                 too_long = self.line - start[1] > MAX_CELL_LINES or len(line) > MAX_MESSAGE_BYTES
                 if more is None or too_long:
-                    raise unreadable("malformed", "a quote is opened and never closed")
+                    within = (
+                        f" within the limit of {MAX_CELL_LINES} lines or {MAX_MESSAGE_BYTES} bytes"
+                    )
+                    raise unreadable(
+                        "malformed", "a quote is opened and never closed" + within * too_long
+                    )
                 line += "\n" + text_of(more)
             if not any(row):
                 return True
