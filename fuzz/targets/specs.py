@@ -11,7 +11,7 @@ from tests.documents.test_damaged_files import ORCHESTRA
 from tests.paths import EXAMPLES, ROOT
 from wirebook.emit._book_table import book_table
 from wirebook.spec import inspect
-from wirebook.spec.score import ScoreError, parse, unparse
+from wirebook.spec._score import ScoreError, parse, unparse
 
 LANGUAGES = (".yaml", ".xml", ".md", "Score")
 EXPRESSIONS = (

@@ -4,7 +4,7 @@ from tests.cli import wirebook
 from tests.emit import test_rules
 from wirebook.emit._formats import builtin_formats
 from wirebook.spec import builtin_specs, load
-from wirebook.spec.flatten import flatten
+from wirebook.spec._flatten import flatten
 from wirebook.spec.model import FieldRef, Presence
 
 FIX44 = "data/orchestra/OrchestraFIX44.xml"

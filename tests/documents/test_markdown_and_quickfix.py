@@ -2,9 +2,9 @@ import pytest
 
 from tests.documents.writing import ORDER_FIELDS, loaded, message, named, repository, rules
 from wirebook.spec._documents import load_document
-from wirebook.spec.flatten import flatten
+from wirebook.spec._flatten import flatten
+from wirebook.spec._score import parse
 from wirebook.spec.model import Kind, Presence
-from wirebook.spec.score import parse
 
 TABLATURE = """# Venue version 2.1
 

@@ -15,9 +15,9 @@ from tests.documents.writing import (
     write,
 )
 from wirebook.spec._documents import load_document
-from wirebook.spec.flatten import flatten
+from wirebook.spec._flatten import flatten
+from wirebook.spec._score import parse
 from wirebook.spec.model import Clock, Kind, Presence, Syntax
-from wirebook.spec.score import parse
 
 
 def order(tmp_path, members, more="", **options):

@@ -5,7 +5,7 @@ import pytest
 
 from tests.documents.writing import named
 from wirebook.spec._documents import load_document
-from wirebook.spec.flatten import flatten
+from wirebook.spec._flatten import flatten
 from wirebook.spec.model import FieldRef
 
 

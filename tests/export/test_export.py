@@ -13,7 +13,7 @@ from wirebook.export import to_json_schema, to_markdown, to_orchestra
 from wirebook.export._pages import refreshed
 from wirebook.spec import builtin_specs, load
 from wirebook.spec._documents import load_document
-from wirebook.spec.flatten import flatten
+from wirebook.spec._flatten import flatten
 from wirebook.spec.model import FieldRef
 
 ROOT = Path(__file__).parents[2]

@@ -6,9 +6,9 @@ from pathlib import Path
 import pytest
 
 from wirebook.spec import load
-from wirebook.spec.events import EVENTS, EVERY_EVENT
+from wirebook.spec._events import EVENTS, EVERY_EVENT
+from wirebook.spec._score import unparse
 from wirebook.spec.mapping import Emit, all_steps
-from wirebook.spec.score import unparse
 
 VENUE = """
 encoding: {kind: binary, type: char}

@@ -4,6 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from wirebook.spec._score import ScoreError, parse, unparse
 from wirebook.spec.expressions import (
     Assignment,
     Between,
@@ -16,7 +17,6 @@ from wirebook.spec.expressions import (
     PathStep,
     Unary,
 )
-from wirebook.spec.score import ScoreError, parse, unparse
 
 
 def name(text, root=""):

@@ -9,8 +9,8 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 
 from wirebook.spec import Location, Spec
+from wirebook.spec._score import unparse
 from wirebook.spec.mapping import BookMapping, Emit, ForEach, MessageMapping, Step, all_steps
-from wirebook.spec.score import unparse
 
 from ._changes import SAFE, SOURCE, Log
 from ._matching import differing, match

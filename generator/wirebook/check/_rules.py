@@ -9,7 +9,8 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from types import MappingProxyType
 
-from wirebook.spec import Finding, Location, fit
+from wirebook.spec import Finding, Location
+from wirebook.spec import _fit as fit
 from wirebook.spec.findings import Severity, suggestion
 
 

@@ -7,10 +7,11 @@ from dataclasses import replace
 from decimal import Decimal, InvalidOperation
 
 from wirebook.spec import Finding, Location, Spec
+from wirebook.spec._binding import Type, bind
+from wirebook.spec._flatten import Slot, flatten
+from wirebook.spec._values import integer_range
 from wirebook.spec._walk import all_members
-from wirebook.spec.binding import Type, bind
 from wirebook.spec.findings import suggestion
-from wirebook.spec.flatten import Slot, flatten
 from wirebook.spec.model import (
     CodeSet,
     Component,
@@ -23,7 +24,6 @@ from wirebook.spec.model import (
     Rule,
     ValueType,
 )
-from wirebook.spec.values import integer_range
 
 from ._rules import found
 

@@ -11,7 +11,8 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any, TypeAlias
 
-from wirebook.spec.binding import code_value
+from wirebook.spec._binding import code_value
+from wirebook.spec._flatten import Slot, flatten
 from wirebook.spec.expressions import (
     Between,
     Binary,
@@ -25,7 +26,6 @@ from wirebook.spec.expressions import (
     SideOf,
     Unary,
 )
-from wirebook.spec.flatten import Slot, flatten
 from wirebook.spec.mapping import Emit, ForEach, Step
 from wirebook.spec.model import BASE_SCENARIO, Field, GroupRef, Kind, Member, Spec
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from decimal import Decimal, InvalidOperation
 from typing import Literal, TypeAlias
 
-from wirebook.spec.flatten import Slot, flatten
+from wirebook.spec._flatten import Slot, flatten
 from wirebook.spec.model import (
     BASE_SCENARIO,
     CodeSet,

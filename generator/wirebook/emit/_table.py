@@ -9,6 +9,7 @@ from itertools import groupby
 from typing import Any, TypeAlias
 
 from wirebook.spec._scenarios import shadowed_text, shadowing
+from wirebook.spec._score import unparse
 from wirebook.spec._wording import full_name
 from wirebook.spec.findings import Finding
 from wirebook.spec.model import (
@@ -22,7 +23,6 @@ from wirebook.spec.model import (
     Rule,
     ValueType,
 )
-from wirebook.spec.score import unparse
 
 from ._book_table import book_table
 from ._conditions import Conditions, Unenforceable

@@ -8,10 +8,10 @@ from fractions import Fraction
 from typing import Any, TypeAlias
 
 from wirebook.spec import Spec
+from wirebook.spec._flatten import Slot, flatten
+from wirebook.spec._values import integer_range
 from wirebook.spec._wording import full_name
-from wirebook.spec.flatten import Slot, flatten
 from wirebook.spec.model import Field, FieldRef, Group, Kind, Message, Presence, ValueType
-from wirebook.spec.values import integer_range
 
 Schema: TypeAlias = dict[str, Any]
 

@@ -14,6 +14,7 @@ from typing import TypeVar
 from lxml import etree
 
 from wirebook.spec import Spec
+from wirebook.spec._values import TRUTH
 from wirebook.spec._walk import all_fields
 from wirebook.spec.model import (
     BASE_SCENARIO,
@@ -32,7 +33,6 @@ from wirebook.spec.model import (
     Rule,
     ValueType,
 )
-from wirebook.spec.values import TRUTH
 
 from ._orchestra_xml import (
     NAMESPACE,

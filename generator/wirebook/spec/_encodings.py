@@ -5,9 +5,9 @@ from __future__ import annotations
 import re
 from dataclasses import replace
 
+from ._flatten import Slot, flatten
 from ._walk import is_resolved
 from .findings import Location, Report
-from .flatten import Slot, flatten
 from .model import (
     ComponentRef,
     Encoding,

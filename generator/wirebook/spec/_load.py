@@ -10,13 +10,13 @@ from typing import Any, TypeAlias
 
 from ._builtin import DOCUMENT_SUFFIXES, by_name
 from ._encodings import default_kind, encoded
+from ._fit import check_fit
 from ._subset import subset
 from ._yaml import language
 from ._yaml.build import build
 from ._yaml.extending import Chain, is_file, merged, read_chain
 from ._yaml.framing import with_framings
 from .findings import Finding, Location, Report, SpecError
-from .fit import check_fit
 from .model import ENCODINGS, Spec
 
 Source: TypeAlias = str | os.PathLike[str]

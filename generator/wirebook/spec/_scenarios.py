@@ -6,8 +6,8 @@ that type. Another one with other members would be read into the wrong fields.
 
 from __future__ import annotations
 
+from ._flatten import flatten
 from ._wording import full_name
-from .flatten import flatten
 from .model import FieldRef, Member, Message, Spec
 
 

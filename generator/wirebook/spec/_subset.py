@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
+from ._score import walk
 from ._walk import all_fields, all_members
 from .expressions import Path
 from .findings import Location, Report, SpecError
 from .mapping import MessageMapping, Remember, all_steps, expressions_of
 from .model import ComponentRef, GroupRef, Spec
-from .score import walk
 
 
 def subset(spec: Spec, message_names: Iterable[str]) -> Spec:

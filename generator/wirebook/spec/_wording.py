@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from .fit import width
-from .flatten import flatten
+from ._fit import width
+from ._flatten import flatten
 from .model import BASE_SCENARIO, Element, Kind, Member, Syntax, ValueType
 
 _UNITS = {1: "ns", 10**3: "us", 10**6: "ms", 10**9: "s"}

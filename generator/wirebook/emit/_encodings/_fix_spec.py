@@ -9,8 +9,8 @@ from __future__ import annotations
 from dataclasses import replace
 from decimal import Decimal
 
+from wirebook.spec._flatten import flatten
 from wirebook.spec.findings import Finding, Location, SpecError
-from wirebook.spec.flatten import flatten
 from wirebook.spec.model import (
     ComponentRef,
     Field,

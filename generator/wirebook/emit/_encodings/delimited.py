@@ -6,9 +6,9 @@ from dataclasses import asdict
 from decimal import MAX_PREC, Context, Decimal
 from typing import Any
 
-from wirebook.spec.delimited import column_names, holds_tags, row_forms
+from wirebook.spec._delimited import column_names, holds_tags, row_forms
+from wirebook.spec._values import misfit
 from wirebook.spec.model import GroupRef, Kind, ValueType
-from wirebook.spec.values import misfit
 
 from .._plan import Attribute, Plan, RecordPlan
 from .._table import TableBuilder, json_value

@@ -5,7 +5,7 @@ from __future__ import annotations
 import dataclasses
 import re
 
-from .. import score
+from .. import _score as score
 from ..expressions import Path
 from ..findings import suggestion
 from ..model import CodeSet, Field, Presence, Rule

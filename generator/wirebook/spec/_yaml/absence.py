@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from ..binding import Scopes, bind, lookup
+from .._binding import Scopes, bind, lookup
+from .._score import children
 from ..expressions import (
     Between,
     Binary,
@@ -19,7 +20,6 @@ from ..expressions import (
     Unary,
 )
 from ..findings import Location
-from ..score import children
 
 TRUE, FALSE = Literal(True), Literal(False)
 

@@ -8,14 +8,14 @@ from dataclasses import replace
 from decimal import Decimal
 from typing import Any
 
-from ..binding import NUMBERS, UNPARSED, Bound, Scopes, Type, bind, lookup
-from ..events import ARGUMENTS, EVENTS, KEY
+from .._binding import NUMBERS, UNPARSED, Bound, Scopes, Type, bind, lookup
+from .._events import ARGUMENTS, EVENTS, KEY
+from .._flatten import flatten
+from .._score import unparse
 from ..expressions import Binary, CodeName, Expression, First, In, Literal, SideOf, Unary
 from ..findings import Location, Report, suggestion
-from ..flatten import flatten
 from ..mapping import BookMapping, Emit, ForEach, MessageMapping, Remember, Step, all_steps
 from ..model import BASE_SCENARIO, GroupRef, Message, Spec
-from ..score import unparse
 from .absence import FALSE, TRUE, applicable, field_names, pruned
 from .members import parsed
 from .nodes import Items, Map, where

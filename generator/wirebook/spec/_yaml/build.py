@@ -6,9 +6,9 @@ from dataclasses import fields, replace
 from typing import Any
 
 from .._encodings import default_kind, encoded
+from .._flatten import flatten
 from .._walk import all_fields
 from ..findings import Report
-from ..flatten import flatten
 from ..model import Dialect, Encoding, FieldRef, Message, Presence, Spec
 from .book import build_book
 from .framing import TYPE_FIELD, with_framings

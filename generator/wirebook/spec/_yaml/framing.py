@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from .._builtin import builtin_framings
+from .._values import folded
 from .._walk import Rewriter, all_fields
 from ..findings import Report, SpecError
 from ..model import (
@@ -23,7 +24,6 @@ from ..model import (
     Spec,
     ValueType,
 )
-from ..values import folded
 from .extending import is_file, read_file
 from .language import FRAMING_FILE
 from .members import Members, check_names, described

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ..events import ARGUMENTS, EVENTS
+from .._events import ARGUMENTS, EVENTS
 from ..model import ENCODINGS
 from .shapes import (
     Choice,

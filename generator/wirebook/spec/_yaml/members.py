@@ -7,10 +7,11 @@ from collections.abc import Iterator
 from dataclasses import replace
 from decimal import Decimal
 
-from ..binding import Scopes, Type, bind, lookup
+from .._binding import Scopes, Type, bind, lookup
+from .._flatten import Slot, flatten
+from .._score import ScoreError, parse
 from ..expressions import Expression
 from ..findings import Location, Report
-from ..flatten import Slot, flatten
 from ..model import (
     UNRESOLVED,
     Acknowledgement,
@@ -29,7 +30,6 @@ from ..model import (
     Rule,
     Spec,
 )
-from ..score import ScoreError, parse
 from .nodes import Invalid, Map, Remove, where
 from .types import MAX_NESTING, Resolved, Types
 

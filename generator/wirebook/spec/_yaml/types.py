@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from decimal import Decimal
 from typing import Any
 
+from .._values import misfit, unpadded
 from ..findings import Location, Report, suggestion
 from ..model import (
     UNRESOLVED,
@@ -20,7 +21,6 @@ from ..model import (
     Syntax,
     ValueType,
 )
-from ..values import misfit, unpadded
 from .language import MAX_SIZE
 from .nodes import Invalid, Map, Remove, to_integer, where
 

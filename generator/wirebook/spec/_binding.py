@@ -14,6 +14,9 @@ from decimal import Decimal
 from enum import StrEnum
 from typing import TypeAlias
 
+from ._flatten import Slot, flatten
+from ._score import unparse
+from ._values import TRUTH, misfit, unpadded
 from .expressions import (
     Assignment,
     Between,
@@ -30,10 +33,7 @@ from .expressions import (
     Unary,
 )
 from .findings import Finding, Location, suggestion
-from .flatten import Slot, flatten
 from .model import UNRESOLVED, Field, GroupRef, Kind, Syntax, ValueType
-from .score import unparse
-from .values import TRUTH, misfit, unpadded
 
 __all__ = ["Bound", "Scopes", "Type", "bind", "code_value", "lookup", "type_of"]
 

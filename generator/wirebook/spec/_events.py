@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from .binding import NUMBERS, Type
+from ._binding import NUMBERS, Type
 
 __all__ = ["ARGUMENTS", "EVENTS", "EVERY_EVENT", "Argument", "Event"]
 

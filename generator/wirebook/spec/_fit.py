@@ -5,11 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 
 from ._builtin import DOCUMENT_SUFFIXES
+from ._delimited import check_delimited
 from ._encodings import FIX_ENCODINGS
+from ._flatten import Slot, flatten
+from ._values import misfit
 from ._walk import all_fields, all_members, is_resolved
-from .delimited import check_delimited
 from .findings import Finding, Location, Report, suggestion
-from .flatten import Slot, flatten
 from .model import (
     UNRESOLVED,
     Encoding,
@@ -22,7 +23,6 @@ from .model import (
     Spec,
     ValueType,
 )
-from .values import misfit
 
 __all__ = ["RULES", "check_fit", "width"]
 

@@ -6,10 +6,10 @@ import re
 from collections.abc import Iterator, Sequence
 from itertools import combinations
 
+from ._flatten import Slot, flatten
+from ._values import folded
 from .findings import Report
-from .flatten import Slot, flatten
 from .model import Encoding, FieldRef, GroupRef, Kind, Message, Presence
-from .values import folded
 
 __all__ = ["check_delimited", "column_names", "holds_tags", "row_forms"]
 
