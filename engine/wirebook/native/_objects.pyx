@@ -33,9 +33,9 @@ cdef extern from "wirebook/native/_slots.h":
     Py_ssize_t slot_offset "wb_slot_offset" (object cls, object descriptor)
     object allocate "wb_allocate" (object cls)
     void untrack "wb_untrack" (object made)
+    int set_dict "wb_set_dict" (object made, object attributes) except -1
 
 cdef extern from "Python.h":
-    int PyObject_GenericSetDict(object made, object attributes, void* context) except -1
     str PyUnicode_DecodeASCII(const char* data, Py_ssize_t size, const char* errors)
     str PyUnicode_DecodeUTF8(const char* data, Py_ssize_t size, const char* errors)
 
@@ -236,7 +236,7 @@ cdef class ObjectSink(Sink):
         if maker.extra_offset:
             _fill_slot(made, maker.extra_offset, None)
         if maker.has_dict:
-            PyObject_GenericSetDict(made, attributes, NULL)
+            set_dict(made, attributes)
         return made
 
     @cython.boundscheck(False)

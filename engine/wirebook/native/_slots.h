@@ -2,7 +2,7 @@
 #include <structmember.h>
 
 /* Where instances of cls keep the slot that this describes; 0 if it is no such thing. */
-static Py_ssize_t wb_slot_offset(PyObject *cls, PyObject *descriptor) {
+static inline Py_ssize_t wb_slot_offset(PyObject *cls, PyObject *descriptor) {
     PyMemberDef *member;
     if (!Py_IS_TYPE(descriptor, &PyMemberDescr_Type)) return 0;
     if (!PyType_IsSubtype((PyTypeObject *)cls, PyDescr_TYPE(descriptor))) return 0;
@@ -45,4 +45,16 @@ static inline int wb_store_int(PyObject **at, int64_t number) {
     if (item == NULL) return -1;
     wb_replace(at, item);
     return 0;
+}
+
+/* Gives an instance its __dict__. On 3.13.0, PyObject_GenericSetDict leaves attribute look-up on
+ * the old, empty values, so later versions go the way that `made.__dict__ = values` does. */
+static inline int wb_set_dict(PyObject *made, PyObject *values) {
+#if PY_VERSION_HEX < 0x030C0000
+    return PyObject_GenericSetDict(made, values, NULL);
+#else
+    static PyObject *name;
+    if (!name && !(name = PyUnicode_InternFromString("__dict__"))) return -1;
+    return PyObject_GenericSetAttr(made, name, values);
+#endif
 }

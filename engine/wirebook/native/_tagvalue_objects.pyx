@@ -23,9 +23,8 @@ from wirebook.native._sink cimport Run, Sink, move_on, next_record
 from wirebook.native._table cimport Table, entry
 from wirebook.native._tagvalue cimport Mark, TagValueScanner
 
-cdef extern from *:
+cdef extern from "wirebook/native/_slots.h":
     """
-    #define wb_allocate(cls) ((PyTypeObject *)(cls))->tp_alloc((PyTypeObject *)(cls), 0)
     #if PY_VERSION_HEX < 0x030F0000
     #define wb_new_dict(size) _PyDict_NewPresized(size)
     #else
@@ -35,7 +34,7 @@ cdef extern from *:
     object allocate "wb_allocate" (object cls)
     dict new_dict "wb_new_dict" (Py_ssize_t size)
     Py_ssize_t PyDict_GET_SIZE(object values)
-    int PyObject_GenericSetDict(object made, object attributes, void* context) except -1
+    int set_dict "wb_set_dict" (object made, object attributes) except -1
     str PyUnicode_DecodeUTF8(const char* data, Py_ssize_t size, const char* errors)
 
 cdef enum:
@@ -166,7 +165,7 @@ cdef class MessageSink(Sink):
             maker = self.makers[record.layout.index] = self.new_maker(record.layout)
         part.record, part.maker, part.values = record, maker, new_dict(maker.size)
         made = allocate(maker.cls)
-        PyObject_GenericSetDict(made, part.values, NULL)
+        set_dict(made, part.values)
         return made
 
     cdef int settle(self, list unknown, int top, int depth) except -1:
