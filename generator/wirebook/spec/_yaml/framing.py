@@ -51,7 +51,8 @@ def with_framings(spec: Spec, listed: Iterable[Any], report: Report) -> Spec:
             framing = _from_file(path, order, report)
         else:
             report.unknown("framing or framing file", node, builtin, where(node))
-            framing = _from_file(builtin["binaryfile"], order, report)  # suits any message
+            # A length in front suits any message, so no further faults follow from this one.
+            framing = Framing(name=str(node), length=ValueType(kind=Kind.INT, size=2, signed=False))
         if framing and framings.setdefault(framing.name, framing) is not framing:
             report.error("duplicate-name", f"two framings are named {framing.name!r}", where(node))
         elif framing:
