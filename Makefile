@@ -36,7 +36,7 @@ $(BIN)/pip:
 
 $(VENV)/.installed: pyproject.toml setup.py $(NATIVE) | $(BIN)/pip
 	$(BIN)/pip install --quiet --editable .
-	$(BIN)/python -m compileall -q generator generated engine
+	$(BIN)/python -m compileall -q runtime generator generated engine cli
 	@touch $@
 
 # A dependency group from pyproject.toml.

@@ -1,4 +1,4 @@
-"""Maps the three source roots into the `wirebook` namespace and builds the Cython modules."""
+"""Maps the source roots into the `wirebook` namespace and builds the Cython modules."""
 
 import multiprocessing
 import os
@@ -9,7 +9,7 @@ from pathlib import Path
 from Cython.Build import cythonize
 from setuptools import Extension, setup
 
-SOURCE_ROOTS = ("generator", "generated", "engine")
+SOURCE_ROOTS = ("runtime", "generator", "generated", "engine", "cli")
 DATA_FOLDERS = ("orchestra", "templates")
 DATA_SUFFIXES = ("css", "html", "j2", "js", "json", "lark", "pyi", "typed", "xml", "yaml")
 OPTIMIZE = "-O" + os.environ.get("WIREBOOK_OPTIMIZE", "2")  # 0 builds several times as fast
