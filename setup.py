@@ -46,7 +46,7 @@ setup(
     version=runpy.run_path("generator/wirebook/emit/_version.py")["VERSION"],
     packages=packages,
     package_dir=folders,
-    package_data={"": [f"*.{suffix}" for suffix in DATA_SUFFIXES]},
+    package_data={"": [f"**/*.{suffix}" for suffix in DATA_SUFFIXES]},
     include_package_data=False,
     ext_modules=cythonize(
         extensions,

@@ -11,8 +11,8 @@ from tests.book.harness import feed, new_books
 from tests.book.test_against_model import TUNINGS, compare
 from wirebook.book import BookError
 from wirebook.book._events import recorder
-from wirebook.book._observers import Stepper
-from wirebook.native._events import FLAGS, KINDS, SIDES
+from wirebook.book.engine import Stepper
+from wirebook.native.internal import FLAGS, KINDS, SIDES
 
 EDGES = (-(2**63), -(2**63) + 1, -1, 2**31, 2**32, 10**18, 2**62, 2**63 - 1)
 

@@ -12,7 +12,7 @@ from tests.book.harness import MARKERS, event, feed, new_books
 from tests.book.model import NO_LAYER, SIDES, Marker, Model
 from wirebook.book import Book
 from wirebook.book._events import recorder
-from wirebook.book._observers import Stepper
+from wirebook.book.engine import Stepper
 
 # Tiny arrays and no credit, so that a few events reach the trees that real feeds rarely do.
 TUNINGS = ({}, {"near_limit": 2, "walk_credit": 0}, {"near_limit": 5, "walk_credit": 1})

@@ -11,11 +11,10 @@ from wirebook.native import EventSink, MappingError
 
 from ._book import Book
 from ._conventions import Conventions
-from ._engine import Observer
 from ._errors import AmbiguousBookError, BookError
 from ._market import Market
-from ._observers import Stepper
 from ._values import Anomaly, Id
+from .engine import Observer, Stepper
 
 
 class Books(Mapping[str, Book]):

@@ -5,8 +5,8 @@ from __future__ import annotations
 from types import ModuleType
 from typing import NamedTuple
 
-from ._engine import Engine
 from ._errors import BookError
+from .engine import Engine
 
 
 class Conventions(NamedTuple):

@@ -6,13 +6,12 @@ from dataclasses import dataclass, field, fields
 from decimal import Decimal
 from typing import Any
 
-from wirebook.native._events import KINDS
+from wirebook.native.internal import KINDS
 
-from ._engine import ANOMALIES
 from ._market import Market
 from ._numbers import optional_decimal
-from ._observers import Recorder
 from ._values import SIDES, Id, Side
+from .engine import ANOMALIES, Recorder
 
 
 @dataclass(slots=True, kw_only=True, repr=False)

@@ -7,9 +7,9 @@ from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, NamedTuple
 
 from ._conventions import Conventions
-from ._engine import Engine, Observer, Refusal
 from ._errors import AnomalyError, BookError
 from ._values import Anomaly, Id
+from .engine import Engine, Observer, Refusal
 
 if TYPE_CHECKING:
     from wirebook.native import EventBatch

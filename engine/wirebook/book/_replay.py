@@ -13,10 +13,9 @@ from wirebook.native import EventSink, MappingError
 
 from ._book import Book
 from ._books import Books
-from ._engine import Observer
 from ._errors import BookError, carrying
-from ._observers import Stepper
 from ._pipeline import BATCH_SIZE, batches
+from .engine import Observer, Stepper
 
 if TYPE_CHECKING:
     from wirebook.native import EventBatch

@@ -9,7 +9,7 @@ from __future__ import annotations
 from fractions import Fraction
 
 from wirebook.book._conventions import Conventions
-from wirebook.book._engine import Engine
+from wirebook.book.internal import Engine
 
 from ._listings import Listing, Listings, Price, Side
 from ._orders import Orders, lowest_terms

@@ -10,15 +10,13 @@ from typing import Any, Unpack
 
 import pyarrow as pa
 
-from ._bars import BarWriter
 from ._book_plans import BookPlan
 from ._clock import parse_interval
-from ._events import EventWriter
 from ._from_books import book_stream
 from ._from_messages import MessageTables, Names
 from ._options import Options, Request
-from ._quotes import QuoteWriter
 from ._stream import Batches, Report, Stream
+from ._writers import BarWriter, EventWriter, QuoteWriter
 
 _MOST_LEVELS = 1000
 

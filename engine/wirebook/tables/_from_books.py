@@ -17,7 +17,7 @@ from ._faults import Misfit, TableError
 from ._options import Request
 from ._shapes import schema_of
 from ._stream import Batches, Report, Stream
-from ._writer import Writer
+from ._writers import Writer
 
 W = TypeVar("W", bound=Writer)
 

@@ -15,11 +15,11 @@ from wirebook.book._conventions import Conventions
 
 from ._compact import Used, note_used, used_fields
 from ._faults import Misfit, TableError
-from ._messages import MessageSink
 from ._options import Request
 from ._selection import select
 from ._shapes import Shape, Shaper, schema_of
 from ._stream import Report
+from ._writers import MessageSink
 
 Names: TypeAlias = str | Iterable[str] | None
 

@@ -11,10 +11,10 @@ from collections import defaultdict
 from dataclasses import dataclass
 
 from ._book_plans import BookPlan
-from ._events import MessageFinder
 from ._from_books import Replay
 from ._options import Request
 from ._stream import Report
+from ._writers import MessageFinder
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,7 @@ from collections.abc import Callable
 
 import pyarrow as pa
 
-from wirebook.book._engine import Engine, Observer
+from wirebook.book.internal import Engine, Observer
 
 from ._book_plans import BookPlan
 

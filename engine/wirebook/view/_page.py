@@ -15,9 +15,9 @@ from types import ModuleType
 from typing import Any
 
 from wirebook.book import Book, Books
-from wirebook.book._engine import ANOMALIES
 from wirebook.book._replay import prepare, run
 from wirebook.book._times import EARLIEST, When, parse_time
+from wirebook.book.internal import ANOMALIES
 from wirebook.feed import Feed, FeedError, atomic_output
 
 from ._packing import compressed, pack, to_json

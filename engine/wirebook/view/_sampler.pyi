@@ -1,6 +1,6 @@
 from collections.abc import Callable
 
-from wirebook.book._engine import Engine, Observer
+from wirebook.book.internal import Engine, Observer
 
 class Sampler(Observer):
     def __init__(
