@@ -10,9 +10,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from wirebook.spec import Location, Spec
-from wirebook.spec._delimited import column_names
-from wirebook.spec._walk import all_fields
-from wirebook.spec._wording import describe, fixed_size, full_name
+from wirebook.spec.internal import all_fields, column_names, describe, fixed_size, full_name
 from wirebook.spec.model import Component, Encoding, Framing, Group, Message, ValueType
 
 from ._changes import BOTH, SAFE, SOURCE, WIRE, Breaks, Change, Log, breaking

@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 
 from wirebook.spec import Location, Spec
-from wirebook.spec._score import unparse
+from wirebook.spec.internal import unparse
 from wirebook.spec.mapping import BookMapping, Emit, ForEach, MessageMapping, Step, all_steps
 
 from ._changes import SAFE, SOURCE, Log

@@ -10,7 +10,7 @@ from collections.abc import Hashable, Sequence
 from dataclasses import replace
 
 from wirebook.spec import Location
-from wirebook.spec._flatten import Slot, flatten
+from wirebook.spec.internal import Slot, flatten
 from wirebook.spec.model import Encoding, Field, FieldRef, GroupRef, Member, Presence, Rule
 
 from ._changes import BOTH, SAFE, SOURCE, WIRE, Breaks, Log, breaking

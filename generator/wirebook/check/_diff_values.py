@@ -7,7 +7,7 @@ from dataclasses import replace
 from decimal import Decimal
 from typing import Any
 
-from wirebook.spec._wording import describe
+from wirebook.spec.internal import describe
 from wirebook.spec.model import CodeSet, Encoding, Kind, Syntax, ValueType
 
 from ._changes import BOTH, SAFE, SOURCE, WIRE, Breaks, Log, breaking

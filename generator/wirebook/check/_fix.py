@@ -6,8 +6,7 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 
 from wirebook.spec import Finding, Spec
-from wirebook.spec._flatten import Slot
-from wirebook.spec._walk import all_fields
+from wirebook.spec.internal import Slot, all_fields
 from wirebook.spec.model import Element, FieldRef, Group, GroupRef, Message, Presence
 
 from ._rules import found

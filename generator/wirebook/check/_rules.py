@@ -10,8 +10,8 @@ from dataclasses import dataclass
 from types import MappingProxyType
 
 from wirebook.spec import Finding, Location
-from wirebook.spec import _fit as fit
-from wirebook.spec.findings import Severity, suggestion
+from wirebook.spec.findings import Severity
+from wirebook.spec.internal import FIT_RULES, suggestion
 
 
 @dataclass(frozen=True, slots=True)
@@ -23,7 +23,7 @@ class LintRule:
 
 
 _ERRORS = {
-    **fit.RULES,
+    **FIT_RULES,
     "bad-counter": "A group's counter is not an integer.",
     "bad-direction": "A framing does not carry a message's direction.",
     "bad-length-field": "A data field's lengthId names no field, or the wrong one.",

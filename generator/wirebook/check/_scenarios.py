@@ -6,9 +6,7 @@ from collections.abc import Iterator, Sequence
 from typing import TypeAlias
 
 from wirebook.spec import Finding, Spec
-from wirebook.spec._flatten import flatten
-from wirebook.spec._scenarios import shadowed_text, shadowing
-from wirebook.spec.findings import suggestion
+from wirebook.spec.internal import flatten, shadowed_text, shadowing, suggestion
 from wirebook.spec.model import BASE_SCENARIO, CodeSet, Component, Group, Message, Presence
 
 from ._rules import found

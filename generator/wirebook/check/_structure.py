@@ -7,11 +7,7 @@ from dataclasses import replace
 from decimal import Decimal, InvalidOperation
 
 from wirebook.spec import Finding, Location, Spec
-from wirebook.spec._binding import Type, bind
-from wirebook.spec._flatten import Slot, flatten
-from wirebook.spec._values import integer_range
-from wirebook.spec._walk import all_members
-from wirebook.spec.findings import suggestion
+from wirebook.spec.internal import Slot, Type, all_members, bind, flatten, integer_range, suggestion
 from wirebook.spec.model import (
     CodeSet,
     Component,

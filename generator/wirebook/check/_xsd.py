@@ -10,7 +10,7 @@ from typing import Any
 from lxml import etree
 
 from wirebook.spec import Finding, Location
-from wirebook.spec._documents.xml_input import XmlDocument
+from wirebook.spec.internal import XmlDocument
 
 from ._rules import found
 

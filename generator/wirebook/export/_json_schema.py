@@ -8,9 +8,7 @@ from fractions import Fraction
 from typing import Any, TypeAlias
 
 from wirebook.spec import Spec
-from wirebook.spec._flatten import Slot, flatten
-from wirebook.spec._values import integer_range
-from wirebook.spec._wording import full_name
+from wirebook.spec.internal import Slot, flatten, full_name, integer_range
 from wirebook.spec.model import Field, FieldRef, Group, Kind, Message, Presence, ValueType
 
 Schema: TypeAlias = dict[str, Any]

@@ -6,11 +6,17 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 
 from wirebook.spec import Spec
-from wirebook.spec._delimited import column_names, holds_tags
-from wirebook.spec._fit import width
-from wirebook.spec._flatten import Slot, flatten
-from wirebook.spec._walk import all_fields
-from wirebook.spec._wording import describe, fixed_size, full_name
+from wirebook.spec.internal import (
+    Slot,
+    all_fields,
+    column_names,
+    describe,
+    fixed_size,
+    flatten,
+    full_name,
+    holds_tags,
+    width,
+)
 from wirebook.spec.model import (
     CodeSet,
     Component,

@@ -14,8 +14,7 @@ from typing import TypeVar
 from lxml import etree
 
 from wirebook.spec import Spec
-from wirebook.spec._values import TRUTH
-from wirebook.spec._walk import all_fields
+from wirebook.spec.internal import TRUTH, all_fields
 from wirebook.spec.model import (
     BASE_SCENARIO,
     CodeSet,

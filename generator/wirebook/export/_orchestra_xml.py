@@ -9,7 +9,7 @@ from typing import TypeAlias
 
 from lxml import etree
 
-from wirebook.spec._documents.extension import EXTENSION, dump_type
+from wirebook.spec.internal import EXTENSION, dump_type
 from wirebook.spec.model import BASE_SCENARIO, Element, Kind, Syntax, ValueType
 
 Xml: TypeAlias = etree._Element

@@ -10,9 +10,9 @@ import re
 from dataclasses import replace
 from decimal import Decimal
 
+from .._extension import EXTENSION, parse_type
 from ..model import Clock, Kind, Syntax, ValueType
 from .draft import Node, Report
-from .extension import EXTENSION, parse_type
 from .standard_types import BYTES, CHAR, INT, STANDARD, TEXT, by_example, by_plain_name
 
 _NANOSECONDS = {"second": 10**9, "millisecond": 10**6, "microsecond": 10**3, "nanosecond": 1}

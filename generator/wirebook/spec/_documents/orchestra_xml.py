@@ -5,10 +5,10 @@ from __future__ import annotations
 import inspect
 import re
 
+from .._extension import EXTENSION, parse_attributes
 from ..findings import suggestion
 from ..model import BASE_SCENARIO
 from .draft import Draft, Node, Report
-from .extension import EXTENSION, parse_attributes
 from .xml_input import XmlDocument, XmlElement, local_name
 
 _MEMBERS = ("fieldRef", "componentRef", "groupRef")

@@ -12,7 +12,7 @@ from dataclasses import asdict
 from decimal import Decimal
 from typing import Any
 
-from ..model import Clock, Kind, Syntax, ValueType
+from .model import Clock, Kind, Syntax, ValueType
 
 EXTENSION = "wirebook-1"
 
