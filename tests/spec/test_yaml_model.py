@@ -6,8 +6,8 @@ from decimal import Decimal
 import pytest
 
 from wirebook.spec import SpecError, builtin_specs, load, subset, with_encoding
-from wirebook.spec._fit import width
 from wirebook.spec._flatten import flatten
+from wirebook.spec.internal import width
 from wirebook.spec.model import Clock, Kind, Presence
 
 

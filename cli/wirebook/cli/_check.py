@@ -7,8 +7,7 @@ from typing import Annotated
 
 from typer import Argument, Exit, Option
 
-from wirebook.check import RULES, check
-from wirebook.check._rules import require_rules
+from wirebook.check import RULES, check, require_rules
 from wirebook.emit import Project, Target, load_project
 from wirebook.spec import Finding
 
@@ -16,8 +15,8 @@ from ._options import EncodingOption, JsonOption, ReferenceOption
 from ._output import UsageError, counted, emit_json, safe
 from ._specs import existing_spec
 
-_MOST_OF_A_RULE = {"error": 10, "warning": 5, "notice": 3}
-_MOST_LINES = 8
+_MAX_LINES_PER_RULE = {"error": 10, "warning": 5, "notice": 3}
+_MAX_LINE_NUMBERS = 8
 
 
 def command(
@@ -100,11 +99,13 @@ def _grouped(findings: Sequence[Finding]) -> Iterator[str]:
     hidden: Counter[str] = Counter()
     for first, *others in repeats.values():
         shown[first.rule] += 1
-        if shown[first.rule] > _MOST_OF_A_RULE[first.severity]:
+        if shown[first.rule] > _MAX_LINES_PER_RULE[first.severity]:
             hidden[first.rule] += 1 + len(others)
         elif others:
-            lines = ", ".join(str(other.location.line) for other in others[:_MOST_LINES])
-            more = f" and {len(others) - _MOST_LINES} more" if others[_MOST_LINES:] else ""
+            lines = ", ".join(str(other.location.line) for other in others[:_MAX_LINE_NUMBERS])
+            more = (
+                f" and {len(others) - _MAX_LINE_NUMBERS} more" if others[_MAX_LINE_NUMBERS:] else ""
+            )
             yield f"{first} (also at line {lines}{more})"
         else:
             yield str(first)
@@ -119,4 +120,4 @@ def _totals(findings: Sequence[Finding]) -> str:
 
 
 def _gravity(severity: str) -> int:
-    return list(_MOST_OF_A_RULE).index(severity)
+    return list(_MAX_LINES_PER_RULE).index(severity)

@@ -5,16 +5,15 @@ from typing import Annotated
 
 from typer import Argument, Exit, Option
 
-from wirebook.check import Change, diff
-from wirebook.check._history import load_revision
-from wirebook.export._markdown import escaped
+from wirebook.check import Change, diff, load_revision
+from wirebook.export import escape_markdown
 from wirebook.spec import load
 
 from ._options import EncodingOption, JsonOption, ReferenceOption
 from ._output import UsageError, counted, emit_json, safe
 from ._specs import existing_spec
 
-_MOST_ITEMS = 8
+_MAX_ITEMS = 8
 _TITLES = {
     ("wire", "source"): "Breaks the wire and source",
     ("wire",): "Breaks the wire",
@@ -65,8 +64,8 @@ def _report(changes: Sequence[Change], everything: bool, markdown: bool) -> Iter
         if alike := [change for change in changes if change.breaks == breaks]:
             yield from (f"### {title}", "") if markdown else (f"{title}:",)
             for change in alike:
-                text = change.text if everything else change.summary(_MOST_ITEMS)
-                yield f"- {escaped(text)}" if markdown else f"  {text}"
+                text = change.text if everything else change.summary(_MAX_ITEMS)
+                yield f"- {escape_markdown(text)}" if markdown else f"  {text}"
             yield ""
     wire, source = (sum(kind in c.breaks for c in changes) for kind in ("wire", "source"))
     yield f"{counted(len(changes), 'change')}; breaking the wire: {wire}, source: {source}"

@@ -7,12 +7,12 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from wirebook.emit._cache import TEMPLATES
 from wirebook.feed import atomic_output
+from wirebook.spec import starter_specs
 
 from ._output import UsageError, safe
 
-_STARTERS = {path.stem: path for path in sorted((TEMPLATES / "starters").glob("*.yaml"))}
+_STARTERS = starter_specs()
 
 
 def command(

@@ -13,7 +13,7 @@ SAFE: Breaks = ()
 WIRE: Breaks = ("wire",)
 SOURCE: Breaks = ("source",)
 BOTH: Breaks = ("wire", "source")
-_MOST_RETYPED = 3
+_MAX_RETYPED = 3
 
 
 def breaking(*, wire: object = False, source: object = False) -> Breaks:
@@ -44,7 +44,7 @@ class Change:
         return f"{self.subject}: {self.what} {listed}".rstrip()
 
 
-class Log:
+class ChangeLog:
     def __init__(self) -> None:
         self._entries: dict[tuple[str, str, str, Breaks], tuple[Location, dict[str, None]]] = {}
 
@@ -81,7 +81,7 @@ def _with_retyping_merged(changes: list[Change]) -> list[Change]:
     merged = []
     for change in changes:
         others = alike.get((change.what, change.breaks), [])
-        if len(others) <= _MOST_RETYPED:
+        if len(others) <= _MAX_RETYPED:
             merged.append(change)
         elif change is others[0]:
             what = change.what.removesuffix(", in") + ":"

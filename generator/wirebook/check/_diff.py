@@ -9,13 +9,14 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
+from wirebook.encodings import Addressing, traits_of
 from wirebook.spec import Location, Spec
-from wirebook.spec.internal import all_fields, column_names, describe, fixed_size, full_name
+from wirebook.spec.internal import all_fields, column_names, describe, fixed_size, folded, full_name
 from wirebook.spec.model import Component, Encoding, Framing, Group, Message, ValueType
 
-from ._changes import BOTH, SAFE, SOURCE, WIRE, Breaks, Change, Log, breaking
+from ._changes import BOTH, SAFE, SOURCE, WIRE, Breaks, Change, ChangeLog, breaking
 from ._diff_book import compare_books
-from ._diff_members import Members
+from ._diff_members import MemberComparer
 from ._matching import Matching, differing, match
 
 _MESSAGE_BREAKS = {"acknowledged_by": SOURCE, "direction": WIRE}
@@ -27,8 +28,8 @@ def diff(old: Spec, new: Spec) -> list[Change]:
     """What changed from one loaded spec to another, the gravest first. Documentation is ignored."""
     if old.encoding is None or new.encoding is None:
         raise ValueError("both specs need an encoding; get them from wirebook.spec.load")
-    log = Log()
-    members = Members(old.encoding, new.encoding, log)
+    log = ChangeLog()
+    members = MemberComparer(old.encoding, new.encoding, log)
     _compare_encodings(old, new, log)
     partners = _compare_messages(old.messages, new.messages, new.encoding, members, log)
     _compare_unused_fields(old, new, members, log)
@@ -54,7 +55,7 @@ def _was(name: str, before: Any, after: Any) -> str:
     return f"{label} changed"
 
 
-def _compare_encodings(old: Spec, new: Spec, log: Log) -> None:
+def _compare_encodings(old: Spec, new: Spec, log: ChangeLog) -> None:
     assert old.encoding and new.encoding
     location = new.encoding.location
     changes = differing(old.encoding, new.encoding, "discriminator", "dialect")
@@ -65,8 +66,9 @@ def _compare_encodings(old: Spec, new: Spec, log: Log) -> None:
             SAFE if tolerates_more or name in ("opening", "file_name", "keeps_spelling") else WIRE
         )
         log.add("encoding-changed", "Encoding", _was(name, before, after), breaks, location)
-    if old.version != new.version and new.encoding.kind in ("tagvalue", "fix-json"):
-        breaks = breaking(wire=new.version.startswith("FIX") and old.version.startswith("FIX"))
+    prefix = traits_of(new.encoding.kind).version_prefix
+    if old.version != new.version and prefix is not None:
+        breaks = breaking(wire=new.version.startswith(prefix) and old.version.startswith(prefix))
         log.add(
             "version-changed",
             "Encoding",
@@ -84,19 +86,26 @@ def _label(message: Message) -> str:
 
 
 def _compare_messages(
-    old: Sequence[Message], new: Sequence[Message], encoding: Encoding, members: Members, log: Log
+    old: Sequence[Message],
+    new: Sequence[Message],
+    encoding: Encoding,
+    members: MemberComparer,
+    log: ChangeLog,
 ) -> dict[str, str]:
     found = match(old, new, full_name, lambda m: m.type and (m.type, m.direction, m.scenario))
     for message in found.removed:
         log.add("message-removed", _label(message), "message removed", BOTH, message.location)
     for message in found.added:
         log.add("message-added", "Messages", "added:", SAFE, message.location, [_label(message)])
+    has_header = (
+        traits_of(encoding.kind).addressing is Addressing.COLUMN and encoding.dialect.header
+    )
     for before, after in found.pairs:
         name = full_name(after)
         for rule, what, breaks in _message_changes(before, after, encoding):
             log.add(rule, name, what, breaks, after.location)
         slots = members.compare(before.members, after.members, name, after.location)
-        for was, now in slots if encoding.kind == "delimited" and encoding.dialect.header else ():
+        for was, now in slots if has_header else ():
             columns = column_names(before, was, encoding), column_names(after, now, encoding)
             if columns[0] != columns[1]:
                 breaks = breaking(wire=not _folded(columns[0]) <= _folded(columns[1]))
@@ -107,7 +116,7 @@ def _compare_messages(
 
 def _folded(columns: Sequence[str]) -> set[str]:
     """A header is read without regard to case or punctuation."""
-    return {"".join(filter(str.isalnum, column)).casefold() for column in columns}
+    return set(map(folded, columns))
 
 
 def _message_changes(
@@ -124,12 +133,12 @@ def _message_changes(
             breaks = SAFE if lifted else _MESSAGE_BREAKS.get(name, WIRE)
             changes.append(("message-changed", _was(name, before, after), breaks))
     sizes = fixed_size(old.members), fixed_size(new.members)
-    if encoding.kind == "binary" and None not in sizes and sizes[0] != sizes[1]:
+    if traits_of(encoding.kind).fixed_layout and None not in sizes and sizes[0] != sizes[1]:
         changes.append(("size-changed", f"took {sizes[0]} bytes, now takes {sizes[1]}", WIRE))
     return changes
 
 
-def _compare_unused_fields(old: Spec, new: Spec, members: Members, log: Log) -> None:
+def _compare_unused_fields(old: Spec, new: Spec, members: MemberComparer, log: ChangeLog) -> None:
     """A dictionary that other specs build on has fields that none of its messages use."""
     used = {field.name for field in all_fields((*old.messages, *new.messages))}
     unused = ([f for f in spec.fields if f.name not in used] for spec in (old, new))
@@ -158,7 +167,11 @@ def _compare_unused_fields(old: Spec, new: Spec, members: Members, log: Log) -> 
 
 
 def _compare_framings(
-    old: Sequence[Framing], new: Sequence[Framing], encoding: Encoding, members: Members, log: Log
+    old: Sequence[Framing],
+    new: Sequence[Framing],
+    encoding: Encoding,
+    members: MemberComparer,
+    log: ChangeLog,
 ) -> None:
     if not old or not new:  # the encoding changed, which says it all
         return

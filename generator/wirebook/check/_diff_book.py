@@ -12,11 +12,11 @@ from wirebook.spec import Location, Spec
 from wirebook.spec.internal import unparse
 from wirebook.spec.mapping import BookMapping, Emit, ForEach, MessageMapping, Step, all_steps
 
-from ._changes import SAFE, SOURCE, Log
+from ._changes import SAFE, SOURCE, ChangeLog
 from ._matching import differing, match
 
 
-def compare_books(old: Spec, new: Spec, partners: Mapping[str, str], log: Log) -> None:
+def compare_books(old: Spec, new: Spec, partners: Mapping[str, str], log: ChangeLog) -> None:
     """`partners` gives the new name of each message that both specs have."""
     top = Location(new.sources[0] if new.sources else "")
     if old.book is None or new.book is None:

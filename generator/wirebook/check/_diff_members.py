@@ -9,11 +9,12 @@ from __future__ import annotations
 from collections.abc import Hashable, Sequence
 from dataclasses import replace
 
+from wirebook.encodings import Addressing, traits_of
 from wirebook.spec import Location
 from wirebook.spec.internal import Slot, flatten
 from wirebook.spec.model import Encoding, Field, FieldRef, GroupRef, Member, Presence, Rule
 
-from ._changes import BOTH, SAFE, SOURCE, WIRE, Breaks, Log, breaking
+from ._changes import BOTH, SAFE, SOURCE, WIRE, Breaks, ChangeLog, breaking
 from ._diff_values import compare_codes, type_change
 from ._matching import Matching, differing, match, same_in_python
 
@@ -23,10 +24,11 @@ _TOLD_ELSEWHERE = (
 )  # fmt: skip
 
 
-class Members:
-    def __init__(self, old: Encoding, new: Encoding, log: Log) -> None:
+class MemberComparer:
+    def __init__(self, old: Encoding, new: Encoding, log: ChangeLog) -> None:
         self._encodings = old, new
-        self._kind = new.kind
+        self._traits = traits_of(new.kind)
+        self._by_tag = self._traits.addressing is Addressing.TAG
         self._log = log
         self._compared: set[tuple[int, int]] = set()
 
@@ -43,11 +45,10 @@ class Members:
     ) -> list[tuple[Slot, Slot]]:
         """Logs the changes, and returns the slots that correspond."""
         before, after = flatten(old), flatten(new)
-        in_row = self._kind == "delimited" and not entry
+        traits = self._traits
+        in_row = traits.addressing is Addressing.COLUMN and not entry
         by_header = in_row and self._encodings[1].dialect.header
-        positional = in_array or (
-            self._kind in ("binary", "msgpack", "delimited") and not keyed and not by_header
-        )
+        positional = in_array or (traits.positional and not keyed and not by_header)
         found = self._match(before, after)
         common = _components(before) & _components(after)
 
@@ -60,13 +61,15 @@ class Members:
             item = [self._label(slot)]
             self._log.add("field-removed", holder(slot), "fields removed:", breaks, location, item)
         trailing = after[len(after) - len(found.added) :] == tuple(found.added)
-        delimited = entry and self._kind == "tagvalue"
+        first_starts_entry = entry and traits.first_member_starts_entry
         for slot in found.added:
-            may_grow = trailing and not found.removed and self._kind != "binary" and not in_row
+            may_grow = (
+                trailing and not found.removed and traits.carries_unknown_parts and not in_row
+            )
             shifts = positional and not may_grow
-            self._added(slot, holder(slot), shifts or (delimited and slot is after[0]))
+            self._added(slot, holder(slot), shifts or (first_starts_entry and slot is after[0]))
         if found.reordered:
-            breaks = breaking(wire=positional or delimited)
+            breaks = breaking(wire=positional or first_starts_entry)
             self._log.add(
                 "fields-reordered", "Order of fields", "changed in", breaks, location, [owner]
             )
@@ -78,7 +81,7 @@ class Members:
         places = {id(slot): at for slots in (before, after) for at, slot in enumerate(slots)}
 
         def place_and_type(slot: Slot) -> Hashable:
-            if self._kind in ("tagvalue", "fix-json"):
+            if self._traits.uses_tags:
                 return None
             member = slot.member
             return places[id(slot)], member.field.type if isinstance(member, FieldRef) else None
@@ -89,12 +92,12 @@ class Members:
         def tag(slot: Slot) -> Hashable:
             return _tag(slot) and (isinstance(slot.member, GroupRef), _tag(slot))
 
-        if self._kind == "tagvalue":
+        if self._by_tag:
             return match(before, after, lambda slot: (name(slot), tag(slot)), tag, name)
         return match(before, after, name, tag, place_and_type)
 
     def _label(self, slot: Slot) -> str:
-        tagged = self._kind in ("tagvalue", "fix-json") and _tag(slot)
+        tagged = self._traits.uses_tags and _tag(slot)
         return f"{slot.name} ({_tag(slot)})" if tagged else slot.name
 
     def _added(self, slot: Slot, holder: str, shifts: bool) -> None:
@@ -110,7 +113,7 @@ class Members:
         log, location = self._log, new.member.location
         if old.name != new.name:
             breaks = breaking(
-                wire=not nameless and self._kind != "tagvalue" and not self._counted(new),
+                wire=not nameless and not self._by_tag and not self._named_by_counter(new),
                 source=not same_in_python(old.name, new.name),
             )
             log.add(
@@ -142,9 +145,8 @@ class Members:
         elif isinstance(old.member, GroupRef) and isinstance(new.member, GroupRef):
             self._group(old.member, new.member, new.name, holder)
 
-    def _counted(self, slot: Slot) -> bool:
-        """In FIX JSON a group goes by its counter's name, not its own."""
-        return self._kind == "fix-json" and isinstance(slot.member, GroupRef)
+    def _named_by_counter(self, slot: Slot) -> bool:
+        return self._traits.groups_named_by_counter and isinstance(slot.member, GroupRef)
 
     def _rules(self, old: Slot, new: Slot, holder: str) -> None:
         before, after = _rules_of(old), _rules_of(new)
@@ -164,13 +166,13 @@ class Members:
 
         if old.type != new.type and (change := type_change(old.type, new.type, self._encodings)):
             note("type-changed", *change)
-        if self._kind == "delimited":
+        if self._traits.has_spellings:
             for attribute, was, now in differing(old.type.spelling, new.type.spelling):
                 widened = attribute == "exponents" or (attribute == "absent" and {*was} <= {*now})
                 what = f"its spelling of {attribute} was {was!r}, is now {now!r}"
                 note("field-changed", what, breaking(wire=not widened))
-        if old.id != new.id and (self._kind == "tagvalue" or None not in (old.id, new.id)):
-            breaks = breaking(wire=self._kind == "tagvalue")
+        if old.id != new.id and (self._by_tag or None not in (old.id, new.id)):
+            breaks = breaking(wire=self._by_tag)
             note("tag-changed", f"tag was {old.id}, is now {new.id}", breaks)
         if old.code_set and new.code_set:
             if _stem(old.code_set.name) != _stem(new.code_set.name):
@@ -214,16 +216,17 @@ class Members:
             self.field(old.group.counter, new.group.counter, new.group.counter.name, name)
         elif old.group.counter or new.group.counter:
             what = "now has a counter" if new.group.counter else "no longer has a counter"
-            note(what, breaking(wire=self._kind not in ("jsonl", "msgpack")))
+            is_sent = self._traits.groups_named_by_counter or not self._traits.has_lists
+            note(what, breaking(wire=is_sent))
         if old.group.name != new.group.name and name not in (old.group.name, new.group.name):
             note(f"its entries were {old.group.name}, and are now {new.group.name}", SOURCE)
-        if old.group.keyed != new.group.keyed and self._kind == "msgpack":
+        options = self._traits.group_options
+        changed = {each for each in options if getattr(old.group, each) != getattr(new.group, each)}
+        if "keyed" in changed:
             note(f"its entries are now {'maps' if new.group.keyed else 'arrays'}", WIRE)
-        if old.group.positional != new.group.positional and self._kind == "jsonl":
+        if "positional" in changed:
             note(f"its entries are now {'arrays' if new.group.positional else 'objects'}", WIRE)
-        if self._kind == "delimited" and (
-            old.group.cell != new.group.cell or old.group.tags != new.group.tags
-        ):
+        if changed - {"keyed", "positional"}:
             note("its entries are written another way", WIRE)
         if old.group.which != new.group.which:
             note(f"now needs {new.group.which or 'no choice'}", breaking(wire=new.group.which))
@@ -234,8 +237,8 @@ class Members:
             group.name,
             group.location,
             entry=True,
-            keyed=group.keyed,
-            in_array=group.positional and self._kind == "jsonl",
+            keyed=group.keyed and "keyed" in options,
+            in_array=group.positional and "positional" in options,
         )
 
 

@@ -7,13 +7,14 @@ from dataclasses import replace
 from decimal import Decimal
 from typing import Any
 
+from wirebook.encodings import Traits, traits_of
 from wirebook.spec.internal import describe
 from wirebook.spec.model import CodeSet, Encoding, Kind, Syntax, ValueType
 
-from ._changes import BOTH, SAFE, SOURCE, WIRE, Breaks, Log, breaking
+from ._changes import BOTH, SAFE, SOURCE, WIRE, Breaks, ChangeLog, breaking
 from ._matching import differing, match, same_in_python
 
-_BINARY_ONLY = ("byte_order", "digits", "pad", "align", "prefix")
+_FIXED_LAYOUT_ONLY = ("byte_order", "digits", "pad", "align", "prefix")
 _LOWER_LIMITS = ("minimum", "min_length")
 _UPPER_LIMITS = ("maximum", "max_length")
 
@@ -22,46 +23,46 @@ def type_change(
     old: ValueType, new: ValueType, encodings: tuple[Encoding, Encoding]
 ) -> tuple[str, Breaks] | None:
     """How a type changed, and what that breaks; None if the encoding cannot tell them apart."""
-    binary = encodings[1].kind == "binary"
-    if binary:
+    traits = traits_of(encodings[1].kind)
+    fixed_layout = traits.fixed_layout
+    if fixed_layout:
         # A new default byte order is reported once, for the encoding.
         if old.byte_order or new.byte_order:
             old = replace(old, byte_order=old.byte_order or encodings[0].byte_order)
             new = replace(new, byte_order=new.byte_order or encodings[1].byte_order)
         changes = differing(old, new)
     else:
-        changes = differing(old, new, *_BINARY_ONLY, "charset")
+        changes = differing(old, new, *_FIXED_LAYOUT_ONLY, "charset")
     if not changes:
         return None
     text = f"was {describe(old)}, is now {describe(new)}"
     if describe(old) == describe(new):
         text = f"changed its {', '.join(name for name, _, _ in changes)}"
     if old.kind is not new.kind:
-        return text, breaking(wire=binary or not _still_reads(old, new, encodings[1]), source=True)
-    wire = any(_breaks_wire(name, before, after, binary) for name, before, after in changes)
-    if not binary and old.kind is Kind.INT:
+        return text, breaking(wire=fixed_layout or not _still_reads(old, new, traits), source=True)
+    wire = any(_breaks_wire(name, before, after, fixed_layout) for name, before, after in changes)
+    if not fixed_layout and old.kind is Kind.INT:
         wire = wire or _narrows_range(old, new)
-    elif not binary:
+    elif not fixed_layout:
         wire = wire or _narrows("max_length", old.size, new.size)
     # These decide which properties a class has, and what its integer means.
     source = old.scale != new.scale or old.clock != new.clock or old.multiple != new.multiple
     return text, breaking(wire=wire, source=source)
 
 
-def _still_reads(old: ValueType, new: ValueType, encoding: Encoding) -> bool:
+def _still_reads(old: ValueType, new: ValueType, traits: Traits) -> bool:
     if old.scale or new != ValueType(kind=new.kind, charset=new.charset):
         return False
-    all_is_text = encoding.kind in ("tagvalue", "fix-json", "delimited")
     if (old.kind, new.kind) == (Kind.INT, Kind.DECIMAL):
-        return encoding.kind != "msgpack"
-    return all_is_text and new.kind is Kind.TEXT and old.kind is not Kind.BYTES
+        return traits.is_text
+    return traits.values_are_text and new.kind is Kind.TEXT and old.kind is not Kind.BYTES
 
 
-def _breaks_wire(name: str, before: Any, after: Any, binary: bool) -> bool:
+def _breaks_wire(name: str, before: Any, after: Any, fixed_layout: bool) -> bool:
     if name in (*_LOWER_LIMITS, *_UPPER_LIMITS):
         return _narrows(name, before, after)
     if name in ("size", "signed"):
-        return binary
+        return fixed_layout
     if name == "syntax":
         return after is not None and (after, before) != (Syntax.ZONED_TIME, Syntax.TIME)
     if name == "also":
@@ -89,7 +90,7 @@ def _range(type: ValueType) -> tuple[int | None, int | None]:
     return (-span // 2, span // 2 - 1) if type.signed else (0, span - 1)
 
 
-def compare_codes(old: CodeSet, new: CodeSet, log: Log) -> None:
+def compare_codes(old: CodeSet, new: CodeSet, log: ChangeLog) -> None:
     # A name that keeps its meaning but moves to another value is the graver reading.
     found = match(old.codes, new.codes, lambda code: code.name, lambda code: code.value)
     new_values = {code.value for code in new.codes}

@@ -29,7 +29,7 @@ _SYMBOLIC_LINK = "120000"
 def load_revision(
     path: str, revision: str, *, references: Sequence[str] = (), encoding: str | None = None
 ) -> Spec:
-    """Raises ValueError if git does not have the file there."""
+    """The spec as it was at a git revision. Raises ValueError if git lacks the file there."""
     spec = Path(path).resolve()
     with TemporaryDirectory(prefix="wirebook-") as scratch:
         mirror = _Mirror(spec.parent, revision, Path(scratch))

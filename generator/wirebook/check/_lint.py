@@ -7,6 +7,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
 
+from wirebook.encodings import traits_of
 from wirebook.spec import Finding, Spec, inspect
 
 from ._fix import fix_faults
@@ -48,7 +49,7 @@ def check(
 
 def _is_fix(spec: Spec, findings: Sequence[Finding]) -> bool:
     """A FIX overlay whose reference was not given has lost its header, but is still FIX."""
-    if spec.encoding and spec.encoding.kind in ("tagvalue", "fix-json"):
+    if spec.encoding and traits_of(spec.encoding.kind).uses_tags:
         return True
     return any(f.rule == "dangling-reference" and "'StandardHeader'" in f.text for f in findings)
 

@@ -103,7 +103,7 @@ def found(rule: str, text: str, location: Location) -> Finding:
 
 
 def require_rules(names: Iterable[str]) -> frozenset[str]:
-    """Raises ValueError for a name that is no rule, since a misspelt one would ignore nothing."""
+    """The names as a set. Raises ValueError for one that is no rule, which would ignore nothing."""
     rules = frozenset(names)
     for name in sorted(rules - RULES.keys()):
         raise ValueError(f"there is no rule {name!r}{suggestion(name, RULES)}")

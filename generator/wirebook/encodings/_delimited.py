@@ -9,6 +9,7 @@ TRAITS = Traits(
     is_text=True,
     places="line",
     told_apart_by_members=True,
+    has_remark_lines=True,
     addressing=Addressing.COLUMN,
     carries_unknown_parts=True,
     group_options=("cell", "tags"),

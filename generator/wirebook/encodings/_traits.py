@@ -26,7 +26,7 @@ class Traits:
     keys: tuple[str, ...] = ()
     # A spec that states no encoding and has a component of this name gets this one.
     implied_by_component: str | None = None
-    # The checks that only it needs: a key of `OWN_CHECKS` in `wirebook.spec`.
+    # The checks that only it needs: a key of `_OWN_CHECKS` in `wirebook.spec._fit`.
     own_checks: str | None = None
 
     # Files
@@ -42,6 +42,8 @@ class Traits:
     type_in_header: bool = False
     # Messages without a type can be told apart by the members that they have.
     told_apart_by_members: bool = False
+    # A message may be a whole line that `starts` with given text.
+    has_remark_lines: bool = False
     # The members that the codec works out for itself, beside the type and the lengths of data.
     computed_members: tuple[str, ...] = ()
     # Each message states the spec's version, if that starts with this text.

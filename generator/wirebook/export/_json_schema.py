@@ -7,6 +7,7 @@ import math
 from fractions import Fraction
 from typing import Any, TypeAlias
 
+from wirebook.encodings import traits_of
 from wirebook.spec import Spec
 from wirebook.spec.internal import Slot, flatten, full_name, integer_range
 from wirebook.spec.model import Field, FieldRef, Group, Kind, Message, Presence, ValueType
@@ -52,12 +53,14 @@ def to_json_schema(spec: Spec) -> str:
 
 
 def _computed(spec: Spec) -> set[str | None]:
-    """The names of what a FIX codec works out for itself, and so leaves out of a line."""
-    if spec.encoding is None or spec.encoding.kind not in ("tagvalue", "fix-json"):
+    """The names of what the codec works out for itself, and so leaves out of a line."""
+    if spec.encoding is None:
         return set()
-    lengths = {field.length_id for field in spec.fields} - {None}
+    traits = traits_of(spec.encoding.kind)
+    lengths = {field.length_id for field in spec.fields if traits.uses_tags} - {None}
     names = (field.name for field in spec.fields if field.id in lengths)
-    return {"BeginString", "BodyLength", "CheckSum", spec.encoding.discriminator, *names}
+    type_name = spec.encoding.discriminator if traits.type_in_header else None
+    return {*traits.computed_members, type_name, *names}
 
 
 class _Definitions:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Iterator, Sequence
 
+from wirebook.encodings import Addressing, traits_of
 from wirebook.spec import Spec
 from wirebook.spec.internal import (
     Slot,
@@ -32,7 +33,7 @@ from wirebook.spec.model import (
 _MARKUP = re.compile(r"[\\`*\[\]<>|~&#!$@]|(?<![^\W_])_|_(?![^\W_])")
 
 
-def escaped(text: str) -> str:
+def escape_markdown(text: str) -> str:
     """`text` as one line in which nothing is markup."""
     line = "".join(c if c.isprintable() else ascii(c)[1:-1] for c in " ".join(text.split()))
     return _MARKUP.sub(lambda match: "\\" + match[0], line)
@@ -40,7 +41,7 @@ def escaped(text: str) -> str:
 
 def to_markdown(spec: Spec) -> str:
     """The reference, with a title."""
-    opening = [f"# {escaped(spec.title or spec.name)}", *_paragraphs(spec.doc)]
+    opening = [f"# {escape_markdown(spec.title or spec.name)}", *_paragraphs(spec.doc)]
     return "\n\n".join(opening) + "\n\n" + reference_tables(spec)
 
 
@@ -50,12 +51,14 @@ def reference_tables(spec: Spec) -> str:
 
 
 def _paragraphs(doc: str) -> list[str]:
-    return [escaped(part) for part in re.split(r"\n\s*\n", doc) if part.strip()]
+    return [escape_markdown(part) for part in re.split(r"\n\s*\n", doc) if part.strip()]
 
 
 def _table(rows: Sequence[dict[str, object]]) -> str:
     """Columns in which every cell is empty are left out."""
-    texts = [{k: "" if v is None else escaped(str(v)) for k, v in row.items()} for row in rows]
+    texts = [
+        {k: "" if v is None else escape_markdown(str(v)) for k, v in row.items()} for row in rows
+    ]
     columns = [column for column in texts[0] if any(row[column] for row in texts)]
     lines = [columns, ["---"] * len(columns), *([row[c] for c in columns] for row in texts)]
     return "\n".join(f"| {' | '.join(line)} |" for line in lines)
@@ -64,9 +67,11 @@ def _table(rows: Sequence[dict[str, object]]) -> str:
 class _Reference:
     def __init__(self, spec: Spec) -> None:
         self._spec = spec
-        self._kind = spec.encoding.kind if spec.encoding else None
-        # FIX components are large and shared, and no offset depends on them.
-        self._expands = self._kind not in ("tagvalue", "fix-json")
+        traits = traits_of(spec.encoding.kind) if spec.encoding else None
+        self._addressing = traits.addressing if traits else Addressing.NAME
+        self._fixed_layout = bool(traits and traits.fixed_layout)
+        # A dictionary's components are large and shared, and no offset depends on them.
+        self._expands = not (traits and traits.uses_tags)
         self._blocks: dict[int, Component | Group] = {}
 
     def blocks(self) -> Iterator[str]:
@@ -77,7 +82,7 @@ class _Reference:
             yield from self._message(message)
         session = spec.framings[0].messages if spec.framings else ()
         if session:
-            yield f"## Session messages ({escaped(spec.framings[0].name)})"
+            yield f"## Session messages ({escape_markdown(spec.framings[0].name)})"
             for message in session:
                 yield from self._message(message)
         yield from self._shared()
@@ -90,10 +95,10 @@ class _Reference:
         if encoding is None:
             return
         facts = [f"Encoding: {encoding.kind}"]
-        if encoding.kind == "binary":
+        if "byte_order" in traits_of(encoding.kind).keys:
             facts.append(f"{encoding.byte_order}-endian")
         if framings:
-            facts.append(f"framing {escaped(framings[0].name)}")
+            facts.append(f"framing {escape_markdown(framings[0].name)}")
         yield ", ".join(facts) + "."
 
     def _overview(self, messages: Sequence[Message]) -> str:
@@ -103,19 +108,19 @@ class _Reference:
                     "Message": full_name(message),
                     "Type": message.type,
                     "Direction": message.direction,
-                    "Bytes": fixed_size(message.members) if self._kind == "binary" else None,
+                    "Bytes": fixed_size(message.members) if self._fixed_layout else None,
                 }
                 for message in messages
             ]
         )
 
     def _message(self, message: Message) -> Iterator[str]:
-        yield f"### {escaped(full_name(message))}"
+        yield f"### {escape_markdown(full_name(message))}"
         yield from _paragraphs(("Deprecated. " if message.deprecated else "") + message.doc)
         if message.when:
-            yield escaped(f"This scenario applies when {message.when.text}.")
+            yield escape_markdown(f"This scenario applies when {message.when.text}.")
         if message.starts:
-            yield f"A line that starts with {escaped(message.starts)}"
+            yield f"A line that starts with {escape_markdown(message.starts)}"
         yield from self._members(message.members, message)
 
     def _shared(self) -> Iterator[str]:
@@ -128,7 +133,7 @@ class _Reference:
         while pending := list(self._blocks.values())[done:]:  # a table may bring more
             done += len(pending)
             for block in pending:
-                yield from (f"### {escaped(full_name(block))}", *_paragraphs(block.doc))
+                yield from (f"### {escape_markdown(full_name(block))}", *_paragraphs(block.doc))
                 yield from self._members(block.members)
 
     def _members(
@@ -138,13 +143,13 @@ class _Reference:
         if self._expands:
             offset: int | None = 0
             for index, slot in enumerate(flatten(members)):
-                size = width(slot) if self._kind == "binary" else None
+                size = width(slot) if self._fixed_layout else None
                 place: dict[str, object] = {}
-                if self._kind == "binary":
+                if self._fixed_layout:
                     place = {"Offset": offset, "Bytes": "varies" if size is None else size}
-                elif self._kind == "msgpack":
+                elif self._addressing is Addressing.INDEX:
                     place = {"Position": index}
-                elif self._kind == "delimited":
+                elif self._addressing is Addressing.COLUMN:
                     place = self._column(message, slot, index)
                 rows.append(place | self._row(slot.name, slot.member, slot.presence))
                 offset = None if offset is None or size is None else offset + size
@@ -191,7 +196,7 @@ class _Reference:
             if isinstance(block, Group) and block.counter:
                 tag = block.counter.id
                 type += f", counted by {block.counter.name} ({describe(block.counter.type)})"
-        unremarkable = state == "required" and self._kind == "binary"
+        unremarkable = state == "required" and self._fixed_layout
         return {
             "Field": name,
             "Tag": tag,
@@ -206,7 +211,7 @@ def _code_sets(code_sets: Iterable[CodeSet]) -> Iterator[str]:
     if distinct:
         yield "## Codes"
     for name, code_set in distinct.items():
-        yield from (f"### {escaped(name)}", *_paragraphs(code_set.doc))
+        yield from (f"### {escape_markdown(name)}", *_paragraphs(code_set.doc))
         if code_set.open or not code_set.codes:
             yield "Values that are not listed are allowed."
         column = "Mask" if code_set.flags else "Value"

@@ -1,15 +1,17 @@
-"""Finds the specs and framings that ship with wirebook."""
+"""Finds the specs, framings and starters that ship with wirebook."""
 
 from __future__ import annotations
 
 import importlib
 from pathlib import Path
 
+from .findings import suggestion
+
 DOCUMENT_SUFFIXES = (".xml", ".md", ".markdown")
 
 
-def _by_stem(subfolder: str) -> dict[str, Path]:
-    folder = Path(str(importlib.import_module("wirebook.orchestra").__file__)).parent / subfolder
+def _by_stem(subfolder: str, package: str = "wirebook.orchestra") -> dict[str, Path]:
+    folder = Path(str(importlib.import_module(package).__file__)).parent / subfolder
     return dict(sorted((path.stem, path) for path in folder.glob("*.yaml")))
 
 
@@ -23,6 +25,19 @@ def builtin_framings() -> dict[str, Path]:
     return _by_stem("framings")
 
 
+def starter_specs() -> dict[str, Path]:
+    """The specs to start a new format from, by encoding. They hold `$name` and `$file`."""
+    return _by_stem("starters", "wirebook.templates")
+
+
 def by_name() -> dict[str, Path]:
     """The files that a bare name may stand for: formats, and overlays for other specs."""
     return _by_stem("overlays") | builtin_specs()
+
+
+def find_spec(name: str) -> Path:
+    """The file `name`, or else that of a built-in format or overlay. Raises ValueError."""
+    path = Path(name) if Path(name).is_file() else by_name().get(name.replace("_", "-"))
+    if path is None:
+        raise ValueError(f"{name} is not a file or a format{suggestion(name, builtin_specs())}")
+    return path

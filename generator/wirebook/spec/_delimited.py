@@ -8,8 +8,8 @@ from itertools import combinations
 
 from ._flatten import Slot, flatten
 from ._values import folded
-from .findings import Report
-from .model import Encoding, FieldRef, GroupRef, Kind, Message, Presence
+from .findings import FindingLog
+from .model import Encoding, FieldRef, GroupRef, Kind, Message, Presence, Spec
 
 __all__ = ["check_delimited", "column_names", "holds_tags", "row_forms"]
 
@@ -47,8 +47,10 @@ def row_forms(message: Message) -> list[list[int]]:
     return sorted(forms, key=len)
 
 
-def check_delimited(messages: Sequence[Message], encoding: Encoding, report: Report) -> None:
+def check_delimited(messages: Sequence[Message], spec: Spec, report: FindingLog) -> None:
     """Reports what delimited text cannot hold, and rows that cannot be told apart."""
+    encoding = spec.encoding
+    assert encoding is not None
     dialect = encoding.dialect
     seen: dict[object, list[Message]] = {}
     for message in messages:
@@ -84,7 +86,7 @@ def check_delimited(messages: Sequence[Message], encoding: Encoding, report: Rep
 
 
 def _signatures(
-    message: Message, encoding: Encoding, report: Report
+    message: Message, encoding: Encoding, report: FindingLog
 ) -> Iterator[tuple[object, str]]:
     """What a reader knows the message by, and how to say that another has it too."""
     slots = flatten(message.members)
@@ -137,7 +139,7 @@ def _unfit_group(member: GroupRef, encoding: Encoding) -> str | None:
     return None
 
 
-def _check_type_place(messages: Sequence[Message], encoding: Encoding, report: Report) -> None:
+def _check_type_place(messages: Sequence[Message], encoding: Encoding, report: FindingLog) -> None:
     places = set()
     for message in messages:
         names = [slot.name for slot in flatten(message.members)]

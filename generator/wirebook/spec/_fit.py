@@ -4,27 +4,27 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 
+from wirebook.encodings import traits_of
+
 from ._builtin import DOCUMENT_SUFFIXES
 from ._delimited import check_delimited
-from ._encodings import FIX_ENCODINGS
-from ._flatten import Slot, flatten
+from ._flatten import flatten
+from ._packed import check_packed, check_packed_message, width
 from ._values import misfit
 from ._walk import all_fields, all_members, is_resolved
-from .findings import Finding, Location, Report, suggestion
+from .findings import Finding, FindingLog, Location, suggestion
 from .model import (
     UNRESOLVED,
     Encoding,
     FieldRef,
-    Framing,
     GroupRef,
     Kind,
     Message,
-    Presence,
     Spec,
     ValueType,
 )
 
-__all__ = ["RULES", "check_fit", "width"]
+__all__ = ["RULES", "check_fit"]
 
 RULES = {
     "missing-width": "In binary, a number, a time or a counter has no size.",
@@ -46,28 +46,27 @@ def check_fit(spec: Spec) -> tuple[Finding, ...]:
     """The faults of a spec that has an encoding, under the names in `RULES`."""
     encoding = spec.encoding
     assert encoding is not None
-    report = Report()
+    traits = traits_of(encoding.kind)
+    report = FindingLog()
     sound = [message for message in spec.messages if is_resolved(message)]
     session = [message for framing in spec.framings for message in framing.messages]
     _check_values(spec, (*spec.messages, *session), report)
     ordinary = [m for m in sound if m.name not in encoding.preamble and not m.starts]
     _check_types(ordinary, encoding, report)
-    if encoding.kind == "delimited":
-        check_delimited(sound, encoding, report)
-    else:
-        if encoding.discriminator and encoding.kind not in FIX_ENCODINGS:
-            _check_distinct(ordinary, report)
-        for message in (message for message in sound if message.starts):
+    if encoding.discriminator and not (traits.told_apart_by_members or traits.uses_tags):
+        _check_distinct(ordinary, report)
+    for message in sound:
+        if message.starts and not traits.has_remark_lines:
             text = f"{message.name} is a line of delimited text"
             report.error("unsupported", text, message.location)
-    if encoding.kind in ("binary", "msgpack"):
+    if traits.type_decides_layout:
         _check_place(ordinary, encoding, report)
-    if encoding.kind == "binary":
-        _check_layouts(sound, spec.framings[0], report)
-        for message in filter(is_resolved, session):
-            _check_binary(message, 0, report)
-        for framing in spec.framings:
-            _check_distinct(framing.messages, report)
+    if traits.own_checks:
+        _OWN_CHECKS[traits.own_checks](sound, spec, report)
+    for message in filter(is_resolved, session):
+        check_packed_message(message, 0, report)
+    for framing in spec.framings:
+        _check_distinct(framing.messages, report)
     for message in sound:
         opens = message.name in encoding.preamble
         if opens and message.type is not None:
@@ -76,18 +75,16 @@ def check_fit(spec: Spec) -> tuple[Finding, ...]:
         if message.bare and not (opens and len(flatten(message.members)) == 1):
             text = f"{message.name} can be bare only in a MessagePack preamble, with one member"
             report.error("unsupported", text, message.location)
-    if encoding.kind == "tagvalue":
-        _check_tags(sound, report)
     return report.findings
 
 
-def _put_up_or_refuse(report: Report, rule: str, text: str, location: Location) -> None:
-    """Published Orchestra files have such flaws, and their users cannot mend them."""
+def _warn_or_refuse(report: FindingLog, rule: str, text: str, location: Location) -> None:
+    """Only warns in an Orchestra file: published ones have flaws that users cannot mend."""
     published = location.file.lower().endswith(DOCUMENT_SUFFIXES)
     (report.warning if published else report.error)(rule, text, location)
 
 
-def _check_values(spec: Spec, messages: Sequence[Message], report: Report) -> None:
+def _check_values(spec: Spec, messages: Sequence[Message], report: FindingLog) -> None:
     used = {
         (id(f.code_set), f.type): (f.code_set, f.type) for f in all_fields(messages) if f.code_set
     }
@@ -96,7 +93,7 @@ def _check_values(spec: Spec, messages: Sequence[Message], report: Report) -> No
             if reason := misfit(code.value, value):
                 text = f"{code_set.name}.{code.name}: {reason}"
                 if value.size is None:
-                    _put_up_or_refuse(report, "bad-code-value", text, code.location)
+                    _warn_or_refuse(report, "bad-code-value", text, code.location)
                 else:
                     report.error("bad-code-value", text, code.location)
     for member in all_members(messages):
@@ -108,20 +105,20 @@ def _check_values(spec: Spec, messages: Sequence[Message], report: Report) -> No
         if member.value in codes and member.value not in codes.values():
             reason = f"give the wire value of {member.value}, which is {codes[member.value]!r}"
         if reason and field.type.size is None:
-            _put_up_or_refuse(report, "bad-constant", f"{field.name}: {reason}", member.location)
+            _warn_or_refuse(report, "bad-constant", f"{field.name}: {reason}", member.location)
         elif reason:
             report.error("bad-constant", f"{field.name}: {reason}", member.location)
 
 
-def _check_types(messages: Sequence[Message], encoding: Encoding, report: Report) -> None:
-    name = encoding.discriminator
+def _check_types(messages: Sequence[Message], encoding: Encoding, report: FindingLog) -> None:
+    name, traits = encoding.discriminator, traits_of(encoding.kind)
     if name is None:
-        several = len(messages) > 1 and encoding.kind != "delimited"
+        several = len(messages) > 1 and not traits.told_apart_by_members
         if several or any(message.type is not None for message in messages):
             text = "nothing tells the messages apart; give the encoding a type or a discriminator"
             report.error("ambiguous-messages", text, encoding.location)
         return
-    if encoding.kind in FIX_ENCODINGS:
+    if traits.uses_tags:
         return  # lint judges these; a decoder takes the first message of each type
     slots = [{slot.name: slot for slot in flatten(message.members)} for message in messages]
     for message, own in zip(messages, slots, strict=True):
@@ -136,7 +133,7 @@ def _check_types(messages: Sequence[Message], encoding: Encoding, report: Report
             report.error("bad-discriminator", f"{name} must be an integer or text", member.location)
 
 
-def _check_distinct(messages: Iterable[Message], report: Report) -> None:
+def _check_distinct(messages: Iterable[Message], report: FindingLog) -> None:
     by_type: dict[str, list[Message]] = {}
     for message in messages:
         if message.type is None:
@@ -149,15 +146,15 @@ def _check_distinct(messages: Iterable[Message], report: Report) -> None:
         by_type[message.type].append(message)
 
 
-def _check_place(messages: Sequence[Message], encoding: Encoding, report: Report) -> None:
+def _check_place(messages: Sequence[Message], encoding: Encoding, report: FindingLog) -> None:
     first: tuple[Message, int, ValueType] | None = None
-    name = encoding.discriminator
+    name, fixed_layout = encoding.discriminator, traits_of(encoding.kind).fixed_layout
     for message in messages:
         place: int | None = 0
         for slot in flatten(message.members):
             if slot.name == name and isinstance(slot.member, FieldRef):
                 value = slot.member.field.type
-                if place is None or (encoding.kind == "binary" and value.size is None):
+                if place is None or (fixed_layout and value.size is None):
                     text = f"in {message.name}, {name} must have a fixed place and size"
                     report.error("bad-discriminator", text, message.location)
                     break
@@ -166,115 +163,21 @@ def _check_place(messages: Sequence[Message], encoding: Encoding, report: Report
                     text = f"{name} has another place or type in {message.name} than in "
                     report.error("bad-discriminator", text + first[0].name, message.location)
                 break
-            step = width(slot) if encoding.kind == "binary" else 1
+            step = width(slot) if fixed_layout else 1
             place = None if place is None or step is None else place + step
 
 
-def width(slot: Slot) -> int | None:
-    """The bytes that a slot takes in binary, if that is fixed."""
-    if isinstance(slot.member, GroupRef):
-        return None
-    value = slot.member.field.type
-    return 1 if value.kind is Kind.BOOL else value.size
-
-
-def _check_layouts(messages: Sequence[Message], framing: Framing, report: Report) -> None:
-    """Where a frame's length counts itself, a document's sizes do too: all of them, or none."""
-    counted = framing.length.size if framing.length and framing.length_counts_itself else None
-    attempts = {start: Report() for start in (0, counted or 0)}
-    for start, attempt in attempts.items():
-        for message in messages:
-            runs_on = _check_binary(message, start, attempt)
-            if runs_on and framing.length is None:
-                text = (
-                    f"{runs_on.name} runs to the end of the frame, so {message.name} needs a "
-                    "framing with a length; or give it a size, a prefix or a count"
-                )
-                attempt.error("needs-length", text, runs_on.member.location)
-    report.extend(min(attempts.values(), key=lambda attempt: len(attempt.findings)).findings)
-
-
-def _check_binary(message: Message, start: int, report: Report) -> Slot | None:
-    """Returns the slot that runs to the end of the frame, if there is one."""
-    slots = flatten(message.members)
-    runs_on = _check_record(slots, message.name, start, report)
-    fixed = start + sum(_least_width(slot) for slot in slots)
-    if message.length is not None and message.length != fixed:
-        parts = "its fields and the frame's length" if start else "its fields"
-        text = f"{message.name} declares {message.length} bytes, but {parts} take {fixed}"
-        report.error("length-mismatch", text, message.location)
-    if not slots:
-        report.error("missing-width", f"{message.name} takes no bytes", message.location)
-    return runs_on
-
-
-def _least_width(slot: Slot) -> int:
-    member = slot.member
-    if isinstance(member, GroupRef):
-        return (member.group.counter.type.size or 0) if member.group.counter else 0
-    prefix = member.field.type.prefix
-    return width(slot) or (prefix and prefix.size) or 0
-
-
-def _check_record(slots: Sequence[Slot], owner: str, start: int, report: Report) -> Slot | None:
-    offset: int | None = start
-    runs_on = None
-    for slot in slots:
-        member, location = slot.member, slot.member.location
-        if runs_on:
-            text = (
-                f"{runs_on.name} runs to the end of the frame, but {slot.name} follows it in "
-                f"{owner}; give it a size, a prefix or a count"
-            )
-            report.error("rest-not-last", text, runs_on.member.location)
-        if isinstance(member, GroupRef):
-            runs_on = slot if member.group.counter is None else None
-            _check_group(slot.name, member, report)
-        else:
-            value = member.field.type
-            stretches = value.kind in (Kind.TEXT, Kind.BYTES) and value.size is None
-            runs_on = slot if stretches and not value.prefix and not value.syntax else None
-            if value.kind is Kind.DECIMAL or not (width(slot) or value.prefix or runs_on):
-                like = "a size" if value.syntax else "a type such as u32, or i64 with a scale"
-                text = f"{slot.name} is {member.field.type_name}; in binary it needs {like}"
-                report.error("missing-width", text, member.field.location)
-            if member.offset is not None and member.offset != offset:
-                found = "has no fixed offset" if offset is None else f"lies at {offset}"
-                text = f"{slot.name} declares the offset {member.offset}, but in {owner} it {found}"
-                report.error("offset-mismatch", text, location)
-        nullable = isinstance(member, FieldRef) and member.field.type.has_absent
-        if slot.presence is Presence.OPTIONAL and not nullable:
-            text = f"{slot.name} is optional; in binary only an integer with `absent` can be"
-            report.error("optional-without-absent", text, location)
-        step = width(slot)
-        offset = None if offset is None or step is None else offset + step
-    return runs_on
-
-
-def _check_group(name: str, member: GroupRef, report: Report) -> None:
-    counter = member.group.counter
-    if counter and (counter.type.kind is not Kind.INT or counter.type.size is None):
-        text = f"the counter of {name}, {counter.name}, needs a type such as u16"
-        report.error("missing-width", text, counter.location)
-    elif counter and not _is_plain_count(counter.type):
-        text = f"the counter of {name}, {counter.name}, must be a plain integer such as u16"
-        report.error("unsupported", text, counter.location)
-    if inner := _check_record(flatten(member.group.members), member.group.name, 0, report):
-        text = f"{inner.name} repeats, so it needs a size, a prefix or a count"
-        report.error("rest-not-last", text, inner.member.location)
-
-
-def _is_plain_count(value: ValueType) -> bool:
-    return not (value.digits or value.scale or value.has_absent)
-
-
-def _check_tags(messages: Sequence[Message], report: Report) -> None:
+def _check_tags(messages: Sequence[Message], spec: Spec, report: FindingLog) -> None:
     for member in all_members(messages):
         if isinstance(member, FieldRef) and member.field.id is None:
             text = f"{member.field.name} needs an id, which is its tag"
-            _put_up_or_refuse(report, "missing-tag", text, member.location)
+            _warn_or_refuse(report, "missing-tag", text, member.location)
         elif isinstance(member, GroupRef) and not (
             member.group.counter and member.group.counter.id
         ):
             text = f"the group {member.instance_name or member.group.name} has no counter tag"
-            _put_up_or_refuse(report, "missing-tag", text, member.group.location)
+            _warn_or_refuse(report, "missing-tag", text, member.group.location)
+
+
+# An encoding's `own_checks` trait selects one.
+_OWN_CHECKS = {"packed": check_packed, "rows": check_delimited, "tags": _check_tags}

@@ -8,19 +8,20 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypeAlias
 
+from wirebook.encodings import default_kind, kinds, traits_of
+
 from ._builtin import DOCUMENT_SUFFIXES, by_name
-from ._encodings import default_kind, encoded
+from ._discriminator import encoded
 from ._fit import check_fit
 from ._subset import subset
 from ._yaml import language
 from ._yaml.build import build
 from ._yaml.extending import Chain, is_file, merged, read_chain
 from ._yaml.framing import with_framings
-from .findings import Finding, Location, Report, SpecError
-from .model import ENCODINGS, Spec
+from .findings import Finding, FindingLog, Location, SpecError
+from .model import Spec
 
 Source: TypeAlias = str | os.PathLike[str]
-_POSITIONAL = ("binary", "msgpack", "delimited")
 
 
 def load(
@@ -50,11 +51,11 @@ def inspect(
 
 def with_encoding(spec: Spec, kind: str) -> Spec:
     """`spec` in another encoding. Raises SpecError if it does not fit."""
-    report = Report()
+    report = FindingLog()
     _require_kind(kind, next(iter(spec.sources), spec.name))
     spec = _encoded(spec, kind, report)
     report.extend((*spec.findings, *check_fit(spec)))
-    if kind in _POSITIONAL:
+    if traits_of(kind).positional:
         report = _with_layout_faults_as_errors(report)
     _raise_errors(report.findings)
     return replace(spec, findings=report.findings)
@@ -71,15 +72,15 @@ def _raise_errors(findings: Iterable[Finding]) -> None:
 
 
 def _require_kind(kind: str | None, file: str) -> None:
-    if kind is not None and kind not in ENCODINGS:
-        report = Report()
-        report.unknown("encoding", kind, ENCODINGS, Location(file))
+    if kind is not None and kind not in kinds():
+        report = FindingLog()
+        report.unknown("encoding", kind, kinds(), Location(file))
         raise SpecError(report.findings)
 
 
-def _encoded(spec: Spec, kind: str, report: Report) -> Spec:
+def _encoded(spec: Spec, kind: str, report: FindingLog) -> Spec:
     spec = encoded(spec, kind, report)
-    return with_framings(spec, (), report) if kind == "binary" else spec
+    return with_framings(spec, (), report) if traits_of(kind).can_be_framed else spec
 
 
 def _inspect(
@@ -88,19 +89,21 @@ def _inspect(
     kind: str | None,
     messages: Iterable[str] | None,
 ) -> tuple[Spec | None, list[Finding]]:
-    report = Report()
+    report = FindingLog()
     try:
         path = _located(source)
         _require_kind(kind, str(path))
         spec = _read(path, references, kind, report)
         if spec.encoding is None:
-            spec = _encoded(spec, kind or default_kind(spec), report)
+            spec = _encoded(
+                spec, kind or default_kind([each.name for each in spec.components]), report
+            )
         if messages is not None:
             spec = subset(spec, messages)
     except SpecError as error:
         report.extend(error.findings)
         return None, list(report.findings)
-    if spec.encoding and spec.encoding.kind in _POSITIONAL:
+    if spec.encoding and traits_of(spec.encoding.kind).positional:
         report = _with_layout_faults_as_errors(report)
     # A loader may have reported the same fault in its own words.
     known = {(finding.rule, finding.location) for finding in report.findings}
@@ -112,13 +115,13 @@ def _inspect(
     return replace(spec, findings=report.findings), list(report.findings)
 
 
-def _with_layout_faults_as_errors(report: Report) -> Report:
+def _with_layout_faults_as_errors(report: FindingLog) -> FindingLog:
     """Where values go by position, a dropped member or a guessed type shifts all the rest."""
     if all(finding.severity == "error" for finding in report.findings):
         return report
     from ._documents import LAYOUT_CHANGING
 
-    strict = Report()
+    strict = FindingLog()
     strict.extend(
         replace(finding, severity="error") if finding.rule in LAYOUT_CHANGING else finding
         for finding in report.findings
@@ -132,7 +135,7 @@ def _located(source: Source) -> Path:
 
 
 def _read(
-    path: Path, references: Sequence[Source | Spec], kind: str | None, report: Report
+    path: Path, references: Sequence[Source | Spec], kind: str | None, report: FindingLog
 ) -> Spec:
     """The model of a file. That of an Orchestra document has no encoding yet."""
     if path.suffix.lower() in DOCUMENT_SUFFIXES:
@@ -154,11 +157,11 @@ def _read(
     return build(language.SPEC.check(tree, path.name, report), base, name, sources, kind, report)
 
 
-def _read_document(path: Path, references: Sequence[Source | Spec], report: Report) -> Spec:
+def _read_document(path: Path, references: Sequence[Source | Spec], report: FindingLog) -> Spec:
     specs: list[Spec] = []
     for reference in references:
         if not isinstance(reference, Spec):
-            own = Report()  # what is amiss in a reference matters only if it cannot be read
+            own = FindingLog()  # what is amiss in a reference matters only if it cannot be read
             reference = _read(_located(reference), specs, None, own)
         specs.append(reference)
     from ._documents import load_document  # lxml is slow to import

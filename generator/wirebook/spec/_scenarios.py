@@ -6,6 +6,8 @@ that type. Another one with other members would be read into the wrong fields.
 
 from __future__ import annotations
 
+from wirebook.encodings import traits_of
+
 from ._flatten import flatten
 from ._wording import full_name
 from .model import FieldRef, Member, Message, Spec
@@ -13,7 +15,7 @@ from .model import FieldRef, Member, Message, Spec
 
 def shadowing(spec: Spec, message: Message) -> Message | None:
     """The scenario that a reader would take this one for, if their layouts differ."""
-    if spec.encoding is None or spec.encoding.kind not in ("binary", "msgpack"):
+    if spec.encoding is None or not traits_of(spec.encoding.kind).type_decides_layout:
         return None
     if not any(other is message for other in spec.messages):
         return None  # a framing's own

@@ -8,7 +8,7 @@ from dataclasses import replace
 from ._score import walk
 from ._walk import all_fields, all_members
 from .expressions import Path
-from .findings import Location, Report, SpecError
+from .findings import FindingLog, Location, SpecError
 from .mapping import MessageMapping, Remember, all_steps, expressions_of
 from .model import ComponentRef, GroupRef, Spec
 
@@ -59,7 +59,7 @@ def subset(spec: Spec, message_names: Iterable[str]) -> Spec:
 
 def _chosen(spec: Spec, wanted: Iterable[str]) -> set[str]:
     known = dict.fromkeys(message.name for message in spec.messages)
-    report = Report()
+    report = FindingLog()
     names: set[str] = set()
     for name in [wanted] if isinstance(wanted, str) else wanted:
         found = {name} & known.keys() or {each.name for each in spec.messages if each.type == name}

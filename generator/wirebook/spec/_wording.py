@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from ._fit import width
 from ._flatten import flatten
+from ._packed import width
 from .model import BASE_SCENARIO, Element, Kind, Member, Syntax, ValueType
 
 _UNITS = {1: "ns", 10**3: "us", 10**6: "ms", 10**9: "s"}
@@ -17,7 +17,7 @@ def full_name(element: Element) -> str:
 
 
 def fixed_size(members: tuple[Member, ...]) -> int | None:
-    """The bytes that the members take in binary, if that never varies."""
+    """The bytes that the members take in a fixed layout, if that never varies."""
     widths = [width(slot) for slot in flatten(members)]
     return None if None in widths else sum(filter(None, widths))
 

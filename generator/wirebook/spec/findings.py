@@ -54,7 +54,7 @@ def suggestion(name: str, known: Iterable[str]) -> str:
     return f"; did you mean {by_folded[close[0]]!r}?" if close else ""
 
 
-class Report:
+class FindingLog:
     """Collects findings, each once."""
 
     def __init__(self) -> None:

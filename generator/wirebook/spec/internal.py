@@ -9,8 +9,8 @@ from ._builtin import by_name
 from ._delimited import column_names, holds_tags, row_forms
 from ._extension import EXTENSION, dump_type
 from ._fit import RULES as FIT_RULES
-from ._fit import width
 from ._flatten import Slot, flatten
+from ._packed import width
 from ._scenarios import shadowed_text, shadowing
 from ._score import ScoreError, parse, unparse
 from ._values import TRUTH, folded, integer_range, misfit

@@ -10,6 +10,8 @@ from decimal import Decimal
 from enum import StrEnum
 from typing import Literal, TypeAlias
 
+from wirebook.encodings import kinds
+
 from .expressions import Expression
 from .findings import Finding, Location
 from .mapping import BookMapping
@@ -22,7 +24,7 @@ __all__ = [
 ]  # fmt: skip
 
 BASE_SCENARIO = "base"
-ENCODINGS = ("binary", "msgpack", "jsonl", "delimited", "tagvalue", "fix-json")
+ENCODINGS = kinds()
 ByteOrder: TypeAlias = Literal["big", "little"]
 
 
@@ -321,10 +323,11 @@ class Dialect:
 class Encoding:
     """How messages become bytes.
 
-    Except in the FIX encodings, every message with a type has `discriminator` as a constant.
+    Unless a shared header holds the type, as in FIX, every message with a type has
+    `discriminator` as a constant.
     """
 
-    kind: str  # binary, msgpack, jsonl, delimited, tagvalue or fix-json
+    kind: str  # one of ENCODINGS
     discriminator: str | None = None
     byte_order: ByteOrder = "big"
     keeps_surplus: bool = False  # binary: a frame may be longer than its message
@@ -349,7 +352,7 @@ class Packet:
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Framing(Element):
-    """How binary messages are cut from a stream. With no `length` they lie back to back."""
+    """How messages are cut from a stream. With no `length` they lie back to back."""
 
     length: ValueType | None = None
     byte_order: ByteOrder = "big"

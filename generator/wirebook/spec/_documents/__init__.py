@@ -14,7 +14,7 @@ from pathlib import Path
 
 from ..findings import Finding, Location, SpecError
 from ..model import Spec
-from .draft import Draft, Report, read_bytes, refusal
+from .draft import Draft, DraftLog, read_bytes, refusal
 from .resolve import resolve
 
 __all__ = ["LAYOUT_CHANGING", "load_document"]
@@ -38,7 +38,7 @@ def load_document(
     path: str | os.PathLike[str], references: Sequence[Spec] = ()
 ) -> tuple[Spec | None, list[Finding]]:
     """The spec, with no encoding yet, and every finding. Never raises for a faulty file."""
-    report = Report()
+    report = DraftLog()
     try:
         spec = resolve(_read(Path(path), report), references, report)
     except SpecError as error:
@@ -46,7 +46,7 @@ def load_document(
     return spec, report.findings
 
 
-def _read(path: Path, report: Report) -> Draft:
+def _read(path: Path, report: DraftLog) -> Draft:
     suffix = path.suffix.lower()
     if suffix != ".xml":
         content = read_bytes(path, Location(str(path), 1))

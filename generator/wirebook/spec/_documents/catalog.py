@@ -7,7 +7,7 @@ from typing import Generic, TypeVar
 
 from ..findings import suggestion
 from ..model import BASE_SCENARIO, Element
-from .draft import Draft, Node, Report
+from .draft import Draft, DraftLog, Node
 
 E = TypeVar("E", bound=Element)
 _MAX_SUGGESTIONS = 100  # each costs a pass over all names
@@ -16,7 +16,7 @@ _MAX_SUGGESTIONS = 100  # each costs a pass over all names
 class Catalog(Generic[E]):
     """`nodes` are the document's own definitions; repeats are reported as they are added."""
 
-    def __init__(self, kind: str, draft: Draft, borrowed: Iterable[E], report: Report) -> None:
+    def __init__(self, kind: str, draft: Draft, borrowed: Iterable[E], report: DraftLog) -> None:
         self.noun = "code set" if kind == "codeSet" else kind
         self.nodes: list[Node] = []
         self._report = report

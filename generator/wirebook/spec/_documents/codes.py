@@ -6,7 +6,7 @@ import re
 from dataclasses import replace
 
 from ..model import Code, CodeSet, Kind, Syntax, ValueType
-from .draft import Node, Report
+from .draft import DraftLog, Node
 from .standard_types import TEXT
 
 _STANDS_FOR_A_LIST = re.compile(r"(?i)ISO[ _]\w+[ _]Code")
@@ -30,7 +30,7 @@ def misfit(value: str, type: ValueType) -> str | None:
     return "one character" if type.syntax is Syntax.CHAR and len(value) > 1 else None
 
 
-def build_code_set(node: Node, type_name: str, type: ValueType, report: Report) -> CodeSet:
+def build_code_set(node: Node, type_name: str, type: ValueType, report: DraftLog) -> CodeSet:
     by_value: dict[object, Code] = {}
     names: set[str] = set()
     fits = True

@@ -12,14 +12,16 @@ from decimal import Decimal
 
 from .._extension import EXTENSION, parse_type
 from ..model import Clock, Kind, Syntax, ValueType
-from .draft import Node, Report
+from .draft import DraftLog, Node
 from .standard_types import BYTES, CHAR, INT, STANDARD, TEXT, by_example, by_plain_name
 
 _NANOSECONDS = {"second": 10**9, "millisecond": 10**6, "microsecond": 10**3, "nanosecond": 1}
 _NOT_NEGATIVE = re.compile(r"(?i)\bmust be (positive|non-?negative)\b(?! or)")
 
 
-def judge(node: Node, base: ValueType | None, report: Report, *, is_fix: bool) -> ValueType | None:
+def judge(
+    node: Node, base: ValueType | None, report: DraftLog, *, is_fix: bool
+) -> ValueType | None:
     """The datatype's value type, or None if nothing says what it is."""
     mappings = {
         (mapping.get("standard") or "").upper(): mapping for mapping in node.all("mappedDatatype")
@@ -63,7 +65,7 @@ def counts_bits(node: Node) -> bool:
     return any(mapping.get("base") == "bitstring" for mapping in node.all("mappedDatatype"))
 
 
-def with_limits(type: ValueType, node: Node, report: Report, *, bits: bool = False) -> ValueType:
+def with_limits(type: ValueType, node: Node, report: DraftLog, *, bits: bool = False) -> ValueType:
     """`type`, with the width and the limits that a field, a use or a mapping states."""
     if not any(key.startswith(("impl", "min", "max", "encoding")) for key in node.attributes):
         return type
@@ -85,7 +87,9 @@ def with_limits(type: ValueType, node: Node, report: Report, *, bits: bool = Fal
     return type
 
 
-def _with_length(type: ValueType, length: int, node: Node, report: Report, bits: bool) -> ValueType:
+def _with_length(
+    type: ValueType, length: int, node: Node, report: DraftLog, bits: bool
+) -> ValueType:
     if type.kind is Kind.INT and length > (64 if bits else 8):
         if type.size is not None or bits:
             report.bad_value(node, "implLength", "an integer of up to 8 bytes")
@@ -106,7 +110,7 @@ def _with_pattern(type: ValueType, xml: Node | None) -> ValueType:
     return type
 
 
-def _from_sbe(mapping: Node, report: Report) -> ValueType | None:
+def _from_sbe(mapping: Node, report: DraftLog) -> ValueType | None:
     found = by_plain_name(mapping.get("base") or "")
     count = mapping.get("parameter") or ""
     size = int(count) if re.fullmatch(r"[0-9]{1,6}", count) else report.whole(mapping, "size")
@@ -119,7 +123,7 @@ def _from_sbe(mapping: Node, report: Report) -> ValueType | None:
     return with_limits(found, mapping, report)
 
 
-def _from_iso(mapping: Node, report: Report) -> ValueType | None:
+def _from_iso(mapping: Node, report: DraftLog) -> ValueType | None:
     base = (mapping.get("base") or "").lower()
     parameters = dict(re.findall(r"([\w-]+)\s*=\s*([^;,\s]+)", mapping.get("parameter") or ""))
     size = report.whole(mapping, "size")
@@ -145,7 +149,7 @@ def _from_iso(mapping: Node, report: Report) -> ValueType | None:
     return found
 
 
-def _integer(mapping: Node, size: int | None, report: Report) -> ValueType:
+def _integer(mapping: Node, size: int | None, report: DraftLog) -> ValueType:
     """Bounds that are just those of a machine integer give its width."""
     bounded = with_limits(INT, mapping, report)
     for width in (size,) if size in range(1, 9) else range(1, 9):

@@ -81,7 +81,7 @@ class Identity(TypedDict):
     location: Location
 
 
-class Report:
+class DraftLog:
     """Collects findings, each once, and reads the attributes that can be at fault."""
 
     def __init__(self) -> None:

@@ -10,12 +10,12 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from ..model import BASE_SCENARIO, Field, FieldRef, Kind, Member
-from .draft import Report
+from .draft import DraftLog
 from .values import Values
 
 
 class Lengths:
-    def __init__(self, values: Values, report: Report, *, stated: bool) -> None:
+    def __init__(self, values: Values, report: DraftLog, *, stated: bool) -> None:
         self._values = values
         self._report = report
         self._stated = stated

@@ -16,7 +16,7 @@ from markdown_it import MarkdownIt
 from markdown_it.token import Token
 
 from ..findings import Location
-from .draft import Draft, Node, Report, refusal
+from .draft import Draft, DraftLog, Node, refusal
 
 _SINGLE = {"message": "message", "component": "component", "group": "group", "codeset": "codeSet"}
 _LISTS = {"fields": "field", "datatypes": "datatype", "sections": "section"}
@@ -47,7 +47,7 @@ class _Block:
     rows: tuple[Node, ...] | None = None
 
 
-def read_markdown(content: bytes, path: Path, report: Report) -> Draft:
+def read_markdown(content: bytes, path: Path, report: DraftLog) -> Draft:
     draft = Draft(name="", location=Location(str(path), 1), sources=[str(path)])
     reader = _Reader(draft, report)
     for block in _blocks(_decode(content, str(path), report), str(path)):
@@ -59,7 +59,7 @@ def read_markdown(content: bytes, path: Path, report: Report) -> Draft:
     return draft
 
 
-def _decode(content: bytes, file: str, report: Report) -> str:
+def _decode(content: bytes, file: str, report: DraftLog) -> str:
     wide = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
     try:
         return content.decode("utf-16" if wide else "utf-8-sig")
@@ -128,7 +128,7 @@ def _document(node: Node | Draft, text: str) -> None:
 
 
 class _Reader:
-    def __init__(self, draft: Draft, report: Report) -> None:
+    def __init__(self, draft: Draft, report: DraftLog) -> None:
         self._draft = draft
         self._report = report
         self._definition: Node | None = None

@@ -8,7 +8,7 @@ import re
 from .._extension import EXTENSION, parse_attributes
 from ..findings import suggestion
 from ..model import BASE_SCENARIO
-from .draft import Draft, Node, Report
+from .draft import Draft, DraftLog, Node
 from .xml_input import XmlDocument, XmlElement, local_name
 
 _MEMBERS = ("fieldRef", "componentRef", "groupRef")
@@ -51,12 +51,12 @@ def is_orchestra(root: XmlElement) -> bool:
     return re.fullmatch(pattern, root.tag) is not None
 
 
-def read_orchestra(document: XmlDocument, report: Report) -> Draft:
+def read_orchestra(document: XmlDocument, report: DraftLog) -> Draft:
     return _Reader(document, report).draft()
 
 
 class _Reader:
-    def __init__(self, document: XmlDocument, report: Report) -> None:
+    def __init__(self, document: XmlDocument, report: DraftLog) -> None:
         self._document = document
         self._report = report
         self._skipped: set[str] = set()

@@ -9,7 +9,7 @@ from __future__ import annotations
 import re
 
 from ..findings import Location, suggestion
-from .draft import HEADER, TRAILER, Draft, Node, Report
+from .draft import HEADER, TRAILER, Draft, DraftLog, Node
 from .standard_types import STANDARD
 from .xml_input import XmlDocument, XmlElement, local_name
 
@@ -18,12 +18,12 @@ _TYPE_NAMES["DATE"] = "LocalMktDate"
 _MEMBERS = ("field", "component", "group")
 
 
-def read_quickfix(document: XmlDocument, report: Report) -> Draft:
+def read_quickfix(document: XmlDocument, report: DraftLog) -> Draft:
     return _Reader(document, report).draft()
 
 
 class _Reader:
-    def __init__(self, document: XmlDocument, report: Report) -> None:
+    def __init__(self, document: XmlDocument, report: DraftLog) -> None:
         self._document = document
         self._report = report
         self._definitions: list[Node] = []

@@ -20,7 +20,7 @@ from ..model import (
     Spec,
 )
 from .catalog import Catalog
-from .draft import HEADER, MAX_NESTING, TRAILER, Draft, Report, refusal
+from .draft import HEADER, MAX_NESTING, TRAILER, Draft, DraftLog, refusal
 from .session import begin_string, complete_envelope, is_session, joined_messages
 from .structures import Block, Structures
 from .values import Values
@@ -30,7 +30,7 @@ _MAX_MEMBERS = 100_000  # in one message, with everything expanded
 _MAX_TOTAL_MEMBERS = 5_000_000
 
 
-def resolve(draft: Draft, references: Sequence[Spec], report: Report) -> Spec:
+def resolve(draft: Draft, references: Sequence[Spec], report: DraftLog) -> Spec:
     complete_envelope(draft, references, report)
     joined = joined_messages(draft, references)
     # Fields are best known to the application file, and the header to the session file.
@@ -104,7 +104,9 @@ def _limit_expansion(structures: Sequence[Block | Message]) -> None:
         raise refusal("too-large", text, structure.location)
 
 
-def _require_references(structures: Structures, references: Sequence[Spec], report: Report) -> None:
+def _require_references(
+    structures: Structures, references: Sequence[Spec], report: DraftLog
+) -> None:
     """An overlay without its base would load as a shell that only looks like the format."""
     undefined = structures.undefined
     by_name = [use for use in undefined if use.name]
@@ -120,7 +122,7 @@ def _require_references(structures: Structures, references: Sequence[Spec], repo
 
 
 def _categories(
-    draft: Draft, references: Sequence[Spec], users: Sequence[Block | Message], report: Report
+    draft: Draft, references: Sequence[Spec], users: Sequence[Block | Message], report: DraftLog
 ) -> tuple[Category, ...]:
     offered = (category for spec in references for category in spec.categories)
     catalog = Catalog("category", draft, offered, report)
@@ -136,7 +138,7 @@ def _categories(
 
 
 def _sections(
-    draft: Draft, references: Sequence[Spec], categories: Sequence[Category], report: Report
+    draft: Draft, references: Sequence[Spec], categories: Sequence[Category], report: DraftLog
 ) -> tuple[Section, ...]:
     offered = (section for spec in references for section in spec.sections)
     catalog = Catalog("section", draft, offered, report)

@@ -10,14 +10,14 @@ from ..expressions import Path
 from ..findings import suggestion
 from ..model import CodeSet, Field, Presence, Rule
 from .codes import spelling
-from .draft import Node, Report
+from .draft import DraftLog, Node
 from .values import Values
 
 # Real files write `OrdType=3`, which by the grammar assigns. Quoted text is matched to be skipped.
 _LONE_EQUALS = re.compile(r"""("(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*')|(?<![=!<>])=(?!=)""")
 
 
-def presence_of(node: Node, report: Report) -> Presence | None:
+def presence_of(node: Node, report: DraftLog) -> Presence | None:
     """The presence that a node states, if it does."""
     supported = node.get("supported")
     written = supported if supported in ("forbidden", "ignored") else node.get("presence")
@@ -34,7 +34,7 @@ def presence_of(node: Node, report: Report) -> Presence | None:
 
 
 class Rules:
-    def __init__(self, language: str, values: Values, report: Report) -> None:
+    def __init__(self, language: str, values: Values, report: DraftLog) -> None:
         self._language = language
         self._values = values
         self._report = report

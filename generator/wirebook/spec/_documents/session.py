@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterable, Sequence
 
 from ..model import Component, FieldRef, Message, Presence, Spec
-from .draft import HEADER, TRAILER, Draft, Node, Report
+from .draft import HEADER, TRAILER, Draft, DraftLog, Node
 
 _SESSION_TYPES = frozenset("012345An")
 _LEAST = {
@@ -43,7 +43,7 @@ def joined_messages(draft: Draft, references: Sequence[Spec]) -> list[Message]:
     return joined
 
 
-def complete_envelope(draft: Draft, references: Sequence[Spec], report: Report) -> None:
+def complete_envelope(draft: Draft, references: Sequence[Spec], report: DraftLog) -> None:
     """An empty header or trailer gives way to a reference's, or gets what framing needs."""
     offered = {component.name for spec in references for component in spec.components}
     tags = {node.get("id") for node in draft.definitions if node.kind == "field"}

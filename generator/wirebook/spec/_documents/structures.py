@@ -25,7 +25,7 @@ from ..model import (
 )
 from .catalog import Catalog
 from .codes import misfit, spelling
-from .draft import HEADER, MAX_NESTING, TRAILER, Draft, Node, Report, refusal
+from .draft import HEADER, MAX_NESTING, TRAILER, Draft, DraftLog, Node, refusal
 from .lengths import Lengths
 from .rules import Rules, presence_of
 from .standard_types import COUNT
@@ -38,7 +38,7 @@ class Structures:
     """`blocks` grows as components and groups are resolved or borrowed."""
 
     def __init__(
-        self, draft: Draft, references: Sequence[Spec], values: Values, report: Report
+        self, draft: Draft, references: Sequence[Spec], values: Values, report: DraftLog
     ) -> None:
         self._values = values
         self._report = report

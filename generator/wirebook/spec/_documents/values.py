@@ -14,7 +14,7 @@ from ..model import BASE_SCENARIO, Code, CodeSet, Datatype, Field, Kind, Message
 from .catalog import Catalog
 from .codes import build_code_set
 from .datatypes import counts_bits, judge, with_limits
-from .draft import HEADER, MAX_NESTING, Draft, Node, Report
+from .draft import HEADER, MAX_NESTING, Draft, DraftLog, Node
 from .standard_types import STANDARD, TEXT, by_plain_name
 
 
@@ -22,7 +22,7 @@ class Values:
     """`datatypes`, `code_sets` and `fields` grow as definitions are resolved or borrowed."""
 
     def __init__(
-        self, draft: Draft, references: Sequence[Spec], joined: Sequence[Message], report: Report
+        self, draft: Draft, references: Sequence[Spec], joined: Sequence[Message], report: DraftLog
     ) -> None:
         self._draft = draft
         self._report = report

@@ -8,12 +8,14 @@ from dataclasses import replace
 from decimal import Decimal
 from typing import Any
 
+from wirebook.encodings import traits_of
+
 from .._binding import NUMBERS, UNPARSED, Bound, Scopes, Type, bind, lookup
 from .._events import ARGUMENTS, EVENTS, KEY
 from .._flatten import flatten
 from .._score import unparse
 from ..expressions import Binary, CodeName, Expression, First, In, Literal, SideOf, Unary
-from ..findings import Location, Report, suggestion
+from ..findings import FindingLog, Location, suggestion
 from ..mapping import BookMapping, Emit, ForEach, MessageMapping, Remember, Step, all_steps
 from ..model import BASE_SCENARIO, GroupRef, Message, Spec
 from .absence import FALSE, TRUE, applicable, field_names, pruned
@@ -27,12 +29,12 @@ _FLAGS = ("own_orders", "restates_orders", "needs_definitions", "starts_incomple
 _WORDS = ("layer_name", "order_ids", "batches", "time_origin", "time_zone")
 
 
-def build_book(node: Map, spec: Spec, report: Report) -> BookMapping | None:
+def build_book(node: Map, spec: Spec, report: FindingLog) -> BookMapping | None:
     """The mapping, or None if a lenient one finds nothing to map."""
-    builder = _Builder(node, spec, Report(), {})
+    builder = _Builder(node, spec, FindingLog(), {})
     mappings = builder.mappings()
     while builder.learnt:  # a step may come before the one that sets what it reads
-        builder = _Builder(node, spec, Report(), builder.variables | builder.learnt)
+        builder = _Builder(node, spec, FindingLog(), builder.variables | builder.learnt)
         mappings = builder.mappings()
     report.extend(builder.report.findings)
     if builder.lenient and not any(mapping.steps for mapping in mappings):
@@ -52,7 +54,7 @@ def build_book(node: Map, spec: Spec, report: Report) -> BookMapping | None:
     return book
 
 
-def _check_instruments(book: BookMapping, emits: list[Emit], report: Report) -> None:
+def _check_instruments(book: BookMapping, emits: list[Emit], report: FindingLog) -> None:
     nameless = [emit for emit in emits if "instrument" not in dict(emit.arguments)]
     if len(nameless) == len(emits):
         return  # a feed of one instrument
@@ -68,7 +70,7 @@ def _check_instruments(book: BookMapping, emits: list[Emit], report: Report) -> 
             report.warning(RULE, text, emit.location)
 
 
-def _check_zone(node: Map, report: Report) -> None:
+def _check_zone(node: Map, report: FindingLog) -> None:
     if "time_zone" not in node:
         return
     try:
@@ -86,11 +88,11 @@ def _remembered(steps: Sequence[Map]) -> Iterator[str]:
 
 
 class _Builder:
-    def __init__(self, node: Map, spec: Spec, report: Report, types: dict[str, Type]) -> None:
+    def __init__(self, node: Map, spec: Spec, report: FindingLog, types: dict[str, Type]) -> None:
         self.node = node
         self.report = report
         self.lenient = node.flag("lenient")
-        self.padded = spec.encoding is not None and spec.encoding.kind == "binary"
+        self.padded = spec.encoding is not None and traits_of(spec.encoding.kind).fixed_layout
         self.messages: dict[str, Message] = {}
         for message in spec.messages:
             if message.name not in self.messages or message.scenario == BASE_SCENARIO:

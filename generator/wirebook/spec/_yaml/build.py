@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
-from dataclasses import fields, replace
+from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
-from .._encodings import default_kind, encoded
+from wirebook.encodings import Traits, default_kind, kinds, traits_of
+
+from .._discriminator import encoded
 from .._flatten import flatten
 from .._walk import all_fields
-from ..findings import Report
+from ..findings import FindingLog
 from ..model import Dialect, Encoding, FieldRef, Message, Presence, Spec
 from .book import build_book
 from .framing import TYPE_FIELD, with_framings
@@ -17,12 +20,6 @@ from .nodes import Map
 from .overlay import overlaid_messages, retyped
 from .types import Types
 
-_ONLY_FOR = {
-    **dict.fromkeys(("byte_order", "surplus"), "binary"),
-    "preamble": "msgpack",
-    **{field.name: "delimited" for field in fields(Dialect)},
-}
-
 
 def build(
     tree: Map,
@@ -30,13 +27,13 @@ def build(
     name: str,
     sources: tuple[str, ...],
     kind: str | None,
-    report: Report,
+    report: FindingLog,
 ) -> Spec:
     """The spec, in the encoding `kind` if that is given. With no `name`, it has the base's."""
     spec = base or Spec(name=name)
     stated: Map = tree.get("encoding", Map())
     own_kind = stated.text("kind") or (spec.encoding.kind if spec.encoding else None)
-    types = Types(tree, own_kind or kind or default_kind(spec), report, base)
+    types = Types(tree, traits_of(own_kind or kind or _default_kind(spec)), report, base)
     if base:
         spec = retyped(base, tree, types, report)
     else:
@@ -72,18 +69,35 @@ def build(
     )
     if stated:
         spec = _with_stated_encoding(spec, stated, members, report)
-    spec = encoded(spec, kind or own_kind or default_kind(spec), report)
+    spec = encoded(spec, kind or own_kind or _default_kind(spec), report)
     assert spec.encoding is not None
-    if spec.encoding.kind == "binary":
+    if traits_of(spec.encoding.kind).can_be_framed:
         spec = with_framings(spec, tree.get("framing", ()), report)
-    elif "framing" in tree and own_kind != "binary":
-        report.error("bad-value", "only a binary encoding has a framing", tree.at("framing"))
+    elif "framing" in tree and not (own_kind and traits_of(own_kind).can_be_framed):
+        text = f"only a {_kinds_with(lambda traits: traits.can_be_framed)} encoding has a framing"
+        report.error("bad-value", text, tree.at("framing"))
     spec = _with_own_messages_checked(spec, nodes, base, report)
     book = build_book(tree["book"], spec, report) if "book" in tree else spec.book
     return replace(spec, book=book)
 
 
-def _directions(tree: Map, spec: Spec, messages: list[Message], report: Report) -> tuple[str, ...]:
+def _default_kind(spec: Spec) -> str:
+    return default_kind([component.name for component in spec.components])
+
+
+def _kinds_with(test: Callable[[Traits], bool]) -> str:
+    return " or ".join(kind for kind in kinds() if test(traits_of(kind)))
+
+
+def _check_encoding_key(key: str, node: Map, report: FindingLog) -> None:
+    takers = _kinds_with(lambda traits: key in traits.keys)
+    if takers and key not in traits_of(node["kind"]).keys:
+        report.error("bad-value", f"{key} applies only to {takers}", node.at(key))
+
+
+def _directions(
+    tree: Map, spec: Spec, messages: list[Message], report: FindingLog
+) -> tuple[str, ...]:
     listed = tuple(dict.fromkeys(tree.texts("directions")))
     used = {message.direction: message for message in messages if message.direction}
     for direction, message in used.items():
@@ -92,11 +106,10 @@ def _directions(tree: Map, spec: Spec, messages: list[Message], report: Report) 
     return listed or tuple(dict.fromkeys((*spec.directions, *used)))
 
 
-def _with_stated_encoding(spec: Spec, node: Map, members: Members, report: Report) -> Spec:
+def _with_stated_encoding(spec: Spec, node: Map, members: Members, report: FindingLog) -> Spec:
     kind = str(node["kind"])
-    for key, only in _ONLY_FOR.items():
-        if key in node and kind != only:
-            report.error("bad-value", f"{key} applies only to {only}", node.at(key))
+    for key in node:
+        _check_encoding_key(key, node, report)
     names = [message.name for message in spec.messages]
     for key in ("preamble", "first"):
         for name in node.texts(key) if key == "preamble" else filter(None, [node.text(key)]):
@@ -134,7 +147,7 @@ def _with_stated_encoding(spec: Spec, node: Map, members: Members, report: Repor
     return replace(spec, messages=messages, encoding=encoding)
 
 
-def _with_head(message: Message, head: FieldRef, report: Report) -> Message:
+def _with_head(message: Message, head: FieldRef, report: FindingLog) -> Message:
     if message.type is None:
         return message
     for slot in flatten(message.members):
@@ -158,7 +171,7 @@ def _with_wire_type(message: Message, discriminator: str, types: Types) -> Messa
 
 
 def _with_own_messages_checked(
-    spec: Spec, nodes: dict[str, Any], base: Spec | None, report: Report
+    spec: Spec, nodes: dict[str, Any], base: Spec | None, report: FindingLog
 ) -> Spec:
     messages = []
     for message in spec.messages:

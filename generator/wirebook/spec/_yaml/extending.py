@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from .._builtin import DOCUMENT_SUFFIXES, by_name
-from ..findings import Finding, Location, Report, SpecError, suggestion
+from ..findings import Finding, FindingLog, Location, SpecError, suggestion
 from .nodes import Items, Map, Remove, Text, placed, read, where
 
 MAX_CHAIN = 16
@@ -27,7 +27,7 @@ class Chain:
         return bool(self.documents) or any(isinstance(e, Map) and "fields" in e for e in entries)
 
 
-def read_file(path: Path, report: Report) -> Map:
+def read_file(path: Path, report: FindingLog) -> Map:
     """One file, which must say which version of the language it speaks."""
     tree = read(path, report)
     if not isinstance(tree, Map):
@@ -41,14 +41,14 @@ def read_file(path: Path, report: Report) -> Map:
     return tree
 
 
-def read_chain(path: Path, report: Report) -> Chain:
+def read_chain(path: Path, report: FindingLog) -> Chain:
     """The file at `path`, and all that it extends."""
     chain = Chain()
     _follow(path, (), chain, report)
     return chain
 
 
-def _follow(path: Path, above: tuple[Path, ...], chain: Chain, report: Report) -> None:
+def _follow(path: Path, above: tuple[Path, ...], chain: Chain, report: FindingLog) -> None:
     if path.suffix.lower() in DOCUMENT_SUFFIXES:
         chain.documents.append(path)
         return
@@ -56,7 +56,7 @@ def _follow(path: Path, above: tuple[Path, ...], chain: Chain, report: Report) -
     names = tree.get("extends", Items())
     for name in names if isinstance(names, Items) else [names]:
         if not isinstance(name, Text) or not name:
-            continue  # the check of shapes reports it
+            continue  # the check of node types reports it
         target = _extended(name, (*above, path))
         if len(above) + len(chain.layers) >= MAX_CHAIN:
             raise _fatal("too-large", f"extends may take in {MAX_CHAIN} files", name.location)
@@ -81,7 +81,7 @@ def _extended(name: Text, sources: tuple[Path, ...]) -> Path:
     return target
 
 
-def merged(chain: Chain, report: Report, *, over_model: bool) -> Map:
+def merged(chain: Chain, report: FindingLog, *, over_model: bool) -> Map:
     """One tree. `over_model` says that a spec which is already loaded lies under it."""
     merger = _Merger(report, over_model)
     tree = Map()
@@ -126,7 +126,7 @@ def _may_be_in_model(path: tuple[str, ...]) -> bool:
 
 @dataclass
 class _Merger:
-    report: Report
+    report: FindingLog
     over_model: bool
 
     def merge(self, base: Map, over: Map, path: tuple[str, ...]) -> Map:

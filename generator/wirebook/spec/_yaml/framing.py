@@ -7,10 +7,12 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from wirebook.encodings import FRAME_TRAITS
+
 from .._builtin import builtin_framings
 from .._values import folded
 from .._walk import Rewriter, all_fields
-from ..findings import Report, SpecError
+from ..findings import FindingLog, SpecError
 from ..model import (
     UNRESOLVED,
     ByteOrder,
@@ -34,7 +36,7 @@ TYPE_FIELD = "message_type"
 _TYPE_BYTE = Field(name=TYPE_FIELD, type_name="char", type=ValueType(kind=Kind.TEXT, size=1))
 
 
-def with_framings(spec: Spec, listed: Iterable[Any], report: Report) -> Spec:
+def with_framings(spec: Spec, listed: Iterable[Any], report: FindingLog) -> Spec:
     """`spec` with the `listed` framings, or else those it has, and then the built-in ones."""
     assert spec.encoding is not None
     order = spec.encoding.byte_order
@@ -66,7 +68,7 @@ def with_framings(spec: Spec, listed: Iterable[Any], report: Report) -> Spec:
     return replace(spec, framings=renamed, sources=tuple(sources))
 
 
-def _check_carriers(framing: Framing, spec: Spec, node: Any, report: Report) -> None:
+def _check_carriers(framing: Framing, spec: Spec, node: Any, report: FindingLog) -> None:
     carried = sorted({direction for _, direction in framing.carriers})
     for direction in spec.directions if carried else ():
         if direction not in carried:
@@ -74,7 +76,7 @@ def _check_carriers(framing: Framing, spec: Spec, node: Any, report: Report) -> 
             report.error("bad-direction", text, where(node))
 
 
-def _from_file(path: Path, order: ByteOrder, report: Report) -> Framing | None:
+def _from_file(path: Path, order: ByteOrder, report: FindingLog) -> Framing | None:
     try:
         tree = FRAMING_FILE.check(read_file(path, report), path.name, report)
     except SpecError as error:
@@ -83,9 +85,9 @@ def _from_file(path: Path, order: ByteOrder, report: Report) -> Framing | None:
     return _framing(tree["framing"], path.stem, order, report) if isinstance(tree, Map) else None
 
 
-def _framing(node: Map, default_name: str, default_order: ByteOrder, report: Report) -> Framing:
+def _framing(node: Map, default_name: str, default_order: ByteOrder, report: FindingLog) -> Framing:
     order: Any = node.text("byte_order") or default_order
-    types = Types(node, "binary", report)
+    types = Types(node, FRAME_TRAITS, report)
     members = Members(node, types, report)
     ordered = Rewriter(lambda field: _in_byte_order(field, order))
     messages = []
@@ -129,7 +131,7 @@ def _in_byte_order(field: Field, order: ByteOrder) -> Field:
     return replace(field, type=replace(value, byte_order=order))
 
 
-def _packet(node: Map, members: Members, order: ByteOrder, report: Report) -> Packet:
+def _packet(node: Map, members: Members, order: ByteOrder, report: FindingLog) -> Packet:
     header = {
         member.field.name: replace(member, field=_in_byte_order(member.field, order))
         for member in members.members(node["header"], "Packet")

@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
+from wirebook.encodings import kinds
+
 from .._events import ARGUMENTS, EVENTS
-from ..model import ENCODINGS
-from .shapes import (
+from .node_types import (
     Choice,
     Either,
     Flag,
     Integer,
     Key,
+    Lazy,
     Many,
     Named,
     Record,
@@ -193,7 +195,7 @@ FRAMING = Record(
 ENCODING = Record(
     "the encoding",
     {
-        "kind": Key(Choice(*ENCODINGS), "How messages become bytes.", True),
+        "kind": Key(Lazy(lambda: Choice(*kinds())), "How messages become bytes.", True),
         "type": Key(TYPE, "The type of a value in front of each message that tells which it is."),
         "discriminator": Key(NAME, "Instead of type: the field that tells which message it is."),
         "byte_order": Key(BYTE_ORDER, "The default is big."),

@@ -11,7 +11,7 @@ from .._binding import Scopes, Type, bind, lookup
 from .._flatten import Slot, flatten
 from .._score import ScoreError, parse
 from ..expressions import Expression
-from ..findings import Location, Report
+from ..findings import FindingLog, Location
 from ..model import (
     UNRESOLVED,
     Acknowledgement,
@@ -37,7 +37,7 @@ MAX_MEMBERS = 20_000  # of one message or component, expanded
 _COMPONENT_KEYS = {"type", "prefixed", "optional", "rules", "deprecated", "doc", "after"}
 
 
-def parsed(text: str, report: Report) -> Expression | None:
+def parsed(text: str, report: FindingLog) -> Expression | None:
     """The expression in a scalar, or None after reporting why there is none."""
     try:
         return parse(str(text))
@@ -55,7 +55,9 @@ def unresolved(name: str, location: Location) -> FieldRef:
 class Members:
     """Builds members with the tree's types and components, over those of a `base`."""
 
-    def __init__(self, tree: Map, types: Types, report: Report, base: Spec | None = None) -> None:
+    def __init__(
+        self, tree: Map, types: Types, report: FindingLog, base: Spec | None = None
+    ) -> None:
         self.types = types
         self.report = report
         self.nodes: Map = tree.get("components", Map())
@@ -261,7 +263,7 @@ def described(message: Message, node: Map | Invalid) -> Message:
     )
 
 
-def with_conditions(message: Message, node: Map, spec: Spec, report: Report) -> Message:
+def with_conditions(message: Message, node: Map, spec: Spec, report: FindingLog) -> Message:
     """`message`, with the parts that name its fields: those are known only once it is encoded."""
     slots = flatten(message.members)
     if "require" in node and (condition := parsed(node["require"]["that"], report)):
@@ -285,13 +287,13 @@ def with_conditions(message: Message, node: Map, spec: Spec, report: Report) -> 
     return replace(message, acknowledged_by=tuple(replies) or message.acknowledged_by)
 
 
-def _require_field(name: str, message: Message, location: Location, report: Report) -> None:
+def _require_field(name: str, message: Message, location: Location, report: FindingLog) -> None:
     slots = flatten(message.members)
     if lookup(name, [slots]) is None:
         report.unknown(f"field of {message.name} called", name, (s.name for s in slots), location)
 
 
-def check_names(message: Message, report: Report) -> None:
+def check_names(message: Message, report: FindingLog) -> None:
     """Reports members that share a name, and rules that name what is not there."""
     for scopes in _records(message.members, ()):
         seen: dict[str, Slot] = {}

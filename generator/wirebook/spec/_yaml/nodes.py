@@ -16,7 +16,7 @@ from typing import Any
 
 import yaml
 
-from ..findings import Finding, Location, Report, SpecError
+from ..findings import Finding, FindingLog, Location, SpecError
 
 MAX_BYTES = 8 << 20
 MAX_NODES = 500_000  # with aliases expanded
@@ -106,7 +106,7 @@ def to_integer(text: str) -> int | None:
         return None
 
 
-def read(path: Path, report: Report) -> Any:
+def read(path: Path, report: FindingLog) -> Any:
     """The file's one document. Raises SpecError if there is nothing to go on with."""
     text = _decoded(path)
     try:
@@ -165,7 +165,7 @@ class _Open:
 
 
 class _Composer:
-    def __init__(self, file: str, report: Report) -> None:
+    def __init__(self, file: str, report: FindingLog) -> None:
         self.file = file
         self.report = report
         self.root = Items()

@@ -9,7 +9,7 @@ from __future__ import annotations
 from dataclasses import replace
 
 from .._walk import Rewriter
-from ..findings import Location, Report
+from ..findings import FindingLog, Location
 from ..model import (
     CodeSet,
     ComponentRef,
@@ -28,9 +28,9 @@ from .nodes import Invalid, Map, Remove, where
 from .types import Types
 
 
-def retyped(base: Spec, tree: Map, types: Types, report: Report) -> Spec:
-    """`base` with the tree's types. In binary, what has no `absent` value is always there."""
-    if not (tree.keys() & {"types", "codes", "fields"} or types.kind == "binary"):
+def retyped(base: Spec, tree: Map, types: Types, report: FindingLog) -> Spec:
+    """`base` with the tree's types. In a fixed layout, only `absent` makes a member optional."""
+    if not (tree.keys() & {"types", "codes", "fields"} or types.traits.fixed_layout):
         return base
     retyper = _Retyper(base, tree, types, report)
     rewrite = Rewriter(retyper.field, retyper.member)
@@ -54,7 +54,7 @@ def retyped(base: Spec, tree: Map, types: Types, report: Report) -> Spec:
 
 
 class _Retyper:
-    def __init__(self, base: Spec, tree: Map, types: Types, report: Report) -> None:
+    def __init__(self, base: Spec, tree: Map, types: Types, report: FindingLog) -> None:
         self.types = types
         self.report = report
         self.nodes: Map = tree.get("fields", Map())
@@ -114,7 +114,7 @@ class _Retyper:
 
     def member(self, member: Member) -> Member:
         presence = member.presence
-        if presence is Presence.OPTIONAL and self.types.kind == "binary":
+        if presence is Presence.OPTIONAL and self.types.traits.fixed_layout:
             nullable = isinstance(member, FieldRef) and member.field.type.has_absent
             presence = presence if nullable else Presence.REQUIRED
         if isinstance(member, FieldRef) and member.field.name in self.nodes:
@@ -144,7 +144,7 @@ def _keeping(old: ValueType, new: ValueType | None) -> ValueType:
     )
 
 
-def overlaid_messages(base: Spec, tree: Map, members: Members, report: Report) -> list[Message]:
+def overlaid_messages(base: Spec, tree: Map, members: Members, report: FindingLog) -> list[Message]:
     """The base's messages with the tree's changes to their members, and then the tree's own."""
     nodes: Map = tree.get("messages", Map())
     names = {message.name for message in base.messages}
@@ -170,7 +170,7 @@ def _name(member: Member) -> str:
     return member.instance_name or target.name
 
 
-def _with_fields(message: Message, node: object, builder: Members, report: Report) -> Message:
+def _with_fields(message: Message, node: object, builder: Members, report: FindingLog) -> Message:
     if not isinstance(node, Map):
         return message
     members = list(message.members)

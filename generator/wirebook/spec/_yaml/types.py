@@ -7,8 +7,10 @@ from dataclasses import dataclass, replace
 from decimal import Decimal
 from typing import Any
 
+from wirebook.encodings import Traits
+
 from .._values import misfit, unpadded
-from ..findings import Location, Report, suggestion
+from ..findings import FindingLog, Location, suggestion
 from ..model import (
     UNRESOLVED,
     Clock,
@@ -77,8 +79,10 @@ class Resolved:
 class Types:
     """The `types` and `codes` of a tree, resolved on demand, over those of a `base`."""
 
-    def __init__(self, tree: Map, kind: str, report: Report, base: Spec | None = None) -> None:
-        self.kind = kind
+    def __init__(
+        self, tree: Map, traits: Traits, report: FindingLog, base: Spec | None = None
+    ) -> None:
+        self.traits = traits
         self.report = report
         self.types: Map = tree.get("types", Map())
         self.codes: Map = tree.get("codes", Map())
@@ -160,9 +164,9 @@ class Types:
             )
             self.report.error("dangling-reference", f"there is no type {name!r}{hint}", location)
             return Resolved(name, UNRESOLVED)
-        if value.kind is Kind.TEXT and self.kind != "binary":
-            value = replace(value, charset="utf-8")
-        if value.kind is Kind.BOOL and self.kind == "binary":
+        if value.kind is Kind.TEXT:
+            value = replace(value, charset=self.traits.charset)
+        if value.kind is Kind.BOOL and self.traits.fixed_layout:
             value = replace(value, size=1)
         return Resolved(name, value, reserved=name.startswith("reserved"))
 
@@ -230,7 +234,7 @@ class Types:
 
     def with_absent(self, value: ValueType, node: Map) -> ValueType:
         spellings = node.texts("absent")
-        if self.kind == "delimited":
+        if self.traits.has_spellings:
             return replace(value, spelling=replace(value.spelling, absent=spellings))
         null = to_integer(spellings[0]) if len(spellings) == 1 else None
         if value.kind is not Kind.INT or null is None:
@@ -248,7 +252,7 @@ class Types:
             return str(number)
         if value.kind is Kind.BOOL and text.lower() in ("true", "false"):
             return text.lower()
-        return unpadded(str(text), value) if self.kind == "binary" else str(text)
+        return unpadded(str(text), value) if self.traits.fixed_layout else str(text)
 
     def code_set(self, name: str, node: Map) -> Resolved:
         location = self.codes.at(name)

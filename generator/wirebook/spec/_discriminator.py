@@ -5,9 +5,11 @@ from __future__ import annotations
 import re
 from dataclasses import replace
 
+from wirebook.encodings import traits_of
+
 from ._flatten import Slot, flatten
 from ._walk import is_resolved
-from .findings import Location, Report
+from .findings import FindingLog, Location
 from .model import (
     ComponentRef,
     Encoding,
@@ -21,36 +23,29 @@ from .model import (
     ValueType,
 )
 
-FIX_ENCODINGS = ("tagvalue", "fix-json")
 _ADDED_NAME = "MsgType"
 _MSG_TYPE_TAG = 35
 
 
-def default_kind(spec: Spec) -> str:
-    """The encoding of a spec that states none."""
-    has_header = any(component.name == "StandardHeader" for component in spec.components)
-    return "tagvalue" if has_header else "jsonl"
-
-
-def encoded(spec: Spec, kind: str, report: Report) -> Spec:
+def encoded(spec: Spec, kind: str, report: FindingLog) -> Spec:
     """`spec` in the encoding `kind`, but for its framings. Whether it fits is checked later."""
-    stated = spec.encoding
+    stated, traits = spec.encoding, traits_of(kind)
     encoding = stated or Encoding(kind=kind, location=Location(next(iter(spec.sources), ""), 1))
     if encoding.kind != kind:
         encoding = Encoding(
             kind=kind, discriminator=encoding.discriminator, location=encoding.location
         )
-    spec = replace(spec, encoding=encoding, framings=spec.framings if kind == "binary" else ())
+    spec = replace(spec, encoding=encoding, framings=spec.framings if traits.can_be_framed else ())
     messages = [m for m in spec.messages if m.name not in encoding.preamble and not m.starts]
     name = encoding.discriminator
     if name is None:
-        # Rows of delimited text can tell by their cells which message they are.
-        unaided = stated and (len(messages) == 1 or stated.kind == kind == "delimited")
-        if unaided and all(message.type is None for message in messages):
+        by_members = stated and stated.kind == kind and traits.told_apart_by_members
+        needs_none = by_members or (stated and len(messages) == 1)
+        if needs_none and all(message.type is None for message in messages):
             return spec
         name = _inferred(messages)
-        if name is None and (kind == "binary" or (stated and stated.kind == kind == "delimited")):
-            return spec  # bytes are never made up
+        if name is None and (traits.fixed_layout or by_members):
+            return spec  # an added field would shift the venue's own
         name = name or _ADDED_NAME
         spec = _with_field_everywhere(spec, name)
     spec = replace(spec, encoding=replace(encoding, discriminator=name))
@@ -60,9 +55,8 @@ def encoded(spec: Spec, kind: str, report: Report) -> Spec:
             names = {slot.name for message in messages for slot in flatten(message.members)}
             report.unknown("field", name, sorted(names), encoding.location)
         return spec
-    # In FIX the header is one component for all messages, and the codec fills in their type.
-    if kind in FIX_ENCODINGS:
-        return spec
+    if traits.type_in_header:
+        return spec  # one header serves all messages, so the codec fills in their type
     return replace(spec, messages=tuple(_with_constant(m, name, report) for m in spec.messages))
 
 
@@ -100,7 +94,7 @@ def _with_field_everywhere(spec: Spec, name: str) -> Spec:
         field=field
         or Field(
             name=name,
-            id=_MSG_TYPE_TAG if tag_is_free and spec.encoding.kind in FIX_ENCODINGS else None,
+            id=_MSG_TYPE_TAG if tag_is_free and traits_of(spec.encoding.kind).uses_tags else None,
             type_name="text",
             type=ValueType(kind=Kind.TEXT, charset="utf-8"),
             doc="Tells which message this is.",
@@ -121,7 +115,7 @@ def _with_field_everywhere(spec: Spec, name: str) -> Spec:
     return replace(spec, messages=tuple(messages), fields=fields)
 
 
-def _with_constant(message: Message, name: str, report: Report) -> Message:
+def _with_constant(message: Message, name: str, report: FindingLog) -> Message:
     slot = _slot(message, name)
     if message.type is None or slot is None or not isinstance(slot.member, FieldRef):
         return message

@@ -1,8 +1,8 @@
 """The kinds of value that the language is described with.
 
-A shape checks a node, and describes itself as JSON Schema. Checking reports each fault and returns
-a tidy tree without it: booleans are `true` or `false`, one-or-many is a list, and a misspelt key
-stands under the name that was meant, so that one slip gives one error.
+A node type checks a node, and describes itself as JSON Schema. Checking reports each fault and
+returns a tidy tree without it: booleans are `true` or `false`, one-or-many is a list, and a
+misspelt key stands under the name that was meant, so that one slip gives one error.
 """
 
 from __future__ import annotations
@@ -13,21 +13,21 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, Protocol
 
-from ..findings import Report, suggestion
+from ..findings import FindingLog, suggestion
 from .nodes import Invalid, Items, Map, Remove, Text, placed, to_integer, where
 
 Schema = dict[str, Any]
 
 
-class Shape(Protocol):
-    def check(self, node: Any, label: str, report: Report) -> Any:
+class NodeType(Protocol):
+    def check(self, node: Any, label: str, report: FindingLog) -> Any:
         """The tidy node, or `Invalid`. `label` names the node in errors."""
 
     def schema(self, definitions: Schema) -> Schema:
         """Its JSON Schema. Records put themselves in `definitions`."""
 
 
-def _refuse(node: Any, label: str, expected: str, report: Report, hint: str = "") -> Invalid:
+def _refuse(node: Any, label: str, expected: str, report: FindingLog, hint: str = "") -> Invalid:
     if isinstance(node, Text):
         found = "nothing" if node.blank else repr(node[:60])
     else:
@@ -49,7 +49,7 @@ class Scalar:
     may_be_blank: bool = False
     pattern: str = r"(?s).*"
 
-    def check(self, node: Any, label: str, report: Report) -> Any:
+    def check(self, node: Any, label: str, report: FindingLog) -> Any:
         written = isinstance(node, Text) and (self.may_be_blank or not node.blank)
         if written and re.fullmatch(self.pattern, node):
             return node
@@ -64,7 +64,7 @@ class Integer:
     low: int = 0
     high: int = 2**64 - 1
 
-    def check(self, node: Any, label: str, report: Report) -> Any:
+    def check(self, node: Any, label: str, report: FindingLog) -> Any:
         value = to_integer(node) if isinstance(node, Text) else None
         if value is not None and self.low <= value <= self.high:
             return node
@@ -75,7 +75,7 @@ class Integer:
 
 
 class Flag:
-    def check(self, node: Any, label: str, report: Report) -> Any:
+    def check(self, node: Any, label: str, report: FindingLog) -> Any:
         for value, spellings in (
             ("true", ("true", "yes", "on")),
             ("false", ("false", "no", "off")),
@@ -94,7 +94,7 @@ class Choice:
     def __init__(self, *words: str) -> None:
         self.words = words
 
-    def check(self, node: Any, label: str, report: Report) -> Any:
+    def check(self, node: Any, label: str, report: FindingLog) -> Any:
         if isinstance(node, Text) and node in self.words:
             return node
         hint = suggestion(node, self.words) if isinstance(node, Text) else ""
@@ -108,9 +108,9 @@ class Choice:
 class Many:
     """A list. A single value is a list of one."""
 
-    item: Shape
+    item: NodeType
 
-    def check(self, node: Any, label: str, report: Report) -> Any:
+    def check(self, node: Any, label: str, report: FindingLog) -> Any:
         items = node if isinstance(node, Items) else [node]
         checked = [self.item.check(item, label, report) for item in items]
         kept = Items(item for item in checked if not isinstance(item, Invalid))
@@ -125,10 +125,10 @@ class Many:
 class Named:
     """A mapping from names of the author's choosing."""
 
-    value: Shape
+    value: NodeType
     keeps_invalid: bool = False  # so that references to a faulty definition still resolve
 
-    def check(self, node: Any, label: str, report: Report) -> Any:
+    def check(self, node: Any, label: str, report: FindingLog) -> Any:
         result = placed(Map(), where(node))
         if _blank(node):
             return result
@@ -151,7 +151,7 @@ class Named:
 
 @dataclass(frozen=True)
 class Key:
-    shape: Shape
+    node_type: NodeType
     description: str
     required: bool = False
 
@@ -164,9 +164,9 @@ class Record:
     keys: Mapping[str, Key]
     shorthand: str | None = None
 
-    def check(self, node: Any, label: str, report: Report) -> Any:
+    def check(self, node: Any, label: str, report: FindingLog) -> Any:
         if self.shorthand and isinstance(node, Text):
-            value = self.keys[self.shorthand].shape.check(node, label, report)
+            value = self.keys[self.shorthand].node_type.check(node, label, report)
             if isinstance(value, Invalid):
                 return value
             return placed(Map({placed(Text(self.shorthand), node.location): value}), node.location)
@@ -183,7 +183,7 @@ class Record:
                     continue
                 name = placed(Text(meant), where(name))
                 given.add(meant)
-            checked = self.keys[name].shape.check(value, str(name), report)
+            checked = self.keys[name].node_type.check(value, str(name), report)
             if not isinstance(checked, Invalid):
                 result[name] = checked
         missing = [name for name, key in self.keys.items() if key.required and name not in result]
@@ -192,7 +192,7 @@ class Record:
                 report.error("missing-key", f"{label}: {self.title} needs {name!r}", node.location)
         return Invalid(node.location) if missing else result
 
-    def unknown(self, name: str, value: Any, node: Map, report: Report) -> str | None:
+    def unknown(self, name: str, value: Any, node: Map, report: FindingLog) -> str | None:
         """Reports a key, and returns the one that was meant if that is plain."""
         text = f"{self.title} has no key {str(name)!r}"
         if _blank(value) and sum(where(other) == where(name) for other in node) > 1:
@@ -209,29 +209,44 @@ class Record:
         if name not in definitions:
             definitions[name] = {}  # ends the recursion of a record that holds itself
             properties = {
-                key: {**value.shape.schema(definitions), "description": value.description}
+                key: {**value.node_type.schema(definitions), "description": value.description}
                 for key, value in self.keys.items()
             }
             # Nothing is required, since a file that extends another gives only what differs.
             full = {"type": "object", "properties": properties, "additionalProperties": False}
-            short = [self.keys[self.shorthand].shape.schema(definitions)] if self.shorthand else []
+            short = (
+                [self.keys[self.shorthand].node_type.schema(definitions)] if self.shorthand else []
+            )
             definitions[name] = {"anyOf": [full, *short]} if short else full
         return {"$ref": f"#/$defs/{name}"}
 
 
 @dataclass(frozen=True)
 class Either:
-    """The first shape whose test the node passes; the last one is the default."""
+    """The first node type whose test the node passes; the last one is the default."""
 
-    options: Callable[[], list[tuple[Callable[[Any], bool], Shape]]]
+    options: Callable[[], list[tuple[Callable[[Any], bool], NodeType]]]
 
-    def check(self, node: Any, label: str, report: Report) -> Any:
+    def check(self, node: Any, label: str, report: FindingLog) -> Any:
         options = self.options()
-        shape = next((shape for test, shape in options if test(node)), options[-1][1])
-        return shape.check(node, label, report)
+        node_type = next((node_type for test, node_type in options if test(node)), options[-1][1])
+        return node_type.check(node, label, report)
 
     def schema(self, definitions: Schema) -> Schema:
-        return {"anyOf": [shape.schema(definitions) for _, shape in self.options()]}
+        return {"anyOf": [node_type.schema(definitions) for _, node_type in self.options()]}
+
+
+@dataclass(frozen=True)
+class Lazy:
+    """A node type that is made each time that it is used."""
+
+    make: Callable[[], NodeType]
+
+    def check(self, node: Any, label: str, report: FindingLog) -> Any:
+        return self.make().check(node, label, report)
+
+    def schema(self, definitions: Schema) -> Schema:
+        return self.make().schema(definitions)
 
 
 def having(*keys: str) -> Callable[[Any], bool]:
