@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from wirebook.emit import FormatError, load_format
-from wirebook.emit._formats import builtin_formats, registered_formats
+from wirebook.feed import FormatError, builtin_formats, import_format, registered_formats
+from wirebook.runtime.protocols import as_format, layout_of
 
 from ._options import JsonOption
 from ._output import emit_json, safe, warn
@@ -14,7 +14,7 @@ def command(as_json: JsonOption = False) -> None:
     rows = []
     for name in dict.fromkeys([*builtin_formats(), *registered_formats()]):
         try:
-            rows.append(_describe(name, load_format(name).__wirebook__))
+            rows.append(_describe(name))
         except FormatError as error:
             warn(error)
     if as_json:
@@ -30,12 +30,13 @@ def command(as_json: JsonOption = False) -> None:
         print("  ".join(map(str.ljust, cells, widths)).rstrip())
 
 
-def _describe(name: str, hook: Any) -> dict[str, Any]:
-    layout = hook.layout
+def _describe(name: str) -> dict[str, Any]:
+    format = as_format(import_format(name))
+    layout = layout_of(format)
     return {
         "name": name,
-        "title": layout["title"],
-        "encoding": layout["encoding"]["kind"],
-        "native": hook.native,
-        "books": layout["book"] is not None,
+        "title": layout.title,
+        "encoding": layout.encoding.kind,
+        "native": format.__wirebook__.native,
+        "books": layout.book is not None,
     }

@@ -11,7 +11,8 @@ from types import ModuleType
 from typing import Any
 
 from wirebook.emit import FormatError, load_format
-from wirebook.feed import Feed, Input
+from wirebook.feed import Feed, Input, detect
+from wirebook.feed import FormatError as AmbiguousFormatError
 
 from ._options import InputOptions, OnError
 from ._output import UsageError, counted, safe, warn
@@ -41,14 +42,21 @@ def chosen_format(options: InputOptions) -> ModuleType:
     return format
 
 
+def detected(source: Input, options: InputOptions) -> tuple[Any, str | None]:
+    try:
+        return detect(
+            source, framing=options.framing, direction=options.direction, port=options.port
+        )
+    except AmbiguousFormatError as error:
+        raise UsageError(str(error)) from None
+
+
 @contextmanager
 def open_feed(file: str, options: InputOptions, *, progress: bool = True) -> Iterator[Feed]:
     source = open_input(file)
     framing = options.framing
     if options.format is None and not (options.reference or options.encoding):
-        from ._detect import detect
-
-        format, framing = detect(source, options)
+        format, framing = detected(source, options)
     else:
         format = chosen_format(options)
     with Warnings() as warnings, ProgressBar(source.name, progress) as bar:

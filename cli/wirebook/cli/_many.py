@@ -22,7 +22,7 @@ from wirebook.emit._version import VERSION
 from wirebook.feed import Feed, Input
 from wirebook.jobs._inputs import InputFile, find_inputs
 
-from ._input import chosen_format
+from ._input import chosen_format, detected
 from ._options import InputOptions, OnError
 from ._output import UsageError, complain, counted, require_extra, warn
 
@@ -96,9 +96,7 @@ class Reading:
 
         unread = [new_input()]
         if self.parcel is None:
-            from ._detect import detect
-
-            format, framing = detect(unread[0], options)
+            format, framing = detected(unread[0], options)
         else:
             format, framing = self.parcel.open(), options.framing
 

@@ -10,13 +10,15 @@ from bisect import bisect_right
 from operator import itemgetter
 from typing import Any, TypeAlias
 
+from wirebook.runtime.core.layout import Framing
+from wirebook.runtime.protocols import PacketReader
+
 from ._network import Flow, Segment
 
 NEVER = 1 << 128  # above any sequence number
 MOST_RECENT = 4096
 _OLDEST_KEPT = 64
 _MOST_LOSSES = 1024
-_NUMBERS = ("count", "sequence", "size")
 
 Copy: TypeAlias = tuple[int, int, bytes]  # a packet's first number, count and bytes
 
@@ -24,20 +26,23 @@ Copy: TypeAlias = tuple[int, int, bytes]  # a packet's first number, count and b
 class Shape:
     """How a framing lays out a datagram."""
 
-    def __init__(self, parser: Any) -> None:
-        packet = parser.packet
-        self._framing, self._read = parser.framing, packet.read
-        self.header: int = packet.size
-        self.first_sequence: int = packet.roles["first_sequence"]
-        spans, at = {None: (0, 0, False)}, 0
-        for field in packet.fields:
-            is_little = field.entry.get("byte_order", self._framing.order) == "little"
-            spans[field.name] = at, field.size or 1, is_little
+    def __init__(self, framing: Framing, reader: PacketReader) -> None:
+        packet = framing.packet
+        assert packet
+        self._framing, self._read = framing, reader.read
+        self.has_lengths = bool(framing.width)
+        self.header = packet.header_size
+        self.first_sequence, self.end_count = packet.first_sequence, packet.end_count
+        spans: dict[str | None, tuple[int, int, bool]] = {None: (0, 0, False)}
+        at = 0
+        for field in packet.header:
+            spans[field.name] = at, field.size or 1, (field.byte_order or framing.order) == "little"
             at += field.size or 1
+        numbers = {"count": packet.count, "sequence": packet.sequence, "size": packet.size}
         # Each role's offset, size, and whether it is little-endian.
-        self.spans = {role: spans[packet.roles[role]] for role in (*_NUMBERS, "session")}
-        numbers = [f for f in packet.fields if f.name in map(packet.roles.get, _NUMBERS)]
-        self.is_plain = not any(field.entry.get("digits") for field in numbers)
+        self.spans = {role: spans[name] for role, name in numbers.items()}
+        self.spans["session"] = spans[packet.session]
+        self.is_plain = not any(f.digits for f in packet.header if f.name in numbers.values())
 
     def read(self, payload: bytes) -> tuple[int, Any, bytes, int | None]:
         """A header's count, sequence number, session as it is on the wire, and size."""
@@ -47,16 +52,15 @@ class Shape:
 
     def frames(self, payload: bytes, count: int) -> tuple[list[bytes], int] | None:
         """The whole frames, and where they end. None if only decoding can tell."""
-        framing, at, found = self._framing, self.header, list[bytes]()
-        if not framing.width:
+        if not self.has_lengths:
             return None
-        while len(found) < count:
-            start = at + framing.width
-            size = int.from_bytes(payload[at:start], framing.order) - framing.own_bytes
-            if size <= 0 or start + size > len(payload):
+        cut, at, found = self._framing.cut, self.header, list[bytes]()
+        for _ in range(count):
+            start, end = cut(payload, at)
+            if not start < end <= len(payload):
                 break
-            at = start + size
-            found.append(payload[start:at])
+            found.append(payload[start:end])
+            at = end
         return found, at
 
     def fault(self, payload: bytes) -> str | None:

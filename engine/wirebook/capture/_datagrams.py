@@ -111,21 +111,23 @@ class PacketReader:
     def __init__(self, outlet: Outlet, window: Window, reading: Reading) -> None:
         self._outlet, self._reading = outlet, reading
         self._tap = Tap(outlet, outlet.parser(*reading))
-        self._shape = Shape(self._tap.parser)
+        framing = outlet.framing_of(self._tap.parser)
+        assert framing
+        self._shape = Shape(framing, self._tap.parser.packet)
         self.arbiter = Arbiter(outlet, window, self._shape)
         is_native = outlet.format.__wirebook__.native
         scan = getattr(outlet.sink, "scan", None) if is_native else None
         shape, parser = self._shape, self._tap.parser
         self.lane: Lane | None = None
         if shape.is_plain:
-            end_count, lines = parser.packet.roles["end_count"], self.arbiter.lines
+            end_count, lines = shape.end_count, self.arbiter.lines
             self.lane = Lane(
                 shape.header, shape.spans, end_count, lines, scan, parser.shape(), MOST_RECENT
             )
 
     def misfit(self, payload: bytes) -> str | None:
         reason = self._shape.fault(payload)
-        if reason or self._tap.parser.framing.width or len(payload) == self._shape.header:
+        if reason or self._shape.has_lengths or len(payload) == self._shape.header:
             return reason
         trial = Trial(self._outlet.format, self._reading)  # frames without lengths prove nothing
         trial.feed(payload, is_last=True)
@@ -175,7 +177,7 @@ class PacketReader:
             channel.promised, channel.place = max(channel.promised, sequence + stop), segment[1]
         if parser.failure:
             self._outlet.report(parser.failure)
-        elif not parser.framing.width and parser.at < len(payload):
+        elif not self._shape.has_lengths and parser.at < len(payload):
             count, _, _, size = self._shape.read(payload)
             if stop == count and size is None:
                 self._outlet.refuse("malformed", _surplus_text(count), segment[1])

@@ -42,9 +42,10 @@ class SessionTap(Tap):
     def __init__(self, outlet: Outlet, parser: Any, flow: Flow, logins: Logins) -> None:
         super().__init__(outlet, parser)
         self._flow, self._logins = flow, logins
-        records, resolve = outlet.layout["records"], outlet.format.__wirebook__.resolve
-        own = (records[number] for number in parser.framing.sessions.values())
-        self._roles = {resolve(record["class"]): record.get("role") for record in own}
+        framing = outlet.framing_of(parser)
+        assert framing
+        self._framing = framing
+        self._roles = {record.cls: record.role for record in framing.sessions.values()}
         self._accepted: Any = None  # until the first message after it
         self._session: _Session | None = None
         self.sequence = 0  # of the next message, if that is known
@@ -73,8 +74,8 @@ class SessionTap(Tap):
 
     def on_error(self, error: Any) -> None:
         parser = self.parser
-        at = parser.start[0] - parser.base + parser.framing.width
-        if parser.data[at : at + 1] in parser.framing.carriers:
+        at = parser.start[0] - parser.base + self._framing.width
+        if parser.data[at : at + 1] in self._framing.carriers:
             self._count(None, parser.start[0])  # a bad message has a number too
         super().on_error(error)
 

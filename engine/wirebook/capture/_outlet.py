@@ -11,6 +11,9 @@ from dataclasses import replace
 from types import ModuleType
 from typing import Any
 
+from wirebook.runtime.core.layout import Framing
+from wirebook.runtime.protocols import Parser, layout_of
+
 from ._network import Flow, flow_text
 from ._window import Directory
 
@@ -45,6 +48,10 @@ class Outlet:
         )
         parser.counts_lines = False  # lines mean nothing in a capture
         return parser
+
+    def framing_of(self, parser: Parser) -> Framing | None:
+        number = parser.framing_number
+        return None if number < 0 else layout_of(self.format).framings[number]
 
     def notify(self, rule: str, text: str, place: int) -> None:
         if self._on_notice:

@@ -167,7 +167,7 @@ class Streams:
                 self._logins.requests[reverse(stream.flow)] = login
             return
         parser = outlet.parser(*chosen.reading)
-        if getattr(getattr(parser, "framing", None), "carriers", None):
+        if (framing := outlet.framing_of(parser)) and framing.carriers:
             stream.tap = SessionTap(outlet, parser, stream.flow, self._logins)
             outlet.admit(reverse(stream.flow), True)
         else:

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from types import ModuleType
 from typing import TYPE_CHECKING, Any
+
+from wirebook.runtime.protocols import Package, layout_of
 
 from ._source import Input, Source
 
@@ -26,7 +27,7 @@ class Feed:
 
     def __init__(
         self,
-        format: ModuleType,
+        format: Package,
         source: Source | Input,
         *,
         framing: str | None = None,
@@ -40,7 +41,7 @@ class Feed:
             raise TypeError(f"expected a package that wirebook generated, got {format!r}")
         if port is not None and not 0 <= port <= 65535:
             raise ValueError(f"a port is from 0 to 65535, not {port}")
-        self.format = format
+        self.format: Any = format
         self.on_error = on_error
         self.on_notice = on_notice
         self._on_progress = on_progress
@@ -55,7 +56,7 @@ class Feed:
     @property
     def places(self) -> str:
         """What a place counts, once reading has begun: `offset` or `line`."""
-        return "offset" if self._capture else self.format.__wirebook__.layout["encoding"]["places"]
+        return "offset" if self._capture else layout_of(self.format).encoding.places
 
     def where(self, place: int) -> str:
         """A message's place, for an error's text."""

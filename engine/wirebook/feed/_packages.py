@@ -1,4 +1,4 @@
-"""Imports a generated package from any folder."""
+"""Finds and imports generated packages: in any folder, built in, or registered."""
 
 from __future__ import annotations
 
@@ -10,14 +10,59 @@ import zlib
 from pathlib import Path
 from types import ModuleType
 
+import wirebook.formats
+
+_ENTRY_POINT_GROUP = "wirebook.formats"
+_LAYOUT, _EMBEDDED_LAYOUT = "layout.json", "_layout.py"  # earlier releases wrote the second
+_MANIFEST = "wirebook.json"
 _LOCK = threading.RLock()
 
 
+class FormatError(ValueError):
+    """There is no such format, or more than one would do."""
+
+
+def layout_file(folder: Path) -> Path | None:
+    """The file that holds a package's layout. None if the folder is not a generated package."""
+    paths = (folder / _LAYOUT, folder / _EMBEDDED_LAYOUT)
+    return next((path for path in paths if path.is_file()), None)
+
+
+def builtin_formats() -> dict[str, Path]:
+    """Names, and the folders of their packages."""
+    folders = sorted(Path(wirebook.formats.__file__).parent.glob("[!.]*"))
+    return {folder.name.replace("_", "-"): folder for folder in folders if layout_file(folder)}
+
+
+def registered_formats() -> dict[str, str]:
+    """Names, and the modules that installed projects have registered under them."""
+    from importlib.metadata import entry_points
+
+    return {entry.name: entry.module for entry in entry_points(group=_ENTRY_POINT_GROUP)}
+
+
+def import_format(name: str) -> ModuleType:
+    """The built-in format of that name, or else the registered one."""
+    if name.replace("_", "-") in builtin_formats():
+        return importlib.import_module(f"wirebook.formats.{name.replace('-', '_')}")
+    registered = registered_formats()
+    if name not in registered:
+        known = ", ".join([*builtin_formats(), *registered])
+        raise FormatError(f"{name!r} is not a format; the formats are {known}")
+    module = registered[name]
+    try:
+        package = importlib.import_module(module)
+    except ImportError as error:
+        raise FormatError(f"the format {name} is registered, but {error}") from None
+    if not hasattr(package, "__wirebook__"):
+        raise FormatError(f"the format {name} is registered as {module}, which is not generated")
+    return package
+
+
 def import_package(folder: str | os.PathLike[str]) -> ModuleType:
-    """Its module name comes from its place and its table, so a regenerated one loads afresh."""
+    """Its module name comes from its place and its content, so a regenerated one loads afresh."""
     path = Path(folder).resolve()
-    layout = (path / "_layout.py").read_bytes()
-    name = f"_wirebook_format_{zlib.crc32(os.fsencode(path)):08x}{zlib.crc32(layout):08x}"
+    name = f"_wirebook_format_{zlib.crc32(os.fsencode(path)):08x}{_checksum(path):08x}"
     with _LOCK:
         if name not in sys.modules:
             spec = importlib.util.spec_from_file_location(name, path / "__init__.py")
@@ -29,3 +74,11 @@ def import_package(folder: str | os.PathLike[str]) -> ModuleType:
                 del sys.modules[name]
                 raise
         return sys.modules[name]
+
+
+def _checksum(folder: Path) -> int:
+    layout = layout_file(folder) or folder / _LAYOUT
+    content = layout.read_bytes()
+    if layout.name == _LAYOUT and (folder / _MANIFEST).is_file():
+        content += (folder / _MANIFEST).read_bytes()  # code can change while the layout stays
+    return zlib.crc32(content)

@@ -32,7 +32,7 @@ class Parcel:
         digest, buffer = hashlib.sha256(), io.BytesIO()
         is_built_in = format.__name__.startswith("wirebook.formats.")
         with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
-            for path in sorted(folder.rglob("*.py")):
+            for path in sorted([*folder.rglob("*.py"), *folder.glob("layout.json")]):
                 name, source = path.relative_to(folder).as_posix(), path.read_bytes()
                 digest.update(f"{name} {len(source)} ".encode() + source)
                 if not is_built_in:

@@ -81,7 +81,7 @@ class ClientState(Endpoint):
         if not self.can_send:
             raise SessionError("too many requests are unacknowledged")
         is_live = self.is_logged_in and not self.is_closed
-        as_read = self._own_parser.read_frame(frame[self._own_parser.framing.width :])
+        as_read = self._own_parser.read_frame(frame[self._dialect._width :])
         self._requests.add(message, as_read, frame, self._clock() if is_live else None)
         if is_live:
             self._write(frame)
