@@ -14,6 +14,7 @@ import pytest
 from tests.tables.made_up import NOON, data, define, level, synthetic
 from tests.tables.reading import rows
 from wirebook import tables
+from wirebook.feed import Feed
 from wirebook.formats import itch50, ore
 
 KINDS = ["messages", "events", "trades", "bbo", "depth", "bars"]
@@ -115,3 +116,44 @@ def test_csv_shows_groups_as_json(tmp_path):
         [],
         [{}],
     ]
+
+
+def test_csv_goes_to_an_open_file(venue):
+    file = io.BytesIO()
+    stream = tables.messages(venue, data(define(1, "A"), define(2, "B")), fields="symbol")
+    assert stream.write_csv(file) == 2
+    assert file.getvalue() == b"message,index,symbol\nDefine,0,A\nDefine,1,B\n"
+
+
+def test_a_function_opens_a_feed_for_each_reading(venue):
+    source = data(define(1, "A"), define(2, "B"))
+    stream = tables.messages(venue, lambda: Feed(venue, io.BytesIO(source)), instruments="B")
+    assert rows(stream, "symbol") == rows(stream, "symbol") == [("B",)]
+    with pytest.raises(ValueError, match="its own format"):
+        tables.messages(venue, lambda: Feed(ore, b"")).read_all()
+
+
+def test_each_type_is_written_to_its_own_file(venue, tmp_path):
+    source = data(define(1, "A"), level(0, "1", "2"), level(1, "3", "4"))
+    folder = tmp_path / "new"
+    written = tables.messages_by_type(venue, source).write(folder, ".csv")
+    assert written == {folder / "Define.csv": 1, folder / "Level.csv": 2}
+    again = tables.messages_by_type(venue, data(define(2, "B")), fields="symbol")
+    again.write(folder, ".csv")
+    assert (folder / "Define.csv").read_text() == "index,symbol\n0,B\n"
+    assert again.warnings == [
+        f"{folder / 'Level.csv'} is from an earlier run: this input has no such message"
+    ]
+
+
+def test_an_extension_gives_the_type_of_a_file():
+    names = ["a.PQ", "a.feather", "a.arrows", "a.csv", "a.txt", "csv"]
+    assert list(map(tables.file_type, names)) == ["parquet", "arrow", "arrows", "csv", None, None]
+
+
+@pytest.mark.parametrize("option", ["date", "time_zone", "start", "end", "interval"])
+def test_times_are_checked_without_a_format(option):
+    good = dict(date="2024-03-01", time_zone="Asia/Tokyo", start="9:30", end=5, interval="1s")
+    tables.check_times(**good)
+    with pytest.raises(ValueError, match="'soon'"):
+        tables.check_times(**good | {option: "soon"})

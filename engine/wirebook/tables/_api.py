@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+import datetime
 from contextlib import closing
 from datetime import timedelta
 from types import ModuleType
 from typing import Any, Unpack
 
-import pyarrow as pa
+from wirebook.book._times import When
 
 from ._book_plans import BookPlan
-from ._clock import parse_interval
+from ._by_type import TablesByType
+from ._clock import Clock, parse_bound, parse_interval
 from ._from_books import book_stream
 from ._from_messages import MessageTables, Names
 from ._options import Options, Request
@@ -58,13 +59,13 @@ def messages_by_type(
     compact: bool = False,
     wire: bool = False,
     **options: Unpack[Options],
-) -> Iterator[tuple[str, pa.RecordBatch]]:
+) -> TablesByType:
     """As `messages`, but each type has its own table. Yields its name with each of its batches."""
     request = Request(format, source, options)
     tables = MessageTables(
         request, apart=True, types=types, fields=fields, compact=compact, wire=wire
     )
-    return ((tables.names[at], batch) for at, batch in tables.read(Report()))
+    return TablesByType(tables)
 
 
 def events(
@@ -120,6 +121,26 @@ def bars(
     plan = BookPlan(request).for_bars(parse_interval(interval))
     request.need_times("a bar")
     return book_stream(request, plan, BarWriter, None)
+
+
+def check_times(
+    *,
+    date: datetime.date | str | None = None,
+    time_zone: str | None = None,
+    start: When | datetime.date | None = None,
+    end: When | datetime.date | None = None,
+    interval: int | str | timedelta | None = None,
+) -> None:
+    """Raises ValueError if one of these options is wrong for every format.
+
+    It serves where the format is not known yet. Once it is, making a table checks every option,
+    and reads nothing unless `compact` is set.
+    """
+    Clock(date, time_zone)
+    parse_bound(start)
+    parse_bound(end)
+    if interval is not None:
+        parse_interval(interval)
 
 
 def _quotes(request: Request, levels: int | None, interval: int | str | timedelta | None) -> Stream:

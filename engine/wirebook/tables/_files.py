@@ -4,17 +4,14 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, ExitStack, closing, contextmanager
+from contextlib import closing, contextmanager
 from functools import partial
 from pathlib import Path
-from typing import IO, Protocol
+from typing import IO, Any, Protocol
 
 import pyarrow as pa
 
 from wirebook.feed import atomic_output
-
-from ._from_messages import MessageTables
-from ._stream import Report
 
 _GROUP_ROWS = 1 << 20
 _WIDE = 100  # columns
@@ -69,62 +66,54 @@ def _csv_writer(file: IO[bytes], schema: pa.Schema) -> BatchWriter:
     return CsvWriter(file, schema)
 
 
-WRITERS: dict[str, Callable[[IO[bytes], pa.Schema], BatchWriter]] = {
-    ".parquet": _ParquetWriter,
-    ".pq": _ParquetWriter,
-    ".arrow": partial(_arrow_writer, pa.ipc.new_file),
-    ".feather": partial(_arrow_writer, pa.ipc.new_file),
-    ".ipc": partial(_arrow_writer, pa.ipc.new_file),
-    ".arrows": partial(_arrow_writer, pa.ipc.new_stream),
-    ".csv": _csv_writer,
+_FILE_TYPES = {
+    ".parquet": "parquet",
+    ".pq": "parquet",
+    ".arrow": "arrow",
+    ".feather": "arrow",
+    ".ipc": "arrow",
+    ".arrows": "arrows",
+    ".csv": "csv",
 }
+_WRITERS: dict[str, Callable[[IO[bytes], pa.Schema], BatchWriter]] = {
+    "parquet": _ParquetWriter,
+    "arrow": partial(_arrow_writer, pa.ipc.new_file),
+    "arrows": partial(_arrow_writer, pa.ipc.new_stream),
+    "csv": _csv_writer,
+}
+WRITERS = {suffix: _WRITERS[name] for suffix, name in _FILE_TYPES.items()}
 
 
-def table_file(
-    path: str | os.PathLike[str], schema: pa.Schema
-) -> AbstractContextManager[BatchWriter]:
-    writer = WRITERS.get(Path(path).suffix.lower())
-    if writer is None:
+def file_type(path: str | os.PathLike[str]) -> str | None:
+    """What `Stream.write` would put at that path, going by its extension.
+
+    It is "parquet", "arrow", "arrows" (an IPC stream) or "csv", or None for any other extension.
+    """
+    return _FILE_TYPES.get(Path(path).suffix.lower())
+
+
+def writer_for(path: str | os.PathLike[str]) -> Callable[[IO[bytes], pa.Schema], BatchWriter]:
+    found = file_type(path)
+    if found is None:
         raise ValueError(f"{os.fspath(path)} should end in .parquet, .arrow or .csv")
-
-    @contextmanager
-    def opened() -> Iterator[BatchWriter]:
-        with (
-            atomic_output(path) as temporary,
-            temporary.open("wb") as file,
-            closing(writer(file, schema)) as batches,
-        ):
-            yield batches
-
-    return opened()
+    return _WRITERS[found]
 
 
-def write_apart(
-    tables: MessageTables, folder: Path, suffix: str, report: Report
-) -> dict[Path, int]:
-    """A file for each type that occurs. None appears unless all are written. Returns their rows."""
-    paths = [folder / f"{name}{suffix}" for name in _file_names(tables.names)]
-    rows: dict[Path, int] = {}
-    files: dict[int, BatchWriter] = {}
-    with ExitStack() as renames, ExitStack() as open_files:
-        for at, batch in open_files.enter_context(closing(tables.read(report))):
-            if at not in files:
-                temporary = renames.enter_context(atomic_output(paths[at]))
-                file = open_files.enter_context(temporary.open("wb"))
-                writer = WRITERS[suffix](file, tables.schemas[at])
-                files[at] = open_files.enter_context(closing(writer))
-            files[at].write(batch)
-            rows[paths[at]] = rows.get(paths[at], 0) + batch.num_rows
-    for path in paths:
-        if path not in rows and path.exists():
-            report.warnings.append(f"{path} is from an earlier run: this input has no such message")
+@contextmanager
+def table_file(path: str | os.PathLike[str], schema: pa.Schema) -> Iterator[BatchWriter]:
+    new_writer = writer_for(path)
+    with (
+        atomic_output(path) as temporary,
+        temporary.open("wb") as file,
+        closing(new_writer(file, schema)) as writer,
+    ):
+        yield writer
+
+
+def write_apart(tables: Any, folder: Path, suffix: str, report: Any) -> dict[Path, int]:
+    from ._by_type import TablesByType
+
+    by_type = TablesByType(tables)
+    rows = by_type.write(folder, suffix)
+    report.anomalies, report.warnings = by_type.anomalies, by_type.warnings
     return rows
-
-
-def _file_names(names: list[str]) -> Iterator[str]:
-    """A spec's names may hold anything, and some file systems ignore case."""
-    from ._shapes import distinct
-
-    taken: set[str] = set()
-    for name in names:
-        yield distinct("".join(c if c.isalnum() else "_" for c in name)[:100], taken)

@@ -19,6 +19,7 @@ from ._faults import MOST_DECIMALS, TableError
 from ._mapping import Mapping
 
 _READING = ("framing", "direction", "on_error", "on_notice")
+_OWN_OPTIONS = "a Feed brings its own format, framing, direction and handlers"
 
 
 class Options(TypedDict, total=False):
@@ -42,6 +43,9 @@ class Reopener:
 
     def __init__(self, open: Callable[[], Feed]) -> None:
         self.open = open
+
+    def __call__(self) -> Feed:
+        return self.open()
 
 
 class Request:
@@ -87,13 +91,19 @@ class Request:
         self._source = source
         self._reading: dict[str, Any] = {name: options.get(name) for name in _READING}
         self._was_read = False
-        self.can_reread = isinstance(source, Reopener | bytes | bytearray | memoryview) or (
-            isinstance(source, str | os.PathLike) and os.path.isfile(source)
+        self._opens_feeds = callable(source) and not hasattr(source, "read")
+        self.can_reread = (
+            self._opens_feeds
+            or isinstance(source, bytes | bytearray | memoryview)
+            or (isinstance(source, str | os.PathLike) and os.path.isfile(source))
         )
-        if isinstance(source, Feed):
-            if source.format is not self.format or any(self._reading.values()):
-                raise ValueError("a Feed brings its own format, framing, direction and handlers")
-        elif not isinstance(source, Reopener):
+        if isinstance(source, Feed) or self._opens_feeds:
+            if (
+                any(self._reading.values())
+                or getattr(source, "format", self.format) is not self.format
+            ):
+                raise ValueError(_OWN_OPTIONS)
+        else:
             Feed(self.format, source, **self._reading)  # it checks its arguments, and reads nothing
         if isinstance(source, str | os.PathLike):
             os.stat(source)
@@ -110,8 +120,11 @@ class Request:
         if self._was_read and not self.can_reread:
             raise TableError("this source can be read only once; keep the result of read_all()")
         self._was_read = True
-        if isinstance(self._source, Reopener):
-            return self._source.open()
+        if self._opens_feeds:
+            feed: Feed = self._source()
+            if feed.format is not self.format:
+                raise ValueError(_OWN_OPTIONS)
+            return feed
         if isinstance(self._source, Feed):
             return self._source
         return Feed(self.format, self._source, **self._reading)

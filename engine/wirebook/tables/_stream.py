@@ -6,9 +6,11 @@ import os
 from collections.abc import Callable, Generator, Iterator
 from contextlib import closing
 from dataclasses import dataclass, field
-from typing import TypeAlias
+from typing import IO, TypeAlias
 
 import pyarrow as pa
+
+from ._files import BatchWriter, table_file
 
 
 @dataclass
@@ -49,12 +51,23 @@ class Stream:
 
     def write(self, path: str | os.PathLike[str]) -> int:
         """Writes Parquet, Arrow or CSV, by extension, whole or not at all. Returns the rows."""
-        from ._files import table_file
+        with table_file(path, self.schema) as writer:
+            return self._copy_to(writer)
 
+    def write_csv(self, file: IO[bytes]) -> int:
+        """Writes CSV to an open binary file, such as `sys.stdout.buffer`. Returns the rows.
+
+        Rows are written as they are read, so those before a fault stay. The file is left open.
+        """
+        from ._csv import CsvWriter
+
+        return self._copy_to(CsvWriter(file, self.schema))
+
+    def _copy_to(self, writer: BatchWriter) -> int:
         rows = 0
-        with table_file(path, self.schema) as file, closing(self._batches()) as batches:
+        with closing(self._batches()) as batches:
             for batch in batches:
-                file.write(batch)
+                writer.write(batch)
                 rows += batch.num_rows
         return rows
 
