@@ -1,4 +1,4 @@
-wirebook: 1
+wirebook: 2
 title: A made-up venue's order log
 encoding: {kind: delimited, discriminator: action}
 

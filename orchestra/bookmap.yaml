@@ -1,4 +1,4 @@
-wirebook: 1
+wirebook: 2
 name: bookmap
 title: Bookmap orders, as plain text
 doc: The life of one trader's orders, an event to a line.

@@ -1,9 +1,9 @@
-wirebook: 1
+wirebook: 2
 name: itch50
 title: Nasdaq TotalView-ITCH 5.0
 doc: Every displayed order on Nasdaq, BX or PSX, with trades, auctions and trading status.
 encoding: {kind: binary, byte_order: big, type: char}
-framing: binaryfile
+framing: [binaryfile, none, moldudp64, soupbintcp]
 files: ["*.itch", "*.itch50", "*_ITCH50", "*_ITCH_50", "S??????-v50.txt"]
 
 types:

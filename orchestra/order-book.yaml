@@ -1,4 +1,4 @@
-wirebook: 1
+wirebook: 2
 extends: order-book.xml
 name: order-book
 encoding: {kind: jsonl, discriminator: MessageType}

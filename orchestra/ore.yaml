@@ -1,4 +1,4 @@
-wirebook: 1
+wirebook: 2
 name: ore
 title: Ore 1.1
 doc: Order book updates for many instruments, as a run of MessagePack arrays.

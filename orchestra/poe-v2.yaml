@@ -1,4 +1,4 @@
-wirebook: 1
+wirebook: 2
 extends: poe.yaml
 name: poe-v2
 title: Parity Order Entry (POE), version 2

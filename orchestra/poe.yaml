@@ -1,9 +1,9 @@
-wirebook: 1
+wirebook: 2
 name: poe
 title: Parity Order Entry (POE), version 1
 doc: Orders to the Parity trading system, and its reports on them.
 encoding: {kind: binary, byte_order: big, type: char}
-framing: soupbintcp
+framing: [soupbintcp, none, binaryfile, moldudp64]
 directions: [outbound, inbound] # outbound is from the trading system
 files: ["*.poe"]
 

@@ -1,4 +1,4 @@
-wirebook: 1
+wirebook: 2
 name: quanthouse-l1
 title: QuantHouse historical data, level 1
 doc: Trades and best prices (L1-Full), or trades alone (L1-Trades), with cancels and corrections.

@@ -1,4 +1,4 @@
-wirebook: 1
+wirebook: 2
 name: quanthouse-mbl
 title: QuantHouse historical data, market by level
 doc: Books of price levels, kept up by position. The filled columns tell which event a row is.

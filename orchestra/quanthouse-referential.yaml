@@ -1,4 +1,4 @@
-wirebook: 1
+wirebook: 2
 name: quanthouse-referential
 title: QuantHouse historical data, referential
 doc: What is known of each instrument in a day's files.

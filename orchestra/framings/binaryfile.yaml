@@ -1,4 +1,4 @@
-wirebook: 1
+wirebook: 2
 framing:
   name: binaryfile
   doc: Nasdaq BinaryFILE. A two-byte length goes in front of each message.

@@ -1,4 +1,4 @@
-wirebook: 1
+wirebook: 2
 framing:
   name: moldudp64
   doc: Nasdaq MoldUDP64. Each datagram has a header and a counted run of length-prefixed messages.

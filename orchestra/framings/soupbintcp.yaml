@@ -1,4 +1,4 @@
-wirebook: 1
+wirebook: 2
 framing:
   name: soupbintcp
   doc: Nasdaq SoupBinTCP 3.00. A length and a packet type go in front of each message.

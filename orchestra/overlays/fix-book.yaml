@@ -2,7 +2,7 @@
 #   wirebook book LOG -f fix-book --reference FIX44.xml
 # An entry with an id is an order. Otherwise one with a position is that row, and any other is the
 # level at its price. docs/fix.md has the details, and shows how to change them for a venue.
-wirebook: 1
+wirebook: 1 # so that a reference keeps the framings that it does not list
 book:
   lenient: true # a spec need not have every field that is named here
   order_ids: feed # FIX lets a change or a delete give the id alone

@@ -2,13 +2,15 @@
 #   wirebook check $file
 #   wirebook decode CAPTURE -f $file --explain
 # `wirebook schema` prints a JSON Schema that gives editors completion.
-wirebook: 1
+wirebook: 2
 name: $name
 encoding:
   kind: binary
   byte_order: big # or little
   type: char # the value in front of each message that says which it is
-framing: binaryfile # a 2-byte length in front of each; or none, or {name: own, length: u32}
+# binaryfile is a 2-byte length in front of each message. Others are none, moldudp64, soupbintcp
+# and your own, such as {name: own, length: u32}. List all that you need, the default first.
+framing: [binaryfile]
 
 types:
   Price: {type: i64, scale: 4} # the wire integer is the price times 10^4

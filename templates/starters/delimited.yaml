@@ -2,7 +2,7 @@
 #   wirebook check $file
 #   wirebook validate CAPTURE -f $file
 # `wirebook schema` prints a JSON Schema that gives editors completion.
-wirebook: 1
+wirebook: 2
 name: $name
 encoding:
   kind: delimited # CSV, with a header that names the fields

@@ -2,7 +2,7 @@
 #   wirebook check $file
 #   wirebook decode CAPTURE -f $file --explain
 # `wirebook schema` prints a JSON Schema that gives editors completion.
-wirebook: 1
+wirebook: 2
 name: $name
 encoding:
   kind: msgpack # an array per message, with its fields in order

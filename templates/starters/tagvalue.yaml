@@ -3,7 +3,7 @@
 #   wirebook check $file
 #   wirebook validate LOG -f $file
 # `wirebook schema` prints a JSON Schema that gives editors completion.
-wirebook: 1
+wirebook: 2
 name: $name
 version: FIX.4.4 # the BeginString
 encoding:

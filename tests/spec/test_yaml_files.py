@@ -96,9 +96,9 @@ def test_faults_of_the_file(faults, text, rule, words):
 
 def test_a_missing_file_and_a_later_language_are_findings(tmp_path):
     assert inspect(tmp_path / "none.yaml")[1][0].rule == "unreadable"
-    (tmp_path / "a.yaml").write_text("wirebook: 2\nshiny: true")
+    (tmp_path / "a.yaml").write_text("wirebook: 3\nshiny: true")
     [finding] = inspect(tmp_path / "a.yaml")[1]
-    assert "version 1" in finding.text
+    assert "versions 1 to 2 of the spec language, not 3" in finding.text
 
 
 class _Editor(yaml.SafeLoader):

@@ -381,6 +381,8 @@ class Spec:
     categories: tuple[Category, ...] = ()
     encoding: Encoding | None = None  # None until `with_encoding` has chosen one
     framings: tuple[Framing, ...] = ()
+    # The built-in framings that it has in any encoding that can be framed. None means all.
+    builtin_framings: tuple[str, ...] | None = field(default=None, compare=False)
     directions: tuple[str, ...] = ()
     file_patterns: tuple[str, ...] = ()
     book: BookMapping | None = None

@@ -8,6 +8,7 @@ from typing import Any
 
 from wirebook.encodings import Traits, default_kind, kinds, traits_of
 
+from .._builtin import builtin_framings
 from .._discriminator import encoded
 from .._flatten import flatten
 from .._walk import all_fields
@@ -19,6 +20,7 @@ from .members import Members, check_names, described, with_conditions
 from .nodes import Map
 from .overlay import overlaid_messages, retyped
 from .types import Types
+from .versions import defaults_of
 
 
 def build(
@@ -65,6 +67,7 @@ def build(
         groups=spec.groups + tuple(members.groups.values()),
         messages=tuple(messages),
         directions=_directions(tree, spec, messages, report),
+        builtin_framings=_builtin_framings(tree),
         file_patterns=tree.texts("files") or spec.file_patterns,
     )
     if stated:
@@ -79,6 +82,12 @@ def build(
     spec = _with_own_messages_checked(spec, nodes, base, report)
     book = build_book(tree["book"], spec, report) if "book" in tree else spec.book
     return replace(spec, book=book)
+
+
+def _builtin_framings(tree: Map) -> tuple[str, ...] | None:
+    if defaults_of(tree).all_builtin_framings:
+        return None
+    return tuple(name for name in builtin_framings() if name in tree.get("framing", ()))
 
 
 def _default_kind(spec: Spec) -> str:

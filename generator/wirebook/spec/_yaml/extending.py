@@ -6,9 +6,10 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from .._builtin import DOCUMENT_SUFFIXES, by_name
+from .._builtin import DOCUMENT_SUFFIXES, builtin_framings, by_name
 from ..findings import Finding, FindingLog, Location, SpecError, suggestion
 from .nodes import Items, Map, Remove, Text, placed, read, where
+from .versions import LATEST, VERSIONS, defaults_of
 
 MAX_CHAIN = 16
 
@@ -31,12 +32,16 @@ def read_file(path: Path, report: FindingLog) -> Map:
     """One file, which must say which version of the language it speaks."""
     tree = read(path, report)
     if not isinstance(tree, Map):
-        text = "a spec is a mapping that starts with `wirebook: 1`"
+        text = f"a spec is a mapping that starts with `wirebook: {LATEST}`"
         raise SpecError([Finding("bad-value", "error", text, where(tree))])
     if "wirebook" not in tree:
-        report.error("missing-key", "a spec must start with `wirebook: 1`", tree.location)
-    elif isinstance(version := tree["wirebook"], Text) and version.isdigit() and version != "1":
-        text = f"this wirebook reads version 1 of the spec language, not {version}"
+        report.error("missing-key", f"a spec must start with `wirebook: {LATEST}`", tree.location)
+    version = tree.get("wirebook")
+    if isinstance(version, Text) and version.isdigit() and version not in VERSIONS:
+        text = (
+            f"this wirebook reads versions 1 to {LATEST} of the spec language, not {version}; "
+            "a later version needs a newer wirebook"
+        )
         raise SpecError([Finding("bad-value", "error", text, version.location)])
     return tree
 
@@ -82,13 +87,25 @@ def _extended(name: Text, sources: tuple[Path, ...]) -> Path:
 
 
 def merged(chain: Chain, report: FindingLog, *, over_model: bool) -> Map:
-    """One tree. `over_model` says that a spec which is already loaded lies under it."""
+    """One tree, in the last file's version. `over_model` says that a loaded spec lies under it."""
     merger = _Merger(report, over_model)
     tree = Map()
-    for layer in chain.layers.values():
+    layers = list(chain.layers.values())
+    gets_all = bool(layers) and defaults_of(layers[-1]).all_builtin_framings
+    for layer in layers:
         tree.pop("name", None)
         tree = merger.merge(tree, layer, ())
+        listed = layer.get("framing")
+        if isinstance(listed, Items) and gets_all and not defaults_of(layer).all_builtin_framings:
+            tree["framing"] = _without_further_builtins(listed)
     return tree
+
+
+def _without_further_builtins(listed: Items) -> Any:
+    """A listed framing must carry the spec's directions, and one that comes unasked need not."""
+    builtin = builtin_framings()
+    others = (node for node in listed[1:] if not (isinstance(node, Text) and node in builtin))
+    return placed(Items([*listed[:1], *others]), listed.location)
 
 
 def is_file(path: Path) -> bool:

@@ -1,4 +1,4 @@
-"""Builds framings, and gives a binary spec its own and then all the built-in ones."""
+"""Builds framings, and gives a spec those that it lists and those that its version implies."""
 
 from __future__ import annotations
 
@@ -33,11 +33,12 @@ from .nodes import Map, where
 from .types import Types
 
 TYPE_FIELD = "message_type"
+_NO_FRAMING = "none"
 _TYPE_BYTE = Field(name=TYPE_FIELD, type_name="char", type=ValueType(kind=Kind.TEXT, size=1))
 
 
 def with_framings(spec: Spec, listed: Iterable[Any], report: FindingLog) -> Spec:
-    """`spec` with the `listed` framings, or else those it has, and then the built-in ones."""
+    """`spec` with the `listed` framings, or else those it has, and then its built-in ones."""
     assert spec.encoding is not None
     order = spec.encoding.byte_order
     builtin = builtin_framings()
@@ -60,7 +61,10 @@ def with_framings(spec: Spec, listed: Iterable[Any], report: FindingLog) -> Spec
         elif framing:
             _check_carriers(framing, spec, node, report)
     framings = framings or {framing.name: framing for framing in spec.framings}
-    for name in sorted(builtin, key=lambda name: name != "none"):
+    names = [*builtin] if spec.builtin_framings is None else [*spec.builtin_framings]
+    if not framings:
+        names.append(_NO_FRAMING)
+    for name in sorted(names, key=lambda name: name != _NO_FRAMING):
         if name not in framings and (framing := _from_file(builtin[name], order, report)):
             framings[name] = framing
     taken = {folded(each.name) for each in (*spec.messages, *spec.groups, *spec.code_sets)}

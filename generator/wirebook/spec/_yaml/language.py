@@ -21,6 +21,7 @@ from .node_types import (
     is_mapping,
     otherwise,
 )
+from .versions import VERSIONS
 
 MAX_SIZE = 1 << 20
 
@@ -284,7 +285,7 @@ BOOK = Record(
     },
 )
 
-VERSION = Key(Choice("1"), "The version of the spec language.")
+VERSION = Key(Choice(*VERSIONS), "The version of the spec language.")
 SPEC = Record(
     "a spec",
     {
@@ -299,7 +300,8 @@ SPEC = Record(
         "encoding": Key(ENCODING, "How messages become bytes."),
         "framing": Key(
             Many(Either(lambda: [(is_mapping, FRAMING), (otherwise, NAME)])),
-            "Binary: built-in framings, framing files or mappings. The first is the default.",
+            "Binary: built-in framings, framing files or mappings. The first is the default. "
+            "In version 1 the built-in ones are there even if they are not listed.",
         ),
         "directions": Key(Many(NAME), "Their names, the default first."),
         "files": Key(Many(NAME), "File name patterns for format detection."),
