@@ -94,6 +94,20 @@ def test_faults_of_the_file(faults, text, rule, words):
     assert any(each.rule == rule and words in each.text for each in faults(text))
 
 
+@pytest.mark.parametrize(
+    ("content", "rule"),
+    [
+        (gzip.compress(POE.encode())[:-20], "unreadable"),
+        (gzip.compress(b" " * (9 << 20)), "too-large"),
+        (b" " * (9 << 20), "too-large"),
+    ],
+    ids=["cut", "expands", "stored"],
+)
+def test_a_damaged_or_oversized_file(tmp_path, content, rule):
+    (tmp_path / "a.yaml").write_bytes(content)
+    assert [finding.rule for finding in inspect(tmp_path / "a.yaml")[1]] == [rule]
+
+
 def test_a_missing_file_and_a_later_language_are_findings(tmp_path):
     assert inspect(tmp_path / "none.yaml")[1][0].rule == "unreadable"
     (tmp_path / "a.yaml").write_text("wirebook: 3\nshiny: true")

@@ -7,13 +7,14 @@ and a name that is no identifier may stand between backquotes.
 
 from __future__ import annotations
 
-import datetime
 import re
 from collections.abc import Iterator
 from decimal import Decimal
 from functools import cache
 from types import SimpleNamespace
 from typing import TYPE_CHECKING, Any
+
+from wirebook.runtime.core.times import SECOND, has_syntax, parse_moment
 
 from .expressions import (
     Assignment,
@@ -88,15 +89,7 @@ _SPELLINGS = {
     "mod": "%",
 }  # fmt: skip
 _ESCAPES = {"n": "\n", "r": "\r", "t": "\t", "b": "\b", "f": "\f"}
-_SECOND = 10**9
-_DAY = 86_400 * _SECOND
-_MOMENT = re.compile(
-    r"(?P<date>\d{4}-\d\d-\d\d)?"
-    r"(?:(?(date)T|T?)(?P<hour>[01]\d|2[0-3]):(?P<minute>[0-5]\d)"
-    r"(?::(?P<second>[0-5]\d(?:\.\d{1,9})?))?"
-    r"(?:Z|(?P<sign>[-+])(?P<zone_hour>[01]\d)(?::?(?P<zone_minute>[0-5]\d))?)?)?",
-    re.ASCII,
-)
+_DAY = 86_400 * SECOND
 _DURATION = re.compile(
     r"P(?!$)(?:(\d{1,6})W)?(?:(\d{1,6})D)?"
     r"(?:T(?!$)(?:(\d{1,9})H)?(?:(\d{1,9})M)?(?:(\d{1,12}(?:\.\d{1,9})?)S)?)?",
@@ -244,25 +237,17 @@ def _path(state: Token | None, steps: tuple[PathStep, ...]) -> Path:
 def _nanoseconds(token: Token) -> int:
     text = token[1:-1]
     if duration := _DURATION.fullmatch(text):
-        units = (7 * _DAY, _DAY, 3600 * _SECOND, 60 * _SECOND, _SECOND)
+        units = (7 * _DAY, _DAY, 3600 * SECOND, 60 * SECOND, SECOND)
         counts = map(Decimal, duration.groups("0"))
         return sum(int(count * unit) for count, unit in zip(counts, units, strict=True))
-    moment = _MOMENT.fullmatch(text)
-    if not moment:
-        raise _fault(token, f"{text!r} is not an ISO 8601 date, time or duration in weeks or less")
-    part = moment.groupdict("0")
-    zone = int(part["zone_hour"]) * 60 + int(part["zone_minute"])
-    minutes = (
-        int(part["hour"]) * 60 + int(part["minute"]) + (zone if part["sign"] == "-" else -zone)
-    )
-    total = minutes * 60 * _SECOND + int(Decimal(part["second"]) * _SECOND)
-    if moment["date"]:
-        try:
-            day = datetime.date.fromisoformat(moment["date"])
-        except ValueError:
-            raise _fault(token, f"there is no day {moment['date']}") from None
-        total += (day - datetime.date(1970, 1, 1)).days * _DAY
-    return total
+    try:
+        return parse_moment(text).nanoseconds
+    except ValueError:
+        reason = f"{text!r} is not an ISO 8601 date, time or duration in weeks or less"
+    day = re.match(r"\d{4}-\d\d-\d\d", text)
+    if day and not has_syntax(day[0].replace("-", ""), "date"):
+        reason = f"there is no day {day[0]}"
+    raise _fault(token, reason)
 
 
 _TIGHTNESS = {

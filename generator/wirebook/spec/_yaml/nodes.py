@@ -6,15 +6,15 @@ run away. A node is a `Text`, a `Map`, an `Items` or a `Remove`.
 
 from __future__ import annotations
 
-import gzip
-import io
 import json
-import zlib
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import yaml
+
+from wirebook.runtime.core.compression import CompressionError
+from wirebook.runtime.core.sources import Chunks
 
 from ..findings import Finding, FindingLog, Location, SpecError
 
@@ -129,18 +129,29 @@ def _fatal(rule: str, text: str, location: Location) -> SpecError:
     return SpecError([Finding(rule, "error", text, location)])
 
 
-def _decoded(path: Path) -> str:
+def _content(path: Path) -> bytes:
+    """The file's bytes, decompressed. The limit holds both as stored and as expanded."""
+    location = Location(str(path))
+    too_large = _fatal("too-large", f"a YAML spec may have {MAX_BYTES} bytes", location)
+    content = bytearray()
     try:
         with path.open("rb") as file:
-            data = file.read(MAX_BYTES + 1)
-        if data.startswith(b"\x1f\x8b"):
-            data = gzip.GzipFile(fileobj=io.BytesIO(data)).read(MAX_BYTES + 1)
-    except (gzip.BadGzipFile, EOFError, zlib.error) as error:
-        raise _fatal("unreadable", f"damaged gzip data: {error}", Location(str(path))) from None
+            stored = file.read(MAX_BYTES + 1)
+        if len(stored) > MAX_BYTES:
+            raise too_large
+        for chunk in Chunks(stored, MAX_BYTES):
+            content += chunk
+            if len(content) > MAX_BYTES:
+                raise too_large
+    except CompressionError as error:
+        raise _fatal("unreadable", error.text, location) from None
     except OSError as error:
-        raise _fatal("unreadable", str(error.strerror), Location(str(path))) from None
-    if len(data) > MAX_BYTES:
-        raise _fatal("too-large", f"a YAML spec may have {MAX_BYTES} bytes", Location(str(path)))
+        raise _fatal("unreadable", str(error.strerror), location) from None
+    return bytes(content)
+
+
+def _decoded(path: Path) -> str:
+    data = _content(path)
     codec = json.detect_encoding(data)  # YAML and JSON tell UTF-8, -16 and -32 apart alike
     try:
         text = data.decode(codec)
