@@ -1,5 +1,5 @@
 # A made-up little-endian venue. acme.bin is a synthetic recording of it.
-wirebook: 1
+wirebook: 2
 name: acme
 title: Acme Exchange depth feed
 encoding: {kind: binary, byte_order: little, type: char}
