@@ -25,8 +25,8 @@ def _capture(quick: bool) -> Path:
         with path.open("wb") as file:
             file.write(struct.pack("<IHH8xII", 0xA1B23C4D, 2, 4, 65535, 1))
             while at < len(data):
-                start, count, most = at, 0, choose(_BURSTS)
-                while count < most and at < len(data):
+                start, count, burst = at, 0, choose(_BURSTS)
+                while count < burst and at < len(data):
                     at, count = at + 2 + int.from_bytes(data[at : at + 2]), count + 1
                 size = 20 + at - start
                 file.write(struct.pack("<4I", 0, sequence, size + 42, size + 42))
@@ -40,13 +40,13 @@ def _capture(quick: bool) -> Path:
 
 def _our_payloads(path: Path, timed: Stopwatch) -> object:
     from wirebook.capture._containers import frames
-    from wirebook.capture._network import Dissector
+    from wirebook.capture._network import PAYLOAD, Dissector
     from wirebook.feed import Input
 
     with timed:
         dissector = Dissector(None, print)
         batches = map(dissector.segments, frames(Input(path), path.name))
-        return sum(len(segment[4]) for batch in batches for segment in batch)
+        return sum(len(segment[PAYLOAD]) for batch in batches for segment in batch)
 
 
 def _dpkt_payloads(path: Path, timed: Stopwatch) -> object:
@@ -58,11 +58,13 @@ def _dpkt_payloads(path: Path, timed: Stopwatch) -> object:
 
 
 def _our_frames(path: Path, timed: Stopwatch) -> object:
-    from wirebook.capture._containers import frames
+    from wirebook.capture._containers import FRAME_BYTES, frames
     from wirebook.feed import Input
 
     with timed:
-        return sum(len(frame[4]) for batch in frames(Input(path), path.name) for frame in batch)
+        return sum(
+            len(frame[FRAME_BYTES]) for batch in frames(Input(path), path.name) for frame in batch
+        )
 
 
 def _dpkt_frames(path: Path, timed: Stopwatch) -> object:

@@ -148,7 +148,7 @@ def test_a_hole_is_never_read_across(after):
 
 
 def test_what_waits_behind_a_hole_is_bounded(monkeypatch):
-    monkeypatch.setattr(_streams, "MOST_HELD", 1000)
+    monkeypatch.setattr(_streams, "MAX_HELD_BYTES", 1000)
     behind = [w.tcp(orders(n + 1), 39 * n) for n in range(2, 20)]
     capture = pcap([w.tcp(orders(1), 0), *behind, w.tcp(orders(2), 39)])
     assert "lacks 39 bytes" in read(capture).error
@@ -157,7 +157,7 @@ def test_what_waits_behind_a_hole_is_bounded(monkeypatch):
 
 
 def test_what_waits_for_a_verdict_is_bounded(monkeypatch):
-    monkeypatch.setattr(_streams, "MOST_HELD", 1000)
+    monkeypatch.setattr(_streams, "MAX_HELD_BYTES", 1000)
     endless = [w.tcp(b"\xff" * 600, 600 * n, (SERVER[0], 443)) for n in range(9)]
     outcome = read(pcap([*endless, w.tcp(orders(1), 0)]))
     assert outcome.refs == [1]

@@ -12,7 +12,7 @@ from tests.cli import COMMAND, wirebook
 from tests.paths import EXAMPLES
 from wirebook.cli._main import COMMANDS
 from wirebook.emit import load_format
-from wirebook.feed import Input
+from wirebook.runtime.core.sources import Chunks
 
 DAY = (EXAMPLES / "day.itch").read_bytes()
 
@@ -194,7 +194,7 @@ def test_text_with_no_good_row_gets_its_own_formats_error():
 def test_a_capture_is_detected_when_its_header_comes_alone(monkeypatch):
     capture = (EXAMPLES / "day.pcap").read_bytes()
     chunks = [capture[:24], capture[24:]]
-    monkeypatch.setattr(Input, "_read", lambda self, source: iter(chunks))
+    monkeypatch.setattr(Chunks, "__iter__", lambda self: iter(chunks))
     assert wirebook("decode", "-").json[0]["message"] == "SystemEvent"
 
 

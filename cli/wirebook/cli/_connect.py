@@ -4,18 +4,17 @@ import asyncio
 import getpass
 import json
 import sys
-from collections.abc import AsyncIterator, Callable
+from collections.abc import Callable
 from contextlib import AbstractAsyncContextManager
 from functools import partial
 from pathlib import Path
-from types import ModuleType
-from typing import IO, Annotated, Any
+from typing import Annotated
 
 from typer import Argument, Option
 
 from wirebook.feed import atomic_output
-from wirebook.session import Client, SessionError, connect
-from wirebook.session._dialect import Dialect
+from wirebook.runtime.protocols import Format
+from wirebook.session import Client, ClientState, Recorder, SessionError, connect
 
 from ._input import chosen_format
 from ._live import PasswordOption, TimeoutOption, given_password, parse_address, run, timing_for
@@ -56,7 +55,7 @@ def command(
     host, port = parse_address(address)
     package = chosen_format(InputOptions(format=format, reference=reference, encoding=encoding))
     try:
-        server_side = Dialect(package, framing, is_client=False)
+        ClientState(package, framing=framing)  # refuses a format that has no sessions
     except SessionError as error:
         raise UsageError(str(error)) from None
     log_in = partial(
@@ -72,13 +71,12 @@ def command(
         timing=timing_for(timeout),
         reconnect=reconnect,
     )
-    most = sys.maxsize if limit is None else limit
     if output is None:
-        run(_print(log_in, package, most))
+        run(_print(log_in, package, limit))
         return
     with atomic_output(output) as temporary, temporary.open("wb") as file:
-        recorder = _Recorder(server_side, file, most)
-        ending = recorder.run(log_in)
+        recorder = Recorder(package, file, framing=framing, limit=limit)
+        ending = _record(log_in, recorder)
     print(f"recorded {counted(recorder.count, 'message')} in {safe(output)}", file=sys.stderr)
     if ending:
         raise ending
@@ -91,57 +89,30 @@ def _prompt() -> str:
         raise UsageError("no password was typed") from None
 
 
-async def _batches(client: Client, most: int) -> AsyncIterator[list[Any]]:
-    while most and (first := await anext(client, None)) is not None:
-        batch = [first, *client._take(most - 1)]
-        most -= len(batch)
-        yield batch
-
-
-async def _print(log_in: Connect, format: ModuleType, most: int) -> None:
+async def _print(log_in: Connect, format: Format, limit: int | None) -> None:
     async with log_in() as client:
-        async for batch in _batches(client, most):
+        async for batch in client.batches(limit):
             text = "".join(json.dumps(format.to_dict(message)) + "\n" for message in batch)
             # On a thread, so that heartbeats go on while a slow pipe holds it up.
             await asyncio.to_thread(print, text, end="", flush=True)
 
 
-class _Recorder:
-    def __init__(self, server_side: Dialect, file: IO[bytes], most: int) -> None:
-        self._dialect, self._file, self._most = server_side, file, most
-        self._encoder = server_side.format.Encoder(direction=server_side.direction)
-        self._client: Client | None = None
-        self.count = 0
+def _record(log_in: Connect, recorder: Recorder) -> BaseException | None:
+    """Returns what cut the session short, to be raised once the recording has its name."""
+    is_logged_in = False
 
-    def run(self, log_in: Connect) -> BaseException | None:
-        """Returns what cut the session short, to be raised once the recording has its name."""
-        ending: BaseException | None = None
-        try:
-            run(self._record(log_in))
-        except (KeyboardInterrupt, ValueError) as error:
-            if self._client is None:
-                raise
-            ending = error
-            if isinstance(error, KeyboardInterrupt):
-                self._write(self._client._take(self._most - self.count))
-        self._file.write(self._encoder.close())
-        return ending
-
-    async def _record(self, log_in: Connect) -> None:
-        dialect = self._dialect
-        keeps_session = dialect.layout["framings"][0]["name"] == dialect.framing
+    async def record() -> None:
+        nonlocal is_logged_in
         async with log_in() as client:
-            self._client = client
-            if keeps_session:
-                opening = {"session": client.session, "sequence": client.sequence}
-                self._file.write(dialect.control("accepted", **opening))
-            async for batch in _batches(client, self._most):
-                self._write(batch)
-            if keeps_session and self.count < self._most:
-                self._file.write(dialect.control("end"))
+            is_logged_in = True
+            await recorder.record(client)
 
-    def _write(self, messages: list[Any]) -> None:
-        for message in messages:
-            self._file.write(self._encoder.feed(message))
-            self.count += 1
-        self._file.flush()
+    ending = None
+    try:
+        run(record())
+    except (KeyboardInterrupt, ValueError) as error:
+        if not is_logged_in:
+            raise
+        ending = error
+    recorder.close()
+    return ending

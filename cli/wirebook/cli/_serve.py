@@ -8,8 +8,7 @@ from typing import Annotated
 
 from typer import Option
 
-from wirebook.session import Connection, serve
-from wirebook.session._recording import Recording
+from wirebook.session import Connection, Recording, serve
 
 from ._input import open_feed
 from ._live import PasswordOption, TimeoutOption, given_password, parse_address, run, timing_for
@@ -74,9 +73,8 @@ def command(
         done = asyncio.Event()
 
         async def attend(connection: Connection) -> None:
-            await recording.replay(connection, rate)
-            if once and connection._state.is_logged_in:
-                await connection._changed.until(lambda: connection._link.is_lost)
+            if await recording.replay(connection, rate) and once:
+                await connection.wait_closed()
                 done.set()
 
         async with serve(

@@ -1,8 +1,8 @@
 """Decides which messages of numbered packets are read, and in what order.
 
-A packet that is ahead of its turn sends the arbiter down the window for the ones in between, on any
-line of the channel. They are read early, and dropped as copies when their own turn comes. What is
-not found is a gap.
+When a packet skips some numbers, the arbiter searches the window for them, on any line of the
+channel. Those packets are read early, and dropped as copies when their own turn comes. What is not
+found is a gap.
 """
 
 from __future__ import annotations
@@ -11,18 +11,19 @@ from collections.abc import Iterator
 from heapq import heapify, heappop, heappush
 from typing import NamedTuple
 
-from ._channels import MOST_RECENT, Channel, Copy, Line, Shape
-from ._network import Flow, Segment
-from ._outlet import Outlet
+from ._channels import MAX_RECENT_PACKETS, Channel, Line, Upcoming
+from ._merger import Merger
+from ._network import FLOW, MISSING, NUMBER, OFFSET, PAYLOAD, TCP_HEADER, Flow, Segment
+from ._packet_layout import BYTES, COUNT, FIRST, NumberedPacket, PacketLayout
 from ._window import Window
 
-_MOST_LINES = 4096
+_MAX_LINES = 4096
 _SAMPLE_PACKETS = 64
 _PROVEN_COPIES = 16
-_MOST_OVERTAKEN = 1 << 20  # messages; no network reorders one flow by more
+_MAX_OVERTAKEN = 1 << 20  # messages; no network reorders one flow by more
 
 
-class Part(NamedTuple):
+class MessageRange(NamedTuple):
     """Messages of a packet to read, counted from 0. The reader sets the channel's `expected`."""
 
     segment: Segment
@@ -33,13 +34,15 @@ class Part(NamedTuple):
 
 
 class Arbiter:
-    def __init__(self, outlet: Outlet, window: Window, shape: Shape) -> None:
-        self._outlet, self._window, self._shape = outlet, window, shape
+    def __init__(self, merger: Merger, window: Window, layout: PacketLayout) -> None:
+        self._merger, self._window, self._layout = merger, window, layout
         self.lines: dict[tuple[Flow, bytes], Line] = {}
 
-    def parts(self, segment: Segment, count: int, sequence: int, session: bytes) -> Iterator[Part]:
+    def ranges(
+        self, segment: Segment, count: int, sequence: int, session: bytes
+    ) -> Iterator[MessageRange]:
         """What to read now that this sound packet has come."""
-        place, flow, copy = segment[1], segment[3], (sequence, count, segment[4])
+        place, flow, copy = segment[OFFSET], segment[FLOW], (sequence, count, segment[PAYLOAD])
         line = self.lines.get((flow, session))
         if line is None:
             if not count and self._channels(session):
@@ -54,10 +57,10 @@ class Arbiter:
         if not channel.is_started:
             self._start(channel, segment, sequence)
         for first, end in channel.recover(sequence, sequence + count):
-            self._outlet.notify("late-packet", f"messages {first} to {end - 1} come late", place)
+            self._merger.notify("late-packet", f"messages {first} to {end - 1} come late", place)
             if first < channel.first:  # any other has been reported as a gap
-                self._outlet.sink.gap(first, end - 1)
-            yield Part(segment, first - sequence, end - sequence)
+                self._merger.sink.gap(first, end - 1)
+            yield MessageRange(segment, first - sequence, end - sequence)
         yield from self._catch_up(channel, segment, sequence)
         if sequence + count > channel.expected:
             yield self._rest(channel, segment, sequence, count)
@@ -65,47 +68,49 @@ class Arbiter:
     def damaged(
         self, segment: Segment, count: int, sequence: int, session: bytes, taken: int
     ) -> Channel | None:
-        """A broken packet's channel, if it is the next there. Its header alone moves nothing on."""
-        line = self.lines.get((segment[3], session))
+        """A broken packet's channel, if it is the next there. It does not advance the channel."""
+        line = self.lines.get((segment[FLOW], session))
         if line is None or sequence + taken != line.channel.expected:
             return None
-        line.channel.promised, line.channel.place = sequence + count, segment[1]
+        line.channel.promised, line.channel.place = sequence + count, segment[OFFSET]
         return line.channel
 
     def finish(self) -> None:
         for channel in dict.fromkeys(line.channel for line in self.lines.values()):
             if channel.promised > channel.expected:
-                self._outlet.gap(channel.expected, channel.promised - 1, channel.place)
+                self._merger.gap(channel.expected, channel.promised - 1, channel.place)
 
-    def _rest(self, channel: Channel, segment: Segment, sequence: int, count: int) -> Part:
-        channel.recent.append((sequence, count, segment[4]))
-        if len(channel.recent) > MOST_RECENT:
+    def _rest(self, channel: Channel, segment: Segment, sequence: int, count: int) -> MessageRange:
+        channel.recent.append((sequence, count, segment[PAYLOAD]))
+        if len(channel.recent) > MAX_RECENT_PACKETS:
             channel.forget()
-        return Part(segment, channel.expected - sequence, count, channel, sequence)
+        return MessageRange(segment, channel.expected - sequence, count, channel, sequence)
 
     def _start(self, channel: Channel, segment: Segment, sequence: int) -> None:
         """A capture may begin anywhere, and the packets just before its first may follow it."""
         channel.is_started = True
-        if sequence > self._shape.first_sequence:
+        if sequence > self._layout.first_sequence:
             while self._look_further(channel, segment):
                 pass
             for first, _, count, _, _ in sorted(channel.coming, reverse=True):
                 if first < sequence <= first + count:
                     sequence = first
-            channel.lose(self._shape.first_sequence, sequence)
+            channel.lose(self._layout.first_sequence, sequence)
         channel.first = channel.expected = channel.promised = sequence
 
-    def _catch_up(self, channel: Channel, segment: Segment, sequence: int) -> Iterator[Part]:
+    def _catch_up(
+        self, channel: Channel, segment: Segment, sequence: int
+    ) -> Iterator[MessageRange]:
         coming = channel.coming
-        if sequence - channel.expected > _MOST_OVERTAKEN:
+        if sequence - channel.expected > _MAX_OVERTAKEN:
             self._leave_in_order(channel, segment, sequence)
         while channel.expected < sequence:
-            is_due = bool(coming) and coming[0][0] <= channel.expected
+            is_due = bool(coming) and coming[0].first <= channel.expected
             if not is_due and self._look_further(channel, segment):
                 continue
             if not is_due:
-                end = min(sequence, coming[0][0]) if coming else sequence
-                self._outlet.gap(channel.expected, end - 1, segment[1])
+                end = min(sequence, coming[0].first) if coming else sequence
+                self._merger.gap(channel.expected, end - 1, segment[OFFSET])
                 channel.lose(channel.expected, end)
                 channel.expected = end
                 continue
@@ -114,136 +119,146 @@ class Arbiter:
                 yield self._rest(channel, filler, first, count)
 
     def _leave_in_order(self, channel: Channel, segment: Segment, sequence: int) -> None:
-        """Only another flow may fill so wide a hole. This one's packets keep their turn."""
+        """Only another flow may fill so wide a hole. This flow's packets stay in capture order."""
         while self._look_further(channel, segment):
             pass
         coming = channel.coming
-        coming[:] = [each for each in coming if each[0] >= sequence or each[3].flow != segment[3]]
+        coming[:] = [
+            each for each in coming if each.first >= sequence or each.line.flow != segment[FLOW]
+        ]
         heapify(coming)
 
     def _look_further(self, channel: Channel, current: Segment) -> bool:
         """Adds the channel's next packet in the window to `coming`. False if there is none."""
         coming = channel.coming
-        while coming and coming[0][1] <= current[0]:
+        while coming and coming[0].number <= current[NUMBER]:
             heappop(coming)
         for segment in self._window.ahead(current, channel.looked_to):
-            channel.looked_to = segment[0]
-            copy = self._copy(segment, channel.session)
-            if copy is None or self._shape.fault(copy[2]):
+            channel.looked_to = segment[NUMBER]
+            copy = self._numbered(segment, channel.session)
+            if copy is None or self._layout.fault(copy[BYTES]):
                 continue
-            line = self.lines.get((segment[3], channel.session))
+            line = self.lines.get((segment[FLOW], channel.session))
             line = line or self._assign(current, segment, copy, channel.session)
             if line.channel is channel and not line.will_leave:
-                if self._shape.compare(copy, channel.recent) is False and copy[0] < line.reached:
+                differs = self._layout.compare(copy, channel.recent) is False
+                if differs and copy[FIRST] < line.reached:
                     line.will_leave = True
                     continue
-                heappush(coming, (copy[0], segment[0], copy[1], line, segment))
+                heappush(coming, Upcoming(copy[FIRST], segment[NUMBER], copy[COUNT], line, segment))
                 return True
         return False
 
-    def _copy(self, segment: Segment, session: bytes) -> Copy | None:
+    def _numbered(self, segment: Segment, session: bytes) -> NumberedPacket | None:
         """A segment's numbers, if it is a packet of that session with messages."""
-        payload = segment[4]
-        if segment[6] or segment[5] or len(payload) <= self._shape.header:
+        payload = segment[PAYLOAD]
+        if segment[TCP_HEADER] or segment[MISSING] or len(payload) <= self._layout.header_size:
             return None
         try:
-            count, sequence, own, _ = self._shape.read(payload)
+            count, sequence, own, _ = self._layout.read(payload)
         except ValueError:
             return None
-        is_wanted = count and own == session and sequence >= self._shape.first_sequence
+        is_wanted = count and own == session and sequence >= self._layout.first_sequence
         return (sequence, count, payload) if is_wanted else None
 
     def _channels(self, session: bytes) -> list[Channel]:
         found = (line.channel for (_, own), line in self.lines.items() if own == session)
         return list(dict.fromkeys(found))
 
-    def _assign(self, current: Segment, segment: Segment, copy: Copy, session: bytes) -> Line:
+    def _assign(
+        self, current: Segment, segment: Segment, copy: NumberedPacket, session: bytes
+    ) -> Line:
         """Finds the channel of a new line, whose packet `segment` is at or after `current`."""
-        flow, channels = segment[3], self._channels(session)
-        own, coming = [copy], {channel: list[Copy]() for channel in channels}
+        flow, channels = segment[FLOW], self._channels(session)
+        own, coming = [copy], {channel: list[NumberedPacket]() for channel in channels}
         for other in (current, *self._window.ahead(current)) if channels else ():
-            if (found := self._copy(other, session)) is None:
+            if (found := self._numbered(other, session)) is None:
                 continue
-            if other[3] == flow:
-                if other[0] > segment[0] and len(own) < _SAMPLE_PACKETS:
+            if other[FLOW] == flow:
+                if other[NUMBER] > segment[NUMBER] and len(own) < _SAMPLE_PACKETS:
                     own.append(found)
-            elif line := self.lines.get((other[3], session)):
+            elif line := self.lines.get((other[FLOW], session)):
                 coming[line.channel].append(found)
-        votes = {channel: self._vote(own, channel, coming[channel]) for channel in channels}
-        unproven = [channel for channel in channels if votes[channel] is None]
-        chosen = next((channel for channel in channels if votes[channel]), None) or next(
-            (c for c in unproven if self._adjoins(own, c, coming[c], segment[1])), None
+        matches = {channel: self._matches(own, channel, coming[channel]) for channel in channels}
+        unproven = [channel for channel in channels if matches[channel] is None]
+        chosen = next((channel for channel in channels if matches[channel]), None) or next(
+            (c for c in unproven if self._adjoins(own, c, coming[c], segment[OFFSET])), None
         )
-        line = Line(flow, chosen or Channel(session, copy[0]))
+        line = Line(flow, chosen or Channel(session, copy[FIRST]))
         if chosen is None:
-            line.set_rivals([channel for channel in unproven if channel.first > copy[0]])
+            line.set_rivals([channel for channel in unproven if channel.first > copy[FIRST]])
             for each in self.lines.values():
-                if each.channel in unproven and each.channel.first < copy[0]:
+                if each.channel in unproven and each.channel.first < copy[FIRST]:
                     each.set_rivals([*each.rivals, line.channel])
-        if len(self.lines) >= _MOST_LINES:
+        if len(self.lines) >= _MAX_LINES:
             del self.lines[next(iter(self.lines))]
         self.lines[flow, session] = line
         return line
 
-    def _vote(self, own: list[Copy], channel: Channel, coming: list[Copy]) -> bool | None:
+    def _matches(
+        self, own: list[NumberedPacket], channel: Channel, coming: list[NumberedPacket]
+    ) -> bool | None:
         """Independent channels may open with equal messages, so one match is not enough."""
         known = _earliest(channel.recent + coming)
-        verdicts = [self._shape.compare(copy, known) for copy in _earliest(own)]
+        verdicts = [self._layout.compare(copy, known) for copy in _earliest(own)]
         agreed, differed = verdicts.count(True), verdicts.count(False)
         return agreed > 3 * differed if agreed or differed else None
 
-    def _adjoins(self, own: list[Copy], channel: Channel, coming: list[Copy], place: int) -> bool:
+    def _adjoins(
+        self, own: list[NumberedPacket], channel: Channel, coming: list[NumberedPacket], place: int
+    ) -> bool:
         """With no message in common, whether a line's numbers fit into the channel's."""
-        first, end = min(own)[0], max(first + count for first, count, _ in own)
+        first, end = min(own)[FIRST], max(first + count for first, count, _ in own)
         last = max([channel.expected, *(first + count for first, count, _ in coming)])
         is_named = bool(channel.session.strip(b" \0"))
         if first > last:  # one line may have taken over from another
             return is_named and not coming
-        if end < min([channel.first, *(copy[0] for copy in coming)]):
+        if end < min([channel.first, *(copy[FIRST] for copy in coming)]):
             return False
         was_read = channel.first <= first < channel.expected and not any(
             low <= first < high for low, high in channel.losses
         )
         if was_read and is_named:
             text = f"messages from {first} on are taken for copies, though too old to compare"
-            self._outlet.notify("unchecked-copies", text, place)
+            self._merger.notify("unchecked-copies", text, place)
         return is_named or not was_read
 
-    def _recheck(self, line: Line, copy: Copy, place: int) -> None:
+    def _recheck(self, line: Line, copy: NumberedPacket, place: int) -> None:
         """The line has reached the numbers at which another channel began."""
-        due = [rival for rival in line.rivals if rival.first < copy[0] + copy[1]]
+        due = [rival for rival in line.rivals if rival.first < copy[FIRST] + copy[COUNT]]
         line.set_rivals([rival for rival in line.rivals if rival not in due])
         for rival in due:
-            if self._shape.compare(copy, rival.recent):
+            if self._layout.compare(copy, rival.recent):
                 first, last = line.channel.first, rival.first - 1
                 text = f"messages {first} to {last} came on a line that lags, and are out of order"
-                self._outlet.notify("late-packet", text, place)
-                self._outlet.sink.gap(first, last)
-                line.channel, rival.losses = rival, [r for r in rival.losses if r[0] >= rival.first]
+                self._merger.notify("late-packet", text, place)
+                self._merger.sink.gap(first, last)
+                line.channel = rival
+                rival.losses = [(low, high) for low, high in rival.losses if low >= rival.first]
                 return
 
-    def _check_copy(self, line: Line, segment: Segment, copy: Copy) -> Line:
+    def _check_copy(self, line: Line, segment: Segment, copy: NumberedPacket) -> Line:
         """An old number must have its old message. If not, the line leaves its channel."""
         channel, (sequence, count, _) = line.channel, copy
-        verdict = self._shape.compare(copy, channel.recent)
+        verdict = self._layout.compare(copy, channel.recent)
         goes_back = sequence < line.reached
-        is_anew = goes_back and sequence == self._shape.first_sequence < channel.first
-        if verdict is not False and not is_anew:
+        starts_over = goes_back and sequence == self._layout.first_sequence < channel.first
+        if verdict is not False and not starts_over:
             line.agreed += bool(verdict)
             return line
         if line.agreed >= _PROVEN_COPIES and not goes_back:
             text = f"two copies of messages {sequence} to {sequence + count - 1} differ"
-            self._outlet.refuse("conflict", text, segment[1])
-            self._outlet.sink.gap(sequence, sequence + count - 1)
+            self._merger.refuse("conflict", text, segment[OFFSET])
+            self._merger.sink.gap(sequence, sequence + count - 1)
             return line
         if goes_back:
             text = f"the numbering starts again at {sequence}, with other messages"
-            self._outlet.notify("sequence-reset", text, segment[1])
+            self._merger.notify("sequence-reset", text, segment[OFFSET])
         del self.lines[line.flow, channel.session]
-        line.channel = Channel(channel.session, sequence)  # disowns its packets in `coming`
+        line.channel = Channel(channel.session, sequence)  # its packets in `coming` are now void
         return self._assign(segment, segment, copy, channel.session)
 
 
-def _earliest(copies: list[Copy]) -> list[Copy]:
+def _earliest(copies: list[NumberedPacket]) -> list[NumberedPacket]:
     """The first packet of each number, sorted. A later one may be from after a reset."""
-    return sorted({copy[0]: copy for copy in reversed(copies)}.values())
+    return sorted({copy[FIRST]: copy for copy in reversed(copies)}.values())

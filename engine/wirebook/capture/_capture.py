@@ -5,62 +5,70 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from wirebook.feed import Feed, FeedError, Input
+from wirebook.runtime.protocols import Format, Sink
+from wirebook.source import FeedError, Input
 
 from ._containers import frames
 from ._datagrams import Datagrams
-from ._network import Dissector, Segment
-from ._outlet import Outlet
+from ._merger import Merger
+from ._network import TCP_HEADER, Dissector, Segment
 from ._runs import read_run
 from ._streams import Streams
-from ._window import Directory, Window
+from ._window import PacketIndex, Window
 
 
 class Capture:
+    """One reading of a capture. The arguments are those of `wirebook.feed.Feed`."""
+
     def __init__(
         self,
-        feed: Feed,
+        format: Format,
         source: Input,
+        sink: Sink,
+        *,
         framing: str | None,
         direction: str | None,
         port: int | None,
+        on_error: Callable[[Any], object] | None,
+        on_notice: Callable[[Any], object] | None,
     ) -> None:
-        self._feed, self._source = feed, source
-        self._framing, self._direction, self._port = framing, direction, port
-        self._directory = Directory()
+        self._source, self._framing, self._direction = source, framing, direction
+        self._index = PacketIndex()
+        self._merger = Merger(
+            format,
+            source.name,
+            sink,
+            self._index,
+            port=port,
+            on_error=on_error,
+            on_notice=on_notice,
+        )
 
     def where(self, place: int) -> str:
-        packet = self._directory.find(place)
+        packet = self._index.find(place)
         return f"offset {place} ({packet})" if packet else f"offset {place}"
 
-    def drive(self, sink: Any, report_progress: Callable[[], object]) -> Iterator[None]:
-        feed, source = self._feed, self._source
-        outlet = Outlet(
-            feed.format,
-            feed.name,
-            sink,
-            self._directory,
-            port=self._port,
-            on_error=feed.on_error,
-            on_notice=feed.on_notice,
-        )
-        dissector = Dissector(self._port, outlet.notify)
-        window = Window(self._batches(dissector), is_live=source.size is None)
-        streams = Streams(outlet, window, self._framing, self._direction)
-        datagrams = Datagrams(outlet, window, self._framing, self._direction)
+    def drive(self, report_progress: Callable[[], object]) -> Iterator[None]:
+        """Yields whenever the sink should be emptied."""
+        merger, sink = self._merger, self._merger.sink
+        dissector = Dissector(merger.port, merger.notify)
+        window = Window(_batches(self._source, dissector, self._index), self._source.size is None)
+        streams = Streams(merger, window, self._framing, self._direction)
+        datagrams = Datagrams(merger, window, self._framing, self._direction)
         try:
             for batch in window:
                 at = 0
                 while True:
-                    at, taken = read_run(batch, at, datagrams.lanes, outlet)
+                    at, taken = read_run(batch, at, datagrams.lanes, merger)
                     if sink.full:
                         yield
                     if at == len(batch):
                         break
                     segment, at = batch[at], at + 1
-                    yield from (
-                        streams.take(segment) if segment[6] else datagrams.take(segment, taken)
-                    )
+                    if segment[TCP_HEADER]:
+                        yield from streams.take(segment)
+                    else:
+                        yield from datagrams.take(segment, taken)
                 yield
                 report_progress()
             yield from streams.finish(is_cut=window.fault is not None)
@@ -68,30 +76,33 @@ class Capture:
             if window.fault:
                 raise window.fault
             dissector.finish()
-            self._account_for(outlet, dissector.frames)
+            _report_left_out(merger, dissector.frames)
         except ValueError:
             yield
             raise
         yield
 
-    def _batches(self, dissector: Dissector) -> Iterator[list[Segment]]:
-        for batch in frames(self._source, self._source.name):
-            segments = dissector.segments(batch)
-            self._directory.add(segments)
-            yield segments
 
-    def _account_for(self, outlet: Outlet, packets: int) -> None:
-        """Says what was left out. It is an error if that was everything."""
-        format = outlet.layout["name"]
-        if outlet.flows_read:
-            if outlet.ignored:
-                text = f"left out as not {format}: {outlet.ignored_text()}; --port chooses the feed"
-                outlet.notify("other-traffic", text, next(iter(outlet.ignored.values()))[1])
-        elif outlet.ignored:
-            raise FeedError(
-                f"{outlet.name}: no flow in the capture reads as {format}: "
-                f"{outlet.ignored_text()}; choose one with --port, or another --framing"
-            )
-        elif packets:
-            wanted = "" if self._port is None else f" on port {self._port}"
-            raise FeedError(f"{outlet.name}: the capture has no TCP or UDP data{wanted}")
+def _batches(source: Input, dissector: Dissector, index: PacketIndex) -> Iterator[list[Segment]]:
+    for batch in frames(source, source.name):
+        segments = dissector.segments(batch)
+        index.add(segments)
+        yield segments
+
+
+def _report_left_out(merger: Merger, packets: int) -> None:
+    """Names the flows that were not read. It is an error if that was all of them."""
+    format = merger.layout.name
+    if merger.flows_read:
+        if merger.ignored:
+            text = f"left out as not {format}: {merger.ignored_text()}; --port chooses the feed"
+            _, place = next(iter(merger.ignored.values()))
+            merger.notify("other-traffic", text, place)
+    elif merger.ignored:
+        raise FeedError(
+            f"{merger.name}: no flow in the capture reads as {format}: "
+            f"{merger.ignored_text()}; choose one with --port, or another --framing"
+        )
+    elif packets:
+        wanted = "" if merger.port is None else f" on port {merger.port}"
+        raise FeedError(f"{merger.name}: the capture has no TCP or UDP data{wanted}")

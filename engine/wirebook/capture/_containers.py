@@ -8,16 +8,17 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from struct import Struct, unpack_from
 from struct import error as StructError
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, Final, NamedTuple, TypeAlias
 
-from wirebook.feed import FeedError
+from wirebook.source import FeedError
 
 from ._runs import pcap_run, pcapng_run
 
 # packet number, file offset, nanoseconds, link type, bytes
 Frame: TypeAlias = tuple[int, int, int | None, int, bytes]
+FRAME_BYTES: Final = 4
 
-_LONGEST_RECORD = 1 << 24
+_MAX_RECORD_BYTES = 1 << 24
 _SECOND = 10**9
 # magic: nanoseconds in a tick, bytes in a record's header
 _PCAP_KINDS = {0xA1B2C3D4: (1000, 16), 0xA1B23C4D: (1, 16), 0xA1B2CD34: (1000, 24)}
@@ -63,19 +64,19 @@ class _Reader:
 
 
 class _Pcap(_Reader):
-    _layout: dict[str, Any] | None = None
+    _record_format: dict[str, Any] | None = None
 
     def read(self, data: bytes, base: int, found: list[Frame]) -> None:
         self.at = 0
-        if self._layout is None:
+        if self._record_format is None:
             if len(data) < 24:
                 return
-            self._layout, self.at = self._read_header(data), 24
-        self.at = pcap_run(data, self.at, base, self.count, found, **self._layout)
+            self._record_format, self.at = self._read_header(data), 24
+        self.at = pcap_run(data, self.at, base, self.count, found, **self._record_format)
         self.count += len(found)
-        order: Any = "little" if self._layout["little"] else "big"
+        order: Any = "little" if self._record_format["little"] else "big"
         field = data[self.at + 8 : self.at + 12]
-        if (length := int.from_bytes(field, order)) > _LONGEST_RECORD:
+        if (length := int.from_bytes(field, order)) > _MAX_RECORD_BYTES:
             raise _Corrupt(f"a packet claims {length} bytes")
 
     def _read_header(self, data: bytes) -> dict[str, Any]:
@@ -121,7 +122,7 @@ class _Pcapng(_Reader):
                     raise _Corrupt("a section has no byte-order mark")
                 self._start_section(_SECTION_ORDERS[data[at + 8 : at + 12]])
             kind, length = self._head(data, at)
-            if not 12 <= length <= _LONGEST_RECORD or length & 3:
+            if not 12 <= length <= _MAX_RECORD_BYTES or length & 3:
                 raise _Corrupt(f"a block claims {length} bytes")
             end = at + length
             if end > len(data):

@@ -1,81 +1,87 @@
 """UDP: every datagram is read by itself, so that a bad one cannot spoil the next.
 
-The usual packet is the next of its channel, or an exact copy of a recent one. Runs of those go down
-a flow's lane without reaching Python; the rest come here, and go to the arbiter.
+The usual packet is the next of its channel, or an exact copy of a recent one. The compiled
+`read_run` takes those, with the facts in the flow's `Lane`. The rest come here, for the arbiter.
 """
 
 from __future__ import annotations
 
 from collections.abc import Iterator
+from typing import cast
 
-from ._arbiter import Arbiter, Part
-from ._channels import MOST_RECENT, Shape
-from ._network import Flow, Segment
-from ._outlet import Outlet, Tap
+from wirebook.runtime.core.layout import Framing
+from wirebook.runtime.protocols import FramedParser
+
+from ._arbiter import Arbiter, MessageRange
+from ._channels import MAX_RECENT_PACKETS
+from ._merger import FlowSink, Merger
+from ._network import FLOW, MISSING, OFFSET, PAYLOAD, Flow, Segment
+from ._packet_layout import PacketLayout
 from ._runs import Lane
-from ._trial import Reading, Trial, framings_for, readings
+from ._trial import ParserOptions, Trial, framings_for, options_to_try
 from ._window import Window
 
-_MOST_FLOWS = 16_384
+_MAX_FLOWS = 16_384
 
 
 class Datagrams:
     """Finds the reader for each flow."""
 
     def __init__(
-        self, outlet: Outlet, window: Window, framing: str | None, direction: str | None
+        self, merger: Merger, window: Window, framing: str | None, direction: str | None
     ) -> None:
-        self._outlet = outlet
-        framings = framings_for(outlet.layout, framing, is_tcp=False)
+        self._merger = merger
+        framings = framings_for(merger.layout, framing, is_tcp=False)
         self._packets = [
-            PacketReader(outlet, window, Reading(each["name"], direction))
-            for each in framings
-            if each["packet"]
+            PacketFlows(merger, window, each, direction) for each in framings if each.packet
         ]
-        plain = [each for each in framings if not each["packet"]]
-        self._plain = readings(outlet.layout, plain, direction) if plain or not framings else []
+        plain = [each for each in framings if not each.packet]
+        self._plain = (
+            options_to_try(merger.layout, plain, direction) if plain or not framings else []
+        )
         self.lanes: dict[Flow, Lane] = {}
-        self._readers: dict[Flow, PacketReader | PlainReader] = {}
+        self._readers: dict[Flow, PacketFlows | PlainFlow] = {}
 
     def take(self, segment: Segment, taken: int) -> Iterator[None]:
-        reader = self._readers.get(segment[3]) or self._reader_for(segment)
-        if isinstance(reader, PacketReader):
+        reader = self._readers.get(segment[FLOW]) or self._reader_for(segment)
+        if isinstance(reader, PacketFlows):
             yield from reader.take(segment, taken)
         elif reader:
             yield from reader.take(segment)
 
-    def _reader_for(self, segment: Segment) -> PacketReader | PlainReader | None:
+    def _reader_for(self, segment: Segment) -> PacketFlows | PlainFlow | None:
         """Judges a flow by one datagram. None if it seems to be other traffic."""
-        outlet, (_, place, _, flow, payload, missing, _) = self._outlet, segment
+        merger, place, flow = self._merger, segment[OFFSET], segment[FLOW]
+        payload, missing = segment[PAYLOAD], segment[MISSING]
         if not payload and not missing:
             return None
         reasons = []
-        reader: PacketReader | PlainReader | None = None
+        reader: PacketFlows | PlainFlow | None = None
         for each in self._packets:
             if (reason := each.misfit(payload)) is None:
                 reader = each
                 break
             reasons.append(reason)
-        for reading in () if reader else self._plain:
-            trial = Trial(outlet.format, reading)
+        for options in () if reader else self._plain:
+            trial = Trial(merger.format, options)
             trial.feed(payload, is_last=True)
             if trial.fits and trial.known:
-                reader = PlainReader(outlet, reading)
+                reader = PlainFlow(merger, options)
                 break
             reasons.append(trial.reason)
-        if reader is None and outlet.port is None:
-            outlet.ignore(flow, False, _cut_text(missing) if missing else reasons[0], place)
+        if reader is None and merger.port is None:
+            merger.ignore(flow, False, _cut_text(missing) if missing else reasons[0], place)
             return None
-        reader = reader or next(iter(self._packets), None) or PlainReader(outlet, self._plain[0])
-        if len(self._readers) >= _MOST_FLOWS:
+        reader = reader or next(iter(self._packets), None) or PlainFlow(merger, self._plain[0])
+        if len(self._readers) >= _MAX_FLOWS:
             oldest = next(iter(self._readers))
             del self._readers[oldest]
             self.lanes.pop(oldest, None)
         self._readers[flow] = reader
-        if isinstance(reader, PacketReader) and reader.lane:
+        if isinstance(reader, PacketFlows) and reader.lane:
             self.lanes[flow] = reader.lane
-        outlet.flows_read += 1
-        outlet.admit(flow, False)
+        merger.flows_read += 1
+        merger.admit(flow, False)
         return reader
 
     def finish(self) -> None:
@@ -83,104 +89,109 @@ class Datagrams:
             reader.arbiter.finish()
 
 
-class PlainReader:
+class PlainFlow:
     """Reads a flow whose datagrams hold whole messages and nothing else."""
 
-    def __init__(self, outlet: Outlet, reading: Reading) -> None:
-        self._tap = Tap(outlet, outlet.parser(*reading))
+    def __init__(self, merger: Merger, options: ParserOptions) -> None:
+        self._sink = FlowSink(merger, merger.parser(*options))
 
     def take(self, segment: Segment) -> Iterator[None]:
-        parser, (_, place, _, _, payload, missing, _) = self._tap.parser, segment
+        parser, place, missing = self._sink.parser, segment[OFFSET], segment[MISSING]
         parser.data, parser.at, parser.base = b"", 0, place
         parser.failure, parser.ended = None, False
-        parser.push(payload)
-        yield from self._tap.drain()
+        parser.push(segment[PAYLOAD])
+        yield from self._sink.drain()
         if missing:  # what is left may look like a whole message
-            self._tap.outlet.refuse("truncated", _cut_text(missing), place)
+            self._sink.merger.refuse("truncated", _cut_text(missing), place)
             return
         if parser.at < len(parser.data) and not parser.failure:
             parser.end()
-            yield from self._tap.drain()
+            yield from self._sink.drain()
         if parser.failure:
-            self._tap.outlet.report(parser.failure)
+            self._sink.merger.report(parser.failure)
 
 
-class PacketReader:
+class PacketFlows:
     """Reads every flow in one packet framing."""
 
-    def __init__(self, outlet: Outlet, window: Window, reading: Reading) -> None:
-        self._outlet, self._reading = outlet, reading
-        self._tap = Tap(outlet, outlet.parser(*reading))
-        framing = outlet.framing_of(self._tap.parser)
-        assert framing
-        self._shape = Shape(framing, self._tap.parser.packet)
-        self.arbiter = Arbiter(outlet, window, self._shape)
-        is_native = outlet.format.__wirebook__.native
-        scan = getattr(outlet.sink, "scan", None) if is_native else None
-        shape, parser = self._shape, self._tap.parser
+    def __init__(
+        self, merger: Merger, window: Window, framing: Framing, direction: str | None
+    ) -> None:
+        self._merger, self._options = merger, ParserOptions(framing.name, direction)
+        parser = cast(FramedParser, merger.parser(*self._options))
+        assert parser.packet
+        self._sink, self._reader = FlowSink(merger, parser), parser.packet
+        self._layout = layout = PacketLayout(framing, parser.packet)
+        self.arbiter = Arbiter(merger, window, layout)
         self.lane: Lane | None = None
-        if shape.is_plain:
-            end_count, lines = shape.end_count, self.arbiter.lines
+        if layout.has_binary_numbers:
+            scan = getattr(merger.sink, "scan", None) if merger.format.__wirebook__.native else None
             self.lane = Lane(
-                shape.header, shape.spans, end_count, lines, scan, parser.shape(), MOST_RECENT
+                layout.header_size,
+                layout.spans,
+                layout.end_count,
+                self.arbiter.lines,
+                scan,
+                parser.shape(),
+                MAX_RECENT_PACKETS,
             )
 
     def misfit(self, payload: bytes) -> str | None:
-        reason = self._shape.fault(payload)
-        if reason or self._shape.has_lengths or len(payload) == self._shape.header:
+        reason = self._layout.fault(payload)
+        if reason or self._layout.has_lengths or len(payload) == self._layout.header_size:
             return reason
-        trial = Trial(self._outlet.format, self._reading)  # frames without lengths prove nothing
+        trial = Trial(self._merger.format, self._options)  # frames without lengths prove nothing
         trial.feed(payload, is_last=True)
         return None if trial.fits else trial.reason
 
     def take(self, segment: Segment, taken: int) -> Iterator[None]:
         """Reads a packet, but for the `taken` messages that its lane has just read."""
-        _, place, _, _, payload, missing, _ = segment
-        shape = self._shape
-        fault = _cut_text(missing) if missing else shape.fault(payload)
+        place, payload, missing = segment[OFFSET], segment[PAYLOAD], segment[MISSING]
+        layout = self._layout
+        fault = _cut_text(missing) if missing else layout.fault(payload)
         try:
-            count, sequence, session, _ = shape.read(payload)
+            count, sequence, session, _ = layout.read(payload)
         except ValueError:
-            self._outlet.refuse("malformed", fault or "", place)
+            self._merger.refuse("malformed", fault or "", place)
             return
         if taken and taken == count:
             fault = fault or _surplus_text(count)
-        is_numbered = sequence is not None and sequence >= shape.first_sequence
+        is_numbered = sequence is not None and sequence >= layout.first_sequence
         if fault is None and is_numbered:
-            for part in self.arbiter.parts(segment, count, sequence, session):
-                yield from self._read(part)
+            for messages in self.arbiter.ranges(segment, count, sequence, session):
+                yield from self._read(messages)
         elif fault is None:
-            yield from self._read(Part(segment, 0, count))
+            yield from self._read(MessageRange(segment, 0, count))
         else:
-            walked = shape.frames(payload, count)
-            whole = taken if walked is None else max(taken, len(walked[0]))
-            sound: Part | None = Part(segment, taken, whole)
+            frames, _ = layout.frames(payload, count) or ([], 0)
+            whole = max(taken, len(frames))
+            sound: MessageRange | None = MessageRange(segment, taken, whole)
             if is_numbered:
                 channel = self.arbiter.damaged(segment, count, sequence, session, taken)
-                sound = Part(segment, taken, whole, channel, sequence) if channel else None
+                sound = MessageRange(segment, taken, whole, channel, sequence) if channel else None
             if sound:
                 yield from self._read(sound)
-            self._outlet.refuse("truncated" if missing else "malformed", fault, place)
+            self._merger.refuse("truncated" if missing else "malformed", fault, place)
 
-    def _read(self, part: Part) -> Iterator[None]:
-        segment, start, stop, channel, sequence = part
+    def _read(self, messages: MessageRange) -> Iterator[None]:
+        segment, start, stop, channel, sequence = messages
         if start >= stop:
             return
-        parser, payload = self._tap.parser, segment[4]
-        packet = parser.packet
-        parser.data, parser.at, parser.base = payload, self._shape.header, segment[1]
+        parser, packet, payload = self._sink.parser, self._reader, segment[PAYLOAD]
+        parser.data, parser.at, parser.base = payload, self._layout.header_size, segment[OFFSET]
         parser.failure, parser.ended = None, True
         packet.left, packet.repeats = stop, start
-        yield from self._tap.drain(lambda: not packet.left)
+        yield from self._sink.drain(lambda: not packet.left)
         if channel:
             channel.expected = max(channel.expected, sequence + stop - packet.left)
-            channel.promised, channel.place = max(channel.promised, sequence + stop), segment[1]
+            channel.promised = max(channel.promised, sequence + stop)
+            channel.place = segment[OFFSET]
         if parser.failure:
-            self._outlet.report(parser.failure)
-        elif not self._shape.has_lengths and parser.at < len(payload):
-            count, _, _, size = self._shape.read(payload)
+            self._merger.report(parser.failure)
+        elif not self._layout.has_lengths and parser.at < len(payload):
+            count, _, _, size = self._layout.read(payload)
             if stop == count and size is None:
-                self._outlet.refuse("malformed", _surplus_text(count), segment[1])
+                self._merger.refuse("malformed", _surplus_text(count), segment[OFFSET])
 
 
 def _surplus_text(count: int) -> str:

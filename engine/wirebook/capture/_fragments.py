@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
-_PATIENCE = 4096  # packets
+_MAX_WAIT_PACKETS = 4096
 
 
 @dataclass(slots=True)
@@ -50,7 +50,7 @@ class Fragments:
         """Gives up what is too old at that packet, or everything."""
         while self._open:
             key, oldest = next(iter(self._open.items()))
-            if number is not None and number - oldest.number <= _PATIENCE:
+            if number is not None and number - oldest.number <= _MAX_WAIT_PACKETS:
                 return
             del self._open[key]
             self._on_loss(oldest.number, oldest.offset, oldest.pieces.get(0, b""))

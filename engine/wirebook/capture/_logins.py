@@ -10,10 +10,13 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from typing import Any
 
-from ._network import Flow, endpoints, reverse
-from ._outlet import Outlet, Tap
+from wirebook.runtime.protocols import Parser
 
-_MOST_KEPT = 4096
+from ._merger import FlowSink, Merger
+from ._network import Flow, endpoints, reverse
+
+_MAX_KEPT = 4096
+_MAX_NAMESAKES = 64  # sessions with one name and user
 
 
 @dataclass(slots=True)
@@ -34,15 +37,17 @@ class Logins:
     def trim(self) -> None:
         tables: list[dict[Any, Any]] = [self.requests, self.sessions, self.latest]
         for table in tables:
-            if len(table) > _MOST_KEPT:
+            if len(table) > _MAX_KEPT:
                 del table[next(iter(table))]
 
 
-class SessionTap(Tap):
-    def __init__(self, outlet: Outlet, parser: Any, flow: Flow, logins: Logins) -> None:
-        super().__init__(outlet, parser)
+class SessionSink(FlowSink):
+    """The sink of a flow that has logins. It drops the messages that were read before."""
+
+    def __init__(self, merger: Merger, parser: Parser, flow: Flow, logins: Logins) -> None:
+        super().__init__(merger, parser)
         self._flow, self._logins = flow, logins
-        framing = outlet.framing_of(parser)
+        framing = merger.framing_of(parser)
         assert framing
         self._framing = framing
         self._roles = {record.cls: record.role for record in framing.sessions.values()}
@@ -55,15 +60,15 @@ class SessionTap(Tap):
         return any(self._logins.latest.get(end, -1) > place for end in endpoints(self._flow))
 
     def scan(
-        self, data: bytes, start: int, most: int, shape: Any, index: int, base: int, line: int
+        self, data: bytes, start: int, limit: int, shape: Any, index: int, base: int, line: int
     ) -> tuple[int, int, int]:
         session = self._session
         if self._accepted or (session and self.sequence != session.expected):
             return start, 0, 0
-        result = super().scan(data, start, most, shape, index, base, line)
+        end, count, lines = super().scan(data, start, limit, shape, index, base, line)
         if session:
-            self.sequence = session.expected = self.sequence + result[1]
-        return result
+            self.sequence = session.expected = self.sequence + count
+        return end, count, lines
 
     def put(self, message: Any, index: int, place: int) -> None:
         if type(message) in self._roles:
@@ -113,15 +118,15 @@ class SessionTap(Tap):
             and session.firsts.get(sequence, first) == first
         ]
         if not fitting:
-            known[:] = [*known[-63:], _Session(server, sequence, {sequence: first})]
+            known[:] = [*known[1 - _MAX_NAMESAKES :], _Session(server, sequence, {sequence: first})]
             return known[-1]
         session = min(fitting, key=lambda session: session.server != server)
         if sequence > session.expected:
-            self.outlet.gap(session.expected, sequence - 1, place)
+            self.merger.gap(session.expected, sequence - 1, place)
             session.expected = sequence
         elif sequence < session.expected:
             text = f"messages {sequence} to {session.expected - 1} are sent again, and read once"
-            self.outlet.notify("replayed", text, place)
-        if first is not None and len(session.firsts) < _MOST_KEPT:
+            self.merger.notify("replayed", text, place)
+        if first is not None and len(session.firsts) < _MAX_KEPT:
             session.firsts.setdefault(sequence, first)
         return session

@@ -9,17 +9,25 @@ from __future__ import annotations
 from collections.abc import Callable
 from struct import Struct
 from struct import error as StructError
-from typing import TypeAlias
+from typing import Final, TypeAlias
 
-from ._containers import Frame
+from ._containers import FRAME_BYTES, Frame
 from ._fragments import Fragments
 from ._runs import udp_run
 
 # Both addresses, then both ports, as on the wire.
 Flow: TypeAlias = bytes
-# packet number, the payload's file offset, nanoseconds, flow, payload, bytes cut off it, and for
-# TCP the sequence number and flags. A plain tuple, since there are millions.
+# A TCP segment or a UDP datagram. There are millions, and the compiled loops make and read them, so
+# it is a plain tuple. These name its parts.
 Segment: TypeAlias = tuple[int, int, int | None, Flow, bytes, int, tuple[int, int] | None]
+NUMBER: Final = 0  # of the packet in the capture, from 1
+OFFSET: Final = 1  # of the payload in the file
+TIME: Final = 2  # in nanoseconds
+FLOW: Final = 3
+PAYLOAD: Final = 4
+MISSING: Final = 5  # bytes that the snap length cut off the payload
+TCP_HEADER: Final = 6  # its sequence number and flags; None for UDP
+
 Notify: TypeAlias = Callable[[str, str, int], object]  # rule, text, place
 
 FIN, SYN, RST, ACK = 1, 2, 4, 16
@@ -57,8 +65,9 @@ class Dissector:
                 if segment := self._dissect(frame):
                     found.append(segment)
             except (StructError, IndexError):
-                text = f"packet {frame[0]} ends inside its headers; such packets are left out"
-                self._warn_once("short", text, frame[1])
+                number, offset, *_ = frame
+                text = f"packet {number} ends inside its headers; such packets are left out"
+                self._warn_once("short", text, offset)
         self.frames += len(frames)
         return found
 
@@ -84,7 +93,7 @@ class Dissector:
         return self._ipv6(frame, at) if version == 6 else None
 
     def _ipv4(self, frame: Frame, at: int) -> Segment | None:
-        data = frame[4]
+        data = frame[FRAME_BYTES]
         first, total, identity, fragment, protocol = _ipv4(data, at)
         start, addresses = at + (first & 15) * 4, data[at + 12 : at + 20]
         end = at + total if total else len(data)  # segmentation offload leaves it at 0
@@ -94,7 +103,7 @@ class Dissector:
         return self._transport(frame, protocol, addresses, start, end)
 
     def _ipv6(self, frame: Frame, at: int) -> Segment | None:
-        data = frame[4]
+        data = frame[FRAME_BYTES]
         size, protocol = _ipv6(data, at)
         start, addresses = at + 40, data[at + 8 : at + 40]
         end = start + size if size else len(data)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from wirebook.feed import Input, Source
+from wirebook.source import Input, Source
 
 from ._containers import frames
 from ._network import Dissector, endpoints

@@ -7,18 +7,19 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from itertools import islice
-from typing import Any
 
-from ._logins import Logins, SessionTap
-from ._network import ACK, FIN, RST, SYN, Flow, Segment, reverse
-from ._outlet import Outlet, Tap
+from wirebook.runtime.protocols import Parser
+
+from ._logins import Logins, SessionSink
+from ._merger import FlowSink, Merger
+from ._network import ACK, FIN, FLOW, PAYLOAD, RST, SYN, TCP_HEADER, Flow, Segment, reverse
 from ._reassembly import Reassembly, distance
-from ._trial import Trial, framings_for, readings
+from ._trial import Trial, framings_for, options_to_try
 from ._window import Window
 
-MOST_HELD = 64 << 20  # bytes that wait behind holes or for a verdict, in all streams
-_MOST_TRIED = 2 << 20  # bytes; more than the longest message
-_MOST_STREAMS = 16_384
+MAX_HELD_BYTES = 64 << 20  # those that wait behind holes or for a verdict, in all streams
+_MAX_TRIAL_BYTES = 2 << 20  # more than the longest message
+_MAX_STREAMS = 16_384
 _START_PACKETS = 1024  # how far to look for the true start of a stream
 
 
@@ -28,7 +29,7 @@ class _Stream:
         self.bytes = Reassembly(first_sequence)
         self.trials: list[Trial] = []
         self.tried: list[tuple[int, bytes]] = []
-        self.tap: Tap | None = None
+        self.sink: FlowSink | None = None
         self.place = place  # of its latest payload
         self.is_cut = False  # by the snap length
         self.has_fin = self.is_reset = self.is_over = False
@@ -39,10 +40,10 @@ class _Stream:
 
 class Streams:
     def __init__(
-        self, outlet: Outlet, window: Window, framing: str | None, direction: str | None
+        self, merger: Merger, window: Window, framing: str | None, direction: str | None
     ) -> None:
-        self._outlet, self._window, self._direction = outlet, window, direction
-        self._framings = framings_for(outlet.layout, framing, is_tcp=True)
+        self._merger, self._window, self._direction = merger, window, direction
+        self._framings = framings_for(merger.layout, framing, is_tcp=True)
         self._streams: dict[Flow, _Stream] = {}  # the least recently used first
         self._logins = Logins()
         self._held = 0
@@ -50,7 +51,8 @@ class Streams:
     def take(self, segment: Segment) -> Iterator[None]:
         _, offset, _, flow, payload, missing, tcp = segment
         assert tcp
-        sequence, flags = tcp[0] + bool(tcp[1] & SYN), tcp[1]
+        sequence, flags = tcp
+        sequence += bool(flags & SYN)
         stream = self._streams.pop(flow, None)
         if stream and flags & SYN and distance(sequence, stream.bytes.first_sequence):
             yield from self._end(stream, is_closed=True)  # its ports are in use again
@@ -62,9 +64,9 @@ class Streams:
         if stream is None:
             if not (payload or missing or flags & SYN):
                 return
-            first = sequence if flags & SYN else self._first_sequence(segment)
+            first = sequence if flags & SYN else self._first_sequence(segment, sequence)
             stream = _Stream(flow, first, flags & (SYN | ACK) == SYN, offset)
-            if len(self._streams) >= _MOST_STREAMS:
+            if len(self._streams) >= _MAX_STREAMS:
                 yield from self._end(self._streams.pop(next(iter(self._streams))))
         self._streams[flow] = stream
         if stream.is_over or not (payload or missing or flags & FIN):
@@ -76,9 +78,9 @@ class Streams:
         stream.is_cut |= bool(missing)
         if payload or missing:
             stream.place = offset
-        if position < 0 and len(payload) > 1 and stream.tap:  # a keep-alive has one byte at most
+        if position < 0 and len(payload) > 1 and stream.sink:  # a keep-alive has one byte at most
             text = f"{min(-position, len(payload))} bytes from before the stream's start are late"
-            self._outlet.notify("late-bytes", text, offset)
+            self._merger.notify("late-bytes", text, offset)
         if payload:
             self._held -= reassembly.weight
             pieces = list(reassembly.add(position, offset, payload))
@@ -87,7 +89,7 @@ class Streams:
                 yield from self._read(stream, *piece)
         if stream.has_fin and reassembly.position == reassembly.sent:
             yield from self._end(stream)
-        while self._held > MOST_HELD:
+        while self._held > MAX_HELD_BYTES:
             largest = max(self._streams.values(), key=_Stream.weight)
             yield from (
                 self._try(largest, b"", is_last=True) if largest.tried else self._end(largest)
@@ -101,50 +103,49 @@ class Streams:
             elif stream.trials:
                 yield from self._try(stream, b"", is_last=True)
 
-    def _first_sequence(self, segment: Segment) -> int:
+    def _first_sequence(self, segment: Segment, first: int) -> int:
         """Where a stream starts, if its handshake has not been seen: segments may be reordered."""
-        assert segment[6]
-        first = segment[6][0]
-        for _, _, _, flow, payload, _, tcp in islice(self._window.ahead(segment), _START_PACKETS):
-            if tcp and flow == segment[3]:
-                if tcp[1] & SYN:
-                    return tcp[0] + 1 if 0 < distance(first, tcp[0]) <= 1 << 16 else first
-                if payload and -(1 << 24) < distance(tcp[0], first) < 0:
-                    first = tcp[0]
+        for other in islice(self._window.ahead(segment), _START_PACKETS):
+            if (tcp := other[TCP_HEADER]) and other[FLOW] == segment[FLOW]:
+                sequence, flags = tcp
+                if flags & SYN:
+                    return sequence + 1 if 0 < distance(first, sequence) <= 1 << 16 else first
+                if other[PAYLOAD] and -(1 << 24) < distance(sequence, first) < 0:
+                    first = sequence
         return first
 
     def _read(self, stream: _Stream, offset: int, data: bytes) -> Iterator[None]:
         if stream.is_over:
             return
-        if stream.tap is None:
+        if stream.sink is None:
             stream.tried.append((offset, data))
             self._held += len(data)
-            yield from self._try(stream, data, is_last=stream.bytes.position > _MOST_TRIED)
+            yield from self._try(stream, data, is_last=stream.bytes.position > _MAX_TRIAL_BYTES)
             return
-        tap, parser = stream.tap, stream.tap.parser
+        sink, parser = stream.sink, stream.sink.parser
         left_over = len(parser.data) - parser.at
         if not left_over:
             _rebase(parser, offset - parser.at)
         parser.push(data)
         if left_over:  # the message that an earlier packet began keeps its place there
-            yield from tap.drain(lambda: parser.at >= left_over)
+            yield from sink.drain(lambda: parser.at >= left_over)
             if parser.at >= left_over and not parser.failure:
                 _rebase(parser, offset - left_over)
         if parser.at >= left_over:
-            yield from tap.drain()
+            yield from sink.drain()
         if parser.failure:
             self._stop(stream)
-            self._outlet.report(parser.failure, "; the rest of the stream cannot be read")
+            self._merger.report(parser.failure, "; the rest of the stream cannot be read")
             self._mark_loss(stream)
 
     def _try(self, stream: _Stream, data: bytes, *, is_last: bool) -> Iterator[None]:
-        outlet = self._outlet
+        merger = self._merger
         if not stream.trials:
             # The default direction is taken to be the server's.
-            from_client = outlet.layout["directions"][1:2] if stream.is_client else []
+            from_client = merger.layout.directions[1:2] if stream.is_client else []
             likely = next(iter(from_client), self._direction)
-            ways = readings(outlet.layout, self._framings, likely)
-            stream.trials = [Trial(outlet.format, reading) for reading in ways]
+            candidates = options_to_try(merger.layout, self._framings, likely)
+            stream.trials = [Trial(merger.format, options) for options in candidates]
         for trial in stream.trials:
             trial.feed(data, is_last=is_last)
         fitting = [trial for trial in stream.trials if trial.fits]
@@ -155,23 +156,24 @@ class Streams:
         self._held -= sum(len(piece) for _, piece in pieces)
         other = self._streams.get(reverse(stream.flow))
         if not (
-            fitting or outlet.port is not None or (other and isinstance(other.tap, SessionTap))
+            fitting or merger.port is not None or (other and isinstance(other.sink, SessionSink))
         ):
-            outlet.ignore(stream.flow, True, chosen.reason, pieces[0][0])
+            place, _ = pieces[0]
+            merger.ignore(stream.flow, True, chosen.reason, place)
             self._stop(stream)
             return
-        outlet.flows_read += 1
+        merger.flows_read += 1
         if self._direction and chosen.direction not in (None, self._direction):
             self._stop(stream)
             if (login := chosen.first) is not None and hasattr(login, "username"):
                 self._logins.requests[reverse(stream.flow)] = login
             return
-        parser = outlet.parser(*chosen.reading)
-        if (framing := outlet.framing_of(parser)) and framing.carriers:
-            stream.tap = SessionTap(outlet, parser, stream.flow, self._logins)
-            outlet.admit(reverse(stream.flow), True)
+        parser = merger.parser(*chosen.options)
+        if (framing := merger.framing_of(parser)) and framing.carriers:
+            stream.sink = SessionSink(merger, parser, stream.flow, self._logins)
+            merger.admit(reverse(stream.flow), True)
         else:
-            stream.tap = Tap(outlet, parser)
+            stream.sink = FlowSink(merger, parser)
         for piece in pieces:
             yield from self._read(stream, *piece)
 
@@ -180,7 +182,7 @@ class Streams:
             yield from self._try(stream, b"", is_last=True)
         if stream.is_over:
             return
-        outlet, tap = self._outlet, stream.tap
+        merger, sink = self._merger, stream.sink
         missing, place = stream.bytes.hole()
         self._stop(stream)
         if missing:
@@ -190,24 +192,24 @@ class Streams:
             text += ", as its snap length cut packets short" if stream.is_cut else ""
             place = stream.place if place is None else place
             other = self._streams.get(reverse(stream.flow))
-            if tap is None and outlet.port is None and not (other and other.tap):
-                outlet.ignore(stream.flow, True, text, place)
+            if sink is None and merger.port is None and not (other and other.sink):
+                merger.ignore(stream.flow, True, text, place)
                 return
-            outlet.refuse("lost-bytes", f"{text}; the rest of it cannot be read", place)
+            merger.refuse("lost-bytes", f"{text}; the rest of it cannot be read", place)
             self._mark_loss(stream)
-        elif tap is not None:
-            tap.parser.end()
-            yield from tap.drain()
-            if (failure := tap.parser.failure) is None:
+        elif sink is not None:
+            sink.parser.end()
+            yield from sink.drain()
+            if (failure := sink.parser.failure) is None:
                 return
             is_closed |= stream.has_fin or stream.is_reset
-            if isinstance(tap, SessionTap) and (is_closed or tap.was_resumed(stream.place)):
+            if isinstance(sink, SessionSink) and (is_closed or sink.was_resumed(stream.place)):
                 # Its peer did not get the message either, and sessions are made to resume.
-                outlet.notify(
+                merger.notify(
                     "cut-connection", "a connection ends inside a message", failure.offset
                 )
             else:
-                outlet.report(failure)
+                merger.report(failure)
 
     def _stop(self, stream: _Stream) -> None:
         stream.is_over = True
@@ -216,11 +218,11 @@ class Streams:
 
     def _mark_loss(self, stream: _Stream) -> None:
         """How many messages are lost is not known, only that books cannot be trusted."""
-        first = stream.tap.sequence if isinstance(stream.tap, SessionTap) else 0
-        self._outlet.sink.gap(first, first)
+        first = stream.sink.sequence if isinstance(stream.sink, SessionSink) else 0
+        self._merger.sink.gap(first, first)
 
 
-def _rebase(parser: Any, base: int) -> None:
+def _rebase(parser: Parser, base: int) -> None:
     """Makes a parser's offsets those of the packet in hand."""
     packet = getattr(parser, "packet", None)
     if packet and packet.end is not None:

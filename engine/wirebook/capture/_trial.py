@@ -2,53 +2,59 @@
 
 from __future__ import annotations
 
-from types import ModuleType
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-_MOST_FAULTS = 3
+from wirebook.runtime.core.layout import Framing, Layout
+from wirebook.runtime.protocols import Format, layout_of
+
+_MAX_FAULTS = 3
 
 
-class Reading(NamedTuple):
+class ParserOptions(NamedTuple):
     framing: str | None
     direction: str | None
 
 
-def framings_for(layout: dict[str, Any], chosen: str | None, is_tcp: bool) -> list[dict[str, Any]]:
+def framings_for(layout: Layout, chosen: str | None, is_tcp: bool) -> list[Framing]:
     """The default if it is made for the transport; or else those that are, and then the default."""
-    framings: list[dict[str, Any]] = layout["framings"]
+    framings = layout.framings
     if chosen is not None:
-        return [framing for framing in framings if framing["name"] == chosen]
-    made_for = [framing for framing in framings if framing["carriers" if is_tcp else "packet"]]
+        return [framing for framing in framings if framing.name == chosen]
+    made_for = [each for each in framings if (each.carriers if is_tcp else each.packet)]
     if framings and framings[0] in made_for:
         return framings[:1]
     return made_for + framings[:1]
 
 
-def readings(
-    layout: dict[str, Any], framings: list[dict[str, Any]], first_direction: str | None
-) -> list[Reading]:
+def options_to_try(
+    layout: Layout, framings: Sequence[Framing], first_direction: str | None
+) -> list[ParserOptions]:
     """Each framing in each direction, unless its frames say their own."""
-    directions = sorted(layout["directions"], key=lambda name: name != first_direction)
+    directions: Sequence[str | None]
+    directions = sorted(layout.directions, key=lambda name: name != first_direction) or [None]
+    if not framings:
+        return [ParserOptions(None, direction) for direction in directions]
     return [
-        Reading(framing.get("name"), direction)
-        for framing in framings or [{}]
-        for direction in ([None] if framing.get("carriers") else directions or [None])
+        ParserOptions(framing.name, direction)
+        for framing in framings
+        for direction in ([None] if framing.carriers else directions)
     ]
 
 
 class Trial:
-    """A sink that weighs the messages that a reading knows against its faults."""
+    """A sink that weighs the messages that a parser knows against its faults."""
 
-    def __init__(self, format: ModuleType, reading: Reading) -> None:
-        self.reading = reading
-        self.direction = reading.direction  # or what the messages show
+    def __init__(self, format: Format, options: ParserOptions) -> None:
+        self.options = options
+        self.direction = options.direction  # or what the messages show
         self.known = self.unknown = self.faults = 0
         self.first: Any = None  # the first message that it knows
         self._format = format
         self._reason: str | None = None
         self._parser = format.__wirebook__.parser(
-            framing=reading.framing,
-            direction=reading.direction,
+            framing=options.framing,
+            direction=options.direction,
             on_error=self._on_error,
             on_notice=lambda notice: None,
         )
@@ -61,7 +67,7 @@ class Trial:
 
     @property
     def fails(self) -> bool:
-        is_over = self._parser.ended or self._parser.failure or self.faults > _MOST_FAULTS
+        is_over = self._parser.ended or self._parser.failure or self.faults > _MAX_FAULTS
         return bool(is_over) and not self.fits
 
     @property
@@ -70,7 +76,7 @@ class Trial:
 
     @property
     def full(self) -> bool:
-        return self.fits or self.faults > _MOST_FAULTS
+        return self.fits or self.faults > _MAX_FAULTS
 
     def feed(self, data: bytes, *, is_last: bool) -> None:
         if self.fits or self.fails:
@@ -96,10 +102,8 @@ class Trial:
             return
         self.known += 1
         self.first = self.first or message
-        if self.direction is None:
-            records = self._format.__wirebook__.layout["records"]
-            name = type(message).__name__
-            self.direction = next((r.get("direction") for r in records if r["class"] == name), None)
+        if self.direction is None and (record := layout_of(self._format).record_of(message)):
+            self.direction = record.direction
 
     def gap(self, first: int, last: int) -> None:
         """A trial reports nothing."""

@@ -11,15 +11,24 @@ from collections.abc import Iterator
 from operator import itemgetter
 from typing import NamedTuple
 
-from wirebook.feed import FeedError
+from wirebook.source import FeedError
 
-from ._network import Flow, Segment, flow_text
+from ._network import (
+    NUMBER,
+    OFFSET,
+    PAYLOAD,
+    TIME,
+    Flow,
+    Segment,
+    flow_text,
+)
 from ._runs import columns
 
 WINDOW_PACKETS = 16_384
 _WINDOW_BYTES = 32 << 20
 _LIVE_NANOSECONDS = 2 * 10**9
 _REMEMBERED_PACKETS = 1 << 19  # more than a consumer on another thread lags behind
+_PAGE_WEIGHT = 16  # in packets; it bounds memory when a pipe gives one packet at a time
 
 
 class Window:
@@ -41,14 +50,14 @@ class Window:
     def ahead(self, current: Segment, after: int = 0) -> Iterator[Segment]:
         """What follows `current`, and the packet numbered `after`, as far as the window goes."""
         loaded = self._loaded
-        start = bisect_right(loaded, current[0], key=itemgetter(0))
-        first = max(start, bisect_right(loaded, after, key=itemgetter(0)))
+        start = bisect_right(loaded, current[NUMBER], key=itemgetter(NUMBER))
+        first = max(start, bisect_right(loaded, after, key=itemgetter(NUMBER)))
         for at in range(first, start + WINDOW_PACKETS):
             while at >= len(loaded):
-                waited = (loaded[-1][2] or 0) - (current[2] or 0)
+                waited = (loaded[-1][TIME] or 0) - (current[TIME] or 0)
                 if (self._is_live and waited > _LIVE_NANOSECONDS) or not self._load():
                     return
-            if at > start and loaded[at][1] - loaded[start][1] > _WINDOW_BYTES:
+            if at > start and loaded[at][OFFSET] - loaded[start][OFFSET] > _WINDOW_BYTES:
                 return
             yield loaded[at]
 
@@ -71,8 +80,8 @@ class _Page(NamedTuple):
     end: int
 
 
-class Directory:
-    """Tells the packet and flow of a recent file offset."""
+class PacketIndex:
+    """Finds the packet and flow of a recent file offset."""
 
     def __init__(self) -> None:
         self._pages: list[_Page] = []
@@ -82,10 +91,10 @@ class Directory:
         if not batch:
             return
         offsets, numbers, flows = columns(batch)
-        self._pages.append(_Page(offsets, numbers, flows, offsets[-1] + len(batch[-1][4])))
-        self._count += len(batch) + 16  # a page's own weight, for pipes that give a packet a time
+        self._pages.append(_Page(offsets, numbers, flows, offsets[-1] + len(batch[-1][PAYLOAD])))
+        self._count += len(batch) + _PAGE_WEIGHT
         while self._count > _REMEMBERED_PACKETS and len(self._pages) > 1:
-            self._count -= len(self._pages.pop(0).offsets) + 16
+            self._count -= len(self._pages.pop(0).offsets) + _PAGE_WEIGHT
 
     def find(self, place: int) -> str | None:
         for page in self._pages[::-1]:  # a copy, since the reader may be on another thread

@@ -1,9 +1,10 @@
 """Finds an input's format, and pumps the input through it into a sink."""
 
+from wirebook.runtime.core.outputs import atomic_output
+from wirebook.source import FeedError, Input, Source
+
 from ._detect import detect
-from ._errors import FeedError
 from ._feed import Feed
-from ._output import atomic_output
 from ._packages import (
     FormatError,
     builtin_formats,
@@ -11,7 +12,6 @@ from ._packages import (
     import_package,
     registered_formats,
 )
-from ._source import Input, Source
 
 __all__ = [
     "Feed", "FeedError", "FormatError", "Input", "Source", "atomic_output", "builtin_formats",

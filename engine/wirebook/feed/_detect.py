@@ -13,11 +13,10 @@ from pathlib import Path, PurePath
 from typing import NamedTuple
 
 from wirebook.runtime.protocols import Format, as_format, layout_of
+from wirebook.source import FeedError, Input
 
-from ._errors import FeedError
 from ._feed import Feed, is_capture
 from ._packages import FormatError, builtin_formats, import_format, layout_file, registered_formats
-from ._source import Input
 
 _HEAD_BYTES = 1 << 16
 _FIRST_PACKETS_BYTES = 4096

@@ -5,12 +5,11 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING, Any
 
-from wirebook.runtime.protocols import Package, layout_of
-
-from ._source import Input, Source
+from wirebook.runtime.protocols import Package, Parser, Sink, as_format, layout_of
+from wirebook.source import Input, Source
 
 if TYPE_CHECKING:
-    from wirebook.capture._capture import Capture
+    from wirebook.capture.internal import Capture
 
 _PCAP_MAGICS = (0xA1B2C3D4, 0xA1B23C4D, 0xA1B2CD34)
 _PCAPNG_MAGIC = b"\n\r\r\n"
@@ -41,15 +40,15 @@ class Feed:
             raise TypeError(f"expected a package that wirebook generated, got {format!r}")
         if port is not None and not 0 <= port <= 65535:
             raise ValueError(f"a port is from 0 to 65535, not {port}")
-        self.format: Any = format
+        self.format: Any = as_format(format)
         self.on_error = on_error
         self.on_notice = on_notice
         self._on_progress = on_progress
-        self._reading = framing, direction, port
+        self._framing, self._direction, self._port = framing, direction, port
         self._capture: Capture | None = None
         self._input = source if isinstance(source, Input) else Input(source)
         self.name = self._input.name
-        self.parser = format.__wirebook__.parser(
+        self.parser = self.format.__wirebook__.parser(
             framing=framing, direction=direction, name=self.name
         )
 
@@ -66,10 +65,19 @@ class Feed:
     def drive(self, sink: Any) -> Iterator[None]:
         """Fills a sink, and yields whenever it should be emptied: before a fault is raised too."""
         if is_capture(self._input):
-            from wirebook.capture._capture import Capture
+            from wirebook.capture.internal import Capture
 
-            self._capture = Capture(self, self._input, *self._reading)
-            yield from self._capture.drive(sink, self._report_progress)
+            self._capture = Capture(
+                self.format,
+                self._input,
+                sink,
+                framing=self._framing,
+                direction=self._direction,
+                port=self._port,
+                on_error=self.on_error,
+                on_notice=self.on_notice,
+            )
+            yield from self._capture.drive(self._report_progress)
             return
         parser = self.parser
         parser.on_error, parser.on_notice = self.on_error, self.on_notice
@@ -100,7 +108,7 @@ def is_capture(source: Input) -> bool:
     return int.from_bytes(head, "big") in magics or int.from_bytes(head, "little") in magics
 
 
-def _drain(parser: Any, sink: Any) -> Iterator[None]:
+def _drain(parser: Parser, sink: Sink) -> Iterator[None]:
     is_full = True
     while is_full:
         try:

@@ -10,6 +10,8 @@ from ._errors import (
     SessionError,
     SilenceError,
 )
+from ._recorder import Recorder
+from ._recording import Recording
 from ._server import Connection, Server, serve
 from ._server_state import Login, ServerState
 
@@ -21,6 +23,8 @@ __all__ = [
     "Login",
     "LoginRejectedError",
     "ProtocolError",
+    "Recorder",
+    "Recording",
     "Server",
     "ServerState",
     "SessionError",

@@ -4,19 +4,21 @@ from __future__ import annotations
 
 import asyncio
 import logging
+import sys
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager, suppress
-from types import ModuleType
 from typing import Any
 
+from wirebook.runtime.protocols import Package
+
 from ._client_state import ClientState
-from ._endpoint import USUAL_TIMING, Timing
+from ._endpoint import DEFAULT_TIMING, Timing
 from ._errors import ConnectionLostError, SessionError
 from ._link import Link, Signal, address_text, reason_text
 
 _LOG = logging.getLogger("wirebook.session")
-_FIRST_LOGINS = 3
-_FIRST_PAUSE, _LONGEST_PAUSE = 0.01, 1.0  # seconds between attempts that fail
+_MAX_FIRST_LOGINS = 3
+_FIRST_PAUSE, _MAX_PAUSE = 0.01, 1.0  # seconds between attempts that fail
 _PAUSE_AFTER_LOGIN = 0.1  # the longest, while the server is there and accepts logins
 
 
@@ -78,11 +80,19 @@ class Client:
             return messages[0]
         raise self._failure or StopAsyncIteration
 
-    def _take(self, most: int) -> list[Any]:
+    async def batches(self, limit: int | None = None) -> AsyncIterator[list[Any]]:
+        """The same messages, as lists of those that have arrived. It stops after `limit` in all."""
+        left = sys.maxsize if limit is None else limit
+        while left > 0 and (first := await anext(self, None)) is not None:
+            batch = [first, *self._take(left - 1)]
+            left -= len(batch)
+            yield batch
+
+    def _take(self, limit: int) -> list[Any]:
         """Messages that are already here."""
         state = self._state
         was_paused = not state.wants_data
-        messages = [state.next_message() for _ in range(min(most, len(state._waiting)))]
+        messages = [state.next_message() for _ in range(min(limit, len(state._waiting)))]
         if was_paused and state.wants_data:
             self._changed.notify()
             if self._link:
@@ -107,7 +117,7 @@ class Client:
 
     async def _use_first_connection(self) -> SessionError | None:
         """A login that is cut off is tried again, but not so often as to lock an account."""
-        for _ in range(_FIRST_LOGINS if self._reconnect else 1):
+        for _ in range(_MAX_FIRST_LOGINS if self._reconnect else 1):
             before = self._connections
             failure = await self._use_connection(None)
             was_cut = type(failure) is ConnectionLostError and self._connections > before
@@ -133,7 +143,7 @@ class Client:
                 raise type(cause)(f"{text} ({failure})")
             await asyncio.sleep(pause)
             failure = await self._use_connection(deadline)
-            longest = _PAUSE_AFTER_LOGIN if state.is_logged_in else _LONGEST_PAUSE
+            longest = _PAUSE_AFTER_LOGIN if state.is_logged_in else _MAX_PAUSE
             pause = min(longest, pause * 2 or _FIRST_PAUSE)
 
     async def _use_connection(self, deadline: float | None) -> SessionError | None:
@@ -158,7 +168,7 @@ class Client:
             self._link = None
         return failure
 
-    async def _close(self, task: asyncio.Task[None], patience: float) -> None:
+    async def _close(self, task: asyncio.Task[None], grace: float) -> None:
         """Logs out, and gives the server time to read what was sent."""
         self._state.logout()
         task.cancel()
@@ -166,7 +176,7 @@ class Client:
             if link := self._link:
                 link.update()
                 with suppress(TimeoutError):
-                    async with asyncio.timeout(patience):
+                    async with asyncio.timeout(grace):
                         await self._changed.until(lambda: link.is_lost)
         finally:
             if self._link:
@@ -176,7 +186,7 @@ class Client:
 
 @asynccontextmanager
 async def connect(
-    format: ModuleType,
+    format: Package,
     host: str,
     port: int,
     *,
@@ -185,7 +195,7 @@ async def connect(
     session: str = "",
     sequence: int = 1,
     framing: str | None = None,
-    timing: Timing = USUAL_TIMING,
+    timing: Timing = DEFAULT_TIMING,
     reconnect: float = 10.0,
     max_unacknowledged: int = 16_384,
 ) -> AsyncIterator[Client]:
@@ -205,7 +215,7 @@ async def connect(
     )
     client = Client(state, host, port, reconnect)
     task = asyncio.create_task(client._keep_connected())
-    patience = min(timing.timeout, 0.5)  # for leaving on an error or Ctrl-C
+    grace = min(timing.timeout, 0.5)  # for leaving on an error or Ctrl-C
     try:
         await client._changed.until(lambda: state.logins or client._is_over)
         if not state.logins:
@@ -213,6 +223,6 @@ async def connect(
         if 0 < sequence < state.sequence:
             _LOG.warning("the server lacks messages %d to %d", sequence, state.sequence - 1)
         yield client
-        patience = timing.timeout if client._has_sent else patience
+        grace = timing.timeout if client._has_sent else grace
     finally:
-        await client._close(task, patience)
+        await client._close(task, grace)

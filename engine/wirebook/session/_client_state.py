@@ -5,11 +5,12 @@ from __future__ import annotations
 import time
 from collections.abc import Callable
 from math import inf
-from types import ModuleType
 from typing import Any
 
-from ._dialect import Dialect
-from ._endpoint import USUAL_TIMING, Endpoint, Timing, out_of_turn
+from wirebook.runtime.protocols import Package
+
+from ._codec import SessionCodec
+from ._endpoint import DEFAULT_TIMING, Endpoint, Timing, out_of_turn
 from ._errors import ConnectionLostError, LoginRejectedError, SessionError
 from ._requests import Requests
 
@@ -22,19 +23,19 @@ class ClientState(Endpoint):
 
     def __init__(
         self,
-        format: ModuleType,
+        format: Package,
         *,
         username: str = "",
         password: str = "",
         session: str = "",
         sequence: int = 1,
         framing: str | None = None,
-        timing: Timing = USUAL_TIMING,
+        timing: Timing = DEFAULT_TIMING,
         max_unacknowledged: int = 16_384,
         clock: Callable[[], float] = time.monotonic,
     ) -> None:
-        dialect = Dialect(format, framing, is_client=True)
-        super().__init__(dialect, timing, clock)
+        codec = SessionCodec(format, framing, is_client=True)
+        super().__init__(codec, timing, clock)
         self.session = session
         self.is_ended = False
         """The server has ended the session, or this side has logged out."""
@@ -42,9 +43,8 @@ class ClientState(Endpoint):
         self._wanted = sequence  # the first that has not been received
         self._coming = sequence  # the number of the next on this connection
         self._progress = 0  # counts the signs of a working session
-        self._requests = Requests(dialect, max_unacknowledged)
-        self._own_parser = format.__wirebook__.parser(framing=dialect.framing)
-        self._login: Callable[[], bytes] = lambda: dialect.control(
+        self._requests = Requests(codec.layout, max_unacknowledged)
+        self._login: Callable[[], bytes] = lambda: codec.control(
             "login",
             username=username,
             password=password,
@@ -76,12 +76,12 @@ class ClientState(Endpoint):
 
     def send(self, message: Any) -> None:
         """Sends a request now, or else after the next login."""
-        frame = self._dialect.frame(message)
+        frame = self._codec.frame(message)
         self._check_usable()
         if not self.can_send:
             raise SessionError("too many requests are unacknowledged")
         is_live = self.is_logged_in and not self.is_closed
-        as_read = self._own_parser.read_frame(frame[self._dialect._width :])
+        as_read = self._codec.read_back(frame)
         self._requests.add(message, as_read, frame, self._clock() if is_live else None)
         if is_live:
             self._write(frame)
@@ -89,7 +89,7 @@ class ClientState(Endpoint):
     def logout(self) -> None:
         self.is_ended = True
         if not self.is_closed:
-            self._write(self._dialect.control("logout") if self.is_logged_in else b"")
+            self._write(self._codec.control("logout") if self.is_logged_in else b"")
             self._close()
 
     def _check_usable(self) -> None:

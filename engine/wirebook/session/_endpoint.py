@@ -11,10 +11,10 @@ from dataclasses import dataclass
 from math import inf
 from typing import Any
 
-from ._dialect import Dialect
+from ._codec import SessionCodec
 from ._errors import ConnectionLostError, ProtocolError, SessionError, SilenceError
 
-MOST_WAITING = 4096  # messages
+MAX_WAITING_MESSAGES = 4096
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -29,13 +29,13 @@ class Timing:
             raise ValueError("heartbeat and timeout are seconds, above 0")
 
 
-USUAL_TIMING = Timing()
+DEFAULT_TIMING = Timing()
 
 
 class Endpoint:
-    def __init__(self, dialect: Dialect, timing: Timing, clock: Callable[[], float]) -> None:
-        self._dialect, self._timing, self._clock = dialect, timing, clock
-        self._heartbeat = dialect.control("heartbeat")
+    def __init__(self, codec: SessionCodec, timing: Timing, clock: Callable[[], float]) -> None:
+        self._codec, self._timing, self._clock = codec, timing, clock
+        self._heartbeat = codec.control("heartbeat")
         self._waiting: deque[Any] = deque()
         self._reset()
 
@@ -52,7 +52,7 @@ class Endpoint:
     @property
     def wants_data(self) -> bool:
         """False while too many messages wait. Stop reading then, so that the peer slows down."""
-        return len(self._waiting) < MOST_WAITING
+        return len(self._waiting) < MAX_WAITING_MESSAGES
 
     def receive_data(self, data: bytes) -> None:
         """Takes the peer's bytes, split anywhere. A fault becomes `failure`."""
@@ -60,7 +60,7 @@ class Endpoint:
             self._heard_at = self._clock()
         data, at = self._unread + data, 0
         try:
-            while not self.is_closed and (found := self._dialect.read(data, at)):
+            while not self.is_closed and (found := self._codec.read(data, at)):
                 role, message, at = found
                 self._handle(role, message)
         except SessionError as error:

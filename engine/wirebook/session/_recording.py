@@ -11,7 +11,7 @@ from typing import IO, Any
 
 from wirebook.feed import Feed
 
-from ._dialect import Dialect
+from ._codec import SessionCodec
 from ._errors import ConnectionLostError
 from ._server import Connection
 
@@ -21,30 +21,36 @@ _UNNAMED = "REPLAY"
 
 
 class Recording:
-    """The server's messages of a feed. Its first login reply gives their session and numbering."""
+    """The server's messages of a feed. Its first login reply gives their session and numbering.
+
+    `spool` is an empty file, open for reading and writing, that holds them while they are served.
+    """
 
     def __init__(self, feed: Feed, spool: IO[bytes], session: str | None = None) -> None:
-        self._dialect = dialect = Dialect(feed.format, None, is_client=False)
+        self._codec = codec = SessionCodec(feed.format, None, is_client=False)
         self._spool = spool
         self.session, self.first, self.count = session, 1, 0
-        accepted = type(dialect.message("accepted"))
-        dialect.control("accepted", session=session or "", sequence=1)  # refuses a long name
+        accepted = type(codec.message("accepted"))
+        codec.control("accepted", session=session or "", sequence=1)  # refuses a long name
         self._offsets, self._counts = array("q", [0]), array("q", [0])  # at each block's start
         in_block = size = 0
         for message in self._sequenced(feed, accepted):
-            if frame := dialect.own_frame(message):
+            if frame := codec.own_frame(message):
                 self.count, in_block, size = self.count + 1, in_block + 1, size + spool.write(frame)
                 if in_block == _BLOCK_MESSAGES or size - self._offsets[-1] > _BLOCK_BYTES:
                     self._end_block(size)
                     in_block = 0
         self._end_block(size)
 
-    async def replay(self, connection: Connection, rate: float | None = None) -> None:
-        """Sends from the number that the client asks for, at most `rate` messages a second."""
+    async def replay(self, connection: Connection, rate: float | None = None) -> bool:
+        """Sends from the number that the client asks for, at most `rate` messages a second.
+
+        Returns False if it rejected the login, which asked for another session.
+        """
         login = connection.login
         if self.session and login.session not in ("", self.session):
             connection.reject()
-            return
+            return False
         wanted = login.sequence - self.first if login.sequence else self.count - 1
         skip = max(0, min(wanted, self.count))
         connection.accept(self.session or login.session or _UNNAMED, self.first + skip)
@@ -60,6 +66,7 @@ class Recording:
                 connection.end()
         finally:
             discarding.cancel()
+        return True
 
     async def _send_slowly(self, connection: Connection, skip: int, rate: float) -> None:
         clock = asyncio.get_running_loop().time
@@ -69,13 +76,13 @@ class Recording:
             while at < len(block):
                 if (early := due - clock()) > 0:
                     await asyncio.sleep(early)
-                start, at = at, self._dialect.frame_end(block, at)
-                await connection._send_frames(block[start:at])
+                _, end = self._codec.framing.cut(block, at)
+                await connection._send_frames(block[at:end])
+                at = end
                 due = max(due, clock() - 0.1) + 1 / rate  # a stall is not made up for
 
     def _sequenced(self, feed: Feed, accepted: type) -> Iterator[Any]:
-        hook = feed.format.__wirebook__
-        own = {hook.resolve(r["class"]) for r in hook.layout["records"] if r["use"] == "session"}
+        own = {record.cls for record in self._codec.layout.records if record.use == "session"}
         for message in feed.messages():
             if type(message) not in own:
                 yield message
@@ -93,7 +100,7 @@ class Recording:
             self._spool.seek(self._offsets[number])
             block, at = self._spool.read(self._offsets[number + 1] - self._offsets[number]), 0
             for _ in range(skip - self._counts[number]):
-                at = self._dialect.frame_end(block, at)
+                _, at = self._codec.framing.cut(block, at)
             yield block[at:]
 
 

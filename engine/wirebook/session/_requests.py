@@ -17,7 +17,7 @@ from dataclasses import dataclass
 from math import inf
 from typing import Any
 
-from ._dialect import Dialect, attributes
+from wirebook.runtime.core.layout import Layout, Record
 
 
 @dataclass(slots=True)
@@ -29,7 +29,7 @@ class _Request:
 
 
 class Requests:
-    def __init__(self, dialect: Dialect, limit: int) -> None:
+    def __init__(self, layout: Layout, limit: int) -> None:
         if limit < 1:
             raise ValueError("the limit of unacknowledged requests is 1 or more")
         self._limit = limit
@@ -40,20 +40,14 @@ class Requests:
         self._replies: dict[type, list[tuple[type, tuple[str, ...], list[str]]]] = {}
         # For a reply's class: its own attributes, by the fields' names.
         self._answers: dict[type, dict[tuple[str, ...], list[str]]] = {}
-        layout, resolve = dialect.layout, dialect.format.__wirebook__.resolve
-
-        def own(record: dict[str, Any], names: list[str]) -> list[str]:
-            found = {field["name"]: field["attribute"] for field in attributes(layout, record)}
-            return [found[name] for name in names]
-
-        for request in layout["records"]:
-            for name, fields in request.get("acknowledged_by", ()):
-                for reply in layout["records"]:
-                    if reply["name"] == name and reply["use"] == "message":
-                        cls = resolve(reply["class"])
-                        entry = cls, tuple(fields), own(request, fields)
-                        self._replies.setdefault(resolve(request["class"]), []).append(entry)
-                        self._answers.setdefault(cls, {})[tuple(fields)] = own(reply, fields)
+        for request in layout.records:
+            for name, fields in request.acknowledged_by:
+                for reply in layout.records:
+                    if reply.name == name and reply.use == "message":
+                        entry = reply.cls, tuple(fields), _attributes(request, fields)
+                        self._replies.setdefault(request.cls, []).append(entry)
+                        answers = self._answers.setdefault(reply.cls, {})
+                        answers[tuple(fields)] = _attributes(reply, fields)
 
     def messages(self) -> list[Any]:
         return [request.message for request in self._open.values()]
@@ -105,3 +99,7 @@ class Requests:
             self._by_key[key].remove(number)
             if not self._by_key[key]:
                 del self._by_key[key]
+
+
+def _attributes(record: Record, fields: list[str]) -> list[str]:
+    return [record.by_name[name].field.attribute for name in fields]

@@ -7,10 +7,11 @@ import logging
 from collections.abc import AsyncIterator, Awaitable, Callable
 from contextlib import asynccontextmanager
 from dataclasses import dataclass
-from types import ModuleType
 from typing import Any
 
-from ._endpoint import USUAL_TIMING, Timing
+from wirebook.runtime.protocols import Package
+
+from ._endpoint import DEFAULT_TIMING, Timing
 from ._errors import ConnectionLostError, SessionError
 from ._link import Link, Signal, address_text, reason_text
 from ._server_state import Login, ServerState
@@ -48,7 +49,11 @@ class Connection:
 
     async def send(self, message: Any) -> None:
         """Waits while the client is behind. Raises ConnectionLostError once it has gone."""
-        await self._send_frames(self._state._dialect.frame(message))
+        await self._send_frames(self._state._codec.frame(message))
+
+    async def wait_closed(self) -> None:
+        """Returns once the client has gone."""
+        await self._changed.until(lambda: self._link.is_lost)
 
     def __aiter__(self) -> Connection:
         return self
@@ -86,14 +91,14 @@ class Server:
 
 @asynccontextmanager
 async def serve(
-    format: ModuleType,
+    format: Package,
     handler: Callable[[Connection], Awaitable[object]],
     *,
     host: str = "127.0.0.1",
     port: int = 0,
     authenticate: Callable[[str, str], bool] | None = None,
     framing: str | None = None,
-    timing: Timing = USUAL_TIMING,
+    timing: Timing = DEFAULT_TIMING,
 ) -> AsyncIterator[Server]:
     """Runs `handler` for each client that logs in, until the block ends. Port 0 takes a free one.
 

@@ -5,11 +5,12 @@ from __future__ import annotations
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
-from types import ModuleType
 from typing import Any
 
-from ._dialect import Dialect
-from ._endpoint import USUAL_TIMING, Endpoint, Timing, out_of_turn
+from wirebook.runtime.protocols import Package
+
+from ._codec import SessionCodec
+from ._endpoint import DEFAULT_TIMING, Endpoint, Timing, out_of_turn
 from ._errors import LoginRejectedError, SessionError
 
 _NOT_AUTHORIZED, _NO_SESSION = 0, 1  # positions among the framing's reasons
@@ -32,21 +33,21 @@ class ServerState(Endpoint):
 
     def __init__(
         self,
-        format: ModuleType,
+        format: Package,
         *,
         authenticate: Callable[[str, str], bool] | None = None,
         framing: str | None = None,
-        timing: Timing = USUAL_TIMING,
+        timing: Timing = DEFAULT_TIMING,
         clock: Callable[[], float] = time.monotonic,
     ) -> None:
-        super().__init__(Dialect(format, framing, is_client=False), timing, clock)
+        super().__init__(SessionCodec(format, framing, is_client=False), timing, clock)
         self._authenticate = authenticate
         self.login: Login | None = None
 
     def accept(self, session: str, sequence: int) -> None:
         """`sequence` is the number of the first message that will be sent."""
         self._check_unanswered()
-        self._write(self._dialect.control("accepted", session=session, sequence=sequence))
+        self._write(self._codec.control("accepted", session=session, sequence=sequence))
         self.is_logged_in, self._heard_at = True, self._clock()
 
     def reject(self) -> None:
@@ -56,11 +57,11 @@ class ServerState(Endpoint):
         self._refuse(_NO_SESSION, f"there is no session {self.login.session!r}")
 
     def send(self, message: Any) -> None:
-        self._send_frames(self._dialect.frame(message))
+        self._send_frames(self._codec.frame(message))
 
     def end(self) -> None:
         """Says that the session has no more messages."""
-        self._send_frames(self._dialect.control("end"))
+        self._send_frames(self._codec.control("end"))
         if not self.is_closed:
             self._close()
 
@@ -75,7 +76,7 @@ class ServerState(Endpoint):
             raise SessionError("no login is waiting for an answer")
 
     def _refuse(self, reason: int, text: str) -> None:
-        self._write(self._dialect.rejection(reason))
+        self._write(self._codec.rejection(reason))
         self._waiting.clear()
         self._close(LoginRejectedError(f"rejected a login: {text}"))
 
