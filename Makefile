@@ -2,8 +2,8 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 NATIVE := $(shell find engine -name '*.pyx' -o -name '*.pxd' -o -name '*.pxi' -o -name '*.h')
-# The installation tests build the same sources again.
-export CYTHON_CACHE_DIR ?= $(CURDIR)/build/cython-cache
+DEPENDENCIES := import tomllib; \
+	print(*tomllib.load(open("pyproject.toml", "rb"))["project"]["dependencies"], sep="\n")
 
 .PHONY: demo test lint bench fuzz generate
 
@@ -28,18 +28,29 @@ bench: $(VENV)/.bench
 	$(BIN)/python -m benchmarks $(ARGS)
 
 fuzz: $(VENV)/.fuzz
-	$(BIN)/python -m fuzz $(ARGS)
+	$(BIN)/python -m tests.fuzz $(ARGS)
 
 $(BIN)/pip:
 	$(PYTHON) -m venv $(VENV)
-	$(BIN)/pip install --quiet 'pip>=25.1'
 
+# The dependencies are installed while the native code compiles.
 $(VENV)/.installed: pyproject.toml setup.py $(NATIVE) | $(BIN)/pip
-	$(BIN)/pip install --quiet --editable .
+	@$(MAKE) --no-print-directory -j2 $(VENV)/.compiled $(VENV)/.dependencies
+	@touch $@
+
+$(VENV)/.compiled: pyproject.toml setup.py $(NATIVE)
+	@find engine -name '*.so' -delete
+	$(BIN)/pip install --quiet --no-deps --editable .
+	@touch $@
+
+$(VENV)/.dependencies: pyproject.toml
+	$(BIN)/python -c '$(DEPENDENCIES)' > $@.txt
+	$(BIN)/pip install --quiet --requirement $@.txt
 	$(BIN)/python -m compileall -q runtime generator generated engine cli
 	@touch $@
 
 # A dependency group from pyproject.toml.
 $(VENV)/.dev $(VENV)/.bench $(VENV)/.fuzz: $(VENV)/.%: $(VENV)/.installed
+	$(BIN)/pip install --quiet 'pip>=25.1'
 	$(BIN)/pip install --quiet --group $*
 	@touch $@

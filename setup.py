@@ -1,22 +1,92 @@
 """Maps the source roots into the `wirebook` namespace and builds the Cython modules."""
 
-import multiprocessing
+import copy
 import os
+import re
 import runpy
+import subprocess
 import sys
 from pathlib import Path
 
-from Cython.Build import cythonize
 from setuptools import Extension, setup
+from setuptools.command.build_ext import build_ext
 
 SOURCE_ROOTS = ("runtime", "generator", "generated", "engine", "cli")
 DATA_FOLDERS = ("orchestra", "templates")
 DATA_SUFFIXES = ("css", "html", "j2", "js", "json", "lark", "pyi", "typed", "xml", "yaml")
 OPTIMIZE = "-O" + os.environ.get("WIREBOOK_OPTIMIZE", "2")  # 0 builds several times as fast
+# Debug data is left out unless CFLAGS asks for it.
+STRIP = not any(flag.startswith("-g") for flag in os.environ.get("CFLAGS", "").split())
+
+# Each of these leaves out C that Cython would write for every class or function.
+DIRECTIVES = (
+    "auto_pickle=False",
+    "binding=False",
+    "emit_code_comments=False",
+    "embedsignature=True",  # so that `inspect.signature` works without `binding`
+    "embedsignature.format=clinic",
+)
+# Cython puts this macro on a module's start-up code, and `mark_cold` on our set-up code.
+COLD = """\
+#if defined(__GNUC__) && !defined(__clang__)
+#define CYTHON_SMALL_CODE __attribute__((cold, optimize("O0")))
+#endif
+"""
+C_FUNCTION = re.compile(r"^static (.*\) \{\n(?:(?!\}).*\n)*\})", re.MULTILINE)
+
+
+def mark_cold(code: str) -> str:
+    """Turns off optimisation for the functions that call `cold_path()`."""
+    return COLD + C_FUNCTION.sub(
+        lambda found: (
+            f"static CYTHON_SMALL_CODE {found[1]}" if "wb_cold_path();" in found[1] else found[0]
+        ),
+        code,
+    )
+
+
+class BuildCython(build_ext):
+    """Runs Cython as the first step of each module's build, so that no core waits for the rest."""
+
+    def build_extensions(self) -> None:
+        self.extensions.sort(key=lambda extension: -own_size(extension))  # the longest job first
+        super().build_extensions()
+
+    def build_extension(self, extension: Extension) -> None:
+        (source,) = extension.sources
+        built = Path(self.get_ext_fullpath(extension.name))
+        newest = max(os.path.getmtime(path) for path in (source, *extension.depends))
+        if built.exists() and built.stat().st_mtime > newest and not self.force:
+            return
+        target = Path(self.build_temp, f"{extension.name}.c")
+        target.parent.mkdir(parents=True, exist_ok=True)
+        options = [
+            "-3",
+            "-I",
+            "engine",
+            "-X",
+            ",".join(DIRECTIVES),
+            "--module-name",
+            extension.name,
+        ]
+        subprocess.run([sys.executable, "-m", "cython", *options, "-o", target, source], check=True)
+        target.write_text(mark_cold(target.read_text("utf-8")), "utf-8")
+        translated = copy.copy(extension)
+        translated.sources = [str(target)]
+        super().build_extension(translated)
 
 
 def dotted(path: Path, root: str) -> str:
     return ".".join(path.relative_to(root).parts)
+
+
+def included(source: Path) -> list[Path]:
+    return sorted(source.parent.rglob("*.pxi"))
+
+
+def own_size(extension: Extension) -> int:
+    source = Path(extension.sources[0])
+    return sum(path.stat().st_size for path in (source, *included(source)))
 
 
 folders = {f"wirebook.{name}": name for name in DATA_FOLDERS}
@@ -31,13 +101,20 @@ for root in SOURCE_ROOTS:
         if name.count(".") == 1:
             folders[name] = marker.parent.as_posix()
 
+compile_flags, link_flags = [], []
+if sys.platform != "win32":
+    compile_flags = [OPTIMIZE, "-pipe", *["-g0"] * STRIP]
+    link_flags = ["-Wl,-x" if sys.platform == "darwin" else "-s"] * STRIP
+
+headers = sorted([*Path("engine").rglob("*.pxd"), *Path("engine").rglob("*.h")])
 extensions = [
     Extension(
         dotted(source.with_suffix(""), "engine"),
         [source.as_posix()],
         include_dirs=["engine"],
-        depends=[header.as_posix() for header in sorted(source.parent.glob("*.h"))],
-        extra_compile_args=[] if sys.platform == "win32" else [OPTIMIZE],
+        depends=[path.as_posix() for path in (*headers, *included(source))],
+        extra_compile_args=compile_flags,
+        extra_link_args=link_flags,
     )
     for source in sorted(Path("engine").rglob("*.pyx"))
 ]
@@ -48,14 +125,7 @@ setup(
     package_dir=folders,
     package_data={"": [f"**/*.{suffix}" for suffix in DATA_SUFFIXES]},
     include_package_data=False,
-    ext_modules=cythonize(
-        extensions,
-        build_dir="build/cython",
-        include_path=["engine"],
-        compiler_directives={"language_level": 3},
-        cache="CYTHON_CACHE_DIR" in os.environ,
-        # Workers that are not forked would run this script again.
-        nthreads=os.cpu_count() if multiprocessing.get_start_method() == "fork" else 0,
-    ),
+    ext_modules=extensions,
+    cmdclass={"build_ext": BuildCython},
     options={"build_ext": {"parallel": os.cpu_count()}},
 )

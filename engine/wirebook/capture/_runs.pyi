@@ -40,7 +40,7 @@ class Lane:
         lines: dict[tuple[Flow, bytes], Line],
         scan: Any,
         shape: Any,
-        most_recent: int,
+        max_recent: int,
     ) -> None: ...
 
 def read_run(

@@ -1,4 +1,3 @@
-# cython: auto_pickle=False
 """The loops that every packet goes through, for ordinary packets only.
 
 As in the native core, each loop stops in front of anything else. Python deals with that packet, and
@@ -138,20 +137,20 @@ cdef class Lane:
     """What `read_run` needs of a packet framing. A field is (offset, size, is little-endian)."""
 
     cdef Span count, sequence, session, size
-    cdef Py_ssize_t header, most_recent
+    cdef Py_ssize_t header, max_recent
     cdef object end_count, scan, shape
     cdef dict lines
 
     def __cinit__(
         self, Py_ssize_t header, dict fields not None, end_count, dict lines not None, scan, shape,
-        Py_ssize_t most_recent,
+        Py_ssize_t max_recent,
     ):
         for role, (at, size, _) in fields.items():
             if not 0 <= at <= at + size <= header or (size > 8 and role != "session"):
                 raise ValueError(f"the {role} does not fit in the header")
         self.count, self.sequence = _span(fields["count"]), _span(fields["sequence"])
         self.session, self.size = _span(fields["session"]), _span(fields["size"])
-        self.header, self.end_count, self.most_recent = header, end_count, most_recent
+        self.header, self.end_count, self.max_recent = header, end_count, max_recent
         self.lines, self.scan, self.shape = lines, scan, shape
 
 
@@ -202,7 +201,7 @@ def read_run(list batch not None, Py_ssize_t at, dict lanes not None, outlet):
                 break
             channel.expected, taken = reached, 0
             recent.append((sequence, count, payload))
-            if len(recent) > lane.most_recent:
+            if len(recent) > lane.max_recent:
                 channel.forget()
         elif reached <= channel.expected and _has_copy(recent, sequence, payload):
             line.agreed += 1

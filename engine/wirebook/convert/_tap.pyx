@@ -1,17 +1,16 @@
-# cython: auto_pickle=False
 """Hands each resolved event to Python with its exact numerators, and says where updates end."""
 
 cimport cython
 from libc.stdint cimport int64_t, uint32_t
 from libc.stdlib cimport free, realloc
 
-from wirebook.book._engine cimport *
-from wirebook.book._state cimport PRICE, QUANTITY, python_value
-from wirebook.native._events cimport (
+from wirebook.book.engine cimport *
+from wirebook.book.state cimport PRICE, QUANTITY, python_token
+from wirebook.native.interface.events cimport (
     BID, HAS_PRICE, HAS_QUANTITY, MARKER, NO_TIME, NOT_PRINTED, NOT_RESTING, OFF_BOOK,
 )
 
-from wirebook.native._events import KINDS, SIDES
+from wirebook.native.internal import KINDS, SIDES
 
 
 @cython.final
@@ -97,10 +96,10 @@ cdef Change described(Engine engine, const Resolved* event):
         change.time = event.time
     if event.venue_time != NO_TIME:
         change.venue_time = event.venue_time
-    change.order = python_value(event.order)
-    change.new_id = python_value(event.new_id)
-    change.trade = python_value(event.trade)
-    change.status = python_value(event.value)
+    change.order = python_token(event.order)
+    change.new_id = python_token(event.new_id)
+    change.trade = python_token(event.trade)
+    change.status = python_token(event.value)
     if flags & MARKER:
         change.marker = event.price
     elif flags & HAS_PRICE:

@@ -1,4 +1,4 @@
-# cython: boundscheck=False, wraparound=False, cdivision=True, auto_pickle=False
+# cython: boundscheck=False, wraparound=False, cdivision=True
 """Samples ladders and trades in one pass, without knowing how long the feed is.
 
 Time is cut into buckets of 2**shift nanoseconds, from 1 up. A book that changed in a bucket keeps a
@@ -11,9 +11,10 @@ from libc.stdint cimport INT64_MAX, INT64_MIN, int64_t, uint8_t, uint32_t, uint6
 from libc.stdlib cimport free, malloc, realloc
 from libc.string cimport memcpy, memset
 
-from wirebook.book._engine cimport *
-from wirebook.book._state cimport ANOMALY_KINDS, PRICE, QUANTITY
-from wirebook.native._events cimport (
+from wirebook.book.engine cimport *
+from wirebook.book.state cimport ANOMALY_KINDS, PRICE, QUANTITY
+from wirebook.native.interface.cold cimport cold_path
+from wirebook.native.interface.events cimport (
     ASK, BID, BUST, CORRECT, HAS_PRICE, MARKER, NO_TIME, NOT_PRINTED,
 )
 
@@ -50,6 +51,7 @@ cdef class Sampler(Observer):
         self, Engine engine not None, *, size_t depth, size_t most_moments, size_t memory,
         bint by_message, find_start, is_wanted,
     ):
+        cold_path()
         self.engine = engine
         self.wants = WANTS_BOOKS | WANTS_TRADES
         self.alarm = INT64_MAX if by_message else INT64_MIN

@@ -61,7 +61,7 @@ cdef int on_naming(Engine e, const Event* event) except -1 nogil:
     """OPEN, KEY, LAYER and DEFINE."""
     cdef Resolved resolved
     if event.kind == LAYER:
-        reserve(<void**>&e.layers, &e.layers_size, (<size_t>event.layer + 1) * sizeof(Value))
+        reserve(<void**>&e.layers, &e.layers_size, (<size_t>event.layer + 1) * sizeof(Token))
         e.layer_count = max(e.layer_count, <uint32_t>event.layer + 1)
         return keep_value(&e.layers[event.layer], ref_of(e, event, SIGNED))
     if event.kind == OPEN and event.instrument == e.instrument_count:
@@ -90,9 +90,9 @@ cdef int on_naming(Engine e, const Event* event) except -1 nogil:
 cdef int on_state(Engine e, const Event* event) except -1 nogil:
     """STATUS, ATTRIBUTE and GAP."""
     cdef Resolved resolved
-    cdef Value value = ref_of(e, event, SIGNED)
+    cdef Token value = ref_of(e, event, SIGNED)
     if event.kind == ATTRIBUTE:
-        if value.kind == ABSENT and event.flags & HAS_PRICE:
+        if value.kind == NO_TOKEN and event.flags & HAS_PRICE:
             value = signed_value(event.price)
         return set_attribute(
             &e.instruments[event.instrument].attributes, order_of(e, event), value,
@@ -105,8 +105,8 @@ cdef int on_state(Engine e, const Event* event) except -1 nogil:
     else:
         describe(e, &resolved, event, GAP, NO_INSTRUMENT, NO_LADDER)
         resolved.anomaly = SEQUENCE_GAP
-        resolved.order = Value(NULL, event.order, UNSIGNED)
-        resolved.new_id = Value(NULL, event.ref, UNSIGNED)
+        resolved.order = Token(NULL, event.order, UNSIGNED)
+        resolved.new_id = Token(NULL, event.ref, UNSIGNED)
         count_anomaly(
             e, SEQUENCE_GAP, NO_INSTRUMENT, "messages {} to {} were lost", resolved.order,
             resolved.new_id,

@@ -43,8 +43,8 @@ cdef inline uint64_t hash_number(Engine e, uint64_t id, uint64_t scope) noexcept
     return mix(id + scope_seed(e, scope))
 
 
-cdef inline uint64_t hash_id(Engine e, Value id, uint64_t scope) noexcept nogil:
-    if id.kind == TEXT:
+cdef inline uint64_t hash_id(Engine e, Token id, uint64_t scope) noexcept nogil:
+    if id.kind == TEXTUAL:
         return hash_text(scope_seed(e, scope), id.text, id.number)
     return hash_number(e, id.number, scope)
 

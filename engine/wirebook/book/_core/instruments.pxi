@@ -68,9 +68,9 @@ cdef inline uint32_t book_for(Engine e, const Event* event) except 0 nogil:
     return find_book(e, event.instrument, event.layer, True)
 
 
-cdef int set_attribute(Attribute** link, Value name, Value value, int scale) except -1 nogil:
+cdef int set_attribute(Attribute** link, Token name, Token value, int scale) except -1 nogil:
     """Names come from the spec and not from the data, so the list is short."""
-    while link[0] and not same_value(link[0].name, name):
+    while link[0] and not same_token(link[0].name, name):
         link = &link[0].next
     if link[0] == NULL:
         link[0] = <Attribute*>calloc(1, sizeof(Attribute))

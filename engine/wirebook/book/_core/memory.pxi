@@ -48,32 +48,32 @@ cdef inline void give_back(Pool* pool, void* record, uint32_t number) noexcept n
     pool.spare = number
 
 
-cdef inline Value event_value(
+cdef inline Token event_value(
     Engine e, uint64_t raw, int flags, int present, int is_text, uint8_t kind
 ) noexcept nogil:
-    cdef Value value
+    cdef Token value
     value.text = NULL
     value.number = raw
-    value.kind = kind if flags & present else <uint8_t>ABSENT
+    value.kind = kind if flags & present else <uint8_t>NO_TOKEN
     if flags & is_text:
         value.text = e.text + (raw >> 32)
         value.number = raw & 0xFFFFFFFFU
-        value.kind = TEXT
+        value.kind = TEXTUAL
     return value
 
 
-cdef inline Value order_of(Engine e, const Event* event) noexcept nogil:
+cdef inline Token order_of(Engine e, const Event* event) noexcept nogil:
     return event_value(e, event.order, event.flags, HAS_ORDER, ORDER_IS_TEXT, UNSIGNED)
 
 
-cdef inline Value ref_of(Engine e, const Event* event, uint8_t kind) noexcept nogil:
+cdef inline Token ref_of(Engine e, const Event* event, uint8_t kind) noexcept nogil:
     return event_value(e, event.ref, event.flags, HAS_REF, REF_IS_TEXT, kind)
 
 
-cdef int keep_value(Value* kept, Value value) except -1 nogil:
+cdef int keep_value(Token* kept, Token value) except -1 nogil:
     """Replaces `kept` with a copy that owns its text."""
     cdef char* copy = NULL
-    if value.kind == TEXT:
+    if value.kind == TEXTUAL:
         copy = <char*>malloc(value.number + 1)
         if copy == NULL:
             return out_of_memory()
@@ -84,18 +84,18 @@ cdef int keep_value(Value* kept, Value value) except -1 nogil:
     return 0
 
 
-cdef inline bint same_value(Value a, Value b) noexcept nogil:
+cdef inline bint same_token(Token a, Token b) noexcept nogil:
     return (
         a.kind == b.kind
         and a.number == b.number
-        and (a.kind != TEXT or memcmp(a.text, b.text, a.number) == 0)
+        and (a.kind != TEXTUAL or memcmp(a.text, b.text, a.number) == 0)
     )
 
 
-cdef int pack_id(Engine e, Value id, uint64_t* packed) except -1 nogil:
+cdef int pack_id(Engine e, Token id, uint64_t* packed) except -1 nogil:
     """Fits an id in one word: the number itself, or a pointer to a copy of the text."""
     cdef uint32_t* copy
-    if id.kind != TEXT:
+    if id.kind != TEXTUAL:
         packed[0] = id.number
         return 0
     copy = <uint32_t*>malloc(4 + id.number)
@@ -108,12 +108,12 @@ cdef int pack_id(Engine e, Value id, uint64_t* packed) except -1 nogil:
     return 0
 
 
-cdef inline Value unpack_id(uint64_t packed, uint8_t kind) noexcept nogil:
-    cdef Value id
+cdef inline Token unpack_id(uint64_t packed, uint8_t kind) noexcept nogil:
+    cdef Token id
     id.text = NULL
     id.number = packed
     id.kind = kind
-    if kind == TEXT:
+    if kind == TEXTUAL:
         id.text = <const char*><uintptr_t>packed + 4
         id.number = (<uint32_t*><uintptr_t>packed)[0]
     return id

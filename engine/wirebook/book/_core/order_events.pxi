@@ -68,7 +68,7 @@ cdef int check_move(Engine e, uint32_t order, uint32_t ladder, Terms terms) exce
 
 
 cdef inline int64_t enter(
-    Engine e, Value id, uint32_t hash, uint32_t ladder, Terms terms, int how, int64_t argument
+    Engine e, Token id, uint32_t hash, uint32_t ladder, Terms terms, int how, int64_t argument
 ) except -2 nogil:
     """Makes a new order, whose id must be free. Returns its position, or -1 for the back."""
     cdef uint32_t level, order
@@ -110,7 +110,7 @@ cdef int shadow(Engine e, uint32_t order, uint32_t hash) except -1 nogil:
 
 
 cdef inline int on_add(Engine e, const Event* event) except -1 nogil:
-    cdef Value id = order_of(e, event)
+    cdef Token id = order_of(e, event)
     cdef uint32_t hash = e.order_hash
     cdef uint32_t ladder = book_for(e, event) * 2 + event.side - BID
     cdef uint32_t order
@@ -249,7 +249,7 @@ cdef int on_replace(
     Engine e, const Event* event, uint32_t order, uint32_t instrument
 ) except -1 nogil:
     cdef uint32_t ladder = e.levels[e.orders[order].level].ladder
-    cdef Value id = ref_of(e, event, UNSIGNED)
+    cdef Token id = ref_of(e, event, UNSIGNED)
     cdef uint32_t hash = hash_id(e, id, ladder_scope(e, ladder))
     cdef Terms terms, before
     cdef Resolved resolved
@@ -287,7 +287,7 @@ cdef int on_absent_order(Engine e, const Event* event) except -1 nogil:
 
 
 cdef inline bint lacks_layer(Engine e, const Event* event) noexcept nogil:
-    return event.layer < e.layer_count and e.layers[event.layer].kind == ABSENT
+    return event.layer < e.layer_count and e.layers[event.layer].kind == NO_TOKEN
 
 
 cdef uint32_t find_in_any_layer(Engine e, const Event* event) noexcept nogil:

@@ -8,8 +8,8 @@ cdef enum:
     AT_POSITION = 2
     SHORT_WALK = 16
 
-cdef inline Value id_of(const Order* order) noexcept nogil:
-    return unpack_id(order.id, TEXT if order.bits & TEXT_ID else UNSIGNED)
+cdef inline Token id_of(const Order* order) noexcept nogil:
+    return unpack_id(order.id, TEXTUAL if order.bits & TEXT_ID else UNSIGNED)
 
 
 cdef inline uint32_t instrument_of(Engine e, const Order* order) noexcept nogil:
@@ -21,29 +21,29 @@ cdef inline bint in_scope(Engine e, const Order* order, uint64_t scope) noexcept
 
 
 cdef inline uint32_t find_order(
-    Engine e, Value id, uint32_t hash, uint64_t scope
+    Engine e, Token id, uint32_t hash, uint64_t scope
 ) noexcept nogil:
     cdef Probe search = probe(&e.order_index, hash)
     cdef uint32_t order
     while True:
         order = next_match(&e.order_index, &search)
         if not order or (
-            same_value(id_of(&e.orders[order]), id) and in_scope(e, &e.orders[order], scope)
+            same_token(id_of(&e.orders[order]), id) and in_scope(e, &e.orders[order], scope)
         ):
             return order
 
 
-cdef inline uint32_t new_order(Engine e, Value id, int64_t quantity) except 0 nogil:
+cdef inline uint32_t new_order(Engine e, Token id, int64_t quantity) except 0 nogil:
     """An order that is not yet in a queue, nor in the index, which now has room for it."""
     cdef uint64_t packed = id.number
     cdef uint32_t number
     index_reserve(&e.order_index)
     number = take(&e.order_pool, <void**>&e.orders, sizeof(Order))
-    if id.kind == TEXT:
+    if id.kind == TEXTUAL:
         pack_id(e, id, &packed)
     e.orders[number].id = packed
     e.orders[number].quantity = quantity
-    e.orders[number].bits = TEXT_ID if id.kind == TEXT else 0
+    e.orders[number].bits = TEXT_ID if id.kind == TEXTUAL else 0
     return number
 
 

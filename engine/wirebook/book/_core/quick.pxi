@@ -44,7 +44,7 @@ cdef inline int quick_enter(
     ):
         terms.bits = 0
         level = hint[0] = level_for(e, ladder, terms)
-    order = new_order(e, Value(NULL, id, UNSIGNED), terms.quantity)
+    order = new_order(e, Token(NULL, id, UNSIGNED), terms.quantity)
     if e.levels[level].bits & RANKED:
         join_queue(e, level, order, AT_BACK, 0)
     else:

@@ -53,7 +53,7 @@ cdef tuple read_level(const Level* level):
 cdef dict read_attributes(const Attribute* attribute):
     found = {}
     while attribute:
-        found[python_value(attribute.name)] = (python_value(attribute.value), attribute.scale)
+        found[python_token(attribute.name)] = (python_token(attribute.value), attribute.scale)
         attribute = attribute.next
     return found
 
@@ -61,7 +61,7 @@ cdef dict read_attributes(const Attribute* attribute):
 cdef list read_queue(Engine e, uint32_t order):
     queue = []
     while order:
-        queue.append((python_value(id_of(&e.orders[order])), e.orders[order].quantity))
+        queue.append((python_token(id_of(&e.orders[order])), e.orders[order].quantity))
         order = e.orders[order].behind
     return queue
 
@@ -74,7 +74,7 @@ cdef list read_trades(Engine e, const Instrument* instrument, size_t most):
             trades.append((
                 python_time(trade.time), python_time(trade.venue_time),
                 *python_price(trade.price, trade.bits), trade.quantity,
-                python_value(unpack_id(trade.id, trade.id_kind)), trade.side,
+                python_token(unpack_id(trade.id, trade.id_kind)), trade.side,
                 trade.bits & AWAY != 0,
             ))
         trade = trade_numbered(e, trade.earlier)
@@ -84,14 +84,14 @@ cdef list read_trades(Engine e, const Instrument* instrument, size_t most):
 
 cdef uint32_t look_up(Engine e, uint32_t book, key) except? 0:
     cdef bytes text
-    cdef Value id
+    cdef Token id
     cdef uint32_t order
     checked_ladder(e, book, 0)
     if isinstance(key, str):
         text = key.encode("utf-8", "surrogateescape")
-        id = Value(text, len(text), TEXT)
+        id = Token(text, len(text), TEXTUAL)
     elif -(2**63) <= key < 2**64:
-        id = Value(NULL, key % 2**64, UNSIGNED)
+        id = Token(NULL, key % 2**64, UNSIGNED)
     else:
         return 0
     order = find_order(e, id, hash_id(e, id, ladder_scope(e, book * 2)), ladder_scope(e, book * 2))
@@ -104,7 +104,7 @@ cdef object read_order(Engine e, uint32_t number):
     if not number:
         return None
     return (
-        python_value(id_of(order)), level.ladder & 1,
+        python_token(id_of(order)), level.ladder & 1,
         *python_price(level.price, level.bits), order.quantity, not level.bits & IDLE,
     )
 

@@ -3,16 +3,17 @@
 cdef enum:
     SAMPLES_KEPT = 5
 
-cdef inline Value no_value() noexcept nogil:
-    return Value(NULL, 0, ABSENT)
+cdef inline Token no_value() noexcept nogil:
+    return Token(NULL, 0, NO_TOKEN)
 
 
-cdef inline Value signed_value(int64_t number) noexcept nogil:
-    return Value(NULL, <uint64_t>number, SIGNED)
+cdef inline Token signed_value(int64_t number) noexcept nogil:
+    return Token(NULL, <uint64_t>number, SIGNED)
 
 
 cdef int refuse(Engine e, uint32_t instrument, const char* why) except -1 with gil:
-    name = python_value(e.name(instrument)[0])
+    cold_path()
+    name = python_token(e.name(instrument)[0])
     raise Refusal(f"{name}: {why.decode()}", e.message_index(), e.message_place())
 
 
@@ -27,14 +28,14 @@ cdef int overflow(Engine e, uint32_t instrument, int measure) except -1 nogil:
 
 
 cdef int keep_sample(
-    Engine e, int kind, uint32_t instrument, const char* template, Value first, Value second
+    Engine e, int kind, uint32_t instrument, const char* template, Token first, Token second
 ) except -1 with gil:
     sample = (
         ANOMALIES[kind],
         e.message_index(),
         e.message_place(),
         instrument if instrument < e.instrument_count else None,
-        template.decode().format(python_value(first), python_value(second)),
+        template.decode().format(python_token(first), python_token(second)),
     )
     if e.anomaly_counts[kind] <= SAMPLES_KEPT:
         e.samples.append(sample)
@@ -45,7 +46,7 @@ cdef int keep_sample(
 
 
 cdef int count_anomaly(
-    Engine e, int kind, uint32_t instrument, const char* template, Value first, Value second
+    Engine e, int kind, uint32_t instrument, const char* template, Token first, Token second
 ) except -1 nogil:
     e.anomaly_counts[kind] += 1
     if e.anomaly_counts[kind] <= SAMPLES_KEPT or e.strict:
@@ -54,7 +55,7 @@ cdef int count_anomaly(
 
 
 cdef int note(
-    Engine e, int kind, uint32_t instrument, const char* template, Value subject
+    Engine e, int kind, uint32_t instrument, const char* template, Token subject
 ) except -1 nogil:
     """Counts an anomaly in an event that is applied all the same."""
     e.noted = kind
@@ -62,7 +63,7 @@ cdef int note(
 
 
 cdef int ignore(
-    Engine e, const Event* event, int kind, const char* template, Value subject
+    Engine e, const Event* event, int kind, const char* template, Token subject
 ) except -1 nogil:
     """Counts an anomaly in an event that changes nothing."""
     cdef Resolved resolved

@@ -9,7 +9,7 @@ cdef enum:
 cdef struct Wanted:
     int how
     uint32_t instrument   # for BY_ID, only where ids are unique per instrument
-    Value id              # for BY_TERMS, only whether there is one matters
+    Token id              # for BY_TERMS, only whether there is one matters
     Terms terms
 
 
@@ -26,7 +26,7 @@ cdef inline Terms terms_of(const Trade* trade) noexcept nogil:
 
 cdef inline bint findable(Engine e, const Trade* trade, int how) noexcept nogil:
     if how == BY_ID:  # both sides of one's own trade hear of its bust
-        return trade.id_kind != ABSENT and (e.own_orders or not trade.bits & VOID)
+        return trade.id_kind != NO_TOKEN and (e.own_orders or not trade.bits & VOID)
     return not trade.bits & VOID
 
 
@@ -34,7 +34,7 @@ cdef inline bint matches(Engine e, const Trade* trade, const Wanted* wanted) noe
     if not findable(e, trade, wanted.how):
         return False
     if wanted.how == BY_ID:
-        return same_value(unpack_id(trade.id, trade.id_kind), wanted.id) and (
+        return same_token(unpack_id(trade.id, trade.id_kind), wanted.id) and (
             not e.scope_mask or trade.instrument == wanted.instrument
         )
     return (
@@ -42,7 +42,7 @@ cdef inline bint matches(Engine e, const Trade* trade, const Wanted* wanted) noe
         and trade.price == wanted.terms.price
         and trade.quantity == wanted.terms.quantity
         and trade.bits & (IS_MARKER | UNPRICED) == wanted.terms.bits
-        and (trade.id_kind == ABSENT) == (wanted.id.kind == ABSENT)
+        and (trade.id_kind == NO_TOKEN) == (wanted.id.kind == NO_TOKEN)
     )
 
 
@@ -58,7 +58,7 @@ cdef int64_t search_key(Engine e, const Wanted* wanted) noexcept nogil:
     if wanted.how == BY_ID:
         return <int64_t>hash_id(e, wanted.id, wanted.instrument)
     denominators = e.instruments[wanted.instrument].denominators
-    state = <uint64_t>wanted.instrument << 8 | wanted.terms.bits << 1 | (wanted.id.kind == ABSENT)
+    state = <uint64_t>wanted.instrument << 8 | wanted.terms.bits << 1 | (wanted.id.kind == NO_TOKEN)
     state = hash_fraction(
         mix(e.seed + state), wanted.terms.price,
         1 if wanted.terms.bits else denominators[<int>PRICE],
@@ -159,7 +159,7 @@ cdef int record_trade(
     cdef bint printed = not event.flags & NOT_PRINTED
     cdef uint64_t id
     cdef Trade* trade
-    if e.own_orders and wanted.id.kind != ABSENT and find_trade(e, &wanted):
+    if e.own_orders and wanted.id.kind != NO_TOKEN and find_trade(e, &wanted):
         return False
     if printed:
         amend_totals(e, instrument, NULL, &terms)
@@ -173,7 +173,7 @@ cdef int record_trade(
         tape.kept += 1
     else:
         update_trees(e, tape.last - tape.kept + 1, False)
-        if trade.id_kind == TEXT:
+        if trade.id_kind == TEXTUAL:
             free(<void*><uintptr_t>trade.id)
     tape.last += 1
     tape.credit += tape.credit_per_trade
@@ -216,7 +216,7 @@ cdef int64_t trade_to_amend(Engine e, const Event* event, const Event* stated) e
     wanted.how = BY_ID
     wanted.instrument = event.instrument
     wanted.id = ref_of(e, event, UNSIGNED)
-    if wanted.id.kind != ABSENT:
+    if wanted.id.kind != NO_TOKEN:
         found = find_trade(e, &wanted)
     if (
         found
@@ -227,7 +227,7 @@ cdef int64_t trade_to_amend(Engine e, const Event* event, const Event* stated) e
         return found
     read_terms(e, stated, event.instrument, &wanted.terms)
     wanted.how = BY_TERMS
-    wanted.id.kind = ABSENT
+    wanted.id.kind = NO_TOKEN
     found = find_trade(e, &wanted)
     if not event.flags & HAS_REF:
         wanted.id.kind = UNSIGNED
@@ -283,7 +283,7 @@ cdef int on_amendment(Engine e, const Event* event) except -1 nogil:
     update_trees(e, number, False)
     if not bust and event.flags & HAS_ORDER:
         pack_id(e, order_of(e, event), &new_id)
-        if trade.id_kind == TEXT:
+        if trade.id_kind == TEXTUAL:
             free(<void*><uintptr_t>trade.id)
         trade.id = new_id
         trade.id_kind = order_of(e, event).kind

@@ -11,10 +11,10 @@ cdef inline bint can_close(const Event* event) noexcept nogil:
 
 
 cdef int hold(Engine e, Backlog* backlog, const Event* event) except -1 nogil:
-    cdef Value order = order_of(e, event)
-    cdef Value ref = ref_of(e, event, UNSIGNED)
-    cdef uint64_t order_size = order.number if order.kind == TEXT else 0
-    cdef uint64_t ref_size = ref.number if ref.kind == TEXT else 0
+    cdef Token order = order_of(e, event)
+    cdef Token ref = ref_of(e, event, UNSIGNED)
+    cdef uint64_t order_size = order.number if order.kind == TEXTUAL else 0
+    cdef uint64_t ref_size = ref.number if ref.kind == TEXTUAL else 0
     cdef Held* held
     reserve(<void**>&backlog.items, &backlog.size, (backlog.count + 1) * sizeof(Held))
     held = &backlog.items[backlog.count]
@@ -26,10 +26,10 @@ cdef int hold(Engine e, Backlog* backlog, const Event* event) except -1 nogil:
         held.text = <char*>malloc(order_size + ref_size + 1)
         if held.text == NULL:
             return out_of_memory()
-        if order.kind == TEXT:
+        if order.kind == TEXTUAL:
             memcpy(held.text, order.text, order_size)
             held.event.order = order_size
-        if ref.kind == TEXT:
+        if ref.kind == TEXTUAL:
             memcpy(held.text + order_size, ref.text, ref_size)
             held.event.ref = order_size << 32 | ref_size
     backlog.count += 1

@@ -1,1 +1,0 @@
-# Only Cython modules use it: see _mapper.pxd.

@@ -1,3 +1,0 @@
-# Only Cython modules use it: see _scanner.pxd.
-
-class Scanner: ...

@@ -1,6 +1,0 @@
-from ._sink import Sink
-from ._table import Table
-
-class CheckSink(Sink):
-    def __init__(self, table: Table) -> None: ...
-    def take_usage(self) -> tuple[dict[int, int], list[tuple[int, object]]]: ...

@@ -1,0 +1,445 @@
+# Compiles the expression trees of a table's book section, and evaluates them without the GIL.
+# They become trees of C nodes, and each node keeps its own result.
+
+cdef enum Operator:
+    SLOT, STORED,             # need no computing. STORED is a constant, a variable or `$index`
+    FIXED_POINT, CLOCK, TEXT_TIME, COUNT, FLAG, CODE_NAME,
+    ENTRY, FIND, EXISTS, FIRST, SIDE_OF, NOT, AND, OR, AMONG, BETWEEN,
+    EQUAL, UNEQUAL, LESS, AT_MOST, GREATER, AT_LEAST,
+    PLUS, MINUS, TIMES, DIVIDED, QUOTIENT, REMAINDER
+
+cdef struct Node:
+    Operator op
+    int level            # of the scope that a SLOT reads, or that ENTRY and FIND open
+    int slot
+    int count
+    Node** operands
+    const Field* field   # if the node is a field's value
+    const Value* source  # STORED
+    bint quick           # it is `slot == source`, which is an integer, a boolean or one character
+    Value result
+
+# Where evaluation stands. Level 0 is the message, and each group entry is one level further in.
+cdef struct Evaluation:
+    const Value* scopes[MAX_DEPTH + 1]
+    Value indexes[MAX_DEPTH + 1]
+    const char* fault    # why evaluation gave NULL; reads on from the name of an argument
+
+cdef enum:
+    MAX_VARIABLES = 256
+    MAX_NESTING = 200
+    UNORDERED = 2  # from `_order`: one of the two is absent
+    FAULT = 3
+
+# Each form's operator, and its fewest and most operands.
+cdef dict FORMS = {
+    "exists": (EXISTS, 1, 1), "first": (FIRST, 1, 65535), "side": (SIDE_OF, 2, 2),
+    "not": (NOT, 1, 1), "and": (AND, 2, 2), "or": (OR, 2, 2), "in": (AMONG, 1, 65535),
+    "between": (BETWEEN, 3, 3), "==": (EQUAL, 2, 2), "!=": (UNEQUAL, 2, 2), "<": (LESS, 2, 2),
+    "<=": (AT_MOST, 2, 2), ">": (GREATER, 2, 2), ">=": (AT_LEAST, 2, 2), "+": (PLUS, 2, 2),
+    "-": (MINUS, 2, 2), "*": (TIMES, 2, 2), "/": (DIVIDED, 2, 2), "//": (QUOTIENT, 2, 2),
+    "%": (REMAINDER, 2, 2), "flag": (FLAG, 2, 2), "name": (CODE_NAME, 1, 65535),
+    "entry": (ENTRY, 3, 3), "find": (FIND, 3, 3),
+}
+
+cdef Value NO_VALUE
+cdef Value TRUTHS[2]
+set_bool(&TRUTHS[0], False)
+set_bool(&TRUTHS[1], True)
+
+
+cdef class Compiler:
+    cdef Table table
+    cdef Arena memory
+    cdef Evaluation state
+    cdef list scopes       # the record at each level
+    cdef dict wanted       # record index to the slots that expressions read
+    cdef dict variable_numbers
+    cdef Value* variables
+    cdef int deepest       # the highest level read since it was last reset
+
+    def __cinit__(self, Table table not None):
+        cold_path()
+        self.table = table
+        self.scopes = []
+        self.wanted = {}
+        self.variable_numbers = {}
+        self.variables = <Value*>arena_need(&self.memory, MAX_VARIABLES * sizeof(Value))
+
+    def __dealloc__(self):
+        arena_free(&self.memory)
+
+    cdef Value* variable(self, object name) except NULL:
+        cold_path()
+        if type(name) is not str:
+            raise TypeError(f"layout table: {name!r:.60} is not a variable's name")
+        number = self.variable_numbers.setdefault(name, len(self.variable_numbers))
+        return self.variables + <int>bounded(number, "the number of variables", 0, MAX_VARIABLES - 1)
+
+    cdef Node* open_group(self, object tree, int depth=0) except NULL:
+        """Compiles a group, and opens the scope of its entries. Close it with `scopes.pop()`."""
+        cold_path()
+        cdef Node* node = self.compile(tree, False, depth)
+        if node.op != COUNT:
+            raise ValueError(f"layout table: {tree!r:.60} is not a group")
+        bounded(len(self.scopes), "the depth of groups", 0, MAX_DEPTH)
+        self.scopes.append(node.field.record)
+        return node.operands[0]
+
+    cdef Node* compile(self, object tree, bint as_written, int depth=0) except NULL:
+        """With `as_written`, a text time stays text."""
+        cold_path()
+        if type(tree) is not list or not tree or type(tree[0]) is not str:
+            raise TypeError(f"layout table: {tree!r:.60} is not an expression")
+        bounded(depth, "the depth of an expression", 0, MAX_NESTING)
+        form, *parts = tree
+        if form not in FORMS:
+            return _leaf_node(self, form, parts, as_written)
+        op, fewest, most = FORMS[form]
+        bounded(len(parts), f"the number of operands of {form!r}", fewest, most)
+        cdef Node* node = _new_node(self, op, len(parts))
+        cdef int i, opens = node.op == ENTRY or node.op == FIND
+        if opens:
+            node.level = len(self.scopes)
+            node.operands[0] = self.open_group(parts[0], depth + 1)
+        for i in range(opens, node.count):
+            node.operands[i] = self.compile(
+                parts[i],
+                node.op == CODE_NAME or node.op == EXISTS
+                or (as_written and (node.op == FIRST or (opens and i == 2))),
+                depth + 1,
+            )
+        if opens:
+            self.scopes.pop()
+        if node.op == EQUAL and node.operands[0].op == SLOT and node.operands[1].op == STORED:
+            constant = &node.operands[1].result
+            node.level, node.slot, node.source = node.operands[0].level, node.operands[0].slot, constant
+            node.quick = constant.tag in (INT, BOOL) or (constant.tag == TEXT and constant.size == 1)
+        return node
+
+
+cdef Node* _new_node(Compiler compiler, Operator op, int count) except NULL:
+    cdef Node* node = <Node*>arena_need(&compiler.memory, sizeof(Node) + count * sizeof(Node*))
+    node.op = op
+    node.count = count
+    node.operands = <Node**>(node + 1)
+    node.source = &node.result
+    return node
+
+
+cdef Node* _leaf_node(Compiler compiler, str form, list parts, bint as_written) except NULL:
+    cold_path()
+    cdef Node* node = _new_node(compiler, STORED, 0)
+    cdef Value text
+    if form == "field" and len(parts) == 3:
+        return _field_node(compiler, node, parts[1], parts[2], as_written)
+    if form == "absent" and not parts:
+        return node
+    given = parts[0] if len(parts) == 1 else None
+    if form == "variable":
+        node.source = compiler.variable(given)
+    elif form == "index":
+        node.source = &compiler.state.indexes[<int>bounded(given, "a level", 1, len(compiler.scopes) - 1)]
+        compiler.deepest = max(compiler.deepest, <int>given)
+    elif form == "value" and type(given) is bool:
+        set_bool(&node.result, given)
+    elif form == "value" and type(given) is str:
+        keep_text(&compiler.memory, given, &node.result)
+    elif form == "value" and type(given) is int or form == "decimal" and type(given) is str:
+        keep_text(&compiler.memory, str(given), &text)
+        if not (
+            parse_int(text.data, text.size, &node.result) if form == "value"
+            else parse_scientific(text.data, text.size, &node.result)
+        ):
+            node.result = text
+            node.result.tag = HUGE
+    else:
+        raise ValueError(f"layout table: {[form, *parts]!r:.60} is not an expression")
+    return node
+
+
+cdef Node* _field_node(Compiler compiler, Node* node, level, slot, bint as_written) except NULL:
+    cold_path()
+    node.level = bounded(level, "a level", 0, len(compiler.scopes) - 1)
+    cdef const Record* record = compiler.table.record(compiler.scopes[level])
+    node.slot = bounded(slot, "a slot", 0, record.count - 1)
+    cdef const Field* field = record.members[node.slot].field
+    cdef Node* outer
+    node.field = field
+    compiler.deepest = max(compiler.deepest, node.level)
+    if record.members[node.slot].presence == CONSTANT:
+        node.source = &record.members[node.slot].constant
+    else:
+        node.op = SLOT
+        compiler.wanted.setdefault(record.index, set()).add(slot)
+    if field.kind == GROUP_FIELD:
+        outer = _new_node(compiler, COUNT, 1)
+    elif field.kind == TEXT_FIELD and field.syntax != NOT_A_TIME and not as_written:
+        outer = _new_node(compiler, TEXT_TIME, 1)
+    elif field.unit > 1 or (field.unit and field.scale > 0):
+        outer = _new_node(compiler, CLOCK, 1)
+    elif field.scale > 0:
+        outer = _new_node(compiler, FIXED_POINT, 1)
+    else:
+        return node
+    outer.operands[0] = node
+    outer.field = field
+    return outer
+
+
+cdef inline const Value* evaluate(Node* node, Evaluation* state) noexcept nogil:
+    """The node's value, which lasts until it is next evaluated. NULL on a fault."""
+    if node.op == SLOT:
+        return state.scopes[node.level] + node.slot
+    if node.op == STORED:
+        return node.source
+    return compute(node, state)
+
+
+cdef inline int truth_of(const Value* value, Evaluation* state) noexcept nogil:
+    """1 or 0, or -1 on a fault. An absent value is false."""
+    if value == NULL:
+        return -1
+    if value.tag > BIG:
+        state.fault = "is neither true nor false"
+        return -1
+    return value.tag != ABSENT and value.bits != 0
+
+
+cdef inline int test(Node* node, Evaluation* state) noexcept nogil:
+    """As `truth_of(evaluate(...))`."""
+    cdef const Value* value
+    if node.quick:
+        value = state.scopes[node.level] + node.slot
+        if value.tag == node.source.tag:
+            if value.tag == TEXT:
+                return value.size == 1 and value.data[0] == node.source.data[0]
+            return value.bits == node.source.bits
+        if value.tag == ABSENT:
+            return 0
+    return truth_of(evaluate(node, state), state)
+
+
+cdef inline int side_of(Node* node, Evaluation* state) noexcept nogil:
+    """For a SIDE_OF: 1 for bids, 2 for asks, 0 for neither, or -1 on a fault."""
+    cdef int ask, bid = test(node.operands[0], state)
+    # Sides come at random, so a needless quick test costs less than a branch on the first.
+    if bid < 0 or (not node.operands[1].quick and bid):
+        return bid
+    ask = test(node.operands[1], state)
+    return (bid or -1) if ask < 0 else bid | (ask & ~bid) << 1
+
+
+cdef inline const Value* _fail(Evaluation* state, const char* fault) noexcept nogil:
+    state.fault = fault
+    return NULL
+
+
+cdef inline const Value* _truth(int truth) noexcept nogil:
+    return NULL if truth < 0 else &TRUTHS[truth]
+
+
+cdef const Value* _fail_as_no_number(const Value* value, Evaluation* state) noexcept nogil:
+    return _fail(state, "overflows" if value.tag == BIG or value.tag == HUGE else "is not a number")
+
+
+cdef const Value* _give(Node* node, Number number, bint whole, Evaluation* state) noexcept nogil:
+    if number.scale > MAX_SCALE:
+        return _fail(state, "has more than 18 decimals")
+    set_decimal(&node.result, number.mantissa, number.scale)
+    if whole and number.scale == 0:
+        node.result.tag = INT
+    return &node.result
+
+
+cdef const Value* _calculate(Node* node, const Value* a, const Value* b, Evaluation* state) noexcept nogil:
+    cdef Operator op = node.op
+    cdef bint fits, whole = a.tag != DECIMAL and b.tag != DECIMAL
+    if a.tag == ABSENT or b.tag == ABSENT:
+        return &NO_VALUE
+    if a.tag > DECIMAL or b.tag > DECIMAL:
+        return _fail_as_no_number(a if a.tag > DECIMAL else b, state)
+    cdef Number x = number_of(a), y = number_of(b)
+    if op == PLUS:
+        fits = add(&x, y)
+    elif op == MINUS:
+        fits = subtract(&x, y)
+    elif op == TIMES:
+        fits = multiply(&x, y)
+    elif y.mantissa == 0:
+        return _fail(state, "divides by zero")
+    elif op == REMAINDER:
+        fits = remainder(&x, y)
+    elif op == QUOTIENT and whole:
+        fits = x.mantissa != INT64_MIN or y.mantissa != -1
+        x.mantissa //= y.mantissa if fits else 1
+    elif not divide(&x, y):
+        return _fail(state, "is a quotient with too many digits")
+    else:
+        fits, whole = True, False
+    return _give(node, x, whole, state) if fits else _fail(state, "overflows")
+
+
+cdef int _order_slowly(const Value* a, const Value* b, Evaluation* state) noexcept nogil:
+    cdef int order
+    if a.tag == ABSENT or b.tag == ABSENT:
+        return UNORDERED
+    if a.tag <= BIG and b.tag <= BIG:
+        return compare_numbers(a, b)
+    if TEXT <= a.tag <= BYTES and TEXT <= b.tag <= BYTES:
+        order = memcmp(a.data, b.data, min(a.size, b.size))
+        return (order > 0) - (order < 0) if order else (a.size > b.size) - (a.size < b.size)
+    state.fault = "overflows" if a.tag == HUGE or b.tag == HUGE else "compares unlike values"
+    return FAULT
+
+
+cdef inline int _order(const Value* a, const Value* b, Evaluation* state) noexcept nogil:
+    """-1, 0, 1, UNORDERED or FAULT."""
+    if a == NULL or b == NULL:
+        return FAULT
+    if a.tag == b.tag:
+        if a.tag == INT or a.tag == BOOL:
+            return (a.number > b.number) - (a.number < b.number)
+        if a.tag == TEXT and a.size == 1 and b.size == 1:
+            return (<unsigned char>a.data[0] > <unsigned char>b.data[0]) - (
+                <unsigned char>a.data[0] < <unsigned char>b.data[0]
+            )
+    return _order_slowly(a, b, state)
+
+
+cdef const Value* _convert(Node* node, const Value* value, Evaluation* state) noexcept nogil:
+    """Turns what an attribute holds into what an expression sees."""
+    cdef Number number
+    if node.op == COUNT:
+        if value.tag != GROUP:
+            return _fail(state, "is not a list")
+        set_int(&node.result, value.size)
+        return &node.result
+    if node.op == TEXT_TIME:
+        if value.tag == TEXT and value.size == 0:
+            return &NO_VALUE
+        node.result.tag = INT
+        if value.tag == TEXT and parse_time(node.field.syntax, value.data, value.size, &node.result.number):
+            return &node.result
+        return _fail(state, "is not a time from 1678 to 2262 in the field's syntax")
+    if value.tag > DECIMAL:
+        return _fail_as_no_number(value, state)
+    number = number_of(value)
+    number.scale += max(node.field.scale, 0)
+    if node.op == CLOCK:
+        if not multiply(&number, Number(node.field.unit, 0)):
+            return _fail(state, "overflows")
+        shorten(&number, 0)
+    return _give(node, number, node.op == CLOCK, state)
+
+
+cdef const Value* _in_entry(Node* node, const Value* group, Evaluation* state) noexcept nogil:
+    cdef const Decoded* decoded = first_entry(group) if group.tag == GROUP else NULL
+    cdef const Value* chooser
+    cdef int64_t position = 0
+    cdef int chosen
+    while decoded != NULL:
+        state.scopes[node.level] = decoded.values
+        set_int(&state.indexes[node.level], position)
+        chooser = evaluate(node.operands[1], state)
+        if node.op == ENTRY and chooser != NULL:
+            chosen = chooser.tag == INT and chooser.number == position
+        else:
+            chosen = truth_of(chooser, state)
+        if chosen < 0:
+            return NULL
+        if chosen:
+            chooser = evaluate(node.operands[2], state)
+            if chooser == NULL:
+                return NULL
+            node.result = chooser[0]  # it may be this level's index, which the next search changes
+            return &node.result
+        decoded = decoded.next
+        position += 1
+    return &NO_VALUE
+
+
+cdef const Value* _compute_rare(Node* node, const Value* a, Evaluation* state) noexcept nogil:
+    cdef Operator op = node.op
+    cdef const Value* b
+    cdef int i, order
+    if op == FIRST:
+        for i in range(1, node.count):
+            if a != NULL and a.tag == ABSENT:
+                a = evaluate(node.operands[i], state)
+        return a
+    if op == EXISTS:
+        if node.operands[0].op == COUNT or node.operands[0].op == FLAG:
+            return _truth(truth_of(a, state))
+        return _truth(a.tag != ABSENT)
+    if op == AMONG:
+        for i in range(1, node.count):
+            order = _order(a, evaluate(node.operands[i], state), state)
+            if order == 0 or order == FAULT:
+                return _truth(-1 if order else 1)
+        return _truth(0)
+    if op == BETWEEN:
+        order = _order(evaluate(node.operands[1], state), a, state)
+        if order <= 0:
+            order = _order(a, evaluate(node.operands[2], state), state)
+        return _truth(-1 if order == FAULT else order <= 0)
+    if a.tag == ABSENT:
+        return a
+    if op == CODE_NAME:
+        for i in range(1, node.count - 1, 2):
+            if _order(a, evaluate(node.operands[i], state), state) == 0:
+                return evaluate(node.operands[i + 1], state)
+        return a
+    if op == FLAG:
+        b = evaluate(node.operands[1], state)
+        if b == NULL or (a.tag != INT and a.tag != BIG) or (b.tag != INT and b.tag != BIG):
+            return _fail(state, "tests a flag of what is not an integer")
+        return _truth(a.bits & b.bits != 0)
+    if op == ENTRY or op == FIND:
+        return _in_entry(node, a, state)
+    return _convert(node, a, state)
+
+
+cdef inline const Value* _compute_logic(Node* node, Evaluation* state) noexcept nogil:
+    cdef int found = side_of(node, state) if node.op == SIDE_OF else test(node.operands[0], state)
+    if found < 0:
+        return NULL
+    if node.op == SIDE_OF:
+        set_int(&node.result, found)
+        return &node.result if found else &NO_VALUE
+    if node.op == NOT:
+        return _truth(not found)
+    return _truth(found if found == (node.op == OR) else test(node.operands[1], state))
+
+
+cdef const Value* compute(Node* node, Evaluation* state) noexcept nogil:
+    cdef Operator op = node.op
+    cdef const Value* a
+    cdef const Value* b
+    cdef int found
+    if SIDE_OF <= op <= OR:
+        return _compute_logic(node, state)
+    a = evaluate(node.operands[0], state)
+    if a == NULL:
+        return NULL
+    if op >= PLUS:
+        b = evaluate(node.operands[1], state)
+        if b == NULL:
+            return NULL
+        if a.tag == INT and b.tag == INT and (
+            not add_overflows(a.number, b.number, &node.result.number) if op == PLUS
+            else op == MINUS and not subtract_overflows(a.number, b.number, &node.result.number)
+        ):
+            node.result.tag = INT
+            return &node.result
+        return _calculate(node, a, b, state)
+    if op >= EQUAL:
+        found = _order(a, evaluate(node.operands[1], state), state)
+        if found == FAULT:
+            return NULL
+        # Four bits for each operator from EQUAL on: whether less, equal, greater, unordered pass.
+        return &TRUTHS[0x643152 >> (4 * (op - EQUAL) + found + 1) & 1]
+    if op == FIXED_POINT and a.tag == INT:
+        set_decimal(&node.result, a.number, node.field.scale)
+        return &node.result
+    return _compute_rare(node, a, state)

@@ -1,0 +1,292 @@
+# Compiles the steps of a table's book section: a Program for each mapped message.
+
+# What an argument's value must be, and where in the Event it goes.
+cdef enum Role:
+    ORDER_ID, REF_ID, PRICE, QUANTITY, WHEN_RECEIVED, WHEN_AT_VENUE, WHICH_SIDE,
+    ROW, ORDER_COUNT, PRIORITY, QUEUE_POSITION, ORDER_TEXT, REF_LABEL, SWITCH,
+    PRICE_TICK, QUANTITY_TICK, PREVIOUS_PRICE, PREVIOUS_QUANTITY
+
+cdef struct Term:
+    const Value* const* scope  # the value is scope[0][slot]
+    size_t slot
+    int64_t factor
+
+# A shortcut for an argument that is a field, or a sum of a few. It holds while they are integers
+# and the sum is from `least` to `least + span`.
+cdef struct Sum:
+    int count             # 0 if there is no shortcut
+    uint16_t flag
+    uint8_t price_scale
+    uint8_t quantity_scale
+    size_t offset         # in the Event
+    uint64_t least
+    uint64_t span
+    Term terms[4]
+
+cdef struct Argument:
+    Sum sum
+    Node* node
+    Role role
+    uint16_t if_true      # the flags that a SWITCH sets
+    uint16_t if_false
+    const char* label     # "AddOrder: the price of add", in front of a fault
+    const char* missing   # the text of the BAD event; NULL if it is optional
+    const char* negative  # likewise, for a value below zero
+
+cdef enum Action:
+    EMIT, EACH, REMEMBER
+
+cdef struct Step:
+    Action action
+    Step* next
+    Argument when         # here and below, `node` is NULL if it is not mapped
+    Argument value        # REMEMBER's value, or EACH's group
+    Value* variable
+    Step* body
+    int level             # of the entries of EACH
+    uint8_t kind
+    int count
+    Argument* arguments
+    Argument instrument
+    bint numbered         # the instrument is a field, and there are no keys
+    Argument layer
+    Argument* keys        # one for each of the mapping's keys
+
+cdef struct Program:
+    Step* steps
+    Argument more
+    const Step* home      # an EMIT that says which book the message is about, or NULL
+    bint remembers
+    bint just_emits       # it is one EMIT, with no condition
+
+# Where each argument of `wirebook.runtime.events` goes.
+cdef dict ROLES = {
+    "order": ORDER_ID, "new_trade": ORDER_ID, "new_order": REF_ID, "trade": REF_ID, "price": PRICE,
+    "quantity": QUANTITY, "time": WHEN_RECEIVED, "venue_time": WHEN_AT_VENUE, "side": WHICH_SIDE,
+    "position": ROW, "depth": ROW, "orders": ORDER_COUNT, "priority": PRIORITY,
+    "symbol": ORDER_TEXT, "name": ORDER_TEXT, "status": REF_LABEL, "value": REF_LABEL,
+    "price_tick": PRICE_TICK, "quantity_tick": QUANTITY_TICK, "previous_price": PREVIOUS_PRICE,
+    "previous_quantity": PREVIOUS_QUANTITY,
+}
+cdef dict SWITCHES = {
+    "rests": (RESTING, NOT_RESTING), "printed": (0, NOT_PRINTED), "off_book": (OFF_BOOK, 0),
+    "refresh": (REFRESH, 0),
+}
+cdef tuple FOUND_BY_ID = (
+    "reduce", "delete", "replace", "modify", "execute", "reject", "filled", "bust", "correct",
+)
+cdef tuple SHOWN_AS_WRITTEN = ("instrument", "layer", "symbol", "status", "value")
+
+
+cdef class Mapping:
+    cdef Compiler compiler
+    cdef Program** programs  # per record; NULL if it is not mapped
+    cdef list keys
+    cdef int key_count
+    cdef int variable_count
+    cdef int marker_count
+    cdef Value* markers
+    cdef int64_t below_markers[10]  # by scale: a mantissa nearer to zero than this is no marker
+    cdef bint has_layers
+    cdef bint has_instruments
+    cdef bint feed_wide_ids
+    cdef bint batches_by_book
+    cdef bint float_noise
+
+    def __cinit__(self, Table table not None):
+        cold_path()
+        cdef Program* program
+        cdef const Step* step
+        cdef Node* marker
+        book = entry(table.layout, "book", dict, None)
+        if book is None:
+            raise ValueError(f"the format {table.layout.get('name')} has no book mapping")
+        self.compiler = Compiler(table)
+        self.keys = list(entry(book, "keys", list, ()))
+        self.key_count = bounded(len(self.keys), "the number of keys", 0, 255)
+        self.feed_wide_ids = choice(
+            entry(book, "order_ids", str, "instrument"), "order_ids", ("instrument", "feed")
+        )
+        self.batches_by_book = choice(entry(book, "batches", str, "feed"), "batches", ("feed", "book"))
+        self.float_noise = entry(book, "float_noise", bool, False)
+        markers = list(entry(book, "markers", list, ()))
+        self.markers = <Value*>_allocate(self, len(markers) * sizeof(Value))
+        for pair in markers:
+            if type(pair) is not list or len(pair) != 2:
+                raise TypeError(f"layout table: {pair!r:.60} is not a marker")
+            marker = self.compiler.compile(["decimal", pair[1]], False)
+            if marker.result.tag > BIG:
+                raise ValueError(f"layout table: the marker {pair!r:.60} is not a price")
+            self.markers[self.marker_count] = marker.result
+            self.marker_count += 1
+            for scale in range(10):
+                zeros = <object>(scale - marker.result.scale)
+                bound = abs(<object>marker.result.number) * 10 ** max(zeros, 0) // 10 ** max(-zeros, 0)
+                known = self.below_markers[scale] if self.marker_count > 1 else 2**63 - 1
+                self.below_markers[scale] = min(bound, known)
+
+        self.programs = <Program**>_allocate(self, table.record_count * sizeof(void*))
+        records = {
+            _identity(given, "name"): index for index, given in enumerate(table.records)
+            if entry(given, "use", str, "message") == "message"
+        }
+        for given in entry(book, "messages", list, ...):
+            name, scenario = identity = _identity(given, "message")
+            if identity not in records:
+                raise ValueError(f"layout table: the book maps {name!r}, which is no message")
+            self.compiler.scopes = [records[identity]]
+            program = <Program*>_allocate(self, sizeof(Program))
+            program.steps = _steps(self, program, name, entry(given, "steps", list, ...))
+            step = program.steps
+            program.just_emits = step != NULL and step.action == EMIT and not (step.next or step.when.node)
+            _argument(self, &program.more, given.get("more"), f"{name}: more")
+            self.programs[<int>records[identity]] = program
+        self.variable_count = len(self.compiler.variable_numbers)
+
+cdef tuple _identity(object given, str key):
+    cold_path()
+    return entry(given, key, str, ...), entry(given, "scenario", str, "base")
+
+
+cdef void* _allocate(Mapping mapping, size_t size) except NULL:
+    return arena_need(&mapping.compiler.memory, size)
+
+
+cdef const char* _keep(Mapping mapping, str text) except NULL:
+    cdef Value kept
+    keep_text(&mapping.compiler.memory, text, &kept)
+    return kept.data
+
+
+cdef int _argument(Mapping mapping, Argument* argument, tree, str label, bint as_written=False) except -1:
+    cold_path()
+    argument.label = _keep(mapping, label)
+    if tree is not None:
+        argument.node = mapping.compiler.compile(tree, as_written)
+    return 0
+
+
+cdef Step* _steps(Mapping mapping, Program* program, str message, list steps) except? NULL:
+    cold_path()
+    cdef Step* first = NULL
+    cdef Step** link = &first
+    cdef Step* step
+    for given in steps:
+        step = link[0] = <Step*>_allocate(mapping, sizeof(Step))
+        link = &step.next
+        _argument(mapping, &step.when, entry(given, "when", list, None), f"{message}: a condition")
+        if "each" in given:
+            step.action = EACH
+            step.level = len(mapping.compiler.scopes)
+            step.value.node = mapping.compiler.open_group(given["each"])
+            step.value.label = _keep(mapping, f"{message}: a group")
+            step.body = _steps(mapping, program, message, entry(given, "steps", list, ...))
+            mapping.compiler.scopes.pop()
+        elif "remember" in given:
+            step.action = REMEMBER
+            step.variable = mapping.compiler.variable(given["remember"])
+            value = entry(given, "value", list, ...)
+            _argument(mapping, &step.value, value, f"{message}: ${given['remember']}")
+            program.remembers = True
+        else:
+            _emit(mapping, program, step, message, given)
+    return first
+
+
+cdef int _emit(Mapping mapping, Program* program, Step* step, str message, dict given) except -1:
+    cold_path()
+    from wirebook.runtime.events import EVENTS  # here, so that decoding alone does not load it
+    cdef Argument* argument
+    event = entry(given, "event", str, ...)
+    choice(event, "an event", tuple(EVENTS))
+    arguments = dict(entry(given, "arguments", dict, {}))
+    keys = dict(entry(given, "keys", dict, {}))
+    step.action = EMIT
+    step.kind = KINDS.index(event)
+
+    mapping.compiler.deepest = 0
+    for name in ("instrument", "layer"):
+        argument = &step.layer if name == "layer" else &step.instrument
+        _argument(mapping, argument, arguments.pop(name, None), f"{message}: the {name} of {event}", True)
+    if not (mapping.feed_wide_ids and event in FOUND_BY_ID):
+        step.instrument.missing = _keep(mapping, f"{message}: {event} has no instrument")
+    step.keys = <Argument*>_allocate(mapping, mapping.key_count * sizeof(Argument))
+    for position in range(mapping.key_count):
+        name = mapping.keys[position]
+        _argument(mapping, &step.keys[position], keys.pop(name, None), f"{message}: the key {name}", True)
+    mapping.has_instruments |= step.instrument.node != NULL
+    cdef const Node* name_node = step.instrument.node
+    step.numbered = name_node != NULL and name_node.op == SLOT and not mapping.key_count
+    mapping.has_layers |= step.layer.node != NULL
+    if program.home == NULL and mapping.compiler.deepest == 0:
+        program.home = step
+
+    required, names = EVENTS[event].required, EVENTS[event].arguments
+    step.arguments = <Argument*>_allocate(mapping, len(names) * sizeof(Argument))
+    for name in names:
+        tree = arguments.pop(name, ["absent"] if name in required else None)
+        if tree is None:
+            continue
+        argument = &step.arguments[step.count]
+        step.count += 1
+        _argument(mapping, argument, tree, f"{message}: the {name} of {event}", name in SHOWN_AS_WRITTEN)
+        argument.role = SWITCH if name in SWITCHES else ROLES[name]
+        if event == "add" and name == "position":
+            argument.role = QUEUE_POSITION
+        _plan_sum(mapping, argument)
+        argument.if_true, argument.if_false = SWITCHES.get(name, (0, 0))
+        argument.negative = _keep(mapping, f"{message}: {event} has a negative {name}")
+        if name in required:
+            argument.missing = _keep(mapping, f"{message}: {event} has no {name}")
+    if arguments or keys:
+        raise ValueError(f"layout table: {event} does not take {[*arguments, *keys]!r:.60}")
+    return 0
+
+
+cdef bint _add_terms(Mapping mapping, Sum* sum, const Node* node, int sign) noexcept:
+    cdef Term term = Term(NULL, 0, sign)
+    if (node.op == PLUS or node.op == MINUS) and node.operands[1].op not in (PLUS, MINUS):
+        return _add_terms(mapping, sum, node.operands[0], 1) and _add_terms(
+            mapping, sum, node.operands[1], 1 if node.op == PLUS else -1
+        )
+    if node.op == CLOCK and node.field.scale <= 0:
+        term.factor, node = sign * node.field.unit, node.operands[0]
+    if node.op == SLOT:
+        term.scope, term.slot = &mapping.compiler.state.scopes[node.level], node.slot
+    elif node.op == STORED:
+        term.scope = &node.source
+    if term.scope == NULL or sum.count == 4:
+        return False
+    sum.terms[sum.count] = term
+    sum.count += 1
+    return True
+
+
+cdef void _plan_sum(Mapping mapping, Argument* argument) noexcept:
+    cdef Sum* sum = &argument.sum
+    cdef const Node* node = argument.node
+    cdef Role role = argument.role
+    cdef Event event
+    cdef void* target
+    cdef int scale = 0
+    cdef int64_t most = INT64_MAX, least = 0
+    if node.op == FIXED_POINT and (role == PRICE or role == QUANTITY) and node.field.scale <= 9:
+        scale, node = node.field.scale, node.operands[0]
+    if role == ORDER_ID or role == ROW:
+        target, sum.flag = &event.order, HAS_ORDER
+    elif role == REF_ID or role == ORDER_COUNT:
+        target, sum.flag = &event.ref, HAS_REF
+    elif role == QUANTITY:
+        target, sum.flag, sum.quantity_scale = &event.quantity, HAS_QUANTITY, scale
+    elif role == PRICE:
+        target, sum.flag, sum.price_scale = &event.price, HAS_PRICE, scale
+        most = mapping.below_markers[scale] - 1 if mapping.marker_count else INT64_MAX
+        least = -most
+    elif role == WHEN_RECEIVED or role == WHEN_AT_VENUE:
+        target = &event.time if role == WHEN_RECEIVED else &event.venue_time
+    else:
+        return
+    sum.offset = <char*>target - <char*>&event
+    sum.least, sum.span = <uint64_t>least, <uint64_t>most - <uint64_t>least
+    if most < least or not _add_terms(mapping, sum, node, 1):
+        sum.count = 0

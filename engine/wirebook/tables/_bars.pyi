@@ -1,4 +1,0 @@
-from ._writer import Writer
-
-class BarWriter(Writer):
-    untimed: int

@@ -1,3 +1,0 @@
-from ._writer import Writer
-
-class QuoteWriter(Writer): ...
