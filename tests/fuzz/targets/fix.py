@@ -1,6 +1,6 @@
 """Mutated FIX logs, as tag=value and JSON: both paths must agree, and the books survive."""
 
-from fuzz.formats import DataTarget
+from tests.fuzz.formats import DataTarget
 
 _TARGET = DataTarget("tagvalue", "fix-json")
 seeds, run = _TARGET.seeds, _TARGET.run

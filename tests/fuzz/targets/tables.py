@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from types import ModuleType
 
-from fuzz.formats import agree, formats, readings, streams
+from tests.fuzz.formats import agree, formats, readings, streams
 from tests.native.both_paths import pure_python
 from wirebook import tables
 from wirebook.feed import FeedError

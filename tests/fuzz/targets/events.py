@@ -5,10 +5,10 @@ from contextlib import suppress
 from random import Random
 from typing import Any
 
-from fuzz.choices import Choices
 from tests.book import streams
 from tests.book.harness import feed, new_books
 from tests.book.test_against_model import TUNINGS, compare
+from tests.fuzz.choices import Choices
 from wirebook.book import BookError
 from wirebook.book._events import recorder
 from wirebook.book.engine import Stepper

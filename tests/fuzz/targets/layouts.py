@@ -6,8 +6,8 @@ from functools import cache
 from random import Random
 from typing import Any
 
-from fuzz.choices import Choices
-from fuzz.formats import formats, readings, streams
+from tests.fuzz.choices import Choices
+from tests.fuzz.formats import formats, readings, streams
 from tests.native.mutation import exercise, mutate
 from wirebook.native import ObjectSink
 

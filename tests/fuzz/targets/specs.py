@@ -6,8 +6,8 @@ The first byte picks the language.
 import os
 from collections.abc import Iterator
 
-from fuzz.__main__ import WORK
 from tests.documents.test_damaged_files import ORCHESTRA
+from tests.fuzz.__main__ import WORK
 from tests.paths import EXAMPLES, ROOT
 from wirebook.emit._book_table import book_table
 from wirebook.spec import inspect

@@ -9,7 +9,9 @@ from pathlib import Path
 
 import atheris
 
-from .__main__ import ROOT, WORK
+from tests.paths import ROOT
+
+from .__main__ import WORK
 
 WARM_UPS = 30
 
@@ -34,10 +36,10 @@ def main(name: str, *options: str) -> None:
     ]
     with atheris.instrument_imports(["wirebook"], only_loads, enable_loader_override=False):
         sys.meta_path.insert(0, Sanitized)
-        native = importlib.import_module("wirebook.native._table")
+        native = importlib.import_module("wirebook.native.core")
         if not Path(str(native.__file__)).is_relative_to(WORK):
             raise SystemExit(f"{native.__file__} is not the sanitized build")
-        target = importlib.import_module(f"fuzz.targets.{name}")
+        target = importlib.import_module(f"tests.fuzz.targets.{name}")
         # What loads on first use would otherwise count as a slow input.
         for seed in sorted(Path(options[-1]).glob("seed-*"))[:WARM_UPS]:
             target.run(seed.read_bytes())

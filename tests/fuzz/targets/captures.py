@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from contextlib import suppress
 
-from fuzz.formats import agree
 from tests.capture import writing
+from tests.fuzz.formats import agree
 from tests.native.both_paths import exactly, pure_python
 from wirebook.capture import packets
 from wirebook.feed import Feed, FeedError

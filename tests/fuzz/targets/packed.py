@@ -1,6 +1,6 @@
 """Mutated MessagePack: both paths must agree, and the books survive."""
 
-from fuzz.formats import DataTarget
+from tests.fuzz.formats import DataTarget
 
 _TARGET = DataTarget("msgpack")
 seeds, run = _TARGET.seeds, _TARGET.run

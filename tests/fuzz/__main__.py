@@ -1,6 +1,6 @@
 """Builds the Cython modules with clang's sanitizers, and runs libFuzzer on each target in turn.
 
-It needs Linux, clang and atheris. The build, the corpus, logs and findings go in fuzz/work/.
+It needs Linux, clang and atheris. The build, the corpus, logs and findings go in tests/fuzz/work/.
 """
 
 from __future__ import annotations
@@ -18,8 +18,10 @@ from importlib import import_module
 from importlib.util import find_spec
 from pathlib import Path
 
-ROOT = Path(__file__).parents[1]
-WORK = ROOT / "fuzz" / "work"
+from tests.paths import ROOT
+
+HERE = Path(__file__).parent
+WORK = HERE / "work"
 # Cython's own code adds 0 to NULL, which the check of pointer arithmetic would report.
 SANITIZERS = "-fsanitize=address,undefined,fuzzer-no-link -fno-sanitize=pointer-overflow"
 
@@ -51,12 +53,12 @@ def fuzz(target: str, seconds: int) -> bool:
     corpus, log = WORK / "corpus" / target, WORK / f"{target}.log"
     corpus.mkdir(parents=True, exist_ok=True)
     # The usual build makes the seeds and fills the cache of formats, many times faster.
-    for seed in import_module(f"fuzz.targets.{target}").seeds():
+    for seed in import_module(f"tests.fuzz.targets.{target}").seeds():
         (corpus / f"seed-{hashlib.sha1(seed).hexdigest()}").write_bytes(seed)
     options = [f"-max_total_time={seconds}", "-timeout=20", "-max_len=8192", "-print_final_stats=1"]
     options += [f"-artifact_prefix={WORK / target}-", "-rss_limit_mb=3000", str(corpus)]
     with log.open("w") as file:
-        command = [sys.executable, "-m", "fuzz._child", target, *options]
+        command = [sys.executable, "-m", "tests.fuzz._child", target, *options]
         status = subprocess.run(command, env=sanitized(), stdout=file, stderr=file).returncode
     text = log.read_text(errors="replace")
     runs = re.findall(r"number_of_executed_units: (\d+)", text) or ["0"]
@@ -69,8 +71,8 @@ def fuzz(target: str, seconds: int) -> bool:
 
 
 def main() -> int:
-    targets = [module.name for module in pkgutil.iter_modules([str(ROOT / "fuzz" / "targets")])]
-    parser = argparse.ArgumentParser(prog="python -m fuzz", description=__doc__)
+    targets = [module.name for module in pkgutil.iter_modules([str(HERE / "targets")])]
+    parser = argparse.ArgumentParser(prog="python -m tests.fuzz", description=__doc__)
     parser.add_argument("targets", nargs="*", metavar="TARGET", help=", ".join(targets))
     parser.add_argument("--seconds", type=int, default=300, help="for each target (default 300)")
     parser.add_argument("--replay", metavar="FILE", help="run one finding through one target")
@@ -87,7 +89,7 @@ def main() -> int:
     if not options.no_build:
         build()
     if options.replay:
-        command = [sys.executable, "-m", "fuzz._child", *options.targets, options.replay]
+        command = [sys.executable, "-m", "tests.fuzz._child", *options.targets, options.replay]
         return subprocess.run(command, env=sanitized()).returncode
     results = [fuzz(target, options.seconds) for target in options.targets or targets]
     return 0 if all(results) else 1

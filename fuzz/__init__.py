@@ -1,1 +1,0 @@
-"""Coverage-guided fuzzing under AddressSanitizer and UBSan: `python -m fuzz --help`."""

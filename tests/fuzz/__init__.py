@@ -1,0 +1,1 @@
+"""Coverage-guided fuzzing under AddressSanitizer and UBSan: `python -m tests.fuzz --help`."""
