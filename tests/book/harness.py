@@ -1,11 +1,26 @@
 """Drives the books with hand-made events, so that the engine is tested without any decoder."""
 
+import json
+from functools import cache
 from types import SimpleNamespace
 
 from wirebook.book import Books
+from wirebook.book._mapping import new_engine
+from wirebook.formats import ore
 from wirebook.native import EventBatch
 
 MARKERS = ("AtMarket", "AtOpen")
+_PLAIN = {
+    **dict.fromkeys(("keys", "events", "messages"), ()),
+    **dict.fromkeys(("layer_name", "time_zone", "price_scale", "quantity_scale")),
+    **dict.fromkeys(
+        ("own_orders", "restates_orders", "needs_definitions", "starts_incomplete", "float_noise"),
+        False,
+    ),
+    "order_ids": "book",
+    "batches": "feed",
+    "time_origin": "epoch",
+}
 
 
 def event(kind, **values):
@@ -25,13 +40,26 @@ def batch_of(messages):
     return batch
 
 
+class _Hook:
+    """A real format's layout, with other conventions."""
+
+    table = resolve = object()
+
+    def __init__(self, conventions):
+        book = {**_PLAIN, "markers": [[name, "0"] for name in MARKERS], **conventions}
+        self.layout = {**ore.__wirebook__.layout, "book": book}
+
+
+@cache
+def _format(conventions):
+    return SimpleNamespace(__wirebook__=_Hook(json.loads(conventions)))
+
+
 def new_books(*, names="A", strict=False, keep_trades=None, tuning=None, **conventions):
-    book = {"markers": [[name, "0"] for name in MARKERS], **conventions}
-    hook = SimpleNamespace(layout={"name": "made-up", "book": book}, table=object())
-    books = Books(SimpleNamespace(__wirebook__=hook), strict=strict, keep_trades=keep_trades)
+    books = Books(_format(json.dumps(conventions)), strict=strict, keep_trades=keep_trades)
     if tuning:
         market = books._market
-        market.engine = market.conventions.engine(strict=strict, keep_trades=keep_trades, **tuning)
+        market.engine = new_engine(market.mapping, strict=strict, keep_trades=keep_trades, **tuning)
     opens = [event("open", instrument=n, order=name) for n, name in enumerate(names)]
     feed(books, [[*opens, event("nothing")]])
     return books

@@ -71,7 +71,7 @@ def test_a_time_in_a_feed_that_counts_from_midnight(at):
 
 
 @pytest.mark.parametrize(
-    "at", ["noon", "25:00", "2024-01-02", "1.5", "14:30Z", "9:30:00.1234567891"]
+    "at", ["noon", "25:00", "2024-02-30", "1.5", "14:30Z", "9:30:00.1234567891"]
 )
 def test_a_time_that_cannot_be_placed_is_wrong_usage(at):
     result = wirebook("book", EXAMPLES / "day.itch", "--at", at)

@@ -94,7 +94,7 @@ def test_samples_are_exact_when_time_steps_back_and_room_runs_out(
     format, out = package_from(venues.EVERYTHING), tmp_path_factory.getbasetemp() / "page.html"
     times = accumulate(fields["time"] for _, fields in steps)
     data = venues.recording(format, *((n, f | {"time": next(times)}) for n, f in steps))
-    with mock.patch.multiple(_page, _MOMENTS=6, _SAMPLE_BYTES=memory):
+    with mock.patch.multiple(_page, _MAX_MOMENTS=6, _MAX_SAMPLE_BYTES=memory):
         write_page(format, data, out, start=start)
     for label, book in contents(out)[1].items():
         found = samples(book)
@@ -128,7 +128,7 @@ def crowd():
 
 def test_the_most_active_books_get_the_room(crowd, tmp_path):
     out = tmp_path / "page.html"
-    with mock.patch.object(_page, "_PAGE_BYTES", 200_000):
+    with mock.patch.object(_page, "_MAX_PAGE_BYTES", 200_000):
         summary = write_page(ore, crowd, out)
     books = contents(out)[1]
     assert 180_000 < summary.size == out.stat().st_size <= 200_000
@@ -143,7 +143,7 @@ def test_the_most_active_books_get_the_room(crowd, tmp_path):
 
 
 def test_books_that_are_left_out_are_counted(crowd, tmp_path):
-    with mock.patch.object(_page, "_PAGE_BYTES", 60_000):
+    with mock.patch.object(_page, "_MAX_PAGE_BYTES", 60_000):
         summary = write_page(ore, crowd, tmp_path / "page.html")
     assert summary.size <= 60_000 and summary.shown == len(contents(tmp_path / "page.html")[1])
     assert 0 < summary.shown < 400 and f"{400 - summary.shown} left out" in summary.notes[0]
@@ -153,7 +153,7 @@ def test_short_of_memory_a_wanted_book_keeps_its_detail(crowd, tmp_path):
     out = tmp_path / "page.html"
     write_page(ore, crowd, out, instruments=["S40"])
     whole = contents(out)[1]
-    with mock.patch.object(_page, "_SAMPLE_BYTES", 50_000):
+    with mock.patch.object(_page, "_MAX_SAMPLE_BYTES", 50_000):
         write_page(ore, crowd, out, instruments=["S40"])
         assert contents(out)[1] == whole and list(whole) == ["S40"]
         write_page(ore, crowd, out)

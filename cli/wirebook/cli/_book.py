@@ -4,9 +4,7 @@ from typing import Annotated
 
 from typer import Option
 
-from wirebook.book import Book, Books
-from wirebook.book._replay import run
-from wirebook.book._times import TimeError, time_text
+from wirebook.book import Book, Books, TimeError, replay
 
 from ._input import open_feed
 from ._options import FileArgument, InputOptions, JsonOption, with_input_options
@@ -50,20 +48,25 @@ def command(
     if keep_trades is None and not trades:
         keep_trades = _TRADES_KEPT
     names = None if instruments is None else instrument_names(instruments)
-    books, failure = None, None
+    failure = None
     try:
         with open_feed(file, options) as feed:
-            books = Books(feed.format, strict=strict, keep_trades=keep_trades, names=names)
-            for _ in run(books, feed, limit=limit, until=at):
-                pass
+            books = replay(
+                feed.format,
+                feed,
+                limit=limit,
+                until=at,
+                strict=strict,
+                keep_trades=keep_trades,
+                names=names,
+            )
     except TimeError as error:
         raise UsageError(f"--at: {error}") from None
     except (OSError, ValueError) as error:
-        if books is None:
+        if "books" not in vars(error):
             raise
-        failure = error
-    assert books is not None
-    if at is not None and books.time is None and not (failure or books._market.engine.expired):
+        books, failure = vars(error)["books"], error
+    if at is not None and books.time is None and not (failure or books.reached_until):
         warn("--at has no effect, as no update had a time")
     chosen = _chosen(books, instrument)
     if as_json:
@@ -109,7 +112,7 @@ def _print(
     from ._ladder import book_lines
 
     if books.time is not None:
-        print(paint(f"As of {time_text(books.time, books._market.conventions)}", DIM), end="\n\n")
+        print(paint(f"As of {books.time_text(books.time)}", DIM), end="\n\n")
     for number, book in enumerate(chosen):
         print("\n" if number else "", end="")
         print("\n".join(book_lines(book, depth=depth, queues=queues, trades=trades)))

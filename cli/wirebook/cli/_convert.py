@@ -6,10 +6,7 @@ from typing import Annotated
 
 from typer import Option
 
-from wirebook.book import BookError
-from wirebook.convert import ConversionError, convert
-from wirebook.convert._clock import day_named, zone_named
-from wirebook.convert._convert import check_pair
+from wirebook.convert import check_conversion, convert
 
 from ._book import instrument_names
 from ._input import chosen_format, open_feed
@@ -42,16 +39,11 @@ def command(
     """Rewrite a feed's books and trades in another format, and say what that cannot hold."""
     target = chosen_format(InputOptions(format=to))
     refuse_to_overwrite(file, output)
-    try:
-        day_named(date)
-        zone_named(time_zone)
-    except ValueError as error:
-        raise UsageError(str(error)) from None
     names = None if instruments is None else instrument_names(instruments)
     with open_feed(file, options) as feed:
         try:
-            check_pair(feed.format, target)
-        except (BookError, ConversionError) as error:
+            check_conversion(feed.format, to=target, date=date, time_zone=time_zone)
+        except ValueError as error:
             raise UsageError(str(error)) from None
         report = convert(
             feed.format, feed, output, to=target, date=date, time_zone=time_zone, names=names

@@ -6,9 +6,7 @@ from typing import Annotated
 
 from typer import Option
 
-from wirebook.book import Event
-from wirebook.book._display import average_text
-from wirebook.book._times import time_text
+from wirebook.book import Event, average_text
 from wirebook.orders import Ledger, LedgerOrder, Position, ledger
 
 from ._columns import BOLD, aligned, anomaly_lines, paint
@@ -113,8 +111,7 @@ def _step(result: Ledger, event: Event) -> Sequence[str]:
         words.append(f"(trade {event.trade})")
     if event.anomaly is not None:
         words.append(f"[{event.anomaly}]")
-    conventions = result._books._market.conventions
-    return "" if event.time is None else time_text(event.time, conventions), " ".join(words)
+    return "" if event.time is None else result.time_text(event.time), " ".join(words)
 
 
 def _name(item: LedgerOrder | Position) -> str:

@@ -9,6 +9,7 @@ from typing import Annotated
 from typer import Option
 
 from wirebook.feed import atomic_output
+from wirebook.runtime.protocols import layout_of
 from wirebook.sample import InvalidCase, invalid_cases, sample
 
 from ._input import chosen_format
@@ -22,7 +23,7 @@ from ._options import (
 )
 from ._output import UsageError, emit_json, warn
 
-_MOST_LISTED = 8
+_MAX_LISTED = 8
 
 
 def command(
@@ -45,15 +46,15 @@ def command(
 ) -> None:
     """Write synthetic messages that cover every message type and code."""
     package = chosen_format(InputOptions(format, reference, encoding, framing, direction))
-    layout = package.__wirebook__.layout
-    chosen = [f for f in layout["framings"] if framing in (None, f["name"])]
-    if layout["directions"] and not (chosen and chosen[0]["carriers"]):
-        direction = direction or layout["directions"][0]  # such a stream goes one way only
+    layout = layout_of(package)
+    chosen = layout.framing(framing)
+    if layout.directions and not (chosen and chosen.carriers):
+        direction = direction or layout.directions[0]  # such a stream goes one way only
     if invalid:
         cases = invalid_cases(package, seed=seed, framing=framing, direction=direction)
         _write_cases(cases, None if output == "-" else Path(output))
         return
-    if output == "-" and sys.stdout.isatty() and layout["encoding"]["places"] != "line":
+    if output == "-" and sys.stdout.isatty() and layout.encoding.places != "line":
         raise UsageError("this format is not text; give -o OUT, or a pipe")
     messages = sample(package, count, seed=seed, direction=direction, on_unused=_warn_of)
     destination = sys.stdout.buffer if output == "-" else output
@@ -61,8 +62,8 @@ def command(
 
 
 def _warn_of(unused: list[str]) -> None:
-    rest = f" and {len(unused) - _MOST_LISTED:,} more" if len(unused) > _MOST_LISTED else ""
-    warn(f"the sample leaves out {', '.join(unused[:_MOST_LISTED])}{rest}")
+    rest = f" and {len(unused) - _MAX_LISTED:,} more" if len(unused) > _MAX_LISTED else ""
+    warn(f"the sample leaves out {', '.join(unused[:_MAX_LISTED])}{rest}")
 
 
 def _write_cases(cases: list[InvalidCase], folder: Path | None) -> None:

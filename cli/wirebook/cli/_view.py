@@ -5,9 +5,8 @@ from typing import Annotated
 
 from typer import Option
 
-from wirebook.book._times import parse_time
-from wirebook.view import Summary, write_page
-from wirebook.view._page import MOST_DEPTH
+from wirebook.book import check_time
+from wirebook.view import MAX_DEPTH, Summary, write_page
 
 from ._book import instrument_names
 from ._convert import refuse_to_overwrite
@@ -26,7 +25,7 @@ def command(
     instrument: Annotated[
         list[str] | None, Option(metavar="S", help="Only this name or id. May be repeated.")
     ] = None,
-    depth: Annotated[int, Option(min=1, max=MOST_DEPTH, metavar="N", help="Levels per side.")] = 30,
+    depth: Annotated[int, Option(min=1, max=MAX_DEPTH, metavar="N", help="Levels per side.")] = 30,
     start: Annotated[
         str | None, Option(metavar="TIME", help="From this ISO time, time of day or nanosecond.")
     ] = None,
@@ -40,7 +39,7 @@ def command(
     refuse_to_overwrite(file, output)
     for option, time in (("--start", start), ("--end", end)):
         try:
-            parse_time(0 if time is None else time)
+            check_time(0 if time is None else time)
         except ValueError as error:
             raise UsageError(f"{option}: {error}") from None
     names = None if instruments is None else instrument_names(instruments)

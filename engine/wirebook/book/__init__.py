@@ -2,10 +2,13 @@
 
 from typing import TYPE_CHECKING
 
-from ._book import Book, Ladder
+from ._book import Book
 from ._books import Books
+from ._display import BookText, average_text
 from ._errors import AmbiguousBookError, AnomalyError, BookError
+from ._live import Ladder
 from ._replay import Update, events, replay, updates
+from ._times import TimeError, check_time
 from ._values import Anomaly, Level, Order, QueuePosition, Trade
 
 if TYPE_CHECKING:
@@ -26,14 +29,18 @@ __all__ = [
     "AnomalyError",
     "Book",
     "BookError",
+    "BookText",
     "Books",
     "Event",
     "Ladder",
     "Level",
     "Order",
     "QueuePosition",
+    "TimeError",
     "Trade",
     "Update",
+    "average_text",
+    "check_time",
     "events",
     "replay",
     "updates",

@@ -4,13 +4,12 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import ItemsView, Iterator, Mapping, ValuesView
-from types import ModuleType
 from typing import Any
 
 from wirebook.native import EventSink, MappingError
+from wirebook.runtime.protocols import Package, as_format
 
 from ._book import Book
-from ._conventions import Conventions
 from ._errors import AmbiguousBookError, BookError
 from ._market import Market
 from ._values import Anomaly, Id
@@ -27,16 +26,14 @@ class Books(Mapping[str, Book]):
 
     def __init__(
         self,
-        format: ModuleType,
+        format: Package,
         *,
         strict: bool = False,
         keep_trades: int | None = None,
         names: Mapping[str, str] | None = None,
     ) -> None:
-        conventions = Conventions.of(format)
-        engine = conventions.engine(strict=strict, keep_trades=keep_trades)
-        self._market = Market(conventions, engine, names)
-        self._table = format.__wirebook__.table
+        self._market = Market(format, strict=strict, keep_trades=keep_trades, names=names)
+        self._table = as_format(format).__wirebook__.table
         self._sink: EventSink | None = None
         self._replayed = False
 
@@ -63,8 +60,7 @@ class Books(Mapping[str, Book]):
 
     def select(self, name: Id | None = None, /, **where: Id) -> list[Book]:
         """The books with that name or feed id, and those keys or `layer`. By default, all."""
-        conventions = self._market.conventions
-        known = {*conventions.keys, conventions.layer_name, "layer", "id"}
+        known = {*self._market.mapping.keys, self._market.layer_name, "layer", "id"}
         if unknown := sorted(where.keys() - known):
             raise TypeError(f"books have no key {unknown[0]}; they have {', '.join(sorted(known))}")
         books = [
@@ -80,7 +76,7 @@ class Books(Mapping[str, Book]):
         if not books:
             raise KeyError(" ".join([str(name), *(f"{k}={v}" for k, v in where.items())]))
         if len(books) > 1:
-            labels = ", ".join(repr(book._label) for book in books[:8])
+            labels = ", ".join(repr(book.label) for book in books[:8])
             raise AmbiguousBookError(
                 f"{len(books)} books fit {name!r}: {labels}{', ...' if len(books) > 8 else ''}. "
                 "Use one of these as the key, or books.find(name, key=value)"
@@ -118,6 +114,15 @@ class Books(Mapping[str, Book]):
         """The time of the latest update that had one, in nanoseconds."""
         return self._market.engine.clock()[0]
 
+    def time_text(self, time: int) -> str:
+        """One of this feed's times as ISO text, which `until` reads back."""
+        return self._market.time.text(time)
+
+    @property
+    def reached_until(self) -> bool:
+        """Whether a replay stopped because the next update was past its `until`."""
+        return self._market.engine.expired
+
     @property
     def anomalies(self) -> dict[str, int]:
         """How many there were of each kind that occurred."""
@@ -146,12 +151,12 @@ class Books(Mapping[str, Book]):
     def _by_key(self) -> dict[str, Book]:
         books = self.select()
         counts = Counter(book.name for book in books)
-        return {book._label if counts[book.name] > 1 else book.name: book for book in books}
+        return {book.label if counts[book.name] > 1 else book.name: book for book in books}
 
     def _labelled(self, label: str) -> Book | None:
         for end in (end for end, character in enumerate(label + " ") if character == " "):
             for book in self.select(label[:end]):
-                if book._label == label:
+                if book.label == label:
                     return book
         return None
 

@@ -4,36 +4,34 @@ from __future__ import annotations
 
 import html
 from collections.abc import Iterable, Mapping, Sequence
-from itertools import zip_longest
 
-from ._book import Book
-from ._display import cautions, cells, facts, unshown
+from ._display import BookText
+from ._live import LiveBook
 
 _DEPTH = 10
-_MOST_BOOKS = 12
+_MAX_BOOKS = 12
 _HEADINGS = ("orders", "size", "bid", "ask", "size", "orders")
 _STYLES = ("", "", "color:#1a8754;font-weight:600", "color:#d1393e;font-weight:600", "", "")
 
 
-def book_html(book: Book) -> str:
-    rows = [_row("th", _HEADINGS)]
-    for bid, ask in zip_longest(*cells(*book.depth(_DEPTH)), fillvalue=("", "", "")):
-        rows.append(_row("td", (*reversed(bid), *ask)))
-    notes = [" · ".join(facts(book)), *cautions(book), unshown(book, _DEPTH)]
+def book_html(book: LiveBook) -> str:
+    text = BookText(book, _DEPTH)
+    rows = [_row("th", _HEADINGS), *(_row("td", row) for row in text.ladder())]
+    notes = [" · ".join(text.facts()), *text.cautions(), text.left_out()]
     return (
         '<div class="tex2jax_ignore mathjax_ignore" '
         'style="display:inline-block;vertical-align:top;margin:0 2em 1em 0">'
-        f"<strong>{_escape(book._label)}</strong>"
+        f"<strong>{_escape(book.label)}</strong>"
         f'<table style="font-variant-numeric:tabular-nums">{"".join(rows)}</table>'
         f"{_notes(notes)}</div>"
     )
 
 
-def books_html(books: Sequence[Book], anomalies: Mapping[str, int]) -> str:
+def books_html(books: Sequence[LiveBook], anomalies: Mapping[str, int]) -> str:
     notes = [f"{kind}: {count:,}" for kind, count in anomalies.items()]
-    if len(books) > _MOST_BOOKS:
-        notes.insert(0, f"{len(books) - _MOST_BOOKS:,} more books")
-    ladders = "".join(map(book_html, books[:_MOST_BOOKS])) or "No books"
+    if len(books) > _MAX_BOOKS:
+        notes.insert(0, f"{len(books) - _MAX_BOOKS:,} more books")
+    ladders = "".join(map(book_html, books[:_MAX_BOOKS])) or "No books"
     return f"<div>{ladders}{_notes(notes)}</div>"
 
 

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from typing import Any
 
-from ._book import Book, Ladder
+from ._live import Ladder, LiveBook
 from ._numbers import decimal_text
 from ._values import Level, Trade
 
 
-def book_to_dict(book: Book, *, depth: int | None, queues: bool, trades: bool) -> dict[str, Any]:
+def book_to_dict(
+    book: LiveBook, *, depth: int | None, queues: bool, trades: bool
+) -> dict[str, Any]:
     content: dict[str, Any] = {
         "bids": _ladder(book.bids, depth, queues),
         "asks": _ladder(book.asks, depth, queues),

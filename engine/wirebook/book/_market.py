@@ -1,4 +1,4 @@
-"""An engine with what Python adds to it: names for its numbers, and errors that say where."""
+"""An engine, with the names of its instruments and errors that say where they occurred."""
 
 from __future__ import annotations
 
@@ -6,10 +6,13 @@ from collections import Counter
 from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, NamedTuple
 
-from ._conventions import Conventions
+from wirebook.runtime.protocols import Package, layout_of
+
 from ._errors import AnomalyError, BookError
+from ._mapping import mapping_of, new_engine
+from ._times import FeedTime
 from ._values import Anomaly, Id
-from .engine import Engine, Observer, Refusal
+from .engine import Observer, Refusal
 
 if TYPE_CHECKING:
     from wirebook.native import EventBatch
@@ -35,10 +38,17 @@ class Market:
     """The state behind a `Books` and its views."""
 
     def __init__(
-        self, conventions: Conventions, engine: Engine, names: Mapping[str, str] | None = None
+        self,
+        format: Package,
+        *,
+        strict: bool,
+        keep_trades: int | None,
+        names: Mapping[str, str] | None,
     ) -> None:
-        self.conventions = conventions
-        self.engine = engine
+        self.mapping = mapping_of(format)
+        self.engine = new_engine(self.mapping, strict=strict, keep_trades=keep_trades)
+        self.time = FeedTime(layout_of(format))
+        self.layer_name = self.mapping.layer_name or "layer"
         self.where: Callable[[int], str] | None = None
         self._names = names or {}
         self._identities: dict[int, Identity] = {}
@@ -46,23 +56,23 @@ class Market:
         self._signatures: Counter[object] = Counter()
 
     def identity(self, instrument: int) -> Identity:
-        self._catch_up()
+        self._refresh_identities()
         return self._identities[instrument]
 
     def instruments(self, alias: str | None = None) -> list[int]:
         """Those with that name, or failing that with that id in the feed. By default, all."""
-        self._catch_up()
+        self._refresh_identities()
         if alias is None:
             return [number for number, found in self._identities.items() if found.defined]
         numbers = sorted(self._by_alias.get(alias, ()))
         return [number for number in numbers if self._identities[number].name == alias] or numbers
 
-    def namesakes(self, instrument: int) -> bool:
+    def has_namesake(self, instrument: int) -> bool:
         """Whether another instrument has the same name and keys."""
         return self._signatures[self.identity(instrument).signature] > 1
 
     def marker(self, index: int | None) -> str | None:
-        return None if index is None else self.conventions.markers[index]
+        return None if index is None else self.mapping.markers[index][0]
 
     def anomaly(self, sample: tuple[str, int, int, int | None, str]) -> Anomaly:
         kind, index, place, instrument, text = sample
@@ -87,7 +97,7 @@ class Market:
             raise AnomalyError(f"{self.locate(anomaly.index, anomaly.place)}: {anomaly}", anomaly)
         return position
 
-    def _catch_up(self) -> None:
+    def _refresh_identities(self) -> None:
         for number in self.engine.take_renamed():
             if number in self._identities:
                 self._signatures[self._identities[number].signature] -= 1
@@ -106,7 +116,7 @@ class Market:
             id=id,
             keys={
                 name: value
-                for position, name in enumerate(self.conventions.keys)
+                for position, name in enumerate(self.mapping.keys)
                 if (value := keys.get(position, (None, 0))[0]) is not None
             },
             layers=tuple(layer for _, layer in books),

@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 BATCH_SIZE = 16_384  # events; each hand-over between threads costs a wake-up
 LARGE_AFTER = 50_000  # messages
 _IN_FLIGHT = 4
-_PATIENCE = 0.5  # seconds to wait for the reader to stop
+_STOP_SECONDS = 0.5  # to wait for the reader to stop
 
 
 def batches(feed: Feed, sink: EventSink) -> Generator[EventBatch, None, None]:
@@ -88,4 +88,4 @@ def _in_background(rounds: Generator[None, None, None], sink: EventSink) -> Iter
         stopped.set()
         spare.put(None)
         with suppress(RuntimeError):  # the collector may close this generator on the reader itself
-            reader.join(_PATIENCE)
+            reader.join(_STOP_SECONDS)

@@ -5,16 +5,17 @@ from __future__ import annotations
 from collections.abc import Generator, Iterator, Mapping
 from contextlib import closing
 from dataclasses import dataclass
-from types import ModuleType
 from typing import TYPE_CHECKING, Any, TypedDict, Unpack
 
 from wirebook.feed import Feed
 from wirebook.native import EventSink, MappingError
+from wirebook.runtime.protocols import Package
 
 from ._book import Book
 from ._books import Books
 from ._errors import BookError, carrying
 from ._pipeline import BATCH_SIZE, batches
+from ._times import EARLIEST, ClockTime, When, parse_time
 from .engine import Observer, Stepper
 
 if TYPE_CHECKING:
@@ -22,7 +23,6 @@ if TYPE_CHECKING:
 
     from ._events import Event
     from ._market import Market
-    from ._times import Moment, When
 
 
 class Options(TypedDict, total=False):
@@ -48,13 +48,13 @@ class Update:
     """Of the update's last message."""
 
 
-def replay(format: ModuleType, source: Any, **options: Unpack[Options]) -> Books:
+def replay(format: Package, source: Any, **options: Unpack[Options]) -> Books:
     """Builds the books of a path, bytes, a binary file or a `Feed`.
 
     `limit` stops after that many messages, and `until` before the first update past that time:
-    nanoseconds, a datetime, a time of day, or either as ISO text. `strict`, `keep_trades` and
-    `names` are those of `Books`; the other options are those of `Feed`. An error from the input
-    has the books so far as its `books`.
+    nanoseconds, or a datetime, a date or a time of day, as an object or as ISO text. `strict`,
+    `keep_trades` and `names` are those of `Books`; the other options are those of `Feed`. An error
+    from the input has the books so far as its `books`.
     """
     books, feed = prepare(format, source, options)
     for _ in run(books, feed, limit=options.get("limit"), until=options.get("until")):
@@ -62,7 +62,7 @@ def replay(format: ModuleType, source: Any, **options: Unpack[Options]) -> Books
     return books
 
 
-def updates(format: ModuleType, source: Any, **options: Unpack[Options]) -> Iterator[Update]:
+def updates(format: Package, source: Any, **options: Unpack[Options]) -> Iterator[Update]:
     """As `replay`, but stops after each whole update."""
     books, feed = prepare(format, source, options)
     stepper = Stepper(pauses=True)
@@ -81,7 +81,7 @@ def updates(format: ModuleType, source: Any, **options: Unpack[Options]) -> Iter
     return stepped()
 
 
-def events(format: ModuleType, source: Any, **options: Unpack[Options]) -> Iterator[Event]:
+def events(format: Package, source: Any, **options: Unpack[Options]) -> Iterator[Event]:
     """As `replay`, but yields each event, with what the books knew of it filled in."""
     books, feed = prepare(format, source, options)
     return stream(books, feed, limit=options.get("limit"), until=options.get("until"))
@@ -102,6 +102,15 @@ def stream(
         except BookError:
             yield from found
             raise
+
+
+def resolve_events(books: Books, message: object) -> list[Event]:
+    """Applies one message, and returns its events."""
+    from ._events import recorder
+
+    found: list[Event] = []
+    books._put(message, recorder(books._market, found))
+    return found
 
 
 def run(
@@ -126,7 +135,7 @@ def run(
 
 
 def _steps(
-    books: Books, feed: Feed, sink: EventSink, observer: Observer | None, moment: Moment | None
+    books: Books, feed: Feed, sink: EventSink, observer: Observer | None, moment: ClockTime | None
 ) -> Generator[None, None, None]:
     market, engine = books._market, books._market.engine
 
@@ -134,7 +143,8 @@ def _steps(
         nonlocal moment
         position = market.apply(batch, position, observer)
         if engine.expired and moment is not None:  # the first timestamp, which gives the day
-            engine.until, moment = moment.resolve(market.conventions, engine.next_time), None
+            engine.until = market.time.resolve(moment, engine.next_time, is_end=True)
+            moment = None
             position = market.apply(batch, position, observer)
         return position
 
@@ -158,22 +168,20 @@ def _steps(
         raise
 
 
-def _set_until(market: Market, until: When) -> Moment | None:
+def _set_until(market: Market, until: When) -> ClockTime | None:
     """Returns a time of day that must wait for the feed's first timestamp."""
-    from ._times import EARLIEST, parse_time
-
     moment = parse_time(until)
     if isinstance(moment, int):
         market.engine.until = moment
-    elif moment.needs_day(market.conventions):
+    elif market.time.needs_first_time(moment):
         market.engine.until = EARLIEST
         return moment
     else:
-        market.engine.until = moment.resolve(market.conventions)
+        market.engine.until = market.time.resolve(moment, is_end=True)
     return None
 
 
-def prepare(format: ModuleType, source: Any, options: Options) -> tuple[Books, Feed]:
+def prepare(format: Package, source: Any, options: Options) -> tuple[Books, Feed]:
     if unknown := sorted(options.keys() - Options.__annotations__.keys()):
         raise TypeError(f"unexpected keyword argument {unknown[0]!r}")
     books = Books(

@@ -1,116 +1,159 @@
-"""Instants as people write them, and as a feed counts them: in integer nanoseconds."""
+"""Days and times as users give them, and as a feed counts them: in integer nanoseconds."""
 
 from __future__ import annotations
 
 import re
-from datetime import UTC, date, datetime, time, timedelta, tzinfo
+from datetime import date, datetime, time, timedelta, timezone, tzinfo
+from functools import cached_property
 from typing import NamedTuple, TypeAlias
 
-from ._conventions import Conventions
+from wirebook.runtime.core.layout import Layout
+from wirebook.runtime.core.times import (
+    SECOND,
+    count_on,
+    parse_moment,
+    place,
+    since_epoch,
+    zone_named,
+)
 
-When: TypeAlias = int | str | datetime | time
+When: TypeAlias = int | str | datetime | date | time | timedelta
 
 EARLIEST, LATEST = -(2**63), 2**63 - 1
-_SECOND = 10**9
-_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
-_WRITTEN = (
-    r"(?:(?P<day>\d{4}-\d\d-\d\d)[T ])?"
-    r"(?P<hour>\d\d?):(?P<minute>\d\d)(?::(?P<second>\d\d)(?:[.,](?P<fraction>\d{1,9}))?)?"
-    r" ?(?P<zone>Z|[+-]\d\d(?::?\d\d)?)?"
-)
+DAY = 86_400 * SECOND
+QUARTER_HOUR = 900 * SECOND  # clocks change only at a multiple of it
 
 
 class TimeError(ValueError):
     """A time cannot be read, or cannot be placed in this feed."""
 
 
-class Moment(NamedTuple):
-    """A time on the clock. Without a zone, it is in the feed's."""
+class ClockTime(NamedTuple):
+    """A time as a clock on the wall shows it. Without a zone, it is in the feed's."""
 
     day: date | None
-    clock: time
-    nanoseconds: int
+    clock: int  # nanoseconds since midnight
+    zone: tzinfo | None
+    fold: int = 0  # as in a datetime, 1 for the second pass through an hour that repeats
 
-    def needs_day(self, conventions: Conventions) -> bool:
-        return self.day is None and not conventions.from_midnight
-
-    def resolve(self, conventions: Conventions, first: int = 0) -> int:
-        """In the feed's count. A time of day falls on the day of `first`, its first timestamp."""
-        if conventions.from_midnight:
-            clock = self._feed_clock(conventions)
-            seconds = clock.hour * 3600 + clock.minute * 60 + clock.second
-        else:
-            zone = self.clock.tzinfo or _zone(conventions)
-            day = self.day or _datetime(first).astimezone(zone).date()
-            seconds = (datetime.combine(day, self.clock, zone) - _EPOCH) // timedelta(seconds=1)
-        return clamp(seconds * _SECOND + self.nanoseconds)
-
-    def _feed_clock(self, conventions: Conventions) -> time:
-        if self.clock.tzinfo is None:
-            return self.clock
-        if self.day is None or conventions.time_zone is None:
-            lack = "a date" if conventions.time_zone else "the feed's time zone"
-            raise TimeError(
-                f"this feed counts from its own midnight, and a time with a zone needs {lack} "
-                "to be placed; leave the zone out"
-            )
-        return datetime.combine(self.day, self.clock).astimezone(_zone(conventions)).time()
+    def instant(self, day: date, zone: tzinfo) -> int:
+        """Since the epoch. The day and the zone serve where it has none of its own."""
+        day, zone = self.day or day, self.zone or zone
+        if self.fold:
+            shown = datetime.combine(day, since_epoch(self.clock).time().replace(fold=1))
+            zone = timezone(zone.utcoffset(shown) or timedelta())
+        return place(self.clock, day, zone, on_the_wall=True)
 
 
 def clamp(nanoseconds: int) -> int:
     return max(EARLIEST, min(nanoseconds, LATEST))
 
 
-def parse_time(when: When) -> Moment | int:
-    """Reads an ISO 8601 time, a time of day, or integer nanoseconds."""
-    if isinstance(when, int):
-        return clamp(when)
-    if isinstance(when, datetime):
-        nanoseconds = when.microsecond * 1000 + getattr(when, "nanosecond", 0)
-        return Moment(when.date(), when.timetz().replace(microsecond=0), nanoseconds)
-    if isinstance(when, time):
-        return Moment(None, when.replace(microsecond=0), when.microsecond * 1000)
+def span_of(span: timedelta) -> int:
+    """In nanoseconds, with those that a pandas Timedelta adds."""
+    return span // timedelta(microseconds=1) * 1000 + getattr(span, "nanoseconds", 0)
+
+
+def parse_time(when: When) -> ClockTime | int:
+    """A date alone is its midnight, and a timedelta is its nanoseconds."""
+    if isinstance(when, int | timedelta):
+        return clamp(when if isinstance(when, int) else span_of(when))
+    if isinstance(when, datetime | time):
+        seconds = (when.hour * 60 + when.minute) * 60 + when.second
+        clock = seconds * SECOND + when.microsecond * 1000 + getattr(when, "nanosecond", 0)
+        day = when.date() if isinstance(when, datetime) else None
+        return ClockTime(day, clock, when.tzinfo, when.fold)
+    if isinstance(when, date):
+        return ClockTime(when, 0, None)
     if not isinstance(when, str):
         raise TypeError(f"expected nanoseconds, text, a datetime or a time, and got {when!r}")
-    text = when.strip().upper()
-    if re.fullmatch(r"-?[0-9]{1,30}", text):
-        return clamp(int(text))
-    problem = "expected 2024-03-01T09:30:00.25Z, 09:30, 09:30:00.25 or integer nanoseconds"
-    if parts := re.fullmatch(_WRITTEN, text, re.ASCII):
-        clock = f"{parts['hour']:0>2}:{parts['minute']}:{parts['second'] or '00'}"
-        try:
-            return Moment(
-                date.fromisoformat(parts["day"]) if parts["day"] else None,
-                time.fromisoformat(clock + (parts["zone"] or "")),
-                int((parts["fraction"] or "").ljust(9, "0")),
-            )
-        except ValueError as error:
-            problem = str(error)
-    raise TimeError(f"{when!r} is not a time: {problem}")
-
-
-def time_text(nanoseconds: int, conventions: Conventions) -> str:
-    """A feed's time, in a form that `parse_time` reads back."""
-    fraction = f".{nanoseconds % _SECOND:09}".rstrip("0").rstrip(".")
-    if not conventions.from_midnight:
-        return f"{_datetime(nanoseconds):%Y-%m-%dT%H:%M:%S}{fraction}Z"
-    if not 0 <= nanoseconds < 86_400 * _SECOND:
-        return str(nanoseconds)
-    return f"{_datetime(nanoseconds):%H:%M:%S}{fraction}"
-
-
-def _datetime(nanoseconds: int) -> datetime:
-    return _EPOCH + timedelta(seconds=nanoseconds // _SECOND)
-
-
-def _zone(conventions: Conventions) -> tzinfo:
-    if conventions.time_zone is None:
-        return UTC
-    from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
-
+    if re.fullmatch(r"-?[0-9]{1,30}", when.strip()):
+        return clamp(int(when))
     try:
-        return ZoneInfo(conventions.time_zone)
-    except ZoneInfoNotFoundError:
-        raise TimeError(
-            f"the time zone {conventions.time_zone} is unknown; install tzdata"
-        ) from None
+        day, clock, offset = parse_moment(when)
+    except ValueError as error:
+        other_form = ", or integer nanoseconds" if str(error).startswith("expected") else ""
+        raise TimeError(f"{when!r} is not a time: {error}{other_form}") from None
+    return ClockTime(day, clock, None if offset is None else timezone(timedelta(seconds=offset)))
+
+
+def check_time(when: When) -> None:
+    """Raises TimeError unless it can be read as a time, such as `until`. It needs no feed."""
+    parse_time(when)
+
+
+def parse_day(day: date | str) -> date:
+    try:
+        found = date.fromisoformat(day) if isinstance(day, str) else day
+    except ValueError:
+        raise TimeError(f"{day!r} is not a date, such as 2024-03-01") from None
+    if not 1678 <= found.year <= 2261:
+        raise TimeError(f"{found} is outside the years 1678 to 2261, which nanoseconds can count")
+    return date(found.year, found.month, found.day)
+
+
+class FeedTime:
+    """How a feed counts time. `zone_name` takes the place of the zone in its spec."""
+
+    def __init__(self, layout: Layout, zone_name: str | None = None) -> None:
+        self._layout = layout
+        self.from_midnight = bool(layout.book and layout.book.time_origin == "midnight")
+        self.zone_name = zone_name or (layout.book.time_zone if layout.book else None)
+
+    @cached_property
+    def zone(self) -> tzinfo:
+        try:
+            return zone_named(self.zone_name)
+        except ValueError as error:
+            raise TimeError(str(error)) from None
+
+    @cached_property
+    def on_the_wall(self) -> bool:
+        """Whether a time since midnight is what a clock shows, and not the time elapsed."""
+        from ._sources import ArgumentSources
+
+        return ArgumentSources(self._layout).is_text_time("time")
+
+    def instant(self, bound: ClockTime, first: int, day: date | None = None) -> int:
+        """Since the epoch. A time of day falls on `day`, or else on that of the instant `first`."""
+        day = day or since_epoch(first).astimezone(bound.zone or self.zone).date()
+        return clamp(bound.instant(day, bound.zone or self.zone))
+
+    def first_count_from(self, instant: int, day: date) -> int:
+        """The first time since that day's midnight that is not before the instant."""
+        count = count_on(instant, day, self.zone, on_the_wall=self.on_the_wall)
+        # An hour that the clock shows twice is taken for the first, so skip to its end.
+        while place(count, day, self.zone, on_the_wall=self.on_the_wall) < instant:
+            count += QUARTER_HOUR - count % QUARTER_HOUR
+        return count
+
+    def needs_first_time(self, bound: ClockTime) -> bool:
+        return bound.day is None and not self.from_midnight
+
+    def resolve(self, bound: ClockTime, first: int = 0, *, is_end: bool) -> int:
+        """The feed's last count up to an end, or its first from a start. `first` gives the day."""
+        if not self.from_midnight:
+            return self.instant(bound, first)
+        if bound.zone and not (bound.day and self.zone_name):
+            lack = "a date" if self.zone_name else "the feed's time zone"
+            raise TimeError(
+                f"this feed counts from its own midnight, and a time with a zone needs {lack} "
+                "to be placed; leave the zone out"
+            )
+        if bound.day is None or (self.on_the_wall and not (bound.zone or bound.fold)):
+            return bound.clock
+        instant = bound.instant(bound.day, self.zone)
+        day = since_epoch(instant).astimezone(self.zone).date() if bound.zone else bound.day
+        if is_end:
+            return self.first_count_from(instant + 1, day) - 1
+        return self.first_count_from(instant, day)
+
+    def text(self, nanoseconds: int) -> str:
+        """In a form that `parse_time` reads back."""
+        if self.from_midnight and not 0 <= nanoseconds < DAY:
+            return str(nanoseconds)
+        moment = since_epoch(nanoseconds)
+        fraction = f".{nanoseconds % SECOND:09}".rstrip("0").rstrip(".")
+        if self.from_midnight:
+            return f"{moment:%H:%M:%S}{fraction}"
+        return f"{moment:%Y-%m-%dT%H:%M:%S}{fraction}Z"

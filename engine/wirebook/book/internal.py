@@ -1,6 +1,30 @@
 """What the engine's other packages need of the books. It is not for users."""
 
-from ._numbers import to_decimal
+from ._errors import carrying
+from ._mapping import mapping_of
+from ._market import Market
+from ._numbers import decimal_text, to_decimal
+from ._replay import Options, prepare, resolve_events, run, stream
+from ._sources import ArgumentSources, FieldUse, mapped_records
+from ._times import (
+    DAY,
+    EARLIEST,
+    LATEST,
+    QUARTER_HOUR,
+    ClockTime,
+    FeedTime,
+    When,
+    clamp,
+    parse_day,
+    parse_time,
+    span_of,
+)
+from ._values import Id, Side
 from .engine import ANOMALIES, Engine, Observer
 
-__all__ = ["ANOMALIES", "Engine", "Observer", "to_decimal"]
+__all__ = [
+    "ANOMALIES", "DAY", "EARLIEST", "LATEST", "QUARTER_HOUR", "ArgumentSources", "ClockTime",
+    "Engine", "FeedTime", "FieldUse", "Id", "Market", "Observer", "Options", "Side", "When",
+    "carrying", "clamp", "decimal_text", "mapped_records", "mapping_of", "parse_day", "parse_time",
+    "prepare", "resolve_events", "run", "span_of", "stream", "to_decimal",
+]  # fmt: skip

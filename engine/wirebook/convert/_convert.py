@@ -9,29 +9,28 @@ from collections.abc import Generator, Iterator, Mapping
 from contextlib import closing
 from decimal import Decimal
 from fractions import Fraction
-from types import ModuleType
 from typing import Any
 
 from wirebook.book import Book, Books, Ladder, replay
-from wirebook.book._conventions import Conventions
-from wirebook.book._replay import prepare, run
+from wirebook.book.internal import mapping_of, prepare, run
 from wirebook.feed import Feed, atomic_output
+from wirebook.runtime.protocols import Package, as_format, layout_of
 
-from ._clock import Clock
+from ._fields import Unfit
 from ._report import LOSSES, ConversionError, Report
-from ._slots import Unfit
+from ._times import TimeConverter
 from ._translator import Translator
 
 _TRADES_KEPT = 100_000  # for a bust to find its trade
-_MOST_LISTED = 6
+_MAX_LISTED = 6
 
 
 def convert(
-    format: ModuleType,
+    format: Package,
     source: Any,
     destination: str | os.PathLike[str],
     *,
-    to: ModuleType,
+    to: Package,
     date: datetime.date | str | None = None,
     time_zone: str | None = None,
     names: Mapping[str, str] | None = None,
@@ -43,14 +42,15 @@ def convert(
     Otherwise this raises ConversionError.
     """
     books, feed = prepare(format, source, {"keep_trades": _TRADES_KEPT, "names": names})
-    check_pair(format, to)
-    clock = Clock(format, to, date, time_zone)
-    translator = Translator(books._market, format, to, clock)
+    check_conversion(format, to=to, date=date, time_zone=time_zone)
+    target = as_format(to)
+    times = TimeConverter(layout_of(format), layout_of(to), date, time_zone)
+    translator = Translator(books._market, target, times)
     with atomic_output(destination) as path:
         try:
             with closing(_messages(books, feed, translator, to)) as messages:
-                written = to.write(path, messages)
-        except to.EncodeError as error:
+                written = target.write(path, messages)
+        except target.EncodeError as error:
             if error.index is None:
                 raise
             raise ConversionError(f"{feed.name}: {_name(to)} cannot hold it: {error}") from None
@@ -62,24 +62,32 @@ def convert(
         read=feed.parser.index,
         written=written,
         lost={what: lost[what] for what in LOSSES if lost[what] > 0},
-        notes=[*clock.notes(), *_notes(books, translator, format)],
+        notes=[*times.notes(), *_notes(books, translator, format)],
     )
 
 
-def check_pair(source: ModuleType, target: ModuleType) -> None:
-    """Refuses two formats between which a conversion would mean nothing."""
-    if Conventions.of(target).own_orders and not Conventions.of(source).own_orders:
+def check_conversion(
+    format: Package,
+    *,
+    to: Package,
+    date: datetime.date | str | None = None,
+    time_zone: str | None = None,
+) -> None:
+    """Raises the ValueError that `convert` would for these arguments, whatever the source holds."""
+    source, target = mapping_of(format), mapping_of(to)
+    if target.own_orders and not source.own_orders:
         raise ConversionError(
-            f"{_name(target)} holds one's own orders, and {_name(source)} is not a feed of those"
+            f"{_name(to)} holds one's own orders, and {_name(format)} is not a feed of those"
         )
+    TimeConverter(layout_of(format), layout_of(to), date, time_zone)
 
 
-def _name(format: ModuleType) -> str:
-    return str(format.__wirebook__.layout["name"])
+def _name(format: Package) -> str:
+    return layout_of(format).name
 
 
 def _messages(
-    books: Books, feed: Feed, translator: Translator, target: ModuleType
+    books: Books, feed: Feed, translator: Translator, target: Package
 ) -> Generator[Any, None, None]:
     messages = translator.writer.messages
     try:
@@ -94,8 +102,8 @@ def _messages(
         raise ConversionError(f"{where}: {_name(target)} cannot hold it: {unfit}") from None
 
 
-def _compare(translator: Translator, result: Books, target: ModuleType) -> None:
-    """A mapping can do things that its reverse did not foresee, so the last word is a replay's."""
+def _compare(translator: Translator, result: Books, target: Package) -> None:
+    """Compares the written books with the source's, since not every mapping can be reversed."""
     if translator.levels.style is None:
         return
     written = {str(book.id): book for book in result.select()}
@@ -131,23 +139,23 @@ def _lost_state(books: Books) -> Counter[str]:
     )
 
 
-def _notes(books: Books, translator: Translator, source: ModuleType) -> Iterator[str]:
+def _notes(books: Books, translator: Translator, source: Package) -> Iterator[str]:
     if books.anomalies:
         counts = ", ".join(f"{kind} {count:,}" for kind, count in books.anomalies.items())
         yield f"the input has anomalies ({counts}); an event that changed nothing is not written"
     if books.time is None and translator.listings.all and translator.writer.takes("time"):
         yield "the input has no times; where one is required, it is zero"
     listings = translator.listings
-    labels = [(listings.source_book(e.instrument, e.book)._label, e) for e in listings.all]
+    labels = [(listings.source_book(e.instrument, e.book).label, e) for e in listings.all]
     if renamed := [f"{label} as {e.symbol!r}" for label, e in labels if label != e.name]:
         yield f"layers and keys are not kept; each book is an instrument: {_listed(renamed)}"
     if invented := translator.writer.invented:
         yield f"the input does not say, so these fields hold their first code: {_listed(invented)}"
-    if unused := _unmapped_fields(source.__wirebook__.layout):
+    if unused := _unmapped_fields(source):
         yield f"fields that mean nothing to a book are not kept: {_listed(unused)}"
 
 
-def _unmapped_fields(layout: dict[str, Any]) -> list[str]:
+def _unmapped_fields(format: Package) -> list[str]:
     def named(part: Any) -> Iterator[str]:
         if isinstance(part, list) and part[:1] == ["field"]:
             yield part[1]
@@ -155,18 +163,17 @@ def _unmapped_fields(layout: dict[str, Any]) -> list[str]:
             for inner in part.values() if isinstance(part, dict) else part:
                 yield from named(inner)
 
-    used = set(named(layout["book"]["messages"]))
-    mapped = {entry["message"] for entry in layout["book"]["messages"]}
+    messages = mapping_of(format).messages
+    used, mapped = set(named(messages)), {entry["message"] for entry in messages}
     names = Counter(
-        layout["fields"][member[0]]["name"]
-        for record in layout["records"]
-        if record["name"] in mapped
-        for member in record["members"]
-        if member[1] != "constant"
+        member.field.name
+        for record in layout_of(format).records
+        if record.use != "entry" and record.name in mapped
+        for member in record.stored
     )
     return [name for name, _ in names.most_common() if name not in used]
 
 
 def _listed(items: list[str]) -> str:
-    rest = len(items) - _MOST_LISTED
-    return ", ".join(items[:_MOST_LISTED]) + (f" and {rest:,} more" if rest > 0 else "")
+    rest = len(items) - _MAX_LISTED
+    return ", ".join(items[:_MAX_LISTED]) + (f" and {rest:,} more" if rest > 0 else "")

@@ -1,15 +1,16 @@
-"""A mapping's expressions (see docs/layout-table.md), bound to slots and evaluated forwards.
+"""A mapping's expressions (see docs/layout-table.md), bound to the target's fields.
 
-Values come from a dict, by a slot's key or by `$name`. A group has at most one entry here.
+Values come from a dict, by a field's key or by `$name`. A group has at most one entry here.
 """
 
 from __future__ import annotations
 
-import operator
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, TypeAlias
 
-from ._slots import Slot, ratio
+from wirebook.runtime.core import expressions
+
+from ._fields import TargetField
 
 Expression: TypeAlias = tuple[Any, ...]
 
@@ -17,59 +18,15 @@ TRUE: Expression = ("value", True)
 ABSENT: Expression = ("value", None)
 
 
-def _truncated(x: Any, y: Any) -> Any:
-    return int(ratio(x, y)) if isinstance(x, int) and isinstance(y, int) else ratio(x, y)
-
-
-_ARITHMETIC: dict[str, Callable[..., Any]] = {
-    "+": operator.add,
-    "-": operator.sub,
-    "*": operator.mul,
-    "/": ratio,
-    "//": _truncated,
-    "%": lambda x, y: x - y * int(ratio(x, y)),
-}
-_TESTS: dict[str, Callable[..., Any]] = {
-    "==": operator.eq,
-    "!=": operator.ne,
-    "<": operator.lt,
-    "<=": operator.le,
-    ">": operator.gt,
-    ">=": operator.ge,
-    "in": lambda x, *choices: x in choices,
-    "between": lambda x, low, high: low <= x <= high,
-    "flag": lambda x, mask: bool(x & mask),
-}
-_OTHERS: dict[str, Callable[..., Any]] = {
-    "not": operator.not_,
-    "and": lambda x, y: bool(x and y),
-    "or": lambda x, y: bool(x or y),
-    "exists": lambda x: x is not None,
-    "first": lambda *values: next((value for value in values if value is not None), None),
-    "side": lambda bid, ask: "bid" if bid else "ask" if ask else None,
-    "if": lambda test, then, otherwise: then if test else otherwise,
-    "name": lambda x, *pairs: dict(zip(pairs[::2], pairs[1::2], strict=True)).get(x, x),
-}
-
-
 def evaluate(expression: Expression, values: Mapping[str, Any]) -> Any:
-    form = expression[0]
-    if form == "value":
-        return expression[1]
-    if form == "field":
-        return values.get(expression[1].key, expression[1].preset)
-    if form == "variable":
-        return values.get(expression[1])
-    operands = [evaluate(operand, values) for operand in expression[1:]]
-    if form in _OTHERS:
-        return _OTHERS[form](*operands)
-    nothing = False if form in _TESTS else None
-    if any(operand is None for operand in operands):
-        return nothing
-    try:
-        return (_TESTS.get(form) or _ARITHMETIC[form])(*operands)
-    except (TypeError, ZeroDivisionError):
-        return nothing
+    def look_up(leaf: Sequence[Any]) -> Any:
+        return (
+            values.get(leaf[1])
+            if leaf[0] == "variable"
+            else values.get(leaf[1].key, leaf[1].preset)
+        )
+
+    return expressions.evaluate(expression, look_up)
 
 
 def parts(expression: Expression) -> Iterator[Expression]:
@@ -80,7 +37,7 @@ def parts(expression: Expression) -> Iterator[Expression]:
             yield from parts(operand)
 
 
-def slots_in(expression: Expression) -> list[Slot]:
+def fields_in(expression: Expression) -> list[TargetField]:
     return list(dict.fromkeys(part[1] for part in parts(expression) if part[0] == "field"))
 
 

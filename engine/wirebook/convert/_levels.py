@@ -8,14 +8,14 @@ from __future__ import annotations
 
 from fractions import Fraction
 
-from wirebook.book._conventions import Conventions
 from wirebook.book.internal import Engine
+from wirebook.runtime.core.mapping import BookMapping
 
+from ._fields import Number, ratio
 from ._listings import Listing, Listings, Price, Side
 from ._orders import Orders, lowest_terms
-from ._slots import Number, ratio
 from ._tap import Change, Tap
-from ._writer import Writer
+from ._writer import MessageWriter
 
 BY_POSITION = {"insert_level", "remove_level", "change_level", "overwrite_level", "top"}
 _STYLES = ("set_level", "add", "insert_level", "top")
@@ -24,10 +24,10 @@ _STYLES = ("set_level", "add", "insert_level", "top")
 class Levels:
     def __init__(
         self,
-        writer: Writer,
+        writer: MessageWriter,
         listings: Listings,
         orders: Orders,
-        source: Conventions,
+        source: BookMapping,
         engine: Engine,
         tap: Tap,
     ) -> None:
@@ -36,7 +36,7 @@ class Levels:
         self._engine, self._tap = engine, tap
         self._holds_orders = writer.can("add")
         self._counts_orders = writer.can(self.style or "", "orders")
-        self._by_position = bool(source.events & BY_POSITION)
+        self._by_position = not BY_POSITION.isdisjoint(source.events)
         self._noted: dict[Side, dict[Price, None]] = {}
 
     def change(self, change: Change, listing: Listing) -> None:

@@ -7,11 +7,11 @@ from math import lcm
 from typing import Any, TypeAlias
 
 from wirebook.book import Book
-from wirebook.book._market import Market
-from wirebook.book._values import Id
+from wirebook.book.internal import Id, Market
+from wirebook.runtime.core.mapping import BookMapping
 
-from ._slots import Number, Unfit, ratio
-from ._writer import Writer
+from ._fields import Number, Unfit, ratio
+from ._writer import MessageWriter
 
 Price: TypeAlias = tuple[int, int]  # in lowest terms
 
@@ -54,24 +54,19 @@ class Listing:
 
 
 class Listings:
-    def __init__(
-        self, market: Market, writer: Writer, source: dict[str, Any], target: dict[str, Any]
-    ) -> None:
+    def __init__(self, market: Market, writer: MessageWriter, target: BookMapping) -> None:
         self.all: list[Listing] = []
         self._market, self._writer = market, writer
         self._by_book: dict[int, Listing] = {}
         self._by_instrument: dict[int, list[Listing]] = {}
         self._symbols: set[str] = set()
-        self._taken: set[Id] | None = set() if target.get("order_ids") == "feed" else None
-        self._usual_tick = 10 ** (source.get("price_scale") or 0)
+        self._taken: set[Id] | None = set() if target.order_ids == "feed" else None
+        self._usual_tick = 10 ** (market.mapping.price_scale or 0)
         self._numbered = writer.can("define", "symbol")
         self._price_ticks = writer.can("define", "price_tick")
         self._quantity_ticks = writer.can("define", "quantity_tick")
         self._must_announce = bool(
-            self._numbered
-            or self._price_ticks
-            or self._quantity_ticks
-            or target.get("needs_definitions")
+            self._numbered or self._price_ticks or self._quantity_ticks or target.needs_definitions
         )
 
     def find(self, instrument: int, book: int) -> Listing:
@@ -143,7 +138,7 @@ class Listings:
     def _symbol(self, instrument: int, book: int) -> str:
         """The first book of a name keeps it. Others get the label that `Books` gives them."""
         source = self.source_book(instrument, book)
-        symbol = label = source._label if source.name in self._symbols else source.name
+        symbol = label = source.label if source.name in self._symbols else source.name
         serial = 1
         while symbol in self._symbols:
             symbol = f"{label} #{(serial := serial + 1)}"

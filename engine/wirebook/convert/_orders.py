@@ -6,15 +6,16 @@ from itertools import count
 from math import gcd
 from typing import Any, NamedTuple
 
-from wirebook.book._conventions import Conventions
-from wirebook.book._values import Id
+from wirebook.book.internal import Id
+from wirebook.runtime.core.mapping import BookMapping
 
+from ._fields import Number, Unfit, plain_id, ratio
 from ._listings import Listing, Price, Side
-from ._slots import Number, Unfit, plain_id, ratio
 from ._tap import Change
 from ._tape import write_trade
-from ._writer import Writer
+from ._writer import MessageWriter
 
+# The events that drop orders without naming them.
 _WIPING = {
     "clear", "crop", "limit_depth", "set_level", "insert_level", "remove_level", "change_level",
     "overwrite_level", "top",
@@ -35,11 +36,14 @@ class Written(NamedTuple):
 
 
 class Orders:
-    def __init__(self, writer: Writer, source: Conventions, target: Conventions) -> None:
-        self._writer, self._source, self._target = writer, source, target
+    def __init__(self, writer: MessageWriter, source: BookMapping, target: BookMapping) -> None:
+        self._writer, self._target = writer, target
+        self._ids_span_feed = source.order_ids == "feed"
+        self._source_declares_fills = "filled" in source.events
+        self._target_declares_fills = "filled" in target.events
         self._live: dict[Any, Written] = {}
         self._serial = count(1)
-        self._by_side = bool(source.events & _WIPING)
+        self._by_side = not _WIPING.isdisjoint(source.events)
 
     def add(self, change: Change, listing: Listing) -> None:
         self._enter(self._key(change, change.order), change.order, change, listing)
@@ -55,7 +59,7 @@ class Orders:
         order = self._live.get(key)
         price = listing.price(change.price, change.per_price)
         quantity = listing.quantity(change.quantity, change.per_unit)
-        if order and self._on(order, change.kind, (), price, quantity):
+        if order and self._emit_for(order, change.kind, (), price, quantity):
             self._forget(key)
             return
         if change.kind != "delete":
@@ -68,10 +72,10 @@ class Orders:
         order = self._live.get(key)
         if order and change.marker is None and self._execution(order, change, listing):
             self._resize(key, order, change)
-            if not change.remaining and not self._source.declares_fills:
-                self._on(order, "filled", (), None, None)
+            if not change.remaining and not self._source_declares_fills:
+                self._emit_for(order, "filled", (), None, None)
                 self._forget(key)
-            elif not change.remaining and not self._target.declares_fills:
+            elif not change.remaining and not self._target_declares_fills:
                 self._forget(key)
             return
         if write_trade(self._writer, change, listing) and order:
@@ -91,7 +95,7 @@ class Orders:
         stays = change.price == change.previous_price and order.idle != change.rests
         before = self._before(change, listing)
         if change.marker is None and self._modification(order, change, price, quantity, before):
-            self._file(key, order.id, order.side, change)
+            self._remember(key, order.id, order.side, change)
         elif stays and change.marker is None and change.quantity <= change.previous_quantity:
             if taken := change.previous_quantity - change.quantity:
                 self._shrink(key, order, change, change.price, taken)
@@ -143,9 +147,9 @@ class Orders:
         return id
 
     def _key(self, change: Change, id: Id) -> Any:
-        return id if self._source.feed_ids else (change.book, id)
+        return id if self._ids_span_feed else (change.book, id)
 
-    def _file(self, key: Any, id: Id, side: Side, change: Change) -> None:
+    def _remember(self, key: Any, id: Id, side: Side, change: Change) -> None:
         self._live[key] = Written(id, side, not change.rests)
         side.orders.pop(key, None)
         if self._by_side or not change.rests:
@@ -162,7 +166,7 @@ class Orders:
         side.listing.taken.discard(id)
         side.orders.pop(key, None)
 
-    def _make_way(self, key: Any) -> None:
+    def _release_id(self, key: Any) -> None:
         """An order whose id is taken by a newer one rests on, where no later event can name it."""
         if (order := self._live.get(key)) is None:
             return
@@ -174,7 +178,7 @@ class Orders:
             order.side.orders[nameless] = order.side.orders.pop(key)
         self._live.pop(key, None)
 
-    def _on(
+    def _emit_for(
         self,
         order: Written,
         event: str,
@@ -200,7 +204,7 @@ class Orders:
         )
 
     def _enter(self, key: Any, wanted: Id, change: Change, listing: Listing) -> None:
-        self._make_way(key)
+        self._release_id(key)
         if change.marker is not None:
             self._writer.lost["marker"] += 1
             return
@@ -208,7 +212,7 @@ class Orders:
         price = listing.price(change.price, change.per_price)
         quantity = listing.quantity(change.quantity, change.per_unit)
         if self._addition(Written(id, side, not change.rests), price, quantity, change.position):
-            self._file(key, id, side, change)
+            self._remember(key, id, side, change)
             self._writer.lost["order_id"] += id != wanted and str(id) != wanted
         else:
             listing.taken.discard(id)
@@ -243,7 +247,7 @@ class Orders:
             needed += () if printed else ("printed",)
         elif change.trade is not None and self._writer.can("execute", "trade"):
             printed = True  # the id tells a reader that it has seen the trade before
-        return self._on(
+        return self._emit_for(
             order,
             "execute",
             needed,
@@ -267,9 +271,9 @@ class Orders:
         needed += ("rests",) if rests == order.idle else ()
         moved = ("price",) if price != before[0] else ()
         given = {"quantity": quantity, "rests": rests}
-        if self._on(order, "modify", needed + moved, *before, price=price, **given):
+        if self._emit_for(order, "modify", needed + moved, *before, price=price, **given):
             return True
-        written = not rests and self._on(order, "modify", needed, *before, **given)
+        written = not rests and self._emit_for(order, "modify", needed, *before, **given)
         self._writer.lost["idle_price"] += written and bool(moved)
         return written
 
@@ -281,7 +285,7 @@ class Orders:
         taken, left = (listing.quantity(n, change.per_unit) for n in (by, change.remaining))
         before = price, taken + left
         self._resize(key, order, change)
-        if self._on(order, "reduce", ("quantity",), *before, quantity=taken):
+        if self._emit_for(order, "reduce", ("quantity",), *before, quantity=taken):
             if not left:
                 self._forget(key)
         elif not left:
@@ -302,7 +306,7 @@ class Orders:
     ) -> bool:
         needed: tuple[str, ...] = ("price",) if price != before[0] else ()
         needed += ("quantity",) if quantity != before[1] else ()
-        return self._on(
+        return self._emit_for(
             order, "replace", needed, *before, new_order=id, price=price, quantity=quantity
         )
 
@@ -318,12 +322,12 @@ class Orders:
             and change.marker is None
             and self._writer.can("replace")
         ):
-            self._make_way(new_key)
+            self._release_id(new_key)
             id = self.new_id(listing, order.id if new_key == key else wanted)
             price = listing.price(change.price, change.per_price)
             quantity = listing.quantity(change.quantity, change.per_unit)
             if self._replacement(order, id, price, quantity, before):
-                self._file(new_key, id, order.side, change)
+                self._remember(new_key, id, order.side, change)
                 self._writer.lost["order_id"] += new_key != key and id != plain_id(wanted)
                 return
             listing.taken.discard(id)
@@ -338,8 +342,10 @@ class Orders:
 
     def _removal(self, order: Written, price: Number | None, quantity: Number | None) -> None:
         if not (
-            self._on(order, "delete", (), price, quantity)
-            or self._on(order, "reduce", ("quantity",), price, quantity, quantity=quantity)
-            or self._on(order, "modify", ("quantity",), price, quantity, price=price, quantity=0)
+            self._emit_for(order, "delete", (), price, quantity)
+            or self._emit_for(order, "reduce", ("quantity",), price, quantity, quantity=quantity)
+            or self._emit_for(
+                order, "modify", ("quantity",), price, quantity, price=price, quantity=0
+            )
         ):
             raise Unfit(self._writer.refusal or "none of its messages can take an order away")

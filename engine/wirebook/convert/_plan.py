@@ -6,20 +6,20 @@ over the few values that their fields can take, and its result is kept for as lo
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from itertools import islice, product
 from typing import Any
 
-from ._expressions import Expression, evaluate, parts, slots_in
+from ._expressions import Expression, evaluate, fields_in, parts
+from ._fields import Number, TargetField, Unfit, shown
 from ._routes import Route
-from ._slots import Number, Slot, Unfit, shown
 from ._solvers import Solver, Solvers, Values
 
 FLAGS = {"side": None, "rests": True, "printed": True, "off_book": False}  # and their defaults
 TIMES = ("time", "venue_time")
-_FREE = ("layer", "refresh")  # whatever their fields hold is fine
+_UNCONSTRAINED = ("layer", "refresh")  # whatever their fields hold is fine
 _EXACTLY_SOLVED = {"field", "variable", "value", "+", "-", "*", "/"}
-_MOST_TRIES = 50_000
+_MAX_TRIES = 50_000
 
 
 class Plan:
@@ -36,7 +36,7 @@ class Plan:
         unchecked: Iterable[str],
         stand_ins: Mapping[str, Callable[[], Any]],
         variable_steps: Mapping[str, Number],
-        validate: Callable[[Any], list[Any]],
+        validate: Callable[[Any], Sequence[Any]],
     ) -> None:
         self.route = route
         self.lost: list[str] = []
@@ -47,17 +47,16 @@ class Plan:
         self._checks: list[tuple[str, Expression]] = []
         solvers = Solvers(variable_steps)
         for argument in sorted(route.arguments, key=lambda name: name == "venue_time"):
-            if argument not in (*_FREE, *unchecked):
+            if argument not in (*_UNCONSTRAINED, *unchecked):
                 self._take(argument, given, solvers, stand_ins.get(argument))
         self.variables = [term for term in solvers.solved if isinstance(term, str)]
-        self._solved = [term for term in solvers.solved if isinstance(term, Slot)]
-        self._groups = {group.key: 1 for slot in self._solved for group in _groups_of(slot)}
+        self._solved = [term for term in solvers.solved if isinstance(term, TargetField)]
+        self._groups = {group.key: 1 for field in self._solved for group in _groups_of(field)}
         tested = [part for condition in self._conditions for part in parts(condition)]
         self._varies = any(part[0] == "variable" or part[1] in self._solved for part in tested)
-        record = route.shape.record
-        self._has_rules = any(record.get(key) for key in ("rules", "when", "guard"))
+        self._has_rules = route.record.has_rules
         self._constants: tuple[Values, Values] | None = None
-        self._hopeless: str | None = None
+        self._lasting_refusal: str | None = None
         self._nested = False
         self.continuing: Values | None = None
         """The wire values that say that more follows, if the message can."""
@@ -78,12 +77,12 @@ class Plan:
             elif self.route.event != "trade":
                 self._conditions.append(("not", ("exists", expression)))
             return
-        open_slots = [slot for slot in slots_in(expression) if solvers.is_open(slot)]
+        open_fields = [field for field in fields_in(expression) if solvers.is_open(field)]
         if argument not in given:
             if stand_in is None:
                 self._conditions.append(("not", ("exists", expression)))
                 return
-            if not open_slots or any(slot.optional for slot in open_slots):
+            if not open_fields or any(field.optional for field in open_fields):
                 return
         solve = solvers.compile(expression, may_cut=argument in TIMES)
         if solve is None:
@@ -94,9 +93,11 @@ class Plan:
             self._checks.append((argument, expression))
 
     def fill(self, values: Values, memory: Values) -> tuple[Values, Values, bool]:
-        """The fields as meant, with the variables; the same on the wire; whether a time was cut."""
-        if self._hopeless:
-            raise Unfit(self._hopeless)
+        """Returns three things: the fields and variables as the mapping reads them, the fields'
+        wire values, and whether a time was cut short.
+        """
+        if self._lasting_refusal:
+            raise Unfit(self._lasting_refusal)
         meant = memory.copy()
         wire: Values = {}
         cut = False
@@ -105,7 +106,7 @@ class Plan:
                 cut = True
         constants = self._constants
         if constants is None or (self._varies and not self._holds(constants[0] | meant)):
-            constants = self._settle(meant)
+            constants = self._fill_the_rest(meant)
         meant, wire = constants[0] | meant, constants[1] | wire
         for argument, expression in self._checks:
             if str(evaluate(expression, meant)) != str(values[argument]):
@@ -116,8 +117,8 @@ class Plan:
         return meant, wire, cut
 
     def message(self, wire: Values) -> Any:
-        shape = self.route.shape
-        return shape.build(wire) if self._nested else shape.cls(**wire)
+        record = self.route.record
+        return record.build(wire) if self._nested else record.cls(**wire)
 
     def _holds(self, meant: Values) -> bool:
         return all(evaluate(condition, meant) for condition in self._conditions)
@@ -126,50 +127,50 @@ class Plan:
         if violations := self._validate(self.message(wire)):
             raise Unfit(str(violations[0]))
 
-    def _settle(self, meant: Values) -> tuple[Values, Values]:
+    def _fill_the_rest(self, meant: Values) -> tuple[Values, Values]:
         """Values for all the fields that no argument fills."""
         more = self.route.more
         conditions = self._conditions + ([("not", more)] if more else [])
         chosen = _search(conditions, self._groups | meant, self._solved)
         if chosen is None:
             why = f"no values of its fields make it emit that {self.route.event}"
-            self._hopeless = None if self._varies else why
+            self._lasting_refusal = None if self._varies else why
             raise Unfit(why)
-        chosen |= {group: 1 for slot in self._solved for group in _groups_of(slot)}
-        present = meant | {slot.key: value for slot, value in chosen.items()}
-        for slot in self.route.shape.required(present):
-            if present.get(slot.key) is None and not slot.constant:
-                chosen[slot] = slot.blank()
-                if slot.invents and slot.name not in self.invented:
-                    self.invented.append(slot.name)
-        self._nested = any(slot.kind == "group" for slot in chosen)
+        chosen |= {group: 1 for field in self._solved for group in _groups_of(field)}
+        present = meant | {field.key: value for field, value in chosen.items()}
+        for field in self.route.record.required(present):
+            if present.get(field.key) is None and not field.constant:
+                chosen[field] = field.blank()
+                if field.invents and field.name not in self.invented:
+                    self.invented.append(field.name)
+        self._nested = any(field.kind == "group" for field in chosen)
         if more:
-            held = [*self._solved, *(slot for slot in chosen if slot not in slots_in(more))]
-            present = meant | {slot.key: value for slot, value in chosen.items()}
+            held = [*self._solved, *(field for field in chosen if field not in fields_in(more))]
+            present = meant | {field.key: value for field, value in chosen.items()}
             going_on = _search([*self._conditions, more], present, held)
             self.continuing = _on_wire(going_on) if going_on else None
-        return {slot.key: value for slot, value in chosen.items()}, _on_wire(chosen)
+        return {field.key: value for field, value in chosen.items()}, _on_wire(chosen)
 
 
-def _on_wire(chosen: dict[Slot, Any]) -> Values:
+def _on_wire(chosen: dict[TargetField, Any]) -> Values:
     return {s.key: s.write(v) for s, v in chosen.items() if v is not None}
 
 
-def _groups_of(slot: Slot) -> Iterator[Slot]:
-    while slot.group:
-        yield (slot := slot.group)
+def _groups_of(field: TargetField) -> Iterator[TargetField]:
+    while field.group:
+        yield (field := field.group)
 
 
 def _search(
-    conditions: list[Expression], meant: Values, fixed: list[Slot]
-) -> dict[Slot, Any] | None:
+    conditions: list[Expression], meant: Values, fixed: list[TargetField]
+) -> dict[TargetField, Any] | None:
     """Values for the conditions' other fields under which they all hold."""
     whole = ("first", *conditions)
-    free = [s for s in slots_in(whole) if s not in fixed and not s.constant]
+    free = [s for s in fields_in(whole) if s not in fixed and not s.constant]
     choices = [[1] if meant.get(s.key) and s.kind == "group" else _choices(s, whole) for s in free]
-    for values in islice(product(*choices), _MOST_TRIES):
+    for values in islice(product(*choices), _MAX_TRIES):
         chosen = dict(zip(free, values, strict=True))
-        trial = meant | {slot.key: value for slot, value in chosen.items()}
+        trial = meant | {field.key: value for field, value in chosen.items()}
         opened = {g: 1 for s, v in chosen.items() if v is not None for g in _groups_of(s)}
         trial |= {group.key: 1 for group in opened}
         if all(evaluate(condition, trial) for condition in conditions):
@@ -177,22 +178,22 @@ def _search(
     return None
 
 
-def _choices(slot: Slot, conditions: Expression) -> list[Any]:
+def _choices(field: TargetField, conditions: Expression) -> list[Any]:
     """Its codes, and the constants that it is compared with. No other number is made up."""
-    found = [None if slot.optional else slot.blank(), *slot.codes]
-    if slot.kind in ("bool", "group"):
+    found = [None if field.optional else field.blank(), *field.codes]
+    if field.kind in ("bool", "group"):
         found += [False, True]
     for form, *operands in parts(conditions):
-        if form != "first" and ("field", slot) in operands:
+        if form != "first" and ("field", field) in operands:
             for value in (operand[1] for operand in operands if operand[0] == "value"):
-                near = slot.kind == "int" and isinstance(value, int)
+                near = field.kind == "int" and isinstance(value, int)
                 found += [value, value + 1, value - 1] if near else [value]
-    return [value for value in dict.fromkeys(found) if value is None or _fits(slot, value)]
+    return [value for value in dict.fromkeys(found) if value is None or _fits(field, value)]
 
 
-def _fits(slot: Slot, value: Any) -> bool:
+def _fits(field: TargetField, value: Any) -> bool:
     try:
-        slot.write(value)
+        field.write(value)
     except Unfit:
         return False
     return True

@@ -4,50 +4,54 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from types import ModuleType
 from typing import Any
 
+from wirebook.book.internal import mapped_records
+from wirebook.runtime.core.layout import Layout, Record
+from wirebook.runtime.core.mapping import MappedMessage, Step
+
 from ._expressions import ABSENT, TRUE, Expression, evaluate
-from ._slots import Slot, number
+from ._fields import TargetField, number
 
 _HARMLESS = ("attribute",)  # a message may emit these beside the event that is wanted
 
 
-class Shape:
-    """A message or a group's entry, as slots."""
+class TargetRecord:
+    """A message or a group's entry that is to be written."""
 
-    def __init__(self, format: ModuleType, record: dict[str, Any], group: Slot | None) -> None:
-        self._format = format
-        self._entries: dict[Slot, Shape] = {}
-        self.record = record
-        self.cls = format.__wirebook__.resolve(record["class"])
-        self.slots = [Slot(format.__wirebook__.layout, m, group) for m in record["members"]]
+    def __init__(self, record: Record, group: TargetField | None) -> None:
+        self._entries: dict[TargetField, TargetRecord] = {}
+        self.name = record.name
+        self.cls = record.cls
+        self.fields = [TargetField(member, group) for member in record.members]
+        conditions = record.json  # the typed layout has no blocks or rules
+        self._blocks = conditions.get("blocks", ())
+        self.has_rules = any(conditions.get(key) for key in ("rules", "when", "guard"))
 
-    def entry(self, group: Slot) -> Shape:
+    def entry(self, group: TargetField) -> TargetRecord:
         if group not in self._entries:
-            record = self._format.__wirebook__.layout["records"][group.field["record"]]
-            self._entries[group] = Shape(self._format, record, group)
+            self._entries[group] = TargetRecord(group.type.record, group)
         return self._entries[group]
 
-    def required(self, given: dict[str, Any]) -> Iterator[Slot]:
-        """The slots that need a value once those in `given` have one."""
-        yield from (slot for slot in self.slots if not slot.optional)
-        for block in self.record.get("blocks", ()):
-            members = self.slots[block["start"] : block["end"]]
-            if block.get("always") or any(given.get(slot.key) is not None for slot in members):
-                yield from (self.slots[position] for position in block.get("required", ()))
+    def required(self, given: dict[str, Any]) -> Iterator[TargetField]:
+        """The fields that need a value once those in `given` have one."""
+        yield from (field for field in self.fields if not field.optional)
+        for block in self._blocks:
+            members = self.fields[block["start"] : block["end"]]
+            if block.get("always") or any(given.get(field.key) is not None for field in members):
+                yield from (self.fields[position] for position in block.get("required", ()))
         for group, entry in self._entries.items():
             if given.get(group.key):
                 yield from entry.required(given)
 
     def build(self, wire: dict[str, Any]) -> Any:
         values = {}
-        for slot in self.slots:
-            if slot.key in wire:
-                value = wire[slot.key]
-                if slot.kind == "group":
-                    value = [self.entry(slot).build(wire)] if value else []
-                values[slot.field["attribute"]] = value
+        for field in self.fields:
+            if field.key in wire:
+                value = wire[field.key]
+                if field.kind == "group":
+                    value = [self.entry(field).build(wire)] if value else []
+                values[field.type.attribute] = value
         return self.cls(**values)
 
 
@@ -56,7 +60,7 @@ class Route:
     """One way to emit an event, or to set a variable, whose `$name` is then the event."""
 
     event: str
-    shape: Shape
+    record: TargetRecord
     arguments: dict[str, Expression]
     conditions: list[Expression]
     """All must hold, so that this step runs and no other does."""
@@ -68,34 +72,30 @@ class Route:
         return {name: evaluate(value, meant) for name, value in self.remembers.items()}
 
 
-def routes_of(format: ModuleType) -> dict[str, list[Route]]:
-    layout = format.__wirebook__.layout
-    direction = next(iter(layout["directions"]), None)
-    records = {
-        (record["name"], record.get("scenario", "base")): record
-        for position, record in enumerate(layout["records"])
-        if record["use"] == "message"
-        and record.get("direction") in (None, direction)
-        and position not in layout["encoding"].get("preamble", ())
-    }
+def routes_of(layout: Layout) -> dict[str, list[Route]]:
+    directions = None, *layout.directions[:1]
     found: dict[str, list[Route]] = {}
-    for mapped in layout["book"]["messages"]:
-        if record := records.get((mapped["message"], mapped.get("scenario", "base"))):
-            for route in _Message(Shape(format, record, None), mapped).routes():
+    for mapped, record in mapped_records(layout):
+        if (
+            record.use == "message"
+            and record.direction in directions
+            and record not in layout.preamble
+        ):
+            for route in _MessageSteps(TargetRecord(record, None), mapped).routes():
                 found.setdefault(route.event, []).append(route)
     return found
 
 
-class _Message:
+class _MessageSteps:
     """Flattens one message's steps, with what it remembers put in place of each variable."""
 
-    def __init__(self, shape: Shape, mapped: dict[str, Any]) -> None:
-        self._shape = shape
+    def __init__(self, record: TargetRecord, mapped: MappedMessage) -> None:
+        self._record = record
         self._remembered: dict[str, Expression] = {}
         self._events: list[tuple[str, Expression, dict[str, Expression]]] = []
         self._setters: list[tuple[str, Expression, dict[str, Expression]]] = []
-        self._more = self._bind(mapped["more"], [shape]) if mapped.get("more") else None
-        self._walk(mapped["steps"], [shape], TRUE)
+        self._more = self._bind(mapped["more"], [record]) if mapped.get("more") else None
+        self._walk(mapped["steps"], [record], TRUE)
 
     def routes(self) -> Iterator[Route]:
         for step in self._events + self._setters:
@@ -103,9 +103,11 @@ class _Message:
             others = [s[1] for s in self._events if s is not step and s[0] not in _HARMLESS]
             if TRUE not in others:
                 conditions = [when, *(("not", other) for other in others)]
-                yield Route(event, self._shape, arguments, conditions, self._more, self._remembered)
+                yield Route(
+                    event, self._record, arguments, conditions, self._more, self._remembered
+                )
 
-    def _walk(self, steps: list[dict[str, Any]], scopes: list[Shape], outer: Expression) -> None:
+    def _walk(self, steps: list[Step], scopes: list[TargetRecord], outer: Expression) -> None:
         for step in steps:
             when = ("and", outer, self._bind(step["when"], scopes)) if step.get("when") else outer
             if "each" in step:
@@ -121,12 +123,12 @@ class _Message:
                 arguments = {name: self._bind(x, scopes) for name, x in step["arguments"].items()}
                 self._events.append((step["event"], when, arguments))
 
-    def _bind(self, raw: Any, scopes: list[Shape]) -> Expression:
+    def _bind(self, raw: Any, scopes: list[TargetRecord]) -> Expression:
         if not isinstance(raw, list):
             return "value", raw
         match raw:
             case ["field", _, level, position]:
-                return "field", scopes[level].slots[position]
+                return "field", scopes[level].fields[position]
             case ["value", value]:
                 return "value", value
             case ["decimal", text]:
@@ -136,7 +138,7 @@ class _Message:
             case ["index", _]:
                 return "value", 0
             case ["entry", ["field", _, level, position], ["value", 0], inner]:
-                entry = scopes[level].entry(scopes[level].slots[position])
+                entry = scopes[level].entry(scopes[level].fields[position])
                 return self._bind(inner, [*scopes, entry])
             case ["absent" | "entry" | "find", *_]:
                 return ABSENT

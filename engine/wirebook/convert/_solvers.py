@@ -10,9 +10,9 @@ from collections.abc import Callable, Mapping
 from typing import Any, TypeAlias
 
 from ._expressions import Expression, evaluate, is_constant
-from ._slots import Number, Slot, Unfit, ratio, shown
+from ._fields import Number, TargetField, Unfit, ratio, shown
 
-Term: TypeAlias = Slot | str  # a field, or a variable's `$name`
+Term: TypeAlias = TargetField | str  # a field, or a variable's `$name`
 Values: TypeAlias = dict[str, Any]
 # Takes the argument's value, and adds to the values as meant and as on the wire. The result is
 # true if it had to cut the value short.
@@ -101,7 +101,7 @@ class Solvers:
 
         known = [(_key(term), by) for term, by in factors.items() if not self.is_open(term)]
         unknown = [(term, by, step(term)) for term, by in factors.items() if self.is_open(term)]
-        unknown.sort(key=lambda each: (-reach(each[1], each[2]), isinstance(each[0], Slot)))
+        unknown.sort(key=lambda each: (-reach(each[1], each[2]), isinstance(each[0], TargetField)))
         self.solved += [term for term, _, _ in unknown]
         # A variable that is no coarser than the offset from it stays, while the offset fits.
         sizes = {reach(by, size) for _, by, size in unknown}
@@ -142,8 +142,8 @@ def _key(term: Term) -> str:
     return term if isinstance(term, str) else term.key
 
 
-def _assigning(slot: Slot) -> Solver:
-    key, write = slot.key, slot.write
+def _assigning(field: TargetField) -> Solver:
+    key, write = field.key, field.write
 
     def solve(value: Any, meant: Values, wire: Values) -> None:
         wire[key] = write(value)

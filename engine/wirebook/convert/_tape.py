@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
+from ._fields import Unfit
 from ._listings import Listing
-from ._slots import Unfit
 from ._tap import Change
-from ._writer import Writer
+from ._writer import MessageWriter
 
 
-def write_trade(writer: Writer, change: Change, listing: Listing) -> bool:
+def write_trade(writer: MessageWriter, change: Change, listing: Listing) -> bool:
     if change.price is None:
         writer.lost["trade" if change.marker is None else "marker"] += 1
         return False
@@ -30,7 +30,7 @@ def write_trade(writer: Writer, change: Change, listing: Listing) -> bool:
     return written
 
 
-def write_amendment(writer: Writer, change: Change, listing: Listing) -> None:
+def write_amendment(writer: MessageWriter, change: Change, listing: Listing) -> None:
     """A bust or a correction, which finds its trade by id, or else by its terms."""
     terms = {
         "price": listing.price(change.price, change.per_price),

@@ -4,35 +4,29 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import partial
-from types import ModuleType
 
-from wirebook.book._conventions import Conventions
-from wirebook.book._market import Market
+from wirebook.book.internal import Market, mapping_of
+from wirebook.runtime.protocols import Format
 
-from ._clock import Clock
 from ._levels import BY_POSITION, Levels
 from ._listings import Listing, Listings, Side
 from ._orders import Orders
 from ._tap import Change, Tap
 from ._tape import write_amendment, write_trade
-from ._writer import Writer
+from ._times import TimeConverter
+from ._writer import MessageWriter
 
 _ON_ORDERS = ("add", "reduce", "delete", "replace", "modify", "execute", "filled", "reject")
 
 
 class Translator:
-    def __init__(
-        self, market: Market, source: ModuleType, target: ModuleType, clock: Clock
-    ) -> None:
-        writer = self.writer = Writer(target)
-        mappings = (format.__wirebook__.layout["book"] for format in (source, target))
-        self.listings = Listings(market, writer, *mappings)
+    def __init__(self, market: Market, target: Format, times: TimeConverter) -> None:
+        writer = self.writer = MessageWriter(target)
+        self.listings = Listings(market, writer, mapping_of(target))
         self.tap = Tap(market.engine, self._take, self._end_update)
-        orders = Orders(writer, market.conventions, Conventions.of(target))
-        self.levels = Levels(
-            writer, self.listings, orders, market.conventions, market.engine, self.tap
-        )
-        self._clock = clock
+        orders = Orders(writer, market.mapping, mapping_of(target))
+        self.levels = Levels(writer, self.listings, orders, market.mapping, market.engine, self.tap)
+        self._times = times
         self._cleared: Side | None = None
         self._handlers: dict[str, Callable[[Change, Listing], object]] = {
             "add": orders.add,
@@ -42,7 +36,7 @@ class Translator:
             "execute": orders.execute,
             "send": orders.send,
             **dict.fromkeys(("delete", "filled", "reject"), orders.delete),
-            **dict.fromkeys(() if writer.can("add") else _ON_ORDERS, self._sum_up),
+            **dict.fromkeys(() if writer.can("add") else _ON_ORDERS, self._as_level_change),
             **dict.fromkeys(("set_level", *BY_POSITION), self.levels.change),
             **dict.fromkeys(("bust", "correct"), partial(write_amendment, writer)),
             "trade": partial(write_trade, writer),
@@ -55,8 +49,8 @@ class Translator:
         if self._cleared and (kind != "clear" or change.book != self._cleared.listing.book):
             self._clear_one_side()
         writer.refusal = ""
-        writer.time = self._clock.move(change.time)
-        writer.venue_time = self._clock.move(change.venue_time)
+        writer.time = self._times.move(change.time)
+        writer.venue_time = self._times.move(change.venue_time)
         if writer.time is not None:
             writer.latest_time = writer.time
         if change.instrument is None:
@@ -83,7 +77,7 @@ class Translator:
         if not self.writer.end_update() and messages > 1:
             self.writer.lost["batch"] += 1
 
-    def _sum_up(self, change: Change, listing: Listing) -> None:
+    def _as_level_change(self, change: Change, listing: Listing) -> None:
         """An event on an order, for a target that has only levels."""
         self.writer.lost["order"] += 1
         if change.book:

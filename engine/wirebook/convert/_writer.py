@@ -6,13 +6,15 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from itertools import combinations, count
-from types import ModuleType
 from typing import Any
 
-from ._expressions import slots_in
+from wirebook.book.internal import mapping_of
+from wirebook.runtime.protocols import Format, layout_of
+
+from ._expressions import fields_in
+from ._fields import Number, TargetField, Unfit, number, shown
 from ._plan import FLAGS, Plan
 from ._routes import Route, routes_of
-from ._slots import Number, Slot, Unfit, number, shown
 from ._solvers import Values, linear, reach
 
 # Arguments that an event can do without, and the name of that loss.
@@ -27,10 +29,10 @@ _DETAILS = {
 }
 
 
-class Writer:
+class MessageWriter:
     """`time` and `venue_time` are those of the next event. `messages` collects whole updates."""
 
-    def __init__(self, target: ModuleType) -> None:
+    def __init__(self, target: Format) -> None:
         self.time: int | None = None
         self.venue_time: int | None = None
         self.latest_time = 0
@@ -38,14 +40,12 @@ class Writer:
         self.lost: Counter[str] = Counter()
         self.refusal = ""
         self._target = target
-        self._routes = routes_of(target)
-        mapping = target.__wirebook__.layout["book"]
-        self._book_batches = mapping.get("batches") == "book"
-        self._markers: dict[object, str] = {
-            number(price): name for name, price in mapping.get("markers", ())
-        }
+        self._routes = routes_of(layout_of(target))
+        mapping = mapping_of(target)
+        self._book_batches = mapping.batches == "book"
+        self._markers: dict[object, str] = {number(price): name for name, price in mapping.markers}
         self._plans: dict[tuple[Any, ...], list[Plan]] = {}
-        self._drafts: list[tuple[Plan, Values, object]] = []
+        self._pending: list[tuple[Plan, Values, object]] = []
         self._memory: Values = {}
         self._variable_steps = {
             name: step for name, routes in self._routes.items() if (step := _step(routes[0]))
@@ -58,7 +58,7 @@ class Writer:
             "orders": lambda: counts_unknown,
             "trade": count(1).__next__,
         }
-        self._id_slots = self._plain_slots("order", "new_order")
+        self._id_fields = self._plain_fields("order", "new_order")
 
     def can(self, event: str, argument: str | None = None) -> bool:
         routes = self._routes.get(event, ())
@@ -68,10 +68,10 @@ class Writer:
         return any(self.can(event, argument) for event in self._routes)
 
     def fits(self, argument: str, value: Any) -> bool:
-        slots = self._id_slots if argument == "order" else self._plain_slots(argument)
+        fields = self._id_fields if argument == "order" else self._plain_fields(argument)
         try:
-            for slot in slots:
-                slot.write(value)
+            for field in fields:
+                field.write(value)
         except Unfit:
             return False
         return True
@@ -94,9 +94,9 @@ class Writer:
             plans = self._plans[key] = self._ranked(event, needed, values)
         for plan in plans:
             try:
-                self._draft(plan, values)
+                self._prepare(plan, values)
             except Unfit as unfit:
-                self.refusal = self.refusal or f"{plan.route.shape.record['name']}: {unfit}"
+                self.refusal = self.refusal or f"{plan.route.record.name}: {unfit}"
             else:
                 self.refusal = ""
                 return True
@@ -109,29 +109,29 @@ class Writer:
 
     def end_update(self) -> bool:
         """Builds the update's messages. Returns whether a reader will take them as one."""
-        drafts, whole = self._drafts, True
-        if len(drafts) > 1:
+        pending, whole = self._pending, True
+        if len(pending) > 1:
             later = set()
-            for plan, wire, instrument in reversed(drafts):
+            for plan, wire, instrument in reversed(pending):
                 if not plan.route.event.startswith("$"):
                     batch = instrument if self._book_batches else None
                     if batch in later:
                         wire.update(plan.continuing or ())
                         whole = whole and bool(plan.continuing)
                     later.add(batch)
-        for plan, wire, _ in drafts:
+        for plan, wire, _ in pending:
             self.messages.append(plan.message(wire))
-        drafts.clear()
+        pending.clear()
         return whole
 
-    def _draft(self, plan: Plan, values: Values) -> None:
+    def _prepare(self, plan: Plan, values: Values) -> None:
         meant, wire, cut = plan.fill(values, self._memory)
         for name in plan.variables:
             if meant[name] != self._memory.get(name):
                 self.insist(name, ("value",), value=meant[name])
         if plan.route.remembers:
             self._memory.update(plan.route.remembered(meant))
-        self._drafts.append((plan, wire, values.get("instrument")))
+        self._pending.append((plan, wire, values.get("instrument")))
         for loss in plan.lost:
             self.lost[loss] += 1
         if cut:
@@ -173,8 +173,8 @@ class Writer:
                         plan.lost = lacking + [_DETAILS[name] for name in dropped]
                     yield plan
 
-    def _plain_slots(self, *arguments: str) -> list[Slot]:
-        """One slot for each distinct field that holds such an argument as it is."""
+    def _plain_fields(self, *arguments: str) -> list[TargetField]:
+        """The fields that hold such an argument as it is, one for each set of constraints."""
         expressions = (
             route.arguments[argument]
             for routes in self._routes.values()
@@ -182,15 +182,14 @@ class Writer:
             for argument in arguments
             if argument in route.arguments
         )
-        slots = (slots_in(x)[0] for x in expressions if x[0] == "field")
-        return list({str(slot.field | _NAMELESS): slot for slot in slots}.values())
-
-
-_NAMELESS = {"name": "", "attribute": ""}
+        fields = (fields_in(x)[0] for x in expressions if x[0] == "field")
+        return list({field.constraints: field for field in fields}.values())
 
 
 def _step(route: Route) -> Number | None:
     """The least by which a message can move its variable, if it is there to set one."""
     found = linear(route.arguments["value"]) if route.event.startswith("$") else None
     terms = found[1].items() if found else ()
-    return min((reach(by, t.step or 1) for t, by in terms if isinstance(t, Slot)), default=None)
+    return min(
+        (reach(by, t.step or 1) for t, by in terms if isinstance(t, TargetField)), default=None
+    )

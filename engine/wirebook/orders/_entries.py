@@ -10,8 +10,7 @@ from fractions import Fraction
 from typing import Literal, TypeAlias
 
 from wirebook.book import Event
-from wirebook.book._numbers import to_decimal
-from wirebook.book._values import Id, Side
+from wirebook.book.internal import Id, Side, to_decimal
 
 State: TypeAlias = Literal["sent", "open", "filled", "cancelled", "rejected", "replaced", "broken"]
 

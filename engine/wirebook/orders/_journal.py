@@ -7,7 +7,7 @@ from fractions import Fraction
 from typing import TypeAlias
 
 from wirebook.book import Event
-from wirebook.book._values import Id
+from wirebook.book.internal import Id
 
 from ._entries import Fill, LedgerOrder, State, exact
 

@@ -2,14 +2,11 @@
 
 from __future__ import annotations
 
-from types import ModuleType
 from typing import Any, Unpack
 
 from wirebook.book import Anomaly, BookError, Books, Event
-from wirebook.book._errors import carrying
-from wirebook.book._events import recorder
-from wirebook.book._numbers import decimal_text
-from wirebook.book._replay import Options, prepare, stream
+from wirebook.book.internal import Options, carrying, decimal_text, prepare, resolve_events, stream
+from wirebook.runtime.protocols import Package, layout_of
 
 from ._entries import LedgerOrder, Position, position_from
 from ._journal import Journal
@@ -18,18 +15,18 @@ from ._journal import Journal
 class Ledger:
     """Every order of a feed of one's own orders. It starts empty, and takes messages by `apply`."""
 
-    def __init__(self, format: ModuleType) -> None:
+    def __init__(self, format: Package) -> None:
         self._books = Books(format)
-        conventions = self._books._market.conventions
-        if not conventions.own_orders:
+        mapping = self._books._market.mapping
+        if not mapping.own_orders:
             raise BookError(
-                f"the format {format.__wirebook__.layout['name']} is not a feed of one's own "
+                f"the format {layout_of(format).name} is not a feed of one's own "
                 "orders: its book mapping does not set own_orders"
             )
-        self._journal = Journal(feed_ids=conventions.feed_ids)
+        self._journal = Journal(feed_ids=mapping.order_ids == "feed")
 
     def apply(self, message: object) -> None:
-        for event in self._resolve(message):
+        for event in resolve_events(self._books, message):
             self._journal.record(event)
 
     @property
@@ -62,13 +59,12 @@ class Ledger:
             "anomalies": self.anomalies,
         }
 
-    def _resolve(self, message: object) -> list[Event]:
-        events: list[Event] = []
-        self._books._put(message, recorder(self._books._market, events))
-        return events
+    def time_text(self, time: int) -> str:
+        """As `Books.time_text`."""
+        return self._books.time_text(time)
 
 
-def ledger(format: ModuleType, source: Any, **options: Unpack[Options]) -> Ledger:
+def ledger(format: Package, source: Any, **options: Unpack[Options]) -> Ledger:
     """The ledger of a whole input. It takes what `wirebook.book.replay` takes.
 
     An error from the input has the ledger so far as its `ledger`.

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from types import ModuleType
-
 from wirebook.book import BookError, Event
+from wirebook.book.internal import resolve_events
+from wirebook.runtime.protocols import Package
 
 from ._entries import LedgerOrder
 from ._ledger import Ledger
@@ -24,13 +24,13 @@ _ACTIONS = {
 class LifeCycle:
     """Checks the messages of a feed of one's own orders, which must be given in order."""
 
-    def __init__(self, format: ModuleType) -> None:
+    def __init__(self, format: Package) -> None:
         self._ledger = Ledger(format)
 
     def check(self, message: object) -> list[tuple[str, str]]:
         """A rule and a text for each fault that this message brings to light."""
         try:
-            events = self._ledger._resolve(message)
+            events = resolve_events(self._ledger._books, message)
         except BookError as error:
             return [("bad_event", str(error).partition(": ")[2])]
         faults = []

@@ -7,15 +7,15 @@ import os
 import re
 from dataclasses import dataclass
 from pathlib import PurePath
-from types import ModuleType
 
 from wirebook.book import replay
 from wirebook.feed import Feed, Source
+from wirebook.runtime.protocols import Package, layout_of
 
 _DATE = r"\d{4}-\d\d?-\d\d?|\d{8}"
 
 
-def instrument_names(format: ModuleType, source: Source | Feed) -> dict[str, str]:
+def instrument_names(format: Package, source: Source | Feed) -> dict[str, str]:
     """Ids to symbols, from any format that defines instruments. `replay` takes it as `names`."""
     books = replay(format, source, keep_trades=0).select()
     return {str(book.id): book.name for book in books if book.name != str(book.id)}
@@ -29,9 +29,9 @@ class FileName:
     date: datetime.date | None = None
 
 
-def parse_file_name(format: ModuleType, path: str | os.PathLike[str]) -> FileName | None:
+def parse_file_name(format: Package, path: str | os.PathLike[str]) -> FileName | None:
     """Reads a name by the `file_name` in the format's spec. None if it does not fit."""
-    template = format.__wirebook__.layout["encoding"].get("file_name")
+    template = layout_of(format).encoding.file_name
     if not template:
         return None
     pieces = re.split(r"\{(\w+)\}", template)

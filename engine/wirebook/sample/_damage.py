@@ -5,72 +5,81 @@ from __future__ import annotations
 import copy
 import re
 from collections.abc import Iterator
-from decimal import Decimal
 from typing import Any
 
+from wirebook.runtime.core.layout import Field, Record
+
+from ._conditions import Conditions, with_entries
 from ._drafts import Drafts
-from ._values import Json, wire_range
+from ._values import Json
 
 _ABSENT = object()
 _TEXT_TOKEN = re.compile(rb"[^\x01,;\t\r\n]+[\x01,;\t]?")
 _CHECKED_FRAME = re.compile(rb"(8=[^\x01]*\x01)9=\d+\x01(.*\x01)10=\d+\x01(\s*)", re.DOTALL)
 
 
-def spoilt_drafts(drafts: Drafts, record: Json, draft: Json, tried: set[str]) -> Iterator[Json]:
+def spoilt_drafts(drafts: Drafts, record: Record, draft: Json, tried: set[str]) -> Iterator[Json]:
     """Copies with one member changed. `tried` keeps each kind of change to one use."""
-    conditional = _has_conditions(drafts, record)
+    conditional = any(map(_has_conditions, with_entries(record)))
     for position, (holder, field, presence) in enumerate(list(drafts.places(record, draft))):
         for kind, value in _bad_values(drafts, holder, field, presence, conditional):
-            key = f"{kind} {field['kind']}"
+            key = f"{kind} {field.kind}"
             if conditional or key not in tried:
                 tried.add(key)
                 spoilt = copy.deepcopy(draft)
                 target = list(drafts.places(record, spoilt))[position][0]
-                target.pop(field["name"], None)
-                target.update({} if value is _ABSENT else {field["name"]: value})
+                target.pop(field.name, None)
+                target.update({} if value is _ABSENT else {field.name: value})
                 yield spoilt
 
 
-def _has_conditions(drafts: Drafts, record: Json) -> bool:
-    groups = (field for field, _ in drafts.members(record) if field["kind"] == "group")
-    return (
-        "rules" in record
-        or "guard" in record
-        or any("which" in block for block in record.get("blocks", ()))
-        or any(_has_conditions(drafts, drafts.entries_of(group)) for group in groups)
-    )
+def _has_conditions(record: Record) -> bool:
+    conditions = Conditions.of(record)
+    return bool(record.guarded or conditions.rule_names or conditions.choices)
 
 
 def _bad_values(
-    drafts: Drafts, holder: Json, field: Json, presence: str, conditional: bool
+    drafts: Drafts, holder: Json, field: Field, presence: str, conditional: bool
 ) -> Iterator[tuple[str, Any]]:
-    if presence == "forbidden" or (conditional and field["name"] not in holder):
+    if presence == "forbidden" or (conditional and field.name not in holder):
         yield presence, drafts.value(field)
     if conditional:
         yield "absent", _ABSENT
-    if field["kind"] == "group":
-        entry = (holder.get(field["name"]) or drafts.value(field))[:1]
-        for limit, step in (("min_entries", -1), ("max_entries", 1)):
-            if 0 < field.get(limit, 0) < 1000:
-                yield limit, entry * (field[limit] + step)
-    elif field["kind"] in ("int", "decimal"):
+    if field.kind == "group":
+        entry = (holder.get(field.name) or drafts.value(field))[:1]
+        for kind, limit, step in (
+            ("min_entries", field.min_entries, -1),
+            ("max_entries", field.max_entries, 1),
+        ):
+            if limit and limit < 1000:
+                yield kind, entry * (limit + step)
+    elif field.kind in ("int", "decimal"):
         yield from _bad_numbers(field, conditional)
-    elif field["kind"] == "text":
-        for key, value in (("codes", "~"), ("syntax", "2024-13"), ("size", "\udce9")):
-            if key in field:
-                yield key, value
-        for limit, step in (("min_length", -1), ("max_length", 1)):
-            if limit in field:
-                yield limit, "X" * (field[limit] + step)
+    elif field.kind == "text":
+        yield from _bad_texts(field)
 
 
-def _bad_numbers(field: Json, conditional: bool) -> Iterator[tuple[str, Any]]:
-    unit = 10 ** field.get("scale", 0)
-    for limit, step in (("min", -1), ("max", 1)):
-        if limit in field:
-            yield limit, int((Decimal(field[limit]) + step) * unit)
-    if "codes" in field or conditional:
-        low, high = wire_range(field)
+def _bad_texts(field: Field) -> Iterator[tuple[str, str]]:
+    if field.code_set:
+        yield "codes", "~"
+    if field.syntax:
+        yield "syntax", "2024-13"
+    if field.size:
+        yield "size", "\udce9"
+    if field.min_length is not None:
+        yield "min_length", "X" * (field.min_length - 1)
+    if field.max_length is not None:
+        yield "max_length", "X" * (field.max_length + 1)
+
+
+def _bad_numbers(field: Field, conditional: bool) -> Iterator[tuple[str, int]]:
+    unit = 10 ** (field.scale or 0)
+    if field.minimum is not None:
+        yield "min", int((field.minimum - 1) * unit)
+    if field.maximum is not None:
+        yield "max", int((field.maximum + 1) * unit)
+    if field.code_set or conditional:
+        low, high = field.integer_range
         yield "high", min(high, 97 * 10**6)
         yield "gap", 97
         yield "low", max(low, -97 * 10**6)

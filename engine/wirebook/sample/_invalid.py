@@ -9,12 +9,14 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import chain
-from types import ModuleType
 from typing import Any
 
 from wirebook.feed import Feed
 from wirebook.orders import LifeCycle
+from wirebook.runtime.core.layout import Record
+from wirebook.runtime.protocols import Format, Package, as_format, layout_of
 
+from ._conditions import Conditions, with_entries
 from ._damage import spoilt_bytes, spoilt_drafts
 from ._valid import Sampler
 from ._values import Json
@@ -36,10 +38,10 @@ class InvalidCase:
 
 
 def invalid_cases(
-    format: ModuleType, *, seed: int = 0, framing: str | None = None, direction: str | None = None
+    format: Package, *, seed: int = 0, framing: str | None = None, direction: str | None = None
 ) -> list[InvalidCase]:
     """A case for each rule that could be broken alone, sorted by rule."""
-    search = _Search(format, seed, framing, direction)
+    search = _Search(as_format(format), seed, framing, direction)
     for data in search.candidates():
         if case := search.judge(data):
             search.cases.setdefault(case.rule, case)
@@ -48,36 +50,30 @@ def invalid_cases(
 
 class _Search:
     def __init__(
-        self, format: ModuleType, seed: int, framing: str | None, direction: str | None
+        self, format: Format, seed: int, framing: str | None, direction: str | None
     ) -> None:
         self._format = format
         self._options: Json = {"framing": framing, "direction": direction}
         self._seed, self._direction = seed, direction
-        self._layout: Json = format.__wirebook__.layout
+        self._layout = layout_of(format)
         self._tried: set[str] = set()
         self.cases: dict[str, InvalidCase] = {}
 
     def candidates(self) -> Iterator[bytes]:
         records = Sampler(self._format, self._seed, self._direction).records
-        by_size = sorted(records, key=lambda record: len(record["members"]))
+        by_size = sorted(records, key=lambda record: len(record.members))
         step = max(1, len(by_size) // _RECORDS_DAMAGED_AS_BYTES)
         for record in records:
-            named = self._rule_names(record)
+            named = {
+                name for each in with_entries(record) for name in Conditions.of(each).rule_names
+            }
             for round in range(_ROUNDS_FOR_RULES):
                 if round and named <= self.cases.keys():
                     break
                 as_bytes = round == 0 and record in by_size[::step]
                 yield from self._from_scene(record, self._seed + round, as_bytes)
 
-    def _rule_names(self, record: Json) -> set[str]:
-        fields = (self._layout["fields"][member[0]] for member in record["members"])
-        entries = (
-            self._layout["records"][field["record"]] for field in fields if "record" in field
-        )
-        own = {rule["name"] for rule in record.get("rules", ())}
-        return own.union(*map(self._rule_names, entries))
-
-    def _from_scene(self, record: Json, seed: int, as_bytes: bool) -> Iterator[bytes]:
+    def _from_scene(self, record: Record, seed: int, as_bytes: bool) -> Iterator[bytes]:
         sampler = Sampler(self._format, seed, self._direction)
         drafts = sampler.drafts
         drafts.unused.clear()  # so that messages stay small
@@ -94,7 +90,7 @@ class _Search:
             with suppress(self._format.Error):
                 yield b"".join(self._frames(stream))
         frames = self._frames(messages)
-        is_text = self._layout["encoding"]["kind"] not in ("binary", "msgpack")
+        is_text = self._layout.encoding.is_text
         for at in sorted({0, len(frames) - 1}) if as_bytes else ():
             for spoilt in spoilt_bytes(frames[at], is_text):
                 yield b"".join([*frames[:at], spoilt, *frames[at + 1 :]])
@@ -105,19 +101,19 @@ class _Search:
 
     def judge(self, data: bytes) -> InvalidCase | None:
         """The case, if the stream has exactly one fault."""
-        own_orders = (self._layout["book"] or {}).get("own_orders")
+        own_orders = self._layout.book and self._layout.book.own_orders
         audit = self._format.__wirebook__.audit(
             LifeCycle(self._format).check if own_orders else None
         )
         feed = Feed(self._format, data, **self._options)
         feed.on_error, feed.on_notice = audit.on_error, audit.on_notice
-        found = []
+        found: list[Any] = []
         try:
             for _ in feed.drive(audit):
                 found += audit.take()
         except self._format.DecodeError as error:
             audit.on_error(error)
-        errors = [item for item in chain(found, audit.take()) if item.violation.severity == "error"]
+        errors = [item for item in chain(found, audit.take()) if item[0].severity == "error"]
         if len(errors) != 1:
             return None
         violation, message, index, *_ = errors[0]

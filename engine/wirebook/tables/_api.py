@@ -5,25 +5,25 @@ from __future__ import annotations
 import datetime
 from contextlib import closing
 from datetime import timedelta
-from types import ModuleType
 from typing import Any, Unpack
 
-from wirebook.book._times import When
+from wirebook.book.internal import When, parse_day, parse_time
+from wirebook.runtime.protocols import Package
 
 from ._book_plans import BookPlan
 from ._by_type import TablesByType
-from ._clock import Clock, parse_bound, parse_interval
+from ._clock import check_zone, parse_interval
 from ._from_books import book_stream
 from ._from_messages import MessageTables, Names
 from ._options import Options, Request
-from ._stream import Batches, Report, Stream
+from ._stream import Batches, Findings, Stream
 from ._writers import BarWriter, EventWriter, QuoteWriter
 
-_MOST_LEVELS = 1000
+_MAX_LEVELS = 1000
 
 
 def messages(
-    format: ModuleType,
+    format: Package,
     source: Any,
     *,
     types: Names = None,
@@ -42,8 +42,8 @@ def messages(
         request, apart=False, types=types, fields=fields, compact=compact, wire=wire
     )
 
-    def read(report: Report) -> Batches:
-        with closing(tables.read(report)) as batches:
+    def read(findings: Findings) -> Batches:
+        with closing(tables.read(findings)) as batches:
             for _, batch in batches:
                 yield batch
 
@@ -51,7 +51,7 @@ def messages(
 
 
 def messages_by_type(
-    format: ModuleType,
+    format: Package,
     source: Any,
     *,
     types: Names = None,
@@ -69,7 +69,7 @@ def messages_by_type(
 
 
 def events(
-    format: ModuleType, source: Any, *, keep_trades: int | None = None, **options: Unpack[Options]
+    format: Package, source: Any, *, keep_trades: int | None = None, **options: Unpack[Options]
 ) -> Stream:
     """A row for each event, as `wirebook.book.events` gives them."""
     request = Request(format, source, options)
@@ -77,7 +77,7 @@ def events(
 
 
 def trades(
-    format: ModuleType, source: Any, *, keep_trades: int | None = None, **options: Unpack[Options]
+    format: Package, source: Any, *, keep_trades: int | None = None, **options: Unpack[Options]
 ) -> Stream:
     """The tape: a row for each trade, bust and correction, told apart by `kind`."""
     request = Request(format, source, options)
@@ -85,7 +85,7 @@ def trades(
 
 
 def bbo(
-    format: ModuleType,
+    format: Package,
     source: Any,
     *,
     interval: int | str | timedelta | None = None,
@@ -96,7 +96,7 @@ def bbo(
 
 
 def depth(
-    format: ModuleType,
+    format: Package,
     source: Any,
     *,
     levels: int = 10,
@@ -104,13 +104,13 @@ def depth(
     **options: Unpack[Options],
 ) -> Stream:
     """As `bbo`, for that many levels on each side."""
-    if not 0 < levels <= _MOST_LEVELS:
-        raise ValueError(f"levels go from 1 to {_MOST_LEVELS:,}")
+    if not 0 < levels <= _MAX_LEVELS:
+        raise ValueError(f"levels go from 1 to {_MAX_LEVELS:,}")
     return _quotes(Request(format, source, options), levels, interval)
 
 
 def bars(
-    format: ModuleType,
+    format: Package,
     source: Any,
     *,
     interval: int | str | timedelta = "1m",
@@ -127,8 +127,8 @@ def check_times(
     *,
     date: datetime.date | str | None = None,
     time_zone: str | None = None,
-    start: When | datetime.date | None = None,
-    end: When | datetime.date | None = None,
+    start: When | None = None,
+    end: When | None = None,
     interval: int | str | timedelta | None = None,
 ) -> None:
     """Raises ValueError if one of these options is wrong for every format.
@@ -136,9 +136,12 @@ def check_times(
     It serves where the format is not known yet. Once it is, making a table checks every option,
     and reads nothing unless `compact` is set.
     """
-    Clock(date, time_zone)
-    parse_bound(start)
-    parse_bound(end)
+    if date is not None:
+        parse_day(date)
+    check_zone(time_zone)
+    for bound in (start, end):
+        if bound is not None:
+            parse_time(bound)
     if interval is not None:
         parse_interval(interval)
 

@@ -6,13 +6,13 @@ from collections.abc import Iterable
 
 import pyarrow as pa
 
-from wirebook.book._conventions import Conventions
+from wirebook.book.internal import mapping_of
 
 from ._options import Request
-from ._shapes import Part, distinct, integer_type
+from ._shapes import ColumnPlan, distinct, integer_type
 
 _DECIMALS = 9  # holds ticks down to 1/512, and leaves room to multiply two columns
-_MOST_CELLS = 1 << 21  # in a batch
+_MAX_CELLS = 1 << 21  # in a batch
 
 _EVENTS = (
     "side order trade new_id price marker quantity remaining previous_price previous_quantity "
@@ -25,17 +25,18 @@ class BookPlan:
     """What a `Writer` needs to know. Each `for_` method fills it in for one kind of table."""
 
     def __init__(self, request: Request) -> None:
-        self.conventions = Conventions.of(request.format)
+        self._mapping = mapping_of(request.format)
         self.window = request.window
         self.instruments = request.instruments
-        self.markers = self.conventions.markers
+        self.markers = [name for name, _ in self._mapping.markers]
         self.batch_size = request.batch_size
-        self.parts: list[Part] = []
+        self.parts: list[ColumnPlan] = []
         self.only_trades = False
         self.levels: int | None = None
         self.interval: int | None = None
         self._request = request
-        self._mapping = request.mapping
+        self._sources = request.sources
+        self._time_column = request.times.of_events()
         self._types = self._column_types()
 
     def for_events(self) -> BookPlan:
@@ -49,9 +50,9 @@ class BookPlan:
         self._add("time", "venue_time", "index", "kind")
         self._add_names(layer=False)
         self._add(*_TRADES.split())
-        if self.conventions.events & {"bust", "correct"}:
+        if {"bust", "correct"}.intersection(self._mapping.events):
             self._add("trade_time")
-        if "correct" in self.conventions.events:
+        if "correct" in self._mapping.events:
             self._add("new_id", "previous_price", "previous_quantity")
         return self._finished()
 
@@ -65,10 +66,12 @@ class BookPlan:
             for side, side_name in enumerate(("bid", "ask")):
                 for measure in measures:
                     name = f"{side_name}_{measure}{f'_{level + 1}' if levels else ''}"
-                    self.parts.append(Part(name, self._types[measure], role=(measure, side, level)))
-        if self.conventions.starts_incomplete:
+                    self.parts.append(
+                        ColumnPlan(name, self._types[measure], role=(measure, side, level))
+                    )
+        if self._mapping.starts_incomplete:
             self._add("complete")
-        if any(framing.get("packet") for framing in self._request.layout["framings"]):
+        if any(framing.packet for framing in self._request.layout.framings):
             self._add("stale")
         return self._finished()
 
@@ -82,21 +85,25 @@ class BookPlan:
     def _add(self, *names: str) -> None:
         for name in names:
             if (name == "marker" and not self.markers) or (
-                name == "venue_time" and not self._mapping.has("venue_time")
+                name == "venue_time" and not self._sources.has("venue_time")
             ):
                 continue
             if name.endswith("time"):
-                self.parts.append(Part(name, self._request.time_type, self.window.shifts, name))
+                self.parts.append(ColumnPlan(name, *self._time_column, name))
             else:
-                self.parts.append(Part(name, self._types[name], role=name))
+                self.parts.append(ColumnPlan(name, self._types[name], role=name))
 
     def _add_names(self, *, layer: bool) -> None:
         self._add("instrument")
-        for position, name in enumerate(self.conventions.keys):
-            self.parts.append(Part(name, self._id_type(("key", name)), role=("key", position)))
-        if layer and self._mapping.has("layer"):
+        for position, name in enumerate(self._mapping.keys):
             self.parts.append(
-                Part(self.conventions.layer_name, self._id_type("layer"), role="layer")
+                ColumnPlan(name, self._id_type(("key", name)), role=("key", position))
+            )
+        if layer and self._sources.has("layer"):
+            self.parts.append(
+                ColumnPlan(
+                    self._mapping.layer_name or "layer", self._id_type("layer"), role="layer"
+                )
             )
 
     def _finished(self) -> BookPlan:
@@ -109,13 +116,19 @@ class BookPlan:
         taken = {part.name for at, part in enumerate(self.parts) if at not in from_spec}
         for at in from_spec:
             self.parts[at] = self.parts[at]._replace(name=distinct(self.parts[at].name, taken))
-        self.batch_size = min(self.batch_size, max(_MOST_CELLS // len(self.parts), 64))
+        self.batch_size = min(self.batch_size, max(_MAX_CELLS // len(self.parts), 64))
         return self
 
     def _column_types(self) -> dict[str, pa.DataType]:
         by_type: Iterable[tuple[pa.DataType, str]] = (
-            (self._amount_type("price"), "price previous_price open high low close"),
-            (self._amount_type("quantity"), "quantity previous_quantity remaining volume"),
+            (
+                self._amount_type("price", self._mapping.price_scale),
+                "price previous_price open high low close",
+            ),
+            (
+                self._amount_type("quantity", self._mapping.quantity_scale),
+                "quantity previous_quantity remaining volume",
+            ),
             (pa.int64(), "index position orders trades"),
             (pa.string(), "kind instrument side marker status anomaly"),
             (pa.bool_(), "rests printed off_book implied applied complete stale"),
@@ -126,9 +139,8 @@ class BookPlan:
         )
         return {name: type for type, names in by_type for name in names.split()}
 
-    def _amount_type(self, measure: str) -> pa.DataType:
-        scale = self._mapping.book.get(f"{measure}_scale")
-        if scale is None or self._mapping.has(f"{measure}_tick"):
+    def _amount_type(self, measure: str, scale: int | None) -> pa.DataType:
+        if scale is None or self._sources.has(f"{measure}_tick"):
             return self._request.number_type(None, max(_DECIMALS, scale or 0))
         if scale == 0 and measure == "quantity":
             return pa.int64()
@@ -136,11 +148,9 @@ class BookPlan:
 
     def _id_type(self, *arguments: object) -> pa.DataType:
         """An integer if the spec promises one, and otherwise text."""
-        fields = [source.field for source in self._mapping.fields(*arguments)]
-        if self._mapping.is_plain(*arguments) and all(
-            each["kind"] == "int"
-            and not (each.get("scale") or each.get("unit") or each.get("also"))
-            for each in fields
+        fields = [use.field for use in self._sources.fields(*arguments)]
+        if self._sources.is_plain(*arguments) and all(
+            each.kind == "int" and not (each.scale or each.unit or each.also) for each in fields
         ):
             type = integer_type(fields)
             if fields and pa.types.is_integer(type):

@@ -14,7 +14,7 @@ from wirebook.feed import atomic_output
 from ._files import BatchWriter, writer_for
 from ._from_messages import MessageTables
 from ._shapes import distinct
-from ._stream import Report
+from ._stream import Findings
 
 
 class TablesByType(Iterator[tuple[str, pa.RecordBatch]]):
@@ -22,18 +22,18 @@ class TablesByType(Iterator[tuple[str, pa.RecordBatch]]):
 
     def __init__(self, tables: MessageTables) -> None:
         self._tables = tables
-        self._report = Report()
-        self._batches = tables.read(self._report)
+        self._findings = Findings()
+        self._batches = tables.read(self._findings)
 
     @property
     def anomalies(self) -> dict[str, int]:
         """As `Stream.anomalies`."""
-        return self._report.anomalies
+        return self._findings.anomalies
 
     @property
     def warnings(self) -> list[str]:
         """As `Stream.warnings`. `write` adds the files that an earlier run has left behind."""
-        return self._report.warnings
+        return self._findings.warnings
 
     def __next__(self) -> tuple[str, pa.RecordBatch]:
         at, batch = next(self._batches)

@@ -3,67 +3,77 @@
 from __future__ import annotations
 
 import re
-from dataclasses import dataclass
-from datetime import UTC, date, datetime, time, timedelta, tzinfo
+from datetime import date, timedelta
 from decimal import Decimal
 from typing import TypeAlias
-from zoneinfo import ZoneInfo
 
 import pyarrow as pa
 
-from wirebook.book._times import EARLIEST, LATEST, Moment, When, clamp, parse_time
+from wirebook.book.internal import (
+    DAY,
+    EARLIEST,
+    LATEST,
+    QUARTER_HOUR,
+    ClockTime,
+    FeedTime,
+    When,
+    clamp,
+    parse_day,
+    parse_time,
+    span_of,
+)
+from wirebook.runtime.core.times import SECOND, place, zone_named
 
-Shifts: TypeAlias = tuple[int, int, int]  # as `Column` takes them
+# What a column adds to a time: the first amount, or from the second time on, the third amount.
+Shifts: TypeAlias = tuple[int, int, int]
 NO_SHIFTS: Shifts = (0, 0, 0)
 
-_SECOND = 10**9
-_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
-_UNITS = {"ns": 1, "us": 10**3, "ms": 10**6, "s": _SECOND, "m": 60 * _SECOND, "min": 60 * _SECOND}
-_UNITS |= {"h": 3600 * _SECOND, "d": 86_400 * _SECOND}
+_UNITS = {"ns": 1, "us": 10**3, "ms": 10**6, "s": SECOND, "m": 60 * SECOND, "min": 60 * SECOND}
+_UNITS |= {"h": 3600 * SECOND, "d": DAY}
 
 
-class Clock:
-    """The day and the time zone of a table. Either may be unknown."""
+class TimeColumns:
+    """The types of a table's times, and their shifts. The day may be unknown."""
 
-    def __init__(self, day: date | str | None, time_zone: str | None) -> None:
-        self.day = None if day is None else _parse_day(day)
-        self.zone_name = time_zone
-        self.zone: tzinfo = UTC if time_zone is None else _find_zone(time_zone)
+    def __init__(self, feed: FeedTime, day: date | str | None) -> None:
+        self.feed = feed
+        self.day = None if day is None else parse_day(day)
+        check_zone(feed.zone_name)
 
-    def instants(self) -> tuple[pa.DataType, Shifts]:
-        """The column for times since the epoch."""
-        return pa.timestamp("ns", self.zone_name or "UTC"), NO_SHIFTS
+    def of_events(self) -> tuple[pa.DataType, Shifts]:
+        """For the times that the book mapping gives."""
+        if self.feed.from_midnight:
+            return self.since_midnight(on_the_wall=self.feed.on_the_wall)
+        return self.since_epoch()
 
-    def times_of_day(self, *, on_the_wall: bool) -> tuple[pa.DataType, Shifts]:
-        """The column for times since midnight: elapsed, or as the clock on the wall shows them.
+    def since_epoch(self) -> tuple[pa.DataType, Shifts]:
+        return pa.timestamp("ns", self.feed.zone_name or "UTC"), NO_SHIFTS
 
-        The two differ only on a day when the clocks change.
-        """
+    def since_midnight(self, *, on_the_wall: bool) -> tuple[pa.DataType, Shifts]:
         if self.day is None:
             return pa.duration("ns"), NO_SHIFTS
-        midnight = datetime.combine(self.day, time(), self.zone)
-        start, change, later = _count(midnight), 0, _count(midnight)
-        for minutes in range(15, 24 * 60, 15) if on_the_wall else ():
-            change = minutes * 60 * _SECOND
-            later = _count(midnight + timedelta(minutes=minutes)) - change
-            if later != start:
+        midnight = place(0, self.day, self.feed.zone, on_the_wall=on_the_wall)
+        for change in range(QUARTER_HOUR, DAY, QUARTER_HOUR):
+            later = place(change, self.day, self.feed.zone, on_the_wall=on_the_wall) - change
+            if later != midnight:
                 break
-        return pa.timestamp("ns", self.zone_name), (start, change, later)
+        return pa.timestamp("ns", self.feed.zone_name), (midnight, change, later)
 
 
-@dataclass(frozen=True)
 class Window:
-    """From `start`, up to but not including `end`."""
+    """From `start`, up to but not including `end`. Raises ValueError if it holds nothing."""
 
-    clock: Clock
-    from_midnight: bool
-    shifts: Shifts
-    start: Moment | int | None
-    end: Moment | int | None
-
-    @property
-    def is_bounded(self) -> bool:
-        return self.start is not None or self.end is not None
+    def __init__(self, times: TimeColumns, start: When | None, end: When | None) -> None:
+        self._feed, self._day = times.feed, times.day
+        self.start = None if start is None else parse_time(start)
+        self.end = None if end is None else parse_time(end)
+        given = [bound for bound in (self.start, self.end) if bound is not None]
+        self.is_bounded = bool(given)
+        first, last = self.bounds(0)
+        # A time of day can be compared with a dated one only once the feed's day is known.
+        are_dated = {isinstance(bound, int) or bound.day is not None for bound in given}
+        if first > last and (len(are_dated) == 1 or self._day):
+            raise ValueError("the end must come after the start")
 
     def bounds(self, first: int) -> tuple[int, int]:
         """The first and last time that are kept, given the feed's first."""
@@ -71,49 +81,34 @@ class Window:
         last = LATEST if self.end is None else clamp(self._resolve(self.end, first) - 1)
         return (max(start, EARLIEST + 1) if self.is_bounded else start), last
 
-    def check(self) -> None:
-        start, last = self.bounds(0)
-        days = {isinstance(bound, int) or bound.day is not None for bound in self._given()}
-        if start > last and (len(days) == 1 or self.clock.day):
-            raise ValueError("the end must come after the start")
-
-    def _given(self) -> list[Moment | int]:
-        return [bound for bound in (self.start, self.end) if bound is not None]
-
-    def _resolve(self, bound: Moment | int, first: int) -> int:
-        if isinstance(bound, Moment):
-            if self.from_midnight and self.clock.day is None:
-                if bound.day or bound.clock.tzinfo:
+    def _resolve(self, bound: ClockTime | int, first: int) -> int:
+        feed, day = self._feed, self._day
+        if isinstance(bound, ClockTime):
+            if feed.from_midnight and day is None:
+                if bound.day or bound.zone:
                     raise ValueError(
                         "this feed counts from midnight; give its date (--date), "
                         "or a start and an end without a date and a zone"
                     )
-                return _count(datetime.combine(_EPOCH, bound.clock, UTC)) + bound.nanoseconds
-            if self.from_midnight and bound.clock.tzinfo and self.clock.zone_name is None:
+                return bound.clock
+            if feed.from_midnight and bound.zone and feed.zone_name is None:
                 raise ValueError("a time with a zone needs the feed's own (--time-zone)")
-            zone = bound.clock.tzinfo or self.clock.zone
-            opening = _EPOCH + timedelta(seconds=first // _SECOND)
-            day = bound.day or self.clock.day or opening.astimezone(zone).date()
-            bound = _count(datetime.combine(day, bound.clock, zone)) + bound.nanoseconds
-        shift, change, later = self.shifts
-        return clamp(bound - (later if bound - later >= change else shift))
+            bound = feed.instant(bound, first, day)
+        return clamp(feed.first_count_from(bound, day)) if feed.from_midnight and day else bound
 
 
-def parse_bound(when: When | date | None) -> Moment | int | None:
-    if isinstance(when, str) and re.fullmatch(r"\d{4}-\d\d-\d\d", when):
-        when = f"{when}T00:00"
-    elif isinstance(when, date) and not isinstance(when, datetime):
-        when = datetime.combine(when, time())
-    elif isinstance(when, timedelta):
-        when = parse_interval(when) if when else 0
-    return None if when is None else parse_time(when)
+def check_zone(name: str | None) -> None:
+    try:
+        zone_named(name)
+    except ValueError:
+        raise ValueError(f"{name!r} is not a time zone, such as America/New_York or UTC") from None
 
 
 def parse_interval(interval: int | str | timedelta) -> int:
     """In nanoseconds."""
     count: int | Decimal = 0
     if isinstance(interval, timedelta):
-        count = interval // timedelta(microseconds=1) * 1000 + getattr(interval, "nanoseconds", 0)
+        count = span_of(interval)
     elif isinstance(interval, int):
         count = interval
     elif parts := re.fullmatch(r"([0-9]{1,18}(?:\.[0-9]{1,9})?) ?([a-z]+)", str(interval).strip()):
@@ -123,22 +118,12 @@ def parse_interval(interval: int | str | timedelta) -> int:
     return int(count)
 
 
-def _count(moment: datetime) -> int:
-    return (moment - _EPOCH) // timedelta(seconds=1) * _SECOND
+# The table command still imports these two.
+def Clock(day: str | None, zone: str | None) -> None:
+    if day is not None:
+        parse_day(day)
+    check_zone(zone)
 
 
-def _parse_day(day: date | str) -> date:
-    try:
-        found = date.fromisoformat(day) if isinstance(day, str) else day
-    except ValueError:
-        raise ValueError(f"{day!r} is not a date, such as 2024-03-01") from None
-    if not 1678 <= found.year <= 2261:
-        raise ValueError(f"{found} is outside the years 1678 to 2261, which nanoseconds can count")
-    return date(found.year, found.month, found.day)
-
-
-def _find_zone(name: str) -> tzinfo:
-    try:
-        return ZoneInfo(name)
-    except (LookupError, OSError, ValueError):
-        raise ValueError(f"{name!r} is not a time zone, such as America/New_York or UTC") from None
+def parse_bound(when: When | None) -> object:
+    return None if when is None else parse_time(when)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from wirebook.feed import FeedError
 
-MOST_DECIMALS = 36
+MAX_DECIMALS = 36
 
 # As in `_columns.pxd`.
 NO_MEMORY, TOO_FINE, TOO_LARGE, ENDLESS, TIME_RANGE, TIME_TOO_FINE, BAD_TIME, WRONG_TYPE = range(

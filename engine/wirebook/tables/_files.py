@@ -110,10 +110,10 @@ def table_file(path: str | os.PathLike[str], schema: pa.Schema) -> Iterator[Batc
         yield writer
 
 
-def write_apart(tables: Any, folder: Path, suffix: str, report: Any) -> dict[Path, int]:
+def write_apart(tables: Any, folder: Path, suffix: str, findings: Any) -> dict[Path, int]:
     from ._by_type import TablesByType
 
     by_type = TablesByType(tables)
     rows = by_type.write(folder, suffix)
-    report.anomalies, report.warnings = by_type.anomalies, by_type.warnings
+    findings.anomalies, findings.warnings = by_type.anomalies, by_type.warnings
     return rows

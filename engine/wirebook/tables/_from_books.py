@@ -9,20 +9,20 @@ from typing import Generic, TypeVar
 import pyarrow as pa
 
 from wirebook.book import Books
-from wirebook.book._replay import run
+from wirebook.book.internal import run
 from wirebook.feed import Feed
 
 from ._book_plans import BookPlan
 from ._faults import Misfit, TableError
 from ._options import Request
 from ._shapes import schema_of
-from ._stream import Batches, Report, Stream
+from ._stream import Batches, Findings, Stream
 from ._writers import Writer
 
 W = TypeVar("W", bound=Writer)
 
 
-class Replay(Generic[W]):
+class TableReplay(Generic[W]):
     def __init__(
         self, request: Request, plan: BookPlan, writer: type[W], keep_trades: int | None
     ) -> None:
@@ -60,17 +60,17 @@ class Replay(Generic[W]):
         wanted = self._wanted or frozenset()
         return {alias for each in identities if wanted & each.aliases for alias in each.aliases}
 
-    def sum_up(self, report: Report) -> None:
-        report.anomalies = dict(self.books.anomalies)
+    def sum_up(self, findings: Findings) -> None:
+        findings.anomalies = dict(self.books.anomalies)
         if not self._keeps_trades:  # with no tape, no bust can find its trade
-            report.anomalies.pop("unknown_trade", None)
+            findings.anomalies.pop("unknown_trade", None)
         for name in sorted((self._wanted or frozenset()) - self.aliases()):
-            report.warnings.append(f"there is no instrument {name}")
+            findings.warnings.append(f"there is no instrument {name}")
         engine = self._market.engine
         if any(engine.book(book + 1)[3] for book in range(engine.book_count)):
-            report.warnings.append("the feed ends inside an update, which no book's row shows")
+            findings.warnings.append("the feed ends inside an update, which no book's row shows")
         if untimed := getattr(self.writer, "untimed", 0):
-            report.warnings.append(f"trades that have no time are in no bar: {untimed:,}")
+            findings.warnings.append(f"trades that have no time are in no bar: {untimed:,}")
 
 
 def book_stream(
@@ -78,8 +78,8 @@ def book_stream(
 ) -> Stream:
     schema = schema_of(plan.parts)
 
-    def read(report: Report) -> Batches:
-        replay = Replay(request, plan, writer, keep_trades)
+    def read(findings: Findings) -> Batches:
+        replay = TableReplay(request, plan, writer, keep_trades)
         fault = None
         try:
             with closing(replay.steps(request.open())) as steps:
@@ -87,7 +87,7 @@ def book_stream(
                     yield pa.RecordBatch.from_arrays(replay.writer.take(), schema=schema)
         except ValueError as error:
             fault = error
-        replay.sum_up(report)
+        replay.sum_up(findings)
         if replay.writer.count:
             yield pa.RecordBatch.from_arrays(replay.writer.take(), schema=schema)
         if fault:

@@ -11,19 +11,20 @@ from typing import Any, TypeAlias
 
 import pyarrow as pa
 
-from wirebook.book._conventions import Conventions
+from wirebook.book.internal import mapping_of
+from wirebook.runtime.core.layout import Layout, Record
 
 from ._compact import Used, note_used, used_fields
 from ._faults import Misfit, TableError
 from ._options import Request
 from ._selection import select
-from ._shapes import Shape, Shaper, schema_of
-from ._stream import Report
+from ._shapes import MessagePlan, MessagePlanner, has_column, schema_of
+from ._stream import Findings
 from ._writers import MessageSink
 
 Names: TypeAlias = str | Iterable[str] | None
 
-_MOST_CELLS = 1 << 22  # in a batch
+_MAX_CELLS = 1 << 22  # in a batch
 _EXTRA = "(extra)"  # as `to_dict` calls a message's unknown parts
 
 
@@ -43,59 +44,53 @@ class MessageTables:
         self._request = request
         self._is_filtered = request.instruments is not None or request.window.is_bounded
         if self._is_filtered:
-            Conventions.of(request.format)
+            mapping_of(request.format)  # a filter replays the books
         if (self._is_filtered or compact) and not request.can_reread:
             raise ValueError("a filter or `compact` reads the input twice; give a path or bytes")
         records = _records_by_name(request.layout, types)
         if fields is not None:
-            layout = request.layout
-            known = {
-                layout["fields"][number]["name"]: None
-                for each in records.values()
-                for record in each
-                for number, presence, *_ in layout["records"][record]["members"]
-                if presence != "constant" and not layout["fields"][number].get("secret")
-            }
+            members = (m for each in records.values() for record in each for m in record.members)
+            known = {member.field.name: None for member in members if has_column(member)}
             fields = _checked(fields, known, "that table", "field")
-        shaper = Shaper(request, wire=wire, fields=fields)
+        planner = MessagePlanner(request, wire=wire, fields=fields)
         self.names = list(records)
-        self._shapes: list[Shape]
+        self._plans: list[MessagePlan]
         if apart:
-            self._shapes = [shaper.table(each, labelled=False) for each in records.values()]
+            self._plans = [planner.table(each, labelled=False) for each in records.values()]
         else:
             merged = [record for each in records.values() for record in each]
-            self._shapes = [shaper.table(merged, labelled=types is None or len(records) > 1)]
-        self.schemas = [schema_of(shape.parts) for shape in self._shapes]
+            self._plans = [planner.table(merged, labelled=types is None or len(records) > 1)]
+        self.schemas = [schema_of(plan.parts) for plan in self._plans]
         self._full_schemas = list(self.schemas)
         self._is_compact = compact
         if compact:
             self._drop_unused()
 
-    def read(self, report: Report) -> Generator[tuple[int, pa.RecordBatch], None, None]:
+    def read(self, findings: Findings) -> Generator[tuple[int, pa.RecordBatch], None, None]:
         """Each batch, with the position of its table."""
-        for at, batch in self._read(report, quietly=False):
+        for at, batch in self._read(findings, quietly=False):
             schema = self.schemas[at]
             yield at, batch.select(schema.names).cast(schema) if self._is_compact else batch
 
     def _drop_unused(self) -> None:
         used: list[Used] = [{} for _ in self.schemas]
-        with suppress(ValueError):  # reading will come to the same fault
-            for at, batch in self._read(Report(), quietly=True):
+        with suppress(ValueError):  # the real reading raises it again
+            for at, batch in self._read(Findings(), quietly=True):
                 note_used(used[at], batch.schema.names, batch.columns)
         self.schemas = list(map(pa.schema, map(used_fields, self.schemas, used)))
 
-    def _read(self, report: Report, *, quietly: bool) -> Iterator[tuple[int, pa.RecordBatch]]:
+    def _read(self, findings: Findings, *, quietly: bool) -> Iterator[tuple[int, pa.RecordBatch]]:
         request = self._request
-        widest = max((len(shape.parts) for shape in self._shapes), default=1)
+        widest = max((len(plan.parts) for plan in self._plans), default=1)
         sink = MessageSink(
             request.format.__wirebook__.table,
-            self._shapes,
-            request.mapping.book.get("markers", ()),
+            self._plans,
+            request.layout.book.markers if request.layout.book else (),
             _Extras(request).text,
-            min(request.batch_size, max(_MOST_CELLS // widest, 4096)),
+            min(request.batch_size, max(_MAX_CELLS // widest, 4096)),
         )
         if self._is_filtered:
-            sink.restrict(select(request, report))
+            sink.restrict(select(request, findings))
 
         def taken() -> Iterator[tuple[int, pa.RecordBatch]]:
             for at, arrays in sink.take():
@@ -125,12 +120,11 @@ class _Extras:
 
     def __init__(self, request: Request) -> None:
         self._to_dict = request.format.to_dict
-        fields = request.layout["fields"]
         self._groups: defaultdict[str, list[str]] = defaultdict(list)  # attributes, by class
-        for record in request.layout["records"]:
-            for number, *_ in record["members"]:
-                if fields[number]["kind"] == "group":
-                    self._groups[record["class"]].append(fields[number]["attribute"])
+        for record in request.layout.records:
+            for member in record.members:
+                if member.field.kind == "group":
+                    self._groups[record.class_name].append(member.field.attribute)
 
     def text(self, message: Any) -> str | None:
         if not self._has_any(message):
@@ -156,15 +150,15 @@ def _unknown_parts(fields: dict[str, Any], path: str) -> Iterator[tuple[str, obj
                     yield from _unknown_parts(entry, f"{path}/{name}/{position}")
 
 
-def _records_by_name(layout: dict[str, Any], types: Names) -> dict[str, list[int]]:
+def _records_by_name(layout: Layout, types: Names) -> dict[str, list[Record]]:
     """A framing's own messages have a table only if they are asked for."""
-    known: defaultdict[str, list[int]] = defaultdict(list)
-    for number, record in enumerate(layout["records"]):
-        if record["use"] == "message" or (record["use"] == "session" and types is not None):
-            known[record["name"]].append(number)
+    known: defaultdict[str, list[Record]] = defaultdict(list)
+    for record in layout.records:
+        if record.use == "message" or (record.use == "session" and types is not None):
+            known[record.name].append(record)
     if types is None:
         return dict(known)
-    return {name: known[name] for name in _checked(types, known, layout["name"], "message")}
+    return {name: known[name] for name in _checked(types, known, layout.name, "message")}
 
 
 def _checked(

@@ -4,19 +4,17 @@ from __future__ import annotations
 
 import datetime
 import os
-from collections.abc import Callable, Iterable
-from collections.abc import Mapping as AnyMapping
-from types import ModuleType
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any, TypedDict
 
 import pyarrow as pa
 
-from wirebook.book._times import When
+from wirebook.book.internal import ArgumentSources, FeedTime, When
 from wirebook.feed import Feed
+from wirebook.runtime.protocols import Package, as_format, layout_of
 
-from ._clock import Clock, Window, parse_bound
-from ._faults import MOST_DECIMALS, TableError
-from ._mapping import Mapping
+from ._clock import TimeColumns, Window
+from ._faults import MAX_DECIMALS, TableError
 
 _READING = ("framing", "direction", "on_error", "on_notice")
 _OWN_OPTIONS = "a Feed brings its own format, framing, direction and handlers"
@@ -24,13 +22,13 @@ _OWN_OPTIONS = "a Feed brings its own format, framing, direction and handlers"
 
 class Options(TypedDict, total=False):
     instruments: str | int | Iterable[str | int] | None
-    start: When | datetime.date | None
-    end: When | datetime.date | None
+    start: When | None
+    end: When | None
     date: datetime.date | str | None
     time_zone: str | None
     decimals: int | None
     floats: bool
-    names: AnyMapping[str, str] | None
+    names: Mapping[str, str] | None
     batch_size: int
     framing: str | None
     direction: str | None
@@ -51,22 +49,20 @@ class Reopener:
 class Request:
     """A format, a source and options."""
 
-    def __init__(self, format: ModuleType, source: Any, options: Options) -> None:
+    def __init__(self, format: Package, source: Any, options: Options) -> None:
         if unknown := sorted(options.keys() - Options.__annotations__.keys()):
             raise TypeError(f"unexpected keyword argument {unknown[0]!r}")
-        if not hasattr(format, "__wirebook__"):
-            raise TypeError(f"expected a package that wirebook generated, got {format!r}")
-        self.format = format
-        self.layout: dict[str, Any] = format.__wirebook__.layout
-        if format.__wirebook__.table is None:
-            raise TableError(f"the package for {self.layout['name']} is newer than this wirebook")
-        self.mapping = Mapping(self.layout)
+        self.format = as_format(format)
+        self.layout = layout_of(format)
+        if self.format.__wirebook__.table is None:
+            raise TableError(f"the package for {self.layout.name} is newer than this wirebook")
+        self.sources = ArgumentSources(self.layout)
         self.instruments = _instruments(options.get("instruments"))
         self.names = options.get("names")
         self.floats = options.get("floats", False)
         self.decimals = options.get("decimals")
-        if self.decimals is not None and not 0 <= self.decimals <= MOST_DECIMALS:
-            raise ValueError(f"decimals go from 0 to {MOST_DECIMALS}")
+        if self.decimals is not None and not 0 <= self.decimals <= MAX_DECIMALS:
+            raise ValueError(f"decimals go from 0 to {MAX_DECIMALS}")
         self.batch_size = options.get("batch_size", 32_768)
         if not 0 < self.batch_size <= 1 << 24:
             raise ValueError("batch_size goes from 1 to 16,777,216")
@@ -74,16 +70,9 @@ class Request:
         self._set_source(source, options)
 
     def _set_times(self, options: Options) -> None:
-        zone = options.get("time_zone") or self.mapping.book.get("time_zone")
-        self.clock = Clock(options.get("date"), zone)
-        self.time_type, shifts = (
-            self.clock.times_of_day(on_the_wall=self.mapping.tells_wall_time)
-            if self.mapping.from_midnight
-            else self.clock.instants()
-        )
-        start, end = parse_bound(options.get("start")), parse_bound(options.get("end"))
-        self.window = Window(self.clock, self.mapping.from_midnight, shifts, start, end)
-        self.window.check()
+        feed_time = FeedTime(self.layout, options.get("time_zone"))
+        self.times = TimeColumns(feed_time, options.get("date"))
+        self.window = Window(self.times, options.get("start"), options.get("end"))
         if self.window.is_bounded:
             self.need_times("a start or an end")
 
@@ -109,7 +98,7 @@ class Request:
             os.stat(source)
 
     def open(self, *, quietly: bool = False) -> Feed:
-        """A first pass is quiet, since the last will tell of the same things."""
+        """A first pass is quiet, so that no notice or error is given twice."""
         feed = self._open()
         if quietly:
             feed.on_notice = lambda _: None
@@ -130,9 +119,9 @@ class Request:
         return Feed(self.format, self._source, **self._reading)
 
     def need_times(self, purpose: str) -> None:
-        if not self.mapping.has("time"):
+        if not self.sources.has("time"):
             raise TableError(
-                f"{purpose} needs times, and the `book` section of {self.layout['name']} gives none"
+                f"{purpose} needs times, and the `book` section of {self.layout.name} gives none"
             )
 
     def number_type(self, known: int | None, default: int) -> pa.DataType:
@@ -140,7 +129,7 @@ class Request:
         if self.floats:
             return pa.float64()
         chosen = default if self.decimals is None else self.decimals
-        return pa.decimal128(38, min(chosen if known is None else known, MOST_DECIMALS))
+        return pa.decimal128(38, min(chosen if known is None else known, MAX_DECIMALS))
 
 
 def _instruments(given: str | int | Iterable[str | int] | None) -> frozenset[str] | None:

@@ -10,10 +10,12 @@ from __future__ import annotations
 from collections import defaultdict
 from dataclasses import dataclass
 
+from wirebook.runtime.core.layout import Record
+
 from ._book_plans import BookPlan
-from ._from_books import Replay
+from ._from_books import TableReplay
 from ._options import Request
-from ._stream import Report
+from ._stream import Findings
 from ._writers import MessageFinder
 
 
@@ -26,12 +28,12 @@ class Selection:
     slots: list[tuple[list[int], list[int]]]  # by record, those of its instrument and its time
 
 
-def select(request: Request, report: Report) -> Selection:
-    replay = Replay(request, BookPlan(request), MessageFinder, None)
+def select(request: Request, findings: Findings) -> Selection:
+    replay = TableReplay(request, BookPlan(request), MessageFinder, None)
     feed = request.open(quietly=True)
     for _ in replay.steps(feed):
         pass
-    replay.sum_up(report)
+    replay.sum_up(findings)
     names = None
     if request.instruments is not None:
         aliases = request.instruments | replay.aliases()
@@ -46,14 +48,13 @@ def select(request: Request, report: Report) -> Selection:
 
 def _slots(request: Request, argument: str) -> list[list[int]]:
     """For each record, those that hold a field which the mapping reads the argument from."""
-    mapping, layout = request.mapping, request.layout
-    sources = mapping.fields(argument) if argument != "time" or mapping.is_plain("time") else []
-    usual = [source.field for source in sources]
-    alike = {number for number, field in enumerate(layout["fields"]) if field in usual}
-    own: defaultdict[int, dict[int, None]] = defaultdict(dict)
-    for source in sources:
-        own[source.record][source.slot] = None
+    sources = request.sources
+    uses = sources.fields(argument) if argument != "time" or sources.is_plain("time") else []
+    usual = {use.field for use in uses}
+    own: defaultdict[Record, dict[int, None]] = defaultdict(dict)
+    for record, slot in uses:
+        own[record][slot] = None
     return [
-        list(own[number]) or [at for at, each in enumerate(record["members"]) if each[0] in alike]
-        for number, record in enumerate(layout["records"])
+        list(own[record]) or [at for at, each in enumerate(record.members) if each.field in usual]
+        for record in request.layout.records
     ]

@@ -14,13 +14,14 @@ from ._files import BatchWriter, table_file
 
 
 @dataclass
-class Report:
+class Findings:
     """What a reading found beside its rows."""
 
     anomalies: dict[str, int] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
 
 
+Report = Findings  # the table command still imports it
 Batches: TypeAlias = Generator[pa.RecordBatch, None, None]
 
 
@@ -31,20 +32,20 @@ class Stream:
     input raises once the rows before it have been given.
     """
 
-    def __init__(self, schema: pa.Schema, read: Callable[[Report], Batches]) -> None:
+    def __init__(self, schema: pa.Schema, read: Callable[[Findings], Batches]) -> None:
         self.schema = schema
         self._read = read
-        self._report = Report()
+        self._findings = Findings()
 
     @property
     def anomalies(self) -> dict[str, int]:
         """As `Books.anomalies`, for the latest reading."""
-        return self._report.anomalies
+        return self._findings.anomalies
 
     @property
     def warnings(self) -> list[str]:
         """What the latest reading had to leave out, or did not find."""
-        return self._report.warnings
+        return self._findings.warnings
 
     def read_all(self) -> pa.Table:
         return pa.Table.from_batches(self, self.schema)
@@ -72,8 +73,8 @@ class Stream:
         return rows
 
     def _batches(self) -> Batches:
-        self._report = Report()
-        yield from self._read(self._report)
+        self._findings = Findings()
+        yield from self._read(self._findings)
 
     def __iter__(self) -> Iterator[pa.RecordBatch]:
         return self._batches()

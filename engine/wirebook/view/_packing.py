@@ -14,9 +14,8 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import Any, NamedTuple
 
-from wirebook.book import Book
-from wirebook.book._display import average_text
-from wirebook.book._numbers import to_decimal
+from wirebook.book import Book, average_text
+from wirebook.book.internal import to_decimal
 
 from ._sampler import Sampler
 
@@ -25,9 +24,11 @@ _LAST_DEPTH = 10
 
 
 class _Tier(NamedTuple):
-    widening: int | None  # None keeps only the last ladder
-    share: float  # of the budget that it leaves for later books, at most ...
-    each: int  # ... and in bytes for each of them
+    """A level of detail. It reserves room for later books: the lesser of its two amounts."""
+
+    widening: int | None  # for `Sampler.coarsen`; None keeps only the last ladder
+    reserved_share: float  # of the budget
+    reserved_per_book: int  # bytes
 
 
 _TIERS = (
@@ -82,11 +83,13 @@ def pack(sampler: Sampler, books: list[tuple[str, Book]], depth: int, budget: in
             tier = tiers[0]
             text, detail = _book_text(sampler, book, depth, tier)
             entry_cost = len(to_json(label)) + 12
-            cost = len(compressed(text, 1))  # quick, and more than it will take
-            reserve = min(tier.share * budget, tier.each * (len(books) - rank - 1))
+            cost = len(compressed(text, 1))  # a quick overestimate
+            reserve = min(
+                tier.reserved_share * budget, tier.reserved_per_book * (len(books) - rank - 1)
+            )
             if used + waiting_cost + cost + entry_cost + reserve <= budget:
                 break
-            if len(waiting) > 20:  # together they will take less than was allowed for them
+            if len(waiting) > 20:  # compressing them together frees some of their estimates
                 close_block()
             else:
                 del tiers[0]

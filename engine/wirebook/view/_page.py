@@ -11,22 +11,28 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from importlib import resources
 from itertools import pairwise
-from types import ModuleType
 from typing import Any
 
 from wirebook.book import Book, Books
-from wirebook.book._replay import prepare, run
-from wirebook.book._times import EARLIEST, When, parse_time
-from wirebook.book.internal import ANOMALIES
+from wirebook.book.internal import (
+    ANOMALIES,
+    EARLIEST,
+    ArgumentSources,
+    When,
+    parse_time,
+    prepare,
+    run,
+)
 from wirebook.feed import Feed, FeedError, atomic_output
+from wirebook.runtime.protocols import Package, layout_of
 
 from ._packing import compressed, pack, to_json
 from ._sampler import Sampler
 
-MOST_DEPTH = 500
-_PAGE_BYTES = 9_700_000
-_MOMENTS = 1024
-_SAMPLE_BYTES = 96 << 20
+MAX_DEPTH = 500  # levels of each side
+_MAX_PAGE_BYTES = 9_700_000
+_MAX_MOMENTS = 1024
+_MAX_SAMPLE_BYTES = 96 << 20
 _TRADES_KEPT = 100_000  # for a bust to find its trade
 _SCRIPTS = ("data.js", "clock.js", "chart.js", "ladder.js", "app.js")
 
@@ -42,7 +48,7 @@ class Summary:
 
 
 def write_page(
-    format: ModuleType,
+    format: Package,
     source: Any,
     destination: str | os.PathLike[str],
     *,
@@ -60,8 +66,8 @@ def write_page(
     A fault in the input is raised after a page of what came before it is written. The error then
     has that page's `Summary` as its `summary`. With no book before the fault, nothing is written.
     """
-    if not 1 <= depth <= MOST_DEPTH:
-        raise ValueError(f"depth is from 1 to {MOST_DEPTH}")
+    if not 1 <= depth <= MAX_DEPTH:
+        raise ValueError(f"depth is from 1 to {MAX_DEPTH}")
     wanted = [instruments] if isinstance(instruments, str) else list(instruments)
     parts = _static_parts()
     books, feed = prepare(format, source, {"keep_trades": _TRADES_KEPT, "names": names})
@@ -73,7 +79,7 @@ def write_page(
         chosen.sort(key=lambda each: -sampler.activity(each[1]._instrument))
         index = _index(books, feed, sampler)
         fixed = sum(len(text.encode()) for text in (*parts.values(), to_json(index)))
-        packed = pack(sampler, chosen, depth, _PAGE_BYTES - fixed)
+        packed = pack(sampler, chosen, depth, _MAX_PAGE_BYTES - fixed)
         details = Counter(entry[2] for entry in packed.entries)
         notes += _omissions(details, len(chosen))
         index |= {"books": packed.entries, "notes": notes}
@@ -85,7 +91,7 @@ def write_page(
         else:
             elements += [_tag(f"block-{n}", "zlib", text) for n, text in enumerate(packed.blocks)]
         parts |= {"title": html.escape(index["file"]), "data": "\n".join(elements)}
-        page = re.sub(r"\{\{(\w+)\}\}", lambda slot: parts[slot[1]], parts["page"])
+        page = re.sub(r"\{\{(\w+)\}\}", lambda name: parts[name[1]], parts["page"])
         size = path.write_bytes(page.encode("utf-8", "backslashreplace"))
     summary = Summary(size, details["full"], len(packed.entries), notes)
     if fault:
@@ -113,27 +119,22 @@ def _static_parts() -> dict[str, str]:
     }
 
 
-def has_times(format: ModuleType) -> bool:
-    def within(steps: list[dict[str, Any]]) -> bool:
-        return any("time" in s.get("arguments", ()) or within(s.get("steps", [])) for s in steps)
-
-    return within(format.__wirebook__.layout["book"]["messages"])
-
-
 def _sample(
     books: Books, feed: Feed, wanted: list[str], depth: int, start: When | None, end: When | None
 ) -> tuple[Sampler, Exception | None]:
     """Also returns the fault that ended the input early, if there was one."""
     market = books._market
     moment = EARLIEST if start is None else parse_time(start)
-    timed = has_times(feed.format)
+    timed = ArgumentSources(layout_of(feed.format)).has("time")
     if not timed and (start is not None or end is not None):
         raise ValueError("this format has no times, so a start or an end means nothing to it")
 
     starts: list[int] = []
 
     def find_start(first: int) -> int:
-        found = moment if isinstance(moment, int) else moment.resolve(market.conventions, first)
+        found = (
+            moment if isinstance(moment, int) else market.time.resolve(moment, first, is_end=False)
+        )
         starts.append(found)
         if found > market.engine.until:
             raise ValueError("the start is after the end")
@@ -148,8 +149,8 @@ def _sample(
     sampler = Sampler(
         market.engine,
         depth=depth,
-        most_moments=_MOMENTS,
-        memory=_SAMPLE_BYTES,
+        most_moments=_MAX_MOMENTS,
+        memory=_MAX_SAMPLE_BYTES,
         by_message=not timed,
         find_start=find_start,
         is_wanted=is_wanted,
@@ -190,7 +191,7 @@ def _omissions(details: Counter[str], total: int) -> list[str]:
 
 def _index(books: Books, feed: Feed, sampler: Sampler) -> dict[str, Any]:
     """What the page knows of the whole feed."""
-    layout, conventions = feed.format.__wirebook__.layout, books._market.conventions
+    layout, market = layout_of(feed.format), books._market
     moments = sampler.moments()
     indexes = [index for _, index, _ in moments]
     steps = pairwise([[0] * len(ANOMALIES), *(counts for _, _, counts in moments)])
@@ -202,22 +203,16 @@ def _index(books: Books, feed: Feed, sampler: Sampler) -> dict[str, Any]:
         }
         for before, after in steps
     ]
-    uncounted = any(r["use"] == "session" or r.get("role") for r in layout["records"])
+    uncounted = any(record.use == "session" or record.role for record in layout.records)
     return {
         "file": os.path.basename(feed.name),
-        "format": layout.get("title") or layout["name"],
-        "messages": books._market.engine.clock()[2] + 1
-        if books._market.engine.expired
-        else feed.parser.index,
-        "clock": "count"
-        if sampler.by_message
-        else "midnight"
-        if conventions.from_midnight
-        else "epoch",
-        "zone": conventions.time_zone,
+        "format": layout.title or layout.name,
+        "messages": market.engine.clock()[2] + 1 if books.reached_until else feed.parser.index,
+        "clock": "count" if sampler.by_message else market.mapping.time_origin,
+        "zone": market.mapping.time_zone,
         # What `--limit` does not count, if that is known.
-        "preamble": None if uncounted else len(layout["encoding"].get("preamble", ())),
-        "ownOrders": conventions.own_orders,
+        "preamble": None if uncounted else len(layout.preamble),
+        "ownOrders": market.mapping.own_orders,
         "anomalies": books.anomalies,
         "anomalyTimes": [
             [str(moment[0]), counts]
@@ -229,7 +224,7 @@ def _index(books: Books, feed: Feed, sampler: Sampler) -> dict[str, Any]:
                 "kind": anomaly.kind,
                 "instrument": anomaly.instrument,
                 "text": anomaly.text[:300],
-                "place": f"{layout['encoding']['places']} {anomaly.place:,}",
+                "place": f"{layout.encoding.places} {anomaly.place:,}",
                 "time": str(moments[min(bisect_left(indexes, anomaly.index), len(moments) - 1)][0]),
             }
             for anomaly in (books.first_anomalies if moments else ())

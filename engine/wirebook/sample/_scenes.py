@@ -1,12 +1,15 @@
 """Keeps a sample coherent: orders are added before they change, and trade before a bust.
 
-It reads the book mapping, and fills in the fields that an event takes as they are.
+A scene is one message with those that must come before it. The book mapping says which they are,
+and which of their fields must agree.
 """
 
 from __future__ import annotations
 
 from collections.abc import Iterator
 from typing import Any
+
+from wirebook.runtime.core.layout import Field, Record
 
 from ._drafts import Drafts
 from ._values import Json
@@ -16,26 +19,26 @@ _ORDER_SIZE = 100
 _INSTRUMENTS = 3
 
 
-class Story:
-    def __init__(self, drafts: Drafts, records: list[Json]) -> None:
+class Scenes:
+    def __init__(self, drafts: Drafts, records: list[Record]) -> None:
         self._drafts = drafts
-        book = drafts.layout["book"] or {"messages": []}
+        book = drafts.layout.book
         self._steps = {
             mapped["message"]: [step for step in mapped["steps"] if "event" in step]
-            for mapped in book["messages"]
+            for mapped in (book.messages if book else ())
         }
-        self._needs_definitions = book.get("needs_definitions", False)
+        self._needs_definitions = bool(book and book.needs_definitions)
         self._by_event = {
             step["event"]: record
             for record in reversed(records)
-            for step in self._steps.get(record["name"], ())
+            for step in self._steps.get(record.name, ())
         }
         self._defined: set[int] = set()
         self._serial = 0
 
-    def scene(self, record: Json) -> Iterator[tuple[Json, Json]]:
-        """What the record presupposes, then itself; each with the values that it must have."""
-        events = {step["event"] for step in self._steps.get(record["name"], ())}
+    def around(self, record: Record) -> Iterator[tuple[Record, Json]]:
+        """The messages that must come before it, and then itself, each with its fixed values."""
+        events = {step["event"] for step in self._steps.get(record.name, ())}
         instrument = self._drafts.random.randrange(_INSTRUMENTS)
         before = []
         if events and self._needs_definitions and instrument not in self._defined:
@@ -49,10 +52,10 @@ class Story:
         for part in [*(self._by_event[e] for e in before if e in self._by_event), record]:
             yield part, self._fixed(part, instrument, "filled" in events)
 
-    def _fixed(self, record: Json, instrument: int, fills: bool) -> Json:
-        fields = {field["name"]: field for field, _ in self._drafts.members(record)}
+    def _fixed(self, record: Record, instrument: int, fills: bool) -> Json:
+        fields = {field.name: field for field, _ in self._drafts.members(record)}
         fixed: Json = {}
-        for step in self._steps.get(record["name"], ()):
+        for step in self._steps.get(record.name, ()):
             is_whole = fills or step["event"] not in ("reduce", "execute")
             wanted = {
                 "instrument": instrument,
@@ -66,8 +69,8 @@ class Story:
             }
             for argument, value in wanted.items():
                 field = fields.get(_plain_field(step["arguments"].get(argument)))
-                if field and "codes" not in field:
-                    fixed[field["name"]] = _as_field(field, argument, value)
+                if field and not field.code_set:
+                    fixed[field.name] = _as_field(field, argument, value)
         return fixed
 
 
@@ -77,8 +80,8 @@ def _plain_field(expression: list[Any] | None) -> str:
     return expression[1] if expression and expression[0] == "field" else ""
 
 
-def _as_field(field: Json, argument: str, number: int) -> Any:
-    if field["kind"] != "text":
-        return number * 10 ** field.get("scale", 0)
+def _as_field(field: Field, argument: str, number: int) -> Any:
+    if field.kind != "text":
+        return number * 10 ** (field.scale or 0)
     text = f"SYN{'ABC'[number]}" if argument in ("instrument", "symbol") else str(number)
-    return text[-field.get("size", len(text)) :]
+    return text[-(field.size or len(text)) :]

@@ -3,17 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from datetime import datetime, timedelta
+from datetime import timedelta
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any, TypeAlias
 
-from wirebook.book._numbers import to_decimal
+from wirebook.book.internal import DAY, to_decimal
+from wirebook.runtime.core.layout import Member
+from wirebook.runtime.core.times import EPOCH, SECOND
 
 Number: TypeAlias = int | Fraction
 
-SECOND = 10**9
-DAY = 86_400 * SECOND
+_BOOK_RANGE = -(2**63), 2**64 - 1  # of the numbers that a book mapping can read back
 
 # For each way to write a time: what comes before the fraction, and what after.
 _TIMES = {
@@ -25,7 +26,6 @@ _TIMES = {
     "zoned-timestamp": ("%Y%m%d-%H:%M:%S", "Z"),
     "iso-timestamp": ("%Y-%m-%dT%H:%M:%S", "Z"),
 }
-_EPOCH = datetime(1970, 1, 1)
 
 
 class Unfit(Exception):
@@ -37,8 +37,8 @@ def ratio(numerator: Number, denominator: Number) -> Number:
     return Fraction(numerator, denominator) if rest else whole
 
 
-def number(text: str) -> Number:
-    return ratio(*Fraction(text).as_integer_ratio())
+def number(value: int | str | Decimal) -> Number:
+    return ratio(*Fraction(value).as_integer_ratio())
 
 
 def plain_id(id: int | str) -> int | str:
@@ -54,25 +54,24 @@ def shown(value: object) -> str:
     return repr(value)
 
 
-class Slot:
+class TargetField:
     """A member of a message, or of the one entry that is written in one of its groups."""
 
-    def __init__(self, layout: dict[str, Any], member: list[Any], group: Slot | None) -> None:
-        field = self.field = layout["fields"][member[0]]
-        self.name: str = field["name"]
-        self.kind: str = field["kind"]
+    def __init__(self, member: Member, group: TargetField | None) -> None:
+        field = self.type = member.field
+        self.name, self.kind = field.name, field.kind
         self.group = group
-        self.key: str = f"{group.key}.{field['attribute']}" if group else field["attribute"]
-        self.constant = member[1] == "constant"
-        self.optional = member[1] not in ("required", "constant")
-        code_set = layout["code_sets"][field["codes"]] if "codes" in field else {}
-        self.codes: list[Any] = [value for _, value in code_set.get("codes", ())]
-        self._closed = bool(self.codes) and not (code_set.get("open") or code_set.get("flags"))
-        self._unit = ratio(field.get("unit", 1), 10 ** field.get("scale", 0))
+        self.key: str = f"{group.key}.{field.attribute}" if group else field.attribute
+        self.constant = member.presence == "constant"
+        self.optional = member.presence not in ("required", "constant")
+        self._unit = ratio(field.unit or 1, 10 ** (field.scale or 0))
+        self.codes = [self._meaning(code) for code in field.code_names]
+        code_set = field.code_set
+        self._closed = bool(code_set and self.codes and not (code_set.open or code_set.flags))
         self._low, self._high = self._bounds()
         self.step = self._step()
         """The least difference that it can express; 0 if there is none."""
-        self.preset = self._meaning(member[2]) if len(member) > 2 else None
+        self.preset = None if member.value is None else self._meaning(member.value)
         self.write: Callable[[Any], Any] = getattr(self, f"_write_{self.kind}")
 
     def blank(self) -> Any:
@@ -81,13 +80,19 @@ class Slot:
             return self.preset
         if self._closed:
             return self.codes[0]
-        if self.kind == "text" and self.field.get("syntax") not in _TIMES:
-            return "-" * self.field.get("min_length", 0 if "size" in self.field else 1)
+        size, min_length = self.type.size, self.type.min_length
+        if self.kind == "text" and self.type.syntax not in _TIMES:
+            return "-" * ((0 if size else 1) if min_length is None else min_length)
         if self.kind == "bytes":
-            return bytes(self.field.get("size", self.field.get("min_length", 0)))
+            return bytes(size or min_length or 0)
         if self.kind == "bool":
             return False
         return min(max(0, self._low), self._high) * self._unit
+
+    @property
+    def constraints(self) -> str:
+        """Equal for two fields that hold the same values."""
+        return str(self.type.json | {"name": "", "attribute": ""})
 
     @property
     def invents(self) -> bool:
@@ -95,33 +100,28 @@ class Slot:
         return self._closed and self.preset is None
 
     def _meaning(self, wire: Any) -> Any:
-        if self.kind in ("int", "decimal"):
-            return number(str(wire)) * self._unit
-        return bytes.fromhex(wire) if self.kind == "bytes" else wire
+        return number(wire) * self._unit if self.kind in ("int", "decimal") else wire
 
     def _bounds(self) -> tuple[Number, Number]:
-        field, size = self.field, self.field.get("size")
-        low: Number = -(2**63)
-        high: Number = 2**64 - 1
-        if self.kind == "int" and size:
-            span = 10**size if field.get("digits") else 256**size
-            low = -span // 2 if field.get("signed", True) and not field.get("digits") else 0
-            high = low + span - 1
-        scale = 10 ** field.get("scale", 0)
-        if "min" in field:
-            low = max(low, number(field["min"]) * scale)
-        if "max" in field:
-            high = min(high, number(field["max"]) * scale)
+        field = self.type
+        low: Number
+        high: Number
+        low, high = field.integer_range if self.kind == "int" and field.size else _BOOK_RANGE
+        scale = 10 ** (field.scale or 0)
+        if field.minimum is not None:
+            low = max(low, number(field.minimum) * scale)
+        if field.maximum is not None:
+            high = min(high, number(field.maximum) * scale)
         return low, high
 
     def _step(self) -> Number:
-        syntax = self.field.get("syntax")
+        syntax = self.type.syntax
         if syntax not in _TIMES:
             return 0 if self.kind == "decimal" else self._unit
         if syntax in ("date", "compact-time"):
             return DAY if syntax == "date" else SECOND
         pattern, end = _TIMES[syntax]
-        room = self.field.get("size", 99) - len(_EPOCH.strftime(pattern) + "." + end)
+        room = (self.type.size or 99) - len(EPOCH.strftime(pattern) + "." + end)
         return int(10 ** (9 - min(max(room, 0), 9)))
 
     def _refuse(self, value: object, why: str = "") -> Unfit:
@@ -132,9 +132,9 @@ class Slot:
         if isinstance(given, str):
             raise self._refuse(value, ", which is not a number")
         wire = ratio(given, self._unit)
-        if not self._low <= wire <= self._high or wire == self.field.get("null"):
+        if not self._low <= wire <= self._high or wire == self.type.null:
             raise self._refuse(value, ", which is out of its range")
-        if self._closed and wire not in self.codes:
+        if self._closed and given not in self.codes:
             raise self._refuse(value, ", which is not one of its codes")
         return wire
 
@@ -144,13 +144,13 @@ class Slot:
             and self._unit == 1
             and self._low < value < self._high
             and not self._closed
-            and "null" not in self.field
+            and self.type.null is None
         ):
             return value
         wire = self._wire_number(value)
         if isinstance(wire, int):
             return wire
-        if "decimal" in self.field.get("also", ()):
+        if "decimal" in self.type.also:
             return self._write_decimal(value)
         raise self._refuse(value, " without rounding")
 
@@ -161,25 +161,24 @@ class Slot:
         return to_decimal(wire.numerator, wire.denominator)
 
     def _write_text(self, value: Any) -> str:
-        field = self.field
-        if field.get("syntax") in _TIMES:
-            return self._write_time(value)
+        field = self.type
+        if field.syntax in _TIMES:
+            return self._write_time(value, *_TIMES[field.syntax])
         text = value if isinstance(value, str) else shown(value)
         if isinstance(value, Fraction) and Fraction(text) != value:
             raise self._refuse(value, " without rounding")
         try:
-            size = len(text.encode(field.get("charset", "ascii")))
+            size = len(text.encode(field.charset))
         except UnicodeError:
-            raise self._refuse(value, f", which is not {field.get('charset', 'ascii')}") from None
-        room = 256 ** field["prefix"]["size"] - 1 if "prefix" in field else field.get("size", size)
-        if size > room or len(text) > field.get("max_length", size):
+            raise self._refuse(value, f", which is not {field.charset}") from None
+        room = field.prefix.integer_range[1] if field.prefix else field.size or size
+        if size > room or (field.max_length is not None and len(text) > field.max_length):
             raise self._refuse(value, ", which is too long")
-        if len(text) < field.get("min_length", 0) or (self._closed and text not in self.codes):
+        if len(text) < (field.min_length or 0) or (self._closed and text not in self.codes):
             raise self._refuse(value)
         return text
 
-    def _write_time(self, nanoseconds: Any) -> str:
-        pattern, end = _TIMES[self.field["syntax"]]
+    def _write_time(self, nanoseconds: Any, pattern: str, end: str) -> str:
         if isinstance(nanoseconds, str) or nanoseconds % self.step:
             raise self._refuse(nanoseconds)
         if "%Y" not in pattern and not 0 <= nanoseconds < DAY:
@@ -189,7 +188,7 @@ class Slot:
         while digits.endswith("000"):
             digits = digits[:-3]
         digits = digits[: 10 - len(str(self.step))]
-        clock = (_EPOCH + timedelta(seconds=seconds)).strftime(pattern)
+        clock = (EPOCH + timedelta(seconds=seconds)).strftime(pattern)
         return f"{clock}.{digits}{end}" if digits else clock + end
 
     def _write_bool(self, value: Any) -> bool:

@@ -1,0 +1,31 @@
+"""A record's conditions, which the typed layout does not have."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from wirebook.runtime.core.layout import Record
+
+
+class Conditions(NamedTuple):
+    rule_names: list[str]
+    has_when: bool  # it is a scenario that a reader chooses by a condition
+    choices: list[tuple[str, list[list[int]]]]  # a component with `which`, and each part's slots
+
+    @classmethod
+    def of(cls, record: Record) -> Conditions:
+        json = record.json
+        return cls(
+            [rule["name"] for rule in json.get("rules", ())],
+            "when" in json,
+            [(each["name"], each["parts"]) for each in json.get("blocks", ()) if "which" in each],
+        )
+
+
+def with_entries(record: Record) -> Iterator[Record]:
+    """The record, and those of its groups at any depth."""
+    yield record
+    for member in record.members:
+        if member.field.kind == "group":
+            yield from with_entries(member.field.record)
