@@ -1,0 +1,199 @@
+"""Compares two packages of one spec: what they find wrong, what they write and what they read.
+
+Each function takes (old package, new package), fails at a difference, and returns a count of the
+rules that it met. Where the old package crashes, the new one may do as it likes.
+"""
+
+import contextlib
+import functools
+import warnings
+from collections import Counter
+
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from tests.promises.drafts import ANY_KIND, Change, Material, build, changed, draft_of, places
+
+CRASH = "(the old package crashed)"
+MARKS = [bytes([byte]) for byte in b'\0\x01\xff\xc0\xc1\x90\n\r ",;=|[]{}:-.019AeN']
+
+
+@functools.cache
+def _material(old):
+    return Material(old, 30)
+
+
+def compare_packages(old, new):
+    return (
+        compare_single_changes(old, new)
+        + compare_several_changes(old, new)
+        + compare_damaged_bytes(old, new)
+    )
+
+
+def compare_single_changes(old, new):
+    """Every value in every attribute. One that several classes share gets them all only once."""
+    material, rules, tried, shared = _material(old), Counter(), set(), set()
+    for draft in material.drafts:
+        _compare_message(old, new, draft, rules)
+        _compare_message(old, new, changed(draft, (), Change.SUBCLASS), rules)
+    for draft in material.drafts:
+        for path, part in places(draft):
+            key = part.cls, path[-1]
+            declared = path[-1], getattr(old, part.cls).__dataclass_fields__[path[-1]].type
+            if key in tried:
+                continue
+            values = material.values(*key)
+            if declared in shared:
+                values = [*values[:2], *values[2 + len(tried) % 4 :: 4]]
+            tried.add(key)
+            shared.add(declared)
+            for value in values:
+                _compare_message(old, new, changed(draft, path, value), rules)
+    for stranger in ANY_KIND:
+        _compare_message(old, new, stranger, rules)
+    return rules
+
+
+def compare_several_changes(old, new, examples=300):
+    """Faults in several attributes at once, for their order and for the rules that span them."""
+    material, rules = _material(old), Counter()
+
+    @settings(max_examples=examples)
+    @given(st.sampled_from(material.drafts), st.randoms(use_true_random=True))
+    def compare(draft, random):
+        for path, part in reversed(list(places(draft))):  # entries before their group
+            if random.random() < 0.5:
+                value = random.choice(material.plausible_values(part.cls, path[-1]))
+                draft = changed(draft, path, value)
+        _compare_message(old, new, draft, rules)
+        for _ in range(2):
+            if not (found := list(places(draft))):
+                break
+            path, part = random.choice(found)
+            draft = changed(draft, path, random.choice(material.values(part.cls, path[-1])))
+            _compare_message(old, new, draft, rules)
+
+    compare()
+    return rules
+
+
+def compare_damaged_bytes(old, new, examples=150, framing=None):
+    material, rules = _material(old), Counter()
+    preamble = len(old.__wirebook__.layout["encoding"]["preamble"])
+
+    @settings(max_examples=examples)
+    @given(st.sampled_from(list(material.streams)), st.randoms(use_true_random=True))
+    def compare(direction, random):
+        stream, options = material.streams[direction], {"framing": framing, "direction": direction}
+        messages = [*stream[:preamble], *random.choices(stream[preamble:], k=3)]
+        encoder, data = old.Encoder(**options), b""
+        for message in messages:
+            with contextlib.suppress(old.EncodeError):  # a first message may go the other way
+                data += encoder.feed(message)
+        data += encoder.close()
+        alone = old.encode(messages[-1])
+        for _ in range(2):
+            data, alone = _damaged(data, random), _damaged(alone, random)
+            for action, subject in ((_read, data), (_decode, alone)):
+                _compare(old, new, functools.partial(action, subject, options), subject, rules)
+
+    compare()
+    return rules
+
+
+def _damaged(data, random):
+    at = random.randrange(len(data) + 1)
+    end = at + random.choice((1, 1, 2, 5, 12))
+    mark = random.choice((random.choice(MARKS), random.randbytes(1)))
+    return random.choice(
+        (
+            data[:at] + mark + data[at + 1 :],
+            data[:at] + mark + data[at + 1 :],
+            data[:at] + mark * (end - at) + data[end:],
+            data[:at] + mark + data[at:],
+            data[:at] + data[end:],
+            data[:end] + data[at:],
+            data[:at],
+        )
+    )
+
+
+def _compare_message(old, new, draft, rules):
+    messages = {package: build(draft, package) for package in (old, new)}
+    for action in (_validate, _encode):
+        _compare(old, new, lambda p, met, do=action: do(messages[p], p, met), draft, rules)
+
+
+def _compare(old, new, action, subject, rules):
+    met = []
+    try:
+        expected = _outcome(action, old, met)
+    except Exception:
+        rules[CRASH] += 1
+        return
+    try:
+        got = _outcome(action, new, [])
+    except Exception as error:
+        error.add_note(f"with {subject!r:.3000}\nthe old package gave {expected!r:.3000}")
+        raise
+    assert got == expected, f"with {subject!r:.3000}\nold: {expected!r:.3000}\nnew: {got!r:.3000}"
+    rules.update(met or ["(no fault)"])
+
+
+def _outcome(action, package, met):
+    try:
+        return action(package, met)
+    except package.Error as error:
+        return _error(error, met)
+
+
+def _violations(found, met):
+    met += [each.rule for each in found]
+    return [(v.rule, v.text, v.field, v.severity, v.tag, v.reason) for v in found]
+
+
+def _error(error, met):
+    where = error.offset, error.line, error.index, error.message
+    return type(error).__name__, str(error), where, _violations(error.faults, met)
+
+
+def _validate(message, package, met):
+    return _violations(package.validate(message), met)
+
+
+def _encode(message, package, met):
+    return package.encode(message)
+
+
+def _seen(message, package, met):
+    """Its draft shows which values are enum members, and the secrets that its repr hides."""
+    written = _outcome(functools.partial(_encode, message), package, [])
+    return repr(draft_of(message, package)), _validate(message, package, met), written
+
+
+def _read(data, options, package, met):
+    seen = []
+
+    def on_notice(notice):
+        met.append(notice.rule)
+        seen.append((notice.rule, notice.text, notice.place))
+
+    def on_error(error):
+        seen.append(_error(error, met))
+
+    messages = []
+    try:
+        messages.extend(package.read(data, on_error=on_error, on_notice=on_notice, **options))
+    except package.Error as error:
+        seen.append(("raised", _error(error, met)))
+    return seen, [_seen(message, package, met) for message in messages]
+
+
+def _decode(data, options, package, met):
+    if package.__wirebook__.layout["encoding"].get("reject_reasons"):
+        return _validate(data, package, met)  # FIX's validator takes bytes too
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        message = package.decode(data)
+    return _seen(message, package, met), [str(each.message) for each in caught]
