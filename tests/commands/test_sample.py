@@ -2,7 +2,7 @@ import pytest
 
 from tests.cli import wirebook
 from tests.emit import test_rules
-from wirebook.emit._formats import builtin_formats
+from wirebook.feed import builtin_formats
 from wirebook.spec import builtin_specs, load
 from wirebook.spec._flatten import flatten
 from wirebook.spec.model import FieldRef, Presence

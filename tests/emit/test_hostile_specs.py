@@ -50,7 +50,7 @@ def hostile_spec(kind, names, doc, default):
 @example(names=["int", "self", "Decimal"], doc='\\"""\nboom()\n"""\\', default="'''+boom()+'''")
 def test_names_documentation_and_defaults_stay_text(tmp_path_factory, kind, names, doc, default):
     folder = tmp_path_factory.mktemp("hostile")
-    files = build(hostile_spec(kind, names, doc, default), None, tidy=False).files
+    files = build(hostile_spec(kind, names, doc, default), None, vendored=False, tidy=False).files
     for name, source in files.items():
         assert "/" not in name
         (folder / name).write_text(source)

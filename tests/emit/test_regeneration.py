@@ -1,3 +1,4 @@
+import hashlib
 import json
 import os
 import subprocess
@@ -9,8 +10,6 @@ import pytest
 from tests.cli import COMMAND, wirebook
 from tests.paths import EXAMPLES
 from wirebook.emit import _generate
-
-RULE = "      size: {type: u32, rules: [{name: Small, when: order_id > 9, max: 5}]}\n"
 
 
 @pytest.fixture
@@ -30,7 +29,11 @@ def edit(path, old, new):
 
 
 def contents(folder):
-    return {path.name: path.read_bytes() for path in folder.iterdir() if path.is_file()}
+    return {
+        path.relative_to(folder).as_posix(): path.read_bytes()
+        for path in folder.rglob("*")
+        if path.is_file() and "__pycache__" not in path.parts
+    }
 
 
 def first_price(project):
@@ -73,12 +76,16 @@ def test_only_our_own_files_are_removed(project, with_subfolder):
     (package / "notes.py").write_text("mine")
     if with_subfolder:
         (package / "data").mkdir()
-    edit(project / "acme.yaml", "      size: u32\n", RULE)
+    (package / "_runtime/core/notes.py").write_text("mine too")
+    edit(project / "acme.yaml", "wirebook: 2", "wirebook: 1")
     assert wirebook("generate").status == 0
-    assert (package / "_rules.py").exists()
-    edit(project / "acme.yaml", RULE, "      size: u32\n")
-    assert wirebook("generate").status == 0
-    assert not (package / "_rules.py").exists()
+    assert (package / "framings.py").exists()
+    assert wirebook("generate", "acme.yaml", "-o", package, "--encoding", "jsonl").status == 0
+    assert not (package / "framings.py").exists()
+    assert {path.name for path in (package / "_runtime").iterdir()} == {
+        "__init__.py", "core", "jsonl", "text",
+    }  # fmt: skip
+    assert (package / "_runtime/core/notes.py").read_text() == "mine too"
     assert (package / "notes.py").read_text() == "mine"
     assert (package / "data").exists() == with_subfolder
     assert [path.name for path in package.parent.iterdir()] == ["acme"]
@@ -92,7 +99,8 @@ def test_an_edited_file_needs_force_and_a_foreign_one_is_never_replaced(project)
     assert first_price(project) == "150.00\n"
     (project / "app/__init__.py").write_text("mine")
     assert wirebook("generate", "acme.yaml", "-o", "app", "--force").status == 1
-    assert contents(project / "app") == {"__init__.py": b"mine"}
+    assert {path.name for path in (project / "app").iterdir()} == {"__init__.py", "acme"}
+    assert (project / "app/__init__.py").read_text() == "mine"
 
 
 def test_a_killed_run_leaves_the_old_package_whole(project):
@@ -171,3 +179,24 @@ def test_an_output_that_cannot_be_made_goes_by_its_own_name(project):
     for command in (("generate", "acme.yaml"), ("sample", "-f", "acme.yaml")):
         result = wirebook(*command, "-o", "acme.yaml/out")
         assert (result.status, result.err) == (2, "error: acme.yaml/out: Not a directory\n")
+
+
+def test_nothing_is_written_through_a_linked_subfolder(project):
+    package = project / "app/acme"
+    elsewhere = (package / "_runtime").rename(project / "elsewhere")
+    (package / "_runtime").symlink_to(elsewhere)
+    before = contents(elsewhere)
+    result = wirebook("generate", "acme.yaml", "-o", package, "--encoding", "jsonl", "--force")
+    assert (result.status, "did not write _runtime" in result.err) == (1, True)
+    assert contents(elsewhere) == before
+
+
+def test_a_manifest_cannot_name_a_file_outside_its_folder(project):
+    (project / "app/mine.py").write_text("mine")
+    path = project / "app/acme/wirebook.json"
+    manifest = json.loads(path.read_text())
+    mine = hashlib.sha256(b"mine").hexdigest()
+    manifest["files"] |= {"../mine.py": mine, "_runtime/../../mine.py": mine}
+    path.write_text(json.dumps(manifest))
+    assert wirebook("generate", "--force").status == 0
+    assert (project / "app/mine.py").read_text() == "mine"

@@ -90,7 +90,7 @@ def test_every_path_decodes_alike(venue, data, chunk):
         native = seen(venue, data, 1 << 20)
     with pure(True):
         assert seen(venue, data, 1 << 20) == native
-        with mock.patch.object(venue.__wirebook__.parser, "bulk"):
+        with mock.patch.object(type(venue.__wirebook__.parser()), "read_ordinary"):
             assert seen(venue, data, chunk) == native
 
 

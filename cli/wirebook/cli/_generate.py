@@ -8,14 +8,13 @@ from typing import Annotated
 
 from typer import Argument, Exit, Option
 
-from wirebook.emit import OutputError, ProjectError, Target, _cache, _folder, load_project
-from wirebook.emit._project import spec_path
+from wirebook.emit import OutputError, ProjectError, Regeneration, Target, load_project, spec_path
 from wirebook.spec.findings import Finding, SpecError
 
 from ._options import EncodingOption, ReferenceOption
 from ._output import UsageError, complain, counted, safe
 
-_MOST_ALIKE = 3
+_MAX_ALIKE = 3
 
 
 def command(
@@ -133,28 +132,18 @@ class _Run:
         return False
 
     def _generate(self, target: Target) -> bool:
-        folder, name = target.output, safe(target.output)
-        known = _cache.recall(target)
-        manifest = _folder.recorded_files(folder).get(_folder.MANIFEST)
-        if known and known[0] == manifest and _folder.is_untouched(folder):
-            self._watch(known[1])
-            print(f"{name} is up to date")
-            return True
-        from wirebook.emit._generate import build_target
-
-        built = build_target(target)
-        self._watch(built.sources)
-        _report(built.findings)
-        changes = _folder.compare(folder, built.files)
-        if changes and self._check:
-            print(*map(safe, changes.diff()), sep="\n")
+        name, pending = safe(target.output), Regeneration(target)
+        self._watch(pending.sources)
+        _report(pending.findings)
+        is_stale = pending.written or pending.removed
+        if is_stale and self._check:
+            print(*map(safe, pending.diff()), sep="\n")
             print(f"{name} is stale; run wirebook generate")
             return False
-        _folder.apply(changes, force=self._force)
-        _cache.remember(target, built.sources, built.files)
-        removed = f", removed {counted(len(changes.removed), 'file')}" if changes.removed else ""
-        wrote = f"{name}: wrote {counted(len(changes.written), 'file')}{removed}"
-        print(wrote if changes else f"{name} is up to date")
+        pending.apply(force=self._force)
+        removed = f", removed {counted(len(pending.removed), 'file')}" if pending.removed else ""
+        wrote = f"{name}: wrote {counted(len(pending.written), 'file')}{removed}"
+        print(wrote if is_stale else f"{name} is up to date")
         return True
 
 
@@ -166,11 +155,11 @@ def _report(findings: Iterable[Finding]) -> None:
     counts: Counter[str] = Counter()
     for finding in findings:
         counts[finding.rule] += 1
-        if counts[finding.rule] <= _MOST_ALIKE:
+        if counts[finding.rule] <= _MAX_ALIKE:
             print(safe(finding), file=sys.stderr)
     for rule, count in counts.items():
-        if count > _MOST_ALIKE:
+        if count > _MAX_ALIKE:
             print(
-                f"... and {count - _MOST_ALIKE:,} more [{rule}]; see wirebook check",
+                f"... and {count - _MAX_ALIKE:,} more [{rule}]; see wirebook check",
                 file=sys.stderr,
             )

@@ -5,18 +5,23 @@ from __future__ import annotations
 import importlib
 from typing import TYPE_CHECKING
 
+from ._version import VERSION
+
 if TYPE_CHECKING:
+    from wirebook.feed import FormatError
+
     from ._folder import OutputError
-    from ._formats import FormatError, load_format
+    from ._formats import load_format
     from ._generate import generate, render
-    from ._project import Project, ProjectError, Target, load_project
+    from ._project import Project, ProjectError, Target, load_project, spec_path
+    from ._regeneration import Regeneration
 
 __all__ = [
-    "FormatError", "OutputError", "Project", "ProjectError", "Target", "generate", "load_format",
-    "load_project", "render",
+    "VERSION", "FormatError", "OutputError", "Project", "ProjectError", "Regeneration", "Target",
+    "generate", "load_format", "load_project", "render", "spec_path",
 ]  # fmt: skip
 
-_MODULES = ("_formats", "_project", "_folder", "_generate")
+_MODULES = ("_formats", "_project", "_folder", "_regeneration", "_generate")
 
 
 def __getattr__(name: str) -> object:

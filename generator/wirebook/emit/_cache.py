@@ -13,6 +13,9 @@ from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
+import wirebook.runtime
+from wirebook.runtime.core.outputs import atomic_output
+
 from ._folder import MANIFEST, digest
 from ._project import Target
 from ._version import VERSION
@@ -38,13 +41,15 @@ def _fingerprint(folders: Iterable[Path]) -> str:
 @cache
 def _generator() -> str:
     here = Path(__file__).parent
-    return VERSION + _fingerprint([here, here.with_name("spec"), TEMPLATES])
+    runtime = Path(wirebook.runtime.__file__).parent
+    siblings = map(here.with_name, ("encodings", "spec"))
+    return VERSION + _fingerprint([here, *siblings, runtime, TEMPLATES])
 
 
 def target_key(target: Target) -> str:
     paths = [path.resolve() for path in (target.spec, target.output, *target.references)]
     overrides = _fingerprint([target.templates.resolve()]) if target.templates else None
-    inputs = (paths, target.encoding, target.messages, overrides, _generator())
+    inputs = (paths, target.encoding, target.messages, target.runtime, overrides, _generator())
     return digest(repr(inputs).encode())[:32]
 
 
@@ -71,7 +76,6 @@ def remember(target: Target, sources: Iterable[str], files: dict[str, str]) -> N
             return
         path = cache_folder() / "stamps" / target_key(target)
         path.parent.mkdir(parents=True, exist_ok=True)
-        temporary = path.with_suffix(f".{os.getpid()}")
         manifest = digest(files[MANIFEST].encode())
-        temporary.write_text(json.dumps({"sources": hashes, "manifest": manifest}))
-        temporary.replace(path)
+        with atomic_output(path) as temporary:
+            temporary.write_text(json.dumps({"sources": hashes, "manifest": manifest}))

@@ -1,113 +1,98 @@
-"""Compiles Score conditions into Python expressions over a `scope` (see `_score.py.j2`)."""
+"""Writes Score conditions as the trees that the runtime's `Scope` evaluates."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from decimal import Decimal
 
+from wirebook.runtime.core.mapping import Tree
 from wirebook.spec import expressions as score
-from wirebook.spec.model import Field, Group, ValueType
+from wirebook.spec.model import Group, ValueType
 
-from ._naming import literal
-from ._plan import Plan, RecordPlan, Value
-
-_COMPARISONS = {"==", "!=", "<", "<=", ">", ">="}
+from ._plan import Attribute, Plan, RecordPlan, Value
 
 
 class Unenforceable(Exception):
     """The condition needs more than one message, or names something unknown."""
 
 
-@dataclass(frozen=True)
-class Condition:
-    text: str
-    source: str
+def constant(value: Value) -> Tree:
+    if isinstance(value, bytes):
+        raise Unenforceable("a condition cannot compare bytes")
+    return ["decimal", format(value, "f")] if isinstance(value, Decimal) else ["value", value]
 
 
 class Conditions:
-    """The distinct conditions of a package, numbered as the layout table refers to them."""
-
     def __init__(self, plan: Plan) -> None:
-        self.compiled: list[Condition] = []
-        self._numbers: dict[str, int] = {}
         self._plan = plan
         # A rule in a group may name a field of any message that uses the group.
         self._anywhere = {a.slot.name: a for record in plan.records for a in record.attributes}
         groups = (record.source for record in plan.records if isinstance(record.source, Group))
         self._counters = {group.counter.name for group in groups if group.counter}
+        self._own: dict[str, Attribute] = {}
 
-    def add(self, expression: score.Expression, text: str, record: RecordPlan) -> int:
-        self._attributes = self._anywhere | {a.slot.name: a for a in record.attributes}
-        source = self._source(expression)
-        source = source[1:-1] if source.startswith("(") else source
-        if source not in self._numbers:
-            self._numbers[source] = len(self.compiled)
-            self.compiled.append(Condition(text, source))
-        return self._numbers[source]
+    def tree(self, expression: score.Expression, record: RecordPlan) -> Tree:
+        self._own = {attribute.slot.name: attribute for attribute in record.attributes}
+        return self._tree(expression)
 
-    def _source(self, node: score.Expression, beside: score.Expression | None = None) -> str:
+    def _attribute(self, name: str) -> Attribute | None:
+        return self._own.get(name) or self._anywhere.get(name)
+
+    def _tree(self, node: score.Expression, beside: score.Expression | None = None) -> Tree:
+        """`beside` is what it is compared with, which gives a code's name its meaning."""
         match node:
             case score.Literal(value):
-                return literal(value)
+                return constant(value)
             case score.CodeName(name):
                 return self._code(name, beside)
             case score.Path():
-                return f"{self._path(node)}.value"
+                return ["path", *self._steps(node)]
             case score.Exists(path):
-                return f"{self._path(path)}.exists"
+                return ["present", *self._steps(path)]
             case score.Unary("!", operand):
-                return f"(not {self._source(operand)})"
+                return ["not", self._tree(operand)]
             case score.Unary(_, operand):
-                return f"_score.calculate(0, '-', {self._source(operand)})"
+                return ["-", constant(0), self._tree(operand)]
             case score.Binary("and" | "or" as word, left, right):
-                return f"({self._source(left)} {word} {self._source(right)})"
+                return [word, self._tree(left), self._tree(right)]
             case score.Binary(operator, left, right):
-                function = "compare" if operator in _COMPARISONS else "calculate"
-                sides = self._source(left, right), self._source(right, left)
-                return f"_score.{function}({sides[0]}, {literal(operator)}, {sides[1]})"
+                form = "//" if operator == "/" else operator
+                return [form, self._tree(left, right), self._tree(right, left)]
             case score.In(value, options):
-                listed = "".join(f", {self._source(option, value)}" for option in options)
-                return f"_score.among({self._source(value)}{listed})"
+                return ["in", self._tree(value), *(self._tree(each, value) for each in options)]
             case score.Between(value, low, high):
                 above, below = score.Binary(">=", value, low), score.Binary("<=", value, high)
-                return self._source(score.Binary("and", above, below))
+                return self._tree(score.Binary("and", above, below))
             case score.Assignment(target, value):  # in a condition, equality is what is meant
-                return self._source(score.Binary("==", target, value))
+                return self._tree(score.Binary("==", target, value))
         raise Unenforceable("it is not a condition")
 
-    def _path(self, path: score.Path) -> str:
+    def _steps(self, path: score.Path) -> list[Tree]:
         if path.root in ("$", "out"):
             raise Unenforceable("it needs state across messages")
         last = path.steps[-1].name
-        if last not in self._attributes and last not in self._counters and not self._flag(path):
+        if not (self._attribute(last) or last in self._counters or self._is_flag(path)):
             raise Unenforceable(f"no message has a field {last!r}")
-        source = "scope"
-        for step in path.steps:
-            source += f"[{literal(step.name)}]"
-            if step.index is not None:
-                source += f".entry({step.index})"
-            elif step.key:
-                name, value = step.key
-                key = score.Path((score.PathStep(name),))
-                source += f".where({literal(name)}, {self._source(value, key)})"
-        return source
+        return [self._step(step) for step in path.steps]
 
-    def _flag(self, path: score.Path) -> bool:
-        owner = self._attributes.get(path.steps[-2].name) if len(path.steps) > 1 else None
+    def _step(self, step: score.PathStep) -> Tree:
+        if step.index is not None:
+            return [step.name, step.index]
+        if step.key is None:
+            return [step.name]
+        name, value = step.key
+        return [step.name, name, self._tree(value, score.Path((score.PathStep(name),)))]
+
+    def _is_flag(self, path: score.Path) -> bool:
+        owner = self._attribute(path.steps[-2].name) if len(path.steps) > 1 else None
         codes = owner.enum.codes if owner and owner.enum else ()
         return any(code.name == path.steps[-1].name for code in codes)
 
-    def _code(self, name: str, beside: score.Expression | None) -> str:
-        field = self._field(beside)
-        if field and field.code_set:
-            for code in self._plan.enum_for(field.code_set).codes:
-                if code.name == name:
-                    return literal(_as_compared(code.value, field.type))
+    def _code(self, name: str, beside: score.Expression | None) -> Tree:
+        found = self._attribute(beside.steps[-1].name) if isinstance(beside, score.Path) else None
+        for code in found.enum.codes if found and found.enum else ():
+            if found and code.name == name:
+                return constant(_as_compared(code.value, found.type))
         raise Unenforceable(f"^{name} is not a code of the field that it is compared with")
-
-    def _field(self, node: score.Expression | None) -> Field | None:
-        found = self._attributes.get(node.steps[-1].name) if isinstance(node, score.Path) else None
-        return found.field if found and not found.entry else None
 
 
 def _as_compared(wire: Value, type: ValueType) -> Value:

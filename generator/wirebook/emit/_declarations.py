@@ -1,15 +1,15 @@
-"""How attributes are declared in a class: annotations, defaults and converting properties."""
+"""How classes and attributes are declared: annotations, defaults and converting properties."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Literal
 
-from wirebook.spec.model import Kind, Presence, Syntax
+from wirebook.spec.model import Kind, Syntax
 
 from ._naming import Namespace, literal
-from ._plan import Attribute
+from ._plan import Attribute, Plan, RecordPlan, Use
 
 _PYTHON_TYPES = {
     Kind.INT: "int",
@@ -20,13 +20,6 @@ _PYTHON_TYPES = {
 }
 _SINCE_EPOCH = {Syntax.ISO_TIMESTAMP, Syntax.TIMESTAMP, Syntax.ZONED_TIMESTAMP, Syntax.DATE}
 _SINCE_MIDNIGHT = {Syntax.TIME, Syntax.COMPACT_TIME}
-
-
-def may_be_absent(attribute: Attribute, *, fixed_layout: bool) -> bool:
-    """In a fixed layout every member is on the wire, unless a wire value stands for absent."""
-    if fixed_layout:
-        return attribute.entry is None and attribute.type.null is not None
-    return attribute.slot.presence is not Presence.REQUIRED
 
 
 def annotation(attribute: Attribute, optional: bool) -> str:
@@ -95,3 +88,44 @@ def conversions(attribute: Attribute, names: Namespace) -> Iterator[Conversion]:
         yield Conversion("datetime", names.claim(f"{stem}_datetime"), attribute, nanoseconds)
     elif origin == "midnight":
         yield Conversion("on", names.claim(f"{stem}_on"), attribute, nanoseconds)
+
+
+@dataclass(frozen=True)
+class Declared:
+    """A class, with the attributes that its own body declares."""
+
+    name: str
+    use: Use | Literal["component"]
+    doc: str
+    bases: tuple[str, ...]
+    attributes: tuple[Attribute, ...]
+    names: Namespace  # for its properties
+    extra: str | None = None  # the annotation of the parts that the spec does not know
+
+
+class Classes:
+    """A slotted dataclass for each record."""
+
+    decorator: str | None = "dataclass(slots=True, kw_only=True)"
+
+    def __init__(self, plan: Plan, extra: Callable[[RecordPlan], str | None]) -> None:
+        self._plan = plan
+        self._extra = extra
+        self.declared = [self._record(record) for record in plan.records]
+
+    def _record(self, record: RecordPlan) -> Declared:
+        base = "Entry" if record.use == "entry" else "Message"
+        name, doc, extra = record.class_name, record.source.doc, self._extra(record)
+        return Declared(name, record.use, doc, (base,), record.stored, record.names, extra)
+
+    def is_optional(self, attribute: Attribute) -> bool:
+        return self._plan.may_be_absent(attribute)
+
+    def declaration(self, attribute: Attribute) -> str:
+        optional = self.is_optional(attribute)
+        hinted = f"{attribute.name}: {annotation(attribute, optional)}"
+        return " = ".join(filter(None, (hinted, initializer(attribute, optional))))
+
+    def descriptors(self, attribute: Attribute) -> list[str]:
+        """Assignments that take the place of an attribute's properties, if any do."""
+        return []

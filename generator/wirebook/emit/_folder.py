@@ -15,16 +15,18 @@ import re
 import shutil
 import sys
 from collections.abc import Iterator
-from dataclasses import dataclass
-from pathlib import Path
+from contextlib import suppress
+from dataclasses import dataclass, field
+from pathlib import Path, PurePosixPath
 
 from ._version import VERSION
 
 MANIFEST = "wirebook.json"
-_MANIFEST_VERSION = 1
+_MANIFEST_VERSION = 2  # version 1 had no paths within subfolders
 _BYTECODE = "__pycache__"
 _CONFLICT = re.compile(rb"^<<<<<<< ", re.MULTILINE)
-_LISTED_FILE = re.compile(r'"(\w+\.\w+)": "([0-9a-f]{64})"')
+_OWN_PATH = re.compile(r"(?:\w+/)*\w+\.\w+")  # so that a manifest cannot point outside its folder
+_LISTED_FILE = re.compile(rf'"({_OWN_PATH.pattern})": "([0-9a-f]{{64}})"')
 
 
 class OutputError(ValueError):
@@ -60,10 +62,9 @@ def recorded_files(folder: Path) -> dict[str, str]:
         version, files = manifest["version"], dict(manifest["files"])
     except (ValueError, KeyError, TypeError):
         raise OutputError(f"{path} is not a wirebook manifest; move it away") from None
-    if version != _MANIFEST_VERSION:
+    if version not in (1, _MANIFEST_VERSION):
         raise OutputError(f"{path} was written by a later wirebook; upgrade to regenerate it")
-    # Only plain names, so that a manifest cannot point outside its folder.
-    ours = {name: value for name, value in files.items() if Path(name).name == name != ".."}
+    ours = {name: value for name, value in files.items() if _OWN_PATH.fullmatch(name)}
     return ours | {MANIFEST: digest(content)}
 
 
@@ -83,10 +84,11 @@ class Changes:
     """How a folder differs from what the spec gives."""
 
     folder: Path
-    written: dict[str, str]
-    removed: tuple[str, ...]
-    edited: tuple[str, ...]
-    foreign: tuple[str, ...]
+    written: dict[str, str] = field(default_factory=dict)
+    removed: tuple[str, ...] = ()
+    edited: tuple[str, ...] = ()
+    foreign: tuple[str, ...] = ()
+    subfolders: frozenset[str] = frozenset()  # those that hold, or held, files of ours
 
     def __bool__(self) -> bool:
         return bool(self.written or self.removed)
@@ -109,9 +111,15 @@ def compare(folder: Path, files: dict[str, str]) -> Changes:
     removed = tuple(name for name in sorted(recorded) if name not in files and present[name])
     at_stake = [name for name in sorted((*written, *removed)) if present[name]]
     edited = tuple(name for name in at_stake if recorded.get(name, present[name]) != present[name])
-    return Changes(
-        folder, written, removed, edited, tuple(n for n in at_stake if n not in recorded)
-    )
+    subfolders = {str(parent) for name in present for parent in PurePosixPath(name).parents[:-1]}
+    # Through a link, we would change files that lie elsewhere.
+    blocked = [
+        name
+        for name in sorted(subfolders)
+        if (folder / name).is_symlink() or (folder / name).is_file()
+    ]
+    foreign = (*blocked, *(name for name in at_stake if name not in recorded))
+    return Changes(folder, written, removed, edited, foreign, frozenset(subfolders))
 
 
 def apply(changes: Changes, *, force: bool) -> None:
@@ -134,7 +142,7 @@ def apply(changes: Changes, *, force: bool) -> None:
         raise
     try:
         for name, text in changes.written.items():
-            (staging / name).write_bytes(text.encode())
+            _made_room(staging / name).write_bytes(text.encode())
         if not folder.exists():
             staging.rename(folder)
         elif not _swap_in(staging, folder, changes):
@@ -156,15 +164,26 @@ def _remove_abandoned(folder: Path) -> None:
                 pass
 
 
+def _made_room(path: Path) -> Path:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    return path
+
+
 def _swap_in(staging: Path, folder: Path, changes: Changes) -> bool:
     """Replaces the whole folder in one step, where the system can and nothing would notice."""
-    replaced = {*changes.written, *changes.removed, _BYTECODE}
-    kept = [path for path in folder.iterdir() if path.name not in replaced]
+    replaced = {*changes.written, *changes.removed, *changes.subfolders}
+    parents = [folder, *(folder / name for name in changes.subfolders)]
+    kept = [
+        path
+        for parent in filter(Path.is_dir, parents)
+        for path in parent.iterdir()
+        if path.name != _BYTECODE and path.relative_to(folder).as_posix() not in replaced
+    ]
     if Path.cwd().resolve().is_relative_to(folder) or any(path.is_dir() for path in kept):
         return False
     try:
         for path in kept:
-            os.link(path, staging / path.name, follow_symlinks=False)
+            os.link(path, _made_room(staging / path.relative_to(folder)), follow_symlinks=False)
         shutil.copymode(folder, staging)
         return _exchange(os.fsencode(staging), os.fsencode(folder))
     except (OSError, AttributeError, NotImplementedError):
@@ -180,8 +199,12 @@ def _exchange(first: bytes, second: bytes) -> bool:
 
 def _move_in(staging: Path, folder: Path, changes: Changes) -> None:
     # Bytecode is matched by size and second, which a quick edit of one digit can keep.
-    shutil.rmtree(folder / _BYTECODE, ignore_errors=True)
+    for name in ("", *changes.subfolders):
+        shutil.rmtree(folder / name / _BYTECODE, ignore_errors=True)
     for name in changes.removed:
         (folder / name).unlink()
     for name in sorted(changes.written, key=lambda name: name == MANIFEST):
-        os.replace(staging / name, folder / name)
+        os.replace(staging / name, _made_room(folder / name))
+    for name in sorted(changes.subfolders, reverse=True):
+        with suppress(OSError):  # only an empty one goes
+            (folder / name).rmdir()

@@ -3,33 +3,19 @@
 from __future__ import annotations
 
 import atexit
-import importlib
 import os
 from collections.abc import Sequence
 from pathlib import Path
 from types import ModuleType
 
-import wirebook.formats
-from wirebook.feed import import_package
-
-ENTRY_POINT_GROUP = "wirebook.formats"
-
-
-class FormatError(ValueError):
-    """There is no such format."""
-
-
-def builtin_formats() -> dict[str, Path]:
-    """Names, and the folders of their packages."""
-    folders = sorted(Path(wirebook.formats.__file__).parent.glob("[!.]*/_layout.py"))
-    return {path.parent.name.replace("_", "-"): path.parent for path in folders}
-
-
-def registered_formats() -> dict[str, str]:
-    """Names, and the modules that installed projects have registered under them."""
-    from importlib.metadata import entry_points
-
-    return {entry.name: entry.module for entry in entry_points(group=ENTRY_POINT_GROUP)}
+from wirebook.feed import (
+    FormatError,
+    builtin_formats,
+    import_format,
+    import_package,
+    registered_formats,
+)
+from wirebook.feed.internal import layout_file
 
 
 def load_format(
@@ -45,13 +31,13 @@ def load_format(
     name, path = os.fspath(format), Path(format)
     as_spec = bool(references or encoding)
     if isinstance(format, str) and name.replace("_", "-") in builtin_formats() and not as_spec:
-        return importlib.import_module(f"wirebook.formats.{name.replace('-', '_')}")
-    if (path / "_layout.py").is_file():
+        return import_format(name)
+    if layout_file(path):
         if as_spec:
             raise FormatError(f"{name} is already generated; references and encodings need a spec")
         return import_package(path)
-    if not path.is_file() and name in (registered := registered_formats()):
-        return _registered(name, registered[name])
+    if not path.is_file() and name in registered_formats():
+        return import_format(name)
     from ._project import spec_path
 
     if spec_path(name).is_file():
@@ -65,24 +51,16 @@ def load_format(
     raise FormatError(f"{name!r} is not a format, a spec file or a generated package{hint}")
 
 
-def _registered(name: str, module: str) -> ModuleType:
-    try:
-        package = importlib.import_module(module)
-    except ImportError as error:
-        raise FormatError(f"the format {name} is registered, but {error}") from None
-    if not hasattr(package, "__wirebook__"):
-        raise FormatError(f"the format {name} is registered as {module}, which is not generated")
-    return package
-
-
 def _from_spec(spec: Path, references: tuple[Path, ...], encoding: str | None) -> ModuleType:
     """Cached packages are named by their content, so they never change once they are there."""
     from . import _cache, _folder
     from ._project import Target
 
     home = _cache.cache_folder() / "formats"
-    target = Target(spec=spec, output=home, references=references, encoding=encoding)
-    if (known := _cache.recall(target)) and (home / known[0][:32] / "_layout.py").is_file():
+    target = Target(
+        spec=spec, output=home, references=references, encoding=encoding, runtime="shared"
+    )
+    if (known := _cache.recall(target)) and layout_file(home / known[0][:32]):
         return import_package(home / known[0][:32])
     import compileall
 

@@ -16,7 +16,7 @@ from ._render import render_package
 
 
 def render(spec: Spec, *, templates: str | os.PathLike[str] | None = None) -> dict[str, str]:
-    """The package's files, by name. The same spec always gives the same text."""
+    """The package's files, by their paths within it. The same spec always gives the same text."""
     return build(spec, Path(templates) if templates else None).files
 
 
@@ -44,8 +44,8 @@ class Built:
     sources: tuple[str, ...]
 
 
-def build(spec: Spec, templates: Path | None, *, tidy: bool = True) -> Built:
-    rendered = render_package(spec, templates, tidy=tidy)
+def build(spec: Spec, templates: Path | None, *, vendored: bool = True, tidy: bool = True) -> Built:
+    rendered = render_package(spec, templates, vendored=vendored, tidy=tidy)
     hashes = [_folder.digest(Path(source).read_bytes()) for source in spec.sources]
     files = _folder.with_manifest(rendered.files, _folder.digest(" ".join(hashes).encode()))
     return Built(files, (*spec.findings, *rendered.findings), spec.sources)
@@ -58,4 +58,4 @@ def build_target(target: Target, *, tidy: bool = True) -> Built:
         encoding=target.encoding,
         messages=target.messages,
     )
-    return build(spec, target.templates, tidy=tidy)
+    return build(spec, target.templates, vendored=target.runtime == "vendored", tidy=tidy)

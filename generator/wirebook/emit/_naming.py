@@ -11,7 +11,7 @@ from decimal import Decimal
 
 # An acronym keeps a plural s: NoPartyIDs is no_party_ids.
 _WORD = re.compile(r"[A-Z]{2,}s(?![a-z])\d*|[A-Z]+(?![a-z])\d*|[A-Z]?[a-z]+\d*|\d+")
-_DOC_WIDTH = 88
+_DOC_WIDTH = 80
 
 # Names that a class body uses in annotations or decorators, which an attribute would shadow.
 RESERVED_ATTRIBUTES = frozenset(
@@ -68,7 +68,8 @@ class Namespace:
 def literal(value: object) -> str:
     """Source for a constant."""
     if isinstance(value, Decimal):
-        return f"Decimal({str(value)!a})"
+        is_whole = re.fullmatch(r"0|-?[1-9][0-9]*", str(value))
+        return f"Decimal({value})" if is_whole else f"Decimal({str(value)!a})"
     if value is None or isinstance(value, bool | int | str | bytes):
         return ascii(value)
     raise TypeError(f"{value!r} has no literal")

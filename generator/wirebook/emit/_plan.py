@@ -7,7 +7,8 @@ from dataclasses import dataclass, field
 from decimal import Decimal, InvalidOperation
 from typing import Literal, TypeAlias
 
-from wirebook.spec._flatten import Slot, flatten
+from wirebook.encodings import traits_of
+from wirebook.spec.internal import Slot, flatten
 from wirebook.spec.model import (
     BASE_SCENARIO,
     CodeSet,
@@ -58,7 +59,6 @@ class CodePlan:
 class EnumPlan:
     """A code set. Only those of integers or text get a class."""
 
-    index: int
     code_set: CodeSet
     class_name: str | None
     codes: tuple[CodePlan, ...]
@@ -107,7 +107,6 @@ class Attribute:
 class RecordPlan:
     """A message or a group's entry."""
 
-    index: int
     name: str
     class_name: str
     function: str  # the stem of its functions' and constants' names
@@ -136,6 +135,7 @@ class Plan:
         assert spec.encoding is not None
         self.spec = spec
         self.encoding = spec.encoding
+        self.traits = traits_of(spec.encoding.kind)
         self.classes = naming.Namespace(naming.RESERVED_CLASSES)
         self.records: list[RecordPlan] = []
         self.enums: list[EnumPlan] = []
@@ -150,6 +150,25 @@ class Plan:
         }
         for record in self.records:  # grows as groups are met
             record.attributes = tuple(self._attributes(record))
+        # Entries go by name, so that a new use of one does not move it.
+        self.records.sort(key=lambda record: record.class_name if record.use == "entry" else "")
+        self.venue_records = self._within(self.messages)
+        self.framing_records = self._within([r for r in self.records if r.use == "session"])
+
+    def _within(self, messages: list[RecordPlan]) -> list[RecordPlan]:
+        """The messages, and the entries that they hold at any depth."""
+        found, pending = set(messages), list(messages)
+        while pending:
+            entries = {a.entry for a in pending.pop().attributes if a.entry} - found
+            found |= entries
+            pending += entries
+        return [record for record in self.records if record in found]
+
+    def may_be_absent(self, attribute: Attribute) -> bool:
+        """In a fixed layout every member is on the wire, unless a wire value stands for absent."""
+        if self.traits.fixed_layout:
+            return attribute.entry is None and attribute.type.null is not None
+        return attribute.slot.presence is not Presence.REQUIRED
 
     def enum_for(self, code_set: CodeSet) -> EnumPlan:
         same_name = self._enums.setdefault((code_set.name, code_set.scenario), [])
@@ -162,13 +181,13 @@ class Plan:
             stem = code_set.name.removesuffix("CodeSet") or code_set.name
             short = naming.class_name(_with_scenario(stem, code_set))
             name = self.classes.claim(short, f"{short}Code")
-        enum = EnumPlan(len(self.enums), code_set, name, codes)
+        enum = EnumPlan(code_set, name, codes)
         same_name.append(enum)
         self.enums.append(enum)
         return enum
 
     def value(self, text: str, type: ValueType) -> Value | None:
-        return typed_value(text, type, padded=self.encoding.kind == "binary")
+        return typed_value(text, type, padded=self.traits.fixed_layout)
 
     def _codes(self, code_set: CodeSet) -> Iterator[CodePlan]:
         constants = naming.Namespace()
@@ -184,7 +203,7 @@ class Plan:
         function = self._functions.claim(naming.snake_name(class_name))
         if use != "entry":
             name = self._record_names.claim(name)
-        record = RecordPlan(len(self.records), name, class_name, function, use, source)
+        record = RecordPlan(name, class_name, function, use, source)
         self.records.append(record)
         return record
 

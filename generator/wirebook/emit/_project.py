@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 _SETTINGS_VERSION = 1
 
@@ -16,7 +16,10 @@ class ProjectError(ValueError):
 
 @dataclass(frozen=True, kw_only=True)
 class Target:
-    """A spec, and the folder that its package goes to."""
+    """A spec, and the folder that its package goes to.
+
+    A package with the `shared` runtime imports `wirebook.runtime`, and has no copy of its own.
+    """
 
     spec: Path
     output: Path
@@ -24,6 +27,7 @@ class Target:
     encoding: str | None = None
     messages: tuple[str, ...] | None = None
     templates: Path | None = None
+    runtime: Literal["vendored", "shared"] = "vendored"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -73,11 +77,13 @@ def _project(file: Path, settings: object) -> Project:
 def _target(root: Path, entry: object, where: str) -> Target:
     keys = _checked(
         entry, where, spec=str, output=str, references=list[str], encoding=str,
-        messages=list[str], templates=str,
+        messages=list[str], templates=str, runtime=str,
     )  # fmt: skip
     for needed in ("spec", "output"):
         if needed not in keys:
             raise ProjectError(f"{where} needs {needed!r}")
+    if (runtime := keys.get("runtime", "vendored")) not in ("vendored", "shared"):
+        raise ProjectError(f"{where}: runtime should be 'vendored' or 'shared', not {runtime!r}")
     return Target(
         spec=spec_path(keys["spec"], root),
         output=root / keys["output"],
@@ -85,6 +91,7 @@ def _target(root: Path, entry: object, where: str) -> Target:
         encoding=keys.get("encoding"),
         messages=tuple(keys["messages"]) if "messages" in keys else None,
         templates=root / keys["templates"] if "templates" in keys else None,
+        runtime=runtime,
     )
 
 
@@ -92,7 +99,7 @@ def spec_path(name: str | os.PathLike[str], root: Path = Path()) -> Path:
     """A spec's file: a path, or else the name of a built-in spec."""
     if (root / name).is_file():
         return root / name
-    from wirebook.spec._builtin import by_name
+    from wirebook.spec.internal import by_name
 
     return by_name().get(os.fspath(name).replace("_", "-"), root / name)
 

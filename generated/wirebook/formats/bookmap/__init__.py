@@ -4,13 +4,21 @@
 The life of one trader's orders, an event to a line.
 """
 
-from ._base import DecodeError, EncodeError, Error, Message, Notice, UnknownMessage, Violation
-from ._dicts import from_dict, to_dict
-from ._encoder import Encoder, encode
-from ._hook import Hook as _Hook
-from ._parser import decode
-from ._streams import Decoder, read, write
-from ._validate import validate
+from wirebook.runtime import DecodeError, EncodeError, Error, Notice, Violation
+
+from ._base import Message, UnknownMessage
+from .codec import (
+    Decoder,
+    Encoder,
+    decode,
+    encode,
+    from_dict,
+    read,
+    to_dict,
+    validate,
+    write,
+)
+from .codec import Hook as _Hook
 from .messages import (
     CancelOrder,
     Comment,

@@ -4,14 +4,29 @@
 Orders to the Parity trading system, and its reports on them.
 """
 
-from ._base import DecodeError, EncodeError, Error, Message, Notice, UnknownMessage, Violation
-from ._dicts import from_dict, to_dict
-from ._encoder import Encoder, encode
-from ._hook import Hook as _Hook
-from ._parser import decode
-from ._streams import Decoder, read, write
-from ._validate import validate
-from .enums import BreakReason, CancelReason, LiquidityFlag, LoginRejectReason, RejectReason, Side
+from wirebook.runtime import DecodeError, EncodeError, Error, Notice, Violation
+
+from ._base import Message, UnknownMessage
+from .codec import (
+    Decoder,
+    Encoder,
+    decode,
+    encode,
+    from_dict,
+    read,
+    to_dict,
+    validate,
+    write,
+)
+from .codec import Hook as _Hook
+from .enums import (
+    BreakReason,
+    CancelReason,
+    LiquidityFlag,
+    LoginRejectReason,
+    RejectReason,
+    Side,
+)
 from .messages import (
     BrokenTrade,
     CancelOrder,

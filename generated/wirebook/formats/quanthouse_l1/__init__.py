@@ -5,17 +5,26 @@ Trades and best prices (L1-Full), or trades alone (L1-Trades), with cancels and
 corrections.
 """
 
-from ._base import DecodeError, EncodeError, Error, Message, Notice, UnknownMessage, Violation
-from ._dicts import from_dict, to_dict
-from ._encoder import Encoder, encode
-from ._hook import Hook as _Hook
-from ._parser import decode
-from ._streams import Decoder, read, write
-from ._validate import validate
+from wirebook.runtime import DecodeError, EncodeError, Error, Notice, Violation
+
+from ._base import Message, UnknownMessage
+from .codec import (
+    Decoder,
+    Encoder,
+    decode,
+    encode,
+    from_dict,
+    read,
+    to_dict,
+    validate,
+    write,
+)
+from .codec import Hook as _Hook
 from .enums import OrderCount, TagName, TradingStatus
-from .messages import Tag, TCC, TradeEvent
+from .messages import TCC, Tag, TradeEvent
 
 __all__ = [
+    "TCC",
     "DecodeError",
     "Decoder",
     "EncodeError",
@@ -24,7 +33,6 @@ __all__ = [
     "Message",
     "Notice",
     "OrderCount",
-    "TCC",
     "Tag",
     "TagName",
     "TradeEvent",

@@ -11,8 +11,8 @@ from decimal import Decimal
 from functools import cached_property
 from typing import Any, Literal, NamedTuple, TypeAlias
 
+from .limits import MAX_DECIMAL_DIGITS
 from .mapping import BookMapping
-from .numbers import MAX_DECIMAL_DIGITS
 
 Json: TypeAlias = dict[str, Any]
 ByteOrder: TypeAlias = Literal["big", "little"]
@@ -93,6 +93,14 @@ class Layout:
     @cached_property
     def _by_class_name(self) -> dict[str, Record]:
         return {record.class_name: record for record in self.records}
+
+    def unknown_message(
+        self, type: str, data: bytes, direction: str | None = None
+    ) -> Any:
+        return self.resolve("UnknownMessage")(type=type, data=data, direction=direction)
+
+    def direction(self, number: int) -> str | None:
+        return self.directions[number] if self.directions else None
 
     def framing(self, name: str | None) -> Framing | None:
         """The framing of that name, or the default. None if the format has none."""

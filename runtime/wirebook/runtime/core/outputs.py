@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import errno
 import os
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
@@ -19,8 +20,10 @@ def atomic_output(path: str | os.PathLike[str]) -> Iterator[Path]:
         yield Path(path)
         return
     final = Path(path).resolve()
+    if final.parent.is_file():
+        raise NotADirectoryError(errno.ENOTDIR, "Not a directory", os.fspath(path))
     if not final.parent.is_dir():
-        raise FileNotFoundError(2, "No such folder", os.fspath(Path(path).parent))
+        raise FileNotFoundError(errno.ENOENT, "No such folder", os.fspath(Path(path).parent))
     temporary = final.with_name(f".part-{os.urandom(4).hex()}-{final.name}")
     try:
         yield temporary

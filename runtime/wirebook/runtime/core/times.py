@@ -147,10 +147,19 @@ def since_epoch(count: int) -> datetime:
     return EPOCH + timedelta(microseconds=count // 1000)
 
 
-def since_midnight(
-    count: int, day: date, zone: tzinfo | str | None, *, on_the_wall: bool = False
-) -> datetime:
-    """In the zone, to the microsecond."""
-    found = zone if isinstance(zone, tzinfo) else zone_named(zone)
-    instant = place(count, day, found, on_the_wall=on_the_wall)
-    return since_epoch(instant).astimezone(found)
+class FeedTimes:
+    """The conversions that message classes use, with a feed's zone as the default."""
+
+    nanoseconds = staticmethod(nanoseconds)
+    since_epoch = staticmethod(since_epoch)
+
+    def __init__(self, zone: str | None) -> None:
+        self._zone = zone
+
+    def since_midnight(
+        self, count: int, day: date, zone: tzinfo | None, *, on_the_wall: bool = False
+    ) -> datetime:
+        """In the zone, to the microsecond."""
+        zone = zone or zone_named(self._zone)
+        instant = place(count, day, zone, on_the_wall=on_the_wall)
+        return since_epoch(instant).astimezone(zone)

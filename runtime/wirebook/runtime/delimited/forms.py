@@ -1,0 +1,133 @@
+"""A form says which cell of a row holds which member of a message. Rows are read through it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from ..core.errors import DecodeError, Violation
+from ..core.layout import Layout, Record
+from ..core.rules import unmet_requirement
+from .cells import Cell, assembled, cells_of
+from .dialect import dialect_of
+from .numbers import BadCell, NumberStyle
+
+UNUSED = -1  # in `slots`: a column that is not this message's
+TAG = -2
+
+
+@dataclass
+class Form:
+    """`slots` has an item per column. `tags` are (column, slot, name), in the order of names."""
+
+    record: Record
+    slots: list[int]
+    titles: list[str] = field(default_factory=list)
+    tags: list[tuple[int, int, str]] = field(default_factory=list)
+    lacking: list[int] = field(
+        default_factory=list
+    )  # required slots that have no column
+
+    def __post_init__(self) -> None:
+        self._keeps_spelling = dialect_of(self.record.layout).keeps_spelling
+        self.cells = cells_of(self.record)
+        self.needed = [
+            n
+            for n, slot in enumerate(self.slots)
+            if slot >= 0 and self.cells[slot].needed
+        ]
+
+    def shape(self) -> tuple[object, ...]:
+        """The form, for a native scanner."""
+        return self.record.number, tuple(self.slots), tuple(self.tags), not self.lacking
+
+    def place(self, column: int) -> str:
+        return f"column {column + 1}" + (
+            f", {self.titles[column]}" if self.titles else ""
+        )
+
+    def is_false(self, column: int, text: str) -> bool:
+        slot = self.slots[column]
+        return slot >= 0 and self.cells[slot].words.get(text) is False
+
+    def read(self, row: list[str], style: NumberStyle) -> Any:
+        """The row's message. The error lists every cell at fault."""
+        values: dict[int, Any] = {}
+        faults = [
+            Violation(
+                "missing-field",
+                f"the header has no column {self.cells[slot].columns[0]}",
+                self.cells[slot].field.name,
+            )
+            for slot in self.lacking
+        ]
+
+        def value_of(cell: Cell, column: int, name: str) -> Any:
+            try:
+                value = cell.read(row[column], style) if row[column] else None
+                if fault := cell.fault(value):
+                    raise BadCell(*fault)
+            except BadCell as error:
+                rule, cause = error.args
+                faults.append(
+                    Violation(rule, f"in {self.place(column)}: {cause}", name)
+                )
+                return None
+            return value
+
+        extra = {}
+        for column, slot in enumerate(self.slots):
+            if slot >= 0 and (row[column] or self.cells[slot].needed):
+                values[slot] = value_of(
+                    self.cells[slot], column, self.cells[slot].field.name
+                )
+            elif slot == UNUSED and row[column]:
+                extra[self.titles[column]] = row[column]
+        for column, slot, name in self.tags:
+            if row[column]:
+                group = self.cells[slot].field
+                key, cell = cells_of(group.record)
+                pair = {0: key.field.coded(name), 1: value_of(cell, column, group.name)}
+                values.setdefault(slot, []).append(assembled(group.record, pair))
+        message = assembled(self.record, values)
+        if self.record.has_extra:
+            message.extra = extra or None
+        faults = faults or unmet_requirement(self.record, message)
+        if faults:
+            error = DecodeError(*faults)
+            error.message = self.record.name
+            raise error
+        if self._keeps_spelling:
+            message._spelling = dict(zip(self.slots, row, strict=False))
+        return message
+
+
+def row_messages(layout: Layout, direction: str | None) -> list[Record]:
+    """The records that a row can be. With no direction, the default one's come first."""
+    order = [None, direction] if direction else [None, *layout.directions]
+    rows = [r for r in layout.records if r.use == "message" and "starts" not in r.json]
+    return [record for wanted in order for record in rows if record.direction == wanted]
+
+
+def type_slot(record: Record) -> int:
+    """The slot of the discriminator, or -1."""
+    names = [member.field.name for member in record.members]
+    discriminator = record.layout.encoding.discriminator
+    return names.index(discriminator) if discriminator in names else -1
+
+
+def type_in(form: Form, row: list[str], column: int) -> object:
+    """What the row's discriminator says, which may be no type that the spec lists."""
+    cell = form.cells[type_slot(form.record)]
+    try:
+        if column >= len(row) or not row[column]:
+            raise BadCell("missing-field", "a message type is required")
+        kind = cell.read(row[column], NumberStyle())
+        if isinstance(kind, str) and len(kind) > (cell.field.size or len(kind)):
+            raise BadCell("malformed", f"expected a message type, got {kind[:40]!r}")
+    except BadCell as error:
+        rule, cause = error.args
+        raise DecodeError(
+            Violation(rule, f"in {form.place(column)}: {cause}", cell.field.name)
+        ) from None
+    return kind

@@ -1,0 +1,124 @@
+"""Writes rows under a header. They are held back, so that it can name their tags too."""
+
+from __future__ import annotations
+
+from functools import cache, lru_cache
+from typing import Any
+
+from ..core.errors import DecodeError, Violation, unwritable
+from ..core.layout import Layout, Record
+from .by_header import NamedColumns, column_of
+from .cells import cells_of, folded
+from .dialect import OpenQuote, dialect_of
+from .forms import row_messages
+from .writing import cells_by_column, row_line
+
+_MAX_HELD_ROWS = 10_000
+
+
+@cache
+def _known_columns(layout: Layout) -> dict[str, str]:
+    """The spec's columns and listed tags, by key."""
+    names = []
+    for record in row_messages(layout, None):
+        for cell in cells_of(record):
+            tags = (
+                cell.field.record.members[0].field.code_names
+                if cell.holds_tags
+                else [""]
+            )
+            names += [column_of(cell, tag) for tag in tags]
+    return {_key(layout, name): name for name in names}
+
+
+@lru_cache(maxsize=4096)
+def _key(layout: Layout, column: str) -> str:
+    """The same for every name and spelling of one column."""
+    for record in row_messages(layout, None):
+        for cell in cells_of(record):
+            if not cell.holds_tags and folded(column) in map(folded, cell.columns):
+                return folded(column_of(cell))
+    return folded(column) or column
+
+
+class HeldRows:
+    """Rows that wait for their header."""
+
+    def __init__(self, layout: Layout) -> None:
+        self._layout = layout
+        self._dialect = dialect_of(layout)
+        self._header = dict(_known_columns(layout))
+        self._written: list[str] = []
+        self._waiting: list[dict[str, str]] = []
+        self._readers: dict[tuple[object, ...], NamedColumns] = {}
+
+    @property
+    def is_due(self) -> bool:
+        return len(self._waiting) >= _MAX_HELD_ROWS or len(self._written) == len(
+            self._header
+        )
+
+    def add(self, message: Any, record: Record | None) -> None:
+        """`record` is None for a message of an unknown type."""
+        name = record.name if record else None
+        try:
+            if record is None:
+                header, _, row = message.data.decode().partition("\n")
+                split, delimiter = self._dialect.split, self._dialect.delimiter
+                cells = dict(
+                    zip(split(header, delimiter), split(row, delimiter), strict=True)
+                )
+            else:
+                cells = cells_by_column(record, message)
+                self._check_reading(record, cells)
+        except (OpenQuote, DecodeError, UnicodeError) as error:
+            raise unwritable(
+                name,
+                Violation("ambiguous-message", f"it could not be read back: {error}"),
+            ) from None
+        row_line(self._layout, list(cells.values()), name)
+        filled = {column: text for column, text in cells.items() if text}
+        for column in filled:
+            self._header.setdefault(_key(self._layout, column), column)
+        self._waiting.append(
+            {_key(self._layout, column): text for column, text in filled.items()}
+        )
+
+    def _check_reading(self, record: Record, cells: dict[str, str]) -> None:
+        key = (record.direction, *cells)
+        if key not in self._readers:
+            if len(self._readers) > 256:
+                self._readers.clear()
+            header = {
+                **_known_columns(self._layout),
+                **{_key(self._layout, column): column for column in cells},
+            }
+            names = [*cells, *(name for name in header.values() if name not in cells)]
+            reader = NamedColumns(
+                self._layout, self._dialect.delimiter, names, record.direction
+            )
+            reader.check()
+            if len(header) != len(names):
+                raise DecodeError(
+                    Violation("repeated-field", "two columns have one name")
+                )
+            self._readers[key] = reader
+        reader = self._readers[key]
+        form = reader.choose(
+            [*cells.values(), *[""] * (len(reader.header) - len(cells))]
+        )
+        if isinstance(form, str) or form.record is not record:
+            raise DecodeError(
+                Violation("ambiguous-message", "its cells are another message's")
+            )
+
+    def take(self) -> bytes:
+        lines, join = [], self._dialect.join
+        if len(self._written) != len(self._header):
+            self._written = list(self._header)
+            lines.append(join(self._header.values()))
+        lines += [
+            join(cells.get(key, "") for key in self._written) for cells in self._waiting
+        ]
+        self._waiting = []
+        return "".join(line + "\n" for line in lines).encode()

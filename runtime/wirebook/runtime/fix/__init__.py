@@ -1,0 +1,1 @@
+"""What FIX tag=value and FIX JSON share: classes, tags and the validator."""

@@ -1,0 +1,84 @@
+"""JSON with exact numbers, in both directions."""
+
+from __future__ import annotations
+
+import json
+from decimal import Decimal
+from typing import Any, NoReturn
+
+from ..core.errors import DecodeError, shown, unreadable
+
+MAX_NESTING = 64
+_ONE_PER_LINE = (
+    "; JSON Lines has one whole object on each line, with no array around them"
+)
+
+
+def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    result: dict[str, Any] = {}
+    for key, value in pairs:
+        if key in result:
+            raise unreadable("repeated-field", "it is given twice", field=key)
+        result[key] = value
+    return result
+
+
+def _no_constant(name: str) -> NoReturn:
+    raise unreadable("malformed", f"{name} is not a JSON value")
+
+
+_DECODER = json.JSONDecoder(
+    parse_float=Decimal, parse_constant=_no_constant, object_pairs_hook=_object
+)
+
+
+def _depth(value: Any) -> int:
+    level, depth = [value], 0
+    while level:
+        containers = [
+            v.values() if isinstance(v, dict) else v
+            for v in level
+            if isinstance(v, dict | list)
+        ]
+        level, depth = [item for items in containers for item in items], depth + 1
+    return depth
+
+
+def load_object(text: str) -> dict[str, Any]:
+    try:
+        value = _DECODER.decode(text)
+    except DecodeError:
+        raise
+    except json.JSONDecodeError as error:
+        hint = _ONE_PER_LINE if text.lstrip()[:1] == "[" or text.strip() == "{" else ""
+        raise unreadable(
+            "malformed", f"it is not JSON at column {error.colno}: {error.msg}{hint}"
+        ) from None
+    except (ValueError, ArithmeticError):
+        raise unreadable("limit", "a number has too many digits") from None
+    except RecursionError:
+        value = None
+    else:
+        if not isinstance(value, dict):
+            raise unreadable(
+                "malformed",
+                f"expected a JSON object, got {shown(text.strip())}{_ONE_PER_LINE}",
+            )
+    if value is None or (
+        text.count("[") + text.count("{") > MAX_NESTING and _depth(value) > MAX_NESTING
+    ):
+        raise unreadable("limit", f"it nests deeper than the limit of {MAX_NESTING}")
+    return dict(value)
+
+
+def dump(value: Any) -> str:
+    if isinstance(value, dict):
+        pairs = (f"{json.dumps(str(key))}: {dump(item)}" for key, item in value.items())
+        return "{" + ", ".join(pairs) + "}"
+    if isinstance(value, list):
+        return "[" + ", ".join(map(dump, value)) + "]"
+    if isinstance(value, Decimal) and value.is_finite():
+        return format(value, "f") if abs(value.adjusted()) <= 100 else str(value)
+    return json.dumps(
+        value.hex() if isinstance(value, bytes) else value, allow_nan=False
+    )

@@ -1,0 +1,102 @@
+"""From a message to its fields, and a check that they would be read back as they were meant."""
+
+from __future__ import annotations
+
+from ..core.errors import DecodeError
+from ..fix.objects import present
+from ..fix.spelling import spelled, to_bytes
+from ..fix.tags import BODY, TaggedRecord
+from ..fix.writing import written
+from .assembly import Assembly
+from .envelope import joined, opened, sealed, with_lengths
+from .frames import frame_at, patterns_of
+
+
+class Draft:
+    """A message's fields, without their lengths.
+
+    Loose ones go at the end of the body, or with `early` in front of its first group.
+    """
+
+    def __init__(
+        self, record: TaggedRecord, message: object, *, early: bool = False
+    ) -> None:
+        self._record = record
+        self._dictionary = record.dictionary
+        self._message = message
+        self._early = early
+        self.is_doubtful = False  # a tag might be taken for another record's
+        self._fields: list[tuple[int, str]] = []
+        self._add(record, message, ())
+        if self._dictionary.framed and self._fields[0][0] != 8:
+            self._fields.insert(0, (8, record.members[0].value))
+
+    def _add(
+        self, record: TaggedRecord, part: object, outer: tuple[TaggedRecord, ...]
+    ) -> None:
+        fields = self._fields
+        placed, loose = written(record, part)
+        self.is_doubtful |= bool(getattr(part, "extra", None))
+        for member, value in placed:
+            # A repeat has to follow the value that it repeats, so only a group moves them up.
+            if loose and (
+                member.section > BODY
+                or (self._early and member.is_group and member.position)
+            ):
+                fields += loose
+                loose = []
+            if not member.is_group:
+                fields.append((member.tag, value))
+                continue
+            fields.append((member.tag, str(len(value))))
+            around, tags = (*outer, record), member.entries.by_tag.keys()
+            self.is_doubtful |= any(
+                not tags.isdisjoint(each.by_tag.keys()) for each in around
+            )
+            for entry in value:
+                self._add(member.entries, entry, around)
+        fields += loose
+
+    def encoded(self) -> bytes:
+        if not self._dictionary.framed:
+            return joined(with_lengths(self._dictionary, self._fields))
+        return sealed(
+            to_bytes(self._fields[0][1]),
+            joined(with_lengths(self._dictionary, self._fields[1:])),
+        )
+
+    def reads_back(self, data: bytes) -> bool:
+        try:
+            frame = frame_at(patterns_of(self._dictionary), data, 0, True)
+            assert frame
+            type, fields, _ = opened(self._dictionary, frame)
+        except DecodeError:
+            return False
+        if fields != self._fields or frame.end != len(data):
+            return False
+        if self._dictionary.type_tag and type != str(self._record.untagged.type):
+            return False
+        message, _ = Assembly(self._record, fields).reading()
+        return _holds(
+            _attributes(self._record, message), _attributes(self._record, self._message)
+        )
+
+
+def _attributes(record: TaggedRecord, part: object) -> object:
+    """What must be the same when a message is read back: all but `extra` and constants."""
+    kept: dict[str, object] = {}
+    for name, value in present(part).items():
+        if (member := record.by_attribute.get(name)) and member.is_group:
+            kept[name] = [_attributes(member.entries, entry) for entry in value]
+        elif member and not member.is_constant:
+            kept[name] = spelled(value)
+    return kept
+
+
+def _holds(read: object, meant: object) -> bool:
+    """Whether `read` has all that was meant. It has more where `extra` had a field's own tag."""
+    if isinstance(read, dict) and isinstance(meant, dict):
+        return all(_holds(read.get(name), value) for name, value in meant.items())
+    if isinstance(read, list) and isinstance(meant, list):
+        return len(read) == len(meant) and all(map(_holds, read, meant))
+    return read == meant

@@ -1,0 +1,1 @@
+"""What the encodings with a message per line share."""
