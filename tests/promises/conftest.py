@@ -1,3 +1,4 @@
+import compileall
 import contextlib
 import functools
 import json
@@ -43,11 +44,14 @@ def unpack(tmp_path_factory):
         project = tmp_path_factory.mktemp("regenerated" if regenerate else "frozen")
         with tarfile.open(archive) as files:
             files.extractall(project, filter="data")
-        if not regenerate:
-            return project, None
-        (project / "vendor/binary/ours.py").write_text("OURS = 1\n")
-        with contextlib.chdir(project):
-            return project, wirebook("generate")
+        result = None
+        if regenerate:
+            (project / "vendor/binary/ours.py").write_text("OURS = 1\n")
+            compileall.compile_dir(project / "vendor/binary", quiet=2)  # as a used package is
+            with contextlib.chdir(project):
+                result = wirebook("generate")
+        compileall.compile_dir(project / "vendor", quiet=2)  # several processes import each
+        return project, result
 
     return unpacked
 

@@ -26,13 +26,18 @@ def _material(old):
 def compare_packages(old, new):
     return (
         compare_single_changes(old, new)
+        + compare_conditions(old, new)
         + compare_several_changes(old, new)
         + compare_damaged_bytes(old, new)
     )
 
 
-def compare_single_changes(old, new):
-    """Every value in every attribute. One that several classes share gets them all only once."""
+def compare_single_changes(old, new, *, by_type=False):
+    """Every value in every attribute.
+
+    Of attributes with one name and type, the later ones get a quarter of the values. For a large
+    format, `by_type` treats all the attributes of a type so.
+    """
     material, rules, tried, shared = _material(old), Counter(), set(), set()
     for draft in material.drafts:
         _compare_message(old, new, draft, rules)
@@ -40,7 +45,7 @@ def compare_single_changes(old, new):
     for draft in material.drafts:
         for path, part in places(draft):
             key = part.cls, path[-1]
-            declared = path[-1], getattr(old, part.cls).__dataclass_fields__[path[-1]].type
+            declared = by_type or path[-1], material.annotation(*key)
             if key in tried:
                 continue
             values = material.values(*key)
@@ -55,7 +60,23 @@ def compare_single_changes(old, new):
     return rules
 
 
-def compare_several_changes(old, new, examples=300):
+def compare_conditions(old, new):
+    """Each attribute that a rule's condition reads, against each of the others."""
+    material, rules = _material(old), Counter()
+    by_size = sorted(material.drafts, key=lambda draft: len(list(places(draft))))
+    for draft in {draft.cls: draft for draft in by_size}.values():
+        paths = {(part.cls, path[-1]): path for path, part in places(draft)}
+        for key in (key for key in paths if material.is_in_a_condition(key[1])):
+            for value in material.plausible_values(*key):
+                switched = changed(draft, paths[key], value)
+                others = {(part.cls, path[-1]): path for path, part in places(switched)}
+                for other, path in others.items():
+                    for each in (None, *material.extreme_values(*other)):
+                        _compare_message(old, new, changed(switched, path, each), rules)
+    return rules
+
+
+def compare_several_changes(old, new, examples=200):
     """Faults in several attributes at once, for their order and for the rules that span them."""
     material, rules = _material(old), Counter()
 

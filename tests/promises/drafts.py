@@ -162,6 +162,8 @@ class Material:
         messages += self._blank_messages({type(message) for message in messages})
         self.drafts = [draft_of(message, package) for message in messages]
         self._limits = sorted(set(_limits(layout)))
+        rules = (each for each in _tables(layout) if "condition" in each and "text" in each)
+        self._conditions = " ".join(rule["text"] for rule in rules).lower().replace("_", "")
         self._seen = {}  # the values that valid messages have, by class and attribute
         for draft in self.drafts:
             for path, part in places(draft):
@@ -180,18 +182,29 @@ class Material:
             if dataclasses.is_dataclass(cls) and issubclass(cls, self.package.Message):
                 yield cls(**{each.name: blanks.get(each.type) for each in dataclasses.fields(cls)})
 
+    def is_in_a_condition(self, name):
+        return name.replace("_", "") in self._conditions
+
+    def annotation(self, cls, name):
+        return str(getattr(self.package, cls).__dataclass_fields__[name].type)
+
     def _plausible_values(self, cls, name):
         """A few values of the right type, which switch conditional rules on and off."""
         seen = self._seen.get((cls, name), [])
-        numbers = [1, 50, 4001, 100_001, 100_002, *map(Decimal, ("0.1", "1", "4001"))]
         kinds = {type(each) for each in seen} or {None if name == "extra" else int}
-        if Code in kinds:
-            enum_name = next(each.cls for each in seen if isinstance(each, Code))
-            return [
-                None,
-                *(Code(enum_name, each.value) for each in getattr(self.package, enum_name)),
-            ]
-        return [None, *seen[:3], *(each for each in numbers if type(each) in kinds)]
+        numbers = [1, 50, 4001, 100_001, *map(Decimal, ("0.1", "1", "4001"))]
+        values = [*seen[:3], *(each for each in numbers if type(each) in kinds)]
+        for codes in {each.cls for each in seen if isinstance(each, Code)}:
+            values += [Code(codes, each.value) for each in getattr(self.package, codes)]
+        if "None" in self.annotation(cls, name):
+            values += [None] * (1 + len(values) // 3)
+        return values
+
+    def extreme_values(self, cls, name):
+        """The least and the greatest plausible number, or else one plausible value."""
+        values = [each for each in self.plausible_values(cls, name) if each is not None]
+        numbers = [each for each in values if type(each) in (int, Decimal)]
+        return [min(numbers), max(numbers)] if numbers else values[:1]
 
     def _values(self, cls, name):
         if name == "extra":
@@ -227,14 +240,20 @@ class Material:
         return values
 
 
-def _limits(table):
-    """The numbers at which a value may start to be wrong, wherever a layout table has them."""
-    if isinstance(table, dict):
+def _tables(value):
+    """Every dict in a layout table, so that its version does not matter."""
+    if isinstance(value, dict):
+        yield value
+    if isinstance(value, dict | list):
+        for each in value.values() if isinstance(value, dict) else value:
+            yield from _tables(each)
+
+
+def _limits(layout):
+    """The numbers at which a value may start to be wrong."""
+    for table in _tables(layout):
         for key in ("min", "max", "null", "min_length", "max_length", "size"):
             if isinstance(table.get(key), int | str):
                 yield Decimal(table[key])
                 if key in ("min", "max") and table.get("scale"):
                     yield Decimal(table[key]).scaleb(table["scale"])
-    if isinstance(table, dict | list):
-        for each in table.values() if isinstance(table, dict) else table:
-            yield from _limits(each)

@@ -1,5 +1,7 @@
 """A regenerated package finds, writes and reads what the release's package of its spec does."""
 
+from collections import Counter
+
 import pytest
 
 from tests.promises import differential
@@ -40,7 +42,8 @@ def assert_few_crashes(rules):
 
 @pytest.mark.parametrize("package", RULES)
 def test_wrong_values_give_the_same_findings_and_bytes(archive, packages, package):
-    rules = differential.compare_single_changes(*packages(package))
+    rules = differential.compare_single_changes(*packages(package), by_type="fix" in package)
+    rules += differential.compare_conditions(*packages(package))
     rules += differential.compare_several_changes(*packages(package))
     assert {*EVERYWHERE.split(), *RULES[package].split()} - rules.keys() == set()
     assert_few_crashes(rules)
@@ -50,8 +53,11 @@ def test_wrong_values_give_the_same_findings_and_bytes(archive, packages, packag
     ("package", "framing"),
     [*((package, None) for package in RULES), ("binary", "moldudp64"), ("binary", "soupbintcp")],
 )
-def test_damaged_bytes_are_read_the_same(archive, packages, package, framing, either_path):
-    rules = differential.compare_damaged_bytes(*packages(package), examples=60, framing=framing)
+def test_damaged_bytes_are_read_the_same(archive, packages, package, framing, monkeypatch):
+    rules = Counter()
+    for pure, examples in (("0", 50), ("1", 30)):
+        monkeypatch.setenv("WIREBOOK_PURE", pure)
+        rules += differential.compare_damaged_bytes(*packages(package), examples, framing)
     assert len(rules) >= 6
     assert_few_crashes(rules)
 
