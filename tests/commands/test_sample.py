@@ -1,11 +1,13 @@
+from pathlib import Path
+
 import pytest
 
 from tests.cli import wirebook
 from tests.emit import test_rules
 from wirebook.feed import builtin_formats
+from tests.sample import readers, rules
 from wirebook.spec import builtin_specs, load
-from wirebook.spec._flatten import flatten
-from wirebook.spec.model import FieldRef, Presence
+from wirebook.spec.internal import flatten
 
 FIX44 = "data/orchestra/OrchestraFIX44.xml"
 EXPECTED_RULES = {
@@ -20,17 +22,32 @@ def spec_and_format(name, request):
     return load(path), path if name == FIX44 else name
 
 
-def codes_in(members, fields):
-    """(code set, value) for each coded field of a decoded message."""
+def read_by_hand(spec, data):
+    """The valid messages, the codes in them, and the rule that the next one breaks, if any."""
+    messages, used = [], {}
+    try:
+        for message, fields in readers.read(spec, data):
+            rules.check(message, fields, used)
+            messages.append((message.name, fields))
+    except rules.Broken as broken:
+        return messages, used, broken.args[0]
+    return messages, used, None
+
+
+def coded_fields(members):
     for slot in flatten(members):
-        if isinstance(slot.member, FieldRef):
-            value, code_set = fields.get(slot.name), slot.member.field.code_set
-            if code_set and slot.presence is not Presence.CONSTANT:
-                value = {True: "Y", False: "N"}[value] if isinstance(value, bool) else value
-                yield code_set, str(value)
-        else:
-            for entry in fields.get(slot.name) or ():
-                yield from codes_in(slot.member.group.members, entry)
+        if rules.is_group(slot):
+            yield from coded_fields(slot.member.group.members)
+        elif slot.member.field.code_set and slot.presence not in ("constant", "forbidden"):
+            yield slot.member.field
+
+
+def assert_breaks_its_rule(spec, label, data):
+    messages, _, rule = read_by_hand(spec, data)
+    if rule is None:
+        assert label["rule"] in rules.life_cycle_faults(messages[: label["index"] + 1])
+    else:
+        assert (rule, len(messages)) == (label["rule"], label["index"])
 
 
 @pytest.mark.parametrize("name", [*builtin_formats(), FIX44])
@@ -40,20 +57,16 @@ def test_a_sample_validates_and_covers_every_message_and_code(name, request):
     assert (sample.status, sample.err) == (0, "")
     verdict = wirebook("validate", "-", "-f", format, "--json", stdin=sample.raw)
     assert (verdict.status, verdict.json) == (0, [])
-    decoded = wirebook("decode", "-", "-f", format, stdin=sample.raw).json
-    members = {message.name: message.members for message in spec.messages}
-    assert {message["message"] for message in decoded} == set(members)
-    used = [pair for m in decoded for pair in codes_in(members[m["message"]], m["fields"])]
-    listed = {
-        (s.name, code.value) for s in {s.name: s for s, _ in used}.values() for code in s.codes
-    }
-    unused = listed - {(code_set.name, value) for code_set, value in used}
-    assert {pair for pair in unused if pair[0] not in ("MsgTypeCodeSet",)} == set()
+    messages, used, broken = read_by_hand(spec, sample.raw)
+    assert broken is None
+    assert {name for name, _ in messages} == {message.name for message in spec.messages}
+    for field in {field for message in spec.messages for field in coded_fields(message.members)}:
+        assert {code.value for code in field.code_set.codes} <= used.get(field.code_set, set())
 
 
 @pytest.mark.parametrize("name", [*builtin_formats(), FIX44])
 def test_each_invalid_case_fails_with_the_rule_on_its_label(name, request, tmp_path):
-    _, format = spec_and_format(name, request)
+    spec, format = spec_and_format(name, request)
     labels = wirebook("sample", "-f", format, "--invalid", "-o", tmp_path).json
     assert len(labels) >= 3
     assert {label["rule"] for label in labels} >= EXPECTED_RULES.get(name, set())
@@ -61,6 +74,7 @@ def test_each_invalid_case_fails_with_the_rule_on_its_label(name, request, tmp_p
         verdict = wirebook("validate", label["file"], "-f", format, "--json")
         errors = [(f["rule"], f["index"]) for f in verdict.json if f["severity"] == "error"]
         assert (verdict.status, errors) == (1, [(label["rule"], label["index"])])
+        assert_breaks_its_rule(spec, label, Path(label["file"]).read_bytes())
 
 
 def test_a_specs_own_rules_are_kept_and_broken(tmp_path):
@@ -68,8 +82,15 @@ def test_a_specs_own_rules_are_kept_and_broken(tmp_path):
     sample = wirebook("sample", "-f", spec, "-n", "50")
     assert len(sample.json) == 50
     assert all(("price" in order) == (order["kind"] == "L") for order in sample.json)
-    rules = {label["rule"] for label in wirebook("sample", "-f", spec, "--invalid").json}
-    assert rules >= {"LimitNeedsPrice", "MarketHasNoPrice", "OddLotsAreFlat"}
+    assert read_by_hand(load(spec), sample.raw)[2] is None
+    labels = wirebook("sample", "-f", spec, "--invalid").json
+    assert {label["rule"] for label in labels} >= {
+        "LimitNeedsPrice",
+        "MarketHasNoPrice",
+        "OddLotsAreFlat",
+    }
+    for label in labels:
+        assert_breaks_its_rule(load(spec), label, bytes.fromhex(label["data"]))
 
 
 def test_the_seed_decides_the_bytes_and_a_short_sample_says_what_it_lacks():
