@@ -20,11 +20,9 @@ ABSENT: Expression = ("value", None)
 
 def evaluate(expression: Expression, values: Mapping[str, Any]) -> Any:
     def look_up(leaf: Sequence[Any]) -> Any:
-        return (
-            values.get(leaf[1])
-            if leaf[0] == "variable"
-            else values.get(leaf[1].key, leaf[1].preset)
-        )
+        if leaf[0] == "variable":
+            return values.get(leaf[1])
+        return values.get(leaf[1].key, leaf[1].preset)
 
     return expressions.evaluate(expression, look_up)
 
