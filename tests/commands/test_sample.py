@@ -4,8 +4,8 @@ import pytest
 
 from tests.cli import wirebook
 from tests.emit import test_rules
-from wirebook.feed import builtin_formats
 from tests.sample import readers, rules
+from wirebook.feed import builtin_formats
 from wirebook.spec import builtin_specs, load
 from wirebook.spec.internal import flatten
 
