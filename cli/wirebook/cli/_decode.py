@@ -36,7 +36,7 @@ def command(
         if pretty:
             from ._pretty import PrettyPrinter
 
-            printer = PrettyPrinter(feed.format.__wirebook__.layout)
+            printer = PrettyPrinter(feed.format)
             for message in messages:
                 print(*printer.lines(message), "", sep="\n")
         else:

@@ -7,12 +7,12 @@ import sys
 from collections.abc import Iterator
 from decimal import Decimal
 from itertools import chain
-from types import ModuleType
 from typing import Annotated, Any
 
 from typer import Option
 
 from wirebook.feed import FeedError, Input
+from wirebook.runtime.protocols import Format
 
 from ._input import Warnings, chosen_format, open_input
 from ._options import (
@@ -27,7 +27,7 @@ from ._options import (
     ReferenceOption,
 )
 
-_MAX_LINE = 1 << 24  # a message of the largest size, with its names and in hex
+_MAX_LINE_BYTES = 1 << 24  # a message of the largest size, with its names and in hex
 _EXPECTED = 'expected {"message": NAME, "fields": {...}} on each line'
 
 
@@ -58,7 +58,7 @@ def command(
 class _Reader:
     """The messages of a JSON Lines file."""
 
-    def __init__(self, package: ModuleType, source: Input, skipping: Warnings | None) -> None:
+    def __init__(self, package: Format, source: Input, skipping: Warnings | None) -> None:
         self._package = package
         self._source = source
         self._skipping = skipping
@@ -96,8 +96,10 @@ def _lines(source: Input) -> Iterator[str]:
             raise FeedError(f"{source.name}: it is not {charset}: {error}") from None
         *whole, rest = re.split(r"\r*\n|\r(?=[^\r\n])", rest)
         yield from whole
-        if len(rest) > _MAX_LINE:
-            raise FeedError(f"{source.name}: a line is longer than the limit of {_MAX_LINE} bytes")
+        if len(rest) > _MAX_LINE_BYTES:
+            raise FeedError(
+                f"{source.name}: a line is longer than the limit of {_MAX_LINE_BYTES} bytes"
+            )
     yield rest
 
 

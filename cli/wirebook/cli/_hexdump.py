@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from wirebook.feed import Feed
+from wirebook.runtime.protocols import Parser
 
 from ._output import safe
 
@@ -37,7 +38,7 @@ class _Dump:
     """A sink that prints as it goes, while the parser still has the bytes."""
 
     def __init__(self, feed: Feed, limit: int | None) -> None:
-        self.parser: Any = None
+        self.parser: Parser | None = None
         self._format = feed.format
         self._left = limit
 
@@ -45,7 +46,7 @@ class _Dump:
     def full(self) -> bool:
         return self._left is not None and self._left <= 0
 
-    def watch(self, parser: Any) -> None:
+    def watch(self, parser: Parser) -> None:
         self.parser = parser
 
     def gap(self, first: int, last: int) -> None:
@@ -56,7 +57,8 @@ class _Dump:
 
     def show(self, title: str) -> None:
         parser = self.parser
-        offset = parser.start[0]
+        assert parser
+        offset, _ = parser.start
         start = offset - parser.base
         frame = parser.data[start : parser.at if parser.at > start else start + _UNREAD_BYTES]
         print(safe(title))

@@ -5,84 +5,107 @@ from __future__ import annotations
 import sys
 import time
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from types import ModuleType
+from dataclasses import replace
 from typing import Any
 
 from wirebook.emit import FormatError, load_format
-from wirebook.feed import Feed, Input, detect
-from wirebook.feed import FormatError as AmbiguousFormatError
+from wirebook.feed import Feed, FeedError, Input
+from wirebook.runtime.protocols import Format, as_format
 
 from ._options import InputOptions, OnError
 from ._output import UsageError, counted, safe, warn
 
-_MOST_SHOWN = 10
+MAX_SHOWN = 10  # warnings or findings of one rule
 _QUIET_SECONDS = 0.5
+
+
+@contextmanager
+def as_usage() -> Iterator[None]:
+    """Within it, a ValueError that is not about the data means wrong usage."""
+    try:
+        yield
+    except FeedError:
+        raise
+    except ValueError as error:
+        raise UsageError(str(error)) from None
 
 
 def open_input(file: str) -> Input:
     return Input(sys.stdin.buffer, name="<stdin>") if file == "-" else Input(file)
 
 
-def chosen_format(options: InputOptions) -> ModuleType:
+def chosen_format(options: InputOptions) -> Format:
     """The format that -f names, with its framing and direction checked."""
     if options.format is None:
         raise UsageError("name the format with -f")
     try:
-        format = load_format(
+        package = load_format(
             options.format, references=options.reference or (), encoding=options.encoding
         )
     except FormatError as error:
         raise UsageError(str(error)) from None
-    try:
+    format = as_format(package)
+    with as_usage():
         format.__wirebook__.parser(framing=options.framing, direction=options.direction)
-    except ValueError as error:
-        raise UsageError(str(error)) from None
     return format
 
 
-def detected(source: Input, options: InputOptions) -> tuple[Any, str | None]:
-    try:
-        return detect(
+def detected(source: Input, options: InputOptions) -> tuple[Format, InputOptions]:
+    """The input's format, and the options with the framing that fits."""
+    from wirebook.feed import detect
+
+    with as_usage():
+        format, framing = detect(
             source, framing=options.framing, direction=options.direction, port=options.port
         )
-    except AmbiguousFormatError as error:
-        raise UsageError(str(error)) from None
+    return format, replace(options, framing=framing)
+
+
+def new_feed(
+    format: Format,
+    source: Input,
+    options: InputOptions,
+    warnings: Warnings,
+    on_progress: Callable[[int, int | None], object] | None,
+) -> Feed:
+    feed = Feed(
+        format,
+        source,
+        framing=options.framing,
+        direction=options.direction,
+        on_error=warnings.skipped if options.on_error is OnError.SKIP else None,
+        on_notice=lambda n: warnings.add(n.rule, f"{feed.where(n.place)}: {n.text}"),
+        on_progress=on_progress,
+        port=options.port,
+    )
+    return feed
 
 
 @contextmanager
 def open_feed(file: str, options: InputOptions, *, progress: bool = True) -> Iterator[Feed]:
     source = open_input(file)
-    framing = options.framing
-    if options.format is None and not (options.reference or options.encoding):
-        format, framing = detected(source, options)
-    else:
+    if options.names_format:
         format = chosen_format(options)
+    else:
+        format, options = detected(source, options)
     with Warnings() as warnings, ProgressBar(source.name, progress) as bar:
-        feed = Feed(
-            format,
-            source,
-            framing=framing,
-            direction=options.direction,
-            on_error=warnings.skipped if options.on_error is OnError.SKIP else None,
-            on_notice=lambda n: warnings.add(n.rule, f"{feed.where(n.place)}: {n.text}"),
-            on_progress=bar.update,
-            port=options.port,
-        )
-        yield feed
+        yield new_feed(format, source, options, warnings, bar.update)
 
 
 class Warnings:
-    """Shows the first few of each kind, and at the end how many there were."""
+    """Shows the first few of each kind, and at the end how many there were in the `file`."""
 
-    def __init__(self) -> None:
+    def __init__(self, show: Callable[[str], object] = warn, file: str | None = None) -> None:
+        self._show = show
+        self._prefix = "" if file is None else f"{file}: "
         self._counts: Counter[str | None] = Counter()
 
     def add(self, rule: str | None, text: str) -> None:
         self._counts[rule] += 1
-        if self._counts[rule] <= _MOST_SHOWN:
-            warn(text)
+        if self._counts[rule] <= MAX_SHOWN:
+            self._show(text)
 
     def skipped(self, error: ValueError) -> None:
         self.add(None, f"skipped {error}")
@@ -93,9 +116,9 @@ class Warnings:
     def __exit__(self, *_: object) -> None:
         for rule, count in self._counts.items():
             if rule is None:
-                warn(f"skipped {counted(count, 'bad record')}")
-            elif count > _MOST_SHOWN:
-                warn(f"{count - _MOST_SHOWN:,} more like that [{rule}]")
+                self._show(f"{self._prefix}skipped {counted(count, 'bad record')}")
+            elif count > MAX_SHOWN:
+                self._show(f"{self._prefix}{count - MAX_SHOWN:,} more like that [{rule}]")
 
 
 class ProgressBar:

@@ -6,9 +6,10 @@ from collections.abc import Iterable
 from pathlib import Path
 from xml.etree import ElementTree
 
+from wirebook.audit import Tally
 from wirebook.feed import atomic_output
 
-from ._findings import Tally, finding_line
+from ._findings import finding_line
 from ._output import counted, safe
 
 

@@ -74,10 +74,11 @@ def _run(words: list[str]) -> int:
         print(_overview(), file=sys.stdout if words else sys.stderr)
         return 0 if words else 2
     if words[0] not in COMMANDS:
-        from wirebook.spec.findings import suggestion
+        from difflib import get_close_matches
 
-        hint = suggestion(words[0], COMMANDS) or "; see wirebook --help"
-        raise UsageError(f"there is no command {words[0]!r}{hint}")
+        close = get_close_matches(words[0].casefold(), COMMANDS, n=1)
+        hint = f"did you mean {close[0]!r}?" if close else "see wirebook --help"
+        raise UsageError(f"there is no command {words[0]!r}; {hint}")
     return _invoke(words[0], words[1:])
 
 

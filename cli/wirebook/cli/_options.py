@@ -17,10 +17,10 @@ class OnError(StrEnum):
 
 def _known_encoding(kind: str | None) -> str | None:
     if kind is not None:
-        from wirebook.spec.model import ENCODINGS
+        from wirebook.encodings import kinds
 
-        if kind not in ENCODINGS:
-            raise BadParameter(f"expected {', '.join(ENCODINGS)}")
+        if kind not in kinds():
+            raise BadParameter(f"expected {', '.join(kinds())}")
     return kind
 
 
@@ -76,6 +76,11 @@ class InputOptions:
     direction: DirectionOption = None
     on_error: OnErrorOption = OnError.STOP
     port: PortOption = None
+
+    @property
+    def names_format(self) -> bool:
+        """If not, the format is detected."""
+        return self.format is not None or bool(self.reference or self.encoding)
 
 
 def with_input_options(command: Callable[..., None]) -> Callable[..., None]:

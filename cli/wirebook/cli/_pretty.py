@@ -5,69 +5,70 @@ from __future__ import annotations
 from collections.abc import Iterator
 from datetime import UTC, datetime, timedelta
 from decimal import Decimal
-from typing import Any, TypeAlias
+from typing import Any
+
+from wirebook.runtime.core.layout import CodeSet, Field, Record
+from wirebook.runtime.protocols import Format, layout_of
 
 from ._output import safe
 
-Json: TypeAlias = dict[str, Any]
-
 
 class PrettyPrinter:
-    def __init__(self, layout: Json) -> None:
-        self._layout = layout
-        self._messages = {r["name"]: r for r in layout["records"] if r["use"] != "entry"}
-        self._secrets = {field["name"] for field in layout["fields"] if field.get("secret")}
+    def __init__(self, format: Format) -> None:
+        self._layout = layout_of(format)
+        self._secrets = {field.name for field in self._layout.fields if field.secret}
 
-    def lines(self, message: Json) -> Iterator[str]:
+    def lines(self, message: dict[str, Any]) -> Iterator[str]:
         """`message` is what `to_dict` gives."""
         yield safe(message["message"])
-        record = self._messages.get(message["message"], {})
+        record = self._layout.messages.get(message["message"])
         yield from self._fields(record, message["fields"], "  ")
 
-    def _fields(self, record: Json, values: Json, margin: str) -> Iterator[str]:
-        listed = (self._layout["fields"][member[0]] for member in record.get("members", ()))
-        fields = {field["name"]: field for field in listed}
-        labels = {name: _label(name, fields.get(name, {})) for name in values}
+    def _fields(self, record: Record | None, values: dict[str, Any], margin: str) -> Iterator[str]:
+        members = record.by_name if record else {}
+        fields = {name: members[name].field for name in values if name in members}
+        labels = {name: _label(name, fields.get(name)) for name in values}
         width = max(map(len, labels.values()), default=0)
         for name, value in values.items():
-            field = fields.get(name, {})
-            if field.get("kind") == "group" and isinstance(value, list):
+            field = fields.get(name)
+            if field and field.kind == "group" and isinstance(value, list):
                 yield f"{margin}{labels[name]}"
-                entries = self._layout["records"][field["record"]]
                 for number, entry in enumerate(value):
                     yield f"{margin}  [{number}]"
-                    yield from self._fields(entries, entry, margin + "    ")
-            elif name == "(extra)" and (tags := self._layout["encoding"].get("tags")):
+                    yield from self._fields(field.record, entry, margin + "    ")
+            elif name == "(extra)" and (tags := self._layout.encoding.tag_names):
                 yield f"{margin}{name}"
                 for tag, text in value:
                     known = tags.get(str(tag))
                     shown = "(hidden)" if known in self._secrets else text
                     yield safe(f"{margin}  {f'{known} ({tag})' if known else tag}  {shown}")
             else:
-                yield f"{margin}{labels[name]:<{width}}  {safe(self._shown(field, value))}"
-
-    def _shown(self, field: Json, value: Any) -> str:
-        if field.get("secret"):
-            return "(hidden)"
-        if "codes" in field:
-            names = _code_names(self._layout["code_sets"][field["codes"]], field, value)
-            return f"{value} ({', '.join(names)})" if names else str(value)
-        if type(value) is int and "scale" in field:
-            return format(Decimal(f"{value}E{-field['scale']}"), "f")
-        if type(value) is int and "origin" in field:
-            return _time(value * field["unit"], field["origin"])
-        return str(value)
+                shown = _shown(field, value) if field else value
+                yield f"{margin}{labels[name]:<{width}}  {safe(shown)}"
 
 
-def _label(name: str, field: Json) -> str:
-    return safe(f"{name} ({field['id']})" if "id" in field else name)
+def _label(name: str, field: Field | None) -> str:
+    return safe(f"{name} ({field.id})" if field and field.id is not None else name)
 
 
-def _code_names(code_set: Json, field: Json, value: Any) -> list[str]:
-    if code_set.get("flags") and isinstance(value, int):
-        return [name for name, mask in code_set["codes"] if value & mask]
-    tokens = str(value).split(" ") if field.get("multiple") else [value]
-    return [name for token in tokens for name, code in code_set["codes"] if code == token]
+def _shown(field: Field, value: Any) -> str:
+    if field.secret:
+        return "(hidden)"
+    if field.code_set:
+        names = _code_names(field.code_set, field, value)
+        return f"{value} ({', '.join(names)})" if names else str(value)
+    if type(value) is int and field.scale is not None:
+        return format(Decimal(f"{value}E{-field.scale}"), "f")
+    if type(value) is int and field.origin and field.unit:
+        return _time(value * field.unit, field.origin)
+    return str(value)
+
+
+def _code_names(code_set: CodeSet, field: Field, value: Any) -> list[str]:
+    if code_set.flags and isinstance(value, int):
+        return [name for name, mask in code_set.codes if value & mask]
+    tokens = str(value).split(" ") if field.multiple else [value]
+    return [name for token in tokens for name, code in code_set.codes if code == token]
 
 
 def _time(nanoseconds: int, origin: str) -> str:

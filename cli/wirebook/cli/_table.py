@@ -6,23 +6,34 @@ import re
 import shutil
 import sys
 import tempfile
-from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from collections.abc import Callable
+from contextlib import ExitStack
 from dataclasses import dataclass
 from enum import StrEnum
 from pathlib import Path
-from types import ModuleType
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Exit, Option
 
-from wirebook.feed import FeedError
-from wirebook.jobs._inputs import InputFile, is_many
+from wirebook.feed import Feed, FeedError
+from wirebook.jobs import InputFile, Job, is_many
+from wirebook.runtime.protocols import Format
 
-from ._input import ProgressBar
-from ._many import ClusterOption, FilesArgument, ForceOption, JobsOption, Notes, Reading, Run, Task
+from ._input import ProgressBar, Warnings, as_usage
+from ._many import (
+    ClusterOption,
+    FeedOpener,
+    FilesArgument,
+    ForceOption,
+    JobsOption,
+    new_job,
+    run_job,
+)
 from ._options import InputOptions, with_input_options
 from ._output import UsageError, counted, require_extra, safe, warn
+
+if TYPE_CHECKING:
+    from wirebook.tables import Stream, TablesByType
 
 
 class Kind(StrEnum):
@@ -50,6 +61,7 @@ _ONLY_FOR = {
     "interval": ("--interval", [Kind.BBO, Kind.DEPTH, Kind.BARS]),
     "keep_trades": ("--keep-trades", [Kind.EVENTS, Kind.TRADES]),
 }
+_TIME_OPTIONS = ("date", "time_zone", "start", "end", "interval")
 
 
 @with_input_options
@@ -148,15 +160,15 @@ def command(
     many = is_many(files)
     folder = _folder(output, many, file_type)
     suffix = f".{file_type or FileType.PARQUET}"
-    run = Run(jobs, cluster, force, folder, suffix)
-    reading = Reading.of(options)
-    settings.check(reading)
+    job = new_job(folder, suffix, jobs, cluster, force)
+    opener = FeedOpener(options)
+    settings.check(opener)
     if many or (folder and (cluster or kind is not Kind.MESSAGES)):
-        _write_many(run, files, reading, settings)
+        _write_many(job, files, opener, settings)
     elif cluster:
         raise UsageError("--cluster writes to a folder; give one with -o")
     else:
-        _write_one(files[0], reading, settings, output, suffix if folder else None)
+        _write_one(files[0], opener, settings, output, suffix if folder else None)
 
 
 @dataclass(frozen=True)
@@ -164,34 +176,43 @@ class Settings:
     kind: Kind
     arguments: dict[str, Any]  # of the function in `wirebook.tables`
 
-    def check(self, reading: Reading) -> None:
+    def check(self, opener: FeedOpener) -> None:
         """Finds wrong usage before the first file, as far as that can be done."""
-        from wirebook.tables._clock import Clock, parse_bound, parse_interval
+        from wirebook import tables
 
         for name, (flag, kinds) in _ONLY_FOR.items():
             if name in self.arguments and self.kind not in kinds:
                 raise UsageError(f"{flag} goes with --kind {' or '.join(kinds)}")
-        arguments = dict(self.arguments)
-        if "%" in arguments.get("date", ""):
-            arguments["date"] = "2000-01-01"
-        with _usage():
-            Clock(arguments.get("date"), arguments.get("time_zone"))
-            parse_bound(arguments.get("start"))
-            parse_bound(arguments.get("end"))
-            parse_interval(arguments.get("interval", 1))
-        if reading.parcel and arguments == self.arguments:
-            self.stream(reading.parcel.open(), b"", "")
+        times = {name: self.arguments.get(name) for name in _TIME_OPTIONS}
+        if self._date_pattern:
+            times["date"] = "2000-01-01"
+        with as_usage():
+            tables.check_times(**times)
+        if opener.format and not self._date_pattern:
+            self.stream(opener.format.load(), b"", "")
 
-    def for_file(self, name: str) -> dict[str, Any]:
-        if "%" not in (pattern := self.arguments.get("date", "")):
-            return dict(self.arguments)
-        return {**self.arguments, "date": _date_in(name, pattern)}
-
-    def stream(self, format: ModuleType, source: object, name: str) -> Any:
+    def stream(self, format: Format, source: Callable[[], Feed] | bytes, name: str) -> "Stream":
         from wirebook import tables
 
-        with _usage():
-            return getattr(tables, self.kind)(format, source, **self.for_file(name))
+        function: Callable[..., Stream] = getattr(tables, self.kind)
+        with as_usage():
+            return function(format, source, **self._for_file(name))
+
+    def by_type(self, format: Format, source: Callable[[], Feed], name: str) -> "TablesByType":
+        from wirebook import tables
+
+        with as_usage():
+            return tables.messages_by_type(format, source, **self._for_file(name))
+
+    def _for_file(self, name: str) -> dict[str, Any]:
+        if not self._date_pattern:
+            return self.arguments
+        return {**self.arguments, "date": _date_in(name, self._date_pattern)}
+
+    @property
+    def _date_pattern(self) -> str | None:
+        date: str = self.arguments.get("date", "")
+        return date if "%" in date else None
 
     @property
     def reads_twice(self) -> bool:
@@ -199,21 +220,11 @@ class Settings:
         return self.kind is Kind.MESSAGES and bool(filters)
 
 
-@contextmanager
-def _usage() -> Iterator[None]:
-    try:
-        yield
-    except FeedError:
-        raise
-    except ValueError as error:
-        raise UsageError(str(error)) from None
-
-
 def _date_in(file: str, pattern: str) -> datetime.date:
-    shape = re.sub("%[ymd]", r"\\d\\d", re.escape(pattern).replace("%Y", r"\d{4}"))
-    if "%" in shape or not all(re.search(part, pattern) for part in ("%[Yy]", "%m", "%d")):
+    regex = re.sub("%[ymd]", r"\\d\\d", re.escape(pattern).replace("%Y", r"\d{4}"))
+    if "%" in regex or not all(re.search(part, pattern) for part in ("%[Yy]", "%m", "%d")):
         raise ValueError("a pattern for --date has %Y or %y, %m and %d, such as %Y%m%d")
-    for found in re.finditer(rf"(?<!\d){shape}(?!\d)", os.path.basename(file)):
+    for found in re.finditer(rf"(?<!\d){regex}(?!\d)", os.path.basename(file)):
         try:
             return datetime.datetime.strptime(found[0], pattern).date()
         except ValueError:
@@ -222,33 +233,30 @@ def _date_in(file: str, pattern: str) -> datetime.date:
 
 
 def _folder(output: str, many: bool, file_type: FileType | None) -> Path | None:
-    from wirebook.tables._files import WRITERS
+    from wirebook import tables
 
     path = Path(output)
-    suffix = ".csv" if output == "-" else path.suffix.lower()
+    named_type = FileType.CSV if output == "-" else tables.file_type(path)
     if output != "-" and (path.is_dir() or output.endswith(("/", os.sep))):
         return path
-    if suffix not in WRITERS:
-        if suffix and not many:
+    if named_type is None:
+        if path.suffix and not many:
             raise UsageError(
                 f"{output} should end in .parquet, .arrow or .csv, or in / for a folder"
             )
         return path
     if many:
         raise UsageError("many files get a table each; give a folder with -o, and a type with --as")
-    if file_type and WRITERS[f".{file_type}"] is not WRITERS[suffix]:
+    if file_type and file_type != named_type:
         raise UsageError(f"--as {file_type} is for a folder; a file's extension gives its type")
     return None
 
 
 def _write_one(
-    name: str, reading: Reading, settings: Settings, output: str, suffix: str | None
+    name: str, opener: FeedOpener, settings: Settings, output: str, suffix: str | None
 ) -> None:
     """With a `suffix`, the output is a folder, with a file for each type of message."""
-    from wirebook.tables._options import Reopener
-
     file = InputFile("<stdin>" if name == "-" else name, name, name)
-    notes = Notes(warn)
     with ExitStack() as stack:
         if settings.reads_twice and not os.path.isfile(name):
             copy = stack.enter_context(tempfile.TemporaryDirectory()) + "/input"
@@ -258,42 +266,22 @@ def _write_one(
             file = file._replace(path=copy)
         if os.path.isfile(output) and os.path.isfile(name) and os.path.samefile(output, name):
             raise UsageError(f"{output} is the input; write to another file")
-        stack.callback(notes.sum_up, file.shown)
+        warnings = stack.enter_context(Warnings(warn, file.shown))
         bar = stack.enter_context(ProgressBar(file.shown, output != "-" or not sys.stdout.isatty()))
-        format, open_feed = reading.opener(file, notes, bar.update)
+        format, open_feed = opener.for_file(file, warnings, bar.update)
+        table: Stream | TablesByType
         if suffix:
-            result = _write_apart(format, Reopener(open_feed), settings, file, Path(output), suffix)
+            table = settings.by_type(format, open_feed, file.shown)
+            for path, rows in table.write(output, suffix).items():
+                print(f"{safe(path)}: {counted(rows, 'row')}")
         else:
-            result = stream = settings.stream(format, Reopener(open_feed), file.shown)
+            table = settings.stream(format, open_feed, file.shown)
             if output == "-":
-                _print(stream)
+                out: Any = _Terminal() if sys.stdout.isatty() else sys.stdout.buffer
+                table.write_csv(out)
             else:
-                stream.write(output)
-    _tell(result, file, warn)
-
-
-def _write_apart(
-    format: ModuleType,
-    source: object,
-    settings: Settings,
-    file: InputFile,
-    folder: Path,
-    suffix: str,
-) -> object:
-    from wirebook.tables._files import write_apart
-    from wirebook.tables._from_messages import MessageTables
-    from wirebook.tables._options import Request
-    from wirebook.tables._stream import Report
-
-    with _usage():
-        arguments: Any = settings.for_file(file.shown)
-        own = {name: arguments.pop(name) for name in _ONLY_FOR if name in arguments}
-        tables = MessageTables(Request(format, source, arguments), apart=True, **own)
-    folder.mkdir(parents=True, exist_ok=True)
-    report = Report()
-    for path, rows in write_apart(tables, folder, suffix, report).items():
-        print(f"{safe(path)}: {counted(rows, 'row')}")
-    return report
+                table.write(output)
+    _show_warnings(table, file, warn)
 
 
 class _Terminal:
@@ -303,44 +291,41 @@ class _Terminal:
         sys.stdout.write("\n".join(map(safe, bytes(data).decode().split("\n"))))
 
 
-def _print(stream: Any) -> None:
-    from wirebook.tables._csv import CsvWriter
-
-    file: Any = _Terminal() if sys.stdout.isatty() else sys.stdout.buffer
-    writer = CsvWriter(file, stream.schema)
-    for batch in stream:
-        writer.write(batch)
-
-
-def _tell(report: Any, file: InputFile, show: Callable[[str], object]) -> None:
-    for text in report.warnings:
+def _show_warnings(
+    table: "Stream | TablesByType", file: InputFile, show: Callable[[str], object]
+) -> None:
+    for text in table.warnings:
         show(f"{file.shown}: {text}")
-    if report.anomalies:
-        counts = ", ".join(f"{count:,} {kind}" for kind, count in report.anomalies.items())
+    if table.anomalies:
+        counts = ", ".join(f"{count:,} {kind}" for kind, count in table.anomalies.items())
         show(f"{file.shown}: anomalies: {counts}; `wirebook book` says where")
 
 
-def _write_many(run: Run, arguments: list[str], reading: Reading, settings: Settings) -> None:
-    files = run.inputs(arguments)
-    for file, result, _ in run.results(_tabulate, files, reading, settings):
-        if result:
-            print(f"{safe(file.shown)}: {counted(result['rows'], 'row')}", flush=True)
-    done, skipped, failed = (run.counts[each] for each in ("done", "skipped", "failed"))
-    print(
-        f"{counted(len(files), 'file')}: {done:,} written, {skipped:,} skipped, {failed:,} failed"
-    )
+def _write_many(job: Job, arguments: list[str], opener: FeedOpener, settings: Settings) -> None:
+    written = skipped = failed = 0
+    for result in run_job(job, arguments, _tabulate, opener, settings):
+        if result.error is not None:
+            failed += 1
+        elif result.skipped:
+            skipped += 1
+        else:
+            written += 1
+            print(f"{safe(result.file.shown)}: {counted(result.value['rows'], 'row')}", flush=True)
+    files = counted(written + skipped + failed, "file")
+    print(f"{files}: {written:,} written, {skipped:,} skipped, {failed:,} failed")
     if failed:
         raise Exit(1)
 
 
-def _tabulate(task: Task, show: Callable[[str], object]) -> dict[str, int]:
-    from wirebook.tables._options import Reopener
-
-    assert task.receipt
-    notes = Notes(show)
-    format, open_feed = task.reading.opener(task.file, notes)
-    stream = task.settings.stream(format, Reopener(open_feed), task.file.shown)
-    rows = stream.write(task.receipt.output)
-    notes.sum_up(task.file.shown)
-    _tell(stream, task.file, show)
+def _tabulate(
+    opener: FeedOpener,
+    settings: Settings,
+    file: InputFile,
+    output: Path,
+    show: Callable[[str], object],
+) -> dict[str, int]:
+    with Warnings(show, file.shown) as warnings:
+        stream = settings.stream(*opener.for_file(file, warnings), file.shown)
+        rows = stream.write(output)
+    _show_warnings(stream, file, show)
     return {"rows": rows}

@@ -163,8 +163,8 @@ class PacketFlows:
         elif fault is None:
             yield from self._read(MessageRange(segment, 0, count))
         else:
-            frames, _ = layout.frames(payload, count) or ([], 0)
-            whole = max(taken, len(frames))
+            ends = layout.boundaries(payload, count) or []
+            whole = max(taken, len(ends) - 1)
             sound: MessageRange | None = MessageRange(segment, taken, whole)
             if is_numbered:
                 channel = self.arbiter.damaged(segment, count, sequence, session, taken)

@@ -45,18 +45,18 @@ class PacketLayout:
         at, length, _ = self.spans["session"]
         return count, sequence, payload[at : at + length], size
 
-    def frames(self, payload: bytes, count: int) -> tuple[list[bytes], int] | None:
-        """The whole frames, and where they end. None if only decoding can tell."""
+    def boundaries(self, payload: bytes, count: int) -> list[int] | None:
+        """Where the header and each whole frame end. None if only decoding can tell."""
         if not self.has_lengths:
             return None
-        cut, at, found = self._framing.cut, self.header_size, list[bytes]()
+        cut, end, size = self._framing.cut, self.header_size, len(payload)
+        ends = [end]
         for _ in range(count):
-            start, end = cut(payload, at)
-            if not start < end <= len(payload):
+            start, end = cut(payload, end)
+            if not start < end <= size:
                 break
-            found.append(payload[start:end])
-            at = end
-        return found, at
+            ends.append(end)
+        return ends
 
     def fault(self, payload: bytes) -> str | None:
         """What is wrong with a datagram's structure, if anything."""
@@ -68,13 +68,12 @@ class PacketLayout:
             return str(error)
         if size not in (None, len(payload)):
             return f"the packet claims {size} bytes, but has {len(payload)}"
-        if (walked := self.frames(payload, count)) is None:
+        if (ends := self.boundaries(payload, count)) is None:
             return None
-        frames, end = walked
-        if len(frames) < count:
-            return f"expected {count} messages in the packet, got {len(frames)}"
-        if size is None and end < len(payload):
-            return f"{len(payload) - end} bytes follow the packet's {count} messages"
+        if len(ends) <= count:
+            return f"expected {count} messages in the packet, got {len(ends) - 1}"
+        if size is None and ends[-1] < len(payload):
+            return f"{len(payload) - ends[-1]} bytes follow the packet's {count} messages"
         return None
 
     def agree(self, one: NumberedPacket, other: NumberedPacket) -> bool | None:
@@ -92,10 +91,10 @@ class PacketLayout:
                 return True
         runs = []
         for start, count, payload in (one, other):
-            if (walked := self.frames(payload, count)) is None:
+            if (ends := self.boundaries(payload, count)) is None:
                 return False if start_together else None
-            frames, _ = walked
-            runs.append(frames[first - start : end - start])
+            shared = ends[first - start : end - start + 1]
+            runs.append(payload[shared[0] : shared[-1]] if shared else b"")
         return runs[0] == runs[1]
 
     def compare(self, copy: NumberedPacket, known: list[NumberedPacket]) -> bool | None:

@@ -40,7 +40,7 @@ class Feed:
             raise TypeError(f"expected a package that wirebook generated, got {format!r}")
         if port is not None and not 0 <= port <= 65535:
             raise ValueError(f"a port is from 0 to 65535, not {port}")
-        self.format: Any = as_format(format)
+        self.format = as_format(format)
         self.on_error = on_error
         self.on_notice = on_notice
         self._on_progress = on_progress

@@ -14,12 +14,15 @@ _WILDCARD = re.compile(r"[*?[]")
 
 
 class InputFile(NamedTuple):
+    """One input of a job."""
+
     shown: str  # as the user would write it
     path: str  # absolute, since a worker has another working folder
     name: str  # below what all the arguments have in common, so that no two inputs share it
 
 
 def is_many(arguments: Sequence[str]) -> bool:
+    """Whether these paths, folders and globs may name more than one file."""
     return len(arguments) > 1 or os.path.isdir(arguments[0]) or _is_glob(arguments[0])
 
 

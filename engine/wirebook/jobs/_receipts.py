@@ -19,7 +19,7 @@ from typing import Any
 
 from wirebook.feed import atomic_output
 
-_FOLDER = ".wirebook/1"  # the number is the version of all this
+_FOLDER = ".wirebook/1"  # the number is the version of this scheme
 _PARTIAL = re.compile(r"\.part-[0-9a-f]{8}-(.*)", re.DOTALL)  # as `atomic_output` names them
 
 
@@ -37,26 +37,26 @@ class Receipt:
             return found if isinstance(found, dict) else None
         return None
 
-    def is_anothers(self) -> bool:
+    def is_for_another_input(self) -> bool:
         """Whether the output is there, and was made from an input at another path."""
-        inputs = {path.name.partition("-")[0] for path in self._home.glob("[!.]*")}
+        inputs = {path.name.partition("-")[0] for path in self._own_folder.glob("[!.]*")}
         return bool(inputs) and _digest(self.input) not in inputs and self.output.exists()
 
     def write(self, input_stamp: list[int], keep: dict[str, Any]) -> None:
         """The stamp is from before the input was read, in case it grew meanwhile."""
-        self._home.mkdir(parents=True, exist_ok=True)
-        for earlier in list(self._home.glob("[!.]*")):
+        self._own_folder.mkdir(parents=True, exist_ok=True)
+        for earlier in list(self._own_folder.glob("[!.]*")):
             earlier.unlink(missing_ok=True)
         with atomic_output(self._path(input_stamp)) as temporary:
             temporary.write_text(json.dumps(keep) if keep else "")
 
     @property
-    def _home(self) -> Path:
+    def _own_folder(self) -> Path:
         return self.folder / _FOLDER / _digest(self.output.relative_to(self.folder).as_posix())
 
     def _path(self, input_stamp: list[int]) -> Path:
         facts = [input_stamp, self.options, stamp(self.output)]
-        return self._home / f"{_digest(self.input)}-{_digest(facts)}"
+        return self._own_folder / f"{_digest(self.input)}-{_digest(facts)}"
 
 
 def _digest(value: object) -> str:
@@ -68,7 +68,7 @@ def stamp(path: str | Path) -> list[int]:
     return [status.st_size, status.st_mtime_ns]
 
 
-def sweep(outputs: Iterable[Path]) -> None:
+def remove_partial(outputs: Iterable[Path]) -> None:
     """Removes what killed workers left half written of these outputs."""
     wanted = set(outputs)
     for folder in {output.parent for output in wanted}:

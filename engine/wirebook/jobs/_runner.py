@@ -15,7 +15,7 @@ from typing import Any, NamedTuple, TypeAlias, TypeVar
 
 T = TypeVar("T")
 
-_ATTEMPTS = 2  # a worker may have died through no fault of its task
+_MAX_ATTEMPTS = 2  # a worker may have died through no fault of its task
 _DIED = "its worker died each time that it was tried"
 
 
@@ -24,7 +24,7 @@ class Outcome(NamedTuple):
     error: str | None = None
 
 
-Numbered: TypeAlias = Generator[tuple[int, Outcome], None, None]
+NumberedOutcomes: TypeAlias = Generator[tuple[int, Outcome], None, None]
 
 
 def run_tasks(
@@ -70,7 +70,9 @@ def _attempt(function: Callable[[T], object], task: T) -> Outcome:
         return Outcome(error=f"{type(error).__name__}: {error}")
 
 
-def _in_processes(function: Callable[[T], object], tasks: Sequence[T], jobs: int) -> Numbered:
+def _in_processes(
+    function: Callable[[T], object], tasks: Sequence[T], jobs: int
+) -> NumberedOutcomes:
     import multiprocessing
     from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
     from concurrent.futures import ProcessPoolExecutor as Pool
@@ -79,12 +81,14 @@ def _in_processes(function: Callable[[T], object], tasks: Sequence[T], jobs: int
     waiting = deque((number, 1) for number in range(len(tasks)))
     running: dict[Future[Outcome], tuple[Pool, int, int]] = {}
     idle: list[Pool] = []
-    lifeline, held = context.Pipe(duplex=False)
-    with ExitStack() as pools, closing(lifeline), closing(held):
+    parent_pipe, parent_end = context.Pipe(duplex=False)
+    with ExitStack() as pools, closing(parent_pipe), closing(parent_end):
         while waiting or running:
             while waiting and len(running) < jobs:
                 if not idle:
-                    idle.append(pools.enter_context(Pool(1, context, _serve, (lifeline,))))
+                    idle.append(
+                        pools.enter_context(Pool(1, context, _exit_with_parent, (parent_pipe,)))
+                    )
                 pool = idle.pop()
                 try:
                     future = pool.submit(_attempt, function, tasks[waiting[0][0]])
@@ -98,7 +102,7 @@ def _in_processes(function: Callable[[T], object], tasks: Sequence[T], jobs: int
                     yield number, future.result()
                     continue
                 pool.shutdown()
-                if attempt < _ATTEMPTS:
+                if attempt < _MAX_ATTEMPTS:
                     waiting.appendleft((number, attempt + 1))
                 else:
                     yield number, Outcome(error=_DIED)
@@ -106,13 +110,13 @@ def _in_processes(function: Callable[[T], object], tasks: Sequence[T], jobs: int
             pool.shutdown()
 
 
-def _serve(lifeline: Any) -> None:
-    """Makes a worker end at once when its parent lets go, or is interrupted or killed."""
+def _exit_with_parent(parent_pipe: Any) -> None:
+    """Makes a worker end at once when its parent closes the pipe, is interrupted or is killed."""
     import signal
 
     def watch() -> None:
         try:
-            lifeline.poll(None)
+            parent_pipe.poll(None)
         finally:
             os._exit(1)
 
@@ -120,7 +124,7 @@ def _serve(lifeline: Any) -> None:
     threading.Thread(target=watch, daemon=True).start()
 
 
-def _on_dask(function: Callable[[T], object], tasks: Sequence[T], address: str) -> Numbered:
+def _on_dask(function: Callable[[T], object], tasks: Sequence[T], address: str) -> NumberedOutcomes:
     """Dask itself reruns a dead worker's tasks. Few are sent ahead, as each may carry a format."""
     import distributed
 

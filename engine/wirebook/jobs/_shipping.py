@@ -5,52 +5,61 @@ from __future__ import annotations
 import atexit
 import hashlib
 import io
-import shutil
-import tempfile
 import threading
-import zipfile
-from dataclasses import dataclass
 from importlib import import_module
 from pathlib import Path
-from types import ModuleType
 
 from wirebook.feed import import_package
+from wirebook.runtime.protocols import Format, Package, as_format
 
 _LOCK = threading.Lock()
-_unpacked: dict[str, ModuleType] = {}
+_LOADED: dict[str, Format] = {}  # by digest
 
 
-@dataclass(frozen=True)
-class Parcel:
-    module: str
-    digest: str
-    archive: bytes  # empty for a built-in format, which every worker has
+class PortableFormat:
+    """A format that can be pickled. `digest` changes whenever its code or its layout does."""
 
-    @classmethod
-    def of(cls, format: ModuleType) -> Parcel:
+    def __init__(self, format: Package) -> None:
+        format = as_format(format)
         folder = Path(format.__path__[0])
-        digest, buffer = hashlib.sha256(), io.BytesIO()
-        is_built_in = format.__name__.startswith("wirebook.formats.")
-        with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
-            for path in sorted([*folder.rglob("*.py"), *folder.glob("layout.json")]):
-                name, source = path.relative_to(folder).as_posix(), path.read_bytes()
-                digest.update(f"{name} {len(source)} ".encode() + source)
-                if not is_built_in:
-                    archive.writestr(name, source)
-        _unpacked[digest.hexdigest()] = format
-        return cls(format.__name__, digest.hexdigest(), b"" if is_built_in else buffer.getvalue())
+        # Job records hold the digest, so that of an unchanged package must never change.
+        paths = sorted([*folder.rglob("*.py"), *folder.glob("layout.json")])
+        files = {path.relative_to(folder).as_posix(): path.read_bytes() for path in paths}
+        digest = hashlib.sha256()
+        for name, content in files.items():
+            digest.update(f"{name} {len(content)} ".encode() + content)
+        self.digest = digest.hexdigest()
+        self._module = format.__name__
+        is_built_in = self._module.startswith("wirebook.formats.")  # which every worker has
+        self._archive = None if is_built_in else _zipped(files)
+        _LOADED[self.digest] = format
 
-    def open(self) -> ModuleType:
+    def load(self) -> Format:
+        """The package, which each process unpacks and imports once."""
         with _LOCK:
-            if self.digest not in _unpacked:
-                _unpacked[self.digest] = self._unpack()
-            return _unpacked[self.digest]
+            if self.digest not in _LOADED:
+                package = _unzipped(self._archive) if self._archive else import_module(self._module)
+                _LOADED[self.digest] = as_format(package)
+            return _LOADED[self.digest]
 
-    def _unpack(self) -> ModuleType:
-        if not self.archive:
-            return import_module(self.module)
-        folder = tempfile.mkdtemp(prefix="wirebook-")
-        atexit.register(shutil.rmtree, folder, ignore_errors=True)
-        with zipfile.ZipFile(io.BytesIO(self.archive)) as archive:
-            archive.extractall(folder)
-        return import_package(folder)
+
+def _zipped(files: dict[str, bytes]) -> bytes:
+    import zipfile
+
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in files.items():
+            archive.writestr(name, content)
+    return buffer.getvalue()
+
+
+def _unzipped(data: bytes) -> Package:
+    import shutil
+    import tempfile
+    import zipfile
+
+    folder = tempfile.mkdtemp(prefix="wirebook-")
+    atexit.register(shutil.rmtree, folder, ignore_errors=True)
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        archive.extractall(folder)
+    return import_package(folder)

@@ -170,6 +170,9 @@ class Format(Protocol):
     @property
     def __name__(self) -> str: ...
 
+    @property
+    def __path__(self) -> Sequence[str]: ...
+
     # Classes. They are the package's own, so they can only be `Any` here.
     @property
     def Error(self) -> Any: ...

@@ -1,0 +1,6 @@
+"""Checks a whole feed against its spec, as `wirebook validate` does. See docs/commands.md."""
+
+from ._findings import findings
+from ._tally import Finding, Tally
+
+__all__ = ["Finding", "Tally", "findings"]

@@ -1,0 +1,142 @@
+"""A run over many files that can be resumed. Workers print nothing: their warnings come back."""
+
+from __future__ import annotations
+
+import hashlib
+import os
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import closing
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, NamedTuple, TypeAlias
+
+from ._inputs import InputFile, find_inputs
+from ._receipts import Receipt, remove_partial, stamp
+from ._runner import Outcome, run_tasks
+
+Work: TypeAlias = Callable[[InputFile, Path | None, Callable[[str], object]], dict[str, Any]]
+
+
+class Result(NamedTuple):
+    """What became of one input."""
+
+    file: InputFile
+    value: dict[str, Any]  # empty if it failed; only the kept items if it was skipped
+    error: str | None
+    warnings: list[str]
+    skipped: bool
+
+
+@dataclass(frozen=True, kw_only=True)
+class Job:
+    """With a `folder`, each input has an output there, named after it and ending in `suffix`.
+
+    Finished outputs are skipped unless `force` is set. `processes` is the number of files at a
+    time, or 0 for one per core. `cluster` is the address of a Dask scheduler to use instead.
+    """
+
+    folder: Path | None = None
+    suffix: str = ""
+    processes: int = 1
+    cluster: str | None = None
+    force: bool = False
+
+    def __post_init__(self) -> None:
+        if self.processes < 0:
+            raise ValueError(f"the number of processes is 0 or more, not {self.processes}")
+        if self.folder and self.folder.exists() and not self.folder.is_dir():
+            raise ValueError(f"{self.folder} is a file, and there must be a folder for the outputs")
+
+    def inputs(self, arguments: Sequence[str], *, avoid: Sequence[Path] = ()) -> list[InputFile]:
+        """The files that these paths, folders and globs name, without the outputs and `avoid`."""
+        if "-" in arguments:
+            raise ValueError(
+                "standard input cannot be one of many files; it needs a run of its own"
+            )
+        if self.folder is None:
+            return find_inputs(arguments, outputs=avoid)
+        if any(os.path.isdir(a) and self.folder.resolve() == Path(a).resolve() for a in arguments):
+            raise ValueError("give the outputs another folder than the inputs")
+        files = find_inputs(arguments, outputs=[self.folder, *avoid])
+        outputs = {self._output(file) for file in files}
+        return [file for file in files if Path(file.path) not in outputs]
+
+    def run(
+        self,
+        work: Work,
+        files: Sequence[InputFile],
+        *,
+        depends_on: object = None,
+        keep: Sequence[str] = (),
+    ) -> Iterator[Result]:
+        """Calls `work(file, output, warn)` for each file, and yields the results in their order.
+
+        `work` and the dict that it returns must pickle. A file is done again if the repr of
+        `depends_on` has changed. A run that skips it gets the items named in `keep`, through JSON.
+        """
+        fingerprint = hashlib.sha256(ascii(depends_on).encode()).hexdigest()
+        tasks = [_Task(work, file, self._receipt(file, fingerprint), keep) for file in files]
+        settled = [None if self.force else task.earlier_result() for task in tasks]
+        due = [task for task, result in zip(tasks, settled, strict=True) if result is None]
+        processes = self.processes or os.cpu_count() or 1
+        outcomes = run_tasks(_Task.perform, due, jobs=processes, cluster=self.cluster)
+        try:
+            with closing(outcomes):
+                for task, result in zip(tasks, settled, strict=True):
+                    yield result or task.result(next(outcomes))
+        finally:
+            remove_partial(task.receipt.output for task in due if task.receipt)
+
+    def _receipt(self, file: InputFile, fingerprint: str) -> Receipt | None:
+        if self.folder is None:
+            return None
+        folder = Path(os.path.abspath(self.folder))
+        return Receipt(folder, self._output(file), file.path, fingerprint)
+
+    def _output(self, file: InputFile) -> Path:
+        assert self.folder
+        return Path(os.path.abspath(self.folder), file.name + self.suffix)
+
+
+@dataclass(frozen=True)
+class _Task:
+    work: Work
+    file: InputFile
+    receipt: Receipt | None
+    keep: Sequence[str]
+
+    def earlier_result(self) -> Result | None:
+        """The result, if an earlier run has settled it."""
+        if self.receipt is None:
+            return None
+        if (kept := self.receipt.kept()) is not None:
+            return Result(self.file, kept, None, [], True)
+        if self.receipt.is_for_another_input():
+            text = f"{self.receipt.output} was made from another input; --force replaces it"
+            return self._failure(text)
+        return None
+
+    def perform(self) -> tuple[dict[str, Any], list[str]]:
+        """This is what a worker runs."""
+        warnings: list[str] = []
+        before = stamp(self.file.path)
+        if self.receipt is None:
+            return self.work(self.file, None, warnings.append), warnings
+        self.receipt.output.parent.mkdir(parents=True, exist_ok=True)
+        value = self.work(self.file, self.receipt.output, warnings.append)
+        self.receipt.write(before, {name: value[name] for name in self.keep})
+        return value, warnings
+
+    def result(self, outcome: Outcome) -> Result:
+        if outcome.error is None:
+            value, warnings = outcome.result
+            return Result(self.file, value, None, warnings, False)
+        if self.receipt and self.receipt.output.exists():
+            return self._failure(outcome.error, f"{self.receipt.output} is from an earlier run")
+        return self._failure(outcome.error)
+
+    def _failure(self, error: str, *warnings: str) -> Result:
+        shown = self.file.shown
+        error = error.replace(f"{self.file.path}: ", f"{shown}: ", 1)
+        error = error if error.startswith(shown) else f"{shown}: {error}"
+        return Result(self.file, {}, error, list(warnings), False)
