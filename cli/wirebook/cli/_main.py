@@ -66,7 +66,7 @@ def _text(error: Exception) -> str:
 
 def _run(words: list[str]) -> int:
     if words == ["--version"]:
-        from wirebook.emit._version import VERSION
+        from wirebook.emit import VERSION
 
         print(f"wirebook {VERSION}")
         return 0

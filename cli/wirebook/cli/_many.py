@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
-from wirebook.emit._version import VERSION
+from wirebook.emit import VERSION
 from wirebook.feed import Feed, Input
 from wirebook.jobs import InputFile
 from wirebook.runtime.protocols import Format

@@ -7,8 +7,7 @@ from datetime import UTC, datetime, timedelta
 from decimal import Decimal
 from typing import Any
 
-from wirebook.runtime.core.layout import CodeSet, Field, Record
-from wirebook.runtime.protocols import Format, layout_of
+from wirebook.runtime.protocols import Field, Format, Record, layout_of
 
 from ._output import safe
 
@@ -55,7 +54,7 @@ def _shown(field: Field, value: Any) -> str:
     if field.secret:
         return "(hidden)"
     if field.code_set:
-        names = _code_names(field.code_set, field, value)
+        names = _code_names(field, value)
         return f"{value} ({', '.join(names)})" if names else str(value)
     if type(value) is int and field.scale is not None:
         return format(Decimal(f"{value}E{-field.scale}"), "f")
@@ -64,7 +63,9 @@ def _shown(field: Field, value: Any) -> str:
     return str(value)
 
 
-def _code_names(code_set: CodeSet, field: Field, value: Any) -> list[str]:
+def _code_names(field: Field, value: Any) -> list[str]:
+    code_set = field.code_set
+    assert code_set
     if code_set.flags and isinstance(value, int):
         return [name for name, mask in code_set.codes if value & mask]
     tokens = str(value).split(" ") if field.multiple else [value]

@@ -11,18 +11,21 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from types import ModuleType
 from typing import Any, Protocol, TypeAlias, cast
 
-from .core.layout import Json, Layout
+from .core.layout import Field, Json, Layout, Record
 
 __all__ = [
     "Audit",
     "Collector",
     "Encoder",
+    "Field",
     "Format",
     "FramedParser",
     "Hook",
+    "Layout",
     "Package",
     "PacketReader",
     "Parser",
+    "Record",
     "Sink",
     "as_format",
     "layout_of",
