@@ -12,11 +12,11 @@ from wirebook.runtime.protocols import Package
 
 from ._book_plans import BookPlan
 from ._by_type import TablesByType
-from ._clock import check_zone, parse_interval
 from ._from_books import book_stream
 from ._from_messages import MessageTables, Names
 from ._options import Options, Request
 from ._stream import Batches, Findings, Stream
+from ._times import check_zone, parse_interval
 from ._writers import BarWriter, EventWriter, QuoteWriter
 
 _MAX_LEVELS = 1000

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
 from functools import partial
 from pathlib import Path
-from typing import IO, Any, Protocol
+from typing import IO, Protocol
 
 import pyarrow as pa
 
@@ -81,7 +81,6 @@ _WRITERS: dict[str, Callable[[IO[bytes], pa.Schema], BatchWriter]] = {
     "arrows": partial(_arrow_writer, pa.ipc.new_stream),
     "csv": _csv_writer,
 }
-WRITERS = {suffix: _WRITERS[name] for suffix, name in _FILE_TYPES.items()}
 
 
 def file_type(path: str | os.PathLike[str]) -> str | None:
@@ -108,12 +107,3 @@ def table_file(path: str | os.PathLike[str], schema: pa.Schema) -> Iterator[Batc
         closing(new_writer(file, schema)) as writer,
     ):
         yield writer
-
-
-def write_apart(tables: Any, folder: Path, suffix: str, findings: Any) -> dict[Path, int]:
-    from ._by_type import TablesByType
-
-    by_type = TablesByType(tables)
-    rows = by_type.write(folder, suffix)
-    findings.anomalies, findings.warnings = by_type.anomalies, by_type.warnings
-    return rows

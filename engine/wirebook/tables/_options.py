@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import datetime
 import os
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any, TypedDict
 
 import pyarrow as pa
@@ -13,8 +13,8 @@ from wirebook.book.internal import ArgumentSources, FeedTime, When
 from wirebook.feed import Feed
 from wirebook.runtime.protocols import Package, as_format, layout_of
 
-from ._clock import TimeColumns, Window
 from ._faults import MAX_DECIMALS, TableError
+from ._times import TimeColumns, Window
 
 _READING = ("framing", "direction", "on_error", "on_notice")
 _OWN_OPTIONS = "a Feed brings its own format, framing, direction and handlers"
@@ -34,16 +34,6 @@ class Options(TypedDict, total=False):
     direction: str | None
     on_error: Any
     on_notice: Any
-
-
-class Reopener:
-    """A source for commands, which open their feeds themselves."""
-
-    def __init__(self, open: Callable[[], Feed]) -> None:
-        self.open = open
-
-    def __call__(self) -> Feed:
-        return self.open()
 
 
 class Request:

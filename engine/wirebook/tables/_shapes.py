@@ -16,9 +16,9 @@ import pyarrow as pa
 from wirebook.book.internal import FieldUse
 from wirebook.runtime.core.layout import Field, Member, Record
 
-from ._clock import NO_SHIFTS, Shifts
 from ._faults import TableError
 from ._options import Request
+from ._times import NO_SHIFTS, Shifts
 
 _DECIMALS = 18
 _NOISY_DECIMALS = 24  # a float prints 17 digits, and may start with zeros

@@ -21,7 +21,6 @@ class Findings:
     warnings: list[str] = field(default_factory=list)
 
 
-Report = Findings  # the table command still imports it
 Batches: TypeAlias = Generator[pa.RecordBatch, None, None]
 
 

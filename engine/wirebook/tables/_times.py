@@ -116,14 +116,3 @@ def parse_interval(interval: int | str | timedelta) -> int:
     if not 0 < count <= 2**61 or count % 1:
         raise ValueError(f"{interval!r} is not an interval, such as 100ms, 1s, 5m, 1h or 1d")
     return int(count)
-
-
-# The table command still imports these two.
-def Clock(day: str | None, zone: str | None) -> None:
-    if day is not None:
-        parse_day(day)
-    check_zone(zone)
-
-
-def parse_bound(when: When | None) -> object:
-    return None if when is None else parse_time(when)
