@@ -1,13 +1,15 @@
 """Maps the source roots into the `wirebook` namespace and builds the Cython modules."""
 
 import copy
+import gc
 import os
 import re
 import runpy
-import subprocess
 import sys
+import threading
 from pathlib import Path
 
+from Cython.Build import cythonize
 from setuptools import Extension, setup
 from setuptools.command.build_ext import build_ext
 
@@ -18,14 +20,15 @@ OPTIMIZE = "-O" + os.environ.get("WIREBOOK_OPTIMIZE", "2")  # 0 builds several t
 # Debug data is left out unless CFLAGS asks for it.
 STRIP = not any(flag.startswith("-g") for flag in os.environ.get("CFLAGS", "").split())
 
-# Each of these leaves out C that Cython would write for every class or function.
-DIRECTIVES = (
-    "auto_pickle=False",
-    "binding=False",
-    "emit_code_comments=False",
-    "embedsignature=True",  # so that `inspect.signature` works without `binding`
-    "embedsignature.format=clinic",
-)
+# The first three leave out C that Cython would write for every class, function or line.
+DIRECTIVES = {
+    "auto_pickle": False,
+    "binding": False,
+    "emit_code_comments": False,
+    "embedsignature": True,  # so that `inspect.signature` works without `binding`
+    "embedsignature.format": "clinic",
+    "language_level": 3,
+}
 # Cython puts this macro on a module's start-up code, and `mark_cold` on our set-up code.
 COLD = """\
 #if defined(__GNUC__) && !defined(__clang__)
@@ -37,43 +40,42 @@ C_FUNCTION = re.compile(r"^static (.*\) \{\n(?:(?!\}).*\n)*\})", re.MULTILINE)
 
 def mark_cold(code: str) -> str:
     """Turns off optimisation for the functions that call `cold_path()`."""
-    return COLD + C_FUNCTION.sub(
-        lambda found: (
-            f"static CYTHON_SMALL_CODE {found[1]}" if "wb_cold_path();" in found[1] else found[0]
-        ),
-        code,
-    )
+
+    def mark(function: re.Match[str]) -> str:
+        is_cold = "wb_cold_path();" in function[1]
+        return f"static CYTHON_SMALL_CODE {function[1]}" if is_cold else function[0]
+
+    return COLD + C_FUNCTION.sub(mark, code)
 
 
 class BuildCython(build_ext):
-    """Runs Cython as the first step of each module's build, so that no core waits for the rest."""
+    """Runs Cython on one module while the C compiler works on another."""
+
+    cython_lock = threading.Lock()
 
     def build_extensions(self) -> None:
-        self.extensions.sort(key=lambda extension: -own_size(extension))  # the longest job first
+        gc.disable()  # Cython would spend nearly half of its time in the collector
+        self.extensions.sort(key=own_size, reverse=True)  # the longest job starts first
         super().build_extensions()
 
     def build_extension(self, extension: Extension) -> None:
-        (source,) = extension.sources
         built = Path(self.get_ext_fullpath(extension.name))
-        newest = max(os.path.getmtime(path) for path in (source, *extension.depends))
+        newest = max(map(os.path.getmtime, extension.sources + extension.depends))
         if built.exists() and built.stat().st_mtime > newest and not self.force:
             return
-        target = Path(self.build_temp, f"{extension.name}.c")
-        target.parent.mkdir(parents=True, exist_ok=True)
-        options = [
-            "-3",
-            "-I",
-            "engine",
-            "-X",
-            ",".join(DIRECTIVES),
-            "--module-name",
-            extension.name,
-        ]
-        subprocess.run([sys.executable, "-m", "cython", *options, "-o", target, source], check=True)
-        target.write_text(mark_cold(target.read_text("utf-8")), "utf-8")
-        translated = copy.copy(extension)
-        translated.sources = [str(target)]
-        super().build_extension(translated)
+        with self.cython_lock:
+            (translated,) = cythonize(
+                extension,
+                build_dir=self.build_temp,
+                include_path=["engine"],
+                compiler_directives=DIRECTIVES,
+                force=True,
+            )
+        c_file = Path(translated.sources[0])
+        c_file.write_text(mark_cold(c_file.read_text("utf-8")), "utf-8")
+        extension = copy.copy(extension)  # the original must keep its .pyx for the sdist's list
+        extension.sources = translated.sources
+        super().build_extension(extension)
 
 
 def dotted(path: Path, root: str) -> str:
