@@ -135,6 +135,16 @@ def packed_by_hand(path: Path, timed: Stopwatch) -> object:
     )
 
 
+def _on_every_message(function: str, path: Path, timed: Stopwatch) -> object:
+    from wirebook.formats import itch50
+
+    messages, call = list(itch50.read(path)), getattr(itch50, function)
+    with timed:
+        for message in messages:
+            call(message)
+    return lambda: sum(not itch50.validate(message) for message in messages)
+
+
 million = partial(itch, live=60_000, messages=1_000_000)
 
 JOBS = [
@@ -161,5 +171,13 @@ JOBS = [
         ours=Side("wirebook", our_bytes),
         peer=Side("struct.pack by hand", packed_by_hand),
         wall=0.6,
+    ),
+    Job(
+        name="itch-validate",
+        title="Validating ITCH messages in pure Python",
+        workload=million,
+        ours=Side("validate", partial(_on_every_message, "validate"), {"WIREBOOK_PURE": "1"}),
+        peer=Side("encode", partial(_on_every_message, "encode"), {"WIREBOOK_PURE": "1"}),
+        wall=0.5,
     ),
 ]

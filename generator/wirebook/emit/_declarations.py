@@ -11,7 +11,7 @@ from wirebook.spec.model import Kind, Syntax
 from ._naming import Namespace, literal
 from ._plan import Attribute, Plan, RecordPlan, Use
 
-_PYTHON_TYPES = {
+PYTHON_TYPES = {
     Kind.INT: "int",
     Kind.DECIMAL: "Decimal",
     Kind.TEXT: "str",
@@ -26,7 +26,7 @@ def annotation(attribute: Attribute, optional: bool) -> str:
     if attribute.entry:
         names = [f"list[{attribute.entry.class_name}]"]
     else:
-        names = [_PYTHON_TYPES[kind] for kind in (attribute.type.kind, *attribute.type.also)]
+        names = [PYTHON_TYPES[kind] for kind in (attribute.type.kind, *attribute.type.also)]
         if attribute.enum and attribute.enum_class:
             enum = f"_enums.{attribute.enum_class}"
             names = [enum] if attribute.enum.code_set.flags else [enum, *names]

@@ -105,6 +105,9 @@ class _Modules:
             raise template_error(error.filename or name, error.lineno, str(error.message)) from None
         except jinja2.TemplateNotFound as error:
             raise template_error(name, 0, f"there is no template {error.name}") from None
+        except RecursionError:
+            text = "it includes itself; write `original` for the template that it replaces"
+            raise template_error(name, 0, text) from None
         except jinja2.TemplateError as error:
             raise template_error(name, 0, str(error)) from None
         try:

@@ -14,17 +14,12 @@ from fractions import Fraction
 
 from wirebook.runtime.core.layout import Field, Json, Member, Record
 from wirebook.runtime.core.validation import problems
+from wirebook.spec.model import Kind
 
+from ._declarations import PYTHON_TYPES
 from ._naming import literal
 from ._plan import RecordPlan
 
-_PYTHON_TYPES = {
-    "int": "int",
-    "decimal": "Decimal",
-    "text": "str",
-    "bool": "bool",
-    "bytes": "bytes",
-}
 _WIDEST = 2**64  # an integer without a size may be wider, but that is for the runtime to say
 
 
@@ -67,7 +62,7 @@ def _tests(member: Member, value: str) -> list[str] | None:
     field = member.field
     if field.union or field.multiple:
         return None
-    is_plain = [f"type({value}) is {_PYTHON_TYPES[field.kind]}"]
+    is_plain = [f"type({value}) is {PYTHON_TYPES[Kind(field.kind)]}"]
     if field.code_set and field.code_names:
         return _code_tests(member, value)
     if field.kind == "text":

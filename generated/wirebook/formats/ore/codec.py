@@ -23,11 +23,17 @@ def read_version(items: Any) -> messages.Version:
         items = items + [None] * (3 - len(items))
     record = _new(messages.Version)
     value = items[0]
-    record.major = value if type(value) is int else wire.refuse(value, "major", int)
+    if type(value) is not int:
+        wire.refuse(value, "major", int)
+    record.major = value
     value = items[1]
-    record.minor = value if type(value) is int else wire.refuse(value, "minor", int)
+    if type(value) is not int:
+        wire.refuse(value, "minor", int)
+    record.minor = value
     value = items[2]
-    record.patch = value if type(value) is int else wire.refuse(value, "patch", int)
+    if type(value) is not int:
+        wire.refuse(value, "patch", int)
+    record.patch = value
     record.extra = items[3:] or None
     return record
 
@@ -50,7 +56,9 @@ def read_time(items: Any) -> messages.Time:
     value = items[0]
     wire.constant(value, "message_type", 0)
     value = items[1]
-    record.receive = value if type(value) is int else wire.refuse(value, "receive", int)
+    if type(value) is not int:
+        wire.refuse(value, "receive", int)
+    record.receive = value
     record.extra = items[2:] or None
     return record
 
@@ -64,31 +72,43 @@ def read_order_add(items: Any) -> messages.OrderAdd:
     value = items[0]
     wire.constant(value, "message_type", 1)
     value = items[1]
-    record.receive = value if type(value) is int else wire.refuse(value, "receive", int)
+    if type(value) is not int:
+        wire.refuse(value, "receive", int)
+    record.receive = value
     value = items[2]
-    record.vendor_offset = (
-        value if type(value) is int else wire.refuse(value, "vendor_offset", int)
-    )
+    if type(value) is not int:
+        wire.refuse(value, "vendor_offset", int)
+    record.vendor_offset = value
     value = items[3]
-    record.vendor_seqno = (
-        value if type(value) is int else wire.refuse(value, "vendor_seqno", int)
-    )
+    if type(value) is not int:
+        wire.refuse(value, "vendor_seqno", int)
+    record.vendor_seqno = value
     value = items[4]
-    record.batch = (
-        _BY_VALUE_Batch.get(value, value)
-        if type(value) is int
-        else wire.refuse(value, "batch", int)
-    )
+    if type(value) is int:
+        value = _BY_VALUE_Batch.get(value, value)
+    else:
+        wire.refuse(value, "batch", int)
+    record.batch = value
     value = items[5]
-    record.imnt_id = value if type(value) is int else wire.refuse(value, "imnt_id", int)
+    if type(value) is not int:
+        wire.refuse(value, "imnt_id", int)
+    record.imnt_id = value
     value = items[6]
-    record.id = value if type(value) is int else wire.refuse(value, "id", int)
+    if type(value) is not int:
+        wire.refuse(value, "id", int)
+    record.id = value
     value = items[7]
-    record.price = value if type(value) is int else wire.decimal(value, "price")
+    if type(value) is not int:
+        value = wire.decimal(value, "price")
+    record.price = value
     value = items[8]
-    record.qty = value if type(value) is int else wire.decimal(value, "qty")
+    if type(value) is not int:
+        value = wire.decimal(value, "qty")
+    record.qty = value
     value = items[9]
-    record.is_bid = value if type(value) is bool else wire.refuse(value, "is_bid", bool)
+    if type(value) is not bool:
+        wire.refuse(value, "is_bid", bool)
+    record.is_bid = value
     record.extra = items[10:] or None
     return record
 
@@ -102,35 +122,47 @@ def read_order_insert(items: Any) -> messages.OrderInsert:
     value = items[0]
     wire.constant(value, "message_type", 2)
     value = items[1]
-    record.receive = value if type(value) is int else wire.refuse(value, "receive", int)
+    if type(value) is not int:
+        wire.refuse(value, "receive", int)
+    record.receive = value
     value = items[2]
-    record.vendor_offset = (
-        value if type(value) is int else wire.refuse(value, "vendor_offset", int)
-    )
+    if type(value) is not int:
+        wire.refuse(value, "vendor_offset", int)
+    record.vendor_offset = value
     value = items[3]
-    record.vendor_seqno = (
-        value if type(value) is int else wire.refuse(value, "vendor_seqno", int)
-    )
+    if type(value) is not int:
+        wire.refuse(value, "vendor_seqno", int)
+    record.vendor_seqno = value
     value = items[4]
-    record.batch = (
-        _BY_VALUE_Batch.get(value, value)
-        if type(value) is int
-        else wire.refuse(value, "batch", int)
-    )
+    if type(value) is int:
+        value = _BY_VALUE_Batch.get(value, value)
+    else:
+        wire.refuse(value, "batch", int)
+    record.batch = value
     value = items[5]
-    record.imnt_id = value if type(value) is int else wire.refuse(value, "imnt_id", int)
+    if type(value) is not int:
+        wire.refuse(value, "imnt_id", int)
+    record.imnt_id = value
     value = items[6]
-    record.id = value if type(value) is int else wire.refuse(value, "id", int)
+    if type(value) is not int:
+        wire.refuse(value, "id", int)
+    record.id = value
     value = items[7]
-    record.priority = (
-        value if type(value) is int else wire.refuse(value, "priority", int)
-    )
+    if type(value) is not int:
+        wire.refuse(value, "priority", int)
+    record.priority = value
     value = items[8]
-    record.price = value if type(value) is int else wire.decimal(value, "price")
+    if type(value) is not int:
+        value = wire.decimal(value, "price")
+    record.price = value
     value = items[9]
-    record.qty = value if type(value) is int else wire.decimal(value, "qty")
+    if type(value) is not int:
+        value = wire.decimal(value, "qty")
+    record.qty = value
     value = items[10]
-    record.is_bid = value if type(value) is bool else wire.refuse(value, "is_bid", bool)
+    if type(value) is not bool:
+        wire.refuse(value, "is_bid", bool)
+    record.is_bid = value
     record.extra = items[11:] or None
     return record
 
@@ -144,35 +176,47 @@ def read_order_position(items: Any) -> messages.OrderPosition:
     value = items[0]
     wire.constant(value, "message_type", 3)
     value = items[1]
-    record.receive = value if type(value) is int else wire.refuse(value, "receive", int)
+    if type(value) is not int:
+        wire.refuse(value, "receive", int)
+    record.receive = value
     value = items[2]
-    record.vendor_offset = (
-        value if type(value) is int else wire.refuse(value, "vendor_offset", int)
-    )
+    if type(value) is not int:
+        wire.refuse(value, "vendor_offset", int)
+    record.vendor_offset = value
     value = items[3]
-    record.vendor_seqno = (
-        value if type(value) is int else wire.refuse(value, "vendor_seqno", int)
-    )
+    if type(value) is not int:
+        wire.refuse(value, "vendor_seqno", int)
+    record.vendor_seqno = value
     value = items[4]
-    record.batch = (
-        _BY_VALUE_Batch.get(value, value)
-        if type(value) is int
-        else wire.refuse(value, "batch", int)
-    )
+    if type(value) is int:
+        value = _BY_VALUE_Batch.get(value, value)
+    else:
+        wire.refuse(value, "batch", int)
+    record.batch = value
     value = items[5]
-    record.imnt_id = value if type(value) is int else wire.refuse(value, "imnt_id", int)
+    if type(value) is not int:
+        wire.refuse(value, "imnt_id", int)
+    record.imnt_id = value
     value = items[6]
-    record.id = value if type(value) is int else wire.refuse(value, "id", int)
+    if type(value) is not int:
+        wire.refuse(value, "id", int)
+    record.id = value
     value = items[7]
-    record.position = (
-        value if type(value) is int else wire.refuse(value, "position", int)
-    )
+    if type(value) is not int:
+        wire.refuse(value, "position", int)
+    record.position = value
     value = items[8]
-    record.price = value if type(value) is int else wire.decimal(value, "price")
+    if type(value) is not int:
+        value = wire.decimal(value, "price")
+    record.price = value
     value = items[9]
-    record.qty = value if type(value) is int else wire.decimal(value, "qty")
+    if type(value) is not int:
+        value = wire.decimal(value, "qty")
+    record.qty = value
     value = items[10]
-    record.is_bid = value if type(value) is bool else wire.refuse(value, "is_bid", bool)
+    if type(value) is not bool:
+        wire.refuse(value, "is_bid", bool)
+    record.is_bid = value
     record.extra = items[11:] or None
     return record
 
@@ -186,27 +230,35 @@ def read_order_cancel(items: Any) -> messages.OrderCancel:
     value = items[0]
     wire.constant(value, "message_type", 4)
     value = items[1]
-    record.receive = value if type(value) is int else wire.refuse(value, "receive", int)
+    if type(value) is not int:
+        wire.refuse(value, "receive", int)
+    record.receive = value
     value = items[2]
-    record.vendor_offset = (
-        value if type(value) is int else wire.refuse(value, "vendor_offset", int)
-    )
+    if type(value) is not int:
+        wire.refuse(value, "vendor_offset", int)
+    record.vendor_offset = value
     value = items[3]
-    record.vendor_seqno = (
-        value if type(value) is int else wire.refuse(value, "vendor_seqno", int)
-    )
+    if type(value) is not int:
+        wire.refuse(value, "vendor_seqno", int)
+    record.vendor_seqno = value
     value = items[4]
-    record.batch = (
-        _BY_VALUE_Batch.get(value, value)
-        if type(value) is int
-        else wire.refuse(value, "batch", int)
-    )
+    if type(value) is int:
+        value = _BY_VALUE_Batch.get(value, value)
+    else:
+        wire.refuse(value, "batch", int)
+    record.batch = value
     value = items[5]
-    record.imnt_id = value if type(value) is int else wire.refuse(value, "imnt_id", int)
+    if type(value) is not int:
+        wire.refuse(value, "imnt_id", int)
+    record.imnt_id = value
     value = items[6]
-    record.id = value if type(value) is int else wire.refuse(value, "id", int)
+    if type(value) is not int:
+        wire.refuse(value, "id", int)
+    record.id = value
     value = items[7]
-    record.qty = value if type(value) is int else wire.decimal(value, "qty")
+    if type(value) is not int:
+        value = wire.decimal(value, "qty")
+    record.qty = value
     record.extra = items[8:] or None
     return record
 
@@ -220,25 +272,31 @@ def read_order_delete(items: Any) -> messages.OrderDelete:
     value = items[0]
     wire.constant(value, "message_type", 5)
     value = items[1]
-    record.receive = value if type(value) is int else wire.refuse(value, "receive", int)
+    if type(value) is not int:
+        wire.refuse(value, "receive", int)
+    record.receive = value
     value = items[2]
-    record.vendor_offset = (
-        value if type(value) is int else wire.refuse(value, "vendor_offset", int)
-    )
+    if type(value) is not int:
+        wire.refuse(value, "vendor_offset", int)
+    record.vendor_offset = value
     value = items[3]
-    record.vendor_seqno = (
-        value if type(value) is int else wire.refuse(value, "vendor_seqno", int)
-    )
+    if type(value) is not int:
+        wire.refuse(value, "vendor_seqno", int)
+    record.vendor_seqno = value
     value = items[4]
-    record.batch = (
-        _BY_VALUE_Batch.get(value, value)
-        if type(value) is int
-        else wire.refuse(value, "batch", int)
-    )
+    if type(value) is int:
+        value = _BY_VALUE_Batch.get(value, value)
+    else:
+        wire.refuse(value, "batch", int)
+    record.batch = value
     value = items[5]
-    record.imnt_id = value if type(value) is int else wire.refuse(value, "imnt_id", int)
+    if type(value) is not int:
+        wire.refuse(value, "imnt_id", int)
+    record.imnt_id = value
     value = items[6]
-    record.id = value if type(value) is int else wire.refuse(value, "id", int)
+    if type(value) is not int:
+        wire.refuse(value, "id", int)
+    record.id = value
     record.extra = items[7:] or None
     return record
 
@@ -252,31 +310,43 @@ def read_order_modify(items: Any) -> messages.OrderModify:
     value = items[0]
     wire.constant(value, "message_type", 6)
     value = items[1]
-    record.receive = value if type(value) is int else wire.refuse(value, "receive", int)
+    if type(value) is not int:
+        wire.refuse(value, "receive", int)
+    record.receive = value
     value = items[2]
-    record.vendor_offset = (
-        value if type(value) is int else wire.refuse(value, "vendor_offset", int)
-    )
+    if type(value) is not int:
+        wire.refuse(value, "vendor_offset", int)
+    record.vendor_offset = value
     value = items[3]
-    record.vendor_seqno = (
-        value if type(value) is int else wire.refuse(value, "vendor_seqno", int)
-    )
+    if type(value) is not int:
+        wire.refuse(value, "vendor_seqno", int)
+    record.vendor_seqno = value
     value = items[4]
-    record.batch = (
-        _BY_VALUE_Batch.get(value, value)
-        if type(value) is int
-        else wire.refuse(value, "batch", int)
-    )
+    if type(value) is int:
+        value = _BY_VALUE_Batch.get(value, value)
+    else:
+        wire.refuse(value, "batch", int)
+    record.batch = value
     value = items[5]
-    record.imnt_id = value if type(value) is int else wire.refuse(value, "imnt_id", int)
+    if type(value) is not int:
+        wire.refuse(value, "imnt_id", int)
+    record.imnt_id = value
     value = items[6]
-    record.id = value if type(value) is int else wire.refuse(value, "id", int)
+    if type(value) is not int:
+        wire.refuse(value, "id", int)
+    record.id = value
     value = items[7]
-    record.new_id = value if type(value) is int else wire.refuse(value, "new_id", int)
+    if type(value) is not int:
+        wire.refuse(value, "new_id", int)
+    record.new_id = value
     value = items[8]
-    record.new_price = value if type(value) is int else wire.decimal(value, "new_price")
+    if type(value) is not int:
+        value = wire.decimal(value, "new_price")
+    record.new_price = value
     value = items[9]
-    record.new_qty = value if type(value) is int else wire.decimal(value, "new_qty")
+    if type(value) is not int:
+        value = wire.decimal(value, "new_qty")
+    record.new_qty = value
     record.extra = items[10:] or None
     return record
 
@@ -290,25 +360,31 @@ def read_order_executed(items: Any) -> messages.OrderExecuted:
     value = items[0]
     wire.constant(value, "message_type", 7)
     value = items[1]
-    record.receive = value if type(value) is int else wire.refuse(value, "receive", int)
+    if type(value) is not int:
+        wire.refuse(value, "receive", int)
+    record.receive = value
     value = items[2]
-    record.vendor_offset = (
-        value if type(value) is int else wire.refuse(value, "vendor_offset", int)
-    )
+    if type(value) is not int:
+        wire.refuse(value, "vendor_offset", int)
+    record.vendor_offset = value
     value = items[3]
-    record.vendor_seqno = (
-        value if type(value) is int else wire.refuse(value, "vendor_seqno", int)
-    )
+    if type(value) is not int:
+        wire.refuse(value, "vendor_seqno", int)
+    record.vendor_seqno = value
     value = items[4]
-    record.batch = (
-        _BY_VALUE_Batch.get(value, value)
-        if type(value) is int
-        else wire.refuse(value, "batch", int)
-    )
+    if type(value) is int:
+        value = _BY_VALUE_Batch.get(value, value)
+    else:
+        wire.refuse(value, "batch", int)
+    record.batch = value
     value = items[5]
-    record.imnt_id = value if type(value) is int else wire.refuse(value, "imnt_id", int)
+    if type(value) is not int:
+        wire.refuse(value, "imnt_id", int)
+    record.imnt_id = value
     value = items[6]
-    record.id = value if type(value) is int else wire.refuse(value, "id", int)
+    if type(value) is not int:
+        wire.refuse(value, "id", int)
+    record.id = value
     record.extra = items[7:] or None
     return record
 
@@ -322,29 +398,35 @@ def read_order_executed_at_price(items: Any) -> messages.OrderExecutedAtPrice:
     value = items[0]
     wire.constant(value, "message_type", 8)
     value = items[1]
-    record.receive = value if type(value) is int else wire.refuse(value, "receive", int)
+    if type(value) is not int:
+        wire.refuse(value, "receive", int)
+    record.receive = value
     value = items[2]
-    record.vendor_offset = (
-        value if type(value) is int else wire.refuse(value, "vendor_offset", int)
-    )
+    if type(value) is not int:
+        wire.refuse(value, "vendor_offset", int)
+    record.vendor_offset = value
     value = items[3]
-    record.vendor_seqno = (
-        value if type(value) is int else wire.refuse(value, "vendor_seqno", int)
-    )
+    if type(value) is not int:
+        wire.refuse(value, "vendor_seqno", int)
+    record.vendor_seqno = value
     value = items[4]
-    record.batch = (
-        _BY_VALUE_Batch.get(value, value)
-        if type(value) is int
-        else wire.refuse(value, "batch", int)
-    )
+    if type(value) is int:
+        value = _BY_VALUE_Batch.get(value, value)
+    else:
+        wire.refuse(value, "batch", int)
+    record.batch = value
     value = items[5]
-    record.imnt_id = value if type(value) is int else wire.refuse(value, "imnt_id", int)
+    if type(value) is not int:
+        wire.refuse(value, "imnt_id", int)
+    record.imnt_id = value
     value = items[6]
-    record.id = value if type(value) is int else wire.refuse(value, "id", int)
+    if type(value) is not int:
+        wire.refuse(value, "id", int)
+    record.id = value
     value = items[7]
-    record.trade_price = (
-        value if type(value) is int else wire.decimal(value, "trade_price")
-    )
+    if type(value) is not int:
+        value = wire.decimal(value, "trade_price")
+    record.trade_price = value
     record.extra = items[8:] or None
     return record
 
@@ -358,27 +440,35 @@ def read_order_fill(items: Any) -> messages.OrderFill:
     value = items[0]
     wire.constant(value, "message_type", 9)
     value = items[1]
-    record.receive = value if type(value) is int else wire.refuse(value, "receive", int)
+    if type(value) is not int:
+        wire.refuse(value, "receive", int)
+    record.receive = value
     value = items[2]
-    record.vendor_offset = (
-        value if type(value) is int else wire.refuse(value, "vendor_offset", int)
-    )
+    if type(value) is not int:
+        wire.refuse(value, "vendor_offset", int)
+    record.vendor_offset = value
     value = items[3]
-    record.vendor_seqno = (
-        value if type(value) is int else wire.refuse(value, "vendor_seqno", int)
-    )
+    if type(value) is not int:
+        wire.refuse(value, "vendor_seqno", int)
+    record.vendor_seqno = value
     value = items[4]
-    record.batch = (
-        _BY_VALUE_Batch.get(value, value)
-        if type(value) is int
-        else wire.refuse(value, "batch", int)
-    )
+    if type(value) is int:
+        value = _BY_VALUE_Batch.get(value, value)
+    else:
+        wire.refuse(value, "batch", int)
+    record.batch = value
     value = items[5]
-    record.imnt_id = value if type(value) is int else wire.refuse(value, "imnt_id", int)
+    if type(value) is not int:
+        wire.refuse(value, "imnt_id", int)
+    record.imnt_id = value
     value = items[6]
-    record.id = value if type(value) is int else wire.refuse(value, "id", int)
+    if type(value) is not int:
+        wire.refuse(value, "id", int)
+    record.id = value
     value = items[7]
-    record.qty = value if type(value) is int else wire.decimal(value, "qty")
+    if type(value) is not int:
+        value = wire.decimal(value, "qty")
+    record.qty = value
     record.extra = items[8:] or None
     return record
 
@@ -392,31 +482,39 @@ def read_order_fill_at_price(items: Any) -> messages.OrderFillAtPrice:
     value = items[0]
     wire.constant(value, "message_type", 10)
     value = items[1]
-    record.receive = value if type(value) is int else wire.refuse(value, "receive", int)
+    if type(value) is not int:
+        wire.refuse(value, "receive", int)
+    record.receive = value
     value = items[2]
-    record.vendor_offset = (
-        value if type(value) is int else wire.refuse(value, "vendor_offset", int)
-    )
+    if type(value) is not int:
+        wire.refuse(value, "vendor_offset", int)
+    record.vendor_offset = value
     value = items[3]
-    record.vendor_seqno = (
-        value if type(value) is int else wire.refuse(value, "vendor_seqno", int)
-    )
+    if type(value) is not int:
+        wire.refuse(value, "vendor_seqno", int)
+    record.vendor_seqno = value
     value = items[4]
-    record.batch = (
-        _BY_VALUE_Batch.get(value, value)
-        if type(value) is int
-        else wire.refuse(value, "batch", int)
-    )
+    if type(value) is int:
+        value = _BY_VALUE_Batch.get(value, value)
+    else:
+        wire.refuse(value, "batch", int)
+    record.batch = value
     value = items[5]
-    record.imnt_id = value if type(value) is int else wire.refuse(value, "imnt_id", int)
+    if type(value) is not int:
+        wire.refuse(value, "imnt_id", int)
+    record.imnt_id = value
     value = items[6]
-    record.id = value if type(value) is int else wire.refuse(value, "id", int)
+    if type(value) is not int:
+        wire.refuse(value, "id", int)
+    record.id = value
     value = items[7]
-    record.trade_price = (
-        value if type(value) is int else wire.decimal(value, "trade_price")
-    )
+    if type(value) is not int:
+        value = wire.decimal(value, "trade_price")
+    record.trade_price = value
     value = items[8]
-    record.qty = value if type(value) is int else wire.decimal(value, "qty")
+    if type(value) is not int:
+        value = wire.decimal(value, "qty")
+    record.qty = value
     record.extra = items[9:] or None
     return record
 
@@ -430,35 +528,39 @@ def read_off_book_trade(items: Any) -> messages.OffBookTrade:
     value = items[0]
     wire.constant(value, "message_type", 11)
     value = items[1]
-    record.receive = value if type(value) is int else wire.refuse(value, "receive", int)
+    if type(value) is not int:
+        wire.refuse(value, "receive", int)
+    record.receive = value
     value = items[2]
-    record.vendor_offset = (
-        value if type(value) is int else wire.refuse(value, "vendor_offset", int)
-    )
+    if type(value) is not int:
+        wire.refuse(value, "vendor_offset", int)
+    record.vendor_offset = value
     value = items[3]
-    record.vendor_seqno = (
-        value if type(value) is int else wire.refuse(value, "vendor_seqno", int)
-    )
+    if type(value) is not int:
+        wire.refuse(value, "vendor_seqno", int)
+    record.vendor_seqno = value
     value = items[4]
-    record.batch = (
-        _BY_VALUE_Batch.get(value, value)
-        if type(value) is int
-        else wire.refuse(value, "batch", int)
-    )
+    if type(value) is int:
+        value = _BY_VALUE_Batch.get(value, value)
+    else:
+        wire.refuse(value, "batch", int)
+    record.batch = value
     value = items[5]
-    record.imnt_id = value if type(value) is int else wire.refuse(value, "imnt_id", int)
+    if type(value) is not int:
+        wire.refuse(value, "imnt_id", int)
+    record.imnt_id = value
     value = items[6]
-    record.trade_price = (
-        value if type(value) is int else wire.decimal(value, "trade_price")
-    )
+    if type(value) is not int:
+        value = wire.decimal(value, "trade_price")
+    record.trade_price = value
     value = items[7]
-    record.qty = value if type(value) is int else wire.decimal(value, "qty")
+    if type(value) is not int:
+        value = wire.decimal(value, "qty")
+    record.qty = value
     value = items[8]
-    record.decorator = (
-        None
-        if value is None
-        else value if type(value) is str else wire.refuse(value, "decorator", str)
-    )
+    if type(value) is not str and value is not None:
+        wire.refuse(value, "decorator", str)
+    record.decorator = value
     record.extra = items[9:] or None
     return record
 
@@ -472,33 +574,43 @@ def read_status(items: Any) -> messages.Status:
     value = items[0]
     wire.constant(value, "message_type", 12)
     value = items[1]
-    record.receive = value if type(value) is int else wire.refuse(value, "receive", int)
+    if type(value) is not int:
+        wire.refuse(value, "receive", int)
+    record.receive = value
     value = items[2]
-    record.vendor_offset = (
-        value if type(value) is int else wire.refuse(value, "vendor_offset", int)
-    )
+    if type(value) is not int:
+        wire.refuse(value, "vendor_offset", int)
+    record.vendor_offset = value
     value = items[3]
-    record.vendor_seqno = (
-        value if type(value) is int else wire.refuse(value, "vendor_seqno", int)
-    )
+    if type(value) is not int:
+        wire.refuse(value, "vendor_seqno", int)
+    record.vendor_seqno = value
     value = items[4]
-    record.batch = (
-        _BY_VALUE_Batch.get(value, value)
-        if type(value) is int
-        else wire.refuse(value, "batch", int)
-    )
+    if type(value) is int:
+        value = _BY_VALUE_Batch.get(value, value)
+    else:
+        wire.refuse(value, "batch", int)
+    record.batch = value
     value = items[5]
-    record.imnt_id = value if type(value) is int else wire.refuse(value, "imnt_id", int)
+    if type(value) is not int:
+        wire.refuse(value, "imnt_id", int)
+    record.imnt_id = value
     value = items[6]
-    record.id = value if type(value) is int else wire.refuse(value, "id", int)
+    if type(value) is not int:
+        wire.refuse(value, "id", int)
+    record.id = value
     value = items[7]
-    record.price = value if type(value) is int else wire.decimal(value, "price")
+    if type(value) is not int:
+        value = wire.decimal(value, "price")
+    record.price = value
     value = items[8]
-    record.state_id = (
-        value if type(value) is int else wire.refuse(value, "state_id", int)
-    )
+    if type(value) is not int:
+        wire.refuse(value, "state_id", int)
+    record.state_id = value
     value = items[9]
-    record.is_bid = value if type(value) is bool else wire.refuse(value, "is_bid", bool)
+    if type(value) is not bool:
+        wire.refuse(value, "is_bid", bool)
+    record.is_bid = value
     record.extra = items[10:] or None
     return record
 
@@ -512,39 +624,37 @@ def read_book_control(items: Any) -> messages.BookControl:
     value = items[0]
     wire.constant(value, "message_type", 13)
     value = items[1]
-    record.receive = value if type(value) is int else wire.refuse(value, "receive", int)
+    if type(value) is not int:
+        wire.refuse(value, "receive", int)
+    record.receive = value
     value = items[2]
-    record.vendor_offset = (
-        value if type(value) is int else wire.refuse(value, "vendor_offset", int)
-    )
+    if type(value) is not int:
+        wire.refuse(value, "vendor_offset", int)
+    record.vendor_offset = value
     value = items[3]
-    record.vendor_seqno = (
-        value if type(value) is int else wire.refuse(value, "vendor_seqno", int)
-    )
+    if type(value) is not int:
+        wire.refuse(value, "vendor_seqno", int)
+    record.vendor_seqno = value
     value = items[4]
-    record.batch = (
-        _BY_VALUE_Batch.get(value, value)
-        if type(value) is int
-        else wire.refuse(value, "batch", int)
-    )
+    if type(value) is int:
+        value = _BY_VALUE_Batch.get(value, value)
+    else:
+        wire.refuse(value, "batch", int)
+    record.batch = value
     value = items[5]
-    record.imnt_id = value if type(value) is int else wire.refuse(value, "imnt_id", int)
+    if type(value) is not int:
+        wire.refuse(value, "imnt_id", int)
+    record.imnt_id = value
     value = items[6]
-    record.uncross = (
-        value
-        if type(value) is int
-        else (value if type(value) is bool else wire.refuse(value, "uncross", int))
-    )
+    if type(value) is not int and type(value) is not bool:
+        wire.refuse(value, "uncross", int)
+    record.uncross = value
     value = items[7]
-    record.command = (
-        None
-        if value is None
-        else (
-            _BY_VALUE_Command.get(value, value)
-            if type(value) is int
-            else wire.refuse(value, "command", int)
-        )
-    )
+    if type(value) is int:
+        value = _BY_VALUE_Command.get(value, value)
+    elif value is not None:
+        wire.refuse(value, "command", int)
+    record.command = value
     record.extra = items[8:] or None
     return record
 
@@ -558,29 +668,39 @@ def read_level_set(items: Any) -> messages.LevelSet:
     value = items[0]
     wire.constant(value, "message_type", 14)
     value = items[1]
-    record.receive = value if type(value) is int else wire.refuse(value, "receive", int)
+    if type(value) is not int:
+        wire.refuse(value, "receive", int)
+    record.receive = value
     value = items[2]
-    record.vendor_offset = (
-        value if type(value) is int else wire.refuse(value, "vendor_offset", int)
-    )
+    if type(value) is not int:
+        wire.refuse(value, "vendor_offset", int)
+    record.vendor_offset = value
     value = items[3]
-    record.vendor_seqno = (
-        value if type(value) is int else wire.refuse(value, "vendor_seqno", int)
-    )
+    if type(value) is not int:
+        wire.refuse(value, "vendor_seqno", int)
+    record.vendor_seqno = value
     value = items[4]
-    record.batch = (
-        _BY_VALUE_Batch.get(value, value)
-        if type(value) is int
-        else wire.refuse(value, "batch", int)
-    )
+    if type(value) is int:
+        value = _BY_VALUE_Batch.get(value, value)
+    else:
+        wire.refuse(value, "batch", int)
+    record.batch = value
     value = items[5]
-    record.imnt_id = value if type(value) is int else wire.refuse(value, "imnt_id", int)
+    if type(value) is not int:
+        wire.refuse(value, "imnt_id", int)
+    record.imnt_id = value
     value = items[6]
-    record.price = value if type(value) is int else wire.decimal(value, "price")
+    if type(value) is not int:
+        value = wire.decimal(value, "price")
+    record.price = value
     value = items[7]
-    record.qty = value if type(value) is int else wire.decimal(value, "qty")
+    if type(value) is not int:
+        value = wire.decimal(value, "qty")
+    record.qty = value
     value = items[8]
-    record.is_bid = value if type(value) is bool else wire.refuse(value, "is_bid", bool)
+    if type(value) is not bool:
+        wire.refuse(value, "is_bid", bool)
+    record.is_bid = value
     record.extra = items[9:] or None
     return record
 
@@ -594,35 +714,39 @@ def read_product_announcement(items: Any) -> messages.ProductAnnouncement:
     value = items[0]
     wire.constant(value, "message_type", 15)
     value = items[1]
-    record.receive = value if type(value) is int else wire.refuse(value, "receive", int)
+    if type(value) is not int:
+        wire.refuse(value, "receive", int)
+    record.receive = value
     value = items[2]
-    record.vendor_offset = (
-        value if type(value) is int else wire.refuse(value, "vendor_offset", int)
-    )
+    if type(value) is not int:
+        wire.refuse(value, "vendor_offset", int)
+    record.vendor_offset = value
     value = items[3]
-    record.vendor_seqno = (
-        value if type(value) is int else wire.refuse(value, "vendor_seqno", int)
-    )
+    if type(value) is not int:
+        wire.refuse(value, "vendor_seqno", int)
+    record.vendor_seqno = value
     value = items[4]
-    record.batch = (
-        _BY_VALUE_Batch.get(value, value)
-        if type(value) is int
-        else wire.refuse(value, "batch", int)
-    )
+    if type(value) is int:
+        value = _BY_VALUE_Batch.get(value, value)
+    else:
+        wire.refuse(value, "batch", int)
+    record.batch = value
     value = items[5]
-    record.imnt_id = value if type(value) is int else wire.refuse(value, "imnt_id", int)
+    if type(value) is not int:
+        wire.refuse(value, "imnt_id", int)
+    record.imnt_id = value
     value = items[6]
-    record.symbol = value if type(value) is str else wire.refuse(value, "symbol", str)
+    if type(value) is not str:
+        wire.refuse(value, "symbol", str)
+    record.symbol = value
     value = items[7]
-    record.price_tick = (
-        value if type(value) is int else wire.refuse(value, "price_tick", int)
-    )
+    if type(value) is not int:
+        wire.refuse(value, "price_tick", int)
+    record.price_tick = value
     value = items[8]
-    record.qty_tick = (
-        None
-        if value is None
-        else value if type(value) is int else wire.refuse(value, "qty_tick", int)
-    )
+    if type(value) is not int and value is not None:
+        wire.refuse(value, "qty_tick", int)
+    record.qty_tick = value
     record.extra = items[9:] or None
     return record
 
@@ -632,19 +756,17 @@ def read_instrument(items: Any) -> messages.Instrument:
         wire.refuse(items, None, dict)
     record = _new(messages.Instrument)
     value = items.pop("symbol", None)
-    record.symbol = value if type(value) is str else wire.refuse(value, "symbol", str)
+    if type(value) is not str:
+        wire.refuse(value, "symbol", str)
+    record.symbol = value
     value = items.pop("price_tick", None)
-    record.price_tick = (
-        None
-        if value is None
-        else value if type(value) is int else wire.refuse(value, "price_tick", int)
-    )
+    if type(value) is not int and value is not None:
+        wire.refuse(value, "price_tick", int)
+    record.price_tick = value
     value = items.pop("qty_tick", None)
-    record.qty_tick = (
-        None
-        if value is None
-        else value if type(value) is int else wire.refuse(value, "qty_tick", int)
-    )
+    if type(value) is not int and value is not None:
+        wire.refuse(value, "qty_tick", int)
+    record.qty_tick = value
     record.extra = items or None
     return record
 

@@ -68,7 +68,8 @@ class FixClasses(Classes):
         own: list[Attribute] = []
         for _, run in groupby(record.attributes, lambda a: [*map(id, a.slot.through[:1])]):
             attributes = tuple(run)
-            if attributes[0].slot.through and len(attributes) > 1:
+            only_wraps_a_group = len(attributes) == 1 and attributes[0].entry
+            if attributes[0].slot.through and not only_wraps_a_group:
                 bases.append(self._component(attributes).name)
             else:
                 own += attributes

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from decimal import Decimal
+from typing import NamedTuple
 
 from wirebook.runtime.core.layout import Json
 from wirebook.spec.model import Group, Kind, Presence
 
 from .._backend import Backend
+from .._declarations import PYTHON_TYPES
 from .._naming import literal
 from .._plan import Attribute, RecordPlan
 
@@ -20,30 +22,38 @@ def _optional(attribute: Attribute) -> bool:
     return attribute.slot.presence is not Presence.REQUIRED and not attribute.constant
 
 
-def _conversion(attribute: Attribute) -> str:
-    """Source that turns the local `value` into the attribute, or raises."""
+class _Reading(NamedTuple):
+    """How the local `value` becomes an attribute. Each part is source."""
+
+    type: str  # the usual one
+    usual: str | None  # what converts a value of that type, if anything does
+    unless: list[str]  # the tests that a value of another type must pass to need `otherwise`
+    otherwise: str  # what converts or refuses that value
+
+
+def _whole(attribute: Attribute) -> str | None:
+    """The call that both checks and converts `value`, for the members that have one."""
     name = literal(attribute.slot.name)
     if attribute.entry:
         return f"wire.entries(value, {name}, read_{attribute.entry.function})"
-    type = attribute.type
-    if type.kind is Kind.DECIMAL:
-        source = f"wire.decimal(value, {name})"
-    else:
-        python = {Kind.INT: "int", Kind.TEXT: "str", Kind.BOOL: "bool", Kind.BYTES: "bytes"}
-        others = f"wire.refuse(value, {name}, {python[type.kind]})"
-        if Kind.DECIMAL in type.also:
-            others = f"wire.decimal(value, {name})"
-        if Kind.BOOL in type.also:
-            others = f"(value if type(value) is bool else {others})"
-        found = "value"
-        if attribute.enum and attribute.enum_class:
-            flags = attribute.enum.code_set.flags
-            codes = f"_BY_VALUE_{attribute.enum_class}.get(value, value)"
-            found = f"enums.{attribute.enum_class}(value)" if flags else codes
-        if type.null is not None:
-            found = f"(None if value == {type.null} else {found})"
-        source = f"{found} if type(value) is {python[type.kind]} else {others}"
-    return source
+    return f"wire.decimal(value, {name})" if attribute.type.kind is Kind.DECIMAL else None
+
+
+def _reading(attribute: Attribute) -> _Reading:
+    name, type = literal(attribute.slot.name), attribute.type
+    python, usual = PYTHON_TYPES[type.kind], None
+    if attribute.enum and attribute.enum_class:
+        usual = f"_BY_VALUE_{attribute.enum_class}.get(value, value)"
+        if attribute.enum.code_set.flags:
+            usual = f"enums.{attribute.enum_class}(value)"
+    if type.null is not None:
+        usual = f"None if value == {type.null} else {usual or 'value'}"
+    unless = ["value is not None"] * _optional(attribute)
+    unless += ["type(value) is not bool"] * (Kind.BOOL in type.also)
+    otherwise = f"wire.refuse(value, {name}, {python})"
+    if Kind.DECIMAL in type.also:
+        otherwise = f"value = wire.decimal(value, {name})"
+    return _Reading(python, usual, unless, otherwise)
 
 
 def _wire_constant(attribute: Attribute) -> object:
@@ -62,7 +72,8 @@ class MessagePack(Backend):
         return {
             "keyed": _keyed,
             "may_be_nil": _optional,
-            "conversion": _conversion,
+            "whole": _whole,
+            "reading": _reading,
             "wire_constant": _wire_constant,
         }
 

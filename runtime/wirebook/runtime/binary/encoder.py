@@ -73,13 +73,9 @@ class Encoder(streams.Encoder[M]):
                     message, "framing", f"the {framing.name} framing has no such frame"
                 )
             return b""
-        own = (
-            message.direction
-            if isinstance(message, UnknownMessage)
-            else record.direction
-            if record
-            else None
-        )
+        own = record.direction if record else None
+        if isinstance(message, UnknownMessage):
+            own = message.direction
         if framing.carriers:
             wanted = own or self._direction
             fitting = [

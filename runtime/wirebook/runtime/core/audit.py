@@ -36,9 +36,8 @@ class Audit:
         self.found: list[Found] = []
         self.count = 0
         self.messages: Counter[str] = Counter()
-        self.codes: set[tuple[int, object]] = (
-            set()
-        )  # (a code set's number, a wire value)
+        # Each is a code set's number and a wire value.
+        self.codes: set[tuple[int, object]] = set()
         self._also = also
         self._parser: Parser | None = None
         self._layout = layout

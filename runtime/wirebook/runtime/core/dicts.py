@@ -250,13 +250,8 @@ def _scalar(field: Field, value: Any) -> Any:
     if isinstance(value, bool):
         return value if "bool" in (field.kind, *field.also) else None
     if field.kind == "text":
-        return (
-            value
-            if isinstance(value, str)
-            else str(value)
-            if type(value) is int
-            else None
-        )
+        text = str(value) if type(value) is int else value
+        return text if isinstance(text, str) else None
     if field.kind == "bytes":
         try:
             return bytes.fromhex(value)

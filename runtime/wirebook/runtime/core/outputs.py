@@ -23,7 +23,9 @@ def atomic_output(path: str | os.PathLike[str]) -> Iterator[Path]:
     if final.parent.is_file():
         raise NotADirectoryError(errno.ENOTDIR, "Not a directory", os.fspath(path))
     if not final.parent.is_dir():
-        raise FileNotFoundError(errno.ENOENT, "No such folder", os.fspath(Path(path).parent))
+        raise FileNotFoundError(
+            errno.ENOENT, "No such folder", os.fspath(Path(path).parent)
+        )
     temporary = final.with_name(f".part-{os.urandom(4).hex()}-{final.name}")
     try:
         yield temporary

@@ -33,9 +33,8 @@ def is_blank(member: Member, value: Any) -> bool:
 
 def refusal(field: Field, value: object) -> Problem | None:
     """Why a value cannot be written, if it cannot."""
-    if (
-        type(value) is int and field.kind == "int" and value != field.null
-    ):  # the usual case
+    # The usual case.
+    if type(value) is int and field.kind == "int" and value != field.null:
         low, high = field.integer_range
         if low <= value <= high:
             return None

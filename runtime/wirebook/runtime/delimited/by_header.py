@@ -183,9 +183,8 @@ class NamedColumns:
             return self._by_type.get(kind) or str(kind)
         filled = [n for n, text in enumerate(row) if text and self._owners[n]]
         fitting = self._fitting(filled)
-        if (
-            not fitting
-        ):  # some writers put false, not nothing, in the flags of other messages
+        # Some writers put false, not nothing, in the flags of other messages.
+        if not fitting:
             unset = [
                 n
                 for n in filled

@@ -102,9 +102,8 @@ class Cell:
             return self._word(text)
         if number in self.sentinels or number == field.null:
             return None
-        if (
-            field.scale and not text.lstrip("+-").isdigit()
-        ):  # 150.0 is a price, not a wire integer
+        # 150.0 is a price, not a wire integer.
+        if field.scale and not text.lstrip("+-").isdigit():
             wanted = f"the value times 10**{field.scale} as an integer"
             raise BadCell("wrong-type", f"expected {wanted}, got {self._shown(text)}")
         if number != int(number):

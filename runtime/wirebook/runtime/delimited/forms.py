@@ -24,9 +24,8 @@ class Form:
     slots: list[int]
     titles: list[str] = field(default_factory=list)
     tags: list[tuple[int, int, str]] = field(default_factory=list)
-    lacking: list[int] = field(
-        default_factory=list
-    )  # required slots that have no column
+    # Required slots that have no column.
+    lacking: list[int] = field(default_factory=list)
 
     def __post_init__(self) -> None:
         self._keeps_spelling = dialect_of(self.record.layout).keeps_spelling

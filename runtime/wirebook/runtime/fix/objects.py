@@ -10,7 +10,7 @@ import dataclasses
 from collections.abc import Callable
 from datetime import date, datetime, tzinfo
 from functools import cache, partial
-from typing import TYPE_CHECKING, Any, ClassVar, NoReturn, dataclass_transform
+from typing import TYPE_CHECKING, Any, ClassVar, Never, dataclass_transform
 
 from ..core import times
 from ..core.layout import Layout
@@ -126,7 +126,7 @@ class _TimeView:
         self._attribute = attribute
         self._syntax = syntax
 
-    def __set__(self, instance: object, value: NoReturn) -> None:
+    def __set__(self, instance: object, value: Never) -> None:
         raise AttributeError(f"it is read-only; set {self._attribute} instead")
 
     def _nanoseconds(self, instance: object) -> int | None:

@@ -11,9 +11,8 @@ from ..core.rules import applies, enforce_requirement
 from .tags import TaggedRecord, tagged
 from .validation import validate
 
-Reading: TypeAlias = tuple[
-    Any, list[Violation]
-]  # a message, and the faults that only its bytes show
+# A message, and the faults that only its bytes show.
+Reading: TypeAlias = tuple[Any, list[Violation]]
 
 
 def read_as(

@@ -18,9 +18,8 @@ _MAX_REMEMBERED = 4096
 
 
 def _integer(text: str) -> int:
-    is_plain = (
-        text.isdigit() and text.isascii() and len(text) < 20
-    )  # quicker than the pattern
+    # Quicker than the pattern.
+    is_plain = text.isdigit() and text.isascii() and len(text) < 20
     if not (is_plain or _INTEGER.fullmatch(text)):
         raise ValueError("expected an integer")
     return int(text)

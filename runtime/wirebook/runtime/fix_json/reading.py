@@ -58,9 +58,8 @@ def read_object(
             Violation("garbled", "the message has no type", name, tag=type_tag)
         )
     if type not in dictionary.routes:
-        return dictionary.layout.unknown_message(
-            str(type), json.dumps(whole).encode()
-        ), []
+        data = json.dumps(whole).encode()
+        return dictionary.layout.unknown_message(str(type), data), []
 
     def read(record: TaggedRecord) -> Reading:
         faults = _envelope_faults(record, sections) if dictionary.framed else []

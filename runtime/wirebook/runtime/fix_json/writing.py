@@ -26,14 +26,11 @@ def object_of(record: TaggedRecord, message: object) -> dict[str, Any]:
 
 def _fields_of(record: TaggedRecord, part: object) -> dict[str, Any]:
     placed, loose = written(record, part)
-    fields = {
-        _key(record.dictionary, member.tag): [
-            _fields_of(member.entries, entry) for entry in value
-        ]
-        if member.is_group
-        else value
-        for member, value in placed
-    }
+    fields = {}
+    for member, value in placed:
+        if member.is_group:
+            value = [_fields_of(member.entries, entry) for entry in value]
+        fields[_key(record.dictionary, member.tag)] = value
     for tag, value in loose:
         if (key := _key(record.dictionary, tag)) in fields:
             raise ValueError(

@@ -34,10 +34,8 @@ def read_line(codec: Codec[Any], text: str, table: Routes) -> Any:
     kind = None
     if discriminator := layout.encoding.discriminator:
         named = [key for key in fields if loose_key(key) == loose_key(discriminator)]
-        if not named and fields.keys() == {
-            "message",
-            "fields",
-        }:  # as `to_dict` gives it
+        # As `to_dict` gives it.
+        if not named and fields.keys() == {"message", "fields"}:
             return codec.from_dict(fields)
         kind = fields.get(discriminator, fields[named[0]]) if named else None
         if type(kind) not in (str, int):

@@ -61,9 +61,8 @@ class ValueParser(Parser):
             ):
                 raise self._cut_short()
             return False
-        if self.index < len(
-            self._preamble
-        ):  # nothing after a bad preamble can be trusted
+        # Nothing after a bad preamble can be trusted.
+        if self.index < len(self._preamble):
             message = self._messages.read(self._preamble[self.index], wire.unpack(raw))
             self.at += len(raw)
         else:

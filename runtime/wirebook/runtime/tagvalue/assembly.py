@@ -61,9 +61,8 @@ class Assembly:
         self._fields = fields
         self._levels = [_Level(record)]
         self._levels[0].add_part()
-        self._unknown: list[
-            tuple[int, str]
-        ] = []  # whose they are shows at the next known tag
+        # Unknown tags wait here: the next known tag shows whose they are.
+        self._unknown: list[tuple[int, str]] = []
         self._faults: list[Violation] = []
 
     def reading(self) -> Reading:

@@ -161,13 +161,8 @@ def _without_lengths(
         if (before, tag) in dictionary.data_pairs:
             del kept[-1]
             if size_in(stated) != len(value):
-                rule = (
-                    "data-length"
-                    if stated.isdigit()
-                    else "bad-format"
-                    if stated
-                    else "empty-value"
-                )
+                rule = "data-length" if stated.isdigit() else "bad-format"
+                rule = rule if stated else "empty-value"
                 got = shown(to_text(stated))
                 text = f"expected {len(value)}, the length of tag {tag}, got {got}"
                 faults.append(fault(rule, text, dictionary.name_of(before), before))

@@ -1,0 +1,9 @@
+"""`layout.json`, once it is linked, is the table that the release wrote for the same spec."""
+
+from tests.promises.tables import unnumbered
+from wirebook.emit import load_format
+
+
+def test_the_linked_table_says_what_the_releases_did(frozen, regenerated, name):
+    old, new = (load_format(each / "vendor" / name).__wirebook__ for each in (frozen, regenerated))
+    assert unnumbered(new.layout) == unnumbered(old.layout)
