@@ -15,11 +15,8 @@ from wirebook.spec import load, with_encoding, yaml_schema
 
 ROOT = Path(__file__).parents[2]
 # The folders and files that may not test an encoding's name, and the plug-ins within them.
-COVERED = (
-    *(f"generator/wirebook/{name}" for name in ("check", "encodings", "export", "spec")),
-    *(f"cli/wirebook/cli/_{n}.py" for n in ("check", "diff", "export", "new", "schema", "specs")),
-)
-PLUG_INS = ("generator/wirebook/encodings", "generator/wirebook/emit/_encodings")
+COVERED = ("cli", "engine", "generator", "runtime")
+PLUG_INS = ("generator/wirebook/encodings",)
 
 
 def name_tests(source):
