@@ -35,7 +35,9 @@ def generated(tmp_path, templates, spec="acme.yaml"):
     return load_format(tmp_path / "package")
 
 
-@pytest.mark.parametrize("path", ["messages.py.j2", "common/messages.py.j2", "binary/messages.py.j2"])
+@pytest.mark.parametrize(
+    "path", ["messages.py.j2", "common/messages.py.j2", "binary/messages.py.j2"]
+)
 def test_a_block_adds_a_method(tmp_path, either_path, path):
     acme = generated(tmp_path, {path: NOTIONAL})
     add = next(acme.read(EXAMPLES / "acme.bin"))

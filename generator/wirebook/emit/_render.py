@@ -140,7 +140,7 @@ class _Modules:
             core = ("hook", "streams", "validation")
             yield Import(f"{runtime}.core.numbers", "fits_digit_limit")
             yield Import(f"{runtime}.core.times", "has_syntax")
-            yield Import(f"{runtime}.core.validation", "is_ascii")
+            yield Import(f"{runtime}.core.validation", "fits_ascii")
             yield from (Import(f"{runtime}.core", name) for name in core)
             yield from (Import(runtime, encoding), Import(f"{runtime}.{encoding}", "wire"))
             yield Import("struct")

@@ -53,7 +53,7 @@ def _suspicion(member: Member) -> str | None:
         return given if member.nullable else None
     failed = f"not ({' and '.join(tests)})"
     if len(tests) == 1:
-        is_call = tests[0].startswith("is_ascii")
+        is_call = tests[0].startswith("fits_ascii")
         failed = f"not {tests[0]}" if is_call else tests[0].replace(" is ", " is not ")
     return f"{given} and {failed}" if member.nullable else failed
 
@@ -119,7 +119,7 @@ def _text_tests(field: Field, value: str) -> list[str]:
     if field.syntax == "char":  # in a padded field, no character at all is a blank
         least = max(least, 0 if field.layout.encoding.fixed_layout else 1)
         most = 1 if most is None else min(most, 1)
-    tests = [f"is_ascii({value})" if most is None else f"is_ascii({value}, at_most={most})"]
+    tests = [f"fits_ascii({value})" if most is None else f"fits_ascii({value}, {most})"]
     if field.syntax not in (None, "char"):
         tests.append(f"has_syntax({value}, {literal(field.syntax)})")
     return tests + _between(least or None, f"len({value})", None)

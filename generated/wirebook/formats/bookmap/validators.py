@@ -10,7 +10,7 @@ from decimal import Decimal
 from wirebook.runtime.core import validation
 from wirebook.runtime.core.numbers import fits_digit_limit
 from wirebook.runtime.core.times import has_syntax
-from wirebook.runtime.core.validation import is_ascii
+from wirebook.runtime.core.validation import fits_ascii
 
 from . import messages
 
@@ -23,19 +23,19 @@ def validate_format_version(
 
 
 def validate_option(record: messages.Option, faults: validation.Faults) -> None:
-    if not is_ascii(record.name):
+    if not fits_ascii(record.name):
         faults.examine(record, "name")
 
 
 def validate_comment(record: messages.Comment, faults: validation.Faults) -> None:
-    if not is_ascii(record.text):
+    if not fits_ascii(record.text):
         faults.examine(record, "text")
 
 
 def validate_send_order(record: messages.SendOrder, faults: validation.Faults) -> None:
-    if not (is_ascii(record.date) and has_syntax(record.date, "date")):
+    if not (fits_ascii(record.date) and has_syntax(record.date, "date")):
         faults.examine(record, "date")
-    if not (is_ascii(record.time) and has_syntax(record.time, "compact-time")):
+    if not (fits_ascii(record.time) and has_syntax(record.time, "compact-time")):
         faults.examine(record, "time")
     if not (
         type(record.subsecond) is Decimal
@@ -43,9 +43,9 @@ def validate_send_order(record: messages.SendOrder, faults: validation.Faults) -
         and 0 <= record.subsecond <= Decimal("0.99999999999999999999")
     ):
         faults.examine(record, "subsecond")
-    if not is_ascii(record.order_id):
+    if not fits_ascii(record.order_id):
         faults.examine(record, "order_id")
-    if not is_ascii(record.instrument):
+    if not fits_ascii(record.instrument):
         faults.examine(record, "instrument")
     if type(record.is_bid) is not bool:
         faults.examine(record, "is_bid")
@@ -66,9 +66,9 @@ def validate_send_order(record: messages.SendOrder, faults: validation.Faults) -
 def validate_update_order(
     record: messages.UpdateOrder, faults: validation.Faults
 ) -> None:
-    if not (is_ascii(record.date) and has_syntax(record.date, "date")):
+    if not (fits_ascii(record.date) and has_syntax(record.date, "date")):
         faults.examine(record, "date")
-    if not (is_ascii(record.time) and has_syntax(record.time, "compact-time")):
+    if not (fits_ascii(record.time) and has_syntax(record.time, "compact-time")):
         faults.examine(record, "time")
     if not (
         type(record.subsecond) is Decimal
@@ -76,7 +76,7 @@ def validate_update_order(
         and 0 <= record.subsecond <= Decimal("0.99999999999999999999")
     ):
         faults.examine(record, "subsecond")
-    if not is_ascii(record.order_id):
+    if not fits_ascii(record.order_id):
         faults.examine(record, "order_id")
     if record.limit_price is not None and not (
         type(record.limit_price) is Decimal and fits_digit_limit(record.limit_price)
@@ -95,9 +95,9 @@ def validate_update_order(
 def validate_cancel_order(
     record: messages.CancelOrder, faults: validation.Faults
 ) -> None:
-    if not (is_ascii(record.date) and has_syntax(record.date, "date")):
+    if not (fits_ascii(record.date) and has_syntax(record.date, "date")):
         faults.examine(record, "date")
-    if not (is_ascii(record.time) and has_syntax(record.time, "compact-time")):
+    if not (fits_ascii(record.time) and has_syntax(record.time, "compact-time")):
         faults.examine(record, "time")
     if not (
         type(record.subsecond) is Decimal
@@ -105,14 +105,14 @@ def validate_cancel_order(
         and 0 <= record.subsecond <= Decimal("0.99999999999999999999")
     ):
         faults.examine(record, "subsecond")
-    if not is_ascii(record.order_id):
+    if not fits_ascii(record.order_id):
         faults.examine(record, "order_id")
 
 
 def validate_execution(record: messages.Execution, faults: validation.Faults) -> None:
-    if not (is_ascii(record.date) and has_syntax(record.date, "date")):
+    if not (fits_ascii(record.date) and has_syntax(record.date, "date")):
         faults.examine(record, "date")
-    if not (is_ascii(record.time) and has_syntax(record.time, "compact-time")):
+    if not (fits_ascii(record.time) and has_syntax(record.time, "compact-time")):
         faults.examine(record, "time")
     if not (
         type(record.subsecond) is Decimal
@@ -120,7 +120,7 @@ def validate_execution(record: messages.Execution, faults: validation.Faults) ->
         and 0 <= record.subsecond <= Decimal("0.99999999999999999999")
     ):
         faults.examine(record, "subsecond")
-    if not is_ascii(record.order_id):
+    if not fits_ascii(record.order_id):
         faults.examine(record, "order_id")
     if not (type(record.price) is Decimal and fits_digit_limit(record.price)):
         faults.examine(record, "price")
@@ -129,9 +129,9 @@ def validate_execution(record: messages.Execution, faults: validation.Faults) ->
 
 
 def validate_fill(record: messages.Fill, faults: validation.Faults) -> None:
-    if not (is_ascii(record.date) and has_syntax(record.date, "date")):
+    if not (fits_ascii(record.date) and has_syntax(record.date, "date")):
         faults.examine(record, "date")
-    if not (is_ascii(record.time) and has_syntax(record.time, "compact-time")):
+    if not (fits_ascii(record.time) and has_syntax(record.time, "compact-time")):
         faults.examine(record, "time")
     if not (
         type(record.subsecond) is Decimal
@@ -139,7 +139,7 @@ def validate_fill(record: messages.Fill, faults: validation.Faults) -> None:
         and 0 <= record.subsecond <= Decimal("0.99999999999999999999")
     ):
         faults.examine(record, "subsecond")
-    if not is_ascii(record.order_id):
+    if not fits_ascii(record.order_id):
         faults.examine(record, "order_id")
 
 

@@ -10,7 +10,7 @@ from dataclasses import field as _field
 from wirebook.runtime import binary
 from wirebook.runtime.binary import wire
 from wirebook.runtime.core import validation
-from wirebook.runtime.core.validation import is_ascii
+from wirebook.runtime.core.validation import fits_ascii
 
 from . import enums
 from . import enums as _enums
@@ -234,18 +234,18 @@ wires: dict[type, binary.Wire] = {
 
 
 def validate_login_request(record: LoginRequest, faults: validation.Faults) -> None:
-    if not is_ascii(record.username, at_most=6):
+    if not fits_ascii(record.username, 6):
         faults.examine(record, "username")
-    if not is_ascii(record.password, at_most=10):
+    if not fits_ascii(record.password, 10):
         faults.examine(record, "password")
-    if not is_ascii(record.session, at_most=10):
+    if not fits_ascii(record.session, 10):
         faults.examine(record, "session")
     if not (type(record.sequence) is int and 0 <= record.sequence < 10**20):
         faults.examine(record, "sequence")
 
 
 def validate_login_accepted(record: LoginAccepted, faults: validation.Faults) -> None:
-    if not is_ascii(record.session, at_most=10):
+    if not fits_ascii(record.session, 10):
         faults.examine(record, "session")
     if not (type(record.sequence) is int and 0 <= record.sequence < 10**20):
         faults.examine(record, "sequence")
@@ -257,7 +257,7 @@ def validate_login_rejected(record: LoginRejected, faults: validation.Faults) ->
 
 
 def validate_debug(record: Debug, faults: validation.Faults) -> None:
-    if not is_ascii(record.text):
+    if not fits_ascii(record.text):
         faults.examine(record, "text")
 
 

@@ -6,7 +6,7 @@ fault. The runtime also applies the conditional rules, which are in layout.json.
 """
 
 from wirebook.runtime.core import validation
-from wirebook.runtime.core.validation import is_ascii
+from wirebook.runtime.core.validation import fits_ascii
 
 from . import enums, messages
 
@@ -37,33 +37,33 @@ def validate_stock_directory(
         faults.examine(record, "tracking_number")
     if not (type(record.timestamp) is int and 0 <= record.timestamp < 2**48):
         faults.examine(record, "timestamp")
-    if not is_ascii(record.stock, at_most=8):
+    if not fits_ascii(record.stock, 8):
         faults.examine(record, "stock")
-    if not is_ascii(record.market_category, at_most=1):
+    if not fits_ascii(record.market_category, 1):
         faults.examine(record, "market_category")
-    if not is_ascii(record.financial_status, at_most=1):
+    if not fits_ascii(record.financial_status, 1):
         faults.examine(record, "financial_status")
     if not (type(record.round_lot_size) is int and 0 <= record.round_lot_size < 2**32):
         faults.examine(record, "round_lot_size")
-    if not is_ascii(record.round_lots_only, at_most=1):
+    if not fits_ascii(record.round_lots_only, 1):
         faults.examine(record, "round_lots_only")
-    if not is_ascii(record.issue_classification, at_most=1):
+    if not fits_ascii(record.issue_classification, 1):
         faults.examine(record, "issue_classification")
-    if not is_ascii(record.issue_subtype, at_most=2):
+    if not fits_ascii(record.issue_subtype, 2):
         faults.examine(record, "issue_subtype")
-    if not is_ascii(record.authenticity, at_most=1):
+    if not fits_ascii(record.authenticity, 1):
         faults.examine(record, "authenticity")
-    if not is_ascii(record.short_sale_threshold, at_most=1):
+    if not fits_ascii(record.short_sale_threshold, 1):
         faults.examine(record, "short_sale_threshold")
-    if not is_ascii(record.ipo_flag, at_most=1):
+    if not fits_ascii(record.ipo_flag, 1):
         faults.examine(record, "ipo_flag")
-    if not is_ascii(record.luld_tier, at_most=1):
+    if not fits_ascii(record.luld_tier, 1):
         faults.examine(record, "luld_tier")
-    if not is_ascii(record.etp_flag, at_most=1):
+    if not fits_ascii(record.etp_flag, 1):
         faults.examine(record, "etp_flag")
     if not (type(record.etp_leverage) is int and 0 <= record.etp_leverage < 2**32):
         faults.examine(record, "etp_leverage")
-    if not is_ascii(record.inverse, at_most=1):
+    if not fits_ascii(record.inverse, 1):
         faults.examine(record, "inverse")
 
 
@@ -78,13 +78,13 @@ def validate_trading_action(
         faults.examine(record, "tracking_number")
     if not (type(record.timestamp) is int and 0 <= record.timestamp < 2**48):
         faults.examine(record, "timestamp")
-    if not is_ascii(record.stock, at_most=8):
+    if not fits_ascii(record.stock, 8):
         faults.examine(record, "stock")
     if type(record.trading_state) is not enums.TradingState:
         faults.examine(record, "trading_state")
-    if not is_ascii(record.reserved, at_most=1):
+    if not fits_ascii(record.reserved, 1):
         faults.examine(record, "reserved")
-    if not is_ascii(record.reason, at_most=4):
+    if not fits_ascii(record.reason, 4):
         faults.examine(record, "reason")
 
 
@@ -97,9 +97,9 @@ def validate_reg_sho(record: messages.RegSHO, faults: validation.Faults) -> None
         faults.examine(record, "tracking_number")
     if not (type(record.timestamp) is int and 0 <= record.timestamp < 2**48):
         faults.examine(record, "timestamp")
-    if not is_ascii(record.stock, at_most=8):
+    if not fits_ascii(record.stock, 8):
         faults.examine(record, "stock")
-    if not is_ascii(record.action, at_most=1):
+    if not fits_ascii(record.action, 1):
         faults.examine(record, "action")
 
 
@@ -114,15 +114,15 @@ def validate_participant_position(
         faults.examine(record, "tracking_number")
     if not (type(record.timestamp) is int and 0 <= record.timestamp < 2**48):
         faults.examine(record, "timestamp")
-    if not is_ascii(record.mpid, at_most=4):
+    if not fits_ascii(record.mpid, 4):
         faults.examine(record, "mpid")
-    if not is_ascii(record.stock, at_most=8):
+    if not fits_ascii(record.stock, 8):
         faults.examine(record, "stock")
-    if not is_ascii(record.primary_maker, at_most=1):
+    if not fits_ascii(record.primary_maker, 1):
         faults.examine(record, "primary_maker")
-    if not is_ascii(record.maker_mode, at_most=1):
+    if not fits_ascii(record.maker_mode, 1):
         faults.examine(record, "maker_mode")
-    if not is_ascii(record.participant_state, at_most=1):
+    if not fits_ascii(record.participant_state, 1):
         faults.examine(record, "participant_state")
 
 
@@ -156,7 +156,7 @@ def validate_circuit_breaker_status(
         faults.examine(record, "tracking_number")
     if not (type(record.timestamp) is int and 0 <= record.timestamp < 2**48):
         faults.examine(record, "timestamp")
-    if not is_ascii(record.breached_level, at_most=1):
+    if not fits_ascii(record.breached_level, 1):
         faults.examine(record, "breached_level")
 
 
@@ -171,11 +171,11 @@ def validate_ipo_quoting_period(
         faults.examine(record, "tracking_number")
     if not (type(record.timestamp) is int and 0 <= record.timestamp < 2**48):
         faults.examine(record, "timestamp")
-    if not is_ascii(record.stock, at_most=8):
+    if not fits_ascii(record.stock, 8):
         faults.examine(record, "stock")
     if not (type(record.release_time) is int and 0 <= record.release_time < 2**32):
         faults.examine(record, "release_time")
-    if not is_ascii(record.release_qualifier, at_most=1):
+    if not fits_ascii(record.release_qualifier, 1):
         faults.examine(record, "release_qualifier")
     if not (type(record.ipo_price) is int and 0 <= record.ipo_price <= 2_000_000_000):
         faults.examine(record, "ipo_price")
@@ -192,7 +192,7 @@ def validate_luld_auction_collar(
         faults.examine(record, "tracking_number")
     if not (type(record.timestamp) is int and 0 <= record.timestamp < 2**48):
         faults.examine(record, "timestamp")
-    if not is_ascii(record.stock, at_most=8):
+    if not fits_ascii(record.stock, 8):
         faults.examine(record, "stock")
     if not (
         type(record.reference_price) is int
@@ -222,11 +222,11 @@ def validate_operational_halt(
         faults.examine(record, "tracking_number")
     if not (type(record.timestamp) is int and 0 <= record.timestamp < 2**48):
         faults.examine(record, "timestamp")
-    if not is_ascii(record.stock, at_most=8):
+    if not fits_ascii(record.stock, 8):
         faults.examine(record, "stock")
-    if not is_ascii(record.market_code, at_most=1):
+    if not fits_ascii(record.market_code, 1):
         faults.examine(record, "market_code")
-    if not is_ascii(record.halt_action, at_most=1):
+    if not fits_ascii(record.halt_action, 1):
         faults.examine(record, "halt_action")
 
 
@@ -245,7 +245,7 @@ def validate_add_order(record: messages.AddOrder, faults: validation.Faults) -> 
         faults.examine(record, "side")
     if not (type(record.shares) is int and 0 <= record.shares < 2**32):
         faults.examine(record, "shares")
-    if not is_ascii(record.stock, at_most=8):
+    if not fits_ascii(record.stock, 8):
         faults.examine(record, "stock")
     if not (type(record.price) is int and 0 <= record.price <= 2_000_000_000):
         faults.examine(record, "price")
@@ -268,11 +268,11 @@ def validate_add_order_attributed(
         faults.examine(record, "side")
     if not (type(record.shares) is int and 0 <= record.shares < 2**32):
         faults.examine(record, "shares")
-    if not is_ascii(record.stock, at_most=8):
+    if not fits_ascii(record.stock, 8):
         faults.examine(record, "stock")
     if not (type(record.price) is int and 0 <= record.price <= 2_000_000_000):
         faults.examine(record, "price")
-    if not is_ascii(record.attribution, at_most=4):
+    if not fits_ascii(record.attribution, 4):
         faults.examine(record, "attribution")
 
 
@@ -386,7 +386,7 @@ def validate_trade(record: messages.Trade, faults: validation.Faults) -> None:
         faults.examine(record, "side")
     if not (type(record.shares) is int and 0 <= record.shares < 2**32):
         faults.examine(record, "shares")
-    if not is_ascii(record.stock, at_most=8):
+    if not fits_ascii(record.stock, 8):
         faults.examine(record, "stock")
     if not (type(record.price) is int and 0 <= record.price <= 2_000_000_000):
         faults.examine(record, "price")
@@ -407,7 +407,7 @@ def validate_cross_trade(
         faults.examine(record, "timestamp")
     if not (type(record.shares) is int and 0 <= record.shares < 2**64):
         faults.examine(record, "shares")
-    if not is_ascii(record.stock, at_most=8):
+    if not fits_ascii(record.stock, 8):
         faults.examine(record, "stock")
     if not (type(record.price) is int and 0 <= record.price <= 2_000_000_000):
         faults.examine(record, "price")
@@ -449,7 +449,7 @@ def validate_imbalance(record: messages.Imbalance, faults: validation.Faults) ->
         faults.examine(record, "imbalance_shares")
     if type(record.direction) is not enums.ImbalanceDirection:
         faults.examine(record, "direction")
-    if not is_ascii(record.stock, at_most=8):
+    if not fits_ascii(record.stock, 8):
         faults.examine(record, "stock")
     if not (type(record.far_price) is int and 0 <= record.far_price <= 2_000_000_000):
         faults.examine(record, "far_price")
@@ -462,7 +462,7 @@ def validate_imbalance(record: messages.Imbalance, faults: validation.Faults) ->
         faults.examine(record, "reference_price")
     if type(record.cross_type) is not enums.CrossType:
         faults.examine(record, "cross_type")
-    if not is_ascii(record.price_variation, at_most=1):
+    if not fits_ascii(record.price_variation, 1):
         faults.examine(record, "price_variation")
 
 
@@ -477,9 +477,9 @@ def validate_retail_interest(
         faults.examine(record, "tracking_number")
     if not (type(record.timestamp) is int and 0 <= record.timestamp < 2**48):
         faults.examine(record, "timestamp")
-    if not is_ascii(record.stock, at_most=8):
+    if not fits_ascii(record.stock, 8):
         faults.examine(record, "stock")
-    if not is_ascii(record.interest_flag, at_most=1):
+    if not fits_ascii(record.interest_flag, 1):
         faults.examine(record, "interest_flag")
 
 
@@ -494,9 +494,9 @@ def validate_direct_listing_price(
         faults.examine(record, "tracking_number")
     if not (type(record.timestamp) is int and 0 <= record.timestamp < 2**48):
         faults.examine(record, "timestamp")
-    if not is_ascii(record.stock, at_most=8):
+    if not fits_ascii(record.stock, 8):
         faults.examine(record, "stock")
-    if not is_ascii(record.open_eligible, at_most=1):
+    if not fits_ascii(record.open_eligible, 1):
         faults.examine(record, "open_eligible")
     if not (type(record.min_price) is int and 0 <= record.min_price <= 2_000_000_000):
         faults.examine(record, "min_price")

@@ -10,23 +10,23 @@ from decimal import Decimal
 from wirebook.runtime.core import validation
 from wirebook.runtime.core.numbers import fits_digit_limit
 from wirebook.runtime.core.times import has_syntax
-from wirebook.runtime.core.validation import is_ascii
+from wirebook.runtime.core.validation import fits_ascii
 
 from . import enums, messages
 
 
 def validate_add_order(record: messages.AddOrder, faults: validation.Faults) -> None:
     if not (
-        is_ascii(record.timestamp) and has_syntax(record.timestamp, "iso-timestamp")
+        fits_ascii(record.timestamp) and has_syntax(record.timestamp, "iso-timestamp")
     ):
         faults.examine(record, "timestamp")
-    if not is_ascii(record.order_id):
+    if not fits_ascii(record.order_id):
         faults.examine(record, "order_id")
     if type(record.side) is not enums.Side:
         faults.examine(record, "side")
     if not (type(record.size) is int and 0 <= record.size < 2**64):
         faults.examine(record, "size")
-    if not is_ascii(record.security_id):
+    if not fits_ascii(record.security_id):
         faults.examine(record, "security_id")
     if type(record.security_id_source) is not enums.SecurityIDSource:
         faults.examine(record, "security_id_source")
@@ -36,7 +36,7 @@ def validate_add_order(record: messages.AddOrder, faults: validation.Faults) -> 
     if type(record.order_book_type) is not enums.OrderBookType:
         faults.examine(record, "order_book_type")
     faults.examine(record, "order_type")
-    if not is_ascii(record.participant):
+    if not fits_ascii(record.participant):
         faults.examine(record, "participant")
     if record.extra:
         faults.unknown_parts(record.extra)
@@ -46,12 +46,12 @@ def validate_modify_order(
     record: messages.ModifyOrder, faults: validation.Faults
 ) -> None:
     if not (
-        is_ascii(record.timestamp) and has_syntax(record.timestamp, "iso-timestamp")
+        fits_ascii(record.timestamp) and has_syntax(record.timestamp, "iso-timestamp")
     ):
         faults.examine(record, "timestamp")
-    if not is_ascii(record.order_id):
+    if not fits_ascii(record.order_id):
         faults.examine(record, "order_id")
-    if not is_ascii(record.security_id):
+    if not fits_ascii(record.security_id):
         faults.examine(record, "security_id")
     if type(record.security_id_source) is not enums.SecurityIDSource:
         faults.examine(record, "security_id_source")
@@ -81,12 +81,12 @@ def validate_delete_order(
     record: messages.DeleteOrder, faults: validation.Faults
 ) -> None:
     if not (
-        is_ascii(record.timestamp) and has_syntax(record.timestamp, "iso-timestamp")
+        fits_ascii(record.timestamp) and has_syntax(record.timestamp, "iso-timestamp")
     ):
         faults.examine(record, "timestamp")
-    if not is_ascii(record.order_id):
+    if not fits_ascii(record.order_id):
         faults.examine(record, "order_id")
-    if not is_ascii(record.security_id):
+    if not fits_ascii(record.security_id):
         faults.examine(record, "security_id")
     if type(record.security_id_source) is not enums.SecurityIDSource:
         faults.examine(record, "security_id_source")
@@ -110,24 +110,24 @@ def validate_delete_order(
 
 def validate_trade(record: messages.Trade, faults: validation.Faults) -> None:
     if not (
-        is_ascii(record.timestamp) and has_syntax(record.timestamp, "iso-timestamp")
+        fits_ascii(record.timestamp) and has_syntax(record.timestamp, "iso-timestamp")
     ):
         faults.examine(record, "timestamp")
     if not (
-        is_ascii(record.transaction_time)
+        fits_ascii(record.transaction_time)
         and has_syntax(record.transaction_time, "iso-timestamp")
     ):
         faults.examine(record, "transaction_time")
     faults.examine(record, "execution_venue")
     if not (type(record.executed_size) is int and 0 <= record.executed_size < 2**64):
         faults.examine(record, "executed_size")
-    if not is_ascii(record.security_id):
+    if not fits_ascii(record.security_id):
         faults.examine(record, "security_id")
     if type(record.security_id_source) is not enums.SecurityIDSource:
         faults.examine(record, "security_id_source")
     if not (type(record.price) is Decimal and fits_digit_limit(record.price)):
         faults.examine(record, "price")
-    if not is_ascii(record.trade_id):
+    if not fits_ascii(record.trade_id):
         faults.examine(record, "trade_id")
     faults.examine(record, "trade_type")
     if record.extra:
@@ -136,10 +136,10 @@ def validate_trade(record: messages.Trade, faults: validation.Faults) -> None:
 
 def validate_statistics(record: messages.Statistics, faults: validation.Faults) -> None:
     if not (
-        is_ascii(record.timestamp) and has_syntax(record.timestamp, "iso-timestamp")
+        fits_ascii(record.timestamp) and has_syntax(record.timestamp, "iso-timestamp")
     ):
         faults.examine(record, "timestamp")
-    if not is_ascii(record.security_id):
+    if not fits_ascii(record.security_id):
         faults.examine(record, "security_id")
     if type(record.security_id_source) is not enums.SecurityIDSource:
         faults.examine(record, "security_id_source")
@@ -158,19 +158,21 @@ def validate_statistics(record: messages.Statistics, faults: validation.Faults) 
 
 def validate_analytics(record: messages.Analytics, faults: validation.Faults) -> None:
     if not (
-        is_ascii(record.timestamp) and has_syntax(record.timestamp, "iso-timestamp")
+        fits_ascii(record.timestamp) and has_syntax(record.timestamp, "iso-timestamp")
     ):
         faults.examine(record, "timestamp")
-    if not is_ascii(record.security_id):
+    if not fits_ascii(record.security_id):
         faults.examine(record, "security_id")
     if type(record.security_id_source) is not enums.SecurityIDSource:
         faults.examine(record, "security_id_source")
     faults.examine(record, "execution_venue")
     if not (
-        is_ascii(record.start_time) and has_syntax(record.start_time, "iso-timestamp")
+        fits_ascii(record.start_time) and has_syntax(record.start_time, "iso-timestamp")
     ):
         faults.examine(record, "start_time")
-    if not (is_ascii(record.end_time) and has_syntax(record.end_time, "iso-timestamp")):
+    if not (
+        fits_ascii(record.end_time) and has_syntax(record.end_time, "iso-timestamp")
+    ):
         faults.examine(record, "end_time")
     if not (
         type(record.buy_order_count) is int and 0 <= record.buy_order_count < 2**64

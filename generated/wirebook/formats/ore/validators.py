@@ -6,7 +6,7 @@ fault. The runtime also applies the conditional rules, which are in layout.json.
 """
 
 from wirebook.runtime.core import validation
-from wirebook.runtime.core.validation import is_ascii
+from wirebook.runtime.core.validation import fits_ascii
 
 from . import enums, messages
 
@@ -298,7 +298,7 @@ def validate_off_book_trade(
         faults.examine(record, "trade_price")
     if not (type(record.qty) is int and 0 <= record.qty < 2**64):
         faults.examine(record, "qty")
-    if record.decorator is not None and not is_ascii(record.decorator, at_most=8):
+    if record.decorator is not None and not fits_ascii(record.decorator, 8):
         faults.examine(record, "decorator")
     if record.extra:
         faults.unknown_parts(record.extra)
@@ -390,7 +390,7 @@ def validate_product_announcement(
         faults.examine(record, "batch")
     if not (type(record.imnt_id) is int and 0 <= record.imnt_id < 2**64):
         faults.examine(record, "imnt_id")
-    if not is_ascii(record.symbol):
+    if not fits_ascii(record.symbol):
         faults.examine(record, "symbol")
     if not (type(record.price_tick) is int and 1 <= record.price_tick < 2**64):
         faults.examine(record, "price_tick")
@@ -403,7 +403,7 @@ def validate_product_announcement(
 
 
 def validate_instrument(record: messages.Instrument, faults: validation.Faults) -> None:
-    if not is_ascii(record.symbol):
+    if not fits_ascii(record.symbol):
         faults.examine(record, "symbol")
     if record.price_tick is not None and not (
         type(record.price_tick) is int and 1 <= record.price_tick < 2**64

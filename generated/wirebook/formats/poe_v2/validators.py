@@ -6,7 +6,7 @@ fault. The runtime also applies the conditional rules, which are in layout.json.
 """
 
 from wirebook.runtime.core import validation
-from wirebook.runtime.core.validation import is_ascii
+from wirebook.runtime.core.validation import fits_ascii
 
 from . import enums, messages
 
@@ -14,11 +14,11 @@ from . import enums, messages
 def validate_enter_order(
     record: messages.EnterOrder, faults: validation.Faults
 ) -> None:
-    if not is_ascii(record.order_id, at_most=16):
+    if not fits_ascii(record.order_id, 16):
         faults.examine(record, "order_id")
     if type(record.side) is not enums.Side:
         faults.examine(record, "side")
-    if not is_ascii(record.instrument, at_most=8):
+    if not fits_ascii(record.instrument, 8):
         faults.examine(record, "instrument")
     if not (type(record.quantity) is int and 0 <= record.quantity < 2**64):
         faults.examine(record, "quantity")
@@ -29,7 +29,7 @@ def validate_enter_order(
 def validate_cancel_order(
     record: messages.CancelOrder, faults: validation.Faults
 ) -> None:
-    if not is_ascii(record.order_id, at_most=16):
+    if not fits_ascii(record.order_id, 16):
         faults.examine(record, "order_id")
     if not (type(record.quantity) is int and 0 <= record.quantity < 2**64):
         faults.examine(record, "quantity")
@@ -40,11 +40,11 @@ def validate_order_accepted(
 ) -> None:
     if not (type(record.timestamp) is int and 0 <= record.timestamp < 2**64):
         faults.examine(record, "timestamp")
-    if not is_ascii(record.order_id, at_most=16):
+    if not fits_ascii(record.order_id, 16):
         faults.examine(record, "order_id")
     if type(record.side) is not enums.Side:
         faults.examine(record, "side")
-    if not is_ascii(record.instrument, at_most=8):
+    if not fits_ascii(record.instrument, 8):
         faults.examine(record, "instrument")
     if not (type(record.quantity) is int and 0 <= record.quantity < 2**64):
         faults.examine(record, "quantity")
@@ -59,7 +59,7 @@ def validate_order_rejected(
 ) -> None:
     if not (type(record.timestamp) is int and 0 <= record.timestamp < 2**64):
         faults.examine(record, "timestamp")
-    if not is_ascii(record.order_id, at_most=16):
+    if not fits_ascii(record.order_id, 16):
         faults.examine(record, "order_id")
     if type(record.reason) is not enums.RejectReason:
         faults.examine(record, "reason")
@@ -70,7 +70,7 @@ def validate_order_executed(
 ) -> None:
     if not (type(record.timestamp) is int and 0 <= record.timestamp < 2**64):
         faults.examine(record, "timestamp")
-    if not is_ascii(record.order_id, at_most=16):
+    if not fits_ascii(record.order_id, 16):
         faults.examine(record, "order_id")
     if not (type(record.quantity) is int and 0 <= record.quantity < 2**64):
         faults.examine(record, "quantity")
@@ -87,7 +87,7 @@ def validate_order_canceled(
 ) -> None:
     if not (type(record.timestamp) is int and 0 <= record.timestamp < 2**64):
         faults.examine(record, "timestamp")
-    if not is_ascii(record.order_id, at_most=16):
+    if not fits_ascii(record.order_id, 16):
         faults.examine(record, "order_id")
     if not (
         type(record.canceled_quantity) is int and 0 <= record.canceled_quantity < 2**64

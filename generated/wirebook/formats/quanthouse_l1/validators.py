@@ -9,7 +9,7 @@ from decimal import Decimal
 
 from wirebook.runtime.core import validation
 from wirebook.runtime.core.numbers import fits_digit_limit
-from wirebook.runtime.core.validation import is_ascii
+from wirebook.runtime.core.validation import fits_ascii
 
 from . import enums, messages
 
@@ -90,7 +90,7 @@ def validate_trade_event(
         and 0 <= record.last_trade_quantity < 2**64
     ):
         faults.examine(record, "last_trade_quantity")
-    if record.trade_id is not None and not is_ascii(record.trade_id):
+    if record.trade_id is not None and not fits_ascii(record.trade_id):
         faults.examine(record, "trade_id")
     if (
         record.trading_status is not None
@@ -141,7 +141,7 @@ def validate_tcc(record: messages.TCC, faults: validation.Faults) -> None:
         and 0 <= record.original_trade_quantity < 2**64
     ):
         faults.examine(record, "original_trade_quantity")
-    if record.original_trade_impact_indicator is not None and not is_ascii(
+    if record.original_trade_impact_indicator is not None and not fits_ascii(
         record.original_trade_impact_indicator
     ):
         faults.examine(record, "original_trade_impact_indicator")
@@ -150,7 +150,7 @@ def validate_tcc(record: messages.TCC, faults: validation.Faults) -> None:
         and -(2**63) <= record.original_trade_market_timestamp < 2**63
     ):
         faults.examine(record, "original_trade_market_timestamp")
-    if record.original_trade_trade_id is not None and not is_ascii(
+    if record.original_trade_trade_id is not None and not fits_ascii(
         record.original_trade_trade_id
     ):
         faults.examine(record, "original_trade_trade_id")
@@ -164,7 +164,7 @@ def validate_tcc(record: messages.TCC, faults: validation.Faults) -> None:
         and 0 <= record.corrected_trade_quantity < 2**64
     ):
         faults.examine(record, "corrected_trade_quantity")
-    if record.corrected_trade_impact_indicator is not None and not is_ascii(
+    if record.corrected_trade_impact_indicator is not None and not fits_ascii(
         record.corrected_trade_impact_indicator
     ):
         faults.examine(record, "corrected_trade_impact_indicator")
@@ -173,11 +173,11 @@ def validate_tcc(record: messages.TCC, faults: validation.Faults) -> None:
         and -(2**63) <= record.corrected_trade_market_timestamp < 2**63
     ):
         faults.examine(record, "corrected_trade_market_timestamp")
-    if record.corrected_trade_trade_id is not None and not is_ascii(
+    if record.corrected_trade_trade_id is not None and not fits_ascii(
         record.corrected_trade_trade_id
     ):
         faults.examine(record, "corrected_trade_trade_id")
-    if record.trading_session_id is not None and not is_ascii(
+    if record.trading_session_id is not None and not fits_ascii(
         record.trading_session_id
     ):
         faults.examine(record, "trading_session_id")
@@ -189,7 +189,7 @@ def validate_tcc(record: messages.TCC, faults: validation.Faults) -> None:
 def validate_tag(record: messages.Tag, faults: validation.Faults) -> None:
     if type(record.name) is not enums.TagName:
         faults.examine(record, "name")
-    if not is_ascii(record.value):
+    if not fits_ascii(record.value):
         faults.examine(record, "value")
 
 

@@ -9,7 +9,7 @@ from decimal import Decimal
 
 from wirebook.runtime.core import validation
 from wirebook.runtime.core.numbers import fits_digit_limit
-from wirebook.runtime.core.validation import is_ascii
+from wirebook.runtime.core.validation import fits_ascii
 
 from . import enums, messages
 
@@ -116,7 +116,7 @@ def validate_limit(record: messages.Limit, faults: validation.Faults) -> None:
 def validate_tag(record: messages.Tag, faults: validation.Faults) -> None:
     if type(record.name) is not enums.TagName:
         faults.examine(record, "name")
-    if not is_ascii(record.value):
+    if not fits_ascii(record.value):
         faults.examine(record, "value")
 
 

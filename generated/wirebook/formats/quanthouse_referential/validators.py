@@ -6,7 +6,7 @@ fault. The runtime also applies the conditional rules, which are in layout.json.
 """
 
 from wirebook.runtime.core import validation
-from wirebook.runtime.core.validation import is_ascii
+from wirebook.runtime.core.validation import fits_ascii
 
 from . import messages
 
@@ -14,21 +14,21 @@ from . import messages
 def validate_instrument(record: messages.Instrument, faults: validation.Faults) -> None:
     if not (type(record.code) is int and 0 <= record.code < 2**64):
         faults.examine(record, "code")
-    if record.symbol is not None and not is_ascii(record.symbol):
+    if record.symbol is not None and not fits_ascii(record.symbol):
         faults.examine(record, "symbol")
-    if record.description is not None and not is_ascii(record.description):
+    if record.description is not None and not fits_ascii(record.description):
         faults.examine(record, "description")
-    if record.security_type is not None and not is_ascii(record.security_type):
+    if record.security_type is not None and not fits_ascii(record.security_type):
         faults.examine(record, "security_type")
-    if record.price_currency is not None and not is_ascii(record.price_currency):
+    if record.price_currency is not None and not fits_ascii(record.price_currency):
         faults.examine(record, "price_currency")
-    if record.fos_market_id is not None and not is_ascii(record.fos_market_id):
+    if record.fos_market_id is not None and not fits_ascii(record.fos_market_id):
         faults.examine(record, "fos_market_id")
-    if record.cfi_code is not None and not is_ascii(record.cfi_code):
+    if record.cfi_code is not None and not fits_ascii(record.cfi_code):
         faults.examine(record, "cfi_code")
-    if record.local_code_str is not None and not is_ascii(record.local_code_str):
+    if record.local_code_str is not None and not fits_ascii(record.local_code_str):
         faults.examine(record, "local_code_str")
-    if record.isin is not None and not is_ascii(record.isin):
+    if record.isin is not None and not fits_ascii(record.isin):
         faults.examine(record, "isin")
     if record.price_increment_dynamic_table_id is not None and not (
         type(record.price_increment_dynamic_table_id) is int
@@ -41,9 +41,9 @@ def validate_instrument(record: messages.Instrument, faults: validation.Faults) 
 
 
 def validate_tag(record: messages.Tag, faults: validation.Faults) -> None:
-    if not is_ascii(record.name):
+    if not fits_ascii(record.name):
         faults.examine(record, "name")
-    if not is_ascii(record.value):
+    if not fits_ascii(record.value):
         faults.examine(record, "value")
 
 

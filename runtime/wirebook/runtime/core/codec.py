@@ -58,6 +58,8 @@ class Codec(Generic[M]):
         self.message = message
         self.unknown_message = unknown_message
         self._validators = validators or {}
+        self._all_faults = Faults.of_format(self.layout, strict=True)
+        self._refusals = Faults.of_format(self.layout, strict=False)
         self._unconditional: dict[type, Validator] = {}  # filled as classes are met
         self.__module__ = f"{package}.codec"
 
@@ -108,9 +110,12 @@ class Codec(Generic[M]):
     def validate(self, message: M) -> list[Violation]:
         """Every way in which the message breaks the spec. Empty if it conforms."""
         if validator := self._unconditional.get(type(message)):
-            faults = Faults(self.layout, True)
-            faults.run(validator, message)
-            return faults.found
+            faults = self._all_faults()
+            try:
+                validator(message, faults)
+                return [*faults]
+            except AttributeError:
+                pass  # the general way, below, can tell which attribute is missing
         if isinstance(message, self.unknown_message):
             return [unknown_type(message.type)]
         record = self.record_of(message)
@@ -154,6 +159,5 @@ class Codec(Generic[M]):
         return record
 
     def _faults(self, record: Record, message: M, *, strict: bool) -> list[Violation]:
-        faults = Faults(self.layout, strict)
-        faults.run(self._validators[record.cls], message)
-        return faults.found
+        faults = self._all_faults if strict else self._refusals
+        return faults.found_by(self._validators[record.cls], message)

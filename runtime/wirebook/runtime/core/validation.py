@@ -7,69 +7,75 @@ wording comes from here, so that a fault reads the same wherever it is found.
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import Any, TypeAlias
+from dataclasses import replace
+from typing import Any, ClassVar, TypeAlias
 
 from .errors import Violation
 from .layout import Field, Layout, Member, Record
-from .limits import MAX_GROUP_ENTRIES
+from .limits import MAX_GROUP_ENTRIES, MAX_MESSAGE_BYTES
 from .values import Problem, is_blank, nonconformities, refusal
 
 Validator: TypeAlias = "Callable[[Any, Faults], None]"
 
 
-class Faults:
-    """The faults of one message. Without `strict`, only those that stop encoding."""
+class Faults(list[Violation]):
+    """The faults of one record. Without `strict`, only those that stop encoding."""
 
-    __slots__ = ("_layout", "_path", "_strict", "found")
+    __slots__ = ()
 
-    def __init__(self, layout: Layout, strict: bool) -> None:
-        self.found: list[Violation] = []
-        self._layout = layout
-        self._strict = strict
-        self._path = ""
+    # On a subclass, and not on each list: that halves the cost of a valid message.
+    layout: ClassVar[Layout]
+    strict: ClassVar[bool]
 
-    def run(self, validator: Validator, instance: object) -> None:
-        before = len(self.found)
+    @classmethod
+    def of_format(cls, layout: Layout, *, strict: bool) -> type[Faults]:
+        return type(
+            "Faults", (cls,), {"__slots__": (), "layout": layout, "strict": strict}
+        )
+
+    @classmethod
+    def found_by(cls, validator: Validator, instance: object) -> list[Violation]:
+        faults = cls()
         try:
-            validator(instance, self)
+            validator(instance, faults)
         except AttributeError:  # one that was deleted counts as None
-            del self.found[before:]
-            validator(_completed(self._record(instance), instance), self)
+            faults.clear()
+            validator(_completed(faults._record(instance), instance), faults)
+        return [*faults]
 
     def examine(self, instance: object, attribute: str) -> None:
         """Adds whatever is wrong with an attribute's value, which may be nothing."""
         member = self._record(instance).by_attribute[attribute]
-        for rule, text in problems(member, member.get(instance), self._strict):
+        for rule, text in problems(member, member.get(instance), self.strict):
             self._add(rule, text, member.field.name, member.field.id)
 
     def entries(self, instance: object, attribute: str, validator: Validator) -> None:
         """Examines a group, and runs the validator on each of its entries."""
         self.examine(instance, attribute)
         group = self._record(instance).by_attribute[attribute].field
-        entries, outer = getattr(instance, attribute), self._path
+        entries = getattr(instance, attribute)
         for number, entry in enumerate(entries if isinstance(entries, list) else ()):
             name = f"{group.name}[{number}]"
             if isinstance(entry, group.record.cls):
-                self._path = f"{outer}{name}."
-                self.run(validator, entry)
-                self._path = outer
+                for fault in self.found_by(validator, entry):
+                    self.append(replace(fault, field=f"{name}.{fault.field}"))
             else:
                 self._add("wrong-type", f"expected {group.record.class_name}", name)
 
     def missing(self, instance: object, attribute: str, *, component: str) -> None:
         """An optional component is there without a member that it requires."""
-        if self._strict:
+        if self.strict:
             field = self._record(instance).by_attribute[attribute].field
             text = f"a value is required when {component} is present"
             self._add("missing-field", text, field.name, field.id)
 
     def choice(self, name: str, which: str, *present: bool) -> None:
         """`which` is oneOf or anyOf, and `present` has an item per member."""
-        if self._strict and (text := choice_problem(which, sum(present))):
+        if self.strict and (text := choice_problem(which, sum(present))):
             self._add("member-choice", text, name)
 
     def unknown_parts(self, extra: Any) -> None:
-        if not self._strict:
+        if not self.strict:
             return
         if isinstance(extra, dict):
             for key in extra:
@@ -80,21 +86,17 @@ class Faults:
             self._add("unknown-field", text, "extra")
 
     def _record(self, instance: object) -> Record:
-        record = self._layout.record_of(instance)
+        record = self.layout.record_of(instance)
         assert record
         return record
 
     def _add(self, rule: str, text: str, name: str, tag: int | None = None) -> None:
-        self.found.append(Violation(rule, text, self._path + name, tag=tag))
+        self.append(Violation(rule, text, name, tag=tag))
 
 
-def is_ascii(value: object, at_most: int | None = None) -> bool:
+def fits_ascii(value: object, length: int = MAX_MESSAGE_BYTES) -> bool:
     """Whether it is a plain `str` of ASCII characters, and of no more than so many."""
-    return (
-        type(value) is str
-        and value.isascii()
-        and (at_most is None or len(value) <= at_most)
-    )
+    return type(value) is str and value.isascii() and len(value) <= length
 
 
 def no_checks(record: object, faults: Faults) -> None:
