@@ -126,6 +126,9 @@ def _message_changes(
     for name, before, after in differing(old, new, *_TOLD_ELSEWHERE, *_NOT_ON_THE_WIRE):
         if name == "name":
             changes.append(("message-renamed", f"renamed from {before}", SOURCE))
+        elif name == "forbidden":
+            what, breaks = ("forbidden", WIRE) if after else ("allowed again", SAFE)
+            changes.append(("message-changed", f"message {what}", breaks))
         elif name == "deprecated":
             changes += [("deprecated", "message deprecated", SAFE)] if after else []
         else:

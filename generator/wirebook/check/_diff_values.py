@@ -65,6 +65,8 @@ def _breaks_wire(name: str, before: Any, after: Any, fixed_layout: bool) -> bool
         return fixed_layout
     if name == "syntax":
         return after is not None and (after, before) != (Syntax.ZONED_TIME, Syntax.TIME)
+    if name == "pattern":
+        return after is not None
     if name == "also":
         return not set(before) <= set(after)
     if name == "charset":
@@ -112,6 +114,11 @@ def compare_codes(old: CodeSet, new: CodeSet, log: ChangeLog) -> None:
             breaks = SAFE if same_in_python(before.name, after.name) else SOURCE
             item = [f"{before.name} to {after.name}"]
             log.add("code-renamed", new.name, "codes renamed:", breaks, after.location, item)
+        if after.forbidden != before.forbidden:
+            what, breaks = ("forbidden", WIRE) if after.forbidden else ("allowed again", SAFE)
+            log.add(
+                "code-set-changed", new.name, f"codes {what}:", breaks, after.location, [after.name]
+            )
         if after.deprecated and not before.deprecated:
             log.add("deprecated", new.name, "codes deprecated:", SAFE, after.location, [after.name])
     for what, breaks in _set_changes(old, new):

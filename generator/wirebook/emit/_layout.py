@@ -132,9 +132,10 @@ class LayoutBuilder:
             return None
         enum = self._plan.enum_for(code_set)
         if enum not in self._code_set_keys:
+            forbidden = [code.name for code in code_set.codes if code.forbidden]
             item = {
                 "class": enum.class_name,
-                **_lean(flags=code_set.flags, open=code_set.open),
+                **_lean(flags=code_set.flags, open=code_set.open, forbidden=forbidden),
                 "codes": [[code.name, json_value(code.value)] for code in enum.codes],
             }
             self._code_set_keys[enum] = self._code_sets.key(code_set.name, code_set.scenario, item)
@@ -231,6 +232,7 @@ class LayoutBuilder:
             type=json_value(constants[0]) if is_typed else message.type,
             direction=message.direction,
             role=message.role,
+            forbidden=message.forbidden,
             bare=message.bare,
             mistaken_for=self._mistaken_for(record),
             guarded=guard is not None,
@@ -320,6 +322,7 @@ def _value_type(type: ValueType) -> Json:
         "unit": type.clock and type.clock.unit,
         "origin": type.clock and type.clock.origin,
         "syntax": type.syntax and type.syntax.value,
+        "pattern": type.pattern,
         "multiple": type.multiple,
         "also": [kind.value for kind in type.also],
         **_limits(type),

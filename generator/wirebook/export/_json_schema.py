@@ -124,7 +124,7 @@ def _field(field: Field) -> Schema:
     schema = _value(type)
     listed = code_set and code_set.codes and not (code_set.open or code_set.flags or field.union)
     if code_set and listed and type.kind in (Kind.INT, Kind.TEXT) and not type.multiple:
-        values = [code.value for code in code_set.codes]
+        values = [code.value for code in code_set.codes if not code.forbidden]
         schema = {"enum": list(map(int, values)) if type.kind is Kind.INT else values}
     others = [_value(ValueType(kind=kind)) for kind in type.also]
     return {"anyOf": [schema, *others]} if others else schema
@@ -135,7 +135,8 @@ def _value(type: ValueType) -> Schema:
         return {"type": "integer", **_bounds(type)}
     if type.kind is Kind.TEXT:
         limits = {"minLength": type.min_length, "maxLength": type.max_length or type.size}
-        return {"type": "string", **_stated(limits)}
+        whole = type.pattern and f"^(?:{type.pattern})$"
+        return {"type": "string", **_stated({**limits, "pattern": whole})}
     if type.kind is Kind.BYTES:
         count = f"{{{type.size}}}" if type.size else "*"
         return {"type": "string", "pattern": f"^([0-9a-f]{{2}}){count}$"}

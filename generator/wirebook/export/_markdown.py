@@ -116,7 +116,9 @@ class _Reference:
 
     def _message(self, message: Message) -> Iterator[str]:
         yield f"### {escape_markdown(full_name(message))}"
-        yield from _paragraphs(("Deprecated. " if message.deprecated else "") + message.doc)
+        yield from _paragraphs(
+            "Forbidden. " * message.forbidden + "Deprecated. " * message.deprecated + message.doc
+        )
         if message.when:
             yield escape_markdown(f"This scenario applies when {message.when.text}.")
         if message.starts:

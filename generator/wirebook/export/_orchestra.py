@@ -119,8 +119,12 @@ class _Repository:
             }
             self._parts["categories"].append(element("category", attributes, doc=category.doc))
 
-    def _deprecation(self, item: Element | Member) -> dict[str, object]:
-        return {"deprecated": self._version if item.deprecated else None}
+    def _status(self, item: Element | Member) -> dict[str, object]:
+        is_forbidden = isinstance(item, Element) and item.forbidden
+        return {
+            "deprecated": self._version if item.deprecated else None,
+            "supported": "forbidden" if is_forbidden else None,
+        }
 
     def _once(
         self, section: str, item: E, build: Callable[[E, dict[str, object]], Xml]
@@ -133,7 +137,7 @@ class _Repository:
         if identity is None:
             identity = self._identities[section].claim(item, self._owner)
             variants.append((item, identity))
-            node = build(item, identity | self._deprecation(item))
+            node = build(item, identity | self._status(item))
             self._parts[section].append(node)
         return identity
 
@@ -173,13 +177,13 @@ class _Repository:
                 "code",
                 identities.claim(code)
                 | {"value": _spelt(code.value, code_set.type)}
-                | self._deprecation(code),
+                | self._status(code),
                 doc=code.doc,
             )
             for code in code_set.codes
         ]
         type_name = self._datatype(code_set.type_name, code_set.type)
-        attributes = identity | {"type": type_name} | self._deprecation(code_set)
+        attributes = identity | {"type": type_name} | self._status(code_set)
         beyond = {key: "true" for key in ("open", "flags") if getattr(code_set, key)}
         node = element("codeSet", attributes, codes, doc=code_set.doc, beyond=beyond)
         self._parts["codeSets"].append(node)
@@ -218,7 +222,7 @@ class _Repository:
     def _message(self, message: Message) -> None:
         self._owner = message.name
         fits = message.type is not None and 1 <= len(message.type) <= 2
-        attributes = self._identities["messages"].claim(message) | self._deprecation(message)
+        attributes = self._identities["messages"].claim(message) | self._status(message)
         attributes |= {"msgType": message.type if fits else None, "category": message.category}
         structure = element("structure", {"which": message.which}, self._members(message.members))
         beyond = {
@@ -245,7 +249,7 @@ class _Repository:
                 attributes["implMaxOccurs"] = member.max_entries
             optional = member.presence is Presence.OPTIONAL and field is not None
             attributes["presence"] = None if optional else member.presence
-            attributes |= {"instanceName": member.instance_name} | self._deprecation(member)
+            attributes |= {"instanceName": member.instance_name} | self._status(member)
             rules = [self._rule(rule, field) for rule in member.rules if _is_condition(rule)]
             yield element(kind, attributes, rules, doc=member.doc)
 

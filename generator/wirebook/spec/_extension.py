@@ -12,6 +12,7 @@ from dataclasses import asdict
 from decimal import Decimal
 from typing import Any
 
+from ._values import pattern_fault
 from .model import Clock, Kind, Syntax, ValueType
 
 EXTENSION = "wirebook-1"
@@ -92,6 +93,7 @@ _READERS: dict[str, Callable[[Any], Any]] = {
     "null": _integer(-(2**63), 2**64),
     "clock": _clock,
     "syntax": Syntax,
+    "pattern": _only(lambda value: isinstance(value, str) and not pattern_fault(value)),
     "also": lambda kinds: tuple(map(Kind, kinds)),
     **dict.fromkeys(("signed", "digits", "multiple"), _only(lambda value: type(value) is bool)),
     **dict.fromkeys(("minimum", "maximum"), _decimal),

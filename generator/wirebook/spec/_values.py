@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import warnings
 
 from .model import Kind, ValueType
 
@@ -61,3 +62,24 @@ def misfit(text: str, value: ValueType) -> str | None:
             if value.size is not None and value.charset == "ascii" and not text.isascii():
                 return f"{text!r} is not ASCII"
     return None
+
+
+def pattern_fault(pattern: str) -> str | None:
+    """Why a text is not a regular expression that Python reads as its author meant it."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        try:
+            re.compile(pattern)
+        except (
+            re.error,
+            FutureWarning,
+            DeprecationWarning,
+            OverflowError,
+            RecursionError,
+        ) as error:
+            return str(error)
+    return (
+        "it subtracts a class of characters"
+        if re.search(r"(?<!\\)\[[^]]*[^]\\]-\[", pattern)
+        else None
+    )

@@ -44,6 +44,8 @@ def describe(type: ValueType) -> str:
     notes += _span(type.minimum, type.maximum, "")
     if (type.min_length, type.max_length) != (None, type.size):
         notes += _span(type.min_length, type.max_length, " long")
+    if type.pattern:
+        notes.append(f"matching {type.pattern}")
     scale = f" with {type.scale} decimal{'s' * (type.scale != 1)}" if type.scale else ""
     return ", ".join([_stem(type) + scale, *notes])
 

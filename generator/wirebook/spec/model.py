@@ -104,6 +104,7 @@ class ValueType:
     maximum: Decimal | None = None
     min_length: int | None = None
     max_length: int | None = None
+    pattern: str | None = None  # a regular expression that the whole text must match
     spelling: Spelling = field(default=Spelling(), compare=False)  # Orchestra cannot state it
 
     @property
@@ -125,6 +126,7 @@ class Element:
     scenario: str = BASE_SCENARIO
     subset_of: str | None = None  # the scenario that this one claims to narrow
     deprecated: bool = False
+    forbidden: bool = False  # of a message or a code: it can be read, but does not conform
     doc: str = field(default="", compare=False)
     location: Location = field(default=Location(), compare=False)
 

@@ -180,4 +180,5 @@ def _as_text(type: ValueType) -> ValueType:
         maximum=high,
         min_length=type.min_length,
         max_length=longest,
+        pattern=type.pattern,
     )

@@ -27,7 +27,8 @@ def misfit(value: str, type: ValueType) -> str | None:
         return None if re.fullmatch(r"-?([0-9]+\.?[0-9]*|\.[0-9]+)", value) else "a number"
     if type.kind is Kind.BOOL:
         return None if value in ("Y", "N") else "Y or N"
-    return "one character" if type.syntax is Syntax.CHAR and len(value) > 1 else None
+    is_one = type.syntax is Syntax.CHAR and not type.multiple
+    return "one character" if is_one and len(value) > 1 else None
 
 
 def build_code_set(node: Node, type_name: str, type: ValueType, report: DraftLog) -> CodeSet:

@@ -11,6 +11,7 @@ from dataclasses import replace
 from decimal import Decimal
 
 from .._extension import EXTENSION, parse_type
+from .._values import pattern_fault
 from ..model import Clock, Kind, Syntax, ValueType
 from .draft import DraftLog, Node
 from .standard_types import BYTES, CHAR, INT, STANDARD, TEXT, by_example, by_plain_name
@@ -45,7 +46,7 @@ def judge(
     if standard and (base is None or base.kind in (standard.kind, Kind.TEXT)):
         if from_xml and from_xml.size and standard == INT:
             return from_xml
-        return _with_pattern(standard, xml)
+        return _with_pattern(standard, xml, report)
     found = base or (None if from_xml == TEXT else from_xml) or by_plain_name(node.name) or from_xml
     if found in (None, TEXT):
         found = by_example(node.get("example") or "") or found
@@ -57,7 +58,7 @@ def judge(
         found = replace(found, minimum=Decimal(0))
     for mapping in mappings.values():
         found = with_limits(found, mapping, report)
-    return _with_pattern(found, xml)
+    return _with_pattern(found, xml, report)
 
 
 def counts_bits(node: Node) -> bool:
@@ -103,11 +104,20 @@ def _with_length(
     return replace(type, size=length) if type.kind is Kind.INT else type
 
 
-def _with_pattern(type: ValueType, xml: Node | None) -> ValueType:
-    fixed = re.fullmatch(r"\.\{([1-9][0-9]{0,3})\}", xml.get("pattern") or "") if xml else None
-    if fixed and type == TEXT:
+def _with_pattern(type: ValueType, xml: Node | None, report: DraftLog) -> ValueType:
+    """Text with a syntax of its own is already checked more closely than a pattern could."""
+    pattern = xml.get("pattern") if xml else None
+    if not xml or not pattern or type.kind is not Kind.TEXT or type.syntax or type.multiple:
+        return type
+    if fault := pattern_fault(pattern):
+        text = f"the pattern {pattern!r} is not enforced: {fault}"
+        report.warn("bad-value", text, xml.location)
+        return type
+    if type in (STANDARD["Country"][1], STANDARD["Currency"][1]):
+        type = TEXT  # the document's own word replaces the standard's length
+    if fixed := re.fullmatch(r"\.\{([1-9][0-9]{0,3})\}", pattern):
         return replace(type, min_length=int(fixed[1]), max_length=int(fixed[1]))
-    return type
+    return type if pattern == ".*" else replace(type, pattern=pattern)
 
 
 def _from_sbe(mapping: Node, report: DraftLog) -> ValueType | None:

@@ -66,6 +66,7 @@ class Draft:
     definitions: list[Node] = field(default_factory=list)
     expression_language: str = "Score"
     states_lengths: bool = False  # whether the language ties a data field to its length
+    limits_iso_codes: bool = True  # whether a Currency or a Country has its standard length
     declares_datatypes: bool = False  # whether it expects the standard ones to be declared
 
 
@@ -77,6 +78,7 @@ class Identity(TypedDict):
     scenario: str
     subset_of: str | None
     deprecated: bool
+    forbidden: bool
     doc: str
     location: Location
 
@@ -126,6 +128,7 @@ class DraftLog:
             "scenario": node.scenario,
             "subset_of": node.get("scenarioRef"),
             "deprecated": node.deprecated,
+            "forbidden": node.kind in ("message", "code") and node.get("supported") == "forbidden",
             "doc": node.doc,
             "location": node.location,
         }

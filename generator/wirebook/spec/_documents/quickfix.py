@@ -62,6 +62,7 @@ class _Reader:
             location=self._locate(root),
             sources=self._document.sources,
             definitions=self._definitions,
+            limits_iso_codes=False,  # QuickFIX takes any text, and venues send USDT
         )
 
     def _locate(self, element: XmlElement) -> Location:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from dataclasses import replace
 from decimal import Decimal
 
 from ..model import Kind, Syntax, ValueType
@@ -37,12 +38,11 @@ STANDARD: dict[str, tuple[str | None, ValueType]] = {
     "char": (None, CHAR),
     "Boolean": ("char", BOOL),
     "String": (None, TEXT),
-    **dict.fromkeys(
-        ("MultipleValueString", "MultipleCharValue", "MultipleStringValue"), ("String", _SEVERAL)
-    ),
-    **dict.fromkeys(
-        ("Country", "Currency", "Exchange", "Language", "XID", "XIDREF"), ("String", TEXT)
-    ),
+    **dict.fromkeys(("MultipleValueString", "MultipleStringValue"), ("String", _SEVERAL)),
+    "MultipleCharValue": ("String", replace(_SEVERAL, syntax=Syntax.CHAR)),
+    "Country": ("String", replace(TEXT, min_length=2, max_length=2)),
+    "Currency": ("String", replace(TEXT, min_length=3, max_length=3)),
+    **dict.fromkeys(("Exchange", "Language", "XID", "XIDREF"), ("String", TEXT)),
     "MonthYear": ("String", shaped(Syntax.MONTH_YEAR)),
     "UTCTimestamp": ("String", shaped(Syntax.TIMESTAMP)),
     "TZTimestamp": ("String", shaped(Syntax.ZONED_TIMESTAMP)),

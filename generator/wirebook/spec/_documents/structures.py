@@ -240,6 +240,8 @@ class Structures:
         if block is None or (isinstance(block, Group) and not block.members):
             return None
         presence = presence_of(use, self._report)
+        if presence is None and isinstance(found, Node):
+            presence = presence_of(found, self._report)
         if presence is None and block.name in (HEADER, TRAILER):
             presence = Presence.REQUIRED
         member = (

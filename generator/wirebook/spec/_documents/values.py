@@ -94,6 +94,8 @@ class Values:
             hint = hint or suggestion(name, STANDARD)
             self._report.warn("dangling-reference", f"{text}, and is ignored{hint}", use.location)
             return None
+        if not self._draft.limits_iso_codes:
+            type = replace(type, min_length=None, max_length=None)
         if self._draft.declares_datatypes:
             text = f"datatype {name} is not declared; the standard one is used"
             self._report.add("notice", "undeclared-datatype", text, use.location)

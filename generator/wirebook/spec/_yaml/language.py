@@ -50,6 +50,7 @@ TYPE_KEYS = {
     "max": Key(NUMBER, "The greatest value that conforms, after scale."),
     "min_length": Key(SIZE, "The least length that conforms."),
     "max_length": Key(SIZE, "The greatest length that conforms."),
+    "pattern": Key(TEXT, "A regular expression that the whole text must match."),
     "absent": Key(Many(TEXT), "The wire value that means no value. The field becomes optional."),
     "pad": Key(TEXT, "The padding character: space, nul or itself."),
     "align": Key(Choice("left", "right"), "The end at which text lies in its padding."),

@@ -138,7 +138,7 @@ def _keeping(old: ValueType, new: ValueType | None) -> ValueType:
         return old
     names = ["minimum", "maximum"] if new.kind.value in ("int", "decimal") else []
     if new.kind is old.kind:
-        names += ["min_length", "max_length", "syntax"]
+        names += ["min_length", "max_length", "pattern", "syntax"]
     return replace(
         new, **{name: getattr(old, name) for name in names if getattr(new, name) is None}
     )

@@ -9,7 +9,7 @@ from typing import Any
 
 from wirebook.encodings import Traits
 
-from .._values import misfit, unpadded
+from .._values import misfit, pattern_fault, unpadded
 from ..findings import FindingLog, Location, suggestion
 from ..model import (
     UNRESOLVED,
@@ -59,7 +59,7 @@ _APPLIES_TO = {
     **dict.fromkeys(("min", "max"), (Kind.INT, Kind.DECIMAL)),
     **dict.fromkeys(("size", "min_length", "max_length", "prefix"), _STRINGS),
     **dict.fromkeys(("pad", "align"), (Kind.TEXT, Kind.INT)),
-    "charset": (Kind.TEXT,),
+    **dict.fromkeys(("charset", "pattern"), (Kind.TEXT,)),
     "truth": (Kind.BOOL,),
     "exponents": (Kind.DECIMAL,),
 }
@@ -207,6 +207,11 @@ class Types:
                 return {f"{key}imum": Decimal(node[key])}
             case "align" | "charset" | "byte_order":
                 return {str(key): node.text(key)}
+            case "pattern":
+                if (fault := pattern_fault(node[key])) is None:
+                    return {"pattern": str(node[key])}
+                text = f"pattern: expected a regular expression, but {fault}"
+                self.report.error("bad-value", text, where(key))
             case "also":
                 return {"also": tuple(map(Kind, node.texts(key)))}
             case "exponents":

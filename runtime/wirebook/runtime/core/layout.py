@@ -153,6 +153,7 @@ class CodeSet:
         self.codes: list[tuple[str, Any]] = json["codes"]
         self.flags: bool = json.get("flags", False)
         self.open: bool = json.get("open", False)  # unlisted values conform too
+        self.forbidden: list[str] = json.get("forbidden", [])  # codes, by name
 
 
 class Field:
@@ -181,6 +182,7 @@ class Field:
         self.unit: int | None = get("unit")  # of a time, in nanoseconds
         self.origin: str | None = get("origin")
         self.syntax: str | None = get("syntax")
+        self.pattern: str | None = get("pattern")
         self.multiple: bool = get("multiple", False)
         self.secret: bool = get("secret", False)
         self.minimum = Decimal(json["min"]) if "min" in json else None
@@ -274,6 +276,7 @@ class Record:
         self.direction: str | None = json.get("direction")
         self.role: str | None = json.get("role")
         self.scenario: str | None = json.get("scenario")  # None for the base
+        self.forbidden: bool = json.get("forbidden", False)
         self.guarded: bool = json.get("guarded", False)  # it has a `require`
         # The scenario with another layout that a reader would take this one for.
         self.mistaken_for: str | None = json.get("mistaken_for")

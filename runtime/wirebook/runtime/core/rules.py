@@ -21,15 +21,15 @@ _OVERRIDES = {
     "max": ("out-of-range",),
     "min_length": ("too-short",),
     "max_length": ("too-long",),
-    "codes": ("unknown-code",),
+    "codes": ("unknown-code", "forbidden-code"),
 }
 
 
 @cache
 def has_rules(record: Record) -> bool:
-    """Whether it, or an entry within it, has a rule or a requirement."""
+    """Whether it, or an entry within it, has a rule, a requirement or a ban."""
     groups = (m.field for m in record.stored if m.field.kind == "group")
-    own = record.guarded or "rules" in record.json
+    own = record.guarded or record.forbidden or "rules" in record.json
     return own or any(has_rules(group.record) for group in groups)
 
 
@@ -66,6 +66,14 @@ def apply_rules(
     overridden: set[tuple[str | None, str]] = set()
     found = list(_faults(Scope(record, message), "", overridden))
     kept = [fault for fault in faults if (fault.field, fault.rule) not in overridden]
+    if record.forbidden:
+        found.append(
+            Violation(
+                "forbidden-message",
+                "the spec forbids it",
+                reason=11 if record.layout.encoding.reject_reasons else None,
+            )
+        )
     return [*kept, *found, *unmet_requirement(record, message)]
 
 

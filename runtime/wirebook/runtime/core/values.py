@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 from decimal import Decimal
 from typing import Any, TypeAlias
@@ -128,6 +129,12 @@ def beyond_limits(field: Field, value: Any) -> Iterator[Problem]:
 
 
 def _unlisted(field: Field, value: Any) -> Iterator[Problem]:
+    for name in field.code_set.forbidden if field.code_set else ():
+        codes = (code for code, known in field.code_names.items() if known == name)
+        if any(
+            int(value) & code if field.has_flags else value == code for code in codes
+        ):
+            yield "forbidden-code", f"the spec forbids the code {name}"
     if field.has_flags:
         if unknown := int(value) & ~sum(field.code_names):
             yield "unknown-code", f"the bits 0x{unknown:X} have no meaning"
@@ -155,11 +162,14 @@ def _fits(union: Field, value: Any) -> bool:
 
 def _bad_syntax(field: Field, value: Any) -> Problem | None:
     # In a padded field, no text at all is a blank.
-    if (
-        field.syntax
-        and isinstance(value, str)
-        and (value or not field.layout.encoding.fixed_layout)
-    ):
+    if not isinstance(value, str) or (not value and field.layout.encoding.fixed_layout):
+        return None
+    if field.pattern and not re.fullmatch(field.pattern, value):
+        return (
+            "bad-format",
+            f"expected text that matches {field.pattern}, got {_show(field, value)}",
+        )
+    if field.syntax:
         try:
             times.nanoseconds(value, field.syntax)
         except ValueError as error:

@@ -21,6 +21,7 @@ REASONS = {
     "forbidden-field": 2,
     "empty-value": 4,
     "unknown-code": 5,
+    "forbidden-code": 5,
     "out-of-range": 5,
     "too-long": 5,
     "too-short": 5,
