@@ -98,7 +98,10 @@ class MemberComparer:
 
     def _label(self, slot: Slot) -> str:
         tagged = self._traits.uses_tags and _tag(slot)
-        return f"{slot.name} ({_tag(slot)})" if tagged else slot.name
+        label = f"{slot.name} ({_tag(slot)})" if tagged else slot.name
+        if not isinstance(slot.member, GroupRef):
+            return label
+        return f"{label} with [{', '.join(map(self._label, flatten(slot.member.group.members)))}]"
 
     def _added(self, slot: Slot, holder: str, shifts: bool) -> None:
         member = slot.member

@@ -75,13 +75,14 @@ _WARNINGS = {
     "scenario-fallback": "A scenario does not exist, so the base one is used.",
     "scenario-layout": "In binary or MessagePack, scenarios of one message have different layouts.",
     "text-encoding": "A Markdown file is not UTF-8.",
+    "undeclared-scenario": "An element is in a scenario that the document does not declare.",
     "unknown-category": "A message, a component or a group is in a category that is not defined.",
     "vague-datatype": "Nothing says what a datatype holds, so it is read as text.",
 }
 _NOTICES = {
     "skipped": "Actors, flows, workflows or concepts, which have no effect.",
     "undeclared-datatype": "A standard datatype is used and not declared.",
-    "unenforced-rule": "A rule needs state across messages, or assigns, so it is not enforced.",
+    "unenforced-rule": "A rule or a pattern is beyond what the validator can enforce.",
 }
 _BY_SEVERITY: dict[Severity, dict[str, str]] = {
     "error": _ERRORS,
@@ -97,6 +98,8 @@ RULES: Mapping[str, LintRule] = MappingProxyType(
     }
 )
 
+_EARLIER_NAMES = {"repeated-tag": "duplicate-tag"}
+
 
 def found(rule: str, text: str, location: Location) -> Finding:
     return Finding(rule, RULES[rule].severity, text, location)
@@ -104,7 +107,7 @@ def found(rule: str, text: str, location: Location) -> Finding:
 
 def require_rules(names: Iterable[str]) -> frozenset[str]:
     """The names as a set. Raises ValueError for one that is no rule, which would ignore nothing."""
-    rules = frozenset(names)
+    rules = frozenset(_EARLIER_NAMES.get(name, name) for name in names)
     for name in sorted(rules - RULES.keys()):
         raise ValueError(f"there is no rule {name!r}{suggestion(name, RULES)}")
     return rules

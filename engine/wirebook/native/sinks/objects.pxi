@@ -13,7 +13,6 @@ cdef extern from "wirebook/native/sinks/slots.h":
     bint is_spare "wb_is_spare" (PyObject* made, object cls)
     Py_ssize_t slot_offset "wb_slot_offset" (object cls, object descriptor)
     object allocate "wb_allocate" (object cls)
-    void untrack "wb_untrack" (object made)
     int set_dict "wb_set_dict" (object made, object attributes) except -1
     dict new_dict "wb_new_dict" (Py_ssize_t size)
 
@@ -82,7 +81,6 @@ cdef class _Maker:
     cdef int count
     cdef Py_ssize_t extra_offset
     cdef bint has_dict
-    cdef bint holds_lists
     cdef PyObject** spares  # NULL if instances cannot be used again
     cdef int used           # of the spares, in this batch
     cdef int64_t batch_number
@@ -108,9 +106,6 @@ cdef class _Maker:
             if spare[0] != NULL and is_spare(spare[0], self.cls):
                 return <object>spare[0]
         made = allocate(self.cls)
-        if not self.holds_lists:
-            # Numbers and text form no cycle, so the collector need never visit it.
-            untrack(made)
         if spare != NULL:
             Py_INCREF(made)
             replace(spare, <PyObject*>made)
@@ -291,7 +286,7 @@ cdef class ObjectSink(Sink):
         maker.cls = cls
         maker.held = []
         maker.attributes = <Attribute*>arena_need(&maker.memory, record.count * sizeof(Attribute))
-        offsets = set()
+        offsets, holds_lists = set(), False
         for slot in range(record.count):
             if record.members[slot].presence == CONSTANT:
                 continue
@@ -312,14 +307,14 @@ cdef class ObjectSink(Sink):
                 raise TypeError(f"layout table: {cls.__name__} has no slot of its own for {name!r}")
             if attribute.offset:
                 offsets.add(attribute.offset)
-            maker.holds_lists |= field.kind == GROUP_FIELD
+            holds_lists |= field.kind == GROUP_FIELD
         maker.extra_offset = slot_offset(cls, getattr(cls, "extra", None))
         if maker.extra_offset in offsets:
             maker.extra_offset = 0
         # Filling it must leave no trace of its last use.
         filled = maker.count + (maker.extra_offset != 0)
         if cls.__basicsize__ == object.__basicsize__ + filled * sizeof(void*) and not (
-            maker.has_dict or maker.holds_lists or cls.__weakrefoffset__ or hasattr(cls, "__del__")
+            maker.has_dict or holds_lists or cls.__weakrefoffset__ or hasattr(cls, "__del__")
         ):
             maker.spares = <PyObject**>arena_need(&maker.memory, MAX_SPARES * sizeof(void*))
         return maker

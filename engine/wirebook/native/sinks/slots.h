@@ -11,8 +11,12 @@ static inline Py_ssize_t wb_slot_offset(PyObject *cls, PyObject *descriptor) {
 }
 
 #define wb_allocate(cls) ((PyTypeObject *)(cls))->tp_alloc((PyTypeObject *)(cls), 0)
-#define wb_untrack(made) (PyType_IS_GC(Py_TYPE(made)) ? PyObject_GC_UnTrack(made) : (void)0)
+/* Without the GIL, a count of one does not prove that no other thread is about to use it. */
+#ifdef Py_GIL_DISABLED
+#define wb_is_spare(made, cls) 0
+#else
 #define wb_is_spare(made, cls) (Py_REFCNT(made) == 1 && Py_IS_TYPE(made, (PyTypeObject *)(cls)))
+#endif
 #define wb_slot(made, offset) ((PyObject **)((char *)(made) + (offset)))
 
 static inline void wb_replace(PyObject **at, PyObject *item) { Py_XSETREF(*at, item); }
@@ -22,8 +26,7 @@ static inline void wb_replace(PyObject **at, PyObject *item) { Py_XSETREF(*at, i
  * their values. The layout of an int is known here only for the versions named. */
 static inline int wb_store_int(PyObject **at, int64_t number) {
     PyObject *item = *at;
-#if CYTHON_USE_PYLONG_INTERNALS && PyLong_SHIFT == 30 && PY_VERSION_HEX < 0x030E0000 \
-    && !defined(Py_GIL_DISABLED)
+#if CYTHON_USE_PYLONG_INTERNALS && PyLong_SHIFT == 30 && PY_VERSION_HEX < 0x030E0000
     if (number > 256 && !(number >> 60) && item && wb_is_spare(item, &PyLong_Type)) {
         int count = 1 + (number >> 30 != 0);
 #if PY_VERSION_HEX < 0x030C0000

@@ -241,7 +241,7 @@ cdef class CheckSink(Sink):
         cdef int slot
         given = self.table.records[record.index]
         blocks = entry(given, "blocks", list, ())
-        is_judged = not entry(given, "rules", list, None)
+        is_judged = not entry(given, "rules", list, None) and not entry(given, "forbidden", bool, False)
         numbers = []
         for block in blocks:
             required = [bounded(n, "a slot", 0, record.count - 1) for n in entry(block, "required", list, ())]
@@ -282,7 +282,7 @@ cdef class CheckSink(Sink):
             limits.form = A_TIME
         else:
             limits.form = {None: ANY_FORM, "char": ONE_CHARACTER, "month-year": MONTH_YEAR}.get(syntax, UNJUDGED_FORM)
-        if limits.is_bounded and field.scale > 0:
+        if "pattern" in given or (limits.is_bounded and field.scale > 0):
             return 0
         limits.is_judged = field.codes < 0 or self.prepare_codes(field, limits, given)
         return 0
@@ -292,8 +292,11 @@ cdef class CheckSink(Sink):
         cdef int64_t number
         cdef bytes name
         code_set = self.table.code_sets[field.codes]
-        values = list(dict.fromkeys([value for _, value in entry(code_set, "codes", list, ())]))
-        if entry(code_set, "flags", bool, False):
+        forbidden = entry(code_set, "forbidden", list, ())
+        codes = entry(code_set, "codes", list, ())
+        values = list(dict.fromkeys([value for label, value in codes if label not in forbidden]))
+        takes_unlisted = entry(code_set, "open", bool, False) or "union" in given or not values
+        if entry(code_set, "flags", bool, False) or (forbidden and takes_unlisted):
             return False
         limits.used = <uint8_t*>arena_need(&self.memory, len(values))
         self.codes[field.index] = values

@@ -111,7 +111,7 @@ def _with_pattern(type: ValueType, xml: Node | None, report: DraftLog) -> ValueT
         return type
     if fault := pattern_fault(pattern):
         text = f"the pattern {pattern!r} is not enforced: {fault}"
-        report.warn("bad-value", text, xml.location)
+        report.warn("unenforced-rule", text, xml.location)
         return type
     if type in (STANDARD["Country"][1], STANDARD["Currency"][1]):
         type = TEXT  # the document's own word replaces the standard's length

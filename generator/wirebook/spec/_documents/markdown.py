@@ -13,6 +13,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from markdown_it import MarkdownIt
+from markdown_it.common.utils import unescapeAll
 from markdown_it.token import Token
 
 from ..findings import Location
@@ -120,7 +121,7 @@ def _plain(text: str) -> str:
         if match[1] != "**":
             return match[2]
         text = match[2]
-    return re.sub(r"\\([!-/:-@\[-`{-~])", r"\1", text)
+    return unescapeAll(text)  # backslash escapes, and entities such as &#124; for a bar
 
 
 def _document(node: Node | Draft, text: str) -> None:

@@ -60,6 +60,7 @@ class _Reader:
         self._document = document
         self._report = report
         self._skipped: set[str] = set()
+        self._declares_scenarios = document.root.find("{*}scenarios/{*}scenario") is not None
         self._scenario_names = {"1": BASE_SCENARIO} | {
             scenario.get("id", ""): scenario.get("name") or BASE_SCENARIO
             for scenario in document.root.iterfind("{*}scenarios/{*}scenario")
@@ -118,9 +119,18 @@ class _Reader:
         return node
 
     def _name_scenario(self, node: Node, by_number: str, by_name: str) -> None:
-        if by_number in node.attributes and not node.get(by_name):
-            number = node.get(by_number) or "1"
-            node.attributes[by_name] = self._scenario_names.get(number, f"Scenario{number}")
+        name, number = node.get(by_name), node.get(by_number)
+        if name:
+            # Only later versions of Orchestra declare their scenarios.
+            is_declared = not self._declares_scenarios or name in self._scenario_names.values()
+        elif by_number in node.attributes:
+            node.attributes[by_name] = self._scenario_names.get(number or "1", f"Scenario{number}")
+            is_declared = (number or "1") in self._scenario_names
+        else:
+            return
+        if not is_declared:
+            text = f"the scenario {name or number!r} of {node.name or node.kind} is not declared"
+            self._report.warn("undeclared-scenario", text, node.location)
 
     def _pass_over(self, element: XmlElement, kind: str, allowed: tuple[str, ...]) -> None:
         location = self._document.locate(element)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from .limits import MAX_MESSAGE_BYTES
+from .limits import MAX_GROUP_ENTRIES, MAX_MESSAGE_BYTES
 
 
 @dataclass(frozen=True, slots=True)
@@ -83,6 +83,11 @@ def unwritable(message: str | None, *faults: Violation) -> EncodeError:
 def too_long(message: str) -> EncodeError:
     text = f"it is longer than the limit of {MAX_MESSAGE_BYTES} bytes"
     return unwritable(message, Violation("limit", text))
+
+
+def too_many_entries(group: str) -> DecodeError:
+    text = f"there are more entries than the limit of {MAX_GROUP_ENTRIES}"
+    return unreadable("limit", text, field=group)
 
 
 def unknown_type(type: str) -> Violation:

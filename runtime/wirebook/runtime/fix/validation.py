@@ -163,6 +163,13 @@ def _problems(
             return [("delimiter-in-value", f"only a data field can hold {ends}")]
     if presence == "constant" and value != member.value:
         return [("wrong-constant", f"expected {shown(member.value)}")]
+    if member.is_group and len(value) > MAX_GROUP_ENTRIES:
+        return [
+            (
+                "entry-count",
+                f"expected 0 to {MAX_GROUP_ENTRIES} entries, got {len(value)}",
+            )
+        ]
     if not strict or presence == "ignored":
         return []
     if presence == "forbidden":

@@ -7,7 +7,8 @@ import re
 from functools import cache
 from typing import Any, TypeAlias
 
-from ..core.errors import DecodeError, Violation, shown, unreadable
+from ..core.errors import DecodeError, Violation, shown, too_many_entries, unreadable
+from ..core.limits import MAX_GROUP_ENTRIES
 from ..fix.scenarios import Reading, read_as
 from ..fix.tags import Dictionary, TaggedMember, TaggedRecord
 from ..fix.validation import fault, kept_tag_fault, wrong_begin_string
@@ -120,6 +121,8 @@ def _value(member: TaggedMember, given: Any, path: str, faults: list[Violation])
             isinstance(entry, dict) for entry in given
         ):
             return None
+        if len(given) > MAX_GROUP_ENTRIES:
+            raise too_many_entries(path)
         entries = (_fields(member.entries.dictionary, entry) for entry in given)
         return [
             _part(member.entries, entry, f"{path}[{n}].", faults)

@@ -10,7 +10,8 @@ from bisect import bisect
 from functools import cached_property
 from typing import Any
 
-from ..core.errors import Violation, shown
+from ..core.errors import Violation, shown, too_many_entries
+from ..core.limits import MAX_GROUP_ENTRIES
 from ..fix.scenarios import Reading
 from ..fix.spelling import spelled
 from ..fix.tags import TaggedMember, TaggedRecord
@@ -49,6 +50,8 @@ class _Level:
         return 1 if self.count is None else self.count - len(self.parts)
 
     def add_part(self) -> None:
+        if len(self.parts) >= MAX_GROUP_ENTRIES:
+            raise too_many_entries(self.group_path)
         self.parts.append(object.__new__(self.record.cls))
         self.values, self.seen, self.latest = vars(self.parts[-1]), set(), None
 
