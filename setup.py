@@ -45,12 +45,14 @@ def mark_cold(code: str) -> str:
         is_cold = "wb_cold_path();" in function[1]
         return f"static CYTHON_SMALL_CODE {function[1]}" if is_cold else function[0]
 
-    return COLD + C_FUNCTION.sub(mark, code)
+    banner, rest = code.split("\n", 1)  # Cython only overwrites a file that starts with its banner
+    return f"{banner}\n{COLD}{C_FUNCTION.sub(mark, rest)}"
 
 
 class BuildCython(build_ext):
     """Runs Cython on one module while the C compiler works on another."""
 
+    command_name = "build_ext"  # or setuptools would drop its options in an editable install
     cython_lock = threading.Lock()
 
     def build_extensions(self) -> None:
@@ -75,7 +77,10 @@ class BuildCython(build_ext):
         c_file.write_text(mark_cold(c_file.read_text("utf-8")), "utf-8")
         extension = copy.copy(extension)  # the original must keep its .pyx for the sdist's list
         extension.sources = translated.sources
-        super().build_extension(extension)
+        # The inherited method would enter Cython again, outside the lock.
+        from distutils.command.build_ext import build_ext as plain_build_ext
+
+        plain_build_ext.build_extension(self, extension)
 
 
 def dotted(path: Path, root: str) -> str:
@@ -105,7 +110,8 @@ for root in SOURCE_ROOTS:
 
 compile_flags, link_flags = [], []
 if sys.platform != "win32":
-    compile_flags = [OPTIMIZE, "-pipe", *["-g0"] * STRIP]
+    # Looking for warnings in Cython's C, and collecting its own garbage, cost gcc 7% of its time.
+    compile_flags = [OPTIMIZE, "-pipe", "-w", "--param=ggc-min-heapsize=524288", *["-g0"] * STRIP]
     link_flags = ["-Wl,-x" if sys.platform == "darwin" else "-s"] * STRIP
 
 headers = sorted([*Path("engine").rglob("*.pxd"), *Path("engine").rglob("*.h")])

@@ -9,14 +9,14 @@ from wirebook.native import Table
 from ._book_plans import BookPlan
 from ._faults import Misfit
 from ._selection import Selection
-from ._shapes import Shape
+from ._shapes import MessagePlan
 
 class MessageSink:
     on_malformed: Callable[[Misfit], object] | None
     def __init__(
         self,
         table: Table,
-        shapes: Sequence[Shape],
+        plans: Sequence[MessagePlan],
         markers: Sequence[Sequence[str]],
         extras: Callable[[Any], str | None],
         batch_size: int,

@@ -63,6 +63,7 @@ cdef class EventBatch:
         place=0, same_message=False,
     ):
         """Adds an event, by default as a new message. `order` and `ref` are integers or text."""
+        cold_path()
         cdef Event event
         if not (0 <= price_scale <= 18 and 0 <= quantity_scale <= 18):
             raise ValueError("a scale is from 0 to 18")
@@ -94,6 +95,7 @@ cdef class EventBatch:
 
     def __getitem__(self, size_t position):
         """The event as the arguments of `append`. `order` and `ref` come back unsigned."""
+        cold_path()
         if position >= self.count:
             raise IndexError(position)
         cdef Event* event = &self.events[position]
@@ -116,6 +118,7 @@ cdef class EventBatch:
 
 
 cdef int _pack(EventBatch batch, value, uint64_t* slot, int present, int is_text) except -1:
+    cold_path()
     cdef bytes encoded
     slot[0] = 0
     if value is None:
@@ -130,6 +133,7 @@ cdef int _pack(EventBatch batch, value, uint64_t* slot, int present, int is_text
 
 
 cdef object _unpack(EventBatch batch, uint64_t value, int flags, int present, int is_text):
+    cold_path()
     if not flags & present:
         return None
     if flags & is_text:

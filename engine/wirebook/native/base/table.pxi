@@ -35,6 +35,7 @@ cdef object bounded(object value, str what, object low, object high):
 
 
 cdef int choice(object value, str what, tuple options) except -1:
+    cold_path()
     if value not in options:
         raise ValueError(f"layout table: {what} cannot be {value!r:.60}")
     return options.index(value)

@@ -1,4 +1,4 @@
-# A function that only sets things up, or words an error, starts with a call of `cold_path()`.
+# A function that no message goes through, such as set-up, starts with a call of `cold_path()`.
 # setup.py then has it compiled without optimisation. Such code spends its time inside Python
 # whatever the compiler does, yet optimising it would take up half of the build.
 

@@ -153,6 +153,7 @@ cdef void* _allocate(Mapping mapping, size_t size) except NULL:
 
 
 cdef const char* _keep(Mapping mapping, str text) except NULL:
+    cold_path()
     cdef Value kept
     keep_text(&mapping.compiler.memory, text, &kept)
     return kept.data
@@ -244,6 +245,7 @@ cdef int _emit(Mapping mapping, Program* program, Step* step, str message, dict 
 
 
 cdef bint _add_terms(Mapping mapping, Sum* sum, const Node* node, int sign) noexcept:
+    cold_path()
     cdef Term term = Term(NULL, 0, sign)
     if (node.op == PLUS or node.op == MINUS) and node.operands[1].op not in (PLUS, MINUS):
         return _add_terms(mapping, sum, node.operands[0], 1) and _add_terms(
@@ -263,6 +265,7 @@ cdef bint _add_terms(Mapping mapping, Sum* sum, const Node* node, int sign) noex
 
 
 cdef void _plan_sum(Mapping mapping, Argument* argument) noexcept:
+    cold_path()
     cdef Sum* sum = &argument.sum
     cdef const Node* node = argument.node
     cdef Role role = argument.role

@@ -17,6 +17,7 @@ cdef struct Frame:
 
 cdef int read_framing(Framing* framing, object given) except -1:
     """From one of the layout table's framings. An empty one is no framing."""
+    cold_path()
     framing.length_size = bounded(entry(given, "length", int, 0), "a framing's length", 0, 8)
     framing.length_little = choice(entry(given, "byte_order", str, "big"), "byte_order", BYTE_ORDERS)
     framing.length_excess = framing.length_size if entry(given, "counts_itself", bool, False) else 0

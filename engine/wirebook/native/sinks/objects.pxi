@@ -53,6 +53,7 @@ cdef class _Codes:
     cdef list by_byte  # what one character, or a number below 256, has given
 
     def __cinit__(self, cls, flags):
+        cold_path()
         self.flags = cls if flags else None
         listed = getattr(cls, "__members__", {})
         self.members = {} if flags else {member.value: member for member in listed.values()}
@@ -128,6 +129,7 @@ cdef class ObjectSink(Sink):
     cdef int64_t batch_number
 
     def __cinit__(self, Table table not None, *, bint places=False, batch_size=None):
+        cold_path()
         self.messages = []
         self.places = [] if places else None
         self.batch_size = 1 << 30 if batch_size is None else max(batch_size, 1)

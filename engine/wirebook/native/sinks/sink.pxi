@@ -36,6 +36,7 @@ cdef inline int64_t place_of(const Run* run, const Cursor* cursor) noexcept nogi
 
 cdef class Sink:
     def __cinit__(self, Table table not None, *arguments, **options):
+        cold_path()
         self.table = table
 
     @property
@@ -140,6 +141,7 @@ cdef class _Loader(Scanner):
     cdef list held        # the bytes that the values point into
 
     def __init__(self, table, wanted):
+        cold_path()
         self.attributes = {}
         self.held = []
         self.max_entries = UINT32_MAX
@@ -219,6 +221,10 @@ cdef class _Loader(Scanner):
         cdef bytes text = str(given).encode()
         if parse_scientific(text, len(text), value):
             return 0
+        return self.fill_odd_decimal(value, given, text)
+
+    cdef int fill_odd_decimal(self, Value* value, object given, bytes text) except -1:
+        cold_path()
         if not given.is_finite():
             return self.hold(value, FOREIGN, text)
         sign, digits, exponent = given.as_tuple()

@@ -58,6 +58,7 @@ cdef class MessageSink(Sink):
     cdef list parts
 
     def __cinit__(self, Table table not None):
+        cold_path()
         self.messages = []
         self.makers = [None] * table.record_count
         self.parts = []

@@ -69,6 +69,7 @@ cdef class Column:
 
     def take(self, size_t rows, entries=None):
         """Those rows as an array, leaving the column empty. A list needs its `entries`."""
+        cold_path()
         cdef Cells* cells = &self.cells
         cdef size_t present
         truncate(cells, rows)

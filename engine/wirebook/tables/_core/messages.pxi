@@ -24,20 +24,20 @@ cdef struct ColumnStep:
 cdef class Rows:
     """The columns of one table or one group."""
 
-    cdef object shape
+    cdef object plan
     cdef dict columns  # position to Column
     cdef dict groups   # position to Rows
     cdef readonly size_t count
 
-    def __cinit__(self, shape):
+    def __cinit__(self, plan):
         cold_path()
-        self.shape = shape
+        self.plan = plan
         self.columns = {}
         self.groups = {}
 
     cdef Cells* cells(self, position) except NULL:
         if position not in self.columns:
-            part = self.shape.parts[position]
+            part = self.plan.parts[position]
             self.columns[position] = Column(part.name, part.type, part.shifts)
         return &(<Column>self.columns[position]).cells
 
@@ -52,8 +52,9 @@ cdef class Rows:
 
     def take(self):
         """An array per column. The rows start anew."""
+        cold_path()
         arrays, blanks = [], {}
-        for position, part in enumerate(self.shape.parts):
+        for position, part in enumerate(self.plan.parts):
             column = self.columns.get(position)
             if column is None or column.is_blank:
                 if id(part.type) not in blanks:
@@ -99,7 +100,7 @@ cdef class Route:
     cdef int prepare(self) except -1:
         cold_path()
         cdef ColumnStep* step
-        bindings = self.rows.shape.bindings[self.record_index]
+        bindings = self.rows.plan.bindings[self.record_index]
         free(self.steps)
         self.steps, self.count = <ColumnStep*>calloc(len(bindings) + 1, sizeof(ColumnStep)), 0
         if self.steps == NULL:
@@ -112,7 +113,7 @@ cdef class Route:
                 step.marker = self.rows.cells(binding.marker)
             if binding.record is not None:
                 if binding.column not in self.rows.groups:
-                    entries = self.rows.shape.parts[binding.column].entries
+                    entries = self.rows.plan.parts[binding.column].entries
                     self.rows.groups[binding.column] = Rows(entries)
                 self.inner.append(Route(self.rows.groups[binding.column], binding.record))
                 step.inner = <PyObject*>self.inner[-1]
@@ -123,7 +124,7 @@ cdef class Route:
 
 @cython.final
 cdef class MessageSink(Sink):
-    """Fills a table per shape. `extras` gives the text of a message's unknown parts, or None."""
+    """Fills a table per plan. `extras` gives the text of a message's unknown parts, or None."""
 
     cdef readonly list tables
     cdef list routes           # by record; None if it has no table
@@ -147,10 +148,10 @@ cdef class MessageSink(Sink):
     cdef Cells* faulty_cells
     cdef object failure
 
-    def __cinit__(self, Table table not None, shapes, markers, extras, size_t batch_size):
+    def __cinit__(self, Table table not None, plans, markers, extras, size_t batch_size):
         cold_path()
         cdef Route route
-        self.tables = [Rows(shape) for shape in shapes]
+        self.tables = [Rows(plan) for plan in plans]
         self.routes = [None] * table.record_count
         self.route_of = <PyObject**>calloc(table.record_count + 1, sizeof(void*))
         if self.route_of == NULL:
@@ -158,15 +159,15 @@ cdef class MessageSink(Sink):
         self.extras = extras
         self.batch_size = batch_size
         self.held = []
-        for rows, shape in zip(self.tables, shapes):
-            for found in shape.bindings:
+        for rows, plan in zip(self.tables, plans):
+            for found in plan.bindings:
                 route = self.routes[found] = Route(rows, found)
                 self.route_of[<int>found] = <PyObject*>route
                 route.label = table.records[found]["name"].encode()
                 route.label_text, route.label_size = route.label, len(route.label)
-                route.index_cells = route.rows.cells(shape.index)
-                if shape.label is not None:
-                    route.name_cells = route.rows.cells(shape.label)
+                route.index_cells = route.rows.cells(plan.index)
+                if plan.label is not None:
+                    route.name_cells = route.rows.cells(plan.label)
         if len(markers) > MAX_MARKERS:
             raise ValueError(f"a table can tell at most {<int>MAX_MARKERS} markers")
         for name, price in markers:
@@ -204,6 +205,7 @@ cdef class MessageSink(Sink):
 
     def take(self):
         """(position, arrays) for each table that has rows."""
+        cold_path()
         self.count = self.weight = 0
         return [(at, rows.take()) for at, rows in enumerate(self.tables) if rows.count]
 
@@ -225,7 +227,7 @@ cdef class MessageSink(Sink):
                 self.on_malformed(misfit)
         finally:
             self.busy = False
-        column = route.rows.shape.extra
+        column = route.rows.plan.extra
         if column is not None and route.rows.count > row and (extra := self.extras(message)):
             text = extra.encode()
             self.weight += len(text)

@@ -69,6 +69,7 @@ cdef class Writer(Observer):
 
     def take(self):
         """An array per column. The rows start anew."""
+        cold_path()
         count, self.count, self.pause = self.count, 0, False
         return [column.take(count) for column in self.columns]
 
@@ -86,10 +87,12 @@ cdef class Writer(Observer):
         return 0
 
     cdef Cells* column(self, object name) except? NULL:
+        cold_path()
         cdef Column column = self.by_name.get(name)
         return NULL if column is None else &column.cells
 
     cdef Label* learn(self, Engine engine, uint32_t instrument) except NULL with gil:
+        cold_path()
         cdef bytes name, symbol = b""
         reach(<void**>&self.labels, &self.labels_size, instrument, sizeof(Label))
         cdef Label* label = &self.labels[instrument]
