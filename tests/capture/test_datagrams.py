@@ -74,7 +74,6 @@ def test_a_heartbeat_or_the_end_shows_a_gap(count):
         ([a(1), b(2), a(3), b(4)], 1, 4),
         ([a(1, 3), b(1, 2), b(3, 3), a(4, 3)], 1, 6),
         ([a(2), a(1), a(3)], 1, 3),
-        ([a(100), b(98), b(99), a(101), b(100), b(101)], 98, 101),
         ([a(1), udp(mold(3, 0)), b(1), b(2)], 1, 2),
     ],
 )
@@ -113,13 +112,25 @@ def test_two_lossy_lines_and_a_second_channel_against_a_model(random):
         ([a(1), b(1, session=b"SESSION002"), a(2)], [1, 1, 2]),
         ([a(1), b(1, shift=50), a(2), b(2, shift=50)], [1, 51, 2, 52]),
         ([a(1), b(1), a(2), b(2, shift=50)], [1, 1, 2, 52]),
-        ([a(10), b(900), a(11), b(901)], [10, 900, 11, 901]),
-        ([b(900), a(10), b(901), a(11)], [900, 10, 901, 11]),
     ],
 )
 def test_independent_channels(sent, refs):
     outcome = read(pcap(sent))
     assert (outcome.refs, outcome.said) == (refs, [])
+
+
+@pytest.mark.parametrize(
+    ("sent", "refs", "missed"),
+    [
+        ([a(100), b(98), b(99), a(101), b(100), b(101)], [98, 99, 100, 101], [97]),
+        ([a(10), b(900), a(11), b(901)], [10, 900, 11, 901], [9, 899]),
+        ([b(900), a(10), b(901), a(11)], [900, 10, 901, 11], [899, 9]),
+    ],
+)
+def test_each_channel_starts_at_its_earliest_packet(sent, refs, missed):
+    outcome = read(pcap(sent))
+    said = [f"messages 1 to {n} are missing, as the input starts after them" for n in missed]
+    assert (outcome.refs, outcome.said) == (refs, said)
 
 
 def test_a_line_that_takes_over_after_a_loss():

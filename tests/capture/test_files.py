@@ -35,7 +35,7 @@ LINKS = {
 @pytest.mark.parametrize("link", LINKS)
 def test_every_link_in_every_container(container, order, link):
     number, wrap = LINKS[link]
-    sent = [udp(mold(1)), udp(mold(2), options=b"\1" * 4), udp(mold(3, session=bytes(10)), **V6)]
+    sent = [udp(mold(1)), udp(mold(2), options=b"\1" * 4), udp(mold(3), **V6)]
     capture = container(sent, link=number, wrap=wrap, order=order)
     outcome = read(capture)
     assert (outcome.refs, outcome.said, outcome.error) == ([1, 2, 3], [], None)
@@ -143,7 +143,7 @@ def test_captures_with_nothing_to_read():
     assert read(pcap([])) == w.Outcome()
     assert "no TCP or UDP data on port 1" in read(pcap(THREE), port=1).error
     outcome = read(pcap(THREE, link=105))
-    assert outcome.said == ["packets of link type 105 cannot be read"]
+    assert outcome.said == ["left out unopened: 3 packets (link type 105: 3)"]
     assert "no TCP or UDP data" in outcome.error
 
 

@@ -159,7 +159,7 @@ def test_what_waits_behind_a_hole_is_bounded(monkeypatch):
 def test_what_waits_for_a_verdict_is_bounded(monkeypatch):
     monkeypatch.setattr(_streams, "MAX_HELD_BYTES", 1000)
     endless = [w.tcp(b"\xff" * 600, 600 * n, (SERVER[0], 443)) for n in range(9)]
-    outcome = read(pcap([*endless, w.tcp(orders(1), 0)]))
+    outcome = read(pcap([*endless, w.tcp(accepted(1) + orders(1), 0)]))
     assert outcome.refs == [1]
     assert "the data ends 1198 bytes into" in outcome.said[0]
 

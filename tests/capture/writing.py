@@ -30,8 +30,9 @@ def udp(payload, destination=LINE_A, source=SOURCE, **options):
     return ip(source, destination, 17, udp_header(payload, source, destination), **options)
 
 
-def tcp(payload, sequence, source=SERVER, destination=CLIENT, flags=ACK):
-    head = struct.pack(">HHI4xBB6x", source[1], destination[1], sequence % 2**32, 8 << 4, flags)
+def tcp(payload, sequence, source=SERVER, destination=CLIENT, flags=ACK, acknowledged=0):
+    numbers = sequence % 2**32, acknowledged % 2**32
+    head = struct.pack(">HHIIBB6x", source[1], destination[1], *numbers, 8 << 4, flags)
     return ip(source, destination, 6, head + b"\1" * 12 + payload)
 
 

@@ -194,20 +194,32 @@ def _seen(message, package, met):
 
 
 def _read(data, options, package, met):
-    seen = []
+    seen, empty = [], []
 
     def on_notice(notice):
+        if notice.rule == "late-start":  # bc8084b took a stream that starts late for a whole one
+            return
         met.append(notice.rule)
         seen.append((notice.rule, notice.text, notice.place))
 
+    def outcome(error):
+        if empty:
+            error.index -= len(empty)
+        return _error(error, met)
+
     def on_error(error):
-        seen.append(_error(error, met))
+        # bc8084b refused an empty message in a packet, and counted it. MoldUDP64 allows one.
+        is_empty = error.faults[0].text == "expected at least 1 bytes, got 0"
+        if is_empty and options["framing"] == "moldudp64":
+            empty.append(error)
+        else:
+            seen.append(outcome(error))
 
     messages = []
     try:
         messages.extend(package.read(data, on_error=on_error, on_notice=on_notice, **options))
     except package.Error as error:
-        seen.append(("raised", _error(error, met)))
+        seen.append(("raised", outcome(error)))
     return seen, [_seen(message, package, met) for message in messages]
 
 

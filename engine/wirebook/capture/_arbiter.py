@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 from ._channels import MAX_RECENT_PACKETS, Channel, Line, Upcoming
 from ._merger import Merger
-from ._network import FLOW, MISSING, NUMBER, OFFSET, PAYLOAD, TCP_HEADER, Flow, Segment
+from ._network import FLOW, MISSING, NUMBER, OFFSET, PAYLOAD, TCP_HEADER, Flow, Segment, receiver
 from ._packet_layout import BYTES, COUNT, FIRST, NumberedPacket, PacketLayout
 from ._window import Window
 
@@ -37,6 +37,9 @@ class Arbiter:
     def __init__(self, merger: Merger, window: Window, layout: PacketLayout) -> None:
         self._merger, self._window, self._layout = merger, window, layout
         self.lines: dict[tuple[Flow, bytes], Line] = {}
+        # For a line whose channel is not known yet: one past the highest number that it has
+        # shown to exist, and where.
+        self._claims: dict[tuple[Flow, bytes], tuple[int, int]] = {}
 
     def ranges(
         self, segment: Segment, count: int, sequence: int, session: bytes
@@ -46,7 +49,8 @@ class Arbiter:
         line = self.lines.get((flow, session))
         if line is None:
             if not count and self._channels(session):
-                return  # a heartbeat cannot show which channel it is from
+                self._note_unplaced(segment, sequence, session)
+                return
             line = self._assign(segment, segment, copy, session)
         if sequence + count > line.recheck_at:
             self._recheck(line, copy, place)
@@ -55,6 +59,8 @@ class Arbiter:
         line.reached = max(line.reached, sequence + count)
         channel = line.channel
         if not channel.is_started:
+            if not count and sequence == self._layout.first_sequence:
+                return  # nothing has happened in it yet
             self._start(channel, segment, sequence)
         for first, end in channel.recover(sequence, sequence + count):
             self._merger.notify("late-packet", f"messages {first} to {end - 1} come late", place)
@@ -64,21 +70,48 @@ class Arbiter:
         yield from self._catch_up(channel, segment, sequence)
         if sequence + count > channel.expected:
             yield self._rest(channel, segment, sequence, count)
+        if not count:
+            channel.overtaken_at = None
+            channel.has_ended |= self._layout.is_end(segment[PAYLOAD])
 
     def damaged(
         self, segment: Segment, count: int, sequence: int, session: bytes, taken: int
     ) -> Channel | None:
         """A broken packet's channel, if it is the next there. It does not advance the channel."""
+        self.claim(segment[FLOW], session, sequence + count, segment[OFFSET])
         line = self.lines.get((segment[FLOW], session))
-        if line is None or sequence + taken != line.channel.expected:
+        if line is None or not line.channel.is_started:
             return None
-        line.channel.promised, line.channel.place = sequence + count, segment[OFFSET]
-        return line.channel
+        return line.channel if sequence + taken == line.channel.expected else None
+
+    def claim(self, flow: Flow, session: bytes, end: int, place: int) -> None:
+        """The numbers below `end` exist. Those that never come are a gap at the end."""
+        if (line := self.lines.get((flow, session))) and line.channel.is_started:
+            if end > line.channel.promised:
+                line.channel.promised, line.channel.place = end, place
+        elif len(self._claims) < _MAX_LINES:
+            known = self._claims.get((flow, session), (0, 0))
+            self._claims[flow, session] = max(known, (end, place))
 
     def finish(self) -> None:
+        for (flow, session), (end, place) in self._claims.items():
+            line = self.lines.get((flow, session))
+            channels = [line.channel] if line else self._channels(session)
+            if not channels:
+                self._merger.late_start(self._layout.first_sequence, end, place)
+            elif end > (channel := max(channels, key=lambda each: each.expected)).promised:
+                channel.promised, channel.place = end, place
         for channel in dict.fromkeys(line.channel for line in self.lines.values()):
             if channel.promised > channel.expected:
                 self._merger.gap(channel.expected, channel.promised - 1, channel.place)
+
+    def _note_unplaced(self, segment: Segment, sequence: int, session: bytes) -> None:
+        """A packet without messages cannot show which channel it is from, but its number counts."""
+        self.claim(segment[FLOW], session, sequence, segment[OFFSET])
+        if self._layout.is_end(segment[PAYLOAD]):
+            channels = self._channels(session)
+            if len(channels) == 1 and channels[0].expected == sequence:
+                channels[0].has_ended = True
 
     def _rest(self, channel: Channel, segment: Segment, sequence: int, count: int) -> MessageRange:
         channel.recent.append((sequence, count, segment[PAYLOAD]))
@@ -88,7 +121,10 @@ class Arbiter:
 
     def _start(self, channel: Channel, segment: Segment, sequence: int) -> None:
         """A capture may begin anywhere, and the packets just before its first may follow it."""
+        merger, place = self._merger, segment[OFFSET]
         channel.is_started = True
+        if self._layout.end_count is not None and not channel.is_reset:
+            merger.succession.begin(channel, merger.sink, merger.notifier(place))
         if sequence > self._layout.first_sequence:
             while self._look_further(channel, segment):
                 pass
@@ -96,6 +132,8 @@ class Arbiter:
                 if first < sequence <= first + count:
                     sequence = first
             channel.lose(self._layout.first_sequence, sequence)
+            if not channel.is_reset:
+                merger.late_start(self._layout.first_sequence, sequence, place)
         channel.first = channel.expected = channel.promised = sequence
 
     def _catch_up(
@@ -182,9 +220,10 @@ class Arbiter:
         matches = {channel: self._matches(own, channel, coming[channel]) for channel in channels}
         unproven = [channel for channel in channels if matches[channel] is None]
         chosen = next((channel for channel in channels if matches[channel]), None) or next(
-            (c for c in unproven if self._adjoins(own, c, coming[c], segment[OFFSET])), None
+            (c for c in unproven if self._adjoins(own, c, coming[c])), None
         )
         line = Line(flow, chosen or Channel(session, copy[FIRST]))
+        line.channel.origins.add(receiver(flow))
         if chosen is None:
             line.set_rivals([channel for channel in unproven if channel.first > copy[FIRST]])
             for each in self.lines.values():
@@ -205,7 +244,7 @@ class Arbiter:
         return agreed > 3 * differed if agreed or differed else None
 
     def _adjoins(
-        self, own: list[NumberedPacket], channel: Channel, coming: list[NumberedPacket], place: int
+        self, own: list[NumberedPacket], channel: Channel, coming: list[NumberedPacket]
     ) -> bool:
         """With no message in common, whether a line's numbers fit into the channel's."""
         first, end = min(own)[FIRST], max(first + count for first, count, _ in own)
@@ -218,9 +257,6 @@ class Arbiter:
         was_read = channel.first <= first < channel.expected and not any(
             low <= first < high for low, high in channel.losses
         )
-        if was_read and is_named:
-            text = f"messages from {first} on are taken for copies, though too old to compare"
-            self._merger.notify("unchecked-copies", text, place)
         return is_named or not was_read
 
     def _recheck(self, line: Line, copy: NumberedPacket, place: int) -> None:
@@ -233,6 +269,7 @@ class Arbiter:
                 text = f"messages {first} to {last} came on a line that lags, and are out of order"
                 self._merger.notify("late-packet", text, place)
                 self._merger.sink.gap(first, last)
+                rival.origins |= line.channel.origins
                 line.channel = rival
                 rival.losses = [(low, high) for low, high in rival.losses if low >= rival.first]
                 return
@@ -245,18 +282,26 @@ class Arbiter:
         starts_over = goes_back and sequence == self._layout.first_sequence < channel.first
         if verdict is not False and not starts_over:
             line.agreed += bool(verdict)
+            is_trusted = line.agreed >= _PROVEN_COPIES and not goes_back
+            if verdict is None and sequence in channel.forgotten and not is_trusted:
+                text = "left out as copies, though too old to compare"
+                self._merger.left_out.add("unchecked-copies", text, segment[OFFSET])
             return line
         if line.agreed >= _PROVEN_COPIES and not goes_back:
             text = f"two copies of messages {sequence} to {sequence + count - 1} differ"
-            self._merger.refuse("conflict", text, segment[OFFSET])
             self._merger.sink.gap(sequence, sequence + count - 1)
+            self._merger.refuse("conflict", text, segment[OFFSET])
             return line
-        if goes_back:
+        is_reset = goes_back and not channel.has_ended
+        if is_reset:
             text = f"the numbering starts again at {sequence}, with other messages"
             self._merger.notify("sequence-reset", text, segment[OFFSET])
+            self._merger.mark_loss()
         del self.lines[line.flow, channel.session]
         line.channel = Channel(channel.session, sequence)  # its packets in `coming` are now void
-        return self._assign(segment, segment, copy, channel.session)
+        line = self._assign(segment, segment, copy, channel.session)
+        line.channel.is_reset |= is_reset
+        return line
 
 
 def _earliest(copies: list[NumberedPacket]) -> list[NumberedPacket]:

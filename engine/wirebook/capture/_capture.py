@@ -72,14 +72,17 @@ class Capture:
                 yield
                 report_progress()
             yield from streams.finish(is_cut=window.fault is not None)
-            datagrams.finish()
+            dissector.finish()
+            datagrams.finish(dissector.broken)
+            merger.succession.finish(sink, merger.notifier(window.place))
             if window.fault:
                 raise window.fault
-            dissector.finish()
             _report_left_out(merger, dissector.frames)
         except ValueError:
+            _report_counts(dissector, merger)
             yield
             raise
+        _report_counts(dissector, merger)
         yield
 
 
@@ -88,6 +91,11 @@ def _batches(source: Input, dissector: Dissector, index: PacketIndex) -> Iterato
         segments = dissector.segments(batch)
         index.add(segments)
         yield segments
+
+
+def _report_counts(dissector: Dissector, merger: Merger) -> None:
+    dissector.left_out.report()
+    merger.left_out.report()
 
 
 def _report_left_out(merger: Merger, packets: int) -> None:

@@ -8,8 +8,10 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
+from wirebook.runtime.binary.sessions import Session
+
 from ._network import Flow, Segment
-from ._packet_layout import NumberedPacket
+from ._packet_layout import COUNT, FIRST, NumberedPacket
 
 NEVER = 1 << 128  # above any sequence number
 MAX_RECENT_PACKETS = 4096
@@ -27,20 +29,25 @@ class Upcoming(NamedTuple):
     segment: Segment
 
 
-class Channel:
+class Channel(Session):
     def __init__(self, session: bytes, first: int) -> None:
-        self.session = session
-        self.first = self.expected = first
+        super().__init__(session, first)
+        self.session, self.first = session, first
         self.is_started = False
+        self.is_reset = False  # it began when a line's numbers went back, for no known reason
         self.promised = first  # one past the last number that a packet's header has claimed
         self.place = 0  # of that packet
         self.recent: list[NumberedPacket] = []  # what was read: the oldest packets and the newest
+        self.forgotten = range(0)  # the numbers between those
         self.losses: list[tuple[int, int]] = []  # ranges that have not been read
         self.coming: list[Upcoming] = []  # a heap
         self.looked_to = 0  # the last packet that was considered for `coming`
 
     def forget(self) -> None:
-        del self.recent[_OLDEST_KEPT : -MAX_RECENT_PACKETS // 2]
+        recent = self.recent
+        del recent[_OLDEST_KEPT : -MAX_RECENT_PACKETS // 2]
+        oldest = recent[_OLDEST_KEPT - 1]
+        self.forgotten = range(oldest[FIRST] + oldest[COUNT], recent[_OLDEST_KEPT][FIRST])
 
     def lose(self, first: int, end: int) -> None:
         self.losses = [*self.losses[-_MAX_LOSSES:], (first, end)]

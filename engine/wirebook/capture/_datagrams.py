@@ -7,6 +7,7 @@ The usual packet is the next of its channel, or an exact copy of a recent one. T
 from __future__ import annotations
 
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import cast
 
 from wirebook.runtime.core.layout import Framing
@@ -84,9 +85,13 @@ class Datagrams:
         merger.admit(flow, False)
         return reader
 
-    def finish(self) -> None:
-        for reader in self._packets:
-            reader.arbiter.finish()
+    def finish(self, broken: dict[Flow, tuple[int, bytes]]) -> None:
+        """`broken` is the dissector's."""
+        for flow, reader in self._readers.items():
+            if lost := broken.get(flow) or broken.get(flow[:-4]):
+                reader.lose(flow, *lost)
+        for each in self._packets:
+            each.arbiter.finish()
 
 
 class PlainFlow:
@@ -102,13 +107,19 @@ class PlainFlow:
         parser.push(segment[PAYLOAD])
         yield from self._sink.drain()
         if missing:  # what is left may look like a whole message
+            self._sink.merger.mark_loss()
             self._sink.merger.refuse("truncated", _cut_text(missing), place)
             return
         if parser.at < len(parser.data) and not parser.failure:
             parser.end()
             yield from self._sink.drain()
         if parser.failure:
+            self._sink.merger.mark_loss()
             self._sink.merger.report(parser.failure)
+
+    def lose(self, flow: Flow, place: int, head: bytes) -> None:
+        """Of one datagram, only the first bytes have come, if any."""
+        self._sink.merger.mark_loss()
 
 
 class PacketFlows:
@@ -121,7 +132,9 @@ class PacketFlows:
         parser = cast(FramedParser, merger.parser(*self._options))
         assert parser.packet
         self._sink, self._reader = FlowSink(merger, parser), parser.packet
-        self._layout = layout = PacketLayout(framing, parser.packet)
+        spare = cast(FramedParser, merger.parser(*self._options))
+        self._layout = layout = PacketLayout(framing, spare)
+        self._is_numbered = bool(framing.packet and framing.packet.sequence)
         self.arbiter = Arbiter(merger, window, layout)
         self.lane: Lane | None = None
         if layout.has_binary_numbers:
@@ -144,6 +157,15 @@ class PacketFlows:
         trial.feed(payload, is_last=True)
         return None if trial.fits else trial.reason
 
+    def lose(self, flow: Flow, place: int, head: bytes) -> None:
+        """As for a `PlainFlow`. The numbers tell whether another line made up for it."""
+        if not self._is_numbered:
+            self._merger.mark_loss()
+            return
+        with suppress(ValueError):
+            count, sequence, session, _ = self._layout.read(head)
+            self.arbiter.claim(flow, session, sequence + count, place)
+
     def take(self, segment: Segment, taken: int) -> Iterator[None]:
         """Reads a packet, but for the `taken` messages that its lane has just read."""
         place, payload, missing = segment[OFFSET], segment[PAYLOAD], segment[MISSING]
@@ -152,10 +174,13 @@ class PacketFlows:
         try:
             count, sequence, session, _ = layout.read(payload)
         except ValueError:
+            self._merger.mark_loss()
             self._merger.refuse("malformed", fault or "", place)
             return
         if taken and taken == count:
             fault = fault or _surplus_text(count)
+        if not count and fault is None:
+            self._merger.check_tail(payload[layout.header_size :], place)
         is_numbered = sequence is not None and sequence >= layout.first_sequence
         if fault is None and is_numbered:
             for messages in self.arbiter.ranges(segment, count, sequence, session):
@@ -163,7 +188,7 @@ class PacketFlows:
         elif fault is None:
             yield from self._read(MessageRange(segment, 0, count))
         else:
-            ends = layout.boundaries(payload, count) or []
+            ends = layout.boundaries(payload, count)
             whole = max(taken, len(ends) - 1)
             sound: MessageRange | None = MessageRange(segment, taken, whole)
             if is_numbered:
@@ -171,6 +196,8 @@ class PacketFlows:
                 sound = MessageRange(segment, taken, whole, channel, sequence) if channel else None
             if sound:
                 yield from self._read(sound)
+            if not is_numbered or whole == count:  # no gap will show what was lost
+                self._merger.mark_loss()
             self._merger.refuse("truncated" if missing else "malformed", fault, place)
 
     def _read(self, messages: MessageRange) -> Iterator[None]:
@@ -184,13 +211,18 @@ class PacketFlows:
         yield from self._sink.drain(lambda: not packet.left)
         if channel:
             channel.expected = max(channel.expected, sequence + stop - packet.left)
-            channel.promised = max(channel.promised, sequence + stop)
-            channel.place = segment[OFFSET]
+            if sequence + stop > channel.promised:
+                channel.promised, channel.place = sequence + stop, segment[OFFSET]
         if parser.failure:
+            if not channel:
+                self._merger.mark_loss()
             self._merger.report(parser.failure)
-        elif not self._layout.has_lengths and parser.at < len(payload):
+        elif parser.at < len(payload):
             count, _, _, size = self._layout.read(payload)
-            if stop == count and size is None:
+            if stop == count and size == len(payload):
+                self._merger.check_tail(payload[parser.at :], segment[OFFSET])
+            elif stop == count and size is None and not self._layout.has_lengths:
+                self._merger.mark_loss()
                 self._merger.refuse("malformed", _surplus_text(count), segment[OFFSET])
 
 

@@ -4,6 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from typing import TypeAlias
+
+Key: TypeAlias = tuple[bytes, int, int]  # both addresses, the protocol and the id
 
 _MAX_WAIT_PACKETS = 4096
 
@@ -27,14 +30,14 @@ class _Datagram:
 
 
 class Fragments:
-    """`on_loss` gets a lost datagram's packet number, file offset, and first bytes if any."""
+    """`on_loss` gets a lost datagram's key, file offset, and first bytes if any."""
 
-    def __init__(self, on_loss: Callable[[int, int, bytes], object]) -> None:
+    def __init__(self, on_loss: Callable[[Key, int, bytes], object]) -> None:
         self._on_loss = on_loss
-        self._open: dict[object, _Datagram] = {}
+        self._open: dict[Key, _Datagram] = {}
 
     def add(
-        self, key: object, number: int, offset: int, position: int, piece: bytes, size: int | None
+        self, key: Key, number: int, offset: int, position: int, piece: bytes, size: int | None
     ) -> bytes | None:
         """The datagram, if this completes it. Only the last fragment knows the `size`."""
         self.expire(number)
@@ -53,4 +56,4 @@ class Fragments:
             if number is not None and number - oldest.number <= _MAX_WAIT_PACKETS:
                 return
             del self._open[key]
-            self._on_loss(oldest.number, oldest.offset, oldest.pieces.get(0, b""))
+            self._on_loss(key, oldest.offset, oldest.pieces.get(0, b""))

@@ -10,10 +10,13 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import Any
 
+from wirebook.runtime.binary import sessions
+from wirebook.runtime.binary.packets import LEFTOVER_TEXT, PADDING
 from wirebook.runtime.core.layout import Framing
 from wirebook.runtime.protocols import Format, Parser, Sink, layout_of
 
 from ._network import Flow, flow_text
+from ._tally import Tally
 from ._window import PacketIndex
 
 _MAX_IGNORED_FLOWS = 4096
@@ -37,6 +40,8 @@ class Merger:
         self.index = 0
         self.flows_read = 0
         self.ignored: dict[tuple[Flow, bool], tuple[str, int]] = {}  # why, and where
+        self.left_out = Tally(self.notify)
+        self.succession = sessions.Succession()
         self._packet_index = packet_index
         self._on_error, self._on_notice = on_error, on_notice
         self._idle_parser = self.parser(None, None)  # tells a sink the place between parsers
@@ -57,9 +62,24 @@ class Merger:
             self._point_at(place)
             self._on_notice(self.format.Notice(rule, text, place))
 
+    def notifier(self, place: int) -> sessions.Notify:
+        return lambda rule, text: self.notify(rule, text, place)
+
     def gap(self, first: int, last: int, place: int) -> None:
-        self.notify("sequence-gap", f"messages {first} to {last} are missing", place)
-        self.sink.gap(first, last)
+        sessions.report_gap(self.sink, self.notifier(place), first, last)
+
+    def late_start(self, first: int, found: int, place: int) -> None:
+        sessions.report_late_start(self.sink, self.notifier(place), first, found)
+
+    def mark_loss(self) -> None:
+        """How many messages are lost is not known, only that books cannot be trusted."""
+        sessions.mark_loss(self.sink)
+
+    def check_tail(self, tail: bytes, place: int) -> None:
+        """What follows the messages of a packet that states its size should be padding."""
+        if tail.strip(PADDING):
+            self.left_out.add("leftover-bytes", LEFTOVER_TEXT, place)
+            self.mark_loss()
 
     def refuse(self, rule: str, text: str, place: int) -> None:
         """Reports a fault that no parser found."""
@@ -90,6 +110,7 @@ class Merger:
     def admit(self, flow: Flow, is_tcp: bool) -> None:
         """Notes that a flow belongs to the feed. Why it was ignored earlier becomes an error."""
         if earlier := self.ignored.pop((flow, is_tcp), None):
+            self.mark_loss()
             self.refuse("malformed", *earlier)
 
     def ignored_text(self) -> str:
@@ -148,6 +169,9 @@ class FlowSink:
 
     def gap(self, first: int, last: int) -> None:
         self._target.gap(first, last)
+
+    def new_session(self) -> None:
+        sessions.start_afresh(self._target)
 
     def on_error(self, error: Any) -> None:
         self.merger.report(error)

@@ -1,4 +1,4 @@
-"""Link, IP and transport headers: frames in, TCP segments and UDP datagrams out.
+"""IP and transport headers: frames in, TCP segments and UDP datagrams out.
 
 Lengths come from the IP and UDP headers, never from the frame, which may have padding or a trailer.
 Checksums are not looked at, since network cards fill them in after the capture point.
@@ -6,55 +6,55 @@ Checksums are not looked at, since network cards fill them in after the capture 
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from struct import Struct
 from struct import error as StructError
 from typing import Final, TypeAlias
 
+from . import _links
 from ._containers import FRAME_BYTES, Frame
-from ._fragments import Fragments
+from ._fragments import Fragments, Key
 from ._runs import udp_run
+from ._tally import Notify, Tally
 
 # Both addresses, then both ports, as on the wire.
 Flow: TypeAlias = bytes
 # A TCP segment or a UDP datagram. There are millions, and the compiled loops make and read them, so
 # it is a plain tuple. These name its parts.
-Segment: TypeAlias = tuple[int, int, int | None, Flow, bytes, int, tuple[int, int] | None]
+Segment: TypeAlias = tuple[int, int, int | None, Flow, bytes, int, tuple[int, int, int] | None]
 NUMBER: Final = 0  # of the packet in the capture, from 1
 OFFSET: Final = 1  # of the payload in the file
 TIME: Final = 2  # in nanoseconds
 FLOW: Final = 3
 PAYLOAD: Final = 4
 MISSING: Final = 5  # bytes that the snap length cut off the payload
-TCP_HEADER: Final = 6  # its sequence number and flags; None for UDP
-
-Notify: TypeAlias = Callable[[str, str, int], object]  # rule, text, place
+TCP_HEADER: Final = 6  # its sequence number, acknowledgement and flags; None for UDP
 
 FIN, SYN, RST, ACK = 1, 2, 4, 16
 
 _TCP, _UDP = 6, 17
-# link type: where its EtherType is, and where its header ends. Ethernet, and Linux cooked.
-_TYPED_LINKS = {1: (12, 14), 113: (14, 16), 276: (0, 20)}
-# link type: the bytes in front of the IP header. These are the loopback and raw links.
-_BARE_LINKS = {0: 4, 108: 4, 12: 0, 14: 0, 101: 0, 228: 0, 229: 0}
-_VLAN_TYPES = (b"\x81\x00", b"\x88\xa8", b"\x91\x00")
-_IP_TYPES = (b"\x08\x00", b"\x86\xdd")
 _IPV6_OPTIONS, _IPV6_FRAGMENT = (0, 43, 60), 44
+# These hold no TCP or UDP.
+_CONTROL_PROTOCOLS = {1: "ICMP", 2: "IGMP", 58: "ICMPv6", 89: "OSPF", 103: "PIM", 112: "VRRP"}
+_MAX_TUNNELS = 8  # one inside another
+_MAX_BROKEN_FLOWS = 4096
 
 _ipv4 = Struct(">BxHHHxB").unpack_from
 _ipv6 = Struct(">4xHB").unpack_from
 _ipv6_fragment = Struct(">BxHI").unpack_from
 _udp = Struct(">HHH2x").unpack_from
-_tcp = Struct(">HHI4xBB").unpack_from
+_tcp = Struct(">HHIIBB").unpack_from
 
 
 class Dissector:
     def __init__(self, port: int | None, notify: Notify) -> None:
         self._port = port
-        self._notify = notify
         self._fragments = Fragments(self._lose_fragments)
-        self._warned: set[object] = set()
+        self._tunnels = 0  # that the packet in hand has come through
+        self.left_out = Tally(notify)
         self.frames = 0
+        # The latest datagram of each flow that lost a fragment: its place, and its first bytes.
+        # Without the first fragment, only the addresses are known.
+        self.broken: dict[Flow, tuple[int, bytes]] = {}
 
     def segments(self, frames: list[Frame]) -> list[Segment]:
         found: list[Segment] = []
@@ -65,9 +65,7 @@ class Dissector:
                 if segment := self._dissect(frame):
                     found.append(segment)
             except (StructError, IndexError):
-                number, offset, *_ = frame
-                text = f"packet {number} ends inside its headers; such packets are left out"
-                self._warn_once("short", text, offset)
+                self._leave_out(frame, "cut inside its headers")
         self.frames += len(frames)
         return found
 
@@ -75,22 +73,36 @@ class Dissector:
         self._fragments.expire(None)
 
     def _dissect(self, frame: Frame) -> Segment | None:
-        _, offset, _, link, data = frame
-        if link in _TYPED_LINKS:
-            type_at, at = _TYPED_LINKS[link]
-            while (kind := data[type_at : type_at + 2]) in _VLAN_TYPES:
-                type_at, at = at + 2, at + 4
-            if kind not in _IP_TYPES:
-                return None
-        elif link in _BARE_LINKS:
-            at = _BARE_LINKS[link]
-        else:
-            self._warn_once(link, f"packets of link type {link} cannot be read", offset)
-            return None
-        version = data[at] >> 4
-        if version == 4:
+        _, _, _, link, data = frame
+        self._tunnels = 0
+        if link == 1 and data[12:15] == b"\x08\x00\x45":  # plain IPv4 on Ethernet
+            return self._ipv4(frame, 14)
+        if payload := _links.link_payload(link, data):
+            return self._network(frame, *payload)
+        self._leave_out(frame, f"link type {link}")
+        return None
+
+    def _network(self, frame: Frame, kind: int, at: int) -> Segment | None:
+        data = frame[FRAME_BYTES]
+        kind, at = _links.unwrap(kind, data, at)
+        if kind in _links.CONTROL_TYPES:
+            self._leave_out(frame, _links.CONTROL_TYPES[kind], is_control=True)
+        elif kind not in (_links.IPV4, _links.IPV6):
+            self._leave_out(frame, f"EtherType 0x{kind:04x}")
+        elif (version := data[at] >> 4) == 4:
             return self._ipv4(frame, at)
-        return self._ipv6(frame, at) if version == 6 else None
+        elif version == 6:
+            return self._ipv6(frame, at)
+        else:
+            self._leave_out(frame, f"IP version {version}")
+        return None
+
+    def _tunnel(self, frame: Frame, kind: int, at: int) -> Segment | None:
+        self._tunnels += 1
+        if self._tunnels <= _MAX_TUNNELS:
+            return self._network(frame, kind, at)
+        self._leave_out(frame, f"more than {_MAX_TUNNELS} tunnels")
+        return None
 
     def _ipv4(self, frame: Frame, at: int) -> Segment | None:
         data = frame[FRAME_BYTES]
@@ -118,7 +130,7 @@ class Dissector:
     def _fragment(
         self,
         frame: Frame,
-        key: tuple[bytes, int, int],
+        key: Key,
         position: int,
         has_more: bool,
         start: int,
@@ -126,7 +138,8 @@ class Dissector:
     ) -> Segment | None:
         number, offset, time, link, data = frame
         addresses, protocol, _ = key
-        if protocol not in (_TCP, _UDP):
+        if protocol not in (_TCP, _UDP, *_links.TUNNEL_PROTOCOLS):
+            self._leave_out_protocol(frame, protocol)
             return None
         size = None if has_more else position + end - start
         whole = self._fragments.add(key, number, offset, position, data[start:end], size)
@@ -141,28 +154,53 @@ class Dissector:
         number, offset, time, _, data = frame
         if protocol == _UDP:
             source, destination, size = _udp(data, at)
-            start, end, tcp = at + 8, min(end, at + size) if size else end, None
+            start, claimed, tcp = at + 8, at + size if size else end, None
+            if destination in _links.TUNNEL_PORTS and (
+                inner := _links.udp_tunnel(destination, data, start)
+            ):
+                return self._tunnel(frame, *inner)
         elif protocol == _TCP:
-            source, destination, sequence, words, flags = _tcp(data, at)
-            start, tcp = at + max(5, words >> 4) * 4, (sequence, flags)
+            source, destination, sequence, acknowledged, words, flags = _tcp(data, at)
+            start, claimed = at + max(5, words >> 4) * 4, end
+            tcp = sequence, acknowledged, flags
+        elif protocol in _links.TUNNEL_PROTOCOLS:
+            return self._tunnel(frame, *_links.ip_tunnel(protocol, data, at))
         else:
+            self._leave_out_protocol(frame, protocol)
             return None
         if self._port not in (None, source, destination):
             return None
-        payload = data[start:end]
-        missing = max(0, end - start - len(payload))
+        if claimed < start:
+            self._leave_out(frame, "a length that ends inside its headers")
+            return None
+        payload = data[start : min(end, claimed)]
+        missing = claimed - start - len(payload)
         return number, offset + start, time, addresses + data[at : at + 4], payload, missing, tcp
 
-    def _lose_fragments(self, number: int, offset: int, head: bytes) -> None:
+    def _lose_fragments(self, key: Key, offset: int, head: bytes) -> None:
+        addresses, protocol, _ = key
         ports = int.from_bytes(head[:2]), int.from_bytes(head[2:4])
-        if not head or self._port in (None, *ports):
-            text = f"packet {number} is a fragment of an IP datagram that is never completed"
-            self._notify("lost-fragment", text, offset)
+        if head and protocol in (_TCP, _UDP) and self._port not in (None, *ports):
+            return
+        self.left_out.add("lost-fragment", "left out for lack of an IP fragment", offset)
+        if protocol == _UDP and len(self.broken) < _MAX_BROKEN_FLOWS:
+            self.broken[addresses + head[:4]] = offset, head[8:]
 
-    def _warn_once(self, kind: object, text: str, offset: int) -> None:
-        if kind not in self._warned:
-            self._warned.add(kind)
-            self._notify("unreadable-packet", text, offset)
+    def _leave_out_protocol(self, frame: Frame, protocol: int) -> None:
+        name = _CONTROL_PROTOCOLS.get(protocol)
+        self._leave_out(frame, name or f"IP protocol {protocol}", is_control=bool(name))
+
+    def _leave_out(self, frame: Frame, cause: str, *, is_control: bool = False) -> None:
+        """A control packet is known to be on no port, so choosing a port leaves it out too."""
+        _, offset, *_ = frame
+        if not is_control:
+            self.left_out.add("unreadable-packet", "left out unopened", offset, cause)
+        elif self._port is None:
+            self.left_out.add("other-traffic", "left out as neither TCP nor UDP", offset, cause)
+
+
+def receiver(flow: Flow) -> bytes:
+    return flow[len(flow) // 2 - 2 : -4] + flow[-2:]
 
 
 def reverse(flow: Flow) -> Flow:

@@ -6,16 +6,15 @@ were delivered first stand.
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from heapq import heappop, heappush
 
-_WRAP = 1 << 32
+_WRAP, _HALF = 1 << 32, 1 << 31
 _PIECE_WEIGHT = 128  # what holding a piece costs beside its bytes
 
 
 def distance(sequence: int, origin: int) -> int:
     """How far `sequence` is past `origin`, the short way round."""
-    return (sequence - origin + _WRAP // 2) % _WRAP - _WRAP // 2
+    return (sequence - origin + _HALF) % _WRAP - _HALF
 
 
 class Reassembly:
@@ -29,8 +28,12 @@ class Reassembly:
     def position_of(self, sequence: int) -> int:
         return self.position + distance(sequence, self.first_sequence + self.position)
 
-    def add(self, position: int, offset: int, data: bytes) -> Iterator[tuple[int, bytes]]:
+    def add(self, position: int, offset: int, data: bytes) -> list[tuple[int, bytes]]:
         """The pieces that this one lets through, with their file offsets."""
+        if position == self.position and not self._held:
+            self.position += len(data)
+            return [(offset, data)]
+        pieces = []
         heappush(self._held, (position, offset, data))
         self.weight += len(data) + _PIECE_WEIGHT
         while self._held and self._held[0][0] <= self.position:
@@ -39,7 +42,8 @@ class Reassembly:
             seen = self.position - position
             if seen < len(data):
                 self.position = position + len(data)
-                yield offset + seen, data[seen:]
+                pieces.append((offset + seen, data[seen:]))
+        return pieces
 
     def hole(self) -> tuple[int, int | None]:
         """How many bytes are missing at `position`, and the file offset of what follows them."""

@@ -3,8 +3,8 @@ from typing import Any
 
 from ._channels import Line
 from ._containers import Frame
+from ._merger import Merger
 from ._network import Flow, Segment
-from ._outlet import Outlet
 
 def pcap_run(
     data: bytes,
@@ -44,5 +44,5 @@ class Lane:
     ) -> None: ...
 
 def read_run(
-    batch: list[Segment], at: int, lanes: dict[Flow, Lane], outlet: Outlet
+    batch: list[Segment], at: int, lanes: dict[Flow, Lane], merger: Merger
 ) -> tuple[int, int]: ...

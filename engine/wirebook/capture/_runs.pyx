@@ -96,6 +96,8 @@ def udp_run(list frames not None, Py_ssize_t at, int port, list found not None):
             break
         if <Py_ssize_t>_number(ip + 24, 2, False) != total - 20:
             break
+        if <int>_number(ip + 22, 2, False) in (4789, 8472, 6081):  # the `TUNNEL_PORTS`
+            break
         at += 1
         if port not in (-1, <int>_number(ip + 20, 2, False), <int>_number(ip + 22, 2, False)):
             continue
@@ -162,7 +164,7 @@ cdef inline uint64_t _field(const uint8_t* header, Span span) noexcept:
     return _number(header + span.at, span.size, span.little)
 
 
-def read_run(list batch not None, Py_ssize_t at, dict lanes not None, outlet):
+def read_run(list batch not None, Py_ssize_t at, dict lanes not None, merger):
     """Reads packets that are the next of their channel, and drops exact copies of recent ones.
 
     Returns the position of the first other segment, and how many of its messages were read.
@@ -172,7 +174,7 @@ def read_run(list batch not None, Py_ssize_t at, dict lanes not None, outlet):
     cdef bytes payload
     cdef list recent
     cdef const uint8_t* raw
-    cdef int64_t taken = 0, index = outlet.index
+    cdef int64_t taken = 0, index = merger.index
     cdef Py_ssize_t end
     while at < len(batch):
         segment = <tuple?>batch[at]
@@ -199,6 +201,8 @@ def read_run(list batch not None, Py_ssize_t at, dict lanes not None, outlet):
             if taken < count or (end < len(payload) and not lane.size.size):
                 channel.expected = sequence + taken
                 break
+            if end < len(payload):
+                merger.check_tail(payload[end:], segment[1])
             channel.expected, taken = reached, 0
             recent.append((sequence, count, payload))
             if len(recent) > lane.max_recent:
@@ -210,7 +214,7 @@ def read_run(list batch not None, Py_ssize_t at, dict lanes not None, outlet):
         if reached > line.reached:
             line.reached = reached
         at += 1
-    outlet.index = index
+    merger.index = index
     return at, taken
 
 

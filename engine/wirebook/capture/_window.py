@@ -40,6 +40,7 @@ class Window:
         self._loaded: list[Segment] = []  # the batch in hand, then what was read ahead
         self._sizes: list[int] = []  # of the batches in `_loaded`
         self.fault: FeedError | None = None  # what ended the input
+        self.place = 0  # of the latest segment
 
     def __iter__(self) -> Iterator[list[Segment]]:
         while self._sizes or self._load():
@@ -69,6 +70,7 @@ class Window:
         if batch is None:
             return False
         self._loaded += batch
+        self.place = batch[-1][OFFSET] if batch else self.place
         self._sizes.append(len(batch))
         return True
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import asyncio
+import logging
 import sys
 from typing import IO, Any
 
@@ -10,6 +11,8 @@ from wirebook.runtime.protocols import Package
 
 from ._client import Client
 from ._codec import SessionCodec
+
+_LOG = logging.getLogger("wirebook.session")
 
 
 class Recorder:
@@ -40,6 +43,9 @@ class Recorder:
         if keeps_session:
             opening = codec.control("accepted", session=client.session, sequence=client.sequence)
             self._file.write(opening)
+        elif client.sequence > 1:
+            text = "the recording starts at message %d, which its framing cannot say"
+            _LOG.warning(f"{text}; its books will not know that they lack a part", client.sequence)
         try:
             async for batch in client.batches(self._limit - self.count):
                 self._write(batch)

@@ -7,6 +7,7 @@ from array import array
 from bisect import bisect_right
 from collections.abc import Iterator
 from contextlib import suppress
+from itertools import chain
 from typing import IO, Any
 
 from wirebook.feed import Feed
@@ -20,8 +21,31 @@ _BLOCK_BYTES = 1 << 16
 _UNNAMED = "REPLAY"
 
 
+class _Messages:
+    """A format's own collector, which also notes the number at which a late feed starts."""
+
+    def __init__(self, feed: Feed) -> None:
+        self._collector = feed.format.__wirebook__.collector()
+        self._held: list[Any] = []
+        self._has_given = False
+        self.first = 1
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._collector, name)
+
+    def gap(self, first: int, last: int) -> None:
+        self._held += self._collector.take()
+        if first == self.first and not (self._held or self._has_given):
+            self.first = last + 1
+
+    def take(self) -> list[Any]:
+        taken, self._held = self._held + self._collector.take(), []
+        self._has_given |= bool(taken)
+        return taken
+
+
 class Recording:
-    """The server's messages of a feed. Its first login reply gives their session and numbering.
+    """The server's messages of a feed, with the numbering of its first login reply or packet.
 
     `spool` is an empty file, open for reading and writing, that holds them while they are served.
     """
@@ -83,8 +107,10 @@ class Recording:
 
     def _sequenced(self, feed: Feed, accepted: type) -> Iterator[Any]:
         own = {record.cls for record in self._codec.layout.records if record.use == "session"}
-        for message in feed.messages():
+        sink = _Messages(feed)
+        for message in chain.from_iterable(sink.take() for _ in feed.drive(sink)):
             if type(message) not in own:
+                self.first = max(self.first, sink.first)
                 yield message
             elif isinstance(message, accepted) and not self.count:
                 self.session = self.session or getattr(message, "session", None)

@@ -33,7 +33,11 @@ __all__ = [
 
 
 class Sink(Protocol):
-    """Where a parser puts messages. It may also have `scan` and `watch`."""
+    """Where a parser puts messages. It may also have `scan` and `watch`.
+
+    A gap from 0 to 0 is a loss that has no numbers. If the sink has `new_session()`, that
+    says that every session so far has ended, and that another begins.
+    """
 
     @property
     def full(self) -> bool: ...

@@ -110,7 +110,10 @@ cdef inline bint _read_fixed(
 
 
 cdef class BinaryScanner(Scanner):
-    """The shape is the indexes of the framing and of the direction."""
+    """The shape is the indexes of the framing and of the direction.
+
+    With a third item, a length of 0 is left to Python, whatever the framing says of it.
+    """
 
     cdef Framing framing
     cdef Types* carried[256]  # by a frame's type byte; NULL if it carries no message
@@ -123,13 +126,14 @@ cdef class BinaryScanner(Scanner):
     cdef bint configure(self, tuple shape) except -1:
         framings = entry(self.table.layout, "framings", list, ())
         directions = entry(self.table.layout, "directions", list, ())
-        if len(shape) != 2:
+        if len(shape) not in (2, 3):
             raise ValueError("a binary stream's shape is its framing and its direction")
         bounded(shape[0], "the framing", -1, len(framings) - 1)
         bounded(shape[1], "the direction", -1, len(directions) - 1)
         framing = {} if shape[0] < 0 else framings[shape[0]]
         direction = None if shape[1] < 0 else directions[shape[1]]
         read_framing(&self.framing, framing)
+        self.framing.implies_length &= len(shape) == 2
         carriers = entry(framing, "carriers", dict, {})
         self.configurations += 1
         carried = set()

@@ -38,6 +38,32 @@ cdef inline size_t header_size(const Framing* framing) noexcept nogil:
     return framing.length_size + framing.has_carriers
 
 
+def count_frames(
+    bytes data not None, Py_ssize_t at, Py_ssize_t end, int length_size, bint little,
+    int length_excess, bytes carriers not None,
+):
+    """How many of the frames in `data[at:end]` have one of those type bytes."""
+    cdef const uint8_t* raw = data
+    cdef uint8_t[256] is_counted
+    cdef Py_ssize_t count = 0
+    cdef uint64_t length
+    cdef uint8_t carrier
+    if not (0 <= at <= end <= len(data) and 0 <= length_excess <= length_size <= 8 and length_size):
+        raise ValueError("not a run of frames")
+    memset(is_counted, 0, sizeof(is_counted))
+    for carrier in carriers:
+        is_counted[carrier] = 1
+    while end - at > length_size:
+        if length_size == 2 and not little:
+            length = raw[at] << 8 | raw[at + 1]
+        else:
+            length = load_unsigned(raw + at, length_size, little)
+        at += length_size
+        count += is_counted[raw[at]]
+        at += min(length - length_excess, <uint64_t>(end - at))
+    return count
+
+
 cdef inline bint cut_frame(const Framing* framing, const Cursor* cursor, Frame* frame) noexcept nogil:
     """Finds the frame at the cursor. False if it is empty, too long, or not all there."""
     cdef const uint8_t* at = cursor.at

@@ -58,7 +58,8 @@ class Audit:
     def put(self, message: object, index: int, place: int, /) -> None:
         record = self._layout.record_of(message)
         violations = self.violations(message)
-        if self._first is not None and record not in self._layout.preamble:
+        is_framings = record is not None and record.use == "session"
+        if self._first and not is_framings and record not in self._layout.preamble:
             first, self._first = self._first, None
             if record is not first:
                 violations.append(
@@ -89,11 +90,10 @@ class Audit:
 
     def on_notice(self, notice: Notice) -> None:
         if notice.rule != "unknown-message":  # `validate` reports each of those
-            self._add(
-                Violation(notice.rule, notice.text, severity="warning"),
-                None,
-                self.count,
-            )
+            # Reading can go on without such bytes, but they break the framing.
+            severity = "error" if notice.rule == "leftover-bytes" else "warning"
+            violation = Violation(notice.rule, notice.text, severity=severity)
+            self._add(violation, None, self.count)
 
     def _add(self, violation: Violation, name: str | None, index: int) -> None:
         parser = self._parser
