@@ -5,9 +5,11 @@ from typing import Annotated
 from typer import Option
 
 from wirebook.book import Book, Books, TimeError, replay
+from wirebook.feed import Feed
 
+from ._guard import protect
 from ._input import open_feed
-from ._options import FileArgument, InputOptions, JsonOption, with_input_options
+from ._options import FeedArgument, InputOptions, JsonOption, with_input_options
 from ._output import UsageError, emit_json, warn
 
 _TRADES_KEPT = 100_000  # enough for a bust to find its trade, yet flat in memory
@@ -15,7 +17,7 @@ _TRADES_KEPT = 100_000  # enough for a bust to find its trade, yet flat in memor
 
 @with_input_options
 def command(
-    file: FileArgument,
+    files: FeedArgument,
     options: InputOptions,
     depth: Annotated[int, Option(min=0, metavar="N", help="Levels per side; 0 for all.")] = 10,
     instrument: Annotated[
@@ -44,13 +46,14 @@ def command(
     strict: Annotated[bool, Option("--strict", help="Stop at the first anomaly.")] = False,
     as_json: JsonOption = False,
 ) -> None:
-    """Replay a file and print its order books."""
+    """Replay a feed and print its order books."""
+    protect([], [*files, instruments], options)
     if keep_trades is None and not trades:
         keep_trades = _TRADES_KEPT
     names = None if instruments is None else instrument_names(instruments)
     failure = None
     try:
-        with open_feed(file, options) as feed:
+        with open_feed(files, options) as feed:
             books = replay(
                 feed.format,
                 feed,
@@ -73,7 +76,7 @@ def command(
         listed = [book.to_dict(depth=depth, queues=queues, trades=trades) for book in chosen]
         emit_json({"books": listed, "anomalies": books.anomalies})
     elif chosen or books.anomalies or not failure:
-        _print(books, chosen, feed.places, depth=depth or None, queues=queues, trades=trades)
+        _print(books, chosen, feed, depth=depth or None, queues=queues, trades=trades)
     if failure:
         raise failure
 
@@ -82,7 +85,7 @@ def instrument_names(file: str) -> dict[str, str]:
     """Ids to symbols, from a file of any format that defines instruments."""
     from wirebook import reference
 
-    with open_feed(file, InputOptions()) as feed:
+    with open_feed([file], InputOptions()) as feed:
         names = reference.instrument_names(feed.format, feed)
     if not names:
         warn(f"{file} gives no instrument a name")
@@ -106,7 +109,7 @@ def _chosen(books: Books, wanted: list[str] | None) -> list[Book]:
 
 
 def _print(
-    books: Books, chosen: list[Book], unit: str, *, depth: int | None, queues: bool, trades: bool
+    books: Books, chosen: list[Book], feed: Feed, *, depth: int | None, queues: bool, trades: bool
 ) -> None:
     from ._columns import DIM, anomaly_lines, paint
     from ._ladder import book_lines
@@ -119,4 +122,4 @@ def _print(
     if not chosen:
         print("No books")
     if books.anomalies:
-        print("", *anomaly_lines(books.anomalies, books.first_anomalies, unit), sep="\n")
+        print("", *anomaly_lines(books.anomalies, books.first_anomalies, feed), sep="\n")

@@ -11,7 +11,8 @@ from wirebook.check import RULES, check, require_rules
 from wirebook.emit import Project, Target, load_project
 from wirebook.spec import Finding
 
-from ._options import EncodingOption, JsonOption, ReferenceOption
+from ._guard import protect
+from ._options import EncodingOption, InputOptions, JsonOption, ReferenceOption
 from ._output import UsageError, counted, emit_json, safe
 from ._specs import existing_spec
 
@@ -49,6 +50,7 @@ def command(
     failed = False
     runs = ((t.spec, references or t.references, encoding or t.encoding) for t in targets)
     for spec, bases, kind in dict.fromkeys(runs):
+        protect([], [project.file, xsd], InputOptions(str(spec), list(map(str, bases)), kind))
         findings = check(spec, references=bases, encoding=kind, xsd=xsd, ignore=ignored)
         failed |= any(finding.severity == "error" for finding in findings)
         if as_json:

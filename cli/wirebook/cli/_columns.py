@@ -7,6 +7,7 @@ import sys
 from collections.abc import Collection, Iterable, Mapping, Sequence
 
 from wirebook.book import Anomaly
+from wirebook.feed import Feed
 
 from ._output import safe
 
@@ -31,15 +32,15 @@ def aligned(rows: Iterable[Sequence[str]], *, left: Collection[int] = ()) -> lis
     ]
 
 
-def anomaly_lines(counts: Mapping[str, int], first: Sequence[Anomaly], unit: str) -> list[str]:
-    """`unit` is what a place counts: offset or line."""
+def anomaly_lines(counts: Mapping[str, int], first: Sequence[Anomaly], feed: Feed) -> list[str]:
     lines = [paint("Anomalies", BOLD)] if counts else []
     for kind, count in counts.items():
         lines.append(paint(f"  {kind}: {count:,}", YELLOW))
         shown = [anomaly for anomaly in first if anomaly.kind == kind][:3]
         for anomaly in shown:
             text = str(anomaly).removeprefix(f"{kind}: ")
-            lines.append(safe(f"    {unit} {anomaly.place}, message {anomaly.index}: {text}"))
+            place = feed.where(anomaly.place, briefly=True)
+            lines.append(safe(f"    {place}, message {anomaly.index}: {text}"))
         if count > len(shown):
             lines.append(f"    and {count - len(shown):,} more")
     return lines

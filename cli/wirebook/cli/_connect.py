@@ -12,10 +12,11 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from wirebook.feed import atomic_output
+from wirebook.feed import open_output
 from wirebook.runtime.protocols import Format
 from wirebook.session import Client, ClientState, Recorder, SessionError, connect
 
+from ._guard import protect
 from ._input import chosen_format
 from ._live import PasswordOption, TimeoutOption, given_password, parse_address, run, timing_for
 from ._options import EncodingOption, FormatOption, InputOptions, ReferenceOption
@@ -53,7 +54,9 @@ def command(
 ) -> None:
     """Log in, and print the session's messages as JSON Lines or record them. Ctrl-C stops."""
     host, port = parse_address(address)
-    package = chosen_format(InputOptions(format=format, reference=reference, encoding=encoding))
+    options = InputOptions(format=format, reference=reference, encoding=encoding)
+    protect([output], [], options)
+    package = chosen_format(options)
     try:
         ClientState(package, framing=framing)  # refuses a format that has no sessions
     except SessionError as error:
@@ -74,7 +77,7 @@ def command(
     if output is None:
         run(_print(log_in, package, limit))
         return
-    with atomic_output(output) as temporary, temporary.open("wb") as file:
+    with open_output(output) as file:
         recorder = Recorder(package, file, framing=framing, limit=limit)
         ending = _record(log_in, recorder)
     print(f"recorded {counted(recorder.count, 'message')} in {safe(output)}", file=sys.stderr)

@@ -1,6 +1,5 @@
 """`wirebook convert`."""
 
-import os
 import sys
 from typing import Annotated
 
@@ -9,20 +8,24 @@ from typer import Option
 from wirebook.convert import check_conversion, convert
 
 from ._book import instrument_names
+from ._guard import protect, require_file_name
 from ._input import chosen_format, open_feed
-from ._options import FileArgument, InputOptions, with_input_options
+from ._options import FeedArgument, InputOptions, with_input_options
 from ._output import UsageError, counted, safe, warn
 
 
 @with_input_options
 def command(
-    file: FileArgument,
+    files: FeedArgument,
     to: Annotated[
         str,
         Option("--to", metavar="FORMAT", help="The format to write: a name, a spec or a package."),
     ],
     output: Annotated[
-        str, Option("--output", "-o", metavar="OUT", help="The file to write; .gz and .zst work.")
+        str,
+        Option(
+            "--output", "-o", metavar="OUT", help="The file to write; .gz, .xz and so on compress."
+        ),
     ],
     options: InputOptions,
     date: Annotated[
@@ -38,9 +41,10 @@ def command(
 ) -> None:
     """Rewrite a feed's books and trades in another format, and say what that cannot hold."""
     target = chosen_format(InputOptions(format=to))
-    refuse_to_overwrite(file, output)
+    require_file_name(output)
+    protect([output], [*files, instruments], options, InputOptions(format=to))
     names = None if instruments is None else instrument_names(instruments)
-    with open_feed(file, options) as feed:
+    with open_feed(files, options) as feed:
         try:
             check_conversion(feed.format, to=target, date=date, time_zone=time_zone)
         except ValueError as error:
@@ -52,12 +56,3 @@ def command(
         warn(warning.replace("give the date", "give --date"))
     read, written = counted(report.read, "message"), counted(report.written, "message")
     print(f"read {read}; wrote {written} to {safe(output)}", file=sys.stderr)
-
-
-def refuse_to_overwrite(file: str, output: str) -> None:
-    if output == "-":
-        raise UsageError("-o needs a file's name")
-    if os.path.isdir(output):
-        raise UsageError(f"{output} is a folder; -o needs a file's name")
-    if os.path.isfile(file) and os.path.exists(output) and os.path.samefile(file, output):
-        raise UsageError(f"{output} is the input; choose another output")

@@ -6,14 +6,15 @@ from typing import Annotated
 
 from typer import Option
 
+from ._guard import protect
 from ._input import open_feed
-from ._options import FileArgument, InputOptions, with_input_options
+from ._options import FeedArgument, InputOptions, with_input_options
 from ._output import UsageError, emit_json
 
 
 @with_input_options
 def command(
-    file: FileArgument,
+    files: FeedArgument,
     options: InputOptions,
     pretty: Annotated[
         bool, Option("--pretty", help="Show a field per line, with code names and decimals.")
@@ -26,7 +27,8 @@ def command(
     """Print a file's messages as JSON Lines. Fields hold wire values; decimals are strings."""
     if pretty and explain:
         raise UsageError("choose one of --pretty and --explain")
-    with open_feed(file, options, progress=not sys.stdout.isatty()) as feed:
+    protect([], files, options)
+    with open_feed(files, options, progress=not sys.stdout.isatty()) as feed:
         if explain:
             from ._hexdump import print_explained
 

@@ -9,6 +9,7 @@ from wirebook.check import Change, diff, load_revision
 from wirebook.export import escape_markdown
 from wirebook.spec import load
 
+from ._guard import protect
 from ._options import EncodingOption, JsonOption, ReferenceOption
 from ._output import UsageError, counted, emit_json, safe
 from ._specs import existing_spec
@@ -48,7 +49,9 @@ def command(
     else:
         former = old if new else str(current)
         before = load_revision(former, against, references=references, encoding=encoding)
-    changes = diff(before, load(current, references=references, encoding=encoding))
+    after = load(current, references=references, encoding=encoding)
+    protect([], [*before.sources, *after.sources])
+    changes = diff(before, after)
     if as_json:
         for change in changes:
             severity = "error" if change.breaks else "notice"

@@ -8,10 +8,12 @@ from typing import Annotated
 from typer import Argument, Option
 
 from wirebook.export import to_json_schema, to_markdown, to_orchestra
+from wirebook.feed import open_output
 from wirebook.spec import load
 
+from ._guard import protect
 from ._options import EncodingOption, ReferenceOption
-from ._output import UsageError, warn
+from ._output import warn
 from ._specs import existing_spec
 
 
@@ -43,13 +45,6 @@ def command(
     loaded = load(existing_spec(spec), references=references, encoding=encoding)
     if warnings := sum(finding.severity == "warning" for finding in loaded.findings):
         warn(f"{spec} has faults that were put up with ({warnings}); wirebook check lists them")
-    content = _WRITERS[to](loaded).encode()
-    if output is None or str(output) == "-":
-        sys.stdout.buffer.write(content)
-        return
-    if output.exists() and any(output.samefile(source) for source in loaded.sources):
-        raise UsageError(f"{output} is part of the spec; choose another output")
-    from wirebook.feed import atomic_output
-
-    with atomic_output(output) as temporary:
-        temporary.write_bytes(content)
+    protect([output], loaded.sources)
+    with open_output(sys.stdout.buffer if output is None or str(output) == "-" else output) as file:
+        file.write(_WRITERS[to](loaded).encode())

@@ -11,6 +11,7 @@ from typer import Argument, Exit, Option
 from wirebook.emit import OutputError, ProjectError, Regeneration, Target, load_project, spec_path
 from wirebook.spec.findings import Finding, SpecError
 
+from ._guard import protect
 from ._options import EncodingOption, ReferenceOption
 from ._output import UsageError, complain, counted, safe
 
@@ -69,6 +70,7 @@ class _Run:
         self._check = check
         self._force = force
         self._watched: set[Path] = set()
+        self._settings: Path | None = None
 
     def once(self) -> bool:
         """One faulty target does not hold up the others."""
@@ -109,6 +111,7 @@ class _Run:
         project = load_project()
         if project.file is None or not project.targets:
             raise UsageError("give a SPEC, or list targets under [tool.wirebook] in pyproject.toml")
+        self._settings = project.file
         self._watch([project.file])
         return project.targets
 
@@ -134,6 +137,10 @@ class _Run:
     def _generate(self, target: Target) -> bool:
         name, pending = safe(target.output), Regeneration(target)
         self._watch(pending.sources)
+        at_stake = () if self._check else (*pending.written, *pending.removed)
+        templates = target.templates.rglob("*.j2") if target.templates else ()
+        inputs = [*pending.sources, *templates, self._settings]
+        protect([target.output / name for name in at_stake], inputs)
         _report(pending.findings)
         is_stale = pending.written or pending.removed
         if is_stale and self._check:

@@ -39,7 +39,7 @@ class _Dump:
 
     def __init__(self, feed: Feed, limit: int | None) -> None:
         self.parser: Parser | None = None
-        self._format = feed.format
+        self._feed, self._format = feed, feed.format
         self._left = limit
 
     @property
@@ -61,7 +61,9 @@ class _Dump:
         offset, _ = parser.start
         start = offset - parser.base
         frame = parser.data[start : parser.at if parser.at > start else start + _UNREAD_BYTES]
-        print(safe(title))
+        file, own_offset, _ = self._feed.locate(offset)
+        offset = own_offset or 0
+        print(safe(title if file == self._feed.name else f"{title}, in {file}"))
         done = 0
         for first, done, name, value in self._format.__wirebook__.explain(parser, frame):
             _print_rows(offset + first, frame[first:done], f"{name} = {value}" if value else name)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import sys
 import time
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
@@ -32,8 +32,16 @@ def as_usage() -> Iterator[None]:
         raise UsageError(str(error)) from None
 
 
-def open_input(file: str) -> Input:
-    return Input(sys.stdin.buffer, name="<stdin>") if file == "-" else Input(file)
+def open_input(*files: str) -> Input:
+    if files.count("-") > 1:
+        raise UsageError("standard input can be read only once")
+    for file, count in Counter(files).items():
+        if count > 1:
+            warn(f"{file} is given {count} times, and is read each time")
+    return Input(
+        [sys.stdin.buffer if file == "-" else file for file in files],
+        name=["<stdin>" if file == "-" else file for file in files],
+    )
 
 
 def chosen_format(options: InputOptions) -> Format:
@@ -84,8 +92,10 @@ def new_feed(
 
 
 @contextmanager
-def open_feed(file: str, options: InputOptions, *, progress: bool = True) -> Iterator[Feed]:
-    source = open_input(file)
+def open_feed(
+    files: Sequence[str], options: InputOptions, *, progress: bool = True
+) -> Iterator[Feed]:
+    source = open_input(*files)
     if options.names_format:
         format = chosen_format(options)
     else:

@@ -7,7 +7,7 @@ from pathlib import Path
 from xml.etree import ElementTree
 
 from wirebook.audit import Tally
-from wirebook.feed import atomic_output
+from wirebook.feed import open_output
 
 from ._findings import finding_line
 from ._output import counted, safe
@@ -32,5 +32,5 @@ def write_junit(path: Path, tallies: Iterable[Tally]) -> None:
         element.set("tests", str(len(element.findall(".//testcase"))))
         element.set("failures", str(len(element.findall(".//failure"))))
     ElementTree.indent(root)
-    with atomic_output(path) as temporary:
-        ElementTree.ElementTree(root).write(temporary, encoding="utf-8", xml_declaration=True)
+    with open_output(path) as target:
+        ElementTree.ElementTree(root).write(target, encoding="utf-8", xml_declaration=True)

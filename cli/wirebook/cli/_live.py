@@ -70,9 +70,12 @@ def run(work: Coroutine[Any, Any, None]) -> None:
 
     log, handler = logging.getLogger("wirebook.session"), _Warnings()
     log.addHandler(handler)
+    on_sigterm = signal.getsignal(signal.SIGTERM)
     try:
         asyncio.run(stoppable())
     except asyncio.CancelledError:
         raise KeyboardInterrupt from None
     finally:
         log.removeHandler(handler)
+        with suppress(ValueError, TypeError):  # asyncio leaves the default in its place
+            signal.signal(signal.SIGTERM, on_sigterm)

@@ -6,8 +6,9 @@ import importlib
 import os
 import sys
 from collections.abc import Sequence
+from contextlib import nullcontext
 
-from ._output import UsageError, complain
+from ._output import UsageError, complain, outlasting_reader
 
 # Each is `command` in the module `_<name>`.
 COMMANDS = {
@@ -30,18 +31,26 @@ COMMANDS = {
     "serve": "Replay a recording to session clients",
     "connect": "Print or record a live session",
 }
+# Their output is the input over again, so they stop when its reader does.
+_STREAMING = ("decode", "encode", "sample", "table", "connect")
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Returns the exit status: 0 fine, 1 findings or unreadable content, 2 wrong usage."""
     words = list(sys.argv[1:] if arguments is None else arguments)
+    with outlasting_reader("stderr"):
+        return _status(words)
+
+
+def _status(words: list[str]) -> int:
     try:
         try:
-            return _run(words)
+            with nullcontext() if words and words[0] in _STREAMING else outlasting_reader():
+                return _run(words)
         finally:
-            sys.stdout.flush()
+            with outlasting_reader():  # a closed pipe must not hide an error that is on its way
+                sys.stdout.flush()
     except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 0
     except KeyboardInterrupt:
         return 130
@@ -54,8 +63,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except (OSError, ValueError) as error:
         if os.environ.get("WIREBOOK_DEBUG"):
             raise
+        from wirebook.feed import OverwriteError
+
         complain(_text(error))
-        return 1
+        return 2 if isinstance(error, OverwriteError) else 1
 
 
 def _text(error: Exception) -> str:

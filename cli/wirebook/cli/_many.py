@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Argument, Option
 
 from wirebook.emit import VERSION
-from wirebook.feed import Feed, Input
+from wirebook.feed import Feed, Input, name_order
 from wirebook.jobs import InputFile
 from wirebook.runtime.protocols import Format
 
@@ -34,6 +34,7 @@ JobsOption = Annotated[
 ClusterOption = Annotated[
     str | None, Option("--cluster", metavar="ADDRESS", help="Run on this Dask scheduler.")
 ]
+JoinOption = Annotated[bool, Option("--join", help="Read the files in order, as one feed.")]
 ForceOption = Annotated[bool, Option("--force", help="Also redo the files that are finished.")]
 
 
@@ -46,18 +47,21 @@ class FeedOpener:
         self.format = PortableFormat(chosen_format(options)) if options.names_format else None
         self.options = replace(options, format=None, reference=None, encoding=None)
 
-    def for_file(
+    def for_files(
         self,
-        file: InputFile,
+        files: Sequence[InputFile],
         warnings: Warnings,
         on_progress: Callable[[int, int | None], object] | None = None,
-    ) -> tuple[Format, Callable[[], Feed]]:
-        """The file's format, and a function that opens it anew."""
+        on_file: Callable[[str], object] | None = None,
+    ) -> tuple[Format, Callable[[], Feed], str]:
+        """The feed's format, a function that opens it anew, and the name of its first file."""
 
         def new_input() -> Input:
-            return Input(sys.stdin.buffer if file.path == "-" else file.path, name=file.shown)
+            sources = [sys.stdin.buffer if file.path == "-" else file.path for file in files]
+            return Input(sources, name=[file.shown for file in files], on_file=on_file)
 
         unread = [new_input()]
+        first = next(iter(unread[0].peek_files(1) if on_file else ()), (files[0].shown, b""))[0]
         if self.format is None:
             format, options = detected(unread[0], self.options)
         else:
@@ -67,7 +71,7 @@ class FeedOpener:
             source = unread.pop() if unread else new_input()
             return new_feed(format, source, options, warnings, on_progress)
 
-        return format, open_feed
+        return format, open_feed, first
 
 
 def new_job(folder: Path | None, suffix: str, jobs: int, cluster: str | None, force: bool) -> Job:
@@ -81,19 +85,34 @@ def new_job(folder: Path | None, suffix: str, jobs: int, cluster: str | None, fo
         return Job(folder=folder, suffix=suffix, processes=jobs, cluster=cluster, force=force)
 
 
+def job_inputs(job: Job, arguments: Sequence[str], avoid: Path | None = None) -> list[InputFile]:
+    with as_usage():
+        return job.inputs(arguments, avoid=[avoid] if avoid else [])
+
+
+def joined_files(arguments: Sequence[str], jobs: int, cluster: str | None) -> list[str]:
+    """The files of `--join`: in the arguments' order, and within a folder or a glob by name."""
+    from wirebook.jobs import Job, is_many
+
+    if jobs != 1 or cluster:
+        raise UsageError("--join reads one feed, so it cannot go with --jobs or --cluster")
+    files = []
+    for argument in arguments:
+        found = [f.shown for f in job_inputs(Job(), [argument])] if is_many([argument]) else None
+        files += sorted(found, key=name_order) if found else [argument]
+    return files
+
+
 def run_job(
     job: Job,
-    arguments: Sequence[str],
+    files: Sequence[InputFile],
     work: Callable[..., dict[str, Any]],
     opener: FeedOpener,
     settings: object,
     *,
-    avoid: Sequence[Path] = (),
     keep: Sequence[str] = (),
 ) -> Iterator[Result]:
     """Calls `work(opener, settings, file, output, warn)`, and shows errors and warnings."""
-    with as_usage():
-        files = job.inputs(arguments, avoid=avoid)
     # Job records hold a digest of this repr, so renaming a class or a field in it voids them.
     facts = (VERSION, opener.options, opener.format and opener.format.digest, settings)
     bound = partial(_in_worker, work, opener, settings)

@@ -7,7 +7,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from wirebook.feed import atomic_output
+from wirebook.feed import open_output
 from wirebook.spec import starter_specs
 
 from ._output import UsageError, safe
@@ -29,9 +29,9 @@ def command(
     if encoding not in _STARTERS:
         raise UsageError(f"there is no starter for {encoding!r}; expected {', '.join(_STARTERS)}")
     path = output or Path(f"{name}.yaml")
-    if path.exists():
+    if path.resolve().exists():
         raise UsageError(f"{path} is already there")
     text = Template(_STARTERS[encoding].read_text()).safe_substitute(name=name, file=safe(path))
-    with atomic_output(path) as temporary:
-        temporary.write_text(text, "utf-8")
+    with open_output(path) as file:
+        file.write(text.encode())
     print(f"wrote {safe(path)}; next: wirebook generate {safe(path)} -o {name.replace('-', '_')}")

@@ -25,7 +25,15 @@ def _known_encoding(kind: str | None) -> str | None:
 
 
 FileArgument = Annotated[
-    str, Argument(metavar="FILE", help="A data file, or - for standard input. gzip and zstd work.")
+    str,
+    Argument(metavar="FILE", help="A data file, or - for standard input. It may be compressed."),
+]
+FeedArgument = Annotated[
+    list[str],
+    Argument(
+        metavar="FILE...",
+        help="Data files or archives, read in order as one feed; or - for standard input.",
+    ),
 ]
 FormatOption = Annotated[
     str | None,

@@ -7,11 +7,13 @@ from typing import Annotated
 from typer import Option
 
 from wirebook.book import Event, average_text
+from wirebook.feed import Feed
 from wirebook.orders import Ledger, LedgerOrder, Position, ledger
 
 from ._columns import BOLD, aligned, anomaly_lines, paint
+from ._guard import protect
 from ._input import open_feed
-from ._options import FileArgument, InputOptions, JsonOption, with_input_options
+from ._options import FeedArgument, InputOptions, JsonOption, with_input_options
 from ._output import counted, emit_json
 
 _ORDER_HEADINGS = ("Order", "Instrument", "Side", "Size", "Price", "State", "Filled", "Average")
@@ -34,16 +36,17 @@ _STEPS = {
 
 @with_input_options
 def command(
-    file: FileArgument,
+    files: FeedArgument,
     options: InputOptions,
     brief: Annotated[bool, Option("--brief", help="Leave out each order's events.")] = False,
     strict: Annotated[bool, Option("--strict", help="Stop at the first anomaly.")] = False,
     as_json: JsonOption = False,
 ) -> None:
     """List one's own orders, and per instrument the position and realised profit."""
+    protect([], files, options)
     failure = None
     try:
-        with open_feed(file, options) as feed:
+        with open_feed(files, options) as feed:
             result = ledger(feed.format, feed, strict=strict)
     except (OSError, ValueError) as error:
         if "ledger" not in vars(error):
@@ -52,12 +55,12 @@ def command(
     if as_json:
         emit_json(result.to_dict())
     elif result.orders or result.anomalies or not failure:
-        _print(result, brief, feed.places)
+        _print(result, brief, feed)
     if failure:
         raise failure
 
 
-def _print(result: Ledger, brief: bool, unit: str) -> None:
+def _print(result: Ledger, brief: bool, feed: Feed) -> None:
     orders = result.orders
     heading, *lines = _table((*_ORDER_HEADINGS, "Left"), list(map(_order, orders)), (0, 1, 2, 5))
     if orders:
@@ -73,7 +76,7 @@ def _print(result: Ledger, brief: bool, unit: str) -> None:
     if positions := result.positions:
         print("", *_table(_POSITION_HEADINGS, list(map(_position, positions)), (0,)), sep="\n")
     if result.anomalies:
-        print("", *anomaly_lines(result.anomalies, result.first_anomalies, unit), sep="\n")
+        print("", *anomaly_lines(result.anomalies, result.first_anomalies, feed), sep="\n")
 
 
 def _table(headings: Sequence[str], rows: list[Sequence[str]], left: Collection[int]) -> list[str]:

@@ -3,11 +3,57 @@
 from __future__ import annotations
 
 import json
+import os
 import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
 
 
 class UsageError(Exception):
     """The command was called wrongly. It exits with status 2."""
+
+
+class _Outlasting:
+    """A text stream that discards what its reader no longer takes."""
+
+    def __init__(self, stream: Any) -> None:
+        self._stream = stream
+        self.has_reader = True
+
+    def write(self, text: str) -> int:
+        self._attempt(self._stream.write, text)
+        return len(text)
+
+    def flush(self) -> None:
+        self._attempt(self._stream.flush)
+
+    def _attempt(self, action: Callable[..., object], *arguments: str) -> None:
+        try:
+            action(*arguments)
+        except BrokenPipeError:
+            self.has_reader = False
+            with open(os.devnull, "wb") as nowhere:
+                os.dup2(nowhere.fileno(), self._stream.fileno())
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._stream, name)
+
+
+@contextmanager
+def outlasting_reader(name: str = "stdout") -> Iterator[None]:
+    """Within it, a closed pipe stops nothing: files get written, and the status is the true one."""
+    stream = getattr(sys, name)
+    setattr(sys, name, outlasting := _Outlasting(stream))
+    try:
+        yield
+    finally:
+        setattr(sys, name, stream)
+        outlasting.flush()
+
+
+def has_reader() -> bool:
+    return getattr(sys.stdout, "has_reader", True)
 
 
 def safe(text: object) -> str:

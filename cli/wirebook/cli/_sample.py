@@ -8,10 +8,11 @@ from typing import Annotated
 
 from typer import Option
 
-from wirebook.feed import atomic_output
+from wirebook.feed import atomic_output, open_output
 from wirebook.runtime.protocols import layout_of
 from wirebook.sample import InvalidCase, invalid_cases, sample
 
+from ._guard import protect
 from ._input import chosen_format
 from ._options import (
     DirectionOption,
@@ -21,7 +22,7 @@ from ._options import (
     InputOptions,
     ReferenceOption,
 )
-from ._output import UsageError, emit_json, warn
+from ._output import UsageError, emit_json, outlasting_reader, warn
 
 _MAX_LISTED = 8
 
@@ -45,20 +46,26 @@ def command(
     direction: DirectionOption = None,
 ) -> None:
     """Write synthetic messages that cover every message type and code."""
-    package = chosen_format(InputOptions(format, reference, encoding, framing, direction))
+    options = InputOptions(format, reference, encoding, framing, direction)
+    protect([output], [], options)
+    package = chosen_format(options)
     layout = layout_of(package)
     chosen = layout.framing(framing)
     if layout.directions and not (chosen and chosen.carriers):
         direction = direction or layout.directions[0]  # such a stream goes one way only
     if invalid:
         cases = invalid_cases(package, seed=seed, framing=framing, direction=direction)
-        _write_cases(cases, None if output == "-" else Path(output))
+        if output == "-":
+            for case in cases:
+                emit_json(asdict(case) | {"data": case.data.hex()})
+        else:
+            _write_cases(cases, Path(output), options)
         return
     if output == "-" and sys.stdout.isatty() and layout.encoding.places != "line":
         raise UsageError("this format is not text; give -o OUT, or a pipe")
     messages = sample(package, count, seed=seed, direction=direction, on_unused=_warn_of)
-    destination = sys.stdout.buffer if output == "-" else output
-    package.write(destination, messages, framing=framing, direction=direction)
+    with open_output(sys.stdout.buffer if output == "-" else output) as file:
+        package.write(file, messages, framing=framing, direction=direction)
 
 
 def _warn_of(unused: list[str]) -> None:
@@ -66,19 +73,18 @@ def _warn_of(unused: list[str]) -> None:
     warn(f"the sample leaves out {', '.join(unused[:_MAX_LISTED])}{rest}")
 
 
-def _write_cases(cases: list[InvalidCase], folder: Path | None) -> None:
-    """With no folder, each label carries its data in hex."""
-    names: set[str] = set()
+def _write_cases(cases: list[InvalidCase], folder: Path, options: InputOptions) -> None:
+    paths: dict[str, Path] = {}
     for case in cases:
-        label = asdict(case)
-        if folder is None:
-            emit_json(label | {"data": case.data.hex()})
-            continue
         name = re.sub(r"[^A-Za-z0-9-]", "_", case.rule)[:80]  # a spec names its own rules
-        while name.lower() in names:
+        while name.lower() in paths:
             name += "_"
-        names.add(name.lower())
-        folder.mkdir(parents=True, exist_ok=True)
-        with atomic_output(folder / f"{name}.dat") as temporary:
-            temporary.write_bytes(label.pop("data"))
-        emit_json(label | {"file": str(folder / f"{name}.dat")})
+        paths[name.lower()] = folder / f"{name}.dat"
+    protect(paths.values(), [], options)
+    with outlasting_reader():
+        for case, path in zip(cases, paths.values(), strict=True):
+            label = asdict(case)
+            folder.mkdir(parents=True, exist_ok=True)
+            with atomic_output(path) as temporary:
+                temporary.write_bytes(label.pop("data"))
+            emit_json(label | {"file": str(path)})

@@ -10,6 +10,7 @@ from typer import Option
 
 from wirebook.session import Connection, Recording, serve
 
+from ._guard import protect
 from ._input import open_feed
 from ._live import PasswordOption, TimeoutOption, given_password, parse_address, run, timing_for
 from ._options import (
@@ -92,7 +93,8 @@ def command(
         on_error=on_error,
         port=capture_port,
     )
+    protect([], [file], options)
     with tempfile.TemporaryFile() as spool:
-        with open_feed(file, options) as feed:
+        with open_feed([file], options) as feed:
             recording = Recording(feed, spool, session)
         run(listen_until_stopped())

@@ -6,31 +6,35 @@ import re
 import shutil
 import sys
 import tempfile
-from collections.abc import Callable
-from contextlib import ExitStack
+from collections.abc import Callable, Iterable
+from contextlib import ExitStack, nullcontext, suppress
 from dataclasses import dataclass
 from enum import StrEnum
-from pathlib import Path
+from pathlib import Path, PurePath
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Exit, Option
 
-from wirebook.feed import Feed, FeedError
+from wirebook.feed import Feed, FeedError, scratch
 from wirebook.jobs import InputFile, Job, is_many
 from wirebook.runtime.protocols import Format
 
-from ._input import ProgressBar, Warnings, as_usage
+from ._guard import protect
+from ._input import ProgressBar, Warnings, as_usage, open_input
 from ._many import (
     ClusterOption,
     FeedOpener,
     FilesArgument,
     ForceOption,
     JobsOption,
+    JoinOption,
+    job_inputs,
+    joined_files,
     new_job,
     run_job,
 )
 from ._options import InputOptions, with_input_options
-from ._output import UsageError, counted, require_extra, safe, warn
+from ._output import UsageError, counted, outlasting_reader, require_extra, safe, warn
 
 if TYPE_CHECKING:
     from wirebook.tables import Stream, TablesByType
@@ -133,8 +137,9 @@ def command(
     jobs: JobsOption = 1,
     cluster: ClusterOption = None,
     force: ForceOption = False,
+    join: JoinOption = False,
 ) -> None:
-    """Write a feed as a table. Many files get a table each, in the folder OUT."""
+    """Write a feed as a table. Without --join, many files get a table each, in the folder OUT."""
     require_extra("pyarrow", "tables")
     given: dict[str, Any] = {
         "types": message or None,
@@ -157,18 +162,30 @@ def command(
 
         given["names"] = instrument_names(instruments)
     settings = Settings(kind, {name: value for name, value in given.items() if value is not None})
-    many = is_many(files)
+    files = joined_files(files, jobs, cluster) if join else files
+    many = not join and is_many(files)
     folder = _folder(output, many, file_type)
     suffix = f".{file_type or FileType.PARQUET}"
     job = new_job(folder, suffix, jobs, cluster, force)
     opener = FeedOpener(options)
     settings.check(opener)
-    if many or (folder and (cluster or kind is not Kind.MESSAGES)):
-        _write_many(job, files, opener, settings)
+    if many or (folder and not join and (cluster or kind is not Kind.MESSAGES)):
+        inputs = job_inputs(job, files)
+        protect(map(job.output, inputs), [instruments, *(file.path for file in inputs)], options)
+        with outlasting_reader():
+            _write_many(job, inputs, opener, settings)
     elif cluster:
         raise UsageError("--cluster writes to a folder; give one with -o")
     else:
-        _write_one(files[0], opener, settings, output, suffix if folder else None)
+
+        def guard(outputs: Iterable[str | Path]) -> None:
+            protect(outputs, [*files, instruments], options)
+
+        if folder and kind is not Kind.MESSAGES:
+            folder.mkdir(parents=True, exist_ok=True)
+            output, folder = str(folder / (Path(files[0]).name + suffix)), None
+        guard([output])
+        _write_one(files, opener, settings, output, suffix if folder else None, guard)
 
 
 @dataclass(frozen=True)
@@ -188,6 +205,9 @@ class Settings:
             times["date"] = "2000-01-01"
         with as_usage():
             tables.check_times(**times)
+            if self._date_pattern:
+                with suppress(FeedError):
+                    _date_in("", self._date_pattern)
         if opener.format and not self._date_pattern:
             self.stream(opener.format.load(), b"", "")
 
@@ -203,6 +223,37 @@ class Settings:
 
         with as_usage():
             return tables.messages_by_type(format, source, **self._for_file(name))
+
+    def open(
+        self,
+        opener: FeedOpener,
+        files: list[InputFile],
+        warnings: Warnings,
+        on_progress: Callable[[int, int | None], object] | None = None,
+    ) -> tuple[Format, Callable[[], Feed], str]:
+        """As `FeedOpener.for_files`. A date from a name must be that of every file."""
+        if (pattern := self._date_pattern) is None:
+            return opener.for_files(files, warnings, on_progress)
+        given = {PurePath(file.shown) for file in files}
+
+        def dated(name: str) -> str:
+            """An archive's name gives the date of a member whose own name has none."""
+            outer = next((str(p) for p in PurePath(name).parents if p in given), name)
+            with suppress(FeedError):
+                _date_in(name, pattern)
+                return name
+            return outer
+
+        def check(name: str) -> None:
+            day, first_day = (_date_in(dated(each), pattern) for each in (name, first))
+            if day != first_day:
+                raise FeedError(
+                    f"{name} is of {day}, and {first} of {first_day}; "
+                    "a table has one date, so give each day a run of its own"
+                )
+
+        format, open_feed, first = opener.for_files(files, warnings, on_progress, check)
+        return format, open_feed, dated(first)
 
     def _for_file(self, name: str) -> dict[str, Any]:
         if not self._date_pattern:
@@ -246,42 +297,60 @@ def _folder(output: str, many: bool, file_type: FileType | None) -> Path | None:
             )
         return path
     if many:
-        raise UsageError("many files get a table each; give a folder with -o, and a type with --as")
+        raise UsageError(
+            "many files get a table each; give a folder with -o, and a type with --as; "
+            "--join makes one table of them all"
+        )
     if file_type and file_type != named_type:
         raise UsageError(f"--as {file_type} is for a folder; a file's extension gives its type")
     return None
 
 
 def _write_one(
-    name: str, opener: FeedOpener, settings: Settings, output: str, suffix: str | None
+    names: list[str],
+    opener: FeedOpener,
+    settings: Settings,
+    output: str,
+    suffix: str | None,
+    guard: Callable[[list[Path]], object],
 ) -> None:
     """With a `suffix`, the output is a folder, with a file for each type of message."""
-    file = InputFile("<stdin>" if name == "-" else name, name, name)
+    shown = open_input(*names).name
     with ExitStack() as stack:
-        if settings.reads_twice and not os.path.isfile(name):
-            copy = stack.enter_context(tempfile.TemporaryDirectory()) + "/input"
-            pipe = sys.stdin.buffer if name == "-" else stack.enter_context(open(name, "rb"))
-            with open(copy, "wb") as target:
-                shutil.copyfileobj(pipe, target)
-            file = file._replace(path=copy)
-        if os.path.isfile(output) and os.path.isfile(name) and os.path.samefile(output, name):
-            raise UsageError(f"{output} is the input; write to another file")
-        warnings = stack.enter_context(Warnings(warn, file.shown))
-        bar = stack.enter_context(ProgressBar(file.shown, output != "-" or not sys.stdout.isatty()))
-        format, open_feed = opener.for_file(file, warnings, bar.update)
+        files = [
+            InputFile("<stdin>" if name == "-" else name, name, name)
+            if os.path.isfile(name) or not settings.reads_twice
+            else _copy_of_pipe(name, stack)
+            for name in names
+        ]
+        warnings = stack.enter_context(Warnings(warn, shown))
+        bar = stack.enter_context(ProgressBar(shown, output != "-" or not sys.stdout.isatty()))
+        opened = settings.open(opener, files, warnings, bar.update)
         table: Stream | TablesByType
         if suffix:
-            table = settings.by_type(format, open_feed, file.shown)
+            table = settings.by_type(*opened)
+            guard(table.paths(output, suffix))
+            stack.enter_context(outlasting_reader())
             for path, rows in table.write(output, suffix).items():
                 print(f"{safe(path)}: {counted(rows, 'row')}")
         else:
-            table = settings.stream(format, open_feed, file.shown)
+            table = settings.stream(*opened)
             if output == "-":
                 out: Any = _Terminal() if sys.stdout.isatty() else sys.stdout.buffer
                 table.write_csv(out)
             else:
                 table.write(output)
-    _show_warnings(table, file, warn)
+    _show_warnings(table, shown, warn)
+
+
+def _copy_of_pipe(name: str, stack: ExitStack) -> InputFile:
+    copy = stack.enter_context(scratch(Path(tempfile.mkdtemp(prefix="wirebook-")))) / "input"
+    with (
+        nullcontext(sys.stdin.buffer) if name == "-" else open(name, "rb") as pipe,
+        open(copy, "wb") as target,
+    ):
+        shutil.copyfileobj(pipe, target)
+    return InputFile("<stdin>" if name == "-" else name, str(copy), name)
 
 
 class _Terminal:
@@ -292,18 +361,18 @@ class _Terminal:
 
 
 def _show_warnings(
-    table: "Stream | TablesByType", file: InputFile, show: Callable[[str], object]
+    table: "Stream | TablesByType", name: str, show: Callable[[str], object]
 ) -> None:
     for text in table.warnings:
-        show(f"{file.shown}: {text}")
+        show(f"{name}: {text}")
     if table.anomalies:
         counts = ", ".join(f"{count:,} {kind}" for kind, count in table.anomalies.items())
-        show(f"{file.shown}: anomalies: {counts}; `wirebook book` says where")
+        show(f"{name}: anomalies: {counts}; `wirebook book` says where")
 
 
-def _write_many(job: Job, arguments: list[str], opener: FeedOpener, settings: Settings) -> None:
+def _write_many(job: Job, inputs: list[InputFile], opener: FeedOpener, settings: Settings) -> None:
     written = skipped = failed = 0
-    for result in run_job(job, arguments, _tabulate, opener, settings):
+    for result in run_job(job, inputs, _tabulate, opener, settings):
         if result.error is not None:
             failed += 1
         elif result.skipped:
@@ -325,7 +394,7 @@ def _tabulate(
     show: Callable[[str], object],
 ) -> dict[str, int]:
     with Warnings(show, file.shown) as warnings:
-        stream = settings.stream(*opener.for_file(file, warnings), file.shown)
+        stream = settings.stream(*settings.open(opener, [file], warnings))
         rows = stream.write(output)
-    _show_warnings(stream, file, show)
+    _show_warnings(stream, file.shown, show)
     return {"rows": rows}

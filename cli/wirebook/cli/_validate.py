@@ -15,6 +15,7 @@ from wirebook.jobs import InputFile, is_many
 from wirebook.runtime.protocols import layout_of
 
 from ._findings import finding_line, summary_lines, verdict_line
+from ._guard import protect, protect_from_reports
 from ._input import MAX_SHOWN, Warnings, open_feed
 from ._many import (
     ClusterOption,
@@ -22,11 +23,14 @@ from ._many import (
     FilesArgument,
     ForceOption,
     JobsOption,
+    JoinOption,
+    job_inputs,
+    joined_files,
     new_job,
     run_job,
 )
 from ._options import InputOptions, JsonOption, with_input_options
-from ._output import counted, emit_json, warn
+from ._output import counted, emit_json, has_reader, warn
 
 if TYPE_CHECKING:
     from wirebook.jobs import Job
@@ -48,18 +52,22 @@ def command(
     jobs: JobsOption = 1,
     cluster: ClusterOption = None,
     force: ForceOption = False,
+    join: JoinOption = False,
 ) -> None:
     """Check data against its spec. Exit 1 if it does not conform."""
     style = Style(as_json, everything)
-    if is_many(files) or output or cluster:
-        job = new_job(output, ".jsonl" if as_json else ".txt", jobs, cluster, force)
-        tallies = _check_many(job, files, FeedOpener(options), style, junit)
+    protect_from_reports([junit])
+    if not join and (is_many(files) or output or cluster):
+        job = new_job(output, style.suffix, jobs, cluster, force)
+        inputs = job_inputs(job, files, junit)
+        reports = [job.output(file) for file in inputs] if output else []
+        named = [file for file in files if not is_many([file])]
+        protect([junit, *reports], [*named, *(file.path for file in inputs)], options)
+        protect_from_reports(reports)
+        tallies = _check_many(job, inputs, FeedOpener(options), style)
     else:
-        with open_feed(files[0], options) as feed:
-            tallies = [Tally(feed.name)]
-            _tell_unenforced(feed, warn)
-            for line in style.report(feed, tallies[0]):
-                print(line)
+        files = joined_files(files, jobs, cluster) if join else files
+        tallies = [_check_one(files, options, style, output, junit)]
     if junit:
         from ._junit import write_junit
 
@@ -72,6 +80,10 @@ def command(
 class Style:
     as_json: bool
     everything: bool
+
+    @property
+    def suffix(self) -> str:
+        return ".jsonl" if self.as_json else ".txt"
 
     def report(self, feed: Feed, tally: Tally) -> Iterator[str]:
         for finding in findings(feed, tally):
@@ -89,12 +101,38 @@ def _tell_unenforced(feed: Feed, show: Callable[[str], object]) -> None:
         show(text)
 
 
+def _check_one(
+    files: list[str], options: InputOptions, style: Style, folder: Path | None, junit: Path | None
+) -> Tally:
+    """In a folder, the report is named after the first file."""
+    report = folder and folder / (Path(files[0]).name + style.suffix)
+    protect([junit, report], files, options)
+    protect_from_reports([report])
+    with open_feed(files, options) as feed:
+        tally = Tally(feed.name)
+        _tell_unenforced(feed, warn)
+        lines = style.report(feed, tally)
+        if report:
+            report.parent.mkdir(parents=True, exist_ok=True)
+            _write_report(report, lines)
+            lines = iter([] if style.as_json else [verdict_line(tally)])
+        for line in lines:
+            print(line)
+            if tally.errors and not (junit or has_reader()):
+                break  # the rest could change nothing
+    return tally
+
+
+def _write_report(path: Path, lines: Iterator[str]) -> None:
+    with atomic_output(path) as temporary, temporary.open("wb") as target:
+        target.writelines(f"{line}\n".encode() for line in lines)
+
+
 def _check_many(
-    job: "Job", arguments: list[str], opener: FeedOpener, style: Style, junit: Path | None
+    job: "Job", files: list[InputFile], opener: FeedOpener, style: Style
 ) -> list[Tally]:
     tallies, skipped = [], 0
-    avoid = [junit] if junit else []
-    for result in run_job(job, arguments, _check, opener, style, avoid=avoid, keep=["tally"]):
+    for result in run_job(job, files, _check, opener, style, keep=["tally"]):
         if result.error is not None:
             tally = Tally(result.file.shown)
             finding = tally.add_unreadable(result.error)
@@ -110,8 +148,8 @@ def _check_many(
         skipped += result.skipped
     if not style.as_json:
         bad = sum(tally.errors > 0 for tally in tallies)
-        files = counted(len(tallies), "file") + (f" ({skipped:,} skipped)" if skipped else "")
-        print(f"{files}: {len(tallies) - bad:,} valid, {bad:,} invalid")
+        total = counted(len(tallies), "file") + (f" ({skipped:,} skipped)" if skipped else "")
+        print(f"{total}: {len(tallies) - bad:,} valid, {bad:,} invalid")
     return tallies
 
 
@@ -124,14 +162,13 @@ def _check(
 ) -> dict[str, Any]:
     """A report that has no file goes back compressed, since it can be long."""
     tally = Tally(file.shown)
-    _, reopen = opener.for_file(file, Warnings(show))
+    _, reopen, _ = opener.for_files([file], Warnings(show))
     feed = reopen()
     _tell_unenforced(feed, show)
-    lines = (f"{line}\n".encode() for line in style.report(feed, tally))
     if output:
-        with atomic_output(output) as temporary, temporary.open("wb") as target:
-            target.writelines(lines)
+        _write_report(output, style.report(feed, tally))
         return {"tally": vars(tally)}
+    lines = (f"{line}\n".encode() for line in style.report(feed, tally))
     compressor = zlib.compressobj(1)
     report = b"".join(filter(None, map(compressor.compress, lines))) + compressor.flush()
     return {"tally": vars(tally), "report": report}

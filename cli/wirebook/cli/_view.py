@@ -9,15 +9,15 @@ from wirebook.book import check_time
 from wirebook.view import MAX_DEPTH, Summary, write_page
 
 from ._book import instrument_names
-from ._convert import refuse_to_overwrite
+from ._guard import protect, require_file_name
 from ._input import open_feed
-from ._options import FileArgument, InputOptions, with_input_options
+from ._options import FeedArgument, InputOptions, with_input_options
 from ._output import UsageError, counted, require_extra, safe, warn
 
 
 @with_input_options
 def command(
-    file: FileArgument,
+    files: FeedArgument,
     options: InputOptions,
     output: Annotated[
         str, Option("--output", "-o", metavar="OUT", help="The page to write.")
@@ -36,7 +36,8 @@ def command(
 ) -> None:
     """Draw a feed's books as one web page: depth over time, trades, and a ladder with a slider."""
     require_extra("plotly", "view")
-    refuse_to_overwrite(file, output)
+    require_file_name(output)
+    protect([output], [*files, instruments], options)
     for option, time in (("--start", start), ("--end", end)):
         try:
             check_time(0 if time is None else time)
@@ -44,7 +45,7 @@ def command(
             raise UsageError(f"{option}: {error}") from None
     names = None if instruments is None else instrument_names(instruments)
     try:
-        with open_feed(file, options) as feed:
+        with open_feed(files, options) as feed:
             summary = write_page(
                 feed.format,
                 feed,

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
+from typing import Any
 
 from wirebook.feed import Feed, FeedError
 from wirebook.runtime.core.layout import Layout
-from wirebook.runtime.protocols import Audit, layout_of
+from wirebook.runtime.protocols import Audit, Parser, layout_of
 
 from ._tally import Finding, Tally, unreadable
 
@@ -23,24 +25,44 @@ def findings(feed: Feed, tally: Tally) -> Iterator[Finding]:
 
         life_cycle = LifeCycle(feed.format).check
     sink = hook.audit(life_cycle)
-    feed.on_error, feed.on_notice = sink.on_error, sink.on_notice
+    unread: set[str] = set()  # a message is used even if it cannot be decoded
+
+    def on_error(error: Any) -> None:
+        unread.update([error.message] if error.message else _tagged_names(feed.parser, layout))
+        sink.on_error(error)
+
+    feed.on_error, feed.on_notice = on_error, sink.on_notice
     for finding in _read(feed, sink, layout.encoding.reject_reasons):
         tally.add(finding)
         yield finding
     tally.messages = sink.count
-    named = (record.name for record in layout.records if record.use == "message")
-    tally.unused_messages = [name for name in named if name not in sink.messages]
+    used = {*sink.messages, *unread, *(r.name for r in layout.records if r.class_name in unread)}
+    named = {record.name: None for record in layout.records if record.use == "message"}
+    tally.unused_messages = [name for name in named if name not in used]
     tally.unused_codes = _unused_codes(layout, sink)
+
+
+def _tagged_names(parser: Parser, layout: Layout) -> list[str]:
+    """What the message in hand says that it is, where fields have tags and so can be found."""
+    tags = (
+        t for t, name in layout.encoding.tag_names.items() if name == layout.encoding.discriminator
+    )
+    if (tag := next(tags, None)) is None:
+        return []
+    raw = parser.data[max(0, parser.start[0] - parser.base) : parser.at]
+    found = re.search(rb"(?<![0-9])%b=(\w+)" % tag.encode(), raw)
+    return [record.name for record in layout.records if found and record.type == found[1].decode()]
 
 
 def _read(feed: Feed, sink: Audit, has_reasons: bool) -> Iterator[Finding]:
     def taken() -> Iterator[Finding]:
         for violation, message, index, offset, line in sink.take():
+            file, offset, line = feed.locate(offset, line)
             yield {
                 "rule": violation.rule,
                 "severity": violation.severity,
                 "text": violation.text,
-                "file": feed.name,
+                "file": file,
                 "index": index,
                 "offset": offset,
                 "message": message,
@@ -49,15 +71,19 @@ def _read(feed: Feed, sink: Audit, has_reasons: bool) -> Iterator[Finding]:
                 **({} if line is None else {"line": line}),
             }
 
+    assert feed.on_error
     try:
-        for _ in feed.drive(sink):
+        for _ in feed.drive(sink, locate_errors=False):  # so that all places count alike
             yield from taken()
     except feed.format.DecodeError as error:
-        sink.on_error(error)
+        feed.on_error(error)
         yield from taken()
     except FeedError as error:
         no_reason = {"tag": None, "reason": None} if has_reasons else {}
-        yield {**unreadable(feed.name, str(error)), "index": sink.count, **no_reason}
+        file = str(error).partition(": ")[0]
+        is_a_file = any(f"{file}/".startswith(f"{name}/") for name in feed.names)
+        finding = unreadable(file if is_a_file else feed.name, str(error))
+        yield {**finding, "index": sink.count, **no_reason}
 
 
 def _unused_codes(layout: Layout, sink: Audit) -> dict[str, list[str]]:

@@ -5,12 +5,13 @@ Times are integers throughout. A fault is raised after every frame in front of i
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from struct import Struct, unpack_from
 from struct import error as StructError
 from typing import Any, Final, NamedTuple, TypeAlias
 
-from wirebook.source import FeedError
+from wirebook.source import FeedError, Input
+from wirebook.source.internal import MAGIC_BYTES, FileStart, starts_capture
 
 from ._runs import pcap_run, pcapng_run
 
@@ -32,27 +33,54 @@ class _Corrupt(Exception):
     """The record at the reader's `at` cannot be read."""
 
 
-def frames(chunks: Iterable[bytes], name: str) -> Iterator[list[Frame]]:
+def frames(source: Input, name: str | None = None) -> Iterator[list[Frame]]:
+    """Offsets and packet numbers count through all the files. Errors name their own file.
+
+    A file has a header of its own, or else it carries on from the very byte before it.
+    """
     reader: _Reader | None = None
-    data, base = b"", 0
-    for chunk in chunks:
-        data += chunk
-        if reader is None and len(data) < len(_SECTION):
-            continue
-        reader = reader or (_Pcapng() if data.startswith(_SECTION) else _Pcap())
-        found: list[Frame] = []
-        try:
-            reader.read(data, base, found)
-        except _Corrupt as fault:
+    data, base, count = b"", 0, 0
+    latest_start = None  # the time of the first packet in the file before
+
+    def fault(offset: int, text: str) -> FeedError:
+        start = next((s for s in source.starts[::-1] if s.offset <= offset), FileStart(source.name))
+        return FeedError(f"{start.name}: offset {offset - start.offset}: the capture is {text}")
+
+    def after(start: FileStart) -> str:
+        own = (reader.count if reader else 0) - start.packets_before
+        return f"after packet {own}" if own > 0 else "before any packet"
+
+    previous = FileStart(source.name)
+    for start, chunks in source.files():
+        start.offset, start.packets_before = base + len(data), count
+        if reader and starts_capture(source.peek_file(MAGIC_BYTES)):
+            if data:
+                raise fault(base, f"cut short {after(previous)}")
+            reader = None
+        previous = start
+        for chunk in chunks:
+            data += chunk
+            if reader is None:
+                if len(data) < len(_SECTION):
+                    continue
+                reader = _Pcapng() if data.startswith(_SECTION) else _Pcap()
+                reader.count = count
+            found: list[Frame] = []
+            try:
+                reader.read(data, base, found)
+            except _Corrupt as error:
+                yield found
+                where = f" {after(start)}" if reader.count > start.packets_before else ""
+                raise fault(base + reader.at, f"corrupt{where}: {error}") from None
+            if found and count == start.packets_before and (time := found[0][2]) is not None:
+                if latest_start is not None and time < latest_start:
+                    text = "starts earlier than the file before it; give the files in order of time"
+                    source.warnings.append(("file-order", f"{start.name} {text}"))
+                latest_start = time
+            data, base, count = data[reader.at :], base + reader.at, reader.count
             yield found
-            where = f"{name}: offset {base + reader.at}"
-            after = f" after packet {reader.count}" if reader.count else ""
-            raise FeedError(f"{where}: the capture is corrupt{after}: {fault}") from None
-        data, base = data[reader.at :], base + reader.at
-        yield found
     if data or reader is None:
-        after = f"after packet {reader.count}" if reader and reader.count else "before any packet"
-        raise FeedError(f"{name}: offset {base}: the capture is cut short {after}")
+        raise fault(base, f"cut short {after(previous)}")
 
 
 class _Reader:

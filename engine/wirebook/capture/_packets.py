@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from wirebook.source import Input, Source
+from wirebook.source import Input, Sources
 
 from ._containers import frames
 from ._network import Dissector, endpoints
@@ -27,8 +27,11 @@ class Packet:
     """Bytes of the payload that the capture's snap length cut off."""
 
 
-def packets(source: Source, *, port: int | None = None) -> Iterator[Packet]:
-    """The packets that have a payload, in file order. IP fragments are joined; TCP is not."""
+def packets(source: Sources, *, port: int | None = None) -> Iterator[Packet]:
+    """The packets that have a payload, in file order. IP fragments are joined; TCP is not.
+
+    Over several files, the numbers run on.
+    """
     chunks = Input(source)
     dissector = Dissector(port, lambda rule, text, place: None)
     for batch in frames(chunks, chunks.name):

@@ -13,7 +13,8 @@ from typing import Any
 
 from wirebook.book import Book, Books, Ladder, replay
 from wirebook.book.internal import mapping_of, prepare, run
-from wirebook.feed import Feed, atomic_output
+from wirebook.feed import Feed, atomic_output, protect_inputs
+from wirebook.runtime.core.outputs import compressed_output
 from wirebook.runtime.protocols import Package, as_format, layout_of
 
 from ._fields import Unfit
@@ -35,7 +36,7 @@ def convert(
     time_zone: str | None = None,
     names: Mapping[str, str] | None = None,
 ) -> Report:
-    """Writes the books and trades of a path, bytes, a binary file or a `Feed` in the format `to`.
+    """Writes the books and trades of a source, or of a `Feed`, in the format `to`.
 
     `date` and `time_zone` place the times of a feed that counts from midnight, and `names` is as
     for `Books`. The file appears only once it is whole, and its books end as the source's do.
@@ -46,10 +47,14 @@ def convert(
     target = as_format(to)
     times = TimeConverter(layout_of(format), layout_of(to), date, time_zone)
     translator = Translator(books._market, target, times)
+    protect_inputs([*feed.sources, *feed.format.__path__, *target.__path__], [destination])
     with atomic_output(destination) as path:
         try:
-            with closing(_messages(books, feed, translator, to)) as messages:
-                written = target.write(path, messages)
+            with (
+                closing(_messages(books, feed, translator, to)) as messages,
+                compressed_output(path, destination) as file,
+            ):
+                written = target.write(file, messages)
         except target.EncodeError as error:
             if error.index is None:
                 raise

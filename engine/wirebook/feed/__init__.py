@@ -2,8 +2,16 @@
 
 from typing import TYPE_CHECKING
 
-from wirebook.runtime.core.outputs import atomic_output
-from wirebook.source import FeedError, Input, Source
+from wirebook.runtime.core.outputs import atomic_output, open_output, scratch
+from wirebook.source import (
+    FeedError,
+    Input,
+    OverwriteError,
+    Source,
+    Sources,
+    name_order,
+    protect_inputs,
+)
 
 from ._feed import Feed
 from ._packages import (
@@ -18,8 +26,9 @@ if TYPE_CHECKING:
     from ._detect import detect
 
 __all__ = [
-    "Feed", "FeedError", "FormatError", "Input", "Source", "atomic_output", "builtin_formats",
-    "detect", "import_format", "import_package", "registered_formats",
+    "Feed", "FeedError", "FormatError", "Input", "OverwriteError", "Source", "Sources",
+    "atomic_output", "builtin_formats", "detect", "import_format", "import_package", "name_order",
+    "open_output", "protect_inputs", "registered_formats", "scratch",
 ]  # fmt: skip
 
 if not TYPE_CHECKING:

@@ -8,10 +8,12 @@ from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
+from functools import cached_property
 from itertools import islice
 from pathlib import Path, PurePath
 from typing import NamedTuple
 
+from wirebook.runtime.core.compression import SUFFIXES
 from wirebook.runtime.protocols import Format, as_format, layout_of
 from wirebook.source import FeedError, Input
 
@@ -40,15 +42,17 @@ def detect(
     captured = is_capture(source)  # which may start with other traffic
     if captured:
         source.peek(_FIRST_PACKETS_BYTES)  # a pipe gives the file's header before any packet
-    head = source.peek(_HEAD_BYTES * 16 if captured else _HEAD_BYTES, wait=False)
-    best = _best_fits(source.name, _Sample(head, framing, direction, port), captured)
+    files = source.peek_files(_HEAD_BYTES * 16 if captured else _HEAD_BYTES, wait=False)
+    sample = _Sample([head for _, head in files] or [b""], framing, direction, port)
+    head = sample.head
+    best = _best_fits(files[0][0] if files else source.name, sample, captured)
     if len(best) == 1:
         ((name, framing),) = best.items()
         return as_format(import_format(name)), framing
     if best:
         raise FormatError(f"{source.name} could be {' or '.join(sorted(best))}; choose with -f")
-    if not head:
-        list(source)  # a compressed stream that gave nothing says why
+    if source.fault:  # a damaged stream or archive gave too little, and says why
+        raise source.fault
     if _FIX_OPENING.search(head):
         raise FeedError(
             f"{source.name}: this looks like FIX; give -f its Orchestra file or QuickFIX dictionary"
@@ -94,7 +98,8 @@ class _Candidate(NamedTuple):
         return cls(name, layout["files"], layout["encoding"]["places"] == "line")
 
     def claims(self, file: str) -> bool:
-        name = PurePath(file).name.lower().removesuffix(".gz").removesuffix(".zst")
+        path = PurePath(file.lower())
+        name = path.stem if path.suffix in SUFFIXES else path.name
         return any(fnmatchcase(name, pattern.lower()) for pattern in self.file_patterns)
 
     def may_fit(self, head: bytes) -> bool:
@@ -116,10 +121,14 @@ class _Fit(NamedTuple):
 class _Sample:
     """An input's first bytes, and what the caller has said about how to read them."""
 
-    head: bytes
+    heads: list[bytes]  # of each file
     framing: str | None
     direction: str | None
     port: int | None
+
+    @cached_property
+    def head(self) -> bytes:
+        return b"".join(self.heads)
 
     def fits(self, names: Iterable[str]) -> Iterator[_Fit]:
         for name in names:
@@ -133,7 +142,7 @@ class _Sample:
         """
         format = as_format(import_format(name))
         try:
-            messages = Feed(format, self.head, direction=self.direction).messages()
+            messages = Feed(format, self.heads, direction=self.direction).messages()
             return not list(islice(messages, _TRIAL_MESSAGES))
         except ValueError as error:
             return isinstance(error, format.DecodeError) and error.message is not None
@@ -164,7 +173,7 @@ class _Sample:
         try:
             feed = Feed(
                 format,
-                self.head,
+                self.heads,
                 framing=framing,
                 direction=self.direction,
                 on_error=on_error,

@@ -2,22 +2,26 @@
 
 from __future__ import annotations
 
+import re
+from bisect import bisect_right
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
-from wirebook.runtime.protocols import Package, Parser, Sink, as_format, layout_of
-from wirebook.source import Input, Source
+from wirebook.runtime.protocols import Package, Parser, as_format, layout_of
+from wirebook.source import Input, Source, Sources
+from wirebook.source.internal import MAGIC_BYTES, FileStart, starts_capture
+
+from ._seams import Seams, drain
 
 if TYPE_CHECKING:
     from wirebook.capture.internal import Capture
 
-_PCAP_MAGICS = (0xA1B2C3D4, 0xA1B23C4D, 0xA1B2CD34)
-_PCAPNG_MAGIC = b"\n\r\r\n"
-_PCAPNG_ORDER_MARK = 0x1A2B3C4D
-
 
 class Feed:
-    """Reads a path, bytes or a binary file once, in bounded memory.
+    """Reads a path, bytes or a binary file once, in bounded memory; or a list of them, in order.
+
+    With several files, a place counts through all of them, and `locate` finds its file.
 
     `on_error` gets each bad message that can be stepped over, `on_notice` each warning, and
     `on_progress` the stored bytes read so far and their total, if that is known.
@@ -27,7 +31,7 @@ class Feed:
     def __init__(
         self,
         format: Package,
-        source: Source | Input,
+        source: Sources | Input,
         *,
         framing: str | None = None,
         direction: str | None = None,
@@ -48,45 +52,150 @@ class Feed:
         self._capture: Capture | None = None
         self._input = source if isinstance(source, Input) else Input(source)
         self.name = self._input.name
-        self.parser = self.format.__wirebook__.parser(
-            framing=framing, direction=direction, name=self.name
-        )
+        self.parser = self._new_parser()
+
+    @property
+    def sources(self) -> list[Source]:
+        """The paths, bytes and binary files that it reads."""
+        return self._input.sources
+
+    @property
+    def names(self) -> list[str]:
+        """Those of the sources."""
+        return self._input.names
+
+    @property
+    def size(self) -> int | None:
+        """The bytes as stored, once reading has begun. None for a pipe."""
+        return self._input.size
 
     @property
     def places(self) -> str:
         """What a place counts, once reading has begun: `offset` or `line`."""
         return "offset" if self._capture else layout_of(self.format).encoding.places
 
-    def where(self, place: int) -> str:
-        """A message's place, for an error's text."""
-        text = self._capture.where(place) if self._capture else f"{self.places} {place}"
-        return f"{self.name}: {text}"
+    def where(self, place: int, *, briefly: bool = False) -> str:
+        """A message's place, for an error's text. `briefly` leaves out an only file's name."""
+        if briefly and len(self.sources) == 1 and self._file_at(place, None).name == self.name:
+            return f"{self.places} {place}"
+        if self.places == "line":
+            file, _, line = self.locate(None, place)
+            return f"{file}: line {line}"
+        start = self._file_at(place, None)
+        text = self._capture.where(place) if self._capture else f"offset {place}"
+        text = text.replace(f"offset {place}", f"offset {place - start.offset}", 1)
+        return f"{start.name}: {_own_packet(text, start)}"
 
-    def drive(self, sink: Any) -> Iterator[None]:
-        """Fills a sink, and yields whenever it should be emptied: before a fault is raised too."""
-        if is_capture(self._input):
-            from wirebook.capture.internal import Capture
+    def locate(
+        self, offset: int | None, line: int | None = None
+    ) -> tuple[str, int | None, int | None]:
+        """The file that holds an offset or a line of the feed, and both as that file counts."""
+        start = self._file_at(offset, line)
+        return (
+            start.name,
+            None if offset is None else offset - start.offset,
+            None if line is None else max(line - start.line, 0) + 1,
+        )
 
-            self._capture = Capture(
-                self.format,
-                self._input,
-                sink,
-                framing=self._framing,
-                direction=self._direction,
-                port=self._port,
-                on_error=self.on_error,
-                on_notice=self.on_notice,
+    def drive(self, sink: Any, *, locate_errors: bool = True) -> Iterator[None]:
+        """Fills a sink, and yields whenever it should be emptied: before a fault is raised too.
+
+        Without `locate_errors`, an error's offset and line count through all the files.
+        """
+        located = None
+
+        def locate(error: Any) -> Any:
+            nonlocal located
+            if error is not located and error.offset is not None:
+                located, start = error, self._file_at(error.offset, None)
+                if locate_errors:
+                    error.file, error.offset, error.line = self.locate(error.offset, error.line)
+                if self._capture and start.packets_before:
+                    faults = (replace(f, text=_own_packet(f.text, start)) for f in error.faults)
+                    error.args = error.faults = tuple(faults)
+            return error
+
+        skip = self.on_error
+        on_error = None if skip is None else lambda error: skip(locate(error))
+        read = self._read_capture if is_capture(self._input) else self._read_stream
+        try:
+            yield from read(sink, on_error)
+        except self.format.DecodeError as error:
+            locate(error)
+            raise
+
+    def _read_capture(self, sink: Any, on_error: Callable[[Any], object] | None) -> Iterator[None]:
+        from wirebook.capture.internal import Capture
+
+        self._capture = Capture(
+            self.format,
+            self._input,
+            sink,
+            framing=self._framing,
+            direction=self._direction,
+            port=self._port,
+            on_error=on_error,
+            on_notice=self.on_notice,
+        )
+        for _ in self._capture.drive(self._report_progress):
+            self._pass_on_warnings(sink)
+            yield
+
+    def _read_stream(self, sink: Any, on_error: Callable[[Any], object] | None) -> Iterator[None]:
+        self.parser.on_error = on_error
+        self.parser.on_notice = self._notice if self.on_notice else None
+        seams = Seams(self.format, self._new_parser, self._input)
+        for _, chunks in self._input.files():
+            self.parser, skipped = yield from seams.cross(self.parser, sink)
+            self._pass_on_warnings(sink)
+            for chunk in chunks:
+                self.parser.push(chunk[skipped:])
+                skipped = max(0, skipped - len(chunk))
+                yield from drain(self.parser, sink)
+                seams.note(chunk)
+                self._report_progress()
+        seams.leave(self.parser)
+        self._pass_on_warnings(sink)
+        self.parser.end()
+        yield from drain(self.parser, sink)
+
+    def _new_parser(self) -> Parser:
+        return self.format.__wirebook__.parser(
+            framing=self._framing, direction=self._direction, name=self.name
+        )
+
+    def _notice(self, notice: Any) -> None:
+        assert self.on_notice
+        before = self._file_at(self.parser.start[0], None).line - 1
+        if before and (named := re.match(r"line (\d+)", notice.text)):
+            notice = replace(
+                notice, text=f"line {int(named[1]) - before}{notice.text[named.end() :]}"
             )
-            yield from self._capture.drive(self._report_progress)
-            return
-        parser = self.parser
-        parser.on_error, parser.on_notice = self.on_error, self.on_notice
-        for chunk in self._input:
-            parser.push(chunk)
-            yield from _drain(parser, sink)
-            self._report_progress()
-        parser.end()
-        yield from _drain(parser, sink)
+        self.on_notice(notice)
+
+    def _pass_on_warnings(self, sink: Any) -> None:
+        """Those about whole files. Their place is where the latest file starts."""
+        while self._input.warnings and self._input.starts:
+            rule, text = self._input.warnings.pop(0)
+            start = self._input.starts[-1]
+            self.parser.start = (start.offset, start.line)
+            if self.on_notice:
+                if watch := getattr(sink, "watch", None):
+                    watch(self.parser)
+                place = (
+                    start.line + start.starts_mid_line if self.places == "line" else start.offset
+                )
+                self.on_notice(self.format.Notice(rule, text, place))
+
+    def _file_at(self, offset: int | None, line: int | None) -> FileStart:
+        starts = self._input.starts
+        if not starts or (offset is None and line is None):
+            return FileStart(self.name)
+        if offset is not None:
+            found = bisect_right(starts, offset, key=lambda start: start.offset)
+        else:
+            found = bisect_right(starts, line or 0, key=lambda s: s.line + s.starts_mid_line)
+        return starts[max(found - 1, 0)]
 
     def messages(self) -> Iterator[Any]:
         """Every message, as the format's classes."""
@@ -101,19 +210,9 @@ class Feed:
 
 def is_capture(source: Input) -> bool:
     head = source.peek(4)
-    if head == _PCAPNG_MAGIC:  # text may start so too
-        head, magics = source.peek(12)[8:], [_PCAPNG_ORDER_MARK]
-    else:
-        magics = list(_PCAP_MAGICS)
-    return int.from_bytes(head, "big") in magics or int.from_bytes(head, "little") in magics
+    return starts_capture(source.peek(MAGIC_BYTES) if head.isspace() else head)
 
 
-def _drain(parser: Parser, sink: Sink) -> Iterator[None]:
-    is_full = True
-    while is_full:
-        try:
-            is_full = parser.drain(sink)
-        except ValueError:
-            yield
-            raise
-        yield
+def _own_packet(text: str, start: FileStart) -> str:
+    """A capture numbers its packets through all the files, and Wireshark within each."""
+    return re.sub(r"(?<=\(packet )\d+", lambda n: str(int(n[0]) - start.packets_before), text)

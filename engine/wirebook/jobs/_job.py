@@ -10,6 +10,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias
 
+from wirebook.feed import protect_inputs
+
 from ._inputs import InputFile, find_inputs
 from ._receipts import Receipt, remove_partial, stamp
 from ._runner import Outcome, run_tasks
@@ -58,8 +60,10 @@ class Job:
         if any(os.path.isdir(a) and self.folder.resolve() == Path(a).resolve() for a in arguments):
             raise ValueError("give the outputs another folder than the inputs")
         files = find_inputs(arguments, outputs=[self.folder, *avoid])
-        outputs = {self._output(file) for file in files}
-        return [file for file in files if Path(file.path) not in outputs]
+        receipts = filter(None, (self._receipt(file, "") for file in files))
+        paths = {Path(file.path) for file in files}
+        ours = {each.output for each in receipts if each.output in paths and each.was_written()}
+        return [file for file in files if Path(file.path) not in ours]
 
     def run(
         self,
@@ -73,7 +77,10 @@ class Job:
 
         `work` and the dict that it returns must pickle. A file is done again if the repr of
         `depends_on` has changed. A run that skips it gets the items named in `keep`, through JSON.
+        If some output is one of the files, it raises OverwriteError before any work.
         """
+        if self.folder:
+            protect_inputs((file.path for file in files), map(self.output, files))
         fingerprint = hashlib.sha256(ascii(depends_on).encode()).hexdigest()
         tasks = [_Task(work, file, self._receipt(file, fingerprint), keep) for file in files]
         settled = [None if self.force else task.earlier_result() for task in tasks]
@@ -91,10 +98,12 @@ class Job:
         if self.folder is None:
             return None
         folder = Path(os.path.abspath(self.folder))
-        return Receipt(folder, self._output(file), file.path, fingerprint)
+        return Receipt(folder, self.output(file), file.path, fingerprint)
 
-    def _output(self, file: InputFile) -> Path:
-        assert self.folder
+    def output(self, file: InputFile) -> Path:
+        """Where a file's output goes. Raises ValueError for a job that has no folder."""
+        if self.folder is None:
+            raise ValueError("the job has no folder")
         return Path(os.path.abspath(self.folder), file.name + self.suffix)
 
 

@@ -37,6 +37,10 @@ class Receipt:
             return found if isinstance(found, dict) else None
         return None
 
+    def was_written(self) -> bool:
+        """Whether some run has written the output, from any input."""
+        return any(self._own_folder.glob("[!.]*"))
+
     def is_for_another_input(self) -> bool:
         """Whether the output is there, and was made from an input at another path."""
         inputs = {path.name.partition("-")[0] for path in self._own_folder.glob("[!.]*")}

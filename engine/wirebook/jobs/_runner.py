@@ -13,6 +13,8 @@ from collections.abc import Callable, Generator, Sequence
 from contextlib import ExitStack, closing
 from typing import Any, NamedTuple, TypeAlias, TypeVar
 
+from wirebook.runtime.core.outputs import remove_unfinished
+
 T = TypeVar("T")
 
 _MAX_ATTEMPTS = 2  # a worker may have died through no fault of its task
@@ -118,10 +120,36 @@ def _exit_with_parent(parent_pipe: Any) -> None:
         try:
             parent_pipe.poll(None)
         finally:
+            remove_unfinished()
             os._exit(1)
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=watch, daemon=True).start()
+
+
+def _on_same_version() -> Callable[[bytes], Outcome]:
+    """A nested function travels by value, so any worker can run it before it unpickles a task."""
+
+    def installed() -> str:
+        from importlib import metadata
+
+        try:
+            return f"wirebook {metadata.version('wirebook')}"
+        except metadata.PackageNotFoundError:
+            return "no installed wirebook"
+
+    ours = installed()
+
+    def attempt(call: bytes) -> Outcome:
+        import pickle
+
+        if (theirs := installed()) != ours:
+            raise RuntimeError(f"a worker has {theirs}, and this machine has {ours}")
+        function, *arguments = pickle.loads(call)
+        outcome: Outcome = function(*arguments)
+        return outcome
+
+    return attempt
 
 
 def _on_dask(function: Callable[[T], object], tasks: Sequence[T], address: str) -> NumberedOutcomes:
@@ -129,6 +157,7 @@ def _on_dask(function: Callable[[T], object], tasks: Sequence[T], address: str) 
     import distributed
 
     dask: Any = distributed
+    dumps, attempt = dask.protocol.pickle.dumps, _on_same_version()
     try:
         client = dask.Client(address, set_as_default=False)
     except (OSError, ValueError) as error:
@@ -141,7 +170,7 @@ def _on_dask(function: Callable[[T], object], tasks: Sequence[T], address: str) 
             room = 2 * sum(client.nthreads().values()) + 16 - len(running) if waiting else 0
             for _ in range(min(room, len(waiting))):
                 number, task = waiting.popleft()
-                future = client.submit(_attempt, function, task, pure=False)
+                future = client.submit(attempt, dumps((_attempt, function, task)), pure=False)
                 running[future] = number
                 finished.add(future)
             future = next(finished)

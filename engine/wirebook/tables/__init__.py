@@ -1,7 +1,8 @@
 """Any feed as Arrow tables, streamed in record batches. See docs/tables.md.
 
-A table's source is a path, bytes, a binary file, a `Feed`, or a function that returns a new `Feed`
-of the same input. The function is called for each reading, and some options need two.
+A table's source is a path, bytes, a binary file, a list of those, a `Feed`, or a function that
+returns a new `Feed` of the same input. The function is called for each reading, and some
+options need two.
 """
 
 from importlib.util import find_spec

@@ -47,7 +47,7 @@ def messages(
             for _, batch in batches:
                 yield batch
 
-    return Stream(tables.schemas[0], read)
+    return Stream(tables.schemas[0], read, request.writing)
 
 
 def messages_by_type(

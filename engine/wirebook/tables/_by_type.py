@@ -43,6 +43,10 @@ class TablesByType(Iterator[tuple[str, pa.RecordBatch]]):
         """Stops reading."""
         self._batches.close()
 
+    def paths(self, folder: str | os.PathLike[str], suffix: str = ".parquet") -> list[Path]:
+        """The files that `write` may write: one for each type, whether it occurs or not."""
+        return [Path(folder, name + suffix) for name in _file_names(self._tables.names)]
+
     def write(self, folder: str | os.PathLike[str], suffix: str = ".parquet") -> dict[Path, int]:
         """Writes the remaining batches, in a file for each type that occurs, such as `Add.parquet`.
 
@@ -50,10 +54,10 @@ class TablesByType(Iterator[tuple[str, pa.RecordBatch]]):
         """
         new_writer = writer_for(f"*{suffix}")
         Path(folder).mkdir(parents=True, exist_ok=True)
-        paths = [Path(folder, name + suffix) for name in _file_names(self._tables.names)]
+        paths = self.paths(folder, suffix)
         rows: dict[Path, int] = {}
         writers: dict[int, BatchWriter] = {}
-        with ExitStack() as renames, ExitStack() as open_files:
+        with self._tables.request.writing(paths), ExitStack() as renames, ExitStack() as open_files:
             for at, batch in open_files.enter_context(closing(self._batches)):
                 if at not in writers:
                     temporary = renames.enter_context(atomic_output(paths[at]))

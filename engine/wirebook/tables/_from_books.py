@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Generator
+from collections.abc import Generator, Set
 from contextlib import closing
 from typing import Generic, TypeVar
 
@@ -60,11 +60,15 @@ class TableReplay(Generic[W]):
         wanted = self._wanted or frozenset()
         return {alias for each in identities if wanted & each.aliases for alias in each.aliases}
 
-    def sum_up(self, findings: Findings) -> None:
+    def unknown_names(self) -> frozenset[str]:
+        """The wanted instruments that no book has."""
+        return (self._wanted or frozenset()) - self.aliases()
+
+    def sum_up(self, findings: Findings, found_elsewhere: Set[str] = frozenset()) -> None:
         findings.anomalies = dict(self.books.anomalies)
         if not self._keeps_trades:  # with no tape, no bust can find its trade
             findings.anomalies.pop("unknown_trade", None)
-        for name in sorted((self._wanted or frozenset()) - self.aliases()):
+        for name in sorted(self.unknown_names() - found_elsewhere):
             findings.warnings.append(f"there is no instrument {name}")
         engine = self._market.engine
         if any(engine.book(book + 1)[3] for book in range(engine.book_count)):
@@ -93,4 +97,4 @@ def book_stream(
         if fault:
             raise fault
 
-    return Stream(schema, read)
+    return Stream(schema, read, request.writing)

@@ -41,7 +41,7 @@ class MessageTables:
         compact: bool = False,
         wire: bool = False,
     ) -> None:
-        self._request = request
+        self.request = request
         self._is_filtered = request.instruments is not None or request.window.is_bounded
         if self._is_filtered:
             mapping_of(request.format)  # a filter replays the books
@@ -80,7 +80,7 @@ class MessageTables:
         self.schemas = list(map(pa.schema, map(used_fields, self.schemas, used)))
 
     def _read(self, findings: Findings, *, quietly: bool) -> Iterator[tuple[int, pa.RecordBatch]]:
-        request = self._request
+        request = self.request
         widest = max((len(plan.parts) for plan in self._plans), default=1)
         sink = MessageSink(
             request.format.__wirebook__.table,

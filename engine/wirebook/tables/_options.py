@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import datetime
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from typing import Any, TypedDict
 
 import pyarrow as pa
 
 from wirebook.book.internal import ArgumentSources, FeedTime, When
-from wirebook.feed import Feed
+from wirebook.feed import Feed, protect_inputs
 from wirebook.runtime.protocols import Package, as_format, layout_of
 
 from ._faults import MAX_DECIMALS, TableError
@@ -71,11 +72,10 @@ class Request:
         self._reading: dict[str, Any] = {name: options.get(name) for name in _READING}
         self._was_read = False
         self._opens_feeds = callable(source) and not hasattr(source, "read")
-        self.can_reread = (
-            self._opens_feeds
-            or isinstance(source, bytes | bytearray | memoryview)
-            or (isinstance(source, str | os.PathLike) and os.path.isfile(source))
-        )
+        parts = source if isinstance(source, list | tuple) else [source]
+        self.can_reread = self._opens_feeds or all(map(_can_reread, parts))
+        self._latest: list[object] = list(source.sources if isinstance(source, Feed) else parts)
+        self._outputs: list[object] = []
         if isinstance(source, Feed) or self._opens_feeds:
             if (
                 any(self._reading.values())
@@ -84,12 +84,28 @@ class Request:
                 raise ValueError(_OWN_OPTIONS)
         else:
             Feed(self.format, source, **self._reading)  # it checks its arguments, and reads nothing
-        if isinstance(source, str | os.PathLike):
-            os.stat(source)
+        for part in parts:
+            if isinstance(part, str | os.PathLike):
+                os.stat(part)
+
+    def _protect(self) -> None:
+        protect_inputs([*self._latest, *self.format.__path__], self._outputs)
+
+    @contextmanager
+    def writing(self, outputs: Iterable[object]) -> Iterator[None]:
+        """Within it, no feed is read that one of the outputs would replace."""
+        self._outputs = list(outputs)
+        self._protect()
+        try:
+            yield
+        finally:
+            self._outputs = []
 
     def open(self, *, quietly: bool = False) -> Feed:
         """A first pass is quiet, so that no notice or error is given twice."""
         feed = self._open()
+        self._latest = list(feed.sources)
+        self._protect()
         if quietly:
             feed.on_notice = lambda _: None
             feed.on_error = feed.on_error and feed.on_notice
@@ -120,6 +136,12 @@ class Request:
             return pa.float64()
         chosen = default if self.decimals is None else self.decimals
         return pa.decimal128(38, min(chosen if known is None else known, MAX_DECIMALS))
+
+
+def _can_reread(source: object) -> bool:
+    if isinstance(source, str | os.PathLike):
+        return os.path.isfile(source)
+    return isinstance(source, bytes | bytearray | memoryview)
 
 
 def _instruments(given: str | int | Iterable[str | int] | None) -> frozenset[str] | None:

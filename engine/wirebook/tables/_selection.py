@@ -8,15 +8,21 @@ fields that the book mapping reads them from is also judged by those, even if it
 from __future__ import annotations
 
 from collections import defaultdict
+from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass
 
 from wirebook.runtime.core.layout import Record
 
 from ._book_plans import BookPlan
+from ._faults import Misfit
 from ._from_books import TableReplay
 from ._options import Request
+from ._shapes import MessagePlanner, schema_of
 from ._stream import Findings
-from ._writers import MessageFinder
+from ._writers import MessageFinder, MessageSink
+
+_ALL_TIMES = (-(2**63), 2**63 - 1)
 
 
 @dataclass(frozen=True)
@@ -33,17 +39,45 @@ def select(request: Request, findings: Findings) -> Selection:
     feed = request.open(quietly=True)
     for _ in replay.steps(feed):
         pass
-    replay.sum_up(findings)
     names = None
     if request.instruments is not None:
         aliases = request.instruments | replay.aliases()
-        names = [alias.encode("utf-8", "surrogateescape") for alias in aliases]
+        names = _encoded(aliases)
     finder = replay.writer
     instrument, time = _slots(request, "instrument"), _slots(request, "time")
     slots = list(zip(instrument, time, strict=True))
+    replay.sum_up(findings, _named_in_fields(request, replay.unknown_names(), slots))
     first = finder.first_index if request.window.start is not None else 0
     times = finder.times if finder.times[0] < 2**63 - 1 else request.window.bounds(0)
     return Selection(names, finder.chosen, times, (first, finder.stop_index), slots)
+
+
+def _encoded(names: Iterable[str]) -> list[bytes]:
+    return [name.encode("utf-8", "surrogateescape") for name in names]
+
+
+def _named_in_fields(
+    request: Request, names: frozenset[str], slots: list[tuple[list[int], list[int]]]
+) -> frozenset[str]:
+    """Those names that some message has, though no book does. It reads until it has met all."""
+    records = [r for r in request.layout.records if r.use != "entry" and slots[r.number][0]]
+    if not names or not records:
+        return frozenset()
+    fields = {r.members[at].field.name for r in records for at in slots[r.number][0]}
+    plan = MessagePlanner(request, wire=True, fields=list(fields)).table(records, labelled=False)
+    columns = [at for at, name in enumerate(schema_of(plan.parts).names) if name in fields]
+    sink = MessageSink(request.format.__wirebook__.table, [plan], (), lambda _: None, 4096)
+    sink.restrict(Selection(_encoded(names), b"", _ALL_TIMES, _ALL_TIMES, slots))
+    missing = set(names)
+    with suppress(Misfit):  # the real reading says so, if it needs that field
+        for _ in request.open(quietly=True).drive(sink):
+            for _, arrays in sink.take():
+                missing -= {
+                    str(value) for at in columns for value in arrays[at].unique().to_pylist()
+                }
+            if not missing:
+                break
+    return names - missing
 
 
 def _slots(request: Request, argument: str) -> list[list[int]]:

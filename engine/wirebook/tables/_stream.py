@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Generator, Iterator
-from contextlib import closing
+from contextlib import AbstractContextManager, closing, nullcontext
 from dataclasses import dataclass, field
 from typing import IO, TypeAlias
 
@@ -22,6 +22,8 @@ class Findings:
 
 
 Batches: TypeAlias = Generator[pa.RecordBatch, None, None]
+# Given the outputs, it keeps them from replacing the input.
+Writing: TypeAlias = Callable[[list[object]], AbstractContextManager[object]]
 
 
 class Stream:
@@ -31,7 +33,10 @@ class Stream:
     input raises once the rows before it have been given.
     """
 
-    def __init__(self, schema: pa.Schema, read: Callable[[Findings], Batches]) -> None:
+    def __init__(
+        self, schema: pa.Schema, read: Callable[[Findings], Batches], writing: Writing = nullcontext
+    ) -> None:
+        self._writing = writing
         self.schema = schema
         self._read = read
         self._findings = Findings()
@@ -51,7 +56,7 @@ class Stream:
 
     def write(self, path: str | os.PathLike[str]) -> int:
         """Writes Parquet, Arrow or CSV, by extension, whole or not at all. Returns the rows."""
-        with table_file(path, self.schema) as writer:
+        with self._writing([path]), table_file(path, self.schema) as writer:
             return self._copy_to(writer)
 
     def write_csv(self, file: IO[bytes]) -> int:
@@ -61,7 +66,8 @@ class Stream:
         """
         from ._csv import CsvWriter
 
-        return self._copy_to(CsvWriter(file, self.schema))
+        with self._writing([file]):
+            return self._copy_to(CsvWriter(file, self.schema))
 
     def _copy_to(self, writer: BatchWriter) -> int:
         rows = 0

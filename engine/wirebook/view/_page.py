@@ -23,7 +23,7 @@ from wirebook.book.internal import (
     prepare,
     run,
 )
-from wirebook.feed import Feed, FeedError, atomic_output
+from wirebook.feed import Feed, FeedError, open_output, protect_inputs
 from wirebook.runtime.protocols import Package, layout_of
 
 from ._packing import compressed, pack, to_json
@@ -58,7 +58,7 @@ def write_page(
     end: When | None = None,
     names: Mapping[str, str] | None = None,
 ) -> Summary:
-    """Draws the books of a path, bytes, a binary file or a `Feed`, in a page of under 10 MB.
+    """Draws the books of a path, bytes, a binary file, a list of those or a `Feed`, in under 10 MB.
 
     `instruments` are names or ids, by default all. `depth` is the levels kept of each side. `start`
     and `end` are times as `replay` takes them for `until`, and `names` is as for `Books`.
@@ -71,7 +71,8 @@ def write_page(
     wanted = [instruments] if isinstance(instruments, str) else list(instruments)
     parts = _static_parts()
     books, feed = prepare(format, source, {"keep_trades": _TRADES_KEPT, "names": names})
-    with atomic_output(destination) as path:
+    protect_inputs([*feed.sources, *feed.format.__path__], [destination])
+    with open_output(destination) as file:
         sampler, fault = _sample(books, feed, wanted, depth, start, end)
         chosen, notes = _chosen(books, wanted)
         if fault and not chosen:
@@ -92,8 +93,8 @@ def write_page(
             elements += [_tag(f"block-{n}", "zlib", text) for n, text in enumerate(packed.blocks)]
         parts |= {"title": html.escape(index["file"]), "data": "\n".join(elements)}
         page = re.sub(r"\{\{(\w+)\}\}", lambda name: parts[name[1]], parts["page"])
-        size = path.write_bytes(page.encode("utf-8", "backslashreplace"))
-    summary = Summary(size, details["full"], len(packed.entries), notes)
+        file.write(content := page.encode("utf-8", "backslashreplace"))
+    summary = Summary(len(content), details["full"], len(packed.entries), notes)
     if fault:
         vars(fault)["summary"] = summary
         raise fault
@@ -224,12 +225,17 @@ def _index(books: Books, feed: Feed, sampler: Sampler) -> dict[str, Any]:
                 "kind": anomaly.kind,
                 "instrument": anomaly.instrument,
                 "text": anomaly.text[:300],
-                "place": f"{layout.encoding.places} {anomaly.place:,}",
+                "place": _place(feed, anomaly.place),
                 "time": str(moments[min(bisect_left(indexes, anomaly.index), len(moments) - 1)][0]),
             }
             for anomaly in (books.first_anomalies if moments else ())
         ],
     }
+
+
+def _place(feed: Feed, place: int) -> str:
+    before, _, number = feed.where(place, briefly=True).rpartition(" ")
+    return f"{before} {int(number):,}" if number.isdigit() else f"{before} {number}"
 
 
 def _element(id: str, text: str, *, plain: bool) -> str:

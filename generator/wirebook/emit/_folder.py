@@ -19,6 +19,8 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path, PurePosixPath
 
+from wirebook.runtime.core.outputs import scratch
+
 from ._version import VERSION
 
 MANIFEST = "wirebook.json"
@@ -135,20 +137,20 @@ def apply(changes: Changes, *, force: bool) -> None:
     folder = folder.resolve()
     _remove_abandoned(folder)
     staging = folder.with_name(f".{folder.name}.{os.getpid()}.{os.urandom(4).hex()}.part")
-    try:
-        staging.mkdir(parents=True)
-    except OSError as error:
-        error.filename = str(changes.folder)
-        raise
-    try:
+    with scratch(staging):
+        try:
+            staging.mkdir(parents=True)
+        except OSError as error:
+            error.filename = str(changes.folder)
+            raise
         for name, text in changes.written.items():
             _made_room(staging / name).write_bytes(text.encode())
+            with suppress(OSError):  # a file that is replaced keeps its mode
+                shutil.copymode(folder / name, staging / name)
         if not folder.exists():
             staging.rename(folder)
         elif not _swap_in(staging, folder, changes):
             _move_in(staging, folder, changes)
-    finally:
-        shutil.rmtree(staging, ignore_errors=True)
 
 
 def _remove_abandoned(folder: Path) -> None:

@@ -6,10 +6,11 @@ The first byte picks the language.
 import os
 from collections.abc import Iterator
 
+from wirebook.emit._book_table import book_table
+
 from tests.documents.test_damaged_files import ORCHESTRA
 from tests.fuzz.__main__ import WORK
 from tests.paths import EXAMPLES, ROOT
-from wirebook.emit._book_table import book_table
 from wirebook.spec import inspect
 from wirebook.spec._score import ScoreError, parse, unparse
 

@@ -1,18 +1,46 @@
-"""gzip and zstd, keeping every byte that can be had from a damaged stream.
+"""gzip, bz2, xz, zstd and lz4, keeping what can be had from a damaged stream.
 
-zstd needs the `zstandard` package. gzip is quicker where `isal` is installed.
+zstd needs the `zstandard` package, and lz4 the `lz4` package. gzip is quicker where
+`isal` is installed.
 """
 
 from __future__ import annotations
 
 import zlib
 from collections.abc import Callable, Iterable, Iterator
+from functools import partial
 from importlib import import_module
 from typing import IO, Any
 
 _GZIP = b"\x1f\x8b\x08"
 _ZSTD = b"\x28\xb5\x2f\xfd"
-MAGIC_BYTES = len(_ZSTD)  # enough of a file to tell whether it is compressed
+_XZ = b"\xfd7zXZ\0"
+_LZ4 = b"\x04\x22\x4d\x18"
+# Text may start with "BZh", so the mark of a first block, or of the end, must follow.
+_BZ2 = tuple(
+    b"BZh%d%b" % (level, mark)
+    for level in range(1, 10)
+    for mark in (b"1AY&SY", b"\x17rE8P\x90")
+)
+_MAGICS = (_GZIP, _ZSTD, _XZ, _LZ4, *_BZ2)
+SUFFIXES = (".gz", ".zst", ".bz2", ".xz", ".lz4")
+# Names that promise what no writer here gives.
+_UNWRITTEN = (
+    *(".tar" + suffix for suffix in ("", *SUFFIXES)),
+    *(
+        ".zip",
+        ".tgz",
+        ".tbz",
+        ".tbz2",
+        ".txz",
+        ".7z",
+        ".rar",
+        ".lzma",
+        ".zstd",
+        ".gzip",
+    ),
+)
+MAX_XZ_MEMORY_BYTES = 1 << 28
 
 # With larger pieces, malloc maps and faults in fresh pages for each.
 PIECE_BYTES = 1 << 17
@@ -31,7 +59,12 @@ class CompressionError(ValueError):
 
 
 def is_compressed(head: bytes) -> bool:
-    return head.startswith((_GZIP, _ZSTD))
+    return head.startswith(_MAGICS)
+
+
+def is_undecided(head: bytes) -> bool:
+    """Whether it takes more of a file's first bytes to tell if it is compressed."""
+    return any(len(head) < len(magic) and magic.startswith(head) for magic in _MAGICS)
 
 
 def decompressed(
@@ -41,6 +74,16 @@ def decompressed(
     pieces = (piece for part in ([head], rest) for piece in part)
     if head.startswith(_ZSTD):
         chunks = _unzstd(pieces)
+    elif head.startswith(_BZ2):
+        chunks = _expand(pieces, _module("bz2").BZ2Decompressor, OSError)
+    elif head.startswith(_XZ):
+        lzma = _module("lzma")
+        start = partial(lzma.LZMADecompressor, lzma.FORMAT_XZ, MAX_XZ_MEMORY_BYTES)
+        chunks = _expand(pieces, start, lzma.LZMAError)
+    elif head.startswith(_LZ4):
+        chunks = _expand(
+            pieces, _module("lz4.frame").LZ4FrameDecompressor, RuntimeError
+        )
     elif rewind:
         chunks = _gunzip_quickly(pieces, rewind, rewind.tell() - len(head))
     else:
@@ -57,11 +100,30 @@ def decompressed(
 
 def compressing(file: IO[bytes], name: str) -> Any:
     """A file that compresses into this one as a name's ending asks, or else None."""
-    if name.endswith(".gz"):
-        return import_module("gzip").GzipFile("", "wb", 6, file, mtime=0)
-    if name.endswith(".zst"):
-        return import_module("zstandard").ZstdCompressor().stream_writer(file)
+    ending = name.lower()
+    if ending.endswith(_UNWRITTEN):
+        known = ", ".join(SUFFIXES)
+        raise ValueError(f"{name}: such a file cannot be written; {known} compress")
+    if ending.endswith(".gz"):
+        return _module("gzip").GzipFile("", "wb", 6, file, mtime=0)
+    if ending.endswith(".zst"):
+        return _module("zstandard").ZstdCompressor().stream_writer(file)
+    if ending.endswith(".bz2"):
+        return _module("bz2").open(file, "wb")
+    if ending.endswith(".xz"):
+        return _module("lzma").open(file, "wb")
+    if ending.endswith(".lz4"):
+        return _module("lz4.frame").open(file, "wb", content_checksum=True)
     return None
+
+
+def _module(name: str) -> Any:
+    try:
+        return import_module(name)
+    except ImportError as error:
+        package = name.partition(".")[0]
+        text = f"this compression needs the Python package {package}; install it"
+        raise ModuleNotFoundError(text, name=package) from error
 
 
 def _gunzip_quickly(
@@ -128,13 +190,33 @@ def _members(
         while piece := piece if stream else piece.lstrip(b"\0"):
             stream = stream or start()
             yield from expand(stream, piece)
-            piece, stream = (stream.unused_data, None) if stream.eof else (b"", stream)
+            piece = (stream.eof and stream.unused_data) or b""
+            stream = None if stream.eof else stream
     if stream:
         raise EOFError
 
 
+def _expand(
+    pieces: Iterator[bytes], start: Callable[[], Any], fault: type[Exception]
+) -> Iterator[bytes]:
+    """For decompressors that work as bz2's does."""
+
+    def expand(stream: Any, piece: bytes) -> Iterator[bytes]:
+        while not stream.eof:
+            try:
+                chunk, piece = stream.decompress(piece, PIECE_BYTES), b""
+            except fault as error:
+                raise zlib.error(str(error)) from None
+            if chunk:
+                yield chunk
+            elif stream.needs_input:
+                return
+
+    return _members(pieces, start, expand)
+
+
 def _unzstd(pieces: Iterator[bytes]) -> Iterator[bytes]:
-    zstandard = import_module("zstandard")
+    zstandard = _module("zstandard")
 
     def expand(frame: Any, piece: bytes) -> Iterator[bytes]:
         return split([frame.decompress(piece)], PIECE_BYTES)

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from contextlib import ExitStack
 from typing import IO, Any, TypeAlias
 
-from .compression import MAGIC_BYTES, PIECE_BYTES, decompressed, is_compressed
+from .compression import PIECE_BYTES, decompressed, is_compressed, is_undecided
 
 File: TypeAlias = str | os.PathLike[str] | IO[bytes] | io.BufferedIOBase
 Source: TypeAlias = File | bytes | bytearray | memoryview
@@ -39,10 +39,10 @@ class Chunks:
                 file = stack.enter_context(open(file, "rb"))
             elif isinstance(file, bytes | bytearray | memoryview):
                 file = io.BytesIO(file)
-            self.size = _size_of(file)
+            self.size = size_of(file)
             stored = self._stored(file, self._chunk_bytes)
             head = b""
-            while len(head) < MAGIC_BYTES and (more := next(stored, b"")):
+            while is_undecided(head) and (more := next(stored, b"")):
                 head += more
             if is_compressed(head):
                 rewind = None if self.size is None else file
@@ -58,7 +58,8 @@ class Chunks:
             yield chunk
 
 
-def _size_of(file: Any) -> int | None:
+def size_of(file: Any) -> int | None:
+    """None for a pipe, and for anything else that may be read only once."""
     if isinstance(file, io.BytesIO):
         return file.getbuffer().nbytes
     if not isinstance(file, io.BufferedReader | io.FileIO):
