@@ -15,7 +15,7 @@ import pytest
 
 from tests.cli import wirebook
 from tests.paths import ROOT
-from wirebook.feed import FeedError, Input
+from wirebook.feed import Feed, FeedError, Input
 from wirebook.formats import itch50
 
 DAY = (ROOT / "examples/day.itch").read_bytes()
@@ -107,6 +107,8 @@ def test_what_is_passed_over_is_said(here, kind):
     result = wirebook("book", "a")
     assert result.out == wirebook("book", "day.itch").out
     assert all(f"a/{name} is passed over" in result.err for name in others)
+    with pytest.warns(UserWarning, match="is passed over"):
+        assert list(Feed(itch50, "a").messages()) == list(itch50.read(DAY))
 
 
 def test_a_member_has_its_own_name_and_places(here):

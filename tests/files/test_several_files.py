@@ -31,8 +31,9 @@ FORMATS = {
 VENUE = ["-f", "venue-csv.yaml"]
 
 
-def read(format, source, **options):
-    return [format.to_dict(m) for m in Feed(format, source, **options).messages()]
+def read(format, source, on_notice=lambda _: None, **options):
+    feed = Feed(format, source, on_notice=on_notice, **options)
+    return [format.to_dict(message) for message in feed.messages()]
 
 
 def write(**files):

@@ -110,6 +110,10 @@ class _Candidate(NamedTuple):
         return is_utf16 or is_text == self.has_lines
 
 
+def _ignore(notice: object) -> None:
+    """The real reading gives it."""
+
+
 class _Fit(NamedTuple):
     score: float  # about one for each message that the format knows
     name: str
@@ -142,7 +146,9 @@ class _Sample:
         """
         format = as_format(import_format(name))
         try:
-            messages = Feed(format, self.heads, direction=self.direction).messages()
+            messages = Feed(
+                format, self.heads, direction=self.direction, on_notice=_ignore
+            ).messages()
             return not list(islice(messages, _TRIAL_MESSAGES))
         except ValueError as error:
             return isinstance(error, format.DecodeError) and error.message is not None
@@ -177,6 +183,7 @@ class _Sample:
                 framing=framing,
                 direction=self.direction,
                 on_error=on_error,
+                on_notice=_ignore,
                 port=self.port,
             )
             for message in islice(feed.messages(), _TRIAL_MESSAGES):

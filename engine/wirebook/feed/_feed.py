@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import warnings
 from bisect import bisect_right
 from collections.abc import Callable, Iterator
 from dataclasses import replace
@@ -174,7 +175,10 @@ class Feed:
         self.on_notice(notice)
 
     def _pass_on_warnings(self, sink: Any) -> None:
-        """Those about whole files. Their place is where the latest file starts."""
+        """Those about whole files. Their place is where the latest file starts.
+
+        With no handler they are Python's warnings, since a file may be missing from the result.
+        """
         while self._input.warnings and self._input.starts:
             rule, text = self._input.warnings.pop(0)
             start = self._input.starts[-1]
@@ -186,6 +190,8 @@ class Feed:
                     start.line + start.starts_mid_line if self.places == "line" else start.offset
                 )
                 self.on_notice(self.format.Notice(rule, text, place))
+            else:
+                warnings.warn(f"{text} [{rule}]", stacklevel=2)
 
     def _file_at(self, offset: int | None, line: int | None) -> FileStart:
         starts = self._input.starts
