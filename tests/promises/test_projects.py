@@ -11,6 +11,7 @@ import sys
 import pytest
 
 from tests.cli import COMMAND, wirebook
+from tests.promises.corrections import corrected
 from tests.promises.running import HERE, command_result, program_output
 from wirebook.emit import load_format, load_project
 
@@ -45,7 +46,8 @@ def test_the_program_prints_the_same(archive, request, state, way):
 
 
 def test_commands_give_the_same_with_a_frozen_package(frozen, name, recorded, monkeypatch):
-    for line, expected in recorded("commands")[name].items():
+    for line, released in recorded("commands")[name].items():
+        expected = corrected(line, released)
         monkeypatch.setenv("WIREBOOK_PURE", "0")
         assert command_result(frozen, line) == expected, line
         if recorded("release")["native"][name] and "--jobs" not in line:
@@ -54,7 +56,8 @@ def test_commands_give_the_same_with_a_frozen_package(frozen, name, recorded, mo
 
 
 def test_commands_give_the_same_with_a_regenerated_package(regenerated, name, recorded):
-    for line, expected in recorded("commands")[name].items():
+    for line, released in recorded("commands")[name].items():
+        expected = corrected(line, released)
         if not line.startswith("sample "):  # its bytes follow the order of the layout table
             assert command_result(regenerated, line) == expected, line
 
