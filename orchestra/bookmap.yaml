@@ -8,6 +8,7 @@ encoding:
   type: char
   terminator: ";"
   keeps_spelling: true
+  first: FormatVersion
   opening: ["!BOOKMAP_FORMAT_V1", "!DO_NOT_UPDATE_AFTER_EXECUTION"]
 files: ["*bookmap*"]
 

@@ -25,7 +25,7 @@ codes:
   Side: {type: char, values: {B: Buy, S: Sell}}
   Printable: {type: char, values: {Y: Printable, N: NonPrintable}}
   TradingState: {type: char, values: {H: Halted, P: Paused, Q: QuotationOnly, T: Trading}}
-  CrossType: {type: char, values: {O: Opening, C: Closing, H: Halted, A: ExtendedClose}}
+  CrossType: {type: char, values: {O: Opening, C: Closing, H: Halted, A: ExtendedClose, I: Intraday}}
   ImbalanceDirection:
     type: char
     values: {B: Buy, S: Sell, N: NoImbalance, O: InsufficientOrders, P: Paused}
@@ -283,6 +283,9 @@ book:
   messages:
     StockDirectory: {event: define}
     TradingAction: {event: status, status: trading_state}
+    OperationalHalt:
+      - {event: status, when: halt_action == 'H', status: '"Halted"', override: true}
+      - {event: status, when: halt_action == 'T', status: '"Trading"', override: false}
     AddOrder: {event: add, order: order_ref, side: side, price: price, quantity: shares}
     AddOrderAttributed: {event: add, order: order_ref, side: side, price: price, quantity: shares}
     OrderExecuted: {event: execute, order: order_ref, quantity: shares, trade: match_number}

@@ -3,7 +3,11 @@ extends: order-book.xml
 name: order-book
 encoding: {kind: jsonl, discriminator: MessageType}
 
+types:
+  Integer: {type: int, pattern: "0|[1-9][0-9]*"} # no leading zeros
+
 book:
+  float_noise: true # a price is a double
   layer_name: book_type
   common:
     instrument: SecurityID

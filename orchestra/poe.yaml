@@ -94,6 +94,7 @@ messages:
 book:
   own_orders: true
   order_ids: feed
+  unique_order_ids: true
   time_origin: midnight
   common: {instrument: instrument, time: timestamp, order: order_id}
   messages:

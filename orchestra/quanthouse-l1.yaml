@@ -68,7 +68,7 @@ components:
     IsCorrection: {type: bool, optional: true, doc: Otherwise the trade is cancelled.}
     IsFromVenue: {type: bool, optional: true}
     IsOffBookTrade: {type: bool, optional: true}
-    IsCurrentSession: {type: bool, optional: true}
+    IsCurrentSession: {type: bool, optional: true, without_column: true}
   Trade:
     Price: {type: Price, optional: true}
     Quantity: {type: Quantity, optional: true}
@@ -138,15 +138,19 @@ book:
     # A trade of an earlier session is not on this tape, and its id may have been used again.
     TCC:
       - event: bust
-        when: "!Flags_IsCorrection and !(Flags_IsCurrentSession == false)"
+        when: Flags_IsCurrentSession and !Flags_IsCorrection
         trade: OriginalTrade_TradeId
         price: OriginalTrade_Price
         quantity: OriginalTrade_Quantity
+        previous_venue_time: OriginalTrade_MarketTimestamp
+        previous_off_book: Flags_IsOffBookTrade
       - event: correct
-        when: Flags_IsCorrection and !(Flags_IsCurrentSession == false)
+        when: Flags_IsCurrentSession and Flags_IsCorrection
         trade: OriginalTrade_TradeId
         previous_price: OriginalTrade_Price
         previous_quantity: OriginalTrade_Quantity
+        previous_venue_time: OriginalTrade_MarketTimestamp
+        previous_off_book: Flags_IsOffBookTrade
         new_trade: CorrectedTrade_TradeId
         price: CorrectedTrade_Price
         quantity: CorrectedTrade_Quantity

@@ -105,6 +105,7 @@ messages:
     fields:
       book: Book
       MaxVisibleDepth: {type: int, min: -1, doc: -1 lifts the limit.}
+      times: Times
 
 book:
   batches: book
@@ -116,6 +117,7 @@ book:
     AtOpen: 999999.989
     AtClose: 999999.988
     Peg: 999999.979
+  empty_rows: Unquoted # a row whose order count is EMPTY
   common:
     instrument: Code
     layer: LayerId

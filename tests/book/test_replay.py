@@ -86,14 +86,14 @@ def test_steps_are_whole_updates():
     assert steps == [(1, [], []), (3, ["A"], [1]), (6, ["A"], [4, 3, 2, 1])]
 
 
-def test_an_unclosed_batch_is_applied_only_at_the_true_end():
+def test_an_unclosed_batch_is_pending_once_the_input_ends_or_fails():
     data = ore_file(bid(1), bid(2, batch=1))
     (book,) = replay(ore, data).to_dict()["books"]
     assert (len(book["bids"]), book["complete"], book["pending"]) == (2, False, True)
     assert "stopped in the middle of an update" in wirebook("book", "-", stdin=data).out
     with pytest.raises(ore.DecodeError) as caught:
         replay(ore, data + b"\x9a\x01")
-    assert prices(caught.value.books) == [1]
+    assert (prices(caught.value.books), caught.value.books["A"].pending) == ([2, 1], True)
 
 
 def test_a_gap_makes_books_stale_until_they_are_cleared():

@@ -162,7 +162,10 @@ def test_fix_42_to_44_is_readable(run, shared):
 
 def test_across_languages(shared):
     markdown = load(shared / "specs/order-book-example.md")
-    assert [change.text for change in diff(markdown, load("order-book"))] == ["Book mapping: added"]
+    # The Markdown rules out leading zeros only in prose.
+    pattern, mapping = (change.text for change in diff(markdown, load("order-book")))
+    assert "was int, at least 0, is now int, at least 0, matching 0|[1-9][0-9]*: Size" in pattern
+    assert mapping == "Book mapping: added"
 
 
 @pytest.mark.parametrize(

@@ -253,10 +253,10 @@ def test_an_update_of_one_book_leaves_the_others_alone(mapped_by_book):
     ]
 
 
-@pytest.mark.parametrize(("limit", "adds"), [(0, 0), (1, 1), (3, 1), (4, 2), (9, 2)])
-def test_the_limit_counts_messages_after_the_preamble(mapped, limit, adds):
+@pytest.mark.parametrize(("limit", "taken"), [(0, 0), (1, 1), (2, 1), (3, 2), (4, 3), (9, 3)])
+def test_the_limit_counts_messages_after_the_preamble(mapped, limit, taken):
     found, _, count = outcome(mapped, add(), [6, 0], [99], add(), limit=limit)
-    assert [e["kind"] for e in found] == [*NAMES, "define"] + ["add"] * adds
+    assert [e["kind"] for e in found] == [*NAMES, "define", *["add", "unknown", "add"][:taken]]
     assert count == min(limit, 4)
 
 

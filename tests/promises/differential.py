@@ -6,6 +6,7 @@ rules that it met. Where the old package crashes, the new one may do as it likes
 
 import contextlib
 import functools
+import re
 import warnings
 from collections import Counter
 
@@ -158,8 +159,26 @@ def _compare(old, new, action, subject, rules):
     except Exception as error:
         error.add_note(f"with {subject!r:.3000}\nthe old package gave {expected!r:.3000}")
         raise
-    assert got == expected, f"with {subject!r:.3000}\nold: {expected!r:.3000}\nnew: {got!r:.3000}"
+    assert got == expected or _is_corrected(expected, got, subject), (
+        f"with {subject!r:.3000}\nold: {expected!r:.3000}\nnew: {got!r:.3000}"
+    )
     rules.update(met or ["(no fault)"])
+
+
+def _is_corrected(expected, got, subject):
+    """Whether the two differ just where the release was wrong."""
+    old, new = repr(expected), repr(got)
+    if getattr(subject, "as_subclass", False) and isinstance(got, bytes):
+        # It took a subclass of a message with `starts` for another message.
+        return f"{got.decode()!r} would be read back as something else" in expected[1]
+    if "MessagePack: unhashable type" in old:
+        # A map's keys are now examined at its end, so a cut within it is found first.
+        unhashable = r"""\"([^"]*)unhashable type: '\w+'\""""
+        return re.sub(unhashable, r"'\1Unpack failed: incomplete input'", old) == new
+    # It did not name the limit on digits.
+    too_long = r"expected an integer(?: or a code's name)?(?=, got '-?\d{55})"
+    old = re.sub(rf"'wrong-type'(?=, \"{too_long})", "'limit'", old)
+    return re.sub(too_long, "expected at most 100 digits", old) == new
 
 
 def _outcome(action, package, met):

@@ -6,4 +6,6 @@ from wirebook.emit import load_format
 
 def test_the_linked_table_says_what_the_releases_did(frozen, regenerated, name):
     old, new = (load_format(each / "vendor" / name).__wirebook__ for each in (frozen, regenerated))
-    assert unnumbered(new.layout) == unnumbered(old.layout)
+    # A package of chosen messages now says so, or the others would be anomalies.
+    gained = {"partial": True} if name in ("included_nested", "copied_flat") else {}
+    assert unnumbered(new.layout) == unnumbered(old.layout) | gained

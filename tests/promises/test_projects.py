@@ -120,12 +120,25 @@ def test_the_settings_are_read(frozen, recorded):
     assert settings.ignored_rules == ("scenario-layout",)
 
 
+def _with_depth_times(shown, written):
+    """QuantHouse's guide gives a depth event two times, which the release lacked."""
+    data = bytes.fromhex(written)
+    if shown.startswith("MaxVisibleDepth("):
+        shown = shown.replace(" extra=", " server_timestamp=None, market_timestamp=None, extra=")
+    header, _, row = data.partition(b"\n")
+    if header.endswith(b",MaxVisibleDepth_MaxVisibleDepth"):
+        data = header + b",MaxVisibleDepth_ServerTimestamp,MaxVisibleDepth_MarketTimestamp\n"
+        data += row + b",,"
+    return [shown, data]
+
+
 def test_pickled_messages_load(frozen, recorded):
     for case in recorded("pickles"):
         format = importlib.import_module(case["format"])
         messages = pickle.loads((frozen / case["file"]).read_bytes())
         assert all(isinstance(message, format.Message) for message in messages)
-        assert [[repr(each), format.encode(each).hex()] for each in messages] == case["messages"]
+        expected = [_with_depth_times(*each) for each in case["messages"]]
+        assert [[repr(each), format.encode(each)] for each in messages] == expected
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="the records name paths under /proc")

@@ -113,7 +113,8 @@ def _cells(slots, cells):
 
 
 def _without_header(spec, data):
-    for line in _text(data).splitlines():
+    due = spec.encoding.first
+    for line in filter(None, _text(data).splitlines()):
         if remarks := [m for m in spec.messages if m.starts and line.startswith(m.starts)]:
             message, cells = remarks[0], [line.removeprefix(remarks[0].starts)]
         else:
@@ -121,6 +122,8 @@ def _without_header(spec, data):
             need(len(cells) > 1, "malformed")
             need(cells[0], "missing-field")
             message = _of_type(spec, cells[0])
+        due = None if message.name == due else due
+        need(message.starts or not due, "first-message")
         slots = flatten(message.members)
         if len(cells) < len(slots):  # it leaves out an optional component
             slots = [s for s in slots if all(c.presence != "optional" for c in s.through)]

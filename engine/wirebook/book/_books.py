@@ -12,6 +12,7 @@ from wirebook.runtime.protocols import Package, as_format
 from ._book import Book
 from ._errors import AmbiguousBookError, BookError
 from ._market import Market
+from ._notices import Notices
 from ._values import Anomaly, Id
 from .engine import Observer, Stepper
 
@@ -36,6 +37,7 @@ class Books(Mapping[str, Book]):
         self._table = as_format(format).__wirebook__.table
         self._sink: EventSink | None = None
         self._replayed = False
+        self._notices = Notices()
 
     def apply(self, message: object) -> list[Book]:
         """Applies one message, and returns the books that changed.
@@ -133,6 +135,16 @@ class Books(Mapping[str, Book]):
         """The first five of each kind, in order of arrival."""
         return [self._market.anomaly(sample) for sample in self._market.engine.samples]
 
+    @property
+    def notices(self) -> dict[str, int]:
+        """How many warnings a replay's reader gave under each rule, such as "unknown-column"."""
+        return dict(self._notices.counts)
+
+    @property
+    def first_notices(self) -> list[Any]:
+        """The first five under each rule, in order. Each has a `rule`, a `text` and a `place`."""
+        return list(self._notices.first)
+
     def to_dict(
         self, *, depth: int | None = None, queues: bool = False, trades: bool = False
     ) -> dict[str, Any]:
@@ -141,7 +153,8 @@ class Books(Mapping[str, Book]):
         return {"books": books, "anomalies": self.anomalies}
 
     def __repr__(self) -> str:
-        return f"<Books: {len(self)} books, anomalies {self.anomalies}>"
+        notices = f", notices {self.notices}" if self.notices else ""
+        return f"<Books: {len(self)} books, anomalies {self.anomalies}{notices}>"
 
     def _repr_html_(self) -> str:
         from ._html import books_html

@@ -29,6 +29,7 @@ def new_engine(
 ) -> Engine:
     if keep_trades is not None and keep_trades < 0:
         raise ValueError("keep_trades cannot be negative")
+    markers = [name for name, _ in mapping.markers]
     return Engine(
         feed_ids=mapping.order_ids == "feed",
         book_batches=mapping.batches == "book",
@@ -37,7 +38,8 @@ def new_engine(
         needs_definitions=mapping.needs_definitions,
         starts_incomplete=mapping.starts_incomplete,
         keeps_filled="filled" in mapping.events,  # an order is known until the feed says so
-        markers=len(mapping.markers),
+        markers=len(markers),
+        empty_marker=None if mapping.empty_rows is None else markers.index(mapping.empty_rows),
         keep_trades=keep_trades if keep_trades is None else min(keep_trades, 2**62),
         strict=strict,
         **tuning,

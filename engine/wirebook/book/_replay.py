@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Generator, Iterator, Mapping
-from contextlib import closing
+from contextlib import closing, suppress
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, TypedDict, Unpack
 
@@ -14,6 +14,7 @@ from wirebook.runtime.protocols import Package
 from ._book import Book
 from ._books import Books
 from ._errors import BookError, carrying
+from ._notices import log_notices
 from ._pipeline import BATCH_SIZE, batches
 from ._times import EARLIEST, ClockTime, When, parse_time
 from .engine import Observer, Stepper
@@ -84,6 +85,7 @@ def updates(format: Package, source: Any, **options: Unpack[Options]) -> Iterato
 def events(format: Package, source: Any, **options: Unpack[Options]) -> Iterator[Event]:
     """As `replay`, but yields each event, with what the books knew of it filled in."""
     books, feed = prepare(format, source, options)
+    log_notices(feed)
     return stream(books, feed, limit=options.get("limit"), until=options.get("until"))
 
 
@@ -128,6 +130,7 @@ def run(
     moment = None if until is None else _set_until(market, until)
     market.where = feed.where
     books._replayed = True
+    books._notices.listen(feed)
     bound = None if limit is None else min(limit, 2**62)
     return _steps(
         books, feed, EventSink(books._table, limit=bound, batch_size=BATCH_SIZE), observer, moment
@@ -148,8 +151,17 @@ def _steps(
             position = market.apply(batch, position, observer)
         return position
 
+    fault: Exception | None = None
+
+    def until_fault() -> Generator[EventBatch, None, None]:
+        nonlocal fault
+        try:
+            yield from batches(feed, sink)
+        except Exception as error:
+            fault = error
+
     try:
-        with closing(batches(feed, sink)) as supply:
+        with closing(until_fault()) as supply:
             for batch in supply:
                 position = 0
                 while position < len(batch):
@@ -157,6 +169,11 @@ def _steps(
                     yield
                     if engine.expired:
                         return
+        if fault is not None:
+            with suppress(BookError):  # the input's fault came first
+                advance(None, 0)
+            yield
+            raise fault
         if not sink.done:
             advance(None, 0)
             yield

@@ -118,6 +118,7 @@ cdef class Engine:
     cdef uint64_t scope_mask           # all ones if ids are unique per instrument
     cdef int64_t price_limit           # keys beyond it belong to markers
     cdef uint32_t marker_count
+    cdef int32_t empty_marker          # what a row of no orders shows as, or -1 for its price
     cdef uint16_t near_limit
     cdef bint own_orders, restates_orders, needs_definitions, starts_incomplete, keeps_filled
     cdef bint book_batches, has_text_ids, has_limits

@@ -32,6 +32,7 @@ class Engine:
         starts_incomplete: bool = False,
         keeps_filled: bool = False,
         markers: int = 0,
+        empty_marker: int | None = None,
         keep_trades: int | None = None,
         strict: bool = False,
         near_limit: int = 512,

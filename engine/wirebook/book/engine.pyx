@@ -23,7 +23,7 @@ cdef enum:
 
 ANOMALIES = (
     None, "unknown_order", "duplicate_order", "overfill", "bad_level", "sequence_gap", "crossed",
-    "bad_event", "unknown_trade", "unknown_instrument", "mismatch",
+    "bad_event", "unknown_trade", "unknown_instrument", "mismatch", "unknown_message",
 )
 
 
@@ -72,11 +72,15 @@ cdef class Engine:
     def __cinit__(
         self, *, feed_ids=False, book_batches=False, own_orders=False, restates_orders=False,
         needs_definitions=False, starts_incomplete=False, keeps_filled=False, uint16_t markers=0,
-        keep_trades=None, strict=False, uint16_t near_limit=512, uint16_t walk_credit=64,
+        empty_marker=None, keep_trades=None, strict=False, uint16_t near_limit=512,
+        uint16_t walk_credit=64,
     ):
         cold_path()
         if near_limit < 2:
             raise ValueError("near_limit is at least 2")
+        if empty_marker is not None and not 0 <= empty_marker < markers:
+            raise ValueError("empty_marker is not one of the markers")
+        self.empty_marker = -1 if empty_marker is None else empty_marker
         self.scope_mask = 0 if feed_ids else UINT64_MAX
         self.book_batches = book_batches
         self.own_orders = own_orders
@@ -143,7 +147,7 @@ cdef class Engine:
         cdef size_t count = min(most, ladder_size(self, ladder))
         cdef size_t position
         for position in range(count):
-            fill_row(&self.levels[level_at(self, ladder, position)], &rows[position])
+            fill_row(self, &self.levels[level_at(self, ladder, position)], &rows[position])
         return count
 
     cdef bint best(self, uint32_t book, int side, Row* row) noexcept nogil:
@@ -260,7 +264,7 @@ cdef class Engine:
         cdef const Ladder* ladder = checked_ladder(self, book, asks)
         cdef size_t position
         return [
-            read_level(&self.levels[level_at(self, ladder, position)])
+            read_level(self, &self.levels[level_at(self, ladder, position)])
             for position in range(start, min(stop, ladder_size(self, ladder)))
         ]
 
@@ -335,6 +339,7 @@ cdef void free_contents(Engine e) noexcept:
         free(<void*>e.instruments[at].id.text)
         free(<void*>e.instruments[at].symbol.text)
         free(<void*>e.instruments[at].status.text)
+        free(<void*>e.instruments[at].own_status.text)
         free_attributes(e.instruments[at].keys)
         free_attributes(e.instruments[at].attributes)
     for at in range(e.layer_count):

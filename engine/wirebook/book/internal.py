@@ -1,5 +1,6 @@
 """What the engine's other packages need of the books. It is not for users."""
 
+from ._definitions import Definitions
 from ._errors import carrying
 from ._mapping import mapping_of
 from ._market import Market
@@ -24,7 +25,7 @@ from .engine import ANOMALIES, Engine, Observer
 
 __all__ = [
     "ANOMALIES", "DAY", "EARLIEST", "LATEST", "QUARTER_HOUR", "ArgumentSources", "ClockTime",
-    "Engine", "FeedTime", "FieldUse", "Id", "Market", "Observer", "Options", "Side", "When",
-    "carrying", "clamp", "decimal_text", "mapped_records", "mapping_of", "parse_day", "parse_time",
-    "prepare", "resolve_events", "run", "span_of", "stream", "to_decimal",
+    "Definitions", "Engine", "FeedTime", "FieldUse", "Id", "Market", "Observer", "Options", "Side",
+    "When", "carrying", "clamp", "decimal_text", "mapped_records", "mapping_of", "parse_day",
+    "parse_time", "prepare", "resolve_events", "run", "span_of", "stream", "to_decimal",
 ]  # fmt: skip

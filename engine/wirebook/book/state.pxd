@@ -168,7 +168,9 @@ cdef struct Instrument:
     Tick ticks[2]
     Token id
     Token symbol
-    Token status
+    Token status             # the one to show
+    Token own_status         # the latest that was no override
+    uint8_t overridden
     Attribute* keys
     Attribute* attributes
     uint64_t last_trade
@@ -217,4 +219,5 @@ cdef enum AnomalyKind:
     UNKNOWN_TRADE = 8
     UNKNOWN_INSTRUMENT = 9
     MISMATCH = 10
-    ANOMALY_KINDS = 11
+    UNKNOWN_MESSAGE = 11
+    ANOMALY_KINDS = 12

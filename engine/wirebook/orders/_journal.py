@@ -14,6 +14,7 @@ from ._entries import Fill, LedgerOrder, State, exact
 InstrumentKey: TypeAlias = tuple[str, tuple[tuple[str, Id], ...]]
 
 _NOTHING = Decimal(0)
+_LIVE = ("sent", "open")
 _ENDINGS: dict[str, State] = {
     "reduce": "cancelled",
     "delete": "cancelled",
@@ -24,10 +25,11 @@ _ENDINGS: dict[str, State] = {
 
 
 class Journal:
-    def __init__(self, *, feed_ids: bool) -> None:
+    def __init__(self, *, feed_ids: bool, unique_ids: bool) -> None:
         self.orders: list[LedgerOrder] = []
         self.fills: dict[InstrumentKey, list[Fill]] = {}
         self._feed_ids = feed_ids
+        self._unique_ids = unique_ids
         self._latest: dict[object, LedgerOrder] = {}
         self._trades: dict[object, list[tuple[LedgerOrder, Fill]]] = {}
         self._on_side: dict[object, list[LedgerOrder]] = {}
@@ -35,6 +37,17 @@ class Journal:
     def latest(self, event: Event) -> LedgerOrder | None:
         """The most recent order with the event's id, live or not."""
         return self._latest.get(self._scoped(event, event.order))
+
+    def holder_of_id(self, event: Event) -> LedgerOrder | None:
+        """Where ids are unique, the order that has used up the event's. A refused one has not."""
+        order = self.latest(event) if self._unique_ids else None
+        return order if order and order.state != "rejected" else None
+
+    def end_session(self) -> None:
+        """The ids of orders that are over are free again."""
+        if self._unique_ids:
+            latest = self._latest.items()
+            self._latest = {key: order for key, order in latest if order.state in _LIVE}
 
     def record(self, event: Event) -> None:
         order = self.latest(event)
@@ -44,7 +57,8 @@ class Journal:
         elif event.kind in ("bust", "correct"):
             self._amend(event)
         elif event.kind == "send":
-            if order is not None and order.state in ("sent", "open"):
+            is_resend = order and self.holder_of_id(event) and repeats(event, order)
+            if order is not None and (order.state in _LIVE or is_resend):
                 order.history.append(event)  # a venue passes over a repeat
             else:
                 self._begin(event, event.order, "sent")
@@ -54,7 +68,7 @@ class Journal:
                 self._restate(order, event)
             else:
                 self._begin(event, event.order, "open")
-        elif event.kind == "reject" and (order is None or order.state not in ("sent", "open")):
+        elif event.kind == "reject" and (order is None or order.state not in _LIVE):
             self._begin(event, event.order, "rejected")
         elif event.kind == "clear":
             self._clear(event)
@@ -103,7 +117,7 @@ class Journal:
             order.price = event.price
             if order.remaining:
                 order.state = "open"
-        elif not order.remaining and order.state in ("sent", "open"):
+        elif not order.remaining and order.state in _LIVE:
             order.state = _ENDINGS[event.kind]
 
     def _add_stray(self, order: LedgerOrder, event: Event) -> None:
@@ -154,6 +168,13 @@ class Journal:
         self, event: Event, id: Id | None, price: Decimal | None, quantity: Decimal | None
     ) -> object:
         return (_instrument(event), price, quantity) if id is None else self._scoped(event, id)
+
+
+def repeats(send: Event, order: LedgerOrder) -> bool:
+    """Whether it asks for what the order first did."""
+    first = order.history[0]
+    terms = ("instrument", "keys", "side", "price", "quantity")
+    return all(getattr(send, name) == getattr(first, name) for name in terms)
 
 
 def _instrument(event: Event) -> InstrumentKey:

@@ -23,7 +23,9 @@ class Ledger:
                 f"the format {layout_of(format).name} is not a feed of one's own "
                 "orders: its book mapping does not set own_orders"
             )
-        self._journal = Journal(feed_ids=mapping.order_ids == "feed")
+        self._journal = Journal(
+            feed_ids=mapping.order_ids == "feed", unique_ids=mapping.unique_order_ids
+        )
 
     def apply(self, message: object) -> None:
         for event in resolve_events(self._books, message):
@@ -50,6 +52,15 @@ class Ledger:
     @property
     def first_anomalies(self) -> list[Anomaly]:
         return self._books.first_anomalies
+
+    @property
+    def notices(self) -> dict[str, int]:
+        """As `Books.notices`."""
+        return self._books.notices
+
+    @property
+    def first_notices(self) -> list[Any]:
+        return self._books.first_notices
 
     def to_dict(self) -> dict[str, Any]:
         """The ledger as `wirebook orders --json` prints it."""

@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from wirebook.book import BookError, Event
-from wirebook.book.internal import resolve_events
-from wirebook.runtime.protocols import Package
+from wirebook.book.internal import Definitions, resolve_events
+from wirebook.runtime.core.audit import Also
+from wirebook.runtime.protocols import Package, as_format, layout_of
 
 from ._entries import LedgerOrder
+from ._journal import Journal, repeats
 from ._ledger import Ledger
 
 _ACTIONS = {
@@ -26,19 +28,50 @@ class LifeCycle:
 
     def __init__(self, format: Package) -> None:
         self._ledger = Ledger(format)
+        self._layout = layout_of(format)
+        self._session: object = None
 
     def check(self, message: object) -> list[tuple[str, str]]:
         """A rule and a text for each fault that this message brings to light."""
+        self._follow_session(message)
         try:
             events = resolve_events(self._ledger._books, message)
         except BookError as error:
             return [("bad_event", str(error).partition(": ")[2])]
-        faults = []
+        faults, journal = [], self._ledger._journal
         for event in events:
-            if fault := _fault(event, self._ledger._journal.latest(event)):
+            if fault := _fault(event, journal.latest(event)) or _reuse(event, journal):
                 faults.append(fault)
-            self._ledger._journal.record(event)
+            journal.record(event)
         return faults
+
+    def _follow_session(self, message: object) -> None:
+        record = self._layout.record_of(message)
+        if record and record.role in ("accepted", "end"):
+            before, self._session = self._session, getattr(message, "session", None)
+            if record.role == "end" or before not in (None, self._session):
+                self._ledger._journal.end_session()
+
+
+def checks_across_messages(format: Package) -> Also | None:
+    """All that the format's book mapping calls for, as one function for its audit."""
+    book, checks = layout_of(format).book, list[Also]()
+    if book and as_format(format).__wirebook__.table is not None:
+        checks += [Definitions(format).check] if book.needs_definitions else []
+        checks += [LifeCycle(format).check] if book.own_orders else []
+    if not checks:
+        return None
+    return lambda message: [fault for check in checks for fault in check(message)]
+
+
+def _reuse(event: Event, journal: Journal) -> tuple[str, str] | None:
+    order = journal.holder_of_id(event)
+    if order is None:
+        return None
+    is_another = event.kind == "send" and not repeats(event, order)
+    if is_another or (event.kind == "add" and order.state != "sent"):
+        return "duplicate_order", f"the session has already used the id {event.order}"
+    return None
 
 
 def _fault(event: Event, order: LedgerOrder | None) -> tuple[str, str] | None:

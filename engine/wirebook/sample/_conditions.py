@@ -23,6 +23,25 @@ class Conditions(NamedTuple):
         )
 
 
+def can_conform(record: Record) -> bool:
+    """In a fixed layout, a `oneOf` cannot be met if two of its parts are always written."""
+    return not any(
+        len(always_written(record, block["parts"])) > 1
+        for block in record.json.get("blocks", ())
+        if block.get("which") == "oneOf"
+    )
+
+
+def always_written(record: Record, parts: list[list[int]]) -> list[list[int]]:
+    """Those parts of a choice that have a member which cannot be absent."""
+    return [
+        [start, end]
+        for start, end in parts
+        if record.layout.encoding.fixed_layout
+        and any(m.presence != "constant" and not m.nullable for m in record.members[start:end])
+    ]
+
+
 def with_entries(record: Record) -> Iterator[Record]:
     """The record, and those of its groups at any depth."""
     yield record

@@ -13,7 +13,7 @@ from wirebook.feed import FeedError
 from wirebook.runtime.core.layout import CodeSet, Field, Record
 from wirebook.runtime.protocols import Format, layout_of
 
-from ._conditions import Conditions
+from ._conditions import Conditions, always_written
 from ._values import Json, Values
 
 _MAX_DRAWS = 20
@@ -148,9 +148,11 @@ class Drafts:
     def _choose_one(self, record: Record, draft: Json, parts: list[list[int]]) -> None:
         fields = [member.field for member in record.members]
         for field in fields[parts[0][0] : parts[-1][1]]:
-            draft.pop(field.name, None)
-        chosen = fields[self.random.choice(parts)[0]]
-        draft[chosen.name] = self.value(chosen)
+            if not _is_always_written(field):
+                draft.pop(field.name, None)
+        if not always_written(record, parts):
+            chosen = fields[self.random.choice(parts)[0]]
+            draft[chosen.name] = self.value(chosen)
 
 
 def _members_of(record: Record) -> list[tuple[Field, str]]:

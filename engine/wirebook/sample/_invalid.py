@@ -53,9 +53,12 @@ class _Search:
         self, format: Format, seed: int, framing: str | None, direction: str | None
     ) -> None:
         self._format = format
+        self._layout = layout = layout_of(format)
+        chosen = layout.framing(framing)
+        if not (chosen and chosen.carriers):  # such a stream goes one way only
+            direction = direction or layout.direction(0)
         self._options: Json = {"framing": framing, "direction": direction}
         self._seed, self._direction = seed, direction
-        self._layout = layout_of(format)
         self._tried: set[str] = set()
         self.cases: dict[str, InvalidCase] = {}
 

@@ -12,7 +12,7 @@ from wirebook.feed import FeedError
 from wirebook.runtime.core.layout import CodeSet, Record
 from wirebook.runtime.protocols import Format, Package, as_format
 
-from ._conditions import Conditions
+from ._conditions import Conditions, can_conform
 from ._drafts import Drafts
 from ._scenes import Scenes
 from ._values import Json
@@ -53,10 +53,12 @@ class Sampler:
             record
             for record in layout.records
             if record.use == "message"
-            and not record.mistaken_for
+            and not (record.mistaken_for or record.forbidden)
             and record not in layout.preamble
             and (direction is None or record.direction in (None, direction))
         ]
+        self._impossible = [record.name for record in self.records if not can_conform(record)]
+        self.records = list(filter(can_conform, self.records))
         self._scenes = Scenes(drafts, self.records)
         self._unused_records = {record.name for record in self.records}
         code_sets = set[CodeSet]().union(*map(drafts.code_sets_of, self.records))
@@ -69,8 +71,9 @@ class Sampler:
             yield record, self.drafts.valid(record, {})
 
     def opening(self) -> Iterator[tuple[Record, Json]]:
-        if self._layout.first:
-            yield from self.scene(self._layout.first)
+        first = self._layout.first
+        if first and first in self.records:  # it may go the other way
+            yield from self.scene(first)
 
     def scene(self, record: Record) -> Iterator[tuple[Record, Json]]:
         for part, fixed in self._scenes.around(record):
@@ -117,6 +120,7 @@ class Sampler:
 
     def unused(self) -> list[str]:
         names = [record.name for record in self.records if record.name in self._unused_records]
+        names += self._impossible
         for code_set, values in self.drafts.unused.items():
             names += [f"{code_set.name}.{n}" for n, value in code_set.codes if value in values]
         return names

@@ -19,6 +19,10 @@ from ._matching import differing, match
 def compare_books(old: Spec, new: Spec, partners: Mapping[str, str], log: ChangeLog) -> None:
     """`partners` gives the new name of each message that both specs have."""
     top = Location(new.sources[0] if new.sources else "")
+    if old.partial != new.partial:
+        what = "are no longer an anomaly" if new.partial else "are now an anomaly"
+        breaks = SAFE if new.partial else SOURCE
+        log.add("book-changed", "Book mapping", f"unknown messages {what}", breaks, top)
     if old.book is None or new.book is None:
         if old.book is not new.book:
             what, breaks = ("added", SAFE) if new.book else ("removed", SOURCE)

@@ -58,6 +58,7 @@ def book_layout(plan: Plan) -> Json | None:
                 entry["more"] = scope.tree(mapping.more)
             messages.append({**entry, "steps": scope.steps(mapping.steps)})
             emits += scope.emits(mapping.steps)
+    seldom = {"unique_order_ids": book.unique_order_ids, "empty_rows": book.empty_rows}
     return {
         "keys": list(book.keys),
         "layer_name": book.layer_name,
@@ -71,6 +72,7 @@ def book_layout(plan: Plan) -> Json | None:
         "needs_definitions": book.needs_definitions,
         "starts_incomplete": book.starts_incomplete,
         "float_noise": book.float_noise,
+        **{key: value for key, value in seldom.items() if value},
         "price_scale": _most_decimals(emits, PRICES),
         "quantity_scale": _most_decimals(emits, QUANTITIES),
         "events": sorted({emit.event for emit, _ in emits}),

@@ -108,7 +108,7 @@ class LayoutBuilder:
             "fields": self._fields.sorted(),
             "code_sets": self._code_sets.sorted(),
             "book": book_layout(plan),
-            **_lean(unenforced=list(self._unenforced)),
+            **_lean(partial=spec.partial, unenforced=list(self._unenforced)),
         }
 
     def _encoding(self) -> Json:

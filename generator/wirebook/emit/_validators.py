@@ -60,7 +60,7 @@ def _suspicion(member: Member) -> str | None:
 
 def _tests(member: Member, value: str) -> list[str] | None:
     field = member.field
-    if field.union or field.multiple or field.pattern:
+    if field.union or field.multiple or (field.pattern and field.kind == "text"):
         return None
     is_plain = [f"type({value}) is {PYTHON_TYPES[Kind(field.kind)]}"]
     if field.code_set and field.code_names:

@@ -99,7 +99,7 @@ class _Reference:
             facts.append(f"{encoding.byte_order}-endian")
         if framings:
             facts.append(f"framing {escape_markdown(framings[0].name)}")
-        yield ", ".join(facts) + "."
+        yield ", ".join(facts) + "." + " The feed has further messages." * self._spec.partial
 
     def _overview(self, messages: Sequence[Message]) -> str:
         return _table(
@@ -191,6 +191,8 @@ class _Reference:
                 state = f"always {member.value}"
             elif member.value is not None:
                 state += f", default {member.value}"
+            elif assumed := field.type.spelling.without_column:
+                state += f", {assumed} without its column"
         else:
             block = member.group if isinstance(member, GroupRef) else member.component
             self._blocks.setdefault(id(block), block)

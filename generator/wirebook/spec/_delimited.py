@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from itertools import combinations
 
 from ._flatten import Slot, flatten
-from ._values import folded
+from ._values import folded, misfit
 from .findings import FindingLog
 from .model import Encoding, FieldRef, GroupRef, Kind, Message, Presence, Spec
 
@@ -58,6 +58,9 @@ def check_delimited(messages: Sequence[Message], spec: Spec, report: FindingLog)
         for slot in slots:
             if isinstance(slot.member, GroupRef) and (why := _unfit_group(slot.member, encoding)):
                 report.error("unsupported", f"{slot.name}: {why}", slot.member.location)
+            elif why := _unfit_assumption(slot, encoding):
+                text = f"{slot.name}: without_column: {why}"
+                report.error("bad-value", text, slot.member.location)
         if message.starts and [type(slot.member) for slot in slots] not in ([], [FieldRef]):
             text = f"{message.name} is one line, so it has one field for the rest, or none"
             report.error("unsupported", text, message.location)
@@ -117,6 +120,17 @@ def _signatures(
         else:
             required = {key for key, slot in owners.items() if slot.presence is Presence.REQUIRED}
             yield (frozenset(owners), frozenset(required)), "the same columns, and no type"
+
+
+def _unfit_assumption(slot: Slot, encoding: Encoding) -> str | None:
+    if not isinstance(slot.member, FieldRef):
+        return None
+    value = slot.member.field.type
+    if value.spelling.without_column is None:
+        return None
+    if slot.presence is not Presence.OPTIONAL or not encoding.dialect.header:
+        return "it is for an optional field, under a header"
+    return misfit(value.spelling.without_column, value)
 
 
 def _unfit_group(member: GroupRef, encoding: Encoding) -> str | None:

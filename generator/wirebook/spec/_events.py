@@ -39,6 +39,8 @@ ARGUMENTS = {
     "quantity": Argument(NUMBERS, "The quantity."),
     "previous_price": Argument(NUMBERS, "The price that the order or trade should have now."),
     "previous_quantity": Argument(NUMBERS, "The quantity that it should have now."),
+    "previous_venue_time": Argument(NUMBERS, "The venue's time of the trade that is amended."),
+    "previous_off_book": Argument(_TRUTH, "Whether the trade that is amended was off the book."),
     "priority": Argument(_WHOLE, "Smaller is nearer the front of the queue."),
     "position": Argument(_WHOLE, "The place in the queue, or the row, from 0."),
     "rests": Argument(_TRUTH, "False for an order that is on no level."),
@@ -50,6 +52,7 @@ ARGUMENTS = {
     "depth": Argument(_WHOLE, "A number of rows."),
     "refresh": Argument(_TRUTH, "The side is now fully known."),
     "status": Argument((*IDENTITY, Type.BOOL), "The trading status."),
+    "override": Argument(_TRUTH, "True hides the instrument's own status, and false ends that."),
     "name": Argument((Type.TEXT,), "The attribute's name, as plain text."),
     "value": Argument((*NUMBERS, Type.TEXT, Type.BOOL), "The attribute's value."),
 }

@@ -54,6 +54,7 @@ def subset(spec: Spec, message_names: Iterable[str]) -> Spec:
         components=tuple(c for c in spec.components if (c.name, c.scenario) in components),
         groups=tuple(each for each in spec.groups if (each.name, each.scenario) in groups),
         book=book,
+        partial=spec.partial or len(messages) < len(spec.messages),
     )
 
 

@@ -82,6 +82,8 @@ class BookMapping:
     needs_definitions: bool = False
     starts_incomplete: bool = False
     float_noise: bool = False
+    unique_order_ids: bool = False
+    empty_rows: str | None = None
 
 
 def all_steps(steps: Iterable[Step]) -> Iterator[Step]:

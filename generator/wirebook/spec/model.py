@@ -79,6 +79,7 @@ class Spelling:
     truth: tuple[str, ...] = ()  # the cells for true and for false
     exponents: bool = False  # very small and very large decimals are written as 5.0E-4
     identifier: bool = False  # text that is often a whole number, so that 12.0 is 12
+    without_column: str | None = None  # the cell to assume where a header lacks the column
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -387,6 +388,7 @@ class Spec:
     builtin_framings: tuple[str, ...] | None = field(default=None, compare=False)
     directions: tuple[str, ...] = ()
     file_patterns: tuple[str, ...] = ()
+    partial: bool = False  # the feed has further messages, which are left out on purpose
     book: BookMapping | None = None
     sources: tuple[str, ...] = field(default=(), compare=False)  # every file read, this one first
     findings: tuple[Finding, ...] = field(default=(), compare=False)  # what loading put up with

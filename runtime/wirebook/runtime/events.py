@@ -21,6 +21,7 @@ class Event:
 
 
 _PREVIOUS = " previous_price previous_quantity"
+_ORIGINAL = " previous_venue_time previous_off_book"
 
 EVENTS = {
     "define": Event("", "symbol price_tick quantity_tick", "Names an instrument."),
@@ -52,11 +53,11 @@ EVENTS = {
     "trade": Event(
         "price quantity", "trade side off_book printed", "Goes on the tape."
     ),
-    "bust": Event("", "trade order price quantity", "Voids a trade."),
+    "bust": Event("", "trade order price quantity" + _ORIGINAL, "Voids a trade."),
     "correct": Event(
-        "", "trade new_trade price quantity" + _PREVIOUS, "Amends a trade."
+        "", "trade new_trade price quantity" + _PREVIOUS + _ORIGINAL, "Amends a trade."
     ),
-    "status": Event("status", "", "The instrument's trading status."),
+    "status": Event("status", "override", "The instrument's trading status."),
     "clear": Event("", "side refresh", "Empties the book."),
     "attribute": Event("name value", "", "Keeps a value on the instrument."),
 }

@@ -87,6 +87,19 @@ cdef int on_naming(Engine e, const Event* event) except -1 nogil:
     return 0
 
 
+cdef int set_status(Instrument* instrument, const Event* event, Token given) except -1 nogil:
+    """An override hides the instrument's own status, which shows again when it ends."""
+    if event.flags & HAS_ORDER:
+        instrument.overridden = event.order != 0
+        if not instrument.overridden and instrument.own_status.kind != NO_TOKEN:
+            given = instrument.own_status
+    else:
+        keep_value(&instrument.own_status, given)
+        if instrument.overridden:
+            return 0
+    return keep_value(&instrument.status, given)
+
+
 cdef int on_state(Engine e, const Event* event) except -1 nogil:
     """STATUS, ATTRIBUTE and GAP."""
     cdef Resolved resolved
@@ -99,9 +112,9 @@ cdef int on_state(Engine e, const Event* event) except -1 nogil:
             0 if event.flags & HAS_REF else event.price_scale,
         )
     if event.kind == STATUS:
-        keep_value(&e.instruments[event.instrument].status, value)
+        set_status(&e.instruments[event.instrument], event, value)
         describe(e, &resolved, event, STATUS, event.instrument, NO_LADDER)
-        resolved.value = value
+        resolved.value = e.instruments[event.instrument].status
     else:
         describe(e, &resolved, event, GAP, NO_INSTRUMENT, NO_LADDER)
         resolved.anomaly = SEQUENCE_GAP
@@ -152,4 +165,6 @@ cdef int dispatch_others(Engine e, const Event* event) except -1 nogil:
         return on_state(e, event)
     if kind in (NOTHING, EXPECT):
         return 0
+    if kind == UNKNOWN:
+        return ignore(e, event, UNKNOWN_MESSAGE, "the spec has no message type {}", order_of(e, event))
     return ignore(e, event, BAD_EVENT, "{}", order_of(e, event))

@@ -207,11 +207,18 @@ cdef void reprice_level(
         ladder.near[ladder.count - 1 - position].key = key
 
 
-cdef inline void fill_row(const Level* level, Row* row) noexcept nogil:
+cdef inline bint is_emptied(Engine e, const Level* level) noexcept nogil:
+    """Such a row shows as a marker. It keeps its price, for when it has orders again."""
+    return e.empty_marker >= 0 and level.count == 0 and not level.bits & (UNCOUNTED | IS_MARKER)
+
+
+cdef inline void fill_row(Engine e, const Level* level, Row* row) noexcept nogil:
     row.price = level.price
     row.quantity = level.quantity
     row.orders = -1 if level.bits & UNCOUNTED else <int32_t>level.count
     row.marker = level.bits & IS_MARKER
+    if is_emptied(e, level):
+        row.price, row.marker = e.empty_marker, True
 
 
 cdef bint best_row(Engine e, uint32_t which, size_t most, Row* row) noexcept nogil:
@@ -222,8 +229,8 @@ cdef bint best_row(Engine e, uint32_t which, size_t most, Row* row) noexcept nog
         level = level_at(e, ladder_of(e, which), position)
         if not level:
             break
-        if not e.levels[level].bits & IS_MARKER:
-            fill_row(&e.levels[level], row)
+        fill_row(e, &e.levels[level], row)
+        if not row.marker:
             return True
     return False
 
@@ -236,7 +243,10 @@ cdef inline bint is_crossed(Engine e, uint32_t book) noexcept nogil:
         return False
     bid.price = bids.near[bids.count - 1].key
     ask.price = asks.near[asks.count - 1].key
-    if bid.price <= e.price_limit and ask.price <= e.price_limit:
+    if bid.price <= e.price_limit and ask.price <= e.price_limit and not (
+        is_emptied(e, &e.levels[bids.near[bids.count - 1].level])
+        or is_emptied(e, &e.levels[asks.near[asks.count - 1].level])
+    ):
         return bid.price > ~ask.price
     return (
         best_row(e, book * 2, e.marker_count + MARKER_ROWS, &bid)

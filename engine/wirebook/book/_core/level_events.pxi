@@ -1,7 +1,9 @@
 # Events on whole levels: by price, by position, and at the top.
 
 cdef inline Terms level_terms(Engine e, uint32_t level) noexcept nogil:
-    return Terms(e.levels[level].price, e.levels[level].quantity, e.levels[level].bits & IS_MARKER)
+    cdef Row row
+    fill_row(e, &e.levels[level], &row)
+    return Terms(row.price, row.quantity, IS_MARKER if row.marker else 0)
 
 
 cdef int report_level(

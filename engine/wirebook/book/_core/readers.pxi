@@ -44,9 +44,9 @@ cdef tuple read_row(const Row* row):
     )
 
 
-cdef tuple read_level(const Level* level):
+cdef tuple read_level(Engine e, const Level* level):
     cdef Row row
-    fill_row(level, &row)
+    fill_row(e, level, &row)
     return read_row(&row)
 
 

@@ -11,6 +11,8 @@ cdef struct Wanted:
     uint32_t instrument   # for BY_ID, only where ids are unique per instrument
     Token id              # for BY_TERMS, only whether there is one matters
     Terms terms
+    int64_t venue_time    # or NO_TIME for any
+    uint16_t place        # OFF_BOOK, ON_BOOK, or 0 for either
 
 
 cdef inline Trade* trade_numbered(Engine e, uint64_t number) noexcept nogil:
@@ -30,8 +32,24 @@ cdef inline bint findable(Engine e, const Trade* trade, int how) noexcept nogil:
     return not trade.bits & VOID
 
 
+cdef inline bint is_of_another_time(const Trade* trade, int64_t venue_time) noexcept nogil:
+    return venue_time != NO_TIME and trade.venue_time != NO_TIME and trade.venue_time != venue_time
+
+
+cdef inline bint has_terms(const Trade* trade, Terms terms) noexcept nogil:
+    return (
+        trade.price == terms.price
+        and trade.quantity == terms.quantity
+        and trade.bits & (IS_MARKER | UNPRICED) == terms.bits
+    )
+
+
 cdef inline bint matches(Engine e, const Trade* trade, const Wanted* wanted) noexcept nogil:
-    if not findable(e, trade, wanted.how):
+    if (
+        not findable(e, trade, wanted.how)
+        or is_of_another_time(trade, wanted.venue_time)
+        or wanted.place == (ON_BOOK if trade.bits & AWAY else OFF_BOOK)
+    ):
         return False
     if wanted.how == BY_ID:
         return same_token(unpack_id(trade.id, trade.id_kind), wanted.id) and (
@@ -39,9 +57,7 @@ cdef inline bint matches(Engine e, const Trade* trade, const Wanted* wanted) noe
         )
     return (
         trade.instrument == wanted.instrument
-        and trade.price == wanted.terms.price
-        and trade.quantity == wanted.terms.quantity
-        and trade.bits & (IS_MARKER | UNPRICED) == wanted.terms.bits
+        and has_terms(trade, wanted.terms)
         and (trade.id_kind == NO_TOKEN) == (wanted.id.kind == NO_TOKEN)
     )
 
@@ -75,7 +91,9 @@ cdef int index_trade(Engine e, uint64_t number, int how, bint present) except -1
     cdef uint32_t node
     if not findable(e, trade, how):
         return 0
-    wanted = Wanted(how, trade.instrument, unpack_id(trade.id, trade.id_kind), terms_of(trade))
+    wanted = Wanted(
+        how, trade.instrument, unpack_id(trade.id, trade.id_kind), terms_of(trade), NO_TIME, 0
+    )
     key = search_key(e, &wanted)
     node = tree_search(e.nodes, e.tape.trees[how], key, ~number, &rank)
     if present:
@@ -155,7 +173,7 @@ cdef int record_trade(
 ) except -1 nogil:
     """Returns whether the trade counts towards volume."""
     cdef Tape* tape = &e.tape
-    cdef Wanted wanted = Wanted(BY_ID, instrument, ref_of(e, event, UNSIGNED), terms)
+    cdef Wanted wanted = Wanted(BY_ID, instrument, ref_of(e, event, UNSIGNED), terms, NO_TIME, 0)
     cdef bint printed = not event.flags & NOT_PRINTED
     cdef uint64_t id
     cdef Trade* trade
@@ -209,6 +227,22 @@ cdef int on_trade(Engine e, const Event* event) except -1 nogil:
     return 0
 
 
+cdef int64_t trade_by_id(Engine e, Wanted wanted, const Event* stated) except -1 nogil:
+    """Ids are used again, so a trade whose time and terms both differ is another one."""
+    cdef int64_t venue_time = wanted.venue_time
+    cdef int64_t found = find_trade(e, &wanted)
+    cdef const Trade* trade
+    if found or (venue_time == NO_TIME and not wanted.place):
+        return found
+    wanted.venue_time, wanted.place = NO_TIME, 0
+    found = find_trade(e, &wanted)
+    trade = trade_numbered(e, found)
+    if trade == NULL or stated == NULL or not is_of_another_time(trade, venue_time):
+        return found
+    read_terms(e, stated, trade.instrument, &wanted.terms)
+    return found if has_terms(trade, wanted.terms) else 0
+
+
 cdef int64_t trade_to_amend(Engine e, const Event* event, const Event* stated) except -1 nogil:
     """By id, or else by the terms in `stated`. An id never finds another id's trade."""
     cdef Wanted wanted
@@ -216,14 +250,15 @@ cdef int64_t trade_to_amend(Engine e, const Event* event, const Event* stated) e
     wanted.how = BY_ID
     wanted.instrument = event.instrument
     wanted.id = ref_of(e, event, UNSIGNED)
+    wanted.place = event.flags & (OFF_BOOK | ON_BOOK)
+    wanted.venue_time = NO_TIME
+    if e.expecting and e.expected.flags & HAS_REF:
+        wanted.venue_time = <int64_t>e.expected.ref
+    if stated != NULL and ~stated.flags & (HAS_PRICE | HAS_QUANTITY):
+        stated = NULL
     if wanted.id.kind != NO_TOKEN:
-        found = find_trade(e, &wanted)
-    if (
-        found
-        or stated == NULL
-        or event.instrument == NO_INSTRUMENT
-        or ~stated.flags & (HAS_PRICE | HAS_QUANTITY)
-    ):
+        found = trade_by_id(e, wanted, stated)
+    if found or stated == NULL or event.instrument == NO_INSTRUMENT:
         return found
     read_terms(e, stated, event.instrument, &wanted.terms)
     wanted.how = BY_TERMS

@@ -3,7 +3,7 @@
 # events wait in a backlog until its end has arrived: the feed's backlog, or each book's own.
 
 cdef uint64_t NEVER_CLOSES = (
-    1ULL << OPEN | 1ULL << KEY | 1ULL << LAYER | 1ULL << EXPECT | 1ULL << GAP
+    1ULL << OPEN | 1ULL << KEY | 1ULL << LAYER | 1ULL << EXPECT | 1ULL << GAP | 1ULL << UNKNOWN
 )
 
 cdef inline bint can_close(const Event* event) noexcept nogil:
@@ -179,7 +179,7 @@ cdef const Event* feed_update(Engine e, const Event* start, const Event* end) ex
 cdef uint32_t book_to_hold(Engine e, const Event* event) except? 0 nogil:
     """The book whose backlog an event belongs to, or 0 if it waits for nothing."""
     cdef uint32_t order
-    if event.kind <= DEFINE and event.kind != NOTHING or event.kind == GAP:
+    if event.kind <= DEFINE and event.kind != NOTHING or event.kind in (GAP, UNKNOWN):
         return 0
     if event.instrument < e.instrument_count:
         if event.layer == 0 and e.instruments[event.instrument].plain_book:
@@ -234,6 +234,10 @@ cdef inline bint stands_alone(const Event* event, const Event* end) noexcept nog
 
 cdef const Event* any_update(Engine e, const Event* event, const Event* end) except NULL nogil:
     if e.backlog.count or e.held_books or not stands_alone(event, end):
+        if event.kind == UNKNOWN:  # it is no update, and waits for none
+            e.current = event
+            apply_event(e, event)
+            return event + 1
         event = book_update(e, event, end) if e.book_batches else feed_update(e, event, end)
         e.tracking = e.wants & WANTS_BOOKS
         e.expecting = False

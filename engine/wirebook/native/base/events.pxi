@@ -5,11 +5,12 @@ KINDS = (
     "reduce", "delete", "replace", "modify", "execute", "expect", "send", "reject", "filled",
     "set_level", "insert_level", "remove_level", "change_level", "overwrite_level", "crop",
     "limit_depth", "top", "trade", "bust", "correct", "status", "clear", "attribute", "gap", "bad",
+    "unknown",
 )
 SIDES = (None, "bid", "ask")
 FLAGS = {
     "marker": MARKER, "more": MORE, "not_resting": NOT_RESTING, "not_printed": NOT_PRINTED,
-    "off_book": OFF_BOOK, "refresh": REFRESH, "resting": RESTING,
+    "off_book": OFF_BOOK, "refresh": REFRESH, "resting": RESTING, "on_book": ON_BOOK,
 }
 
 

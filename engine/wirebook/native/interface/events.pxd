@@ -20,7 +20,8 @@ cdef enum EventKind:
     REPLACE = 10       # order, ref: the new id, price?, quantity?. Goes to the back
     MODIFY = 11        # order, price?, quantity?. Keeps its place unless it moves or grows
     EXECUTE = 12       # order, quantity? (else all), price? (else the order's), ref?: trade id
-    EXPECT = 13        # price?, quantity?: what the next event's order or trade should have now
+    EXPECT = 13        # price?, quantity?: what the next event's order or trade should have now;
+                       # ref?: the trade's venue time
     SEND = 14          # order, side, price?, quantity: asked for, not yet accepted
     REJECT = 15        # order
     FILLED = 16        # order: declared complete
@@ -39,11 +40,12 @@ cdef enum EventKind:
     BUST = 26          # ref?: trade id, order?: the order it filled, price?, quantity?
     CORRECT = 27       # ref?: trade id, order?: its new id, price?, quantity?
     # State.
-    STATUS = 28        # ref: the status, as text or a signed number
+    STATUS = 28        # ref: the status, as text or a signed number; order?: 1 to override, 0 to stop
     CLEAR = 29         # side? (else both)
     ATTRIBUTE = 30     # order: name text; ref: value, as text or a signed number
     GAP = 31           # order, ref: first and last sequence number lost
     BAD = 32           # a mapped event lacked a value it needs; order: text that says which
+    UNKNOWN = 33       # a message of a type that the spec lacks; order: the type, as text
 
 cdef enum Side:
     NO_SIDE = 0
@@ -64,6 +66,7 @@ cdef enum EventFlag:
     OFF_BOOK = 1024      # the trade happened away from the book
     REFRESH = 2048       # after this CROP or CLEAR the side is fully known
     RESTING = 4096       # said outright; a MODIFY with neither this nor NOT_RESTING changes neither
+    ON_BOOK = 8192       # said outright, of the trade that a BUST or a CORRECT seeks
 
 cdef extern from *:
     """

@@ -1,10 +1,6 @@
 # Puts the value of one argument into an Event. Functions give NULL, or else the fault.
 
 
-cdef inline const char* _no_number(const Value* value) noexcept nogil:
-    return "overflows" if value.tag == BIG or value.tag == HUGE else "is not a number"
-
-
 cdef inline bint has_text(const Value* value) noexcept nogil:
     return value.tag == TEXT or value.tag == BYTES or value.tag == HUGE
 
@@ -74,15 +70,26 @@ cdef inline void _drop_noise(Number* number) noexcept nogil:
         number[0] = Number(quotient(number.mantissa, step) + up * sign, 9)
 
 
+cdef bint _is_long_noise(const Value* value, Number* number) noexcept nogil:
+    """Whether it is a float printed in full. If so, `number` is its value without the noise."""
+    if value.tag != HUGE:
+        return False
+    number[0] = leading_digits(value)
+    if number.scale <= 9:
+        return False
+    _drop_noise(number)
+    return number.scale == 9
+
+
 cdef inline const char* _put_amount(
     Mapping mapping, const Value* value, Role role, Event* event
 ) noexcept nogil:
     cdef bint is_price = role == PRICE or role == PREVIOUS_PRICE
     cdef Value rounded
     cdef int i
-    if value.tag > DECIMAL:
-        return _no_number(value)
     cdef Number number = number_of(value)
+    if value.tag > DECIMAL and not (is_price and mapping.float_noise and _is_long_noise(value, &number)):
+        return _no_number(value)
     if is_price:
         if mapping.float_noise:
             _drop_noise(&number)
@@ -125,7 +132,7 @@ cdef inline const char* put_argument(
     cdef const char* fault = NULL
     if role == ORDER_ID or role == REF_ID:
         return _put_id(batch, value, event, role == REF_ID)
-    if role == PRICE or role == QUANTITY or role >= PRICE_TICK:
+    if role == PRICE or role == QUANTITY or PRICE_TICK <= role <= PREVIOUS_QUANTITY:
         return _put_amount(mapping, value, role, event)
     if role == ORDER_TEXT:
         return put_text(batch, value, event, False)
@@ -138,7 +145,7 @@ cdef inline const char* put_argument(
         return NULL
     # Any position that large is past the end.
     if not (value.tag == BIG and (role == QUEUE_POSITION or role == ROW)):
-        fault = _whole_number(value, &whole, role == WHEN_RECEIVED or role == WHEN_AT_VENUE)
+        fault = _whole_number(value, &whole, role in (WHEN_RECEIVED, WHEN_AT_VENUE, PREVIOUS_TIME))
     if fault != NULL:
         return fault
     if role == WHEN_RECEIVED or role == WHEN_AT_VENUE:
@@ -155,7 +162,7 @@ cdef inline const char* put_argument(
     elif role != ORDER_COUNT or whole >= 0:
         event.ref = <uint64_t>whole
         event.flags |= HAS_REF
-        if role != ORDER_COUNT:
+        if role == PRIORITY or role == QUEUE_POSITION:
             event.kind = ADD_BY_PRIORITY if role == PRIORITY else ADD_AT_POSITION
     return NULL
 

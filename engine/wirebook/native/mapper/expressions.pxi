@@ -3,7 +3,7 @@
 
 cdef enum Operator:
     SLOT, STORED,             # need no computing. STORED is a constant, a variable or `$index`
-    FIXED_POINT, CLOCK, TEXT_TIME, COUNT, FLAG, CODE_NAME,
+    FIXED_POINT, CLOCK, TEXT_TIME, TIME_PART, COUNT, FLAG, CODE_NAME,
     ENTRY, FIND, EXISTS, FIRST, SIDE_OF, NOT, AND, OR, AMONG, BETWEEN,
     EQUAL, UNEQUAL, LESS, AT_MOST, GREATER, AT_LEAST,
     PLUS, MINUS, TIMES, DIVIDED, QUOTIENT, REMAINDER
@@ -57,6 +57,7 @@ cdef class Compiler:
     cdef dict variable_numbers
     cdef Value* variables
     cdef int deepest       # the highest level read since it was last reset
+    cdef bint in_time      # the expression is a time, which has no use for digits past the 18th
 
     def __cinit__(self, Table table not None):
         cold_path()
@@ -180,6 +181,8 @@ cdef Node* _field_node(Compiler compiler, Node* node, level, slot, bint as_writt
         outer = _new_node(compiler, CLOCK, 1)
     elif field.scale > 0:
         outer = _new_node(compiler, FIXED_POINT, 1)
+    elif field.kind == DECIMAL_FIELD and compiler.in_time:
+        outer = _new_node(compiler, TIME_PART, 1)
     else:
         return node
     outer.operands[0] = node
@@ -239,8 +242,14 @@ cdef inline const Value* _truth(int truth) noexcept nogil:
     return NULL if truth < 0 else &TRUTHS[truth]
 
 
+cdef inline const char* _no_number(const Value* value) noexcept nogil:
+    if value.tag == BIG or value.tag == HUGE:
+        return "overflows the limit of 64 bits, or 18 digits"
+    return "is not a number"
+
+
 cdef const Value* _fail_as_no_number(const Value* value, Evaluation* state) noexcept nogil:
-    return _fail(state, "overflows" if value.tag == BIG or value.tag == HUGE else "is not a number")
+    return _fail(state, _no_number(value))
 
 
 cdef const Value* _give(Node* node, Number number, bint whole, Evaluation* state) noexcept nogil:
@@ -307,6 +316,30 @@ cdef inline int _order(const Value* a, const Value* b, Evaluation* state) noexce
     return _order_slowly(a, b, state)
 
 
+cdef Number leading_digits(const Value* value) noexcept nogil:
+    """Of a DECIMAL, all. Of a HUGE, the first 18 that are significant."""
+    if value.tag != HUGE:
+        return number_of(value)
+    cdef const char* at = value.data + (value.data[0] == c'-')
+    cdef const char* end = value.data + value.size
+    cdef int64_t mantissa = 0, scale = 0
+    cdef uint64_t exponent
+    cdef bint in_fraction = False
+    while at < end and at[0] | 32 != c'e':
+        if at[0] == c'.':
+            in_fraction = True
+        elif mantissa < POWERS_OF_TEN[17]:
+            mantissa = mantissa * 10 + at[0] - 48
+            scale += in_fraction
+        else:
+            scale -= not in_fraction
+        at += 1
+    if end - at > 2 and parse_unsigned(at + 2, end - at - 2, &exponent):  # Python signs it
+        scale += <int64_t>exponent if at[1] == c'-' else -<int64_t>exponent
+    scale = max(-<int64_t>MAX_SCALE, min(scale, <int64_t>MAX_SCALE))
+    return Number(-mantissa if value.data[0] == c'-' else mantissa, <int>scale)
+
+
 cdef const Value* _convert(Node* node, const Value* value, Evaluation* state) noexcept nogil:
     """Turns what an attribute holds into what an expression sees."""
     cdef Number number
@@ -322,6 +355,11 @@ cdef const Value* _convert(Node* node, const Value* value, Evaluation* state) no
         if value.tag == TEXT and parse_time(node.field.syntax, value.data, value.size, &node.result.number):
             return &node.result
         return _fail(state, "is not a time from 1678 to 2262 in the field's syntax")
+    if node.op == TIME_PART and (value.tag == DECIMAL or value.tag == HUGE):
+        number = leading_digits(value)
+        while number.scale > 18:
+            number = Number(quotient(number.mantissa, 10), number.scale - 1)
+        return _give(node, number, False, state)
     if value.tag > DECIMAL:
         return _fail_as_no_number(value, state)
     number = number_of(value)

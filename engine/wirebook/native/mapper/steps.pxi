@@ -4,7 +4,7 @@
 cdef enum Role:
     ORDER_ID, REF_ID, PRICE, QUANTITY, WHEN_RECEIVED, WHEN_AT_VENUE, WHICH_SIDE,
     ROW, ORDER_COUNT, PRIORITY, QUEUE_POSITION, ORDER_TEXT, REF_LABEL, SWITCH,
-    PRICE_TICK, QUANTITY_TICK, PREVIOUS_PRICE, PREVIOUS_QUANTITY
+    PRICE_TICK, QUANTITY_TICK, PREVIOUS_PRICE, PREVIOUS_QUANTITY, PREVIOUS_TIME
 
 cdef struct Term:
     const Value* const* scope  # the value is scope[0][slot]
@@ -66,15 +66,16 @@ cdef dict ROLES = {
     "position": ROW, "depth": ROW, "orders": ORDER_COUNT, "priority": PRIORITY,
     "symbol": ORDER_TEXT, "name": ORDER_TEXT, "status": REF_LABEL, "value": REF_LABEL,
     "price_tick": PRICE_TICK, "quantity_tick": QUANTITY_TICK, "previous_price": PREVIOUS_PRICE,
-    "previous_quantity": PREVIOUS_QUANTITY,
+    "previous_quantity": PREVIOUS_QUANTITY, "previous_venue_time": PREVIOUS_TIME, "override": ROW,
 }
 cdef dict SWITCHES = {
     "rests": (RESTING, NOT_RESTING), "printed": (0, NOT_PRINTED), "off_book": (OFF_BOOK, 0),
-    "refresh": (REFRESH, 0),
+    "refresh": (REFRESH, 0), "previous_off_book": (OFF_BOOK, ON_BOOK),
 }
 cdef tuple FOUND_BY_ID = (
     "reduce", "delete", "replace", "modify", "execute", "reject", "filled", "bust", "correct",
 )
+cdef tuple TIMES_OF_EVENTS = ("time", "venue_time", "previous_venue_time")
 cdef tuple SHOWN_AS_WRITTEN = ("instrument", "layer", "symbol", "status", "value")
 
 
@@ -228,9 +229,13 @@ cdef int _emit(Mapping mapping, Program* program, Step* step, str message, dict 
         tree = arguments.pop(name, ["absent"] if name in required else None)
         if tree is None:
             continue
+        if name == "previous_off_book":  # as on the trade, a flag that is absent is not set
+            tree = ["first", tree, ["value", False]]
         argument = &step.arguments[step.count]
         step.count += 1
+        mapping.compiler.in_time = name in TIMES_OF_EVENTS
         _argument(mapping, argument, tree, f"{message}: the {name} of {event}", name in SHOWN_AS_WRITTEN)
+        mapping.compiler.in_time = False
         argument.role = SWITCH if name in SWITCHES else ROLES[name]
         if event == "add" and name == "position":
             argument.role = QUEUE_POSITION

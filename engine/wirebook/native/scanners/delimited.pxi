@@ -35,12 +35,18 @@ cdef struct TagColumn:
     int slot
     Value name
 
+cdef struct Assumed:  # the value of a member that has no column
+    int slot
+    Value value
+
 cdef struct Form:
     Plan* plan
     int width
     int* slots
     int tag_count
     TagColumn* tags
+    int assumed_count
+    Assumed* assumed
     bint complete  # every required member has a column
     int demanded   # how many of its cells are demanded
 
@@ -124,7 +130,7 @@ cdef class DelimitedScanner(Scanner):
 
     cdef int add_form(self, Form* form, object given) except -1:
         cold_path()
-        index, slots, tags, complete = given
+        index, slots, tags, complete, *rest = given
         form.plan = self.plan(bounded(index, "a form's record", 0, self.table.record_count - 1))
         cdef Cell* cells = (<CellPlan*>form.plan.own).each
         cdef TagColumn* tag
@@ -144,6 +150,21 @@ cdef class DelimitedScanner(Scanner):
                 raise ValueError("layout table: a tag's slot holds no tags")
             keep_text(&self.shaped, name, &tag.name)
             form.tag_count += 1
+        return self.add_assumed(form, tuple(rest[0]) if rest else ())
+
+    cdef int add_assumed(self, Form* form, tuple given) except -1:
+        cold_path()
+        cdef const Cell* cells = (<CellPlan*>form.plan.own).each
+        cdef Assumed* assumed
+        cdef Value text
+        form.assumed = <Assumed*>arena_need(&self.shaped, len(given) * sizeof(Assumed))
+        for slot, cell in given:
+            assumed = &form.assumed[form.assumed_count]
+            assumed.slot = bounded(slot, "an assumed cell's slot", 0, form.plan.record.count - 1)
+            keep_text(&self.shaped, cell, &text)
+            if not (text.size and read_cell(cells + assumed.slot, text.data, text.size, &assumed.value)):
+                form.complete = False
+            form.assumed_count += 1
         return 0
 
     cdef Plan* plan(self, int index) except NULL:
@@ -285,6 +306,8 @@ cdef class DelimitedScanner(Scanner):
         cdef bint has_tags = False
         for i in range(cells.list_count):
             set_group(&decoded.values[cells.lists[i]])
+        for i in range(form.assumed_count):
+            decoded.values[form.assumed[i].slot] = form.assumed[i].value
         while span < last:
             slot = form.slots[span.column]
             if slot >= 0:

@@ -7,6 +7,7 @@ cdef enum:
     PLACES_PER_EVENT = 8    # a batch is also full at this many times its size in messages
     MAX_LANE_RUN = 4096     # messages in one run of the lanes
     MAX_INDEX_SKIP = 1048576  # between messages of one batch
+    MAX_TYPE_SHOWN = 60     # characters of an unknown message's type
 
 
 class MappingError(ValueError):
@@ -35,6 +36,7 @@ cdef class EventSink(Sink):
     cdef size_t batch_size
     cdef int64_t next_index
     cdef int64_t last_place
+    cdef bint reports_unknown
 
     def __cinit__(self, Table table not None, *, limit=None, batch_size=4096):
         cold_path()
@@ -47,6 +49,7 @@ cdef class EventSink(Sink):
         self.limit = INT64_MAX if limit is None else min(limit, INT64_MAX)
         self.preamble_left = len(table.preamble)
         self.batch_size = batch_size
+        self.reports_unknown = not entry(table.layout, "partial", bool, False)
 
     @property
     def done(self):
@@ -59,6 +62,7 @@ cdef class EventSink(Sink):
         cdef int found = self.table.record_of(type(message))
         cdef const Record* record = NULL
         cdef const Decoded* decoded = NULL
+        cdef int64_t count = self.count
         if not 0 <= position <= INT64_MAX // 2:
             raise ValueError("index is out of range")
         if found >= 0:
@@ -75,6 +79,8 @@ cdef class EventSink(Sink):
             if not self.add(record, decoded, position, place):
                 text = self.mapper.label + b" " + self.mapper.state.fault
                 raise MappingError(text.decode("utf-8", "replace"), position, place)
+            if record == NULL and self.reports_unknown and self.count > count:
+                self.report_unknown(str(message.type)[:MAX_TYPE_SHOWN])
         finally:
             self.busy = False
 
@@ -110,6 +116,17 @@ cdef class EventSink(Sink):
         reuse.clear()
         self.mapper.batch = reuse
         return taken
+
+    cdef int report_unknown(self, str type) except -1:
+        """An event for the message that was just added."""
+        cdef bytes text = repr(type).encode()
+        self.mapper.first = self.mapper.batch.count
+        cdef Event* event = self.mapper.push(UNKNOWN)
+        if event == NULL or self.mapper.batch.store_text(text, len(text), &event.order) < 0:
+            raise MemoryError
+        event.flags = HAS_ORDER | ORDER_IS_TEXT
+        event.message -= 1
+        return 0
 
     cdef inline bint is_done(self) noexcept nogil:
         return self.count >= self.limit and self.preamble_left == 0

@@ -134,6 +134,7 @@ cdef class MessageSink(Sink):
     cdef Value markers[MAX_MARKERS]
     cdef Value marker_names[MAX_MARKERS]
     cdef int marker_count
+    cdef readonly int64_t unknown_messages
     cdef list held
     cdef size_t batch_size, count, weight
     # The filter.
@@ -212,6 +213,7 @@ cdef class MessageSink(Sink):
     def put(self, message, int64_t index=0, int64_t place=0):
         """Takes one message object. Raises Misfit, and changes nothing, if it cannot."""
         cdef int found = self.table.record_of(type(message))
+        self.unknown_messages += found < 0
         if found < 0 or self.routes[found] is None:
             return
         cdef Route route = self.routes[found]

@@ -9,6 +9,7 @@ class CrossType(StrEnum):
     CLOSING = "C"
     HALTED = "H"
     EXTENDED_CLOSE = "A"
+    INTRADAY = "I"
 
 
 class EventCode(StrEnum):

@@ -3,7 +3,7 @@
 
 from dataclasses import dataclass
 
-from wirebook.runtime.core import messages
+from wirebook.runtime.core import messages, pickling
 from wirebook.runtime.core.times import FeedTimes
 
 times = FeedTimes(None)
@@ -13,12 +13,14 @@ class Message(messages.Message):
     """The base of this format's messages."""
 
     __slots__ = ()
+    __setstate__ = pickling.restore
 
 
 class Entry:
     """The base of the entries of its groups."""
 
     __slots__ = ()
+    __setstate__ = pickling.restore
 
 
 @dataclass(slots=True, kw_only=True)

@@ -120,8 +120,36 @@ class MaxVisibleDepth(Message):
     layer_id: _enums.Layer | int = _enums.Layer.OUTRIGHT
     max_visible_depth: int
     """-1 lifts the limit."""
+    server_timestamp: int | None = None
+    market_timestamp: int | None = None
     extra: dict[str, str] | None = None
     """Parts that the spec does not know."""
+
+    @property
+    def server_timestamp_ns(self) -> int | None:
+        return None if self.server_timestamp is None else self.server_timestamp * 1_000
+
+    @property
+    def server_timestamp_datetime(self) -> _dt.datetime | None:
+        """In UTC, to the microsecond."""
+        return (
+            None
+            if self.server_timestamp is None
+            else _times.since_epoch(self.server_timestamp * 1_000)
+        )
+
+    @property
+    def market_timestamp_ns(self) -> int | None:
+        return None if self.market_timestamp is None else self.market_timestamp * 1_000
+
+    @property
+    def market_timestamp_datetime(self) -> _dt.datetime | None:
+        """In UTC, to the microsecond."""
+        return (
+            None
+            if self.market_timestamp is None
+            else _times.since_epoch(self.market_timestamp * 1_000)
+        )
 
 
 @dataclass(slots=True, kw_only=True)

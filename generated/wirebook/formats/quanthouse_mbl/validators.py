@@ -100,6 +100,16 @@ def validate_max_visible_depth(
         type(record.max_visible_depth) is int and -1 <= record.max_visible_depth < 2**64
     ):
         faults.examine(record, "max_visible_depth")
+    if record.server_timestamp is not None and not (
+        type(record.server_timestamp) is int
+        and -(2**63) <= record.server_timestamp < 2**63
+    ):
+        faults.examine(record, "server_timestamp")
+    if record.market_timestamp is not None and not (
+        type(record.market_timestamp) is int
+        and -(2**63) <= record.market_timestamp < 2**63
+    ):
+        faults.examine(record, "market_timestamp")
     if record.extra:
         faults.unknown_parts(record.extra)
 

@@ -3,19 +3,21 @@
 
 from dataclasses import dataclass
 
-from wirebook.runtime.core import messages
+from wirebook.runtime.core import messages, pickling
 
 
 class Message(messages.Message):
     """The base of this format's messages."""
 
     __slots__ = ()
+    __setstate__ = pickling.restore
 
 
 class Entry:
     """The base of the entries of its groups."""
 
     __slots__ = ()
+    __setstate__ = pickling.restore
 
 
 @dataclass(slots=True, kw_only=True)

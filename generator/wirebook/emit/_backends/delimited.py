@@ -52,6 +52,7 @@ def _cell(attribute: Attribute) -> dict[str, Any]:
         ],
         "exponents": spelling.exponents,
         "identifier": spelling.identifier,
+        "without_column": spelling.without_column,
     }
     return {key: given for key, given in cell.items() if given}
 

@@ -25,8 +25,12 @@ from .nodes import Items, Map, where
 RULE = "book-mapping"
 _SIDE_CODES = ({"buy", "bid"}, {"sell", "ask", "offer"})
 _CONSTANT_SIDES = {"bid": SideOf(TRUE, FALSE), "ask": SideOf(FALSE, TRUE)}
-_FLAGS = ("own_orders", "restates_orders", "needs_definitions", "starts_incomplete", "float_noise")
-_WORDS = ("layer_name", "order_ids", "batches", "time_origin", "time_zone")
+_FLAGS = (
+    "own_orders", "restates_orders", "unique_order_ids", "needs_definitions", "starts_incomplete",
+    "float_noise",
+)  # fmt: skip
+_WORDS = ("layer_name", "order_ids", "batches", "time_origin", "time_zone", "empty_rows")
+_TIMES = ("time", "venue_time", "previous_venue_time")
 
 
 def build_book(node: Map, spec: Spec, report: FindingLog) -> BookMapping | None:
@@ -50,6 +54,7 @@ def build_book(node: Map, spec: Spec, report: FindingLog) -> BookMapping | None:
         **conventions,
     )
     _check_instruments(book, emits, report)
+    _check_conventions(book, node, report)
     _check_zone(node, report)
     return book
 
@@ -68,6 +73,14 @@ def _check_instruments(book: BookMapping, emits: list[Emit], report: FindingLog)
             hint = "; if ids are unique in the whole feed, set order_ids: feed" if by_id else ""
             text = f"this {emit.event} names no instrument, though other events do{hint}"
             report.warning(RULE, text, emit.location)
+
+
+def _check_conventions(book: BookMapping, node: Map, report: FindingLog) -> None:
+    markers = dict(book.markers)
+    if book.empty_rows is not None and book.empty_rows not in markers:
+        report.unknown("marker", book.empty_rows, markers, node.at("empty_rows"))
+    if book.unique_order_ids and not book.own_orders:
+        report.error(RULE, "unique_order_ids needs own_orders", node.at("unique_order_ids"))
 
 
 def _check_zone(node: Map, report: FindingLog) -> None:
@@ -258,7 +271,7 @@ class _Builder:
         if name == "side":
             return self.side(node, scopes, common)
         bound = self.value(node, scopes, ARGUMENTS[name].types, common=common)
-        if bound and bound.field and bound.type in NUMBERS and name in ("time", "venue_time"):
+        if bound and bound.field and bound.type in NUMBERS and name in _TIMES:
             value = bound.field.type
             if not (value.clock or value.syntax):
                 text = f"{bound.field.name} has no unit, so it is taken as nanoseconds"

@@ -68,6 +68,7 @@ def build(
         messages=tuple(messages),
         directions=_directions(tree, spec, messages, report),
         builtin_framings=_builtin_framings(tree),
+        partial=tree.flag("partial") if "partial" in tree else spec.partial,
         file_patterns=tree.texts("files") or spec.file_patterns,
     )
     if stated:

@@ -59,7 +59,8 @@ _APPLIES_TO = {
     **dict.fromkeys(("min", "max"), (Kind.INT, Kind.DECIMAL)),
     **dict.fromkeys(("size", "min_length", "max_length", "prefix"), _STRINGS),
     **dict.fromkeys(("pad", "align"), (Kind.TEXT, Kind.INT)),
-    **dict.fromkeys(("charset", "pattern"), (Kind.TEXT,)),
+    "charset": (Kind.TEXT,),
+    "pattern": (Kind.TEXT, Kind.INT, Kind.DECIMAL),
     "truth": (Kind.BOOL,),
     "exponents": (Kind.DECIMAL,),
 }
@@ -192,6 +193,8 @@ class Types:
             else:
                 changes |= self.change(key, node, value)
         value = replace(value, **changes)
+        if cell := node.text("without_column"):
+            value = replace(value, spelling=replace(value.spelling, without_column=cell))
         if "absent" in node:
             value = self.with_absent(value, node)
         for text in _contradictions(value):

@@ -11,7 +11,7 @@ from typing import Any, TypeAlias
 
 from .errors import DecodeError, Violation, not_a_message, shown, unreadable
 from .layout import Field, Layout, Member, Record
-from .numbers import fits_digit_limit, parse_decimal
+from .numbers import DIGIT_LIMIT, fits_digit_limit, has_too_many_digits, parse_decimal
 
 ExtraToJson: TypeAlias = Callable[[Any], object]
 ExtraFromJson: TypeAlias = Callable[[Any, Record], Any]
@@ -214,12 +214,10 @@ class _Builder:
         converted = _scalar(field, value)
         if converted is None:
             got = "(hidden)" if field.secret else shown(value)
-            self._add(
-                "wrong-type",
-                f"expected {self._wanted(field, value)}, got {got}",
-                path,
-                field.id,
-            )
+            rule, wanted = "wrong-type", f"expected {self._wanted(field, value)}"
+            if field.kind in ("int", "decimal") and has_too_many_digits(value):
+                rule, wanted = "limit", DIGIT_LIMIT
+            self._add(rule, f"{wanted}, got {got}", path, field.id)
         return (
             None
             if converted is None or converted == field.null

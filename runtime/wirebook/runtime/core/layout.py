@@ -35,6 +35,7 @@ class Layout:
         self.file_patterns: list[str] = table["files"]
         self.directions: list[str] = table["directions"]  # the default first
         self.unenforced: list[str] = table.get("unenforced", [])
+        self.partial: bool = table.get("partial", False)  # the feed has more types
         self.encoding = Encoding(table["encoding"])
         self.book = BookMapping(table["book"]) if table.get("book") else None
         self._fields: dict[int, Field] = {}

@@ -45,6 +45,8 @@ class BookMapping:
         self.needs_definitions: bool = json["needs_definitions"]
         self.starts_incomplete: bool = json["starts_incomplete"]
         self.float_noise: bool = json["float_noise"]
+        self.unique_order_ids: bool = json.get("unique_order_ids", False)
+        self.empty_rows: str | None = json.get("empty_rows")  # a marker's name
         # The most decimals that an event can have; None if the data decides.
         self.price_scale: int | None = json["price_scale"]
         self.quantity_scale: int | None = json["quantity_scale"]

@@ -7,7 +7,11 @@ from decimal import Decimal
 
 from .limits import MAX_DECIMAL_DIGITS
 
-_DECIMAL = re.compile(r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d{1,3})?", re.ASCII)
+DIGIT_LIMIT = f"expected at most {MAX_DECIMAL_DIGITS} digits"
+
+_DIGITS = r"[+-]?(?:\d+(?:\.\d*)?|\.\d+)"
+_DECIMAL = re.compile(_DIGITS + r"(?:[eE][+-]?\d{1,3})?", re.ASCII)
+_OF_ANY_SIZE = re.compile(_DIGITS + r"(?:[eE][+-]?[1-9]\d*)?", re.ASCII)
 
 
 def parse_decimal(text: str) -> Decimal | None:
@@ -15,6 +19,15 @@ def parse_decimal(text: str) -> Decimal | None:
     if len(text) <= 2 * MAX_DECIMAL_DIGITS and _DECIMAL.fullmatch(text):
         return number if fits_digit_limit(number := Decimal(text)) else None
     return None
+
+
+def has_too_many_digits(value: object) -> bool:
+    """Whether it is a number, or the text of one, that only the limit rules out."""
+    if isinstance(value, Decimal):
+        return value.is_finite() and not fits_digit_limit(value)
+    if not isinstance(value, str) or not _OF_ANY_SIZE.fullmatch(value):
+        return False
+    return parse_decimal(value) is None
 
 
 def fits_digit_limit(number: Decimal) -> bool:

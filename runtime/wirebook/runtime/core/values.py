@@ -10,8 +10,7 @@ from typing import Any, TypeAlias
 from . import times
 from .errors import shown
 from .layout import Field, Member
-from .limits import MAX_DECIMAL_DIGITS
-from .numbers import fits_digit_limit, parse_decimal
+from .numbers import DIGIT_LIMIT, fits_digit_limit, parse_decimal
 
 Problem: TypeAlias = tuple[str, str]  # a rule, and what was expected
 
@@ -50,10 +49,7 @@ def refusal(field: Field, value: object) -> Problem | None:
             f"expected {wanted}, got {type(value).__name__} {_show(field, value)}",
         )
     if isinstance(value, Decimal) and not fits_digit_limit(value):
-        return (
-            "out-of-range",
-            f"expected at most {MAX_DECIMAL_DIGITS} digits, got {shown(value)}",
-        )
+        return "out-of-range", f"{DIGIT_LIMIT}, got {shown(value)}"
     if isinstance(value, int):
         low, high = field.integer_range
         if not low <= value <= high:
@@ -160,15 +156,19 @@ def _fits(union: Field, value: Any) -> bool:
     return not _bad_syntax(union, value) and not any(beyond_limits(union, value))
 
 
+def pattern_problem(field: Field, text: str) -> Problem | None:
+    if not field.pattern or re.fullmatch(field.pattern, text):
+        return None
+    wanted = f"expected text that matches {field.pattern}"
+    return "bad-format", f"{wanted}, got {_show(field, text)}"
+
+
 def _bad_syntax(field: Field, value: Any) -> Problem | None:
     # In a padded field, no text at all is a blank.
     if not isinstance(value, str) or (not value and field.layout.encoding.fixed_layout):
         return None
-    if field.pattern and not re.fullmatch(field.pattern, value):
-        return (
-            "bad-format",
-            f"expected text that matches {field.pattern}, got {_show(field, value)}",
-        )
+    if problem := pattern_problem(field, value):
+        return problem
     if field.syntax:
         try:
             times.nanoseconds(value, field.syntax)

@@ -11,6 +11,7 @@ from typing import Any
 from ..core.errors import shown
 from ..core.layout import Member, Record
 from ..core.limits import MAX_GROUP_ENTRIES
+from ..core.numbers import DIGIT_LIMIT, has_too_many_digits
 from ..core.values import refusal
 from .numbers import (
     BadCell,
@@ -55,6 +56,7 @@ class Cell:
         self.words: dict[str, Any] = json.get("words", {})
         self.sentinels = set(map(Decimal, json.get("sentinels", ())))
         self.holds_tags: bool = json.get("tags", False)
+        self.without_column: str | None = json.get("without_column")
         is_text = self.field.kind == "text"
         varying = [
             pair for pair in self.words.items() if not (is_text and pair[1] is None)
@@ -77,6 +79,8 @@ class Cell:
         for words, key in ((self.words, text), (self._folded, text.casefold())):
             if key in words:
                 return self.field.coded(words[key])
+        if self.field.kind != "bool" and has_too_many_digits(text.replace(",", ".")):
+            raise BadCell("limit", f"{DIGIT_LIMIT}, got {self._shown(text)}")
         wanted = _WANTED[self.field.kind] + (
             " or a code's name" if self.field.code_names else ""
         )

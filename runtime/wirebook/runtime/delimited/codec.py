@@ -6,6 +6,7 @@ from collections.abc import Callable
 from typing import Any
 
 from ..core import codec
+from ..core.audit import Also, Audit
 from ..core.codec import M
 from ..core.layout import Json, Record
 from ..core.sinks import Collector
@@ -13,6 +14,18 @@ from .dialect import dialect_of
 from .held_rows import HeldRows
 from .parser import RowParser
 from .writing import cells_in_order, remark_line, row_line
+
+
+class RowAudit(Audit):
+    def put(self, message: object, index: int, place: int, /) -> None:
+        """Comments may stand above the message that should come first."""
+        record, first = self._layout.record_of(message), self._first
+        if record and record.role == "remark" and record is not first:
+            self._first = None
+            super().put(message, index, place)
+            self._first = first
+        else:
+            super().put(message, index, place)
 
 
 class Codec(codec.Codec[M]):
@@ -25,6 +38,9 @@ class Codec(codec.Codec[M]):
 
     def parser(self, **options: Any) -> RowParser:
         return RowParser(self.layout, **options)
+
+    def audit(self, also: Also | None) -> Audit:
+        return RowAudit(self.layout, self.validate, also)
 
     def decode(
         self,

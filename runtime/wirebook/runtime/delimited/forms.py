@@ -35,10 +35,16 @@ class Form:
             for n, slot in enumerate(self.slots)
             if slot >= 0 and self.cells[slot].needed
         ]
+        self._assumed = tuple(
+            (slot, cell.without_column)
+            for slot, cell in enumerate(self.cells)
+            if cell.without_column and slot not in self.slots
+        )
 
     def shape(self) -> tuple[object, ...]:
         """The form, for a native scanner."""
-        return self.record.number, tuple(self.slots), tuple(self.tags), not self.lacking
+        slots, tags = tuple(self.slots), tuple(self.tags)
+        return self.record.number, slots, tags, not self.lacking, self._assumed
 
     def place(self, column: int) -> str:
         return f"column {column + 1}" + (
@@ -52,6 +58,8 @@ class Form:
     def read(self, row: list[str], style: NumberStyle) -> Any:
         """The row's message. The error lists every cell at fault."""
         values: dict[int, Any] = {}
+        for slot, text in self._assumed:
+            values[slot] = self.cells[slot].read(text, NumberStyle())
         faults = [
             Violation(
                 "missing-field",

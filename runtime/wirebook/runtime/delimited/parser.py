@@ -17,6 +17,7 @@ from .remarks import read_remark
 
 MAX_TITLE_LINES = 20
 MAX_CELL_LINES = 100
+MAX_COLUMNS_NAMED = 10
 
 
 class RowParser(LineParser):
@@ -42,10 +43,18 @@ class RowParser(LineParser):
                 raise self._unrecognised()
             return False
         line = raw.decode("utf-8", "surrogateescape").removeprefix("\ufeff")
-        if not line.strip(self._blank) or self._dialect.is_comment(line):
+        if not line.strip(self._blank):
             return True
-        if message := read_remark(self.layout, line):
-            self.deliver(sink, message)
+        is_comment = self._dialect.is_comment(line)
+        remark = None if is_comment else read_remark(self.layout, line)
+        if is_comment or remark:
+            if "\r" in line.strip():  # the file mixes line endings
+                rest = shown(line.strip().partition("\r")[2])
+                self.notify("line-ending", f"{rest} is taken for part of a comment")
+            if remark:
+                if self.layout.record_of(remark) is self.layout.first:
+                    self._accept_titles()
+                self.deliver(sink, remark)
             return True
         if self._columns is None:
             try:
@@ -77,18 +86,23 @@ class RowParser(LineParser):
         elif dialect.has_header:
             self._titles.append((self.start[1], line))
             raise self._unrecognised()
-        for number, title in self._titles:
-            self.notify("title", f"line {number} is taken for a title: {shown(title)}")
-        self._titles = []
+        self._accept_titles()
         self._bind(
             columns or PlacedColumns(self.layout, dialect.delimiter, self.direction)
         )
         return not dialect.has_header
 
+    def _accept_titles(self) -> None:
+        for number, title in self._titles:
+            self.notify("title", f"line {number} is taken for a title: {shown(title)}")
+        self._titles = []
+
     def _bind(self, columns: NamedColumns | PlacedColumns) -> None:
         self._columns, self._shape = columns, columns.shape()
         if isinstance(columns, NamedColumns) and columns.unknown:
-            names = ", ".join(map(shown, columns.unknown[:10]))
+            names = ", ".join(map(shown, columns.unknown[:MAX_COLUMNS_NAMED]))
+            if others := len(columns.unknown[MAX_COLUMNS_NAMED:]):
+                names += f", or {others} more"
             self.notify("unknown-column", f"the spec has no column {names}")
 
     def _unrecognised(self) -> DecodeError:

@@ -28,10 +28,18 @@ def remark_line(record: Record, message: object) -> str:
     for cell in cells_of(record):
         value = cell.member.get(message)
         line += value if isinstance(value, str) else _written(cell, value, record)
-    if "\n" in line or "\r" in line or read_remark(record.layout, line) != message:
+    if "\n" in line or "\r" in line or not _reads_back(line, record, message):
         text = f"{shown(line)} would be read back as something else"
         raise unwritable(record.name, Violation("bad-text", text))
     return line
+
+
+def _reads_back(line: str, record: Record, message: object) -> bool:
+    """It compares values, since the message may be of a subclass."""
+    read = read_remark(record.layout, line)
+    return type(read) is record.cls and all(
+        member.get(read) == member.get(message) for member in record.members
+    )
 
 
 def row_line(layout: Layout, row: list[str], name: str | None) -> bytes:

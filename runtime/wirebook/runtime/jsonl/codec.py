@@ -6,13 +6,14 @@ import json
 from typing import Any
 
 from ..core import codec, streams
+from ..core.audit import Also, Audit
 from ..core.codec import M
 from ..core.errors import Violation, shown, unreadable, unwritable
 from ..core.layout import Record
 from ..core.sinks import Sink
 from ..text.lines import LineParser, text_of
 from .exact_json import dump, load_object
-from .reading import read_line, routes
+from .reading import fields_in, misspelt_numbers, read_line, routes
 from .writing import object_of
 
 _BRACKETS = frozenset("{}[]")  # a first line with none of these is no part of a record
@@ -21,6 +22,11 @@ _BRACKETS = frozenset("{}[]")  # a first line with none of these is no part of a
 class Codec(codec.Codec[M]):
     def parser(self, **options: Any) -> ObjectParser:
         return ObjectParser(self, **options)
+
+    def audit(self, also: Also | None) -> Audit:
+        numbers = (field for field in self.layout.fields if field.kind != "text")
+        kind = SpellingAudit if any(field.pattern for field in numbers) else Audit
+        return kind(self.layout, self.validate, also)
 
     def decode(
         self,
@@ -31,7 +37,8 @@ class Codec(codec.Codec[M]):
         """One message, as a JSON object."""
         self.layout.direction_number(direction)
         text = data if isinstance(data, str) else text_of(bytes(data))
-        message: M = read_line(self, text, routes(self.layout, direction))
+        fields = fields_in(self.layout, text)
+        message: M = read_line(self, text, fields, routes(self.layout, direction))
         return message
 
     def encode_record(self, record: Record, message: M) -> bytes:
@@ -60,6 +67,7 @@ class ObjectParser(LineParser):
         super().__init__(codec.layout, **options)
         self._codec = codec
         self._title = ""
+        self.fields: dict[str, Any] = {}  # of the message in hand
         self._routes = routes(self.layout, self.direction)
 
     def step(self, sink: Sink) -> bool:
@@ -76,8 +84,19 @@ class ObjectParser(LineParser):
             self._title = text
             self.notify("title", f"passed over the title {shown(text)}")
         elif text:
-            self.deliver(sink, read_line(self._codec, text, self._routes))
+            self.fields = fields = fields_in(self.layout, text)
+            self.deliver(sink, read_line(self._codec, text, fields, self._routes))
         return True
+
+
+class SpellingAudit(Audit):
+    """Also finds numbers that are written in a way that the spec rules out."""
+
+    def violations(self, message: object) -> list[Violation]:
+        faults, record = super().violations(message), self._layout.record_of(message)
+        if record and isinstance(self._parser, ObjectParser):
+            faults += misspelt_numbers(record, self._parser.fields)
+        return faults
 
 
 class Encoder(streams.Encoder[M]):

@@ -7,6 +7,7 @@ from decimal import Decimal
 from typing import Any, NoReturn
 
 from ..core.errors import DecodeError, shown, unreadable
+from ..core.numbers import DIGIT_LIMIT
 
 MAX_NESTING = 64
 _ONE_PER_LINE = (
@@ -55,7 +56,7 @@ def load_object(text: str) -> dict[str, Any]:
             "malformed", f"it is not JSON at column {error.colno}: {error.msg}{hint}"
         ) from None
     except (ValueError, ArithmeticError):
-        raise unreadable("limit", "a number has too many digits") from None
+        raise unreadable("limit", f"a number is too long: {DIGIT_LIMIT}") from None
     except RecursionError:
         value = None
     else:

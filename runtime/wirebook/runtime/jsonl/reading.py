@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from functools import cache
 from typing import Any, TypeAlias
 
 from ..core.codec import Codec
 from ..core.dicts import build, loose_key, member_named
-from ..core.errors import DecodeError, shown, unreadable
+from ..core.errors import DecodeError, Violation, shown, unreadable
 from ..core.layout import Layout, Record
 from ..core.rules import applies, enforce_requirement
+from ..core.values import pattern_problem
 from .exact_json import load_object
 
 Routes: TypeAlias = dict[str, list[Record]]  # by type, which scenarios share
@@ -28,9 +30,15 @@ def routes(layout: Layout, direction: str | None) -> Routes:
     return table
 
 
-def read_line(codec: Codec[Any], text: str, table: Routes) -> Any:
+def fields_in(layout: Layout, text: str) -> dict[str, Any]:
+    return _flattened(layout, load_object(text))
+
+
+def read_line(
+    codec: Codec[Any], text: str, fields: dict[str, Any], table: Routes
+) -> Any:
+    """`fields` are those in the text."""
     layout = codec.layout
-    fields = _flattened(layout, load_object(text))
     kind = None
     if discriminator := layout.encoding.discriminator:
         named = [key for key in fields if loose_key(key) == loose_key(discriminator)]
@@ -49,6 +57,26 @@ def read_line(codec: Codec[Any], text: str, table: Routes) -> Any:
     if len(records) == 1:
         return _read_as(records[0], fields)
     return _in_best_scenario(codec, records, fields)
+
+
+def misspelt_numbers(
+    record: Record, fields: dict[str, Any], path: str = ""
+) -> Iterator[Violation]:
+    """Those in strings that miss their pattern. The message cannot show that."""
+    for key, value in fields.items():
+        if not isinstance(value, str | list) or not (
+            member := member_named(record, key)
+        ):
+            continue
+        field = member.field
+        if isinstance(value, list):
+            for n, entry in enumerate(value):
+                entry = _flat_entry(field.record, entry)
+                yield from misspelt_numbers(
+                    field.record, entry, f"{path}{field.name}[{n}]."
+                )
+        elif field.kind != "text" and (problem := pattern_problem(field, value)):
+            yield Violation(*problem, path + field.name)
 
 
 def _read_as(record: Record, fields: dict[str, Any]) -> Any:

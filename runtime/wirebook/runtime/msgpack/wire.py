@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from decimal import Decimal
 from typing import Any, NoReturn, TypeVar
@@ -11,7 +11,7 @@ import msgpack  # type: ignore[import-untyped,import-not-found,unused-ignore]
 
 from ..core.errors import DecodeError, shown, unreadable
 from ..core.limits import MAX_GROUP_ENTRIES
-from ..core.numbers import parse_decimal
+from ..core.numbers import DIGIT_LIMIT, has_too_many_digits, parse_decimal
 
 _T = TypeVar("_T")
 _NAMES = {
@@ -23,13 +23,30 @@ _NAMES = {
     dict: "a map",
     Decimal: "an integer or a decimal string",
 }
-OPTIONS = {"strict_map_key": False, "unicode_errors": "surrogateescape"}
 FAULTS = (ValueError, TypeError, OverflowError, msgpack.UnpackException)
+
+
+def _map(pairs: Iterable[tuple[Any, Any]]) -> dict[Any, Any]:
+    result = {}
+    for key, value in pairs:
+        if key in result:
+            raise unreadable("repeated-field", f"a map has {shown(key)} twice")
+        result[key] = value
+    return result
+
+
+OPTIONS = {
+    "strict_map_key": False,
+    "unicode_errors": "surrogateescape",
+    "object_pairs_hook": _map,
+}
 
 
 def unpack(data: bytes) -> Any:
     try:
         return msgpack.unpackb(data, **OPTIONS)
+    except DecodeError:
+        raise
     except FAULTS as error:
         raise unreadable(
             "malformed", f"it is not MessagePack: {error or type(error).__name__}"
@@ -71,6 +88,8 @@ def decimal(value: object, name: str) -> Decimal:
     if type(value) is int:
         return Decimal(value)
     number = parse_decimal(value) if type(value) is str else None
+    if number is None and has_too_many_digits(value):
+        raise unreadable("limit", f"{DIGIT_LIMIT}, got {shown(value)}", field=name)
     return refuse(value, name, Decimal) if number is None else number
 
 
