@@ -95,7 +95,7 @@ def test_a_package_of_chosen_messages_covers_only_part(tmp_path):
     assert not subset(whole, [message.name for message in whole.messages]).partial
 
 
-def test_a_replay_keeps_the_readers_notices_and_still_hands_them_on(caplog):
+def test_a_replay_keeps_the_readers_notices_and_still_hands_them_on():
     data = b"My export\n" + MBL.replace(b"LayerId", b"Remark")
     heard = []
     books = replay(quanthouse_mbl, data, on_notice=heard.append)
@@ -104,10 +104,16 @@ def test_a_replay_keeps_the_readers_notices_and_still_hands_them_on(caplog):
     )
     assert books.first_notices == heard
     assert "unknown-column" in repr(books)
-    with caplog.at_level(logging.WARNING, "wirebook"):
-        list(events(quanthouse_mbl, data))
-    assert ["My export" in caplog.messages[0], "Remark" in caplog.messages[1]] == [True, True]
     assert ledger(bookmap, b"My export\nF,20180817,132604,0.1,1\n").notices == {"title": 1}
+
+
+@pytest.mark.parametrize("read", [replay, events, tables.bbo])
+def test_notices_are_logged_only_if_nobody_listens(read, caplog):
+    with caplog.at_level(logging.WARNING, "wirebook"):
+        list(read(quanthouse_mbl, b"Mine\n" + MBL, on_notice=id))
+        list(read(quanthouse_mbl, b"My 100% export\n" + MBL))
+    [logged] = caplog.messages
+    assert logged.endswith("is taken for a title: 'My 100% export' [title]")
 
 
 def test_an_update_that_was_open_at_a_fault_is_pending():

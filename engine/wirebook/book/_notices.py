@@ -16,25 +16,23 @@ class Notices:
         self.first: list[Any] = []
 
     def listen(self, feed: Feed) -> None:
-        """The feed's own handler still gets each one."""
+        """The feed's own handler still gets each one. If it has none, those kept are logged."""
         handler = feed.on_notice
 
         def on_notice(notice: Any) -> None:
             self.counts[notice.rule] += 1
-            if self.counts[notice.rule] <= MAX_KEPT:
+            is_kept = self.counts[notice.rule] <= MAX_KEPT
+            if is_kept:
                 self.first.append(notice)
             if handler:
                 handler(notice)
+            elif is_kept:
+                _log(f"{feed.where(notice.place)}: {notice.text} [{notice.rule}]")
 
         feed.on_notice = on_notice
 
 
-def log_notices(feed: Feed) -> None:
-    """For a reading that has no result to keep them on."""
+def _log(text: str) -> None:
+    import logging  # slow to import, and most feeds have no notices
 
-    def on_notice(notice: Any) -> None:
-        import logging  # slow to import, and most feeds have no notices
-
-        logging.getLogger("wirebook").warning("%s: %s", feed.where(notice.place), notice.text)
-
-    feed.on_notice = feed.on_notice or on_notice
+    logging.getLogger("wirebook").warning(text)

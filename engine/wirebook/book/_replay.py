@@ -14,7 +14,6 @@ from wirebook.runtime.protocols import Package
 from ._book import Book
 from ._books import Books
 from ._errors import BookError, carrying
-from ._notices import log_notices
 from ._pipeline import BATCH_SIZE, batches
 from ._times import EARLIEST, ClockTime, When, parse_time
 from .engine import Observer, Stepper
@@ -85,7 +84,6 @@ def updates(format: Package, source: Any, **options: Unpack[Options]) -> Iterato
 def events(format: Package, source: Any, **options: Unpack[Options]) -> Iterator[Event]:
     """As `replay`, but yields each event, with what the books knew of it filled in."""
     books, feed = prepare(format, source, options)
-    log_notices(feed)
     return stream(books, feed, limit=options.get("limit"), until=options.get("until"))
 
 

@@ -4,6 +4,7 @@ from ._definitions import Definitions
 from ._errors import carrying
 from ._mapping import mapping_of
 from ._market import Market
+from ._notices import Notices
 from ._numbers import decimal_text, to_decimal
 from ._replay import Options, prepare, resolve_events, run, stream
 from ._sources import ArgumentSources, FieldUse, mapped_records
@@ -25,7 +26,7 @@ from .engine import ANOMALIES, Engine, Observer
 
 __all__ = [
     "ANOMALIES", "DAY", "EARLIEST", "LATEST", "QUARTER_HOUR", "ArgumentSources", "ClockTime",
-    "Definitions", "Engine", "FeedTime", "FieldUse", "Id", "Market", "Observer", "Options", "Side",
-    "When", "carrying", "clamp", "decimal_text", "mapped_records", "mapping_of", "parse_day",
-    "parse_time", "prepare", "resolve_events", "run", "span_of", "stream", "to_decimal",
+    "Definitions", "Engine", "FeedTime", "FieldUse", "Id", "Market", "Notices", "Observer",
+    "Options", "Side", "When", "carrying", "clamp", "decimal_text", "mapped_records", "mapping_of",
+    "parse_day", "parse_time", "prepare", "resolve_events", "run", "span_of", "stream", "to_decimal",
 ]  # fmt: skip
