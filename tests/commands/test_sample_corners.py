@@ -1,5 +1,9 @@
 """Samples of formats with two directions or with choices, and subclasses of remarks."""
 
+import re
+
+import pytest
+
 from wirebook.emit import load_format
 from wirebook.formats import bookmap
 from wirebook.sample import invalid_cases, sample
@@ -55,6 +59,17 @@ def test_a_binary_choice_that_cannot_be_made_is_reported_as_unused(tmp_path):
     format, unused = in_binary(tmp_path, "{}"), []
     assert {type(each) for each in sample(format, 5, on_unused=unused.extend)} == {format.Plain}
     assert unused == ["Either"]
+
+
+@pytest.mark.parametrize(
+    "pattern", [r"[A-Z]{2}\d{9}[0-9]", r"^(buy|sell)-[^\W\d]+\.\1$", r"x.?[^a]\s?y"]
+)
+def test_text_is_drawn_to_match_its_pattern(package_from, pattern):
+    field = f"{{type: text, pattern: '{pattern}'}}"
+    format = package_from(f"wirebook: 2\nmessages: {{M: {{fields: {{id: {field}}}}}}}")
+    drawn = {message.id for message in sample(format, 20)}
+    assert len(drawn) > 10
+    assert all(re.fullmatch(pattern, text) for text in drawn)
 
 
 def test_a_subclass_of_a_remark_can_be_encoded():

@@ -23,6 +23,8 @@ class Definitions:
         except MappingError:
             return []  # a value that no book can hold may still conform
         self._batch = batch = self._sink.take(self._batch)
+        if len(batch) < 2 and not self._undefined:  # a new instrument takes an event of its own
+            return []
         missing = {}
         for position in range(len(batch)):
             event = batch[position]

@@ -28,5 +28,6 @@ __all__ = [
     "ANOMALIES", "DAY", "EARLIEST", "LATEST", "QUARTER_HOUR", "ArgumentSources", "ClockTime",
     "Definitions", "Engine", "FeedTime", "FieldUse", "Id", "Market", "Notices", "Observer",
     "Options", "Side", "When", "carrying", "clamp", "decimal_text", "mapped_records", "mapping_of",
-    "parse_day", "parse_time", "prepare", "resolve_events", "run", "span_of", "stream", "to_decimal",
+    "parse_day", "parse_time", "prepare", "resolve_events", "run", "span_of", "stream",
+    "to_decimal",
 ]  # fmt: skip

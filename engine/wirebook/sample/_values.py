@@ -13,6 +13,8 @@ from typing import Any, TypeAlias
 from wirebook.runtime.core.layout import Field
 from wirebook.runtime.core.times import EPOCH
 
+from ._patterns import matching_text
+
 Json: TypeAlias = dict[str, Any]
 
 _START = datetime(2024, 1, 2, 14, 30, tzinfo=UTC)
@@ -49,6 +51,8 @@ class Values:
             return self._random.random() < 0.5
         if pattern := _TIME_PATTERNS.get(field.syntax or ""):
             return self._time(field, self._now.strftime(pattern))
+        if field.pattern:
+            return matching_text(field.pattern, self._random)
         text = "".join(self._random.choices(string.ascii_uppercase, k=self._length(field)))
         return text.encode().hex() if kind == "bytes" else text
 
