@@ -67,7 +67,7 @@ class _Recipe:
         values[1] = []  # BodyLength's place holds the message
         for cls, names, pick, owner in self.parts:
             part: Any = _new(cls)
-            part.__dict__ = dict(zip(names, pick(values), strict=False))
+            part.__dict__ = dict(zip(names, pick(values)))
             values[owner].append(part)
         return values[1][0]
 
