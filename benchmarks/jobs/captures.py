@@ -45,7 +45,7 @@ def _our_payloads(path: Path, timed: Stopwatch) -> object:
 
     with timed:
         dissector = Dissector(None, print)
-        batches = map(dissector.segments, frames(Input(path), path.name))
+        batches = map(dissector.segments, frames(Input(path)))
         return sum(len(segment[PAYLOAD]) for batch in batches for segment in batch)
 
 
@@ -62,9 +62,7 @@ def _our_frames(path: Path, timed: Stopwatch) -> object:
     from wirebook.feed import Input
 
     with timed:
-        return sum(
-            len(frame[FRAME_BYTES]) for batch in frames(Input(path), path.name) for frame in batch
-        )
+        return sum(len(frame[FRAME_BYTES]) for batch in frames(Input(path)) for frame in batch)
 
 
 def _dpkt_frames(path: Path, timed: Stopwatch) -> object:

@@ -44,6 +44,10 @@ class Capture:
             on_notice=on_notice,
         )
 
+    @property
+    def count(self) -> int:
+        return self._merger.index
+
     def where(self, place: int) -> str:
         packet = self._index.find(place)
         return f"offset {place} ({packet})" if packet else f"offset {place}"
@@ -87,7 +91,7 @@ class Capture:
 
 
 def _batches(source: Input, dissector: Dissector, index: PacketIndex) -> Iterator[list[Segment]]:
-    for batch in frames(source, source.name):
+    for batch in frames(source):
         segments = dissector.segments(batch)
         index.add(segments)
         yield segments

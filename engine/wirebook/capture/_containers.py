@@ -33,7 +33,7 @@ class _Corrupt(Exception):
     """The record at the reader's `at` cannot be read."""
 
 
-def frames(source: Input, name: str | None = None) -> Iterator[list[Frame]]:
+def frames(source: Input) -> Iterator[list[Frame]]:
     """Offsets and packet numbers count through all the files. Errors name their own file.
 
     A file has a header of its own, or else it carries on from the very byte before it.

@@ -34,7 +34,7 @@ def packets(source: Sources, *, port: int | None = None) -> Iterator[Packet]:
     """
     chunks = Input(source)
     dissector = Dissector(port, lambda rule, text, place: None)
-    for batch in frames(chunks, chunks.name):
+    for batch in frames(chunks):
         for number, _, time, flow, payload, missing, tcp in dissector.segments(batch):
             if payload or missing:
                 sender, receiver = endpoints(flow)

@@ -62,9 +62,9 @@ def convert(
         if path.is_file():
             _compare(translator, replay(to, path, keep_trades=0), to)
     lost = translator.writer.lost + _lost_state(books)
-    lost["message"] = feed.parser.index - translator.tap.heard
+    lost["message"] = feed.count - translator.tap.heard
     return Report(
-        read=feed.parser.index,
+        read=feed.count,
         written=written,
         lost={what: lost[what] for what in LOSSES if lost[what] > 0},
         notes=[*times.notes(), *_notes(books, translator, format)],

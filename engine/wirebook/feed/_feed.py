@@ -71,6 +71,11 @@ class Feed:
         return self._input.size
 
     @property
+    def count(self) -> int:
+        """The messages that have been read so far, bad ones included."""
+        return self._capture.count if self._capture else self.parser.index
+
+    @property
     def places(self) -> str:
         """What a place counts, once reading has begun: `offset` or `line`."""
         return "offset" if self._capture else layout_of(self.format).encoding.places

@@ -71,7 +71,7 @@ class BookPlan:
                     )
         if self._mapping.starts_incomplete:
             self._add("complete")
-        if any(framing.packet for framing in self._request.layout.framings):
+        if any(framing.packet or framing.carriers for framing in self._request.layout.framings):
             self._add("stale")
         return self._finished()
 

@@ -57,9 +57,6 @@ class MessagePlan:
     extra: int | None = None
 
 
-Shape = MessagePlan  # the name in the compiled sink's stub
-
-
 def schema_of(parts: Iterable[ColumnPlan]) -> pa.Schema:
     return pa.schema([(part.name, part.type) for part in parts])
 

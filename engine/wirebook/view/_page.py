@@ -208,7 +208,7 @@ def _index(books: Books, feed: Feed, sampler: Sampler) -> dict[str, Any]:
     return {
         "file": os.path.basename(feed.name),
         "format": layout.title or layout.name,
-        "messages": market.engine.clock()[2] + 1 if books.reached_until else feed.parser.index,
+        "messages": market.engine.clock()[2] + 1 if books.reached_until else feed.count,
         "clock": "count" if sampler.by_message else market.mapping.time_origin,
         "zone": market.mapping.time_zone,
         # What `--limit` does not count, if that is known.
