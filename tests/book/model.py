@@ -122,6 +122,8 @@ class Model:
         undefined = self.conventions["needs_definitions"] and event["instrument"] not in self.ticks
         if kind == "gap":
             self.anomalies["sequence_gap"] += 1
+            if event["order"] <= 1:  # a late start
+                self.conventions = self.conventions | {"starts_incomplete": True}
         elif kind == "bad" or (event.get("quantity") or 0) < 0:
             self.anomalies["bad_event"] += 1
         elif kind == "define":

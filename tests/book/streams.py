@@ -59,7 +59,8 @@ class Stream:
 
     def message(self):
         if self.chance(1):
-            return [{"kind": "gap", "instrument": None, "order": 1, "ref": 2}]
+            first = self.random.choice((1, 2, 2, 2))
+            return [{"kind": "gap", "instrument": None, "order": first, "ref": 2}]
         events = [*self.events(), *(self.events() if self.chance(10) else ())]
         self.time += 1
         more = ["more"] if self.chance(15) else []

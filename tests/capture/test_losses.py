@@ -10,7 +10,7 @@ from tests.capture.test_streams import accepted, connection, orders
 from tests.capture.writing import LINE_A, LINE_B, add_order, framed, mold, pcap, read, udp
 from tests.cli import wirebook
 from tests.paths import EXAMPLES
-from wirebook.book import replay
+from wirebook.book import events, replay
 from wirebook.feed import Feed
 from wirebook.formats import itch50
 
@@ -63,6 +63,7 @@ def test_a_capture_that_starts_late(name, last):
     result = book(f"{name}-late-start.pcap")
     assert result.status == 0 and f"messages 1 to {last} are missing" in result.err
     assert result.json[0]["books"][0]["stale"] is True
+    assert result.json[0]["books"][0]["complete"] is False
     assert book(f"{name}-late-start.pcap", "--strict").status == 1
 
 
@@ -71,7 +72,8 @@ def test_a_capture_that_starts_late(name, last):
 )
 def test_a_stream_that_starts_late(framing, data):
     assert story(data, framing=framing) == [(1, 999), 1000]
-    assert replay(itch50, data, framing=framing)["AAPL"].stale
+    late = replay(itch50, data, framing=framing)["AAPL"]
+    assert late.stale and not late.complete
     notices = []
     list(itch50.read(data, framing=framing, on_notice=notices.append))
     assert [(notice.rule, notice.place) for notice in notices] == [("late-start", 0)]
@@ -93,8 +95,9 @@ def test_an_ended_sessions_order_is_never_taken_for_live():
     told = story(FAULTS / "mold-two-sessions.pcap")
     assert told == [1, "new", 1]
     assert "'20240103' follows session '20240102'" in book("mold-two-sessions.pcap").err
-    books = replay(itch50, FAULTS / "mold-two-sessions.pcap")
-    assert books["AAPL"].stale or [level.price for level in books["AAPL"].bids] == [140]
+    assert bids(FAULTS / "mold-two-sessions.pcap") == ([(100, 140)], {})
+    kinds = [event.kind for event in events(itch50, FAULTS / "mold-two-sessions.pcap")]
+    assert kinds[-4:] == ["add", "clear", "clear", "add"]
 
 
 @pytest.mark.parametrize(

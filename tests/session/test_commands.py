@@ -65,6 +65,11 @@ def test_printing_from_a_sequence_number(connect, sequence, skipped):
     assert result.json == [poe.to_dict(message) for message in RECORDED[skipped:]]
 
 
+def test_credentials_are_taken_in_any_case(connect):
+    result = connect("--user", "ALICE", "--password", "eXample", "--limit", 1)
+    assert (result.status, result.json) == (0, [poe.to_dict(RECORDED[0])])
+
+
 def test_a_limit_and_a_start_before_the_first_message(connect):
     result = connect("--limit", 2)
     assert result.json == [poe.to_dict(message) for message in RECORDED[:2]]

@@ -50,7 +50,8 @@ class _Dump:
         self.parser = parser
 
     def gap(self, first: int, last: int) -> None:
-        print(f"messages {first} to {last} are missing\n")
+        if last:  # a loss without numbers has its warning
+            print(f"messages {first} to {last} are missing\n")
 
     def put(self, message: Any, index: int, place: int) -> None:
         self.show(f"{self._format.to_dict(message)['message']}, message {index}")

@@ -64,8 +64,9 @@ def command(
     wanted = user, given_password(password)
 
     def authenticate(*given: str) -> bool:
-        checks = [
-            right is None or hmac.compare_digest(os.fsencode(right), os.fsencode(tried))
+        checks = [  # SoupBinTCP ignores case
+            right is None
+            or hmac.compare_digest(os.fsencode(right).lower(), os.fsencode(tried).lower())
             for right, tried in zip(wanted, given, strict=True)
         ]
         return all(checks)

@@ -100,6 +100,19 @@ cdef int set_status(Instrument* instrument, const Event* event, Token given) exc
     return keep_value(&instrument.status, given)
 
 
+cdef int on_new_session(Engine e, const Event* event) except -1 nogil:
+    cdef Resolved resolved
+    cdef uint32_t ladder
+    for ladder in range(2, 2 * e.book_count + 2):
+        empty_side(e, ladder)
+        mark_known(e, ladder, False)
+        side_state(e, ladder).refreshed = False
+        if e.wants & WANTS_EVENTS:
+            describe(e, &resolved, event, CLEAR, e.books[ladder >> 1].instrument, ladder)
+            e.observer.on_event(e, &resolved)
+    return 0
+
+
 cdef int on_state(Engine e, const Event* event) except -1 nogil:
     """STATUS, ATTRIBUTE and GAP."""
     cdef Resolved resolved
@@ -115,7 +128,11 @@ cdef int on_state(Engine e, const Event* event) except -1 nogil:
         set_status(&e.instruments[event.instrument], event, value)
         describe(e, &resolved, event, STATUS, event.instrument, NO_LADDER)
         resolved.value = e.instruments[event.instrument].status
+    elif event.flags & REFRESH:
+        return on_new_session(e, event)
     else:
+        if event.order <= 1 and event.ref:  # a session's start is lost, so no book is wholly known
+            e.starts_incomplete = True
         describe(e, &resolved, event, GAP, NO_INSTRUMENT, NO_LADDER)
         resolved.anomaly = SEQUENCE_GAP
         resolved.order = Token(NULL, event.order, UNSIGNED)

@@ -43,7 +43,7 @@ cdef enum EventKind:
     STATUS = 28        # ref: the status, as text or a signed number; order?: 1 to override, 0 to stop
     CLEAR = 29         # side? (else both)
     ATTRIBUTE = 30     # order: name text; ref: value, as text or a signed number
-    GAP = 31           # order, ref: first and last sequence number lost
+    GAP = 31           # order, ref: first and last number lost. With REFRESH: a new session
     BAD = 32           # a mapped event lacked a value it needs; order: text that says which
     UNKNOWN = 33       # a message of a type that the spec lacks; order: the type, as text
 

@@ -86,19 +86,27 @@ cdef class EventSink(Sink):
 
     def gap(self, uint64_t first, uint64_t last):
         """Notes lost sequence numbers, at the place of the next message."""
+        self.add_gap(first, last, HAS_ORDER | HAS_REF)
+
+    def new_session(self):
+        """Every session has ended and another begins, so every book is emptied."""
+        self.add_gap(0, 0, REFRESH)
+
+    cdef int add_gap(self, uint64_t first, uint64_t last, uint16_t flags) except -1:
         cdef Event* event
         self.enter()
         self.busy = False
         if self.is_done():
-            return
+            return 0
         self.mapper.first = self.mapper.batch.count
         event = self.mapper.push(GAP)
         if event == NULL:
             raise MemoryError
         event.order, event.ref = first, last
-        event.flags = HAS_ORDER | HAS_REF
+        event.flags = flags
         if self.mapper.open_count and not self.mapper.mapping.batches_by_book:
             event.flags |= MORE
+        return 0
 
     def take(self, EventBatch reuse=None):
         """Hands over the events so far. It fills `reuse` next, or else a new batch."""
