@@ -76,6 +76,12 @@ def test_ledgers_tables_and_single_messages_count_it_too():
     assert stream.anomalies == books.anomalies == {"unknown_message": 1}
 
 
+def test_so_does_a_table_of_messages():
+    stream = tables.messages(itch50, DAY + STRANGER)
+    stream.read_all()
+    assert stream.anomalies == {"unknown_message": 1}
+
+
 def test_a_spec_may_cover_only_part_of_a_feed(package_from, tmp_path):
     text = "wirebook: 2\nextends: itch50\npartial: true\n"
     books = replay(package_from(text), DAY + STRANGER, strict=True)
@@ -107,7 +113,7 @@ def test_a_replay_keeps_the_readers_notices_and_still_hands_them_on():
     assert ledger(bookmap, b"My export\nF,20180817,132604,0.1,1\n").notices == {"title": 1}
 
 
-@pytest.mark.parametrize("read", [replay, events, tables.bbo])
+@pytest.mark.parametrize("read", [replay, events, tables.bbo, tables.messages])
 def test_notices_are_logged_only_if_nobody_listens(read, caplog):
     with caplog.at_level(logging.WARNING, "wirebook"):
         list(read(quanthouse_mbl, b"Mine\n" + MBL, on_notice=id))
@@ -169,3 +175,13 @@ def test_each_encoding_names_the_limit_on_digits(package_from, encoding, type, s
     format = package_from(spec)
     with pytest.raises(format.DecodeError, match="at most 100 digits"):
         format.decode(spell(number))
+
+
+@pytest.mark.parametrize("type", ["int", "decimal"])
+def test_so_does_fix(package_from, type):
+    fields = f"{{n: {{type: {type}, id: 1}}}}"
+    format = package_from(
+        f"wirebook: 2\nencoding: tagvalue\nmessages: {{M: {{type: M, fields: {fields}}}}}"
+    )
+    [fault] = format.validate(b"35=M\x011=" + b"1" * 300 + b"\x01")
+    assert "at most 100 digits" in fault.text

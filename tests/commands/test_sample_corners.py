@@ -39,6 +39,8 @@ def in_binary(tmp_path, fields):
 def test_a_first_message_of_the_other_direction_is_left_out(package_from):
     format = package_from(TWO_WAYS)
     assert {type(each) for each in sample(format, 5, direction="in")} == {format.Order}
+    cases = invalid_cases(format, direction="in")
+    assert {case.rule for case in cases} & {"first-message", "out-of-range"} == {"out-of-range"}
 
 
 def test_invalid_cases_go_the_default_way(package_from):

@@ -307,3 +307,19 @@ def test_an_operational_halt_hides_the_trading_state_until_it_ends(actions, stat
     data = b"".join(frame(*action) for action in actions.split())
     assert [event.status for event in events(itch50, data)] == statuses.split()
     assert replay(itch50, data)["AAPL"].status == statuses.split()[-1]
+
+
+# Across packages
+
+
+def test_validate_finds_an_instrument_that_the_header_lacks():
+    assert findings("bad-imnt.ore") == [("unknown_instrument", 3)]
+
+
+def test_a_converted_cancel_says_that_its_trade_was_off_the_book(tmp_path):
+    source = FAULTS / "2024-01-02_2_L1-Trades.csv"
+    assert (
+        wirebook("convert", source, "--to", "quanthouse-l1", "-o", tmp_path / "a.csv").status == 0
+    )
+    books = replay(quanthouse_l1, tmp_path / "a.csv")
+    assert ([trade.off_book for trade in books["1"].trades], books.anomalies) == ([False], {})

@@ -112,8 +112,12 @@ def _check_value(field, value, used):
 
 
 def life_cycle_faults(messages):
-    """The rules that the last message breaks, in POE or in Bookmap's orders."""
+    """The rules that the last message breaks, in POE, in Bookmap's orders or in Ore."""
     *earlier, (name, last) = messages
+    if "imnt_id" in last:
+        known = {*range(len(dict(earlier)["Header"]["instruments"]))}
+        known |= {fields["imnt_id"] for n, fields in messages if n == "ProductAnnouncement"}
+        return set() if last["imnt_id"] in known else {"unknown_instrument"}
     own = [(n, fields) for n, fields in earlier if fields.get("order_id") == last["order_id"]]
 
     def total(names, messages):

@@ -19,12 +19,12 @@ def findings(feed: Feed, tally: Tally) -> Iterator[Finding]:
     It replaces the feed's `on_error` and `on_notice`. The tally is whole when the iterator ends.
     """
     hook, layout = feed.format.__wirebook__, layout_of(feed.format)
-    life_cycle = None
-    if layout.book and layout.book.own_orders and hook.table is not None:
-        from wirebook.orders import LifeCycle
+    also = None
+    if layout.book and (layout.book.own_orders or layout.book.needs_definitions):
+        from wirebook.orders.internal import checks_across_messages
 
-        life_cycle = LifeCycle(feed.format).check
-    sink = hook.audit(life_cycle)
+        also = checks_across_messages(feed.format)
+    sink = hook.audit(also)
     unread: set[str] = set()  # a message is used even if it cannot be decoded
 
     def on_error(error: Any) -> None:

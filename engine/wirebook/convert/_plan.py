@@ -15,7 +15,10 @@ from ._fields import Number, TargetField, Unfit, shown
 from ._routes import Route
 from ._solvers import Solver, Solvers, Values
 
-FLAGS = {"side": None, "rests": True, "printed": True, "off_book": False}  # and their defaults
+# With their defaults.
+FLAGS = {
+    "side": None, "rests": True, "printed": True, "off_book": False, "previous_off_book": False,
+}  # fmt: skip
 TIMES = ("time", "venue_time")
 _UNCONSTRAINED = ("layer", "refresh")  # whatever their fields hold is fine
 _EXACTLY_SOLVED = {"field", "variable", "value", "+", "-", "*", "/"}

@@ -48,6 +48,7 @@ def write_amendment(writer: MessageWriter, change: Change, listing: Listing) -> 
             "previous_price": listing.price(change.previous_price, change.per_price),
             "previous_quantity": listing.quantity(change.previous_quantity, change.per_unit),
         }
+    given["previous_off_book"] = change.off_book
     by_id = change.trade is not None and writer.emit(
         change.kind, (*needed, "trade"), instrument=listing.id, trade=change.trade, **given
     )

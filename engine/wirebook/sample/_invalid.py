@@ -12,7 +12,7 @@ from itertools import chain
 from typing import Any
 
 from wirebook.feed import Feed
-from wirebook.orders import LifeCycle
+from wirebook.orders.internal import checks_across_messages
 from wirebook.runtime.core.layout import Record
 from wirebook.runtime.protocols import Format, Package, as_format, layout_of
 
@@ -104,10 +104,7 @@ class _Search:
 
     def judge(self, data: bytes) -> InvalidCase | None:
         """The case, if the stream has exactly one fault."""
-        own_orders = self._layout.book and self._layout.book.own_orders
-        audit = self._format.__wirebook__.audit(
-            LifeCycle(self._format).check if own_orders else None
-        )
+        audit = self._format.__wirebook__.audit(checks_across_messages(self._format))
         feed = Feed(self._format, data, **self._options)
         feed.on_error, feed.on_notice = audit.on_error, audit.on_notice
         found: list[Any] = []

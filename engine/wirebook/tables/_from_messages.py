@@ -11,7 +11,7 @@ from typing import Any, TypeAlias
 
 import pyarrow as pa
 
-from wirebook.book.internal import mapping_of
+from wirebook.book.internal import Notices, mapping_of
 from wirebook.runtime.core.layout import Layout, Record
 
 from ._compact import Used, note_used, used_fields
@@ -100,6 +100,8 @@ class MessageTables:
             return TableError(f"{feed.where(misfit.place)}: {misfit}")
 
         feed = request.open(quietly=quietly)
+        if feed.on_notice is None:
+            Notices().listen(feed)
         if skip := feed.on_error:
             sink.on_malformed = lambda misfit: skip(located(misfit))
         try:
@@ -112,6 +114,9 @@ class MessageTables:
         except ValueError:
             yield from taken()
             raise
+        finally:
+            if sink.unknown_messages and not request.layout.partial:
+                findings.anomalies["unknown_message"] = sink.unknown_messages
         yield from taken()
 
 

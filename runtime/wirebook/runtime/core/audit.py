@@ -61,7 +61,11 @@ class Audit:
         is_framings = record is not None and record.use == "session"
         if self._first and not is_framings and record not in self._layout.preamble:
             first, self._first = self._first, None
-            if record is not first:
+            direction = record.direction if record else None
+            goes_this_way = (
+                None in (first.direction, direction) or first.direction == direction
+            )
+            if record is not first and goes_this_way:
                 violations.append(
                     Violation("first-message", f"expected {first.name} to come first")
                 )

@@ -10,27 +10,33 @@ from typing import Any
 
 from ..core.layout import Field
 from ..core.limits import MAX_DECIMAL_DIGITS
-from ..core.numbers import fits_digit_limit
+from ..core.numbers import DIGIT_LIMIT, fits_digit_limit, has_too_many_digits
 
 _INTEGER = re.compile(rf"-?[0-9]{{1,{MAX_DECIMAL_DIGITS}}}")
 _DECIMAL = re.compile(r"-?(?:[0-9]+\.?[0-9]*|\.[0-9]+)")
 _MAX_REMEMBERED = 4096
 
 
+def _complaint(text: str, wanted: str) -> str:
+    is_too_long = _DECIMAL.fullmatch(text) and has_too_many_digits(text)
+    return DIGIT_LIMIT if is_too_long else wanted
+
+
 def _integer(text: str) -> int:
     # Quicker than the pattern.
     is_plain = text.isdigit() and text.isascii() and len(text) < 20
     if not (is_plain or _INTEGER.fullmatch(text)):
-        raise ValueError("expected an integer")
+        raise ValueError(_complaint(text, "expected an integer"))
     return int(text)
 
 
 def _decimal(text: str) -> Decimal:
     if len(text) > 2 * MAX_DECIMAL_DIGITS or not _DECIMAL.fullmatch(text):
-        raise ValueError("expected digits, perhaps with a minus sign and a point")
+        wanted = "expected digits, perhaps with a minus sign and a point"
+        raise ValueError(_complaint(text, wanted))
     number = Decimal(text)
     if len(text) >= MAX_DECIMAL_DIGITS and not fits_digit_limit(number):
-        raise ValueError(f"expected at most {MAX_DECIMAL_DIGITS} digits")
+        raise ValueError(DIGIT_LIMIT)
     return number
 
 
