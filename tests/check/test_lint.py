@@ -216,3 +216,14 @@ def test_a_field_that_contradicts_itself_or_another(tmp_path, kind, field, expec
         f"  Two: {{type: UB, fields: {{Other: {field}}}}}\n"
     ).replace("tagvalue, type: text(2)", "tagvalue")
     assert rules(check(write(tmp_path, text, "spec.yaml"))) == expected
+
+
+def test_check_knows_the_rule_that_generate_reports_for_a_repeated_tag(run, tmp_path):
+    source = (ROOT / "tests/documents/faults/feat.xml").read_text()
+    (tmp_path / "a.xml").write_text(
+        source.replace('<fieldRef id="101"/>', '<fieldRef id="101"/>' * 2)
+    )
+    assert "[duplicate-tag]" in run("generate", "a.xml", "-o", "package")[2]
+    for name in ("duplicate-tag", "repeated-tag"):
+        status, out, _ = run("check", "a.xml", "--ignore", name)
+        assert (status < 2, "[duplicate-tag]" in out) == (True, False)

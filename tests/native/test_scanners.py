@@ -238,10 +238,10 @@ def test_any_value_in_any_place_agrees(packed, position):
         )
 
 
-def test_only_objects_that_hold_lists_burden_the_collector(binary):
+def test_the_collector_sees_every_object(binary):
     data = frame(binary, 10, "") + frame(binary, 4, "HB", 1, 1)
     beat, rows = scanned(binary, data, (0, 0))[1].messages
-    assert (gc.is_tracked(beat), gc.is_tracked(rows), beat.extra) == (False, True, None)
+    assert (gc.is_tracked(beat), gc.is_tracked(rows), beat.extra) == (True, True, None)
 
 
 def test_a_message_that_is_still_held_is_never_filled_again(binary):

@@ -17,6 +17,11 @@ def mapping_of(format: Package) -> BookMapping:
             f"the format {layout.name} does not say what its messages mean to a book; "
             "add a `book` section to its spec"
         )
+    if faults := "; ".join(layout.book.faults):
+        raise BookError(
+            f"the book mapping of {layout.name} is faulty: {faults}; "
+            "run wirebook check on its spec to see where"
+        )
     if as_format(format).__wirebook__.table is None:
         raise BookError(
             f"the package for {layout.name} is newer than this wirebook; upgrade wirebook"

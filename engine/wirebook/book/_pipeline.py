@@ -34,7 +34,7 @@ def batches(feed: Feed, sink: EventSink) -> Generator[EventBatch, None, None]:
         for _ in rounds:
             batch = sink.take(batch)
             yield batch
-            if sink.count >= LARGE_AFTER and feed._input.size is not None and _has_second_core():
+            if sink.count >= LARGE_AFTER and feed.size is not None and _has_second_core():
                 break
         else:
             return

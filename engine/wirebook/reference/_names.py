@@ -10,6 +10,7 @@ from pathlib import PurePath
 
 from wirebook.book import replay
 from wirebook.feed import Feed, Source
+from wirebook.runtime.core.compression import SUFFIXES
 from wirebook.runtime.protocols import Package, layout_of
 
 _DATE = r"\d{4}-\d\d?-\d\d?|\d{8}"
@@ -40,7 +41,9 @@ def parse_file_name(format: Package, path: str | os.PathLike[str]) -> FileName |
         for position, piece in enumerate(pieces)
     )
     match = re.fullmatch(
-        pattern + r"(?:\.gz|\.zst)?", PurePath(path).name, re.IGNORECASE | re.ASCII
+        f"{pattern}(?:{'|'.join(map(re.escape, SUFFIXES))})?",
+        PurePath(path).name,
+        re.IGNORECASE | re.ASCII,
     )
     if match is None:
         return None

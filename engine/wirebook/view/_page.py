@@ -150,7 +150,7 @@ def _sample(
     sampler = Sampler(
         market.engine,
         depth=depth,
-        most_moments=_MAX_MOMENTS,
+        max_moments=_MAX_MOMENTS,
         memory=_MAX_SAMPLE_BYTES,
         by_message=not timed,
         find_start=find_start,

@@ -8,7 +8,7 @@ class Sampler(Observer):
         engine: Engine,
         *,
         depth: int,
-        most_moments: int,
+        max_moments: int,
         memory: int,
         by_message: bool,
         find_start: Callable[[int], int],

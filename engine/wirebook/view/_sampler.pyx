@@ -40,7 +40,7 @@ cdef class Sampler(Observer):
     cdef object find_start, is_wanted
     cdef List tracks, subjects, timeline
     cdef List dirty, dormant  # books that have changed; the sparse ones wait apart
-    cdef size_t depth, most_moments, memory, used
+    cdef size_t depth, max_moments, memory, used
     cdef int shift
     cdef int64_t latest, start, last_moment
     cdef uint64_t ticks
@@ -48,14 +48,14 @@ cdef class Sampler(Observer):
     cdef readonly bint by_message
 
     def __init__(
-        self, Engine engine not None, *, size_t depth, size_t most_moments, size_t memory,
+        self, Engine engine not None, *, size_t depth, size_t max_moments, size_t memory,
         bint by_message, find_start, is_wanted,
     ):
         cold_path()
         self.engine = engine
         self.wants = WANTS_BOOKS | WANTS_TRADES
         self.alarm = INT64_MAX if by_message else INT64_MIN
-        self.depth, self.most_moments, self.memory = depth, max(most_moments, 2), memory
+        self.depth, self.max_moments, self.memory = depth, max(max_moments, 2), memory
         self.by_message = by_message
         self.find_start, self.is_wanted = find_start, is_wanted
         self.latest = self.start = self.last_moment = NO_TIME
@@ -168,7 +168,7 @@ cdef class Sampler(Observer):
         moment.time = self.last_moment = time
         moment.index = self.engine.message_index()
         memcpy(moment.anomalies, self.engine.anomaly_counts, sizeof(moment.anomalies))
-        if self.timeline.count > self.most_moments:
+        if self.timeline.count > self.max_moments:
             self.widen()
         self.ticks += 1
         if self.rationed and self.ticks % RANK_EVERY:
@@ -217,7 +217,7 @@ cdef class Sampler(Observer):
     cdef int widen(self) except -1 nogil:
         cdef Moment* moments = <Moment*>self.timeline.items
         cdef size_t at, kept
-        while self.timeline.count > self.most_moments:
+        while self.timeline.count > self.max_moments:
             self.shift += 1
             kept = 0
             for at in range(self.timeline.count):
@@ -263,7 +263,7 @@ cdef class Sampler(Observer):
         """Half of the memory goes to full detail, and a quarter to coarse."""
         cdef Subject* subjects = <Subject*>self.subjects.items
         cdef size_t number, rank
-        cdef size_t each = self.most_moments * (sizeof(Frame) + 2 * self.depth * sizeof(Row))
+        cdef size_t each = self.max_moments * (sizeof(Frame) + 2 * self.depth * sizeof(Row))
         cdef size_t full = max(self.memory // 2 // each, 1)
         # What an instrument loses it never regains, so those that have detail get a head start.
         scores = [

@@ -58,7 +58,11 @@ def book_layout(plan: Plan) -> Json | None:
                 entry["more"] = scope.tree(mapping.more)
             messages.append({**entry, "steps": scope.steps(mapping.steps)})
             emits += scope.emits(mapping.steps)
-    seldom = {"unique_order_ids": book.unique_order_ids, "empty_rows": book.empty_rows}
+    seldom = {
+        "unique_order_ids": book.unique_order_ids,
+        "empty_rows": book.empty_rows,
+        "faults": list(book.faults),
+    }
     return {
         "keys": list(book.keys),
         "layer_name": book.layer_name,

@@ -84,6 +84,8 @@ class BookMapping:
     float_noise: bool = False
     unique_order_ids: bool = False
     empty_rows: str | None = None
+    # What `check` rejects in it. The messages can still be read, but give no books.
+    faults: tuple[str, ...] = field(default=(), compare=False)
 
 
 def all_steps(steps: Iterable[Step]) -> Iterator[Step]:

@@ -6,11 +6,11 @@ The first byte picks the language.
 import os
 from collections.abc import Iterator
 
-from wirebook.emit._book_table import book_table
-
 from tests.documents.test_damaged_files import ORCHESTRA
 from tests.fuzz.__main__ import WORK
 from tests.paths import EXAMPLES, ROOT
+from wirebook.emit._book_layout import book_layout
+from wirebook.emit._plan import Plan
 from wirebook.spec import inspect
 from wirebook.spec._score import ScoreError, parse, unparse
 
@@ -53,4 +53,4 @@ def run(data: bytes) -> None:
     errors = [finding for finding in findings if finding.severity == "error"]
     assert spec is not None or errors
     if spec is not None and not errors:
-        book_table(spec)
+        book_layout(Plan(spec))

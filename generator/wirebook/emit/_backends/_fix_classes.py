@@ -68,8 +68,11 @@ class FixClasses(Classes):
         own: list[Attribute] = []
         for _, run in groupby(record.attributes, lambda a: [*map(id, a.slot.through[:1])]):
             attributes = tuple(run)
-            only_wraps_a_group = len(attributes) == 1 and attributes[0].entry
-            if attributes[0].slot.through and not only_wraps_a_group:
+            through = attributes[0].slot.through
+            if through and section_of(through[0]) == 2:
+                # The trailer comes first, so that `fields` lists it right after the body.
+                bases.insert(0, self._component(attributes).name)
+            elif through and len(attributes) > 1:
                 bases.append(self._component(attributes).name)
             else:
                 own += attributes

@@ -138,7 +138,7 @@ class _Adapter:
 
     def _warn_of_repeat(self, field: Field, location: Location) -> None:
         text = f"tag {field.id} ({field.name}) is in a message or group twice; the first is kept"
-        self.findings[Finding("repeated-tag", "warning", text, location)] = None
+        self.findings[Finding("duplicate-tag", "warning", text, location)] = None
 
     def _reference(self, member: FieldRef) -> FieldRef:
         if id(member) not in self._references:

@@ -17,7 +17,7 @@ from .._score import unparse
 from ..expressions import Binary, CodeName, Expression, First, In, Literal, SideOf, Unary
 from ..findings import FindingLog, Location, suggestion
 from ..mapping import BookMapping, Emit, ForEach, MessageMapping, Remember, Step, all_steps
-from ..model import BASE_SCENARIO, GroupRef, Message, Spec
+from ..model import BASE_SCENARIO, GroupRef, Kind, Message, Spec
 from .absence import FALSE, TRUE, applicable, field_names, pruned
 from .members import parsed
 from .nodes import Items, Map, where
@@ -56,7 +56,8 @@ def build_book(node: Map, spec: Spec, report: FindingLog) -> BookMapping | None:
     _check_instruments(book, emits, report)
     _check_conventions(book, node, report)
     _check_zone(node, report)
-    return book
+    faults = dict.fromkeys(finding.text for finding in report.findings if finding.rule == RULE)
+    return replace(book, faults=tuple(faults))
 
 
 def _check_instruments(book: BookMapping, emits: list[Emit], report: FindingLog) -> None:
@@ -275,7 +276,9 @@ class _Builder:
             value = bound.field.type
             if not (value.clock or value.syntax):
                 text = f"{bound.field.name} has no unit, so it is taken as nanoseconds"
-                self.report.warning(RULE, text, where(node))
+                # Nanoseconds are whole, so a number with a fraction surely counts something else.
+                is_whole = value.kind is Kind.INT and not value.scale
+                self.report.warning("time-unit" if is_whole else RULE, text, where(node))
         return bound.expression if bound else None
 
     def side(self, node: Any, scopes: Scopes, common: bool) -> Expression | None:

@@ -46,6 +46,7 @@ class BookMapping:
         self.starts_incomplete: bool = json["starts_incomplete"]
         self.float_noise: bool = json["float_noise"]
         self.unique_order_ids: bool = json.get("unique_order_ids", False)
+        self.faults: list[str] = json.get("faults", [])  # with any, it gives no books
         self.empty_rows: str | None = json.get("empty_rows")  # a marker's name
         # The most decimals that an event can have; None if the data decides.
         self.price_scale: int | None = json["price_scale"]
