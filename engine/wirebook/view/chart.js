@@ -3,7 +3,7 @@
 // short of nanoseconds, so x is seconds since the book's first sample, under our own tick labels.
 
 const HEAT = ["#0e1a30", "#15325c", "#1d5a9b", "#2f8fd0", "#8fd0ea", "#ffe9a0", "#ffa63d"];
-const FEWEST_HEAT_ROWS = 40, MOST_HEAT_ROWS = 260;
+const MIN_HEAT_ROWS = 40, MAX_HEAT_ROWS = 260;
 const MARGIN = { l: 16, t: 8, b: 26 };
 
 const colour = (name) => getComputedStyle(document.body).getPropertyValue(`--${name}`).trim();
@@ -167,11 +167,11 @@ class Chart {
 
   heat() {
     const { frames, prices } = this.book, [low, high] = this.range.y;
-    const steps = (high - low) / this.step, parts = Math.max(Math.floor(FEWEST_HEAT_ROWS / steps), 1);
-    const height = (this.step * Math.ceil(steps / MOST_HEAT_ROWS)) / parts;
+    const steps = (high - low) / this.step, parts = Math.max(Math.floor(MIN_HEAT_ROWS / steps), 1);
+    const height = (this.step * Math.ceil(steps / MAX_HEAT_ROWS)) / parts;
     const anchor = Number(prices[prices.length >> 1] ?? 0) - this.step / parts / 2;
     const bottom = anchor + Math.floor((low - anchor) / height) * height;
-    const count = Math.min(Math.ceil((high - bottom) / height), 2 * MOST_HEAT_ROWS) || 1;
+    const count = Math.min(Math.ceil((high - bottom) / height), 2 * MAX_HEAT_ROWS) || 1;
     const z = Array.from({ length: count }, () => Array(frames.length).fill(null));
     frames.forEach((frame, column) => {
       for (const { price, size } of [...frame.bids, ...frame.asks]) {
