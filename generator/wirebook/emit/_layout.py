@@ -19,7 +19,6 @@ from wirebook.spec.model import (
     CodeSet,
     ComponentRef,
     Field,
-    Framing,
     GroupRef,
     Message,
     Presence,
@@ -30,6 +29,7 @@ from wirebook.spec.model import (
 from ._backend import Backend
 from ._book_layout import book_layout
 from ._conditions import Conditions, Unenforceable
+from ._framing_layout import framing_layout
 from ._naming import snake_name
 from ._plan import Attribute, EnumPlan, RecordPlan, Value
 
@@ -94,7 +94,7 @@ class LayoutBuilder:
         self._code_set_keys: dict[EnumPlan, str] = {}
         spec = plan.spec
         records = {record.class_name: self._record(record) for record in plan.records}
-        framings = [self._framing(framing) for framing in spec.framings]
+        framings = [framing_layout(each, plan, self._field) for each in spec.framings]
         self.layout: Json = {
             "version": LAYOUT_VERSION,
             "name": spec.name,
@@ -273,28 +273,6 @@ class LayoutBuilder:
         text = f"rule {rule.name!r} is not enforced: {reason}"
         self._unenforced[text] = None
         return text
-
-    def _framing(self, framing: Framing) -> Json:
-        packet = framing.packet
-        return {
-            "name": framing.name,
-            "length": framing.length.size if framing.length else 0,
-            "byte_order": (framing.length and framing.length.byte_order) or framing.byte_order,
-            "counts_itself": framing.length_counts_itself,
-            "zero_length": framing.zero_length,
-            "carriers": dict(framing.carriers),
-            "messages": [record.class_name for record in self._plan.sessions[framing.name]],
-            "packet": packet
-            and {
-                "header": [self._field(member.field, framing.name) for member in packet.header],
-                "count": packet.count,
-                "sequence": packet.sequence,
-                "session": packet.session,
-                "size": packet.size,
-                "first_sequence": packet.first_sequence,
-                "end_count": packet.end_count,
-            },
-        }
 
 
 def _limits(limited: ValueType | Rule) -> Json:

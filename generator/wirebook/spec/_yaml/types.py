@@ -23,7 +23,7 @@ from ..model import (
     Syntax,
     ValueType,
 )
-from .language import MAX_SIZE
+from .language.values import MAX_SIZE
 from .nodes import Invalid, Map, Remove, to_integer, where
 
 MAX_NESTING = 32

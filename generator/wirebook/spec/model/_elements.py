@@ -1,7 +1,4 @@
-"""The one model that every spec language loads into: immutable, resolved, in Orchestra's words.
-
-Locations and documentation take no part in equality, so two specs that say the same are equal.
-"""
+"""Values, members and messages."""
 
 from __future__ import annotations
 
@@ -10,21 +7,10 @@ from decimal import Decimal
 from enum import StrEnum
 from typing import Literal, TypeAlias
 
-from wirebook.encodings import kinds
-
-from .expressions import Expression
-from .findings import Finding, Location
-from .mapping import BookMapping
-
-__all__ = [
-    "Acknowledgement", "Category", "CellList", "Clock", "Code", "CodeSet", "Component",
-    "ComponentRef", "Datatype", "Dialect", "Element", "Encoding", "Field", "FieldRef", "Framing",
-    "Group", "GroupRef", "Kind", "Member", "Message", "Packet", "Presence", "Requirement", "Rule",
-    "Section", "Spec", "Spelling", "Syntax", "ValueType",
-]  # fmt: skip
+from ..expressions import Expression
+from ..findings import Location
 
 BASE_SCENARIO = "base"
-ENCODINGS = kinds()
 ByteOrder: TypeAlias = Literal["big", "little"]
 
 
@@ -307,88 +293,3 @@ class Category(Element):
 
     section: str | None = None
     component_type: str | None = None
-
-
-@dataclass(frozen=True, slots=True, kw_only=True)
-class Dialect:
-    """The conventions of a file of delimited text."""
-
-    delimiter: str = ","
-    header: bool = True  # columns go by their names in a header line, not by position
-    comment: str | None = None  # lines that start so are passed over
-    terminator: str | None = None  # may end a line, and is never written
-    opening: tuple[str, ...] = ()  # lines that a written file starts with
-    keeps_spelling: bool = False  # numbers and flags are written back as they were read
-    file_name: str | None = None  # what a file's name says, as in `{date}_{venue}.csv`
-
-
-@dataclass(frozen=True, slots=True, kw_only=True)
-class Encoding:
-    """How messages become bytes.
-
-    Unless a shared header holds the type, as in FIX, every message with a type has
-    `discriminator` as a constant.
-    """
-
-    kind: str  # one of ENCODINGS
-    discriminator: str | None = None
-    byte_order: ByteOrder = "big"
-    keeps_surplus: bool = False  # binary: a frame may be longer than its message
-    preamble: tuple[str, ...] = ()  # messages without a type that open a file, in order
-    first: str | None = None  # the message that should follow the preamble
-    dialect: Dialect = Dialect()
-    location: Location = field(default=Location(), compare=False)
-
-
-@dataclass(frozen=True, slots=True, kw_only=True)
-class Packet:
-    """A fixed header in front of a counted run of frames. The strings name its fields."""
-
-    header: tuple[FieldRef, ...]
-    count: str
-    sequence: str | None = None  # the number of the packet's first message
-    session: str | None = None
-    size: str | None = None  # the packet's bytes, header included
-    first_sequence: int = 1  # a packet with a lower number is not sequenced
-    end_count: int | None = None  # the count that ends a session
-
-
-@dataclass(frozen=True, slots=True, kw_only=True)
-class Framing(Element):
-    """How messages are cut from a stream. With no `length` they lie back to back."""
-
-    length: ValueType | None = None
-    byte_order: ByteOrder = "big"
-    length_counts_itself: bool = False
-    zero_length: Literal["refuse", "implied"] = "refuse"
-    carriers: tuple[tuple[str, str], ...] = ()  # (a frame's type byte, the direction it carries)
-    messages: tuple[Message, ...] = ()  # frames of other types; each starts with its type byte
-    packet: Packet | None = None
-
-
-@dataclass(frozen=True, slots=True, kw_only=True)
-class Spec:
-    """A whole format. The first framing and the first direction are the defaults."""
-
-    name: str
-    title: str = field(default="", compare=False)
-    version: str = ""
-    doc: str = field(default="", compare=False)
-    datatypes: tuple[Datatype, ...] = ()
-    code_sets: tuple[CodeSet, ...] = ()
-    fields: tuple[Field, ...] = ()
-    components: tuple[Component, ...] = ()
-    groups: tuple[Group, ...] = ()
-    messages: tuple[Message, ...] = ()
-    sections: tuple[Section, ...] = ()
-    categories: tuple[Category, ...] = ()
-    encoding: Encoding | None = None  # None until `with_encoding` has chosen one
-    framings: tuple[Framing, ...] = ()
-    # The built-in framings that it has in any encoding that can be framed. None means all.
-    builtin_framings: tuple[str, ...] | None = field(default=None, compare=False)
-    directions: tuple[str, ...] = ()
-    file_patterns: tuple[str, ...] = ()
-    partial: bool = False  # the feed has further messages, which are left out on purpose
-    book: BookMapping | None = None
-    sources: tuple[str, ...] = field(default=(), compare=False)  # every file read, this one first
-    findings: tuple[Finding, ...] = field(default=(), compare=False)  # what loading put up with

@@ -1,0 +1,149 @@
+"""The keys of types, code sets, members and messages."""
+
+from __future__ import annotations
+
+from ..node_types import (
+    Choice,
+    Either,
+    Integer,
+    Key,
+    Many,
+    Named,
+    Record,
+    Scalar,
+    having,
+    otherwise,
+)
+from .values import (
+    BYTE_ORDER,
+    DEPRECATED,
+    DOC,
+    FLAG,
+    LINE,
+    MARK,
+    MAX_SIZE,
+    NAME,
+    NUMBER,
+    SCORE,
+    SIZE,
+    TEXT,
+    TYPE_NAME,
+)
+
+TYPE_KEYS = {
+    "type": Key(TYPE_NAME, "u8 to u64, i8 to i64, text(N), another built-in, or a name.", True),
+    "size": Key(Integer(1, MAX_SIZE), "The bytes that a text or a time takes."),
+    "scale": Key(Integer(0, 18), "Fixed point: the value is the integer / 10^scale."),
+    "unit": Key(Choice("s", "ms", "us", "ns"), "The integer counts time in this unit."),
+    "since": Key(Choice("epoch", "midnight"), "Where the time counts from; else it is a duration."),
+    "min": Key(NUMBER, "The least value that conforms, after scale."),
+    "max": Key(NUMBER, "The greatest value that conforms, after scale."),
+    "min_length": Key(SIZE, "The least length that conforms."),
+    "max_length": Key(SIZE, "The greatest length that conforms."),
+    "pattern": Key(TEXT, "A regular expression for text, or a number in a JSON string."),
+    "absent": Key(Many(TEXT), "The wire value that means no value. The field becomes optional."),
+    "pad": Key(TEXT, "The padding character: space, nul or itself."),
+    "align": Key(Choice("left", "right"), "The end at which text lies in its padding."),
+    "charset": Key(Choice("ascii", "utf-8"), "The default is ascii in binary, utf-8 elsewhere."),
+    "prefix": Key(TYPE_NAME, "The unsigned type of a length in front."),
+    "byte_order": Key(BYTE_ORDER, "For this value alone."),
+    "also": Key(Many(Choice("bool", "decimal")), "MessagePack: other forms of an int."),
+    "truth": Key(Many(NAME), "Delimited: the cells for true and for false."),
+    "without_column": Key(NAME, "Delimited: the cell to assume if the header lacks its column."),
+    "exponents": Key(FLAG, "Delimited: write very small and very large decimals as 5.0E-4."),
+    **DOC,
+}
+TYPE = Record("a type", TYPE_KEYS, shorthand="type")
+
+CODE = Record("a code", {"name": Key(NAME, "Its name.", True), **DOC, **DEPRECATED}, "name")
+CODE_SET = Record(
+    "a code set",
+    {
+        **TYPE_KEYS,
+        "type": Key(TYPE_NAME, "The type of the wire values."),
+        "values": Key(Named(CODE), "Wire values to names."),
+        "bits": Key(Named(CODE), "Bit numbers, 0 the lowest, to the names of flags."),
+        "open": Key(FLAG, "Unlisted values conform too."),
+    },
+)
+
+RULE = Record(
+    "a rule",
+    {
+        "name": Key(NAME, "What a violation is called.", True),
+        "when": Key(SCORE, "The condition under which the rule holds.", True),
+        "presence": Key(Choice("required", "optional", "forbidden", "ignored"), "Its presence."),
+        "min": TYPE_KEYS["min"],
+        "max": TYPE_KEYS["max"],
+    },
+)
+MEMBER_KEYS = {
+    "optional": Key(FLAG, "It may be absent."),
+    "rules": Key(Many(RULE), "Presence and limits that hold under a condition."),
+    "id": Key(Integer(1, 2**31 - 1), "Its tag; for a group, the tag of its counter."),
+    "after": Key(NAME, "When extending: the field that this one follows."),
+    "column": Key(Many(TEXT), "Delimited: its whole name in a header, or several names."),
+    **DEPRECATED,
+}
+FIELD_KEYS = {
+    **TYPE_KEYS,
+    **MEMBER_KEYS,
+    "default": Key(TEXT, "The wire value to use when none is given."),
+    "constant": Key(TEXT, "The only wire value that it has."),
+    "secret": Key(FLAG, "It is never shown in a repr or an error."),
+    "offset": Key(SIZE, "Binary: its offset in the venue's document, which is checked."),
+    "prefixed": Key(FLAG, "A component: this member's name goes in front of its members'."),
+}
+FIELD = Record("a field", FIELD_KEYS, shorthand="type")
+MEMBERS = Named(
+    Either(lambda: [(having("fields", "count", "entry"), GROUP), (otherwise, FIELD)]),
+    keeps_invalid=True,
+)
+GROUP: Record = Record(
+    "a group",
+    {
+        "fields": Key(MEMBERS, "The members of each entry.", True),
+        "count": Key(TYPE, "Binary: the type of a counter in front."),
+        "entry": Key(NAME, "The entry's class name."),
+        "keyed": Key(FLAG, "MessagePack: entries are maps, not arrays."),
+        "positional": Key(FLAG, "JSON Lines: entries are arrays, not objects."),
+        "brackets": Key(
+            Scalar("two marks such as [], or none", pattern=r"([!#-/:-@\[-`{-~]{2})?"),
+            "Delimited: the characters around each entry in the cell. The default is [].",
+        ),
+        "separator": Key(MARK, "Delimited: between an entry's values. The default is a comma."),
+        "between": Key(MARK, "Delimited: between entries."),
+        "tags": Key(FLAG, "Delimited: each entry is a further column's name, and its cell."),
+        "min_entries": Key(SIZE, "The fewest entries that conform."),
+        "max_entries": Key(SIZE, "The most entries that conform."),
+        **MEMBER_KEYS,
+        **DOC,
+    },
+)
+
+REQUIREMENT = Record(
+    "a requirement",
+    {
+        "that": Key(SCORE, "The condition.", True),
+        "else": Key(TEXT, "The error's text. {name} shows a field.", True),
+    },
+)
+MESSAGE_KEYS = {
+    "type": Key(TEXT, "The discriminator's value."),
+    "fields": Key(MEMBERS, "Names to members, in wire order."),
+    "direction": Key(NAME, "Messages in different directions may share a type."),
+    "length": Key(SIZE, "Binary: the size in the venue's document, which must add up."),
+    **DOC,
+    **DEPRECATED,
+}
+MESSAGE = Record(
+    "a message",
+    {
+        **MESSAGE_KEYS,
+        "bare": Key(FLAG, "MessagePack: it is its only member, with no array around it."),
+        "require": Key(REQUIREMENT, "A condition without which decoding refuses the message."),
+        "column_prefix": Key(TEXT, "Delimited: in front of its members' names in a header."),
+        "starts": Key(LINE, "Delimited: it is a line that starts so. Its field is the rest."),
+        "acknowledged_by": Key(Named(Many(NAME)), "Replies, to the fields that they share."),
+    },
+)

@@ -1,0 +1,45 @@
+"""How messages become bytes."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+from wirebook.encodings import kinds
+
+from ..findings import Location
+from ._elements import (
+    ByteOrder,
+)
+
+ENCODINGS = kinds()
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Dialect:
+    """The conventions of a file of delimited text."""
+
+    delimiter: str = ","
+    header: bool = True  # columns go by their names in a header line, not by position
+    comment: str | None = None  # lines that start so are passed over
+    terminator: str | None = None  # may end a line, and is never written
+    opening: tuple[str, ...] = ()  # lines that a written file starts with
+    keeps_spelling: bool = False  # numbers and flags are written back as they were read
+    file_name: str | None = None  # what a file's name says, as in `{date}_{venue}.csv`
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Encoding:
+    """How messages become bytes.
+
+    Unless a shared header holds the type, as in FIX, every message with a type has
+    `discriminator` as a constant.
+    """
+
+    kind: str  # one of ENCODINGS
+    discriminator: str | None = None
+    byte_order: ByteOrder = "big"
+    keeps_surplus: bool = False  # binary: a frame may be longer than its message
+    preamble: tuple[str, ...] = ()  # messages without a type that open a file, in order
+    first: str | None = None  # the message that should follow the preamble
+    dialect: Dialect = Dialect()
+    location: Location = field(default=Location(), compare=False)
