@@ -144,6 +144,8 @@ cdef class Sink:
     # To override. `accept` takes one message, or returns False having changed nothing.
     cdef bint accept(self, const Decoded* decoded, int64_t index, int64_t place) noexcept nogil
     cdef bint is_full(self) noexcept nogil
+    # Where it keeps a value from outside the message, such as `header.unit`. NULL if it reads none.
+    cdef Value* outside_cell(self, str name) except? NULL
     # Releases the GIL, and pumps.
     cdef int consume(self, Run* run) except -1
     # Scans and accepts until the sink is full or a message is declined.

@@ -85,6 +85,9 @@ cdef class Sink:
     cdef bint is_full(self) noexcept nogil:
         return False
 
+    cdef Value* outside_cell(self, str name) except? NULL:
+        return NULL
+
     cdef int consume(self, Run* run) except -1:
         if run.cursor.end - run.cursor.at < WORTH_RELEASING or run.stop - run.index < 64:
             self.pump(run)

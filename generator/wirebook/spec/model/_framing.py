@@ -38,3 +38,19 @@ class Framing(Element):
     carriers: tuple[tuple[str, str], ...] = ()  # (a frame's type byte, the direction it carries)
     messages: tuple[Message, ...] = ()  # frames of other types; each starts with its type byte
     packet: Packet | None = None
+    preamble_length: None = None
+
+    @property
+    def header_fields(self) -> tuple[FieldRef, ...]:
+        """Those of its packets, and then those of its frames."""
+        return self.packet.header if self.packet else ()
+
+    @property
+    def ends_frames(self) -> bool:
+        """Whether a frame shows where its message ends."""
+        return self.length is not None
+
+    @property
+    def counted_bytes(self) -> int:
+        """Those in front of a message that a frame's length counts, as a document's sizes may."""
+        return (self.length.size or 0) if self.length and self.length_counts_itself else 0
