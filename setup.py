@@ -7,6 +7,7 @@ import re
 import runpy
 import sys
 import threading
+from importlib.util import find_spec
 from pathlib import Path
 
 from Cython.Build import cythonize
@@ -19,6 +20,7 @@ DATA_SUFFIXES = ("css", "html", "j2", "js", "json", "lark", "pyi", "typed", "xml
 OPTIMIZE = "-O" + os.environ.get("WIREBOOK_OPTIMIZE", "2")  # 0 builds several times as fast
 # Debug data is left out unless CFLAGS asks for it.
 STRIP = not any(flag.startswith("-g") for flag in os.environ.get("CFLAGS", "").split())
+YYJSON = Path(find_spec("yyjson").origin).parent  # holds yyjson.c, which the core includes
 
 # The first three leave out C that Cython would write for every class, function or line.
 DIRECTIVES = {
@@ -59,6 +61,9 @@ class BuildCython(build_ext):
         gc.disable()  # Cython would spend nearly half of its time in the collector
         self.extensions.sort(key=own_size, reverse=True)  # the longest job starts first
         super().build_extensions()
+        # yyjson's licence, which opens its header, asks to go with every copy.
+        licence = (YYJSON / "yyjson.h").read_text("utf-8").partition("*/")[0]
+        Path(self.build_lib, "wirebook/native/LICENSE-yyjson").write_text(licence, "utf-8")
 
     def build_extension(self, extension: Extension) -> None:
         built = Path(self.get_ext_fullpath(extension.name))
@@ -119,7 +124,7 @@ extensions = [
     Extension(
         dotted(source.with_suffix(""), "engine"),
         [source.as_posix()],
-        include_dirs=["engine"],
+        include_dirs=["engine", str(YYJSON)],
         depends=[path.as_posix() for path in (*headers, *included(source))],
         extra_compile_args=compile_flags,
         extra_link_args=link_flags,
