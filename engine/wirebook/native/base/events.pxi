@@ -5,12 +5,19 @@ KINDS = (
     "reduce", "delete", "replace", "modify", "execute", "expect", "send", "reject", "filled",
     "set_level", "insert_level", "remove_level", "change_level", "overwrite_level", "crop",
     "limit_depth", "top", "trade", "bust", "correct", "status", "clear", "attribute", "gap", "bad",
-    "unknown",
+    "unknown", "add_to_level", "take_from_level", "remove_rows", "channel", "sequence", "snapshot",
+    "end_snapshot", "lost", "clear_channel", "checksum", "check_top", "check_row",
 )
+SCOPES = ("instrument", "book", "channel", "feed")
 SIDES = (None, "bid", "ask")
 FLAGS = {
     "marker": MARKER, "more": MORE, "not_resting": NOT_RESTING, "not_printed": NOT_PRINTED,
     "off_book": OFF_BOOK, "refresh": REFRESH, "resting": RESTING, "on_book": ON_BOOK,
+    "keeps_place": KEEPS_PLACE, "loses_place": LOSES_PLACE,
+}
+SHARED_FLAGS = {
+    "unsized": UNSIZED, "resets": RESETS, "sparse": SPARSE, "begins": BEGINS,
+    "continues": CONTINUES, "unended": UNENDED,
 }
 
 
@@ -61,7 +68,7 @@ cdef class EventBatch:
     def append(
         self, kind, *, instrument=None, layer=0, side=None, order=None, ref=None, price=None,
         price_scale=0, quantity=None, quantity_scale=0, time=None, venue_time=None, flags=(),
-        place=0, same_message=False,
+        place=0, same_message=False, scope=None,
     ):
         """Adds an event, by default as a new message. `order` and `ref` are integers or text."""
         cold_path()
@@ -69,7 +76,7 @@ cdef class EventBatch:
         if not (0 <= price_scale <= 18 and 0 <= quantity_scale <= 18):
             raise ValueError("a scale is from 0 to 18")
         event.kind = KINDS.index(kind)
-        event.side = SIDES.index(side)
+        event.side = SIDES.index(side) if scope is None else SCOPES.index(scope)
         event.instrument = NO_INSTRUMENT if instrument is None else instrument
         event.layer = layer
         event.time = NO_TIME if time is None else time
@@ -79,7 +86,7 @@ cdef class EventBatch:
         event.quantity = quantity or 0
         event.quantity_scale = quantity_scale
         event.flags = (
-            sum({FLAGS[flag] for flag in flags})
+            sum({SHARED_FLAGS.get(flag) or FLAGS[flag] for flag in flags})
             | (0 if price is None else HAS_PRICE)
             | (0 if quantity is None else HAS_QUANTITY)
             | _pack(self, order, &event.order, HAS_ORDER, ORDER_IS_TEXT)
@@ -100,11 +107,12 @@ cdef class EventBatch:
         if position >= self.count:
             raise IndexError(position)
         cdef Event* event = &self.events[position]
+        side = ("scope", SCOPES) if event.kind in (SEQUENCE, SNAPSHOT, LOST) else ("side", SIDES)
         return {
             "kind": KINDS[event.kind],
             "instrument": None if event.instrument == NO_INSTRUMENT else event.instrument,
             "layer": event.layer,
-            "side": SIDES[event.side],
+            side[0]: side[1][event.side],
             "order": _unpack(self, event.order, event.flags, HAS_ORDER, ORDER_IS_TEXT),
             "ref": _unpack(self, event.ref, event.flags, HAS_REF, REF_IS_TEXT),
             "price": event.price if event.flags & HAS_PRICE else None,

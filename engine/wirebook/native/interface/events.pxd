@@ -20,8 +20,8 @@ cdef enum EventKind:
     REPLACE = 10       # order, ref: the new id, price?, quantity?. Goes to the back
     MODIFY = 11        # order, price?, quantity?. Keeps its place unless it moves or grows
     EXECUTE = 12       # order, quantity? (else all), price? (else the order's), ref?: trade id
-    EXPECT = 13        # price?, quantity?: what the next event's order or trade should have now;
-                       # ref?: the trade's venue time
+    EXPECT = 13        # price?, quantity?: what the next event's order, trade or row should have
+                       # now, or the ask of a CHECK_TOP; ref?: the trade's venue time
     SEND = 14          # order, side, price?, quantity: asked for, not yet accepted
     REJECT = 15        # order
     FILLED = 16        # order: declared complete
@@ -46,6 +46,29 @@ cdef enum EventKind:
     GAP = 31           # order, ref: first and last number lost. With REFRESH: a new session
     BAD = 32           # a mapped event lacked a value it needs; order: text that says which
     UNKNOWN = 33       # a message of a type that the spec lacks; order: the type, as text
+    # More on levels.
+    ADD_TO_LEVEL = 34     # side, price, quantity, ref?: how many orders join
+    TAKE_FROM_LEVEL = 35  # side, price, quantity, ref?: how many orders leave
+    REMOVE_ROWS = 36      # side, order: how many of the best rows go
+    # Keeping in sync; see docs/sync.md. Numbers here are whole and signed. Where there is a
+    # scope, it is a Scope in `side`, and the wide ones need no instrument.
+    CHANNEL = 37       # order?: the name, a number or text, of the channel that later events came
+                       # on. It holds until the next CHANNEL, over messages and batches
+    SEQUENCE = 38      # scope, order?: first, ref?: last, price?: previous. RESETS, SPARSE
+    SNAPSHOT = 39      # scope, ref?: as of, order?: rows to compare. BEGINS, CONTINUES, UNENDED,
+                       # RESETS. It always needs an instrument
+    END_SNAPSHOT = 40
+    LOST = 41          # scope
+    CLEAR_CHANNEL = 42  # needs no instrument. RESETS
+    CHECKSUM = 43      # ref: the stated CRC, signed or not
+    CHECK_TOP = 44     # price?, quantity?: the bid; ref?: as of this number, or order?: this time
+    CHECK_ROW = 45     # side, order: position, price?, quantity?, ref?: order count
+
+cdef enum Scope:
+    OF_INSTRUMENT = 0
+    OF_BOOK = 1
+    OF_CHANNEL = 2
+    OF_FEED = 3
 
 cdef enum Side:
     NO_SIDE = 0
@@ -67,6 +90,15 @@ cdef enum EventFlag:
     REFRESH = 2048       # after this CROP or CLEAR the side is fully known
     RESTING = 4096       # said outright; a MODIFY with neither this nor NOT_RESTING changes neither
     ON_BOOK = 8192       # said outright, of the trade that a BUST or a CORRECT seeks
+    # The rest share bits, since no kind of event has two meanings for one.
+    KEEPS_PLACE = 16384  # MODIFY, REPLACE: the feed says that priority is kept ...
+    LOSES_PLACE = 32768  # ... or that it is lost
+    UNSIZED = 16384      # level events: the size is unknown, and `quantity` means nothing
+    RESETS = 2048        # the numbering starts again here
+    SPARSE = 16384       # SEQUENCE: numbers may repeat and skip
+    BEGINS = 16384       # SNAPSHOT: said outright to be the first part ...
+    CONTINUES = 32768    # ... or not to be
+    UNENDED = 256        # SNAPSHOT: it goes on after this update
 
 cdef extern from *:
     """
