@@ -1,0 +1,113 @@
+"""Holds a format against the packets in ../shared/data/venues, and Wireshark's reading of them.
+
+Values are compared in wire order, so a spec is free to choose its own names.
+"""
+
+import json
+from collections import defaultdict
+from decimal import Decimal
+
+import dpkt
+
+from tests.capture.writing import pcap, udp
+from wirebook.feed import Feed
+from wirebook.runtime.protocols import layout_of
+
+_PADDING = " \0"
+
+
+def check_samples(format, folder, *, framed, corrected=None, **options):
+    """Each message decodes to the expected values, and encodes to the bytes that were captured.
+
+    `framed` names the expected fields that a message object does not hold: lengths, constant
+    types, counts and bitmaps. `corrected(file, name, fields)` gives a message's right fields where
+    Wireshark is wrong, or None to leave the message out. `options` go to `Feed`. Returns the
+    number of messages. Use the `either_path` fixture to run it on both paths.
+    """
+    total = 0
+    for file, capture, payload, expected in samples(folder):
+        messages = list(Feed(format, capture, on_notice=lambda notice: None, **options).messages())
+        if corrected:
+            expected = [(name, corrected(file, name, fields)) for name, fields in expected]
+            expected = [(name, fields) for name, fields in expected if fields is not None]
+        assert len(messages) == len(expected), file
+        at = 0
+        for message, (name, fields) in zip(messages, expected, strict=True):
+            where = f"{file}: {name}"
+            assert not isinstance(message, format.UnknownMessage), where
+            _compare(_values(format, message), _expected_values(fields, framed), where)
+            body = format.encode(message)
+            at = payload.find(body, at)
+            assert at >= 0, f"{where} encodes to other bytes: {body.hex()}"
+            at += len(body)
+        assert not messages or not payload[at:].strip(b"\0"), f"{file}: bytes are left over"
+        total += len(messages)
+    return total
+
+
+def samples(folder):
+    """Yields a file's name, a capture, its payload, and each message's name and fields.
+
+    A file's datagrams were picked in no order, so each gets a capture of its own.
+    """
+    by_file = defaultdict(list)
+    for line in (folder / "expected.jsonl").read_text().splitlines():
+        packet = json.loads(line)
+        by_file[packet["file"]].append([(m["name"], m["fields"]) for m in packet["messages"]])
+    for file, expected in by_file.items():
+        with (folder / file).open("rb") as stream:
+            reader = dpkt.pcap.UniversalReader(stream)
+            link = dpkt.sll.SLL if reader.datalink() == 113 else dpkt.ethernet.Ethernet
+            segments = [link(frame).data.data for _, frame in reader]
+        if len(segments) > 1 and isinstance(segments[0], dpkt.udp.UDP):
+            for segment, messages in zip(segments, expected, strict=True):
+                yield file, pcap([udp(segment.data)]), segment.data, messages
+        else:
+            payload = b"".join(segment.data for segment in segments)
+            yield file, folder / file, payload, [each for packet in expected for each in packet]
+
+
+def _values(format, instance, record=None):
+    """The name and the value of each field that the message holds, with its groups flattened."""
+    assert not getattr(instance, "extra", None), f"{instance} has an opaque remainder"
+    values = []
+    for member in (record or layout_of(format).record_of(instance)).stored:
+        field, value = member.field, member.get(instance)
+        if field.kind == "group":
+            for entry in value or ():
+                values += _values(format, entry, field.record)
+        elif (value := field.null if value is None else value) is not None:
+            values.append((field.name, value))
+    return values
+
+
+def _expected_values(fields, framed):
+    values = []
+    for name, value in fields.items():
+        if isinstance(value, list):
+            values += [pair for entry in value for pair in _expected_values(entry, framed)]
+        elif name not in framed:
+            values.append((name, value))
+    return values
+
+
+def _compare(ours, expected, where):
+    for (our_name, value), (name, wanted) in zip(ours, expected, strict=False):
+        assert _is_same(value, wanted, name), f"{where}: {our_name}={value!r}, {name}={wanted!r}"
+    assert len(ours) == len(expected), f"{where}: {ours[len(expected) :] or expected[len(ours) :]}"
+
+
+def _is_same(value, wanted, name):
+    if not isinstance(value, bytes):
+        if isinstance(value, str) and isinstance(wanted, str):
+            return value.strip(_PADDING) == wanted.strip(_PADDING)
+        is_digits = isinstance(wanted, str) and wanted.strip().isdigit()
+        return value == (Decimal(wanted) if is_digits else wanted)
+    if isinstance(wanted, str) and wanted.startswith("0x"):
+        return value.hex() == wanted[2:].lower()
+    # Only what Wireshark takes for filling may be bytes to us.
+    if not any(word in name for word in ("reserved", "pad", "filler", "unused")):
+        return False
+    if isinstance(wanted, str):
+        return value == wanted.encode("latin-1")
+    return wanted in (int.from_bytes(value, "little"), int.from_bytes(value, "big"))
