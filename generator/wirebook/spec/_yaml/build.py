@@ -151,6 +151,7 @@ def _with_stated_encoding(spec: Spec, node: Map, members: Members, report: Findi
             opening=node.texts("opening"),
             keeps_spelling=node.flag("keeps_spelling"),
             file_name=node.text("file_name"),
+            side_by_side=node.texts("side_by_side"),
         ),
         location=node.at("discriminator"),
     )

@@ -25,6 +25,7 @@ class Dialect:
     opening: tuple[str, ...] = ()  # lines that a written file starts with
     keeps_spelling: bool = False  # numbers and flags are written back as they were read
     file_name: str | None = None  # what a file's name says, as in `{date}_{venue}.csv`
+    side_by_side: tuple[str, ...] = ()  # words that tell apart files with cells of the same rows
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -42,4 +43,7 @@ class Encoding:
     preamble: tuple[str, ...] = ()  # messages without a type that open a file, in order
     first: str | None = None  # the message that should follow the preamble
     dialect: Dialect = Dialect()
+    by_keys: bool = False  # JSON Lines: a message may go by its keys or a condition, and no type
+    prefixes: tuple[str, ...] = ()  # JSON Lines: what may precede a message, as in `{time}: `
+    prefix_fields: tuple[str, ...] = ()  # the members of every message that those hold
     location: Location = field(default=Location(), compare=False)

@@ -42,6 +42,11 @@ ENCODING = Record(
         "opening": Key(Many(LINE), "Delimited: lines that a written file starts with."),
         "keeps_spelling": Key(FLAG, "Delimited: write numbers and flags as they were read."),
         "file_name": Key(LINE, "Delimited: what a file's name says, as in {date}_{venue}.csv."),
+        "side_by_side": Key(
+            Many(LINE),
+            "Delimited: files whose names differ only in these words hold the cells of the same "
+            "rows.",
+        ),
     },
     shorthand="kind",
 )
