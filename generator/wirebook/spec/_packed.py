@@ -21,12 +21,12 @@ def check_packed(messages: Sequence[Message], spec: Spec, report: FindingLog) ->
     """Reports members without a width, and declared lengths and offsets that do not add up."""
     framing = spec.framings[0] if spec.framings else Framing(name="")
     # Where a frame's length counts itself, a document's sizes do too: all of them, or none.
-    counted = framing.length.size if framing.length and framing.length_counts_itself else None
-    attempts = {start: FindingLog() for start in (0, counted or 0)}
+    attempts = {start: FindingLog() for start in (0, framing.counted_bytes)}
+    preamble = spec.encoding.preamble if spec.encoding and framing.preamble_length else ()
     for start, attempt in attempts.items():
         for message in messages:
             open_ended = check_packed_message(message, start, attempt)
-            if open_ended and framing.length is None:
+            if open_ended and not (framing.ends_frames or message.name in preamble):
                 text = (
                     f"{open_ended.name} runs to the end of the frame, so {message.name} needs a "
                     "framing with a length; or give it a size, a prefix or a count"

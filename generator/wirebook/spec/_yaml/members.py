@@ -34,7 +34,7 @@ from .nodes import Invalid, Map, Remove, where
 from .types import MAX_NESTING, Resolved, Types
 
 MAX_MEMBERS = 20_000  # of one message or component, expanded
-_COMPONENT_KEYS = {"type", "prefixed", "optional", "rules", "deprecated", "doc", "after"}
+_COMPONENT_KEYS = {"type", "prefixed", "optional", "rules", "deprecated", "doc", "after", "at"}
 
 
 def parsed(text: str, report: FindingLog) -> Expression | None:
@@ -142,6 +142,7 @@ class Members:
             presence=Presence.OPTIONAL if optional else member.presence,
             rules=self.rules(node),
             columns=node.texts("column"),
+            at=node.texts("at"),
             deprecated=node.flag("deprecated"),
             doc=node.doc,
             location=location,
@@ -180,6 +181,7 @@ class Members:
             presence=presence,
             value=None if value is None else self.types.wire(value, resolved.type),
             offset=node.integer("offset"),
+            starts=node.text("starts") or "",
             location=location,
         )
 
@@ -203,6 +205,7 @@ class Members:
                 brackets=str(node.get("brackets", "" if "between" in node else "[]")),
                 separator=str(node.get("separator", ",")),
                 between=str(node.get("between", "")),
+                spread=node.flag("spread"),
             ),
             tags=node.flag("tags"),
             doc=node.doc,
@@ -255,6 +258,7 @@ def described(message: Message, node: Map | Invalid) -> Message:
         direction=node.text("direction") or message.direction,
         length=node.integer("length") if "length" in node else message.length,
         bare=node.flag("bare") or message.bare,
+        partial=node.flag("partial") or message.partial,
         role="remark" if "starts" in node else node.text("role") or message.role,
         column_prefix=node.text("column_prefix") or message.column_prefix,
         starts=node.text("starts") or message.starts,
@@ -266,6 +270,12 @@ def described(message: Message, node: Map | Invalid) -> Message:
 def with_conditions(message: Message, node: Map, spec: Spec, report: FindingLog) -> Message:
     """`message`, with the parts that name its fields: those are known only once it is encoded."""
     slots = flatten(message.members)
+    if "when" in node and (condition := parsed(node["when"], report)):
+        location = node.at("when")
+        bound = bind(condition, [slots], location, variables={}, expect=[Type.BOOL])
+        report.extend(bound.findings)
+        rule = Rule(name="when", text=str(node["when"]), when=bound.expression, location=location)
+        message = replace(message, when=rule)
     if "require" in node and (condition := parsed(node["require"]["that"], report)):
         location = node["require"].at("that")
         bound = bind(condition, [slots], location, variables={}, expect=[Type.BOOL])

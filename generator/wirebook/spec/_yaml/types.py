@@ -55,8 +55,8 @@ _OTHER_NAMES = {
 }
 _STRINGS = (Kind.TEXT, Kind.BYTES)
 _APPLIES_TO = {
-    **dict.fromkeys(("scale", "unit", "since", "also"), (Kind.INT,)),
-    **dict.fromkeys(("min", "max"), (Kind.INT, Kind.DECIMAL)),
+    **dict.fromkeys(("scale", "also", "pretty"), (Kind.INT,)),
+    **dict.fromkeys(("min", "max", "unit", "since"), (Kind.INT, Kind.DECIMAL)),
     **dict.fromkeys(("size", "min_length", "max_length", "prefix"), _STRINGS),
     **dict.fromkeys(("pad", "align"), (Kind.TEXT, Kind.INT)),
     "charset": (Kind.TEXT,),
@@ -217,8 +217,9 @@ class Types:
                 self.report.error("bad-value", text, where(key))
             case "also":
                 return {"also": tuple(map(Kind, node.texts(key)))}
-            case "exponents":
-                return {"spelling": replace(value.spelling, exponents=node.flag(key))}
+            case "exponents" | "pretty":
+                flag: dict[str, Any] = {str(key): node.flag(key)}
+                return {"spelling": replace(value.spelling, **flag)}
             case "truth":
                 if len({word.casefold() for word in node[key]}) == len(node[key]) == 2:
                     return {"spelling": replace(value.spelling, truth=node.texts(key))}

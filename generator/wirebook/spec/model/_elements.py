@@ -51,7 +51,7 @@ class Presence(StrEnum):
 
 @dataclass(frozen=True, slots=True)
 class Clock:
-    """An integer that counts time in steps of `unit` nanoseconds. No origin means a duration."""
+    """A number that counts time in steps of `unit` nanoseconds. No origin means a duration."""
 
     unit: int
     origin: Literal["epoch", "midnight"] | None = None
@@ -66,6 +66,18 @@ class Spelling:
     exponents: bool = False  # very small and very large decimals are written as 5.0E-4
     identifier: bool = False  # text that is often a whole number, so that 12.0 is 12
     without_column: str | None = None  # the cell to assume where a header lacks the column
+    pretty: bool = False  # a fixed-point number or a time may be written for people
+
+
+@dataclass(frozen=True, slots=True)
+class Exponent:
+    """The field that gives a decimal its power of ten: with `negated`, its number of decimals.
+
+    The field lies in the same record or in an outer one. If it has codes, their `scale` counts.
+    """
+
+    field: str
+    negated: bool = False
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -76,6 +88,11 @@ class ValueType:
     size: int | None = None  # bytes; in an encoding without widths, an integer's range
     signed: bool = True
     scale: int | None = None  # fixed point: the value is the integer / 10**scale
+    exponent: Exponent | None = None  # of a decimal that is an integer on the wire
+    is_float: bool = False  # a decimal that is an IEEE 754 number of `size` bytes on the wire
+    nan_is_absent: bool = False
+    base: int = 10  # in which people write the integer
+    size_field: str | None = None  # the earlier field that gives the size of padded text
     byte_order: ByteOrder | None = None  # None follows the encoding
     digits: bool = False  # an unsigned integer written as `size` ASCII digits
     pad: str = " "
@@ -97,7 +114,7 @@ class ValueType:
     @property
     def has_absent(self) -> bool:
         """Whether some wire value means that there is no value."""
-        return self.null is not None or bool(self.spelling.absent)
+        return self.null is not None or self.nan_is_absent or bool(self.spelling.absent)
 
 
 # The type of a field whose fault has been reported. It occurs only in what `inspect` returns.
@@ -131,6 +148,7 @@ class Code(Element):
     """One allowed value, as the spec spells it. In a set of flags it is a decimal bit mask."""
 
     value: str
+    scale: int | None = None  # the decimals that it gives to another field
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -175,10 +193,49 @@ class Field(Element):
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
+class Placement:
+    """What decides whether a member is on the wire, and where it ends."""
+
+    when: Expression | None = None  # it is there if earlier fields meet this condition
+    bit: int | None = None  # it is there if this bit of the bitmap before it is set
+    tag: int | None = None  # it is the element with this tag
+    trailing: bool = False  # the frame may end before it
+    length: str | ValueType | None = None  # its bytes: in an earlier field, or an integer in front
+    length_counts_itself: bool = False
+
+    @property
+    def is_conditional(self) -> bool:
+        """Whether it can be left out while what follows it is not."""
+        return (self.when, self.bit, self.tag) != (None, None, None)
+
+
+class Role(StrEnum):
+    """What a field does for other members. Its value is only what they cannot tell a writer."""
+
+    BITMAP = "bitmap"  # it has no value
+    BITMAP_SIZE = "bitmap size"  # counts the bitmap after it; has a value if that ends in zeros
+    TAGGED = "tagged"  # has the elements' bytes if they are out of order, or have unknown tags
+    UNUSED = "unused"  # has the bytes of a group's unused slots, unless they are zeros
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Tagging:
+    """What lies in front of each tagged value. The length counts all that follows it."""
+
+    tag: ValueType
+    length: ValueType
+    tag_first: bool
+    length_counts_itself: bool = False
+    count: ValueType | None = None  # of the elements, in front of them all
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
 class _Reference:
     presence: Presence = Presence.REQUIRED
     rules: tuple[Rule, ...] = ()
     columns: tuple[str, ...] = ()  # delimited: its whole names in a header; the first is written
+    at: tuple[str, ...] = ()  # JSON Lines: the paths where it may lie; the first is written
+    placement: Placement = Placement()
     deprecated: bool = False
     doc: str = field(default="", compare=False)
     location: Location = field(default=Location(), compare=False)
@@ -192,6 +249,9 @@ class FieldRef(_Reference):
     value: str | None = None  # the constant, or else the default
     instance_name: str | None = None
     offset: int | None = None  # as the venue's document gives it, to be checked
+    starts: str = ""  # JSON Lines: it is the rest of a string that starts so
+    role: Role | None = None
+    tagging: Tagging | None = None  # with the role TAGGED
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -210,6 +270,8 @@ class GroupRef(_Reference):
     instance_name: str | None = None
     min_entries: int | None = None
     max_entries: int | None = None
+    count: int | str | None = None  # with no counter in front: a number, or an earlier field
+    slots: int | None = None  # the entries that there is always room for
 
 
 Member: TypeAlias = FieldRef | ComponentRef | GroupRef
@@ -231,6 +293,7 @@ class CellList:
     brackets: str = "[]"  # around each entry; may be empty
     separator: str = ","  # between an entry's values
     between: str = ""  # between entries
+    spread: bool = False  # each value has a cell of its own
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -272,14 +335,15 @@ class Message(Element):
     direction: str | None = None
     category: str | None = None
     which: Literal["oneOf", "anyOf"] | None = None
-    when: Rule | None = None  # when this scenario applies
+    when: Rule | None = None  # when this scenario applies, or a line of JSON is this message
     length: int | None = None  # as the venue's document gives it, to be checked
     bare: bool = False  # MessagePack: written as its only member, with no array around it
     requirement: Requirement | None = None
     role: str | None = None  # what a framing's own message does in a session
     acknowledged_by: tuple[Acknowledgement, ...] = ()
     column_prefix: str = ""  # delimited: in front of its members' names in a header
-    starts: str | None = None  # delimited: it is a line that starts so; its field is the rest
+    starts: str | None = None  # text: it is a line that starts so; its field is the rest
+    partial: bool = False  # JSON Lines: keys that it does not list are no fault
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

@@ -34,7 +34,7 @@ TYPE_KEYS = {
     "type": Key(TYPE_NAME, "u8 to u64, i8 to i64, text(N), another built-in, or a name.", True),
     "size": Key(Integer(1, MAX_SIZE), "The bytes that a text or a time takes."),
     "scale": Key(Integer(0, 18), "Fixed point: the value is the integer / 10^scale."),
-    "unit": Key(Choice("s", "ms", "us", "ns"), "The integer counts time in this unit."),
+    "unit": Key(Choice("s", "ms", "us", "ns"), "The number counts time in this unit."),
     "since": Key(Choice("epoch", "midnight"), "Where the time counts from; else it is a duration."),
     "min": Key(NUMBER, "The least value that conforms, after scale."),
     "max": Key(NUMBER, "The greatest value that conforms, after scale."),
@@ -50,6 +50,7 @@ TYPE_KEYS = {
     "also": Key(Many(Choice("bool", "decimal")), "MessagePack: other forms of an int."),
     "truth": Key(Many(NAME), "Delimited: the cells for true and for false."),
     "without_column": Key(NAME, "Delimited: the cell to assume if the header lacks its column."),
+    "pretty": Key(FLAG, "Delimited: a cell may also show the value, as 5.51 or an ISO time."),
     "exponents": Key(FLAG, "Delimited: write very small and very large decimals as 5.0E-4."),
     **DOC,
 }
@@ -82,6 +83,7 @@ MEMBER_KEYS = {
     "rules": Key(Many(RULE), "Presence and limits that hold under a condition."),
     "id": Key(Integer(1, 2**31 - 1), "Its tag; for a group, the tag of its counter."),
     "after": Key(NAME, "When extending: the field that this one follows."),
+    "at": Key(Many(TEXT), "JSON Lines: the path to it, such as data.s or 1.b, or several paths."),
     "column": Key(Many(TEXT), "Delimited: its whole name in a header, or several names."),
     **DEPRECATED,
 }
@@ -92,6 +94,7 @@ FIELD_KEYS = {
     "constant": Key(TEXT, "The only wire value that it has."),
     "secret": Key(FLAG, "It is never shown in a repr or an error."),
     "offset": Key(SIZE, "Binary: its offset in the venue's document, which is checked."),
+    "starts": Key(LINE, "JSON Lines: it is the rest of a string that starts so."),
     "prefixed": Key(FLAG, "A component: this member's name goes in front of its members'."),
 }
 FIELD = Record("a field", FIELD_KEYS, shorthand="type")
@@ -114,6 +117,7 @@ GROUP: Record = Record(
         "separator": Key(MARK, "Delimited: between an entry's values. The default is a comma."),
         "between": Key(MARK, "Delimited: between entries."),
         "tags": Key(FLAG, "Delimited: each entry is a further column's name, and its cell."),
+        "spread": Key(FLAG, "Delimited: each value of an entry has a cell of its own."),
         "min_entries": Key(SIZE, "The fewest entries that conform."),
         "max_entries": Key(SIZE, "The most entries that conform."),
         **MEMBER_KEYS,
@@ -143,7 +147,9 @@ MESSAGE = Record(
         "bare": Key(FLAG, "MessagePack: it is its only member, with no array around it."),
         "require": Key(REQUIREMENT, "A condition without which decoding refuses the message."),
         "column_prefix": Key(TEXT, "Delimited: in front of its members' names in a header."),
-        "starts": Key(LINE, "Delimited: it is a line that starts so. Its field is the rest."),
+        "when": Key(SCORE, "JSON Lines: the condition under which a line is this message."),
+        "partial": Key(FLAG, "JSON Lines: keys that it does not list are no fault."),
+        "starts": Key(LINE, "Text: it is a line that starts so. Its field is the rest."),
         "acknowledged_by": Key(Named(Many(NAME)), "Replies, to the fields that they share."),
     },
 )
