@@ -32,6 +32,10 @@ from ._elements import (
     ValueType,
 )
 from ._elements import ByteOrder as ByteOrder
+from ._elements import Exponent as Exponent
+from ._elements import Placement as Placement
+from ._elements import Role as Role
+from ._elements import Tagging as Tagging
 from ._encoding import ENCODINGS as ENCODINGS
 from ._encoding import Dialect, Encoding
 from ._framing import Framing, Packet

@@ -180,6 +180,10 @@ class Field:
         self.charset: str = get("charset", "ascii")
         self.scale: int | None = get("scale")
         self.null: int | None = get("null")
+        # In a fixed layout: whether its attribute can be None.
+        self.nullable: bool = get("nullable", self.null is not None)
+        self.is_float: bool = get("float", False)  # IEEE 754, of `size` bytes
+        self.base: int = get("base", 10)  # in which people write it
         self.unit: int | None = get("unit")  # of a time, in nanoseconds
         self.origin: str | None = get("origin")
         self.syntax: str | None = get("syntax")
@@ -254,7 +258,7 @@ class Member(NamedTuple):
     @property
     def nullable(self) -> bool:
         if self.field.layout.encoding.fixed_layout:
-            return self.field.null is not None
+            return self.field.nullable
         return self.presence != "required"
 
     def get(self, instance: object) -> Any:
