@@ -11,6 +11,8 @@ cdef struct Framing:
 cdef struct Frame:
     const uint8_t* start
     const uint8_t* end   # without a length, as far as the message may reach
+    const uint8_t* next  # with a length, where the next frame starts
+    const uint8_t* readable  # the end of the memory that the message lies in
     bint has_length
     uint8_t carrier      # the type byte, if the framing has one
 
@@ -26,6 +28,13 @@ cdef int read_framing(Framing* framing, object given) except -1:
         not framing.has_carriers and entry(given, "zero_length", str, "") == "implied"
     )
     return 0
+
+
+cdef dict use_framing(Scanner scanner, Framing* framing, int number):
+    """Sets up one of the table's framings, or with -1 none. Gives its carriers' directions."""
+    given = {} if number < 0 else scanner.table.layout["framings"][number]
+    read_framing(framing, given)
+    return {ord(kind): way for kind, way in entry(given, "carriers", dict, {}).items()}
 
 
 cdef inline uint64_t load_unsigned(const uint8_t* at, int size, bint little) noexcept nogil:
@@ -93,5 +102,5 @@ cdef inline bint cut_frame(const Framing* framing, const Cursor* cursor, Frame* 
             return False
         frame.carrier = at[0]
         at += 1
-    frame.start, frame.end = at, end
+    frame.start, frame.end, frame.next, frame.readable = at, end, end, cursor.end
     return True
