@@ -6,6 +6,7 @@ from libc.stdint cimport int64_t, uint8_t, uint64_t
 from wirebook.native.interface.arena cimport Arena
 from wirebook.native.interface.events cimport Event
 from wirebook.native.interface.names cimport Names
+from wirebook.native.interface.notes cimport Notes
 from wirebook.native.interface.records cimport Decoded, Field, Record, Syntax, Value
 
 # Nanoseconds since the epoch, or since midnight where there is no date. Zones are taken off.
@@ -94,6 +95,7 @@ cdef class Scanner:
     cdef size_t max_entries
     cdef size_t max_scratch
     cdef object failure     # what `prepare` raised; the sink raises it again
+    cdef Notes notes        # what it tells of the latest message beside its values
     cdef Types* types       # what `find_type` looks in
     cdef Types* newest_types
     cdef dict types_by_direction
