@@ -5,8 +5,8 @@ from pathlib import Path
 
 import pytest
 
+from wirebook.runtime.events import EVENTS, EVERY_EVENT
 from wirebook.spec import load
-from wirebook.spec._events import EVENTS, EVERY_EVENT
 from wirebook.spec._score import unparse
 from wirebook.spec.mapping import Emit, all_steps
 

@@ -10,10 +10,16 @@ from wirebook.book.internal import mapped_records
 from wirebook.runtime.core.layout import Layout, Record
 from wirebook.runtime.core.mapping import MappedMessage, Step
 
-from ._expressions import ABSENT, TRUE, Expression, evaluate
+from ._expressions import ABSENT, TRUE, Expression, evaluate, parts
 from ._fields import TargetField, number
 
 _HARMLESS = ("attribute",)  # a message may emit these beside the event that is wanted
+_UNSOLVABLE = (
+    "outside",
+    "**",
+    "number",
+    "join",
+)  # no value of a message's field is solved for these
 
 
 class TargetRecord:
@@ -101,19 +107,38 @@ class _MessageSteps:
         for step in self._events + self._setters:
             event, when, arguments = step
             others = [s[1] for s in self._events if s is not step and s[0] not in _HARMLESS]
-            if TRUE not in others:
-                conditions = [when, *(("not", other) for other in others)]
+            conditions = [when, *(("not", other) for other in others)]
+            used = (
+                *conditions,
+                *arguments.values(),
+                *self._remembered.values(),
+                self._more or TRUE,
+            )
+            forms = {part[0] for expression in used for part in parts(expression)}
+            if TRUE not in others and forms.isdisjoint(_UNSOLVABLE):
                 yield Route(
                     event, self._record, arguments, conditions, self._more, self._remembered
                 )
 
-    def _walk(self, steps: list[Step], scopes: list[TargetRecord], outer: Expression) -> None:
+    def _walk(
+        self,
+        steps: list[Step],
+        scopes: list[TargetRecord],
+        outer: Expression,
+        chooses: bool = False,
+    ) -> None:
         for step in steps:
             when = ("and", outer, self._bind(step["when"], scopes)) if step.get("when") else outer
+            if chooses and step.get("when"):
+                outer = ("and", outer, ("not", self._bind(step["when"], scopes)))
             if "each" in step:
                 group = self._bind(step["each"], scopes)
                 entry = scopes[step["each"][2]].entry(group[1])
                 self._walk(step["steps"], [*scopes, entry], ("and", when, group))
+            elif "steps" in step:
+                self._walk(step["steps"], scopes, when, step.get("chooses", False))
+            elif "per" in step:
+                continue  # no route reads it
             elif "remember" in step:
                 name, value = f"${step['remember']}", self._bind(step["value"], scopes)
                 self._setters.append((name, when, {"value": value}))
@@ -135,6 +160,8 @@ class _MessageSteps:
                 return "value", number(text)
             case ["variable", name]:
                 return self._remembered.get(f"${name}", ("variable", f"${name}"))
+            case ["variable", *_]:
+                return ("outside",)  # which key a reader will use is not known here
             case ["index", _]:
                 return "value", 0
             case ["entry", ["field", _, level, position], ["value", 0], inner]:

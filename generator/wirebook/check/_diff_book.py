@@ -10,7 +10,16 @@ from collections.abc import Iterator, Mapping
 
 from wirebook.spec import Location, Spec
 from wirebook.spec.internal import unparse
-from wirebook.spec.mapping import BookMapping, Emit, ForEach, MessageMapping, Step, all_steps
+from wirebook.spec.mapping import (
+    Block,
+    BookMapping,
+    Emit,
+    ForEach,
+    MessageMapping,
+    Remember,
+    Step,
+    all_steps,
+)
 
 from ._changes import SAFE, SOURCE, ChangeLog
 from ._matching import differing, match
@@ -57,26 +66,33 @@ def _mapping_changes(old: MessageMapping | None, new: MessageMapping | None) -> 
         ]
     if found.reordered or (not changes and list(map(_shape, before)) != list(map(_shape, after))):
         changes.append("steps are in a new order")
-    if old and new and old.more != new.more:
-        was_more, now_more = (unparse(m.more) if m.more else "unset" for m in (old, new))
-        changes.append(f"more was {was_more}, is now {now_more}")
+    for name, *values in differing(old, new, "message", "steps") if old and new else ():
+        first, second = (unparse(value) if value else "unset" for value in values)
+        changes.append(f"{name} was {first}, is now {second}")
     yield from changes
 
 
 def _shape(step: Step) -> int:
-    return len(step.steps) if isinstance(step, ForEach) else 0
+    return len(step.steps) if isinstance(step, ForEach | Block) else 0
 
 
 def _title(step: Step) -> str:
     if isinstance(step, Emit):
         return f"event {step.event}"
+    if isinstance(step, Block):
+        return "choose" if step.chooses else "do"
     return f"each {step.group}" if isinstance(step, ForEach) else f"remember {step.name}"
 
 
 def _arguments(step: Step) -> dict[str, str]:
-    parts = {"when": step.when}
+    parts, words = {"when": step.when}, {}
     if isinstance(step, Emit):
         parts |= dict(step.arguments) | {f"key {name}": value for name, value in step.keys}
-    elif not isinstance(step, ForEach):
+    elif isinstance(step, Remember):
         parts["value"] = step.value
-    return {key: unparse(value) for key, value in parts.items() if value is not None}
+        words = {"per": ", ".join(map(unparse, step.per)), "lasts": step.lasts}
+    elif isinstance(step, ForEach):
+        parts["unless"] = step.unless
+        words = {"inherit": ", ".join(step.inherit)}
+    words |= {key: unparse(value) for key, value in parts.items() if value is not None}
+    return {key: text for key, text in words.items() if text}

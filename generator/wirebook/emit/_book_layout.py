@@ -5,13 +5,14 @@ Names are resolved here, once for each scenario of a message, so the native core
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import asdict, dataclass, replace
 from decimal import Decimal
 from fractions import Fraction
 
 from wirebook.runtime.core.layout import Json
 from wirebook.runtime.core.mapping import Tree
+from wirebook.runtime.events import AMOUNTS
 from wirebook.spec.expressions import (
     Between,
     Binary,
@@ -19,23 +20,21 @@ from wirebook.spec.expressions import (
     Expression,
     First,
     In,
+    Joined,
     Literal,
     Path,
     PathStep,
     SideOf,
     Unary,
+    When,
 )
 from wirebook.spec.internal import code_value
-from wirebook.spec.mapping import Emit, ForEach, Step
+from wirebook.spec.mapping import Block, Emit, ForEach, Remember, Step
 from wirebook.spec.model import BASE_SCENARIO, Field, Kind
 
 from ._conditions import constant
 from ._plan import Attribute, Plan, RecordPlan
 
-PRICES = ("price", "previous_price")
-QUANTITIES = ("quantity", "previous_quantity")
-# Score drops the fraction when it divides integers. In these, that would be a wrong amount.
-EXACT = (*PRICES, *QUANTITIES, "price_tick", "quantity_tick")
 MAX_DECIMALS = 18
 
 
@@ -50,17 +49,22 @@ def book_layout(plan: Plan) -> Json | None:
     for record in plan.messages:
         message = record.message
         if mapping := mappings.get(message.name):
-            scope = _Scope((record,))
+            scope = _Scope((record,), dict(book.outside))
             entry: Json = {"message": record.name}
             if message.scenario != BASE_SCENARIO:
                 entry["scenario"] = message.scenario
             if mapping.more is not None:
                 entry["more"] = scope.tree(mapping.more)
+            if mapping.same_update is not None:
+                entry["same_update"] = scope.tree(mapping.same_update)
             messages.append({**entry, "steps": scope.steps(mapping.steps)})
             emits += scope.emits(mapping.steps)
     seldom = {
         "unique_order_ids": book.unique_order_ids,
         "empty_rows": book.empty_rows,
+        "joins_midstream": book.joins_midstream,
+        "checksum": book.checksum and asdict(book.checksum),
+        "outside": [name for name, _ in book.outside],
         "faults": list(book.faults),
     }
     return {
@@ -77,8 +81,8 @@ def book_layout(plan: Plan) -> Json | None:
         "starts_incomplete": book.starts_incomplete,
         "float_noise": book.float_noise,
         **{key: value for key, value in seldom.items() if value},
-        "price_scale": _most_decimals(emits, PRICES),
-        "quantity_scale": _most_decimals(emits, QUANTITIES),
+        "price_scale": _most_decimals(emits, AMOUNTS["price"]),
+        "quantity_scale": _most_decimals(emits, AMOUNTS["quantity"]),
         "events": sorted({emit.event for emit, _ in emits}),
         "messages": messages,
     }
@@ -105,8 +109,8 @@ class _Scope:
     """The records in sight: the message at level 0, then each entry that is open."""
 
     levels: tuple[RecordPlan | None, ...]
+    outside: Mapping[str, Field]
     loop: int = 0  # the level that `$index` counts
-    exact: bool = False
     code_names: bool = False
 
     def within(self, entry: RecordPlan) -> _Scope:
@@ -131,6 +135,8 @@ class _Scope:
         for step in steps:
             if isinstance(step, Emit):
                 yield step, self
+            elif isinstance(step, Block):
+                yield from self.emits(step.steps)
             elif isinstance(step, ForEach) and (loop := self.loop_over(step)):
                 yield from loop[1].emits(step.steps)
 
@@ -143,14 +149,29 @@ class _Scope:
                 keys = {"keys": {name: self.tree(key) for name, key in step.keys}}
                 emit = {"event": step.event, **when, "arguments": arguments}
                 written.append(emit | keys if step.keys else emit)
-            elif not isinstance(step, ForEach):
-                written.append({"remember": step.name, **when, "value": self.tree(step.value)})
+            elif isinstance(step, Remember):
+                per = {"per": [self.tree(key) for key in step.per]} if step.per else {}
+                kept = {"value": self.tree(step.value), "lasts": step.lasts}
+                written.append({"remember": step.name, **when, **per, **kept})
+            elif isinstance(step, Block):
+                chooses = {"chooses": True} if step.chooses else {}
+                written.append({**when, **chooses, "steps": self.steps(step.steps)})
             elif loop := self.loop_over(step):
-                written.append({"each": loop[0], **when, "steps": loop[1].steps(step.steps)})
+                written.append({"each": loop[0], **when, **loop[1].body(step)})
+            elif when:  # in a choice, it still keeps the later steps from running
+                written.append({**when, "steps": []})
         return written
 
+    def body(self, loop: ForEach) -> Json:
+        found = (self.find(name, [self.loop]) for name in loop.inherit)
+        inherited = {
+            "inherit": [tree for tree, attribute in found if attribute],
+            "unless": loop.unless and self.tree(loop.unless),
+        }
+        return {key: x for key, x in inherited.items() if x} | {"steps": self.steps(loop.steps)}
+
     def argument(self, name: str, value: Expression) -> Tree:
-        return replace(self, exact=name in EXACT, code_names=name == "status").tree(value)
+        return replace(self, code_names=name == "status").tree(value)
 
     def tree(self, expression: Expression) -> Tree:
         plain = replace(self, code_names=False).tree
@@ -159,21 +180,28 @@ class _Scope:
                 return constant(value)
             case Path((PathStep("index"),), "$") if self.loop:
                 return ["index", self.loop]
-            case Path((PathStep(name),), "$"):
-                return ["variable", name]
+            case Path((PathStep(name, at=keys),), "$"):
+                return ["variable", name, *map(plain, keys)]
+            case Path((PathStep(name), *flag), "header" | "file" as root):
+                return self.outside_value(f"{root}.{name}", flag)
             case Path(steps, root):
                 return self.path(steps, [0] if root == "in" else [], self)[0]
             case First(options):
                 return ["first", *map(self.tree, options)] if options else ["absent"]
+            case When(condition, value):
+                return ["if", plain(condition), self.tree(value), ["absent"]]
+            case Joined(parts):
+                return ["join", *map(plain, parts)]
             case Exists(path):
                 return ["exists", plain(path)]
             case Unary("!", operand):
                 return ["not", plain(operand)]
+            case Unary("+", operand):
+                return ["number", plain(operand)]
             case Unary(_, operand):
                 return ["-", ["value", 0], plain(operand)]
             case Binary(operator, left, right):
-                form = "//" if operator == "/" and not self.exact else operator
-                return [form, plain(left), plain(right)]
+                return ["//" if operator == "div" else operator, plain(left), plain(right)]
             case In(subject, options):
                 return ["in", plain(subject), *map(plain, options)]
             case Between(subject, low, high):
@@ -183,6 +211,18 @@ class _Scope:
             case SideOf(bid, ask):
                 return ["side", plain(bid), plain(ask)]
         raise ValueError(f"{expression} has no place in a book mapping")
+
+    def outside_value(self, name: str, flag: Sequence[PathStep]) -> Tree:
+        """Its cell holds the wire value."""
+        field = self.outside.get(name)
+        if field is None:
+            return ["absent"]
+        found: Tree = ["outside", name]
+        if field.type.scale:
+            found = ["*", found, constant(Decimal(1).scaleb(-field.type.scale))]
+        if field.type.clock and field.type.clock.unit > 1:
+            found = ["*", found, ["value", field.type.clock.unit]]
+        return self.value(found, field, flag)
 
     def path(
         self, steps: Sequence[PathStep], levels: Sequence[int], start: _Scope
@@ -194,15 +234,18 @@ class _Scope:
             return found, None
         if attribute.entry is None:
             return self.value(found, attribute.field, rest), None if rest else attribute.field
-        if step.index is None and step.key is None:
+        if step.index is None and step.key is None and not step.at:
             return found, None
         inner, inside = self.within(attribute.entry), [len(self.levels)]
         result, field = inner.path(rest, inside, start) if rest else (["value", True], None)
-        if step.key is None:
-            return ["entry", found, ["value", (step.index or 0) - 1], result], field
+        if step.index is not None:
+            return ["entry", found, ["value", step.index - 1], result], field
         # The key's own entries open past this one, and it sees none of those on the way.
         hidden = (None,) * (len(inner.levels) - len(start.levels))
-        key = replace(start, levels=start.levels + hidden, code_names=False).tree(step.key[1])
+        chooser = replace(start, levels=start.levels + hidden, code_names=False)
+        if step.key is None:
+            return ["entry", found, ["-", chooser.tree(step.at[0]), ["value", 1]], result], field
+        key = chooser.tree(step.key[1])
         return ["find", found, ["==", inner.find(step.key[0], inside)[0], key], result], field
 
     def value(self, found: Tree, field: Field, flag: Sequence[PathStep]) -> Tree:
@@ -225,7 +268,7 @@ class _Scope:
                 return len(format(value, "f").partition(".")[2])
             case Path((PathStep("index"),), "$") if self.loop:
                 return 0
-            case Path(_, "$"):
+            case Path(_, "$" | "header" | "file") | Unary("+") | Binary("**"):
                 return None
             case Path(steps, root):
                 field = self.path(steps, [0] if root == "in" else [], self)[1]
@@ -234,7 +277,7 @@ class _Scope:
                 return (field and field.type.scale) or 0
             case First(options):
                 return _most([self.decimals(option) for option in options])
-            case Unary(_, operand):
+            case Unary(_, operand) | When(_, operand):
                 return self.decimals(operand)
             case Binary("/", left, Literal(int() | Decimal() as divisor)) if divisor:
                 own = self.decimals(left)

@@ -15,7 +15,7 @@ from enum import StrEnum
 from typing import TypeAlias
 
 from ._flatten import Slot, flatten
-from ._score import unparse
+from ._score import ARITHMETIC, LOOSE_DIVISION, unparse
 from ._values import TRUTH, misfit, unpadded
 from .expressions import (
     Assignment,
@@ -26,11 +26,13 @@ from .expressions import (
     Expression,
     First,
     In,
+    Joined,
     Literal,
     Path,
     PathStep,
     SideOf,
     Unary,
+    When,
 )
 from .findings import Finding, Location, suggestion
 from .model import UNRESOLVED, Field, GroupRef, Kind, Syntax, ValueType
@@ -57,6 +59,7 @@ class Type(StrEnum):
 
 
 NUMBERS = (Type.INTEGER, Type.DECIMAL)
+KEY = (*NUMBERS, Type.TEXT)  # a strike price tells options apart
 _LITERAL_TYPES = {bool: Type.BOOL, int: Type.INTEGER, Decimal: Type.DECIMAL, str: Type.TEXT}
 
 
@@ -78,14 +81,18 @@ def bind(
     variables: Mapping[str, Type] | None = None,
     expect: Sequence[Type] = (),
     padded: bool = False,
+    outside: Mapping[str, Sequence[Slot]] | None = None,
+    reads_digits: bool = False,
 ) -> Bound:
     """Checks `expression`, which must have one of the types in `expect`, if any are given.
 
     `variables` lists the `$names` that exist; without it, `$` and `out.` paths go unchecked. The
     findings are errors, under the rules `unknown-name`, `unknown-code` and `expression-type`.
     `padded` says that decoding strips text of its padding, so constants lose theirs too.
+    `outside` has what is under the roots `header` and `file`. Only a book mapping gives it.
+    With `reads_digits`, text is read as a number where one is expected.
     """
-    binder = _Binder(scopes, location, variables, padded)
+    binder = _Binder(scopes, location, variables, padded, outside, reads_digits)
     bound = binder.typed(expression, *expect) if expect else binder.bind(expression)
     return replace(bound, findings=tuple(binder.findings))
 
@@ -126,7 +133,11 @@ class _Binder:
         location: Location,
         variables: Mapping[str, Type] | None,
         padded: bool = False,
+        outside: Mapping[str, Sequence[Slot]] | None = None,
+        reads_digits: bool = False,
     ) -> None:
+        self.outside = outside
+        self.reads_digits = reads_digits
         self.padded = padded
         self.scopes = scopes
         self.location = location
@@ -137,11 +148,21 @@ class _Binder:
         self.findings.append(Finding(rule, "error", text, self.location))
         return Bound(expression, Type.UNKNOWN)
 
+    def needs_mapping(self, expression: Expression) -> None:
+        if self.outside is None:
+            self.fault(
+                expression, f"{unparse(expression)} can be worked out only in a book mapping"
+            )
+
     def typed(self, expression: Expression, *wanted: Type) -> Bound:
         bound = self.bind(expression)
         if bound.type is Type.UNKNOWN or bound.type in wanted:
             return bound
+        if self.reads_digits and bound.type is Type.TEXT and Type.INTEGER in wanted:
+            return _as_number(bound)
         expected = "a number" if wanted == NUMBERS else " or ".join(wanted)
+        if isinstance(expression, Binary) and expression.operator == "/" and Type.INTEGER in wanted:
+            expected += "; div in place of / drops the fraction"
         return self.fault(expression, f"{unparse(expression)} is {bound.type}; expected {expected}")
 
     def bind(self, expression: Expression) -> Bound:
@@ -181,12 +202,21 @@ class _Binder:
             case SideOf(bid, ask):
                 bid, ask = (self.typed(test, Type.BOOL).expression for test in (bid, ask))
                 return Bound(SideOf(bid, ask), Type.SIDE)
+            case Joined(parts):
+                return Bound(
+                    Joined(tuple(self.typed(x, *KEY).expression for x in parts)), Type.TEXT
+                )
+            case When(condition, value):
+                condition, inner = self.typed(condition, Type.BOOL).expression, self.bind(value)
+                return Bound(When(condition, inner.expression), inner.type)
 
     def first(self, expression: First) -> Bound:
         options = [self.bind(option) for option in expression.options]
+        if self.reads_digits and any(option.type in NUMBERS for option in options):
+            options = [_as_number(x) if x.type is Type.TEXT else x for x in options]
         types = {option.type for option in options}
         result = First(tuple(option.expression for option in options))
-        if Type.UNKNOWN in types:
+        if Type.UNKNOWN in types or not options:
             return Bound(result, Type.UNKNOWN)
         if types == set(NUMBERS):
             return Bound(result, Type.DECIMAL)
@@ -199,16 +229,8 @@ class _Binder:
         if operator in ("and", "or"):
             left, right = (self.typed(side, Type.BOOL).expression for side in (left, right))
             return Bound(Binary(operator, left, right), Type.BOOL)
-        if operator in ("+", "-", "*", "/", "%"):
-            one, other = (self.typed(side, *NUMBERS) for side in (left, right))
-            widest = next(
-                candidate
-                for candidate in (Type.UNKNOWN, Type.DECIMAL, Type.INTEGER)
-                if candidate in (one.type, other.type)
-            )
-            if operator in ("/", "%") and right == Literal(0):
-                return self.fault(expression, f"{unparse(expression)} divides by zero")
-            return Bound(Binary(operator, one.expression, other.expression), widest)
+        if operator in ARITHMETIC:
+            return self.arithmetic(expression)
         if isinstance(left, CodeName | Literal) and not isinstance(right, CodeName | Literal):
             subject = self.bind(right)
             left, right = self.compared(subject, left, operator), subject.expression
@@ -216,6 +238,22 @@ class _Binder:
             subject = self.bind(left)
             left, right = subject.expression, self.compared(subject, right, operator)
         return Bound(Binary(operator, left, right), Type.BOOL)
+
+    def arithmetic(self, expression: Binary) -> Bound:
+        operator, whole = expression.operator, (Type.INTEGER,)
+        if operator in ("**", "div"):
+            self.needs_mapping(expression)
+        one = self.typed(expression.left, *(whole if operator == "div" else NUMBERS))
+        other = self.typed(expression.right, *(whole if operator in ("**", "div") else NUMBERS))
+        if operator in ("/", "%", "div", LOOSE_DIVISION) and expression.right == Literal(0):
+            return self.fault(expression, f"{unparse(expression)} divides by zero")
+        types = {one.type, other.type}
+        if operator == LOOSE_DIVISION:
+            operator = "/" if Type.DECIMAL in types else "div"
+        elif operator == "/" and self.outside is not None:
+            types.add(Type.DECIMAL)
+        widest = next(each for each in (Type.UNKNOWN, Type.DECIMAL, Type.INTEGER) if each in types)
+        return Bound(Binary(operator, one.expression, other.expression), widest)
 
     def compared(self, subject: Bound, other: Expression, operator: str) -> Expression:
         """`other`, bound for a comparison with `subject`."""
@@ -258,16 +296,22 @@ class _Binder:
         if path.root in ("$", "out"):
             return self.state(path)
         scopes = self.scopes[-1:] if path.root == "in" else self.scopes
+        if path.root in ("header", "file"):
+            if self.outside is None:
+                return Bound(path, Type.UNKNOWN)
+            scopes = [self.outside[path.root]]
         steps: list[PathStep] = []
         for position, step in enumerate(path.steps):
             slot = lookup(step.name, scopes)
             if slot is None:
                 names = (each.name for scope in scopes for each in scope)
                 within = f" in {steps[-1].name}" if steps else ""
+                if path.root in ("header", "file"):
+                    within = " in a header" if path.root == "header" else " in encoding.file_name"
                 text = f"there is no field {step.name!r}{within}{suggestion(step.name, names)}"
                 return self.fault(path, text, "unknown-name")
             rest = path.steps[position + 1 :]
-            chosen = step.index is not None or step.key is not None
+            chosen = step.index is not None or step.key is not None or bool(step.at)
             if not isinstance(slot.member, GroupRef):
                 if chosen:
                     return self.fault(path, f"{step.name} is not a group, and has no entries")
@@ -281,6 +325,11 @@ class _Binder:
                 subject = key.path(Path((PathStep(step.key[0]),)))
                 self.findings += key.findings
                 step = replace(step, key=(step.key[0], self.compared(subject, step.key[1], "==")))
+            if step.at:
+                self.needs_mapping(path)
+                if len(step.at) > 1:
+                    return self.fault(path, f"{unparse(path)}: an entry has one position")
+                step = replace(step, at=(self.typed(step.at[0], Type.INTEGER).expression,))
             steps.append(step)
         whole_group = steps[-1] == PathStep(steps[-1].name)
         return Bound(Path(tuple(steps), path.root), Type.INTEGER if whole_group else Type.BOOL)
@@ -299,11 +348,17 @@ class _Binder:
     def state(self, path: Path) -> Bound:
         if self.variables is None:
             return Bound(path, Type.UNKNOWN)
-        name = path.steps[0].name
-        if path == Path((PathStep(name),), "$") and name in self.variables:
-            return Bound(path, self.variables[name])
+        name, keys = path.steps[0].name, path.steps[0].at
+        if path == Path((PathStep(name, at=keys),), "$") and name in self.variables:
+            keys = tuple(self.typed(key, *KEY).expression for key in keys)
+            return Bound(Path((PathStep(name, at=keys),), "$"), self.variables[name])
         hint = suggestion("$" + name, ("$" + known for known in self.variables))
         return self.fault(path, f"nothing sets {unparse(path)}{hint}", "unknown-name")
+
+
+def _as_number(text: Bound) -> Bound:
+    """Only the data can say whether it is whole, so it gets the type that fits everywhere."""
+    return Bound(Unary("+", text.expression), Type.INTEGER)
 
 
 def _in_kind_of(literal: Literal, subject: Bound) -> Literal:

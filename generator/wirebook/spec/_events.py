@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from wirebook.runtime.events import EVENTS, EVERY_EVENT, Event
+from wirebook.runtime.events import EVENTS, SCOPES
 
 from ._binding import NUMBERS, Type
 
-__all__ = ["ARGUMENTS", "EVENTS", "EVERY_EVENT", "Argument", "Event"]
+__all__ = ["ARGUMENTS", "EVENTS", "SCOPES", "argument_of"]
 
 
 @dataclass(frozen=True, slots=True)
@@ -17,10 +17,10 @@ class Argument:
 
     types: tuple[Type, ...]
     doc: str
+    reads_digits: bool = False  # feeds often send it as text
 
 
 IDENTITY = (Type.INTEGER, Type.TEXT)
-KEY = (*NUMBERS, Type.TEXT)  # a strike price tells options apart
 _WHOLE = (Type.INTEGER,)
 _TRUTH = (Type.BOOL,)
 
@@ -30,8 +30,8 @@ ARGUMENTS = {
     "time": Argument(NUMBERS, "When it happened, in nanoseconds."),
     "venue_time": Argument(NUMBERS, "The venue's own time, in nanoseconds."),
     "symbol": Argument((Type.TEXT,), "The name to show for the instrument."),
-    "price_tick": Argument(_WHOLE, "Divides the instrument's later prices."),
-    "quantity_tick": Argument(_WHOLE, "Divides the instrument's later quantities."),
+    "price_tick": Argument(NUMBERS, "Divides the instrument's later prices."),
+    "quantity_tick": Argument(NUMBERS, "Divides the instrument's later quantities."),
     "order": Argument(IDENTITY, "The order's id."),
     "new_order": Argument(IDENTITY, "The id of the order that takes its place."),
     "side": Argument((Type.SIDE,), "bid, ask, a boolean, a coded field, or {bid: ..., ask: ...}."),
@@ -54,5 +54,29 @@ ARGUMENTS = {
     "status": Argument((*IDENTITY, Type.BOOL), "The trading status."),
     "override": Argument(_TRUTH, "True hides the instrument's own status, and false ends that."),
     "name": Argument((Type.TEXT,), "The attribute's name, as plain text."),
-    "value": Argument((*NUMBERS, Type.TEXT, Type.BOOL), "The attribute's value."),
+    "value": Argument((*NUMBERS, Type.TEXT, Type.BOOL), "The attribute's value, or the CRC."),
+    "channel": Argument(IDENTITY, "Where the message came from: a value, or several by name."),
+    "unknown_size": Argument(_TRUTH, "The quote has no size."),
+    "keeps_priority": Argument(_TRUTH, "The feed's word on whether the order keeps its place."),
+    "count": Argument(_WHOLE, "How many of the best rows go."),
+    "scope": Argument((Type.TEXT,), "What has a numbering of its own."),
+    "first": Argument(_WHOLE, "The first number that the update covers.", True),
+    "last": Argument(_WHOLE, "The last number that the update covers.", True),
+    "previous": Argument(_WHOLE, "The last number of the update before.", True),
+    "reset": Argument(_TRUTH, "The numbering starts again here."),
+    "consecutive": Argument(_TRUTH, "False if numbers may repeat and skip."),
+    "as_of": Argument(_WHOLE, "The number of the last update that it includes.", True),
+    "as_of_time": Argument(NUMBERS, "The venue's time of the update that it follows."),
+    "compare": Argument(_WHOLE, "How many rows a side to check against a live book."),
+    "begins": Argument(_TRUTH, "Whether this is the snapshot's first part."),
+    "ends": Argument(_TRUTH, "False if more parts of the snapshot follow."),
+    "bid_price": Argument(NUMBERS, "The stated best bid."),
+    "bid_quantity": Argument(NUMBERS, "The stated size of the best bid."),
+    "ask_price": Argument(NUMBERS, "The stated best ask."),
+    "ask_quantity": Argument(NUMBERS, "The stated size of the best ask."),
 }
+_CRC = Argument(_WHOLE, "The stated CRC.", True)
+
+
+def argument_of(event: str, name: str) -> Argument:
+    return _CRC if (event, name) == ("checksum", "value") else ARGUMENTS[name]

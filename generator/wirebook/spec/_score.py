@@ -2,13 +2,15 @@
 
 Lark's LALR parser builds the tree bottom-up without recursion; the depth is then bounded, so that
 everything that walks a tree may recurse. Beyond the standard, `true` and `false` are constants,
-and a name that is no identifier may stand between backquotes.
+and a name that is no identifier may stand between backquotes. Book mappings also have `**`, `div`
+and any value between square brackets.
 """
 
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from dataclasses import replace
 from decimal import Decimal
 from functools import cache
 from types import SimpleNamespace
@@ -25,18 +27,23 @@ from .expressions import (
     Expression,
     First,
     In,
+    Joined,
     Literal,
     Path,
     PathStep,
     SideOf,
     Unary,
+    When,
 )
 
 if TYPE_CHECKING:
     from lark import Lark, Token
 
-__all__ = ["ScoreError", "children", "parse", "unparse", "walk"]
+__all__ = ["ScoreError", "children", "is_too_deep", "parse", "rebuilt", "unparse", "walk"]
 
+# Stands for a `/` that drops the fraction if both sides turn out to be integers.
+LOOSE_DIVISION = "//"
+ARITHMETIC = ("+", "-", "*", "/", "%", "**", "div", LOOSE_DIVISION)
 MAX_LENGTH = 10_000
 MAX_DEPTH = 64
 MAX_DIGITS = 40
@@ -51,7 +58,8 @@ _GRAMMAR = r"""
 ?member: sum | sum _IN "{" sum ("," sum)* "}" -> within
 ?sum: product | sum (PLUS | MINUS) product -> binary
 ?product: unary | product PRODUCT unary -> binary
-?unary: atom | (MINUS | NOT) unary -> prefixed
+?unary: power | (MINUS | NOT) unary -> prefixed
+?power: atom | atom POWER unary -> binary
 ?atom: NUMBER -> number
      | TEXT -> text
      | TIME -> time
@@ -60,15 +68,16 @@ _GRAMMAR = r"""
      | path -> reference
      | "(" either ")"
 path: [STATE] step ("." step)*
-step: NAME ["[" (index | key) "]"]
-index: NUMBER
+step: NAME ["[" (at | key) "]"]
+at: sum ("," sum)*
 key: NAME (EQUALITY | "=") sum
 
 OR: /\|\||or\b/
 AND: /&&|and\b/
 EQUALITY.2: /==|!=|(eq|ne)\b/
 ORDER: /<=?|>=?|(lt|le|gt|ge)\b/
-PRODUCT: /[*%]|\/(?![\/*])|mod\b/
+PRODUCT: /[*%]|\/(?![\/*])|(mod|div)\b/
+POWER.2: "**"
 PLUS: "+"
 MINUS: "-"
 NOT: "!"
@@ -124,31 +133,58 @@ def parse(text: str) -> Expression:
         position = error.pos_in_stream or 0
         found = text[position:].split(maxsplit=1)[0][:20]
         raise ScoreError(f"unexpected {found!r}", position + 1) from None
-    level: list[Expression] = [tree]
-    for _ in range(MAX_DEPTH):
-        level = [child for node in level for child in children(node)]
-    if level:
+    if is_too_deep(tree):
         raise ScoreError(f"the expression nests more than {MAX_DEPTH} deep", 1)
     expression: Expression = tree
     return expression
+
+
+def is_too_deep(expression: Expression) -> bool:
+    level = [expression]
+    for _ in range(MAX_DEPTH):
+        level = [child for node in level for child in children(node)]
+    return bool(level)
 
 
 def children(expression: Expression) -> tuple[Expression, ...]:
     """The expressions directly inside this one."""
     match expression:
         case Path(steps):
-            return tuple(step.key[1] for step in steps if step.key)
+            return tuple(x for step in steps for x in (step.key[1:] if step.key else step.at))
         case Exists(operand) | Unary(_, operand):
             return (operand,)
         case Binary(_, left, right) | Assignment(left, right) | SideOf(left, right):
             return (left, right)
+        case When(condition, value):
+            return (condition, value)
         case In(value, options):
             return (value, *options)
         case Between(value, low, high):
             return (value, low, high)
-        case First(options):
+        case First(options) | Joined(options):
             return options
     return ()
+
+
+def rebuilt(expression: Expression, change: Callable[[Expression], Any]) -> Expression:
+    """The expression, with `change` applied to each of its children."""
+    if isinstance(expression, Path):
+        steps = (
+            replace(s, key=s.key and (s.key[0], change(s.key[1])), at=tuple(map(change, s.at)))
+            for s in expression.steps
+        )
+        return Path(tuple(steps), expression.root)
+    parts = [change(child) for child in children(expression)]
+    match expression:
+        case Unary(operator):
+            return Unary(operator, *parts)
+        case Binary(operator):
+            return Binary(operator, *parts)
+        case In():
+            return In(parts[0], tuple(parts[1:]))
+        case First() | Joined():
+            return type(expression)(tuple(parts))
+    return type(expression)(*parts) if parts else expression
 
 
 def walk(expression: Expression) -> Iterator[Expression]:
@@ -175,8 +211,8 @@ def _parser() -> Lark:
         exists=lambda parts: Exists(parts[0]),
         reference=lambda parts: _reference(parts[0]),
         path=lambda parts: _path(parts[0], tuple(parts[1:])),
-        step=lambda parts: PathStep(parts[0].strip("`"), **(parts[1] or {})),
-        index=lambda parts: {"index": _index(parts[0])},
+        step=lambda parts: (parts[0], PathStep(parts[0].strip("`"), **(parts[1] or {}))),
+        at=lambda parts: {"at": tuple(parts)},
         key=lambda parts: {"key": _key(parts)},
     )
     return Lark(_GRAMMAR, parser="lalr", transformer=builders)
@@ -208,11 +244,14 @@ def _number(token: Token) -> int | Decimal:
     return Decimal(token) if "." in token else int(token)
 
 
-def _index(token: Token) -> int:
-    index = _number(token)
-    if not isinstance(index, int) or index < 1:
-        raise _fault(token, "an index is a whole number, from 1")
-    return index
+def _indexed(name: Token, step: PathStep) -> PathStep:
+    """A constant between a group's brackets is its index."""
+    match step.at:
+        case (Literal(index),):
+            if type(index) is not int or index < 1:
+                raise ScoreError("an index is a whole number, from 1", (name.end_pos or 0) + 2)
+            return PathStep(step.name, index)
+    return step
 
 
 def _key(parts: list[Any]) -> tuple[str, Expression]:
@@ -225,9 +264,10 @@ def _unquoted(token: str) -> str:
     return re.sub(r"\\(.)", lambda match: _ESCAPES.get(match[1], match[1]), token[1:-1])
 
 
-def _path(state: Token | None, steps: tuple[PathStep, ...]) -> Path:
+def _path(state: Token | None, named: tuple[tuple[Token, PathStep], ...]) -> Path:
     if state:
-        return Path(steps, "$")
+        return Path(tuple(step for _, step in named), "$")
+    steps = tuple(_indexed(*pair) for pair in named)
     first = steps[0]
     if len(steps) > 1 and first.name in ("in", "out", "this") and first == PathStep(first.name):
         return Path(steps[1:], first.name)
@@ -252,12 +292,12 @@ def _nanoseconds(token: Token) -> int:
 
 _TIGHTNESS = {
     "or": 1, "and": 2, "==": 3, "!=": 3, "<": 4, "<=": 4, ">": 4, ">=": 4, "between": 5, "in": 6,
-    "+": 7, "-": 7, "*": 8, "/": 8, "%": 8, "unary": 9,
+    "+": 7, "-": 7, "*": 8, "/": 8, "%": 8, "div": 8, LOOSE_DIVISION: 8, "unary": 9,
 }  # fmt: skip
 
 
 def unparse(expression: Expression) -> str:
-    """Score text that parses to `expression`. `First` and `SideOf` print as YAML writes them."""
+    """Score text that parses to `expression`. What only YAML can say prints as YAML."""
     return _printed(expression, 0)
 
 
@@ -275,9 +315,14 @@ def _printed(expression: Expression, least: int) -> str:
             text = f"exists {unparse(path)}"
         case Unary(operator, operand):
             text = operator + _printed(operand, level)
+        case Binary("**", left, right):
+            base = _printed(left, 0)
+            is_bare = isinstance(left, Literal | Path) and not base.startswith("-")
+            text = f"{base if is_bare else f'({base})'} ** {_printed(right, level)}"
         case Binary(operator, left, right):
             level = _TIGHTNESS[operator]
-            text = f"{_printed(left, level)} {operator} {_printed(right, level + 1)}"
+            sign = "/" if operator == LOOSE_DIVISION else operator
+            text = f"{_printed(left, level)} {sign} {_printed(right, level + 1)}"
         case In(subject, options):
             level = _TIGHTNESS["in"]
             listed = ", ".join(_printed(option, level + 1) for option in options)
@@ -292,6 +337,10 @@ def _printed(expression: Expression, least: int) -> str:
             text = f"[{', '.join(map(unparse, options))}]"
         case SideOf(bid, ask):
             text = f"{{bid: {unparse(bid)}, ask: {unparse(ask)}}}"
+        case Joined(joined):
+            text = f"{{{', '.join(map(unparse, joined))}}}"
+        case When(condition, chosen):
+            text = f"{{when: {unparse(condition)}, value: {unparse(chosen)}}}"
     return f"({text})" if level < least else text
 
 
@@ -315,4 +364,6 @@ def _step(step: PathStep) -> str:
     if step.key:
         chosen = _printed(step.key[1], _TIGHTNESS["+"])
         return f"{_name(step.name)}[{_name(step.key[0])} == {chosen}]"
+    if step.at:
+        return f"{_name(step.name)}[{', '.join(_printed(x, _TIGHTNESS['+']) for x in step.at)}]"
     return _name(step.name) + ("" if step.index is None else f"[{step.index}]")

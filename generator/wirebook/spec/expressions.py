@@ -8,7 +8,7 @@ from typing import TypeAlias
 
 __all__ = [
     "Assignment", "Between", "Binary", "CodeName", "Exists", "Expression", "First", "In",
-    "Literal", "Path", "PathStep", "SideOf", "Unary",
+    "Joined", "Literal", "Path", "PathStep", "SideOf", "Unary", "When",
 ]  # fmt: skip
 
 
@@ -28,16 +28,23 @@ class CodeName:
 
 @dataclass(frozen=True, slots=True)
 class PathStep:
-    """A name, with a 1-based index or a `[Field == value]` key if it names a group."""
+    """A name, with a 1-based index or a `[Field == value]` key if it names a group.
+
+    `at` is a position that is worked out, or the keys of a remembered value.
+    """
 
     name: str
     index: int | None = None
     key: tuple[str, Expression] | None = None
+    at: tuple[Expression, ...] = ()
 
 
 @dataclass(frozen=True, slots=True)
 class Path:
-    """A field, a group, a flag of a field, or state. `root` is "", "in", "out", "this" or "$"."""
+    """A field, a group, a flag of a field, or state.
+
+    `root` is "", "in", "out", "this" or "$". In a book mapping it may be "header" or "file".
+    """
 
     steps: tuple[PathStep, ...]
     root: str = ""
@@ -52,7 +59,7 @@ class Exists:
 
 @dataclass(frozen=True, slots=True)
 class Unary:
-    """`operator` is `-` or `!`."""
+    """`operator` is `-` or `!`. In a book mapping, `+` reads text as a number."""
 
     operator: str
     operand: Expression
@@ -60,7 +67,7 @@ class Unary:
 
 @dataclass(frozen=True, slots=True)
 class Binary:
-    """`operator` is one of `* / % + - < <= > >= == != and or`."""
+    """`operator` is one of `** * / div % + - < <= > >= == != and or`."""
 
     operator: str
     left: Expression
@@ -107,6 +114,22 @@ class SideOf:
     ask: Expression
 
 
+@dataclass(frozen=True, slots=True)
+class When:
+    """The value while the condition holds, and otherwise absent."""
+
+    condition: Expression
+    value: Expression
+
+
+@dataclass(frozen=True, slots=True)
+class Joined:
+    """Several values as one text. A book mapping may name a channel so."""
+
+    parts: tuple[Expression, ...]
+
+
 Expression: TypeAlias = (
     Literal | CodeName | Path | Exists | Unary | Binary | In | Between | Assignment | First | SideOf
-)
+    | When | Joined
+)  # fmt: skip

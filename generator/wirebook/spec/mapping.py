@@ -5,13 +5,18 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from decimal import Decimal
-from typing import Literal, TypeAlias
+from typing import TYPE_CHECKING, Literal, TypeAlias
 
 from .expressions import Expression
 from .findings import Location
 
+if TYPE_CHECKING:
+    from .model import Field
+
 __all__ = [
+    "Block",
     "BookMapping",
+    "ChecksumRecipe",
     "Emit",
     "ForEach",
     "MessageMapping",
@@ -35,34 +40,67 @@ class Emit:
 
 @dataclass(frozen=True, slots=True)
 class Remember:
-    """Sets `$name` for later steps and messages."""
+    """Sets `$name` for later steps, or with `per` its value for those keys."""
 
     name: str
     value: Expression
     when: Expression | None = None
     location: Location = field(default=Location(), compare=False)
+    per: tuple[Expression, ...] = ()
+    lasts: Literal["feed", "message"] = "feed"
 
 
 @dataclass(frozen=True, slots=True)
 class ForEach:
-    """Runs steps for each entry of a group. Inside, `$index` counts entries from 0."""
+    """Runs steps for each entry of a group. Inside, `$index` counts entries from 0.
+
+    An entry that lacks a field in `inherit` takes the last entry's, `unless` that holds for it.
+    """
 
     group: str
     steps: tuple[Step, ...]
     when: Expression | None = None
     location: Location = field(default=Location(), compare=False)
+    inherit: tuple[str, ...] = ()
+    unless: Expression | None = None
 
 
-Step: TypeAlias = Emit | Remember | ForEach
+@dataclass(frozen=True, slots=True)
+class Block:
+    """Steps under one condition. If it `chooses`, only the first whose own condition holds runs."""
+
+    steps: tuple[Step, ...]
+    chooses: bool = False
+    when: Expression | None = None
+    location: Location = field(default=Location(), compare=False)
+
+
+Step: TypeAlias = Emit | Remember | ForEach | Block
 
 
 @dataclass(frozen=True, slots=True)
 class MessageMapping:
-    """The steps for one message. `more` is true while the update goes on in a later one."""
+    """The steps for one message. `more` is true while the update goes on in a later one.
+
+    Messages in a row with one value of `same_update` are one update.
+    """
 
     message: str
     steps: tuple[Step, ...]
     more: Expression | None = None
+    same_update: Expression | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class ChecksumRecipe:
+    """How a book is written out for its CRC (see docs/sync.md)."""
+
+    depth: int
+    first: Literal["bid", "ask"] = "bid"
+    alternate: bool = False
+    separator: str = ""
+    numbers: Literal["as_sent", "digits", "shortest"] = "as_sent"
+    negative_asks: bool = False
 
 
 @dataclass(frozen=True, slots=True)
@@ -73,7 +111,7 @@ class BookMapping:
     keys: tuple[str, ...] = ()
     layer_name: str | None = None
     markers: tuple[tuple[str, Decimal], ...] = ()
-    order_ids: Literal["instrument", "feed"] = "instrument"
+    order_ids: Literal["instrument", "feed", "side"] = "instrument"
     batches: Literal["feed", "book"] = "feed"
     time_origin: Literal["epoch", "midnight"] = "epoch"
     time_zone: str | None = None
@@ -86,24 +124,29 @@ class BookMapping:
     empty_rows: str | None = None
     # What `check` rejects in it. The messages can still be read, but give no books.
     faults: tuple[str, ...] = field(default=(), compare=False)
+    joins_midstream: bool = False
+    checksum: ChecksumRecipe | None = None
+    # What it reads from outside the message, by names such as `header.unit`.
+    outside: tuple[tuple[str, Field], ...] = field(default=(), compare=False)
 
 
 def all_steps(steps: Iterable[Step]) -> Iterator[Step]:
-    """The steps, and those inside their loops."""
+    """The steps, and those inside them."""
     for step in steps:
         yield step
-        if isinstance(step, ForEach):
+        if isinstance(step, ForEach | Block):
             yield from all_steps(step.steps)
 
 
 def expressions_of(mapping: MessageMapping) -> Iterator[Expression]:
     """Every whole expression in a message's mapping."""
-    if mapping.more:
-        yield mapping.more
+    yield from filter(None, (mapping.more, mapping.same_update))
     for step in all_steps(mapping.steps):
         if step.when:
             yield step.when
         if isinstance(step, Remember):
-            yield step.value
+            yield from (step.value, *step.per)
+        elif isinstance(step, ForEach) and step.unless:
+            yield step.unless
         elif isinstance(step, Emit):
             yield from (value for _, value in (*step.arguments, *step.keys))

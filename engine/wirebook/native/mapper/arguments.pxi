@@ -1,10 +1,6 @@
 # Puts the value of one argument into an Event. Functions give NULL, or else the fault.
 
 
-cdef inline bint has_text(const Value* value) noexcept nogil:
-    return value.tag == TEXT or value.tag == BYTES or value.tag == HUGE
-
-
 cdef inline const char* put_text(
     EventBatch batch, const Value* value, Event* event, bint in_ref
 ) noexcept nogil:
@@ -145,7 +141,7 @@ cdef inline const char* put_argument(
         return NULL
     # Any position that large is past the end.
     if not (value.tag == BIG and (role == QUEUE_POSITION or role == ROW)):
-        fault = _whole_number(value, &whole, role in (WHEN_RECEIVED, WHEN_AT_VENUE, PREVIOUS_TIME))
+        fault = _whole_number(value, &whole, role in (WHEN_RECEIVED, WHEN_AT_VENUE, PREVIOUS_TIME, AS_OF_TIME))
     if fault != NULL:
         return fault
     if role == WHEN_RECEIVED or role == WHEN_AT_VENUE:
@@ -156,7 +152,12 @@ cdef inline const char* put_argument(
         if value.tag != INT or not 1 <= whole <= 2:
             return "is not a side"
         event.side = <uint8_t>whole
-    elif role == ROW:
+    elif role == WHICH_SCOPE:
+        event.side = <uint8_t>whole
+    elif role == PREVIOUS_NUMBER:
+        event.price = whole
+        event.flags |= HAS_PRICE
+    elif role == ROW or role == FIRST_NUMBER or role == AS_OF_TIME:
         event.order = <uint64_t>whole
         event.flags |= HAS_ORDER
     elif role != ORDER_COUNT or whole >= 0:

@@ -1,12 +1,17 @@
 # Compiles the expression trees of a table's book section, and evaluates them without the GIL.
 # They become trees of C nodes, and each node keeps its own result.
 
+include "memory.pxi"
+
 cdef enum Operator:
-    SLOT, STORED,             # need no computing. STORED is a constant, a variable or `$index`
-    FIXED_POINT, CLOCK, TEXT_TIME, TIME_PART, COUNT, FLAG, CODE_NAME,
+    SLOT, STORED,             # need no computing. STORED is a constant, a variable, `$index` or a
+                              # value from outside the message
+    RECALL,                   # a variable with keys; `slot` is its number
+    FIXED_POINT, CLOCK, TEXT_TIME, TIME_PART, COUNT, FLAG, CODE_NAME, FROM_DIGITS, EITHER,
     ENTRY, FIND, EXISTS, FIRST, SIDE_OF, NOT, AND, OR, AMONG, BETWEEN,
     EQUAL, UNEQUAL, LESS, AT_MOST, GREATER, AT_LEAST,
-    PLUS, MINUS, TIMES, DIVIDED, QUOTIENT, REMAINDER
+    PLUS, MINUS, TIMES, DIVIDED, QUOTIENT, REMAINDER, POWER,
+    TIMES_TEN_TO, OVER_TEN_TO  # `x * 10 ** n` and `x / 10 ** n`, which only move the point
 
 cdef struct Node:
     Operator op
@@ -16,6 +21,7 @@ cdef struct Node:
     Node** operands
     const Field* field   # if the node is a field's value
     const Value* source  # STORED
+    const Value* found   # if it is a key, what it last gave
     bint quick           # it is `slot == source`, which is an integer, a boolean or one character
     Value result
 
@@ -24,9 +30,10 @@ cdef struct Evaluation:
     const Value* scopes[MAX_DEPTH + 1]
     Value indexes[MAX_DEPTH + 1]
     const char* fault    # why evaluation gave NULL; reads on from the name of an argument
+    Memory memory
 
 cdef enum:
-    MAX_VARIABLES = 256
+    MAX_EXPONENT = 200
     MAX_NESTING = 200
     UNORDERED = 2  # from `_order`: one of the two is absent
     FAULT = 3
@@ -39,9 +46,11 @@ cdef dict FORMS = {
     "<=": (AT_MOST, 2, 2), ">": (GREATER, 2, 2), ">=": (AT_LEAST, 2, 2), "+": (PLUS, 2, 2),
     "-": (MINUS, 2, 2), "*": (TIMES, 2, 2), "/": (DIVIDED, 2, 2), "//": (QUOTIENT, 2, 2),
     "%": (REMAINDER, 2, 2), "flag": (FLAG, 2, 2), "name": (CODE_NAME, 1, 65535),
-    "entry": (ENTRY, 3, 3), "find": (FIND, 3, 3),
+    "entry": (ENTRY, 3, 3), "find": (FIND, 3, 3), "**": (POWER, 2, 2), "if": (EITHER, 3, 3),
+    "number": (FROM_DIGITS, 1, 1),
 }
 
+cdef const char* OVERFLOWS = "overflows"
 cdef Value NO_VALUE
 cdef Value TRUTHS[2]
 set_bool(&TRUTHS[0], False)
@@ -55,7 +64,8 @@ cdef class Compiler:
     cdef list scopes       # the record at each level
     cdef dict wanted       # record index to the slots that expressions read
     cdef dict variable_numbers
-    cdef Value* variables
+    cdef dict outside      # the names of values from outside the message, to their cells' addresses
+    cdef bint varies       # since it was last reset, a variable has been read
     cdef int deepest       # the highest level read since it was last reset
     cdef bint in_time      # the expression is a time, which has no use for digits past the 18th
 
@@ -65,17 +75,30 @@ cdef class Compiler:
         self.scopes = []
         self.wanted = {}
         self.variable_numbers = {}
-        self.variables = <Value*>arena_need(&self.memory, MAX_VARIABLES * sizeof(Value))
+        self.outside = {}
+        self.state.memory.keys.seed = <uint64_t><int64_t>hash("seeded per process")
 
     def __dealloc__(self):
+        free_memory(&self.state.memory)
         arena_free(&self.memory)
 
-    cdef Value* variable(self, object name) except NULL:
+    cdef int variable(self, object name) except -1:
         cold_path()
         if type(name) is not str:
             raise TypeError(f"layout table: {name!r:.60} is not a variable's name")
         number = self.variable_numbers.setdefault(name, len(self.variable_numbers))
-        return self.variables + <int>bounded(number, "the number of variables", 0, MAX_VARIABLES - 1)
+        return bounded(number, "the number of variables", 0, MAX_VARIABLES - 1)
+
+    cdef Node* recall(self, object name, list keys, int depth=0) except NULL:
+        """Reads a variable. Its number is in `slot`."""
+        cold_path()
+        cdef Node* node = _new_node(self, RECALL if keys else STORED, bounded(len(keys), "the number of keys", 0, 255))
+        node.slot = self.variable(name)
+        node.source = &self.state.memory.plain[node.slot].value
+        for i in range(node.count):
+            node.operands[i] = self.compile(keys[i], True, depth + 1)
+        self.varies = True
+        return node
 
     cdef Node* open_group(self, object tree, int depth=0) except NULL:
         """Compiles a group, and opens the scope of its entries. Close it with `scopes.pop()`."""
@@ -94,6 +117,8 @@ cdef class Compiler:
             raise TypeError(f"layout table: {tree!r:.60} is not an expression")
         bounded(depth, "the depth of an expression", 0, MAX_NESTING)
         form, *parts = tree
+        if form == "variable" and parts:
+            return self.recall(parts[0], parts[1:], depth)
         if form not in FORMS:
             return _leaf_node(self, form, parts, as_written)
         op, fewest, most = FORMS[form]
@@ -107,7 +132,7 @@ cdef class Compiler:
             node.operands[i] = self.compile(
                 parts[i],
                 node.op == CODE_NAME or node.op == EXISTS
-                or (as_written and (node.op == FIRST or (opens and i == 2))),
+                or (as_written and (node.op == FIRST or (opens and i == 2) or (node.op == EITHER and i > 0))),
                 depth + 1,
             )
         if opens:
@@ -116,7 +141,20 @@ cdef class Compiler:
             constant = &node.operands[1].result
             node.level, node.slot, node.source = node.operands[0].level, node.operands[0].slot, constant
             node.quick = constant.tag in (INT, BOOL) or (constant.tag == TEXT and constant.size == 1)
+        if (node.op == TIMES or node.op == DIVIDED) and _is_power_of_ten(node.operands[1]):
+            node.op = TIMES_TEN_TO if node.op == TIMES else OVER_TEN_TO
+            node.operands[1] = node.operands[1].operands[1]
         return node
+
+
+cdef inline bint is_constant(const Node* node) noexcept nogil:
+    return node.op == STORED and node.source == &node.result
+
+
+cdef bint _is_power_of_ten(const Node* node) noexcept:
+    if node.op != POWER or not is_constant(node.operands[0]):
+        return False
+    return node.operands[0].result.tag == INT and node.operands[0].result.number == 10
 
 
 cdef Node* _new_node(Compiler compiler, Operator op, int count) except NULL:
@@ -137,8 +175,10 @@ cdef Node* _leaf_node(Compiler compiler, str form, list parts, bint as_written) 
     if form == "absent" and not parts:
         return node
     given = parts[0] if len(parts) == 1 else None
-    if form == "variable":
-        node.source = compiler.variable(given)
+    if form == "outside" and type(given) is str:
+        if given not in compiler.outside:
+            compiler.outside[given] = <size_t>arena_need(&compiler.memory, sizeof(Value))
+        node.source = <Value*><size_t>compiler.outside[given]
     elif form == "index":
         node.source = &compiler.state.indexes[<int>bounded(given, "a level", 1, len(compiler.scopes) - 1)]
         compiler.deepest = max(compiler.deepest, <int>given)
@@ -261,6 +301,29 @@ cdef const Value* _give(Node* node, Number number, bint whole, Evaluation* state
     return &node.result
 
 
+cdef const char* _raise_to(Number* number, Operator op, Number exponent) noexcept nogil:
+    """For POWER, TIMES_TEN_TO and OVER_TEN_TO. Gives NULL, or the fault."""
+    cdef Number base = number[0]
+    shorten(&exponent, 0)
+    if exponent.scale > 0:
+        return "has an exponent that is not a whole number"
+    if not (widen(&exponent, 0) and -MAX_EXPONENT <= exponent.mantissa <= MAX_EXPONENT):
+        return "overflows"
+    if op != POWER:
+        number.scale += exponent.mantissa if op == OVER_TEN_TO else -exponent.mantissa
+        return NULL if widen(number, 0) else OVERFLOWS
+    number[0] = Number(1, 0)
+    for _ in range(exponent.mantissa):
+        if not multiply(number, base):
+            return "overflows"
+    for _ in range(-exponent.mantissa):
+        if base.mantissa == 0:
+            return "divides by zero"
+        if not divide(number, base):
+            return "is a quotient with too many digits"
+    return NULL
+
+
 cdef const Value* _calculate(Node* node, const Value* a, const Value* b, Evaluation* state) noexcept nogil:
     cdef Operator op = node.op
     cdef bint fits, whole = a.tag != DECIMAL and b.tag != DECIMAL
@@ -275,6 +338,9 @@ cdef const Value* _calculate(Node* node, const Value* a, const Value* b, Evaluat
         fits = subtract(&x, y)
     elif op == TIMES:
         fits = multiply(&x, y)
+    elif op >= POWER:
+        state.fault = _raise_to(&x, op, y)
+        return _give(node, x, whole and op != OVER_TEN_TO, state) if state.fault == NULL else NULL
     elif y.mantissa == 0:
         return _fail(state, "divides by zero")
     elif op == REMAINDER:
@@ -355,14 +421,20 @@ cdef const Value* _convert(Node* node, const Value* value, Evaluation* state) no
         if value.tag == TEXT and parse_time(node.field.syntax, value.data, value.size, &node.result.number):
             return &node.result
         return _fail(state, "is not a time from 1678 to 2262 in the field's syntax")
+    if node.op == FROM_DIGITS:
+        if value.tag != TEXT or value.size == 0:
+            return &NO_VALUE if value.tag == TEXT else value
+        if parse_int(value.data, value.size, &node.result) or parse_scientific(value.data, value.size, &node.result):
+            return &node.result
+        return _fail(state, "is not a number of up to 18 digits")
     if node.op == TIME_PART and (value.tag == DECIMAL or value.tag == HUGE):
         number = leading_digits(value)
         while number.scale > 18:
             number = Number(quotient(number.mantissa, 10), number.scale - 1)
         return _give(node, number, False, state)
-    if value.tag > DECIMAL:
+    if value.tag > DECIMAL and not (value.tag == HUGE and node.op == CLOCK and node.field.kind == DECIMAL_FIELD):
         return _fail_as_no_number(value, state)
-    number = number_of(value)
+    number = leading_digits(value)
     number.scale += max(node.field.scale, 0)
     if node.op == CLOCK:
         if not multiply(&number, Number(node.field.unit, 0)):
@@ -397,6 +469,39 @@ cdef const Value* _in_entry(Node* node, const Value* group, Evaluation* state) n
     return &NO_VALUE
 
 
+cdef int64_t find_key(Node* node, Evaluation* state) noexcept nogil:
+    """For a RECALL: the number of its key, or -1 if it is new and in hand, or -2 on a fault."""
+    cdef Memory* memory = &state.memory
+    cdef const Value* part = NULL
+    cdef int64_t number
+    cdef int i
+    for i in range(node.count):  # first, since a part may itself have keys
+        part = node.operands[i].found = evaluate(node.operands[i], state)
+        if part == NULL:
+            return -2
+    if node.count == 1 and part.tag == INT and part.bits >> 48 == 0:
+        number = find_short_name(&memory.keys, small_key(node.slot, part.bits), 8)
+        if number >= 0:
+            return number
+    state.fault = start_key(memory, node.slot)
+    for i in range(node.count):
+        if state.fault == NULL:
+            state.fault = spell(&memory.key, node.operands[i].found, True)
+    if state.fault != NULL:
+        return -2
+    if node.count == 1:
+        shorten_key(memory)
+    return find_name(&memory.keys, memory.key.data, memory.key.size)
+
+
+cdef const Value* _recall(Node* node, Evaluation* state) noexcept nogil:
+    cdef int64_t number = find_key(node, state)
+    if number < 0:
+        return &NO_VALUE if number == -1 else NULL
+    node.result = state.memory.keyed[number].value  # the cells move when a key is added
+    return &node.result
+
+
 cdef const Value* _compute_rare(Node* node, const Value* a, Evaluation* state) noexcept nogil:
     cdef Operator op = node.op
     cdef const Value* b
@@ -406,6 +511,9 @@ cdef const Value* _compute_rare(Node* node, const Value* a, Evaluation* state) n
             if a != NULL and a.tag == ABSENT:
                 a = evaluate(node.operands[i], state)
         return a
+    if op == EITHER:
+        i = truth_of(a, state)
+        return NULL if i < 0 else evaluate(node.operands[2 - i], state)
     if op == EXISTS:
         if node.operands[0].op == COUNT or node.operands[0].op == FLAG:
             return _truth(truth_of(a, state))
@@ -457,6 +565,8 @@ cdef const Value* compute(Node* node, Evaluation* state) noexcept nogil:
     cdef int found
     if SIDE_OF <= op <= OR:
         return _compute_logic(node, state)
+    if op == RECALL:
+        return _recall(node, state)
     a = evaluate(node.operands[0], state)
     if a == NULL:
         return NULL

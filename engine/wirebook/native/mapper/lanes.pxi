@@ -206,7 +206,9 @@ cdef bint _plan_lane(Lanes lanes, Lane* lane, Decoded* decoded) noexcept nogil:
     cdef const Program* program = lanes.mapper.mapping.programs[decoded.record.index]
     cdef const Step* step = NULL if program == NULL else program.steps
     cdef int i
-    if fixed.size < 0 or not decoded.record.counted or (program != NULL and program.more.node != NULL):
+    if fixed.size < 0 or not decoded.record.counted or lanes.mapper.mapping.has_channels:
+        return False
+    if program != NULL and (program.more.node != NULL or program.same_update.node != NULL):
         return False
     lane.no_time = <uint64_t>NO_TIME
     if step != NULL:
@@ -305,8 +307,8 @@ cdef int _only_slot(const Node* node, int slot) noexcept nogil:
     cdef int i
     if node.op == SLOT:
         return node.slot if node.level == 0 and (slot == NO_SLOT or slot == node.slot) else SEVERAL
-    if node.op == STORED:
-        return slot if node.source == &node.result else SEVERAL
+    if node.op == STORED or node.op == RECALL:
+        return slot if is_constant(node) else SEVERAL
     for i in range(node.count):
         slot = _only_slot(node.operands[i], slot)
     return slot

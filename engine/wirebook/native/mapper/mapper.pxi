@@ -19,7 +19,8 @@ cdef struct Numbered:
 
 cdef Value NO_NAME
 set_text(&NO_NAME, <const char*>"", 0)
-cdef const char* NO_MEMORY = "does not fit in memory"
+cdef Value BETWEEN_PARTS
+set_text(&BETWEEN_PARTS, <const char*>" / ", 3)
 
 
 cdef inline void _start_event(Event* event, int kind, size_t message) noexcept nogil:
@@ -53,9 +54,8 @@ cdef class Mapper:
     cdef Names layers
     cdef Numbered* recent
     cdef uint32_t small_layers[256]  # by their value, plus 1
-    cdef char* name         # room to spell out an instrument or a layer
-    cdef size_t name_size
-    cdef size_t name_capacity
+    cdef Spelling name      # of an instrument, a layer or a channel
+    cdef uint64_t loops     # how many have begun that are within no other
     cdef size_t open_count  # of updates that go on in a later message
     cdef Names books        # with `batches: book`, those that have ever been left open
     cdef uint8_t* is_open
@@ -76,37 +76,24 @@ cdef class Mapper:
         free_names(&self.layers)
         free_names(&self.books)
         free(self.recent)
-        free(self.name)
+        free(self.name.data)
         free(self.is_open)
 
     cdef bint map(self, const Program* program, const Decoded* decoded) noexcept nogil:
         """Appends a message's events to the batch, or returns False having changed nothing. Their
         `message` is the batch's `place_count`: the caller adds the place."""
-        cdef Value variables[MAX_VARIABLES]
         cdef size_t text_size = self.batch.text_size
         cdef size_t instruments = self.instruments.count, layers = self.layers.count
-        cdef const Value* value
-        cdef int i, more = -1
+        cdef int more = -1
         self.first = self.batch.count
         self.state.scopes[0] = decoded.values
-        if program.remembers:
-            memcpy(variables, self.mapping.compiler.variables, self.mapping.variable_count * sizeof(Value))
-        if (self.emit(program.steps) if program.just_emits else self.run(program.steps)) == 0:
-            self.label = program.more.label
-            if program.more.node == NULL:
-                more = UNCHANGED
-            elif program.more.node.quick:
-                more = test(program.more.node, self.state)
-            else:
-                value = evaluate(program.more.node, self.state)
-                more = UNCHANGED if value != NULL and value.tag == ABSENT else truth_of(value, self.state)
-        if program.remembers:
-            for i in range(self.mapping.variable_count):
-                if self.mapping.compiler.variables[i].tag == TEXT:  # it points into the message
-                    self.mapping.compiler.variables[i].tag = ABSENT
+        if program.same_update.node != NULL:
+            more = self.map_in_update(program)
+        elif (self.emit(program.steps) if program.just_emits else self.run(program.steps, False)) == 0:
+            more = self.goes_on(program)
         if more >= 0 and self.mapping.batches_by_book and (more == 1 or self.open_count):
             if self.end_book_update(program, more) == 0:
-                return True
+                return self.take_message()
         elif more >= 0 and (
             more or not self.open_count or self.batch.count > self.first or self.push(NOTHING) != NULL
         ):
@@ -114,7 +101,7 @@ cdef class Mapper:
                 self.open_count = more
             if not self.open_count and self.batch.count > self.first:
                 _last_event(self).flags &= ~MORE
-            return True
+            return self.take_message()
 
         self.batch.count = self.first
         self.batch.text_size = text_size
@@ -123,9 +110,46 @@ cdef class Mapper:
         memset(self.small_layers, 0, sizeof(self.small_layers))
         keep_names(&self.instruments, instruments)
         keep_names(&self.layers, layers)
-        if program.remembers:
-            memcpy(self.mapping.compiler.variables, variables, self.mapping.variable_count * sizeof(Value))
+        undo(&self.state.memory)
         return False
+
+    cdef inline bint take_message(self) noexcept nogil:
+        if self.state.memory.change_count:
+            settle(&self.state.memory)
+        return True
+
+    cdef inline int goes_on(self, const Program* program) noexcept nogil:
+        """What `more` says: 1, 0 or UNCHANGED."""
+        if program.more.node == NULL:
+            return UNCHANGED
+        self.label = program.more.label
+        if program.more.node.quick:
+            return test(program.more.node, self.state)
+        cdef const Value* value = evaluate(program.more.node, self.state)
+        return UNCHANGED if value != NULL and value.tag == ABSENT else truth_of(value, self.state)
+
+    cdef int map_in_update(self, const Program* program) noexcept nogil:
+        """With `same_update`: a new value ends the open update. Then as `run` and `goes_on`."""
+        cdef const Value* value = _value_of(self, &program.same_update)
+        cdef const Value* last = &self.state.memory.plain[self.mapping.update_cell].value
+        if value == NULL:
+            return -1
+        cdef int more, stays_open = UNCHANGED if value.tag == ABSENT else 1
+        if value.tag != ABSENT and not is_same(value, last):
+            self.state.fault = remember(&self.state.memory, self.mapping.update_cell, WHOLE_FEED, value)
+            if self.state.fault != NULL or (self.open_count and self.end_update() < 0):
+                return -1
+        if self.run(program.steps, False) < 0:
+            return -1
+        more = self.goes_on(program)
+        return stays_open if more == UNCHANGED else more
+
+    cdef int end_update(self) noexcept nogil:
+        cdef Event* event = self.push(NOTHING)
+        if event == NULL:
+            return -1
+        event.flags = 0
+        return 0
 
     cdef inline Event* push(self, int kind) noexcept nogil:
         if self.batch.count - self.first >= MAX_EVENTS:
@@ -152,48 +176,119 @@ cdef class Mapper:
             self.state.fault = fault
         return -1
 
-    cdef int run(self, const Step* step) noexcept nogil:
-        cdef const Value* value
-        cdef const Decoded* decoded
-        cdef int64_t position
+    cdef int run(self, const Step* step, bint chooses) noexcept nogil:
         cdef int holds
         while step != NULL:
             holds = 1 if step.when.node == NULL else test(step.when.node, self.state)
             if holds < 0:
                 return self.fail(&step.when, NULL)
-            if holds and step.action == EMIT:
-                if self.emit(step) < 0:
-                    return -1
-            elif holds:
-                value = _value_of(self, &step.value)
-                if value == NULL:
-                    return -1
-                if step.action == REMEMBER:
-                    if value.tag > TEXT:
-                        return self.fail(&step.value, "is neither text nor a number")
-                    step.variable[0] = value[0]
-                elif value.tag == GROUP:
-                    decoded = first_entry(value)
-                    for position in range(value.size):
-                        self.state.scopes[step.level] = decoded.values
-                        set_int(&self.state.indexes[step.level], position)
-                        if self.run(step.body) < 0:
-                            return -1
-                        decoded = decoded.next
-                elif value.tag != ABSENT:
-                    return self.fail(&step.value, "is not a list")
+            if holds:
+                if step.action == EMIT:
+                    holds = self.emit(step)
+                elif step.action == EACH:
+                    holds = self.loop(step)
+                elif step.action == REMEMBER:
+                    holds = self.set_variable(step)
+                else:
+                    holds = self.run(step.body, step.action == CHOOSE)
+                if holds < 0 or chooses:
+                    return holds
             step = step.next
         return 0
 
+    cdef int loop(self, const Step* step) noexcept nogil:
+        cdef const Value* group = _value_of(self, &step.value)
+        cdef const Decoded* last = NULL
+        cdef int64_t position
+        if group == NULL:
+            return -1
+        if group.tag != GROUP:
+            return 0 if group.tag == ABSENT else self.fail(&step.value, "is not a list")
+        cdef const Decoded* decoded = first_entry(group)
+        self.loops += step.level == 1
+        for position in range(group.size):
+            self.state.scopes[step.level] = decoded.values
+            set_int(&self.state.indexes[step.level], position)
+            if step.inherited_count and last != NULL and self.inherit(step, decoded, last) < 0:
+                return -1
+            if self.run(step.body, False) < 0:
+                return -1
+            last, decoded = decoded, decoded.next
+        return 0
+
+    cdef int inherit(self, const Step* step, const Decoded* decoded, const Decoded* last) noexcept nogil:
+        cdef int i, stands_alone = step.unless.node != NULL and test(step.unless.node, self.state)
+        if stands_alone < 0:
+            return self.fail(&step.unless, NULL)
+        for i in range(0 if stands_alone else step.inherited_count):
+            if decoded.values[step.inherited[i]].tag == ABSENT:
+                decoded.values[step.inherited[i]] = last.values[step.inherited[i]]
+        return 0
+
+    cdef int set_variable(self, const Step* step) noexcept nogil:
+        cdef Memory* memory = &self.state.memory
+        cdef const Value* value = _value_of(self, &step.value)
+        cdef int64_t cell = step.variable.slot
+        if value == NULL:
+            return -1
+        if step.variable.op == RECALL:
+            cell = find_key(step.variable, self.state)
+            if cell == -1:
+                if value.tag == ABSENT:
+                    return 0
+                cell = memory.keys.count
+                self.state.fault = add_key(memory)
+                if self.state.fault != NULL:
+                    return -1
+            if cell < 0:
+                return -1
+            cell += MAX_VARIABLES
+        self.state.fault = remember(memory, cell, step.lifetime, value)
+        return 0 if self.state.fault == NULL else -1
+
+    cdef int name_channel(self, const Step* step) noexcept nogil:
+        """Says so if the step's channel is not that of the last event."""
+        cdef const Value* value = &NO_VALUE
+        cdef const Value* part
+        cdef Value joined
+        cdef Event* event
+        cdef int i
+        if step.channel_count == 1:
+            value = _value_of(self, step.channel)
+        elif step.channel_count:
+            self.name.size = 0
+            for i in range(step.channel_count):
+                part = _value_of(self, &step.channel[i])
+                if (i and self.append_to_name(&BETWEEN_PARTS, False) < 0) or self.append_to_name(part, False) < 0:
+                    return -1
+                if part.tag != ABSENT:
+                    value = &joined
+            set_text(&joined, self.name.data, self.name.size)
+        if value == NULL:
+            return -1
+        if is_same(value, &self.state.memory.plain[self.mapping.channel_cell].value):
+            return 0
+        event = self.push(CHANNEL)
+        if event == NULL:
+            return -1
+        self.state.fault = remember(&self.state.memory, self.mapping.channel_cell, WHOLE_FEED, value)
+        if self.state.fault == NULL and value.tag != ABSENT:
+            self.state.fault = _put_id(self.batch, value, event, False)
+        return 0 if self.state.fault == NULL else -1
+
     cdef inline int emit(self, const Step* step) noexcept nogil:
         cdef const Argument* argument = step.arguments
-        cdef const Argument* end = argument + step.count
+        cdef Steady* steady = step.steady
+        cdef bint repeats = steady != NULL and steady.loop == self.loops
+        cdef const Argument* end = argument + (steady.count if repeats else step.count)
         cdef const Value* value
         cdef const char* fault
         cdef Event expected
         cdef const Numbered* cell
         cdef int side
         cdef bint expects = False
+        if self.mapping.has_channels and self.name_channel(step) < 0:
+            return -1
         cdef Event* event = self.push(step.kind)
         if event == NULL:
             return self.fail(&step.instrument, NULL)
@@ -213,7 +308,7 @@ cdef class Mapper:
             if put_decimal(self.mapping, argument.role, value, event):
                 pass
             elif value.tag == ABSENT:
-                if argument.missing != NULL:
+                if argument.missing != NULL and (argument.exponent == NULL or self.lacks(argument.exponent)):
                     return self.make_bad(argument.missing)
             elif is_negative(argument.role, value):
                 return self.make_bad(argument.negative)
@@ -228,24 +323,40 @@ cdef class Mapper:
                 if fault != NULL:
                     return self.fail(argument, fault)
             argument += 1
+        if repeats:
+            event.instrument, event.layer = steady.instrument, steady.layer
+            event.time, event.venue_time = steady.time, steady.venue_time
+            return self.expect(&expected) if expects else 0
         if step.numbered:
             value = self.state.scopes[step.instrument.node.level] + step.instrument.node.slot
             cell = &self.recent[value.bits & (RECENT - 1)]
             if value.tag == INT and cell.id == value.number and cell.instrument and not (
-                expects or self.mapping.has_layers
+                expects or self.mapping.has_layers or steady != NULL
             ):
                 event.instrument = cell.instrument - 1
                 return 0
         if self.address(step) < 0:
             return -1
-        if expects and _last_event(self).kind != BAD:
-            event = self.insert(EXPECT)
-            if event == NULL:
-                return -1
-            expected.instrument, expected.layer = event[1].instrument, event[1].layer
-            expected.time, expected.venue_time = event[1].time, event[1].venue_time
-            event[0] = expected
+        event = _last_event(self)
+        if event.kind == BAD:
+            return 0
+        if steady != NULL:
+            steady[0] = Steady(self.loops, steady.count, event.instrument, event.layer, event.time, event.venue_time)
+        return self.expect(&expected) if expects else 0
+
+    cdef int expect(self, Event* expected) noexcept nogil:
+        """Puts it in front of the last event."""
+        cdef Event* event = self.insert(EXPECT)
+        if event == NULL:
+            return -1
+        expected.instrument, expected.layer = event[1].instrument, event[1].layer
+        expected.time, expected.venue_time = event[1].time, event[1].venue_time
+        event[0] = expected[0]
         return 0
+
+    cdef bint lacks(self, Node* node) noexcept nogil:
+        cdef const Value* value = evaluate(node, self.state)
+        return value == NULL or value.tag == ABSENT
 
     cdef int make_bad(self, const char* why) noexcept nogil:
         """Turns the last event into a BAD one."""
@@ -295,32 +406,10 @@ cdef class Mapper:
         return 0
 
     cdef int append_to_name(self, const Value* value, bint delimited) noexcept nogil:
-        """Appends a value's text to `name`; if `delimited`, after its size plus 1, or 0 if absent."""
-        if value == NULL:
-            return -1
-        cdef size_t size = value.size if has_text(value) else 0
-        cdef size_t needed = self.name_size + size + NUMBER_TEXT + 4
-        cdef uint32_t prefix
-        cdef char* at
-        if needed > self.name_capacity:
-            at = <char*>realloc(self.name, needed * 2)
-            if at == NULL:
-                self.state.fault = NO_MEMORY
-                return -1
-            self.name, self.name_capacity = at, needed * 2
-        at = self.name + self.name_size + 4 * delimited
-        if has_text(value):
-            memcpy(at, value.data, size)
-        elif value.tag > BIG:
-            self.state.fault = "is neither text nor a number"
-            return -1
-        elif value.tag != ABSENT:
-            size = format_number(value, at)
-        if delimited:
-            prefix = size + (value.tag != ABSENT)
-            memcpy(at - 4, &prefix, 4)
-        self.name_size += size + 4 * delimited
-        return 0
+        cdef const char* fault = NULL if value == NULL else spell(&self.name, value, delimited)
+        if fault != NULL:
+            self.state.fault = fault
+        return 0 if value != NULL and fault == NULL else -1
 
     cdef int64_t find_instrument(self, const Step* step, const Value* value) noexcept nogil:
         cdef int position, key_count = self.mapping.key_count
@@ -330,19 +419,19 @@ cdef class Mapper:
             number = find_name(&self.instruments, value.data, value.size)
             if number >= 0:
                 return number
-        self.name_size = 0
+        self.name.size = 0
         if self.append_to_name(value, key_count > 0) < 0:
             return -1
         for position in range(key_count):
             if self.append_to_name(_value_of(self, &step.keys[position]), True) < 0:
                 return -1
-        number = find_name(&self.instruments, self.name, self.name_size)
+        number = find_name(&self.instruments, self.name.data, self.name.size)
         if number >= 0:
             return number
         if self.instruments.count >= MAX_INSTRUMENTS:
             return self.fail(&step.instrument, "is past the limit of 16,777,216 instruments")
         self.state.fault = NO_MEMORY  # unless `insert` says otherwise
-        number = add_name(&self.instruments, self.name, self.name_size)
+        number = add_name(&self.instruments, self.name.data, self.name.size)
         event = self.insert(OPEN)
         if number < 0 or event == NULL or put_text(self.batch, value, event, False) != NULL:
             return self.fail(&step.instrument, NULL)
@@ -360,16 +449,16 @@ cdef class Mapper:
     cdef int64_t find_layer(self, const Step* step) noexcept nogil:
         cdef const Value* value = _value_of(self, &step.layer)
         cdef Event* event
-        self.name_size = 0
+        self.name.size = 0
         if self.append_to_name(value, True) < 0:
             return -1
-        cdef int64_t number = find_name(&self.layers, self.name, self.name_size)
+        cdef int64_t number = find_name(&self.layers, self.name.data, self.name.size)
         if number >= 0:
             return number
         if self.layers.count >= MAX_LAYERS:
             return self.fail(&step.layer, "is past the limit of 65,535 layers")
         self.state.fault = NO_MEMORY
-        number = add_name(&self.layers, self.name, self.name_size)
+        number = add_name(&self.layers, self.name.data, self.name.size)
         event = self.insert(LAYER)
         if number < 0 or event == NULL or (
             value.tag != ABSENT and put_label(self.batch, value, event) != NULL

@@ -4,6 +4,7 @@
 cdef enum Role:
     ORDER_ID, REF_ID, PRICE, QUANTITY, WHEN_RECEIVED, WHEN_AT_VENUE, WHICH_SIDE,
     ROW, ORDER_COUNT, PRIORITY, QUEUE_POSITION, ORDER_TEXT, REF_LABEL, SWITCH,
+    FIRST_NUMBER, LAST_NUMBER, PREVIOUS_NUMBER, AS_OF_TIME, WHICH_SCOPE,
     PRICE_TICK, QUANTITY_TICK, PREVIOUS_PRICE, PREVIOUS_QUANTITY, PREVIOUS_TIME
 
 cdef struct Term:
@@ -26,6 +27,7 @@ cdef struct Sum:
 cdef struct Argument:
     Sum sum
     Node* node
+    Node* exponent        # of a power in an optional price, which is no price without it
     Role role
     uint16_t if_true      # the flags that a SWITCH sets
     uint16_t if_false
@@ -34,16 +36,29 @@ cdef struct Argument:
     const char* negative  # likewise, for a value below zero
 
 cdef enum Action:
-    EMIT, EACH, REMEMBER
+    EMIT, EACH, REMEMBER, BLOCK, CHOOSE
+
+# What stays the same for an EMIT in a loop, as it was in the loop's first event.
+cdef struct Steady:
+    uint64_t loop         # the mapper's count of loops at that time
+    int count             # of the arguments in front of the times
+    uint32_t instrument
+    uint16_t layer
+    int64_t time
+    int64_t venue_time
 
 cdef struct Step:
     Action action
     Step* next
     Argument when         # here and below, `node` is NULL if it is not mapped
     Argument value        # REMEMBER's value, or EACH's group
-    Value* variable
+    Node* variable        # what reads the value that REMEMBER sets
+    Lifetime lifetime
     Step* body
     int level             # of the entries of EACH
+    int inherited_count
+    int* inherited        # slots
+    Argument unless
     uint8_t kind
     int count
     Argument* arguments
@@ -51,12 +66,15 @@ cdef struct Step:
     bint numbered         # the instrument is a field, and there are no keys
     Argument layer
     Argument* keys        # one for each of the mapping's keys
+    int channel_count
+    Argument* channel     # its parts
+    Steady* steady        # NULL unless its book and its times are the same for each entry
 
 cdef struct Program:
     Step* steps
     Argument more
+    Argument same_update
     const Step* home      # an EMIT that says which book the message is about, or NULL
-    bint remembers
     bint just_emits       # it is one EMIT, with no condition
 
 # Where each argument of `wirebook.runtime.events` goes.
@@ -67,15 +85,21 @@ cdef dict ROLES = {
     "symbol": ORDER_TEXT, "name": ORDER_TEXT, "status": REF_LABEL, "value": REF_LABEL,
     "price_tick": PRICE_TICK, "quantity_tick": QUANTITY_TICK, "previous_price": PREVIOUS_PRICE,
     "previous_quantity": PREVIOUS_QUANTITY, "previous_venue_time": PREVIOUS_TIME, "override": ROW,
+    "count": ROW, "compare": ROW, "first": FIRST_NUMBER, "last": LAST_NUMBER, "as_of": LAST_NUMBER,
+    "previous": PREVIOUS_NUMBER, "as_of_time": AS_OF_TIME, "scope": WHICH_SCOPE, "bid_price": PRICE,
+    "bid_quantity": QUANTITY, "ask_price": PREVIOUS_PRICE, "ask_quantity": PREVIOUS_QUANTITY,
+    ("add", "position"): QUEUE_POSITION, ("checksum", "value"): LAST_NUMBER,
 }
 cdef dict SWITCHES = {
     "rests": (RESTING, NOT_RESTING), "printed": (0, NOT_PRINTED), "off_book": (OFF_BOOK, 0),
-    "refresh": (REFRESH, 0), "previous_off_book": (OFF_BOOK, ON_BOOK),
+    "refresh": (REFRESH, 0), "previous_off_book": (OFF_BOOK, ON_BOOK), "unknown_size": (UNSIZED, 0),
+    "keeps_priority": (KEEPS_PLACE, LOSES_PLACE), "reset": (RESETS, 0), "consecutive": (0, SPARSE),
+    "begins": (BEGINS, CONTINUES), "ends": (0, UNENDED),
 }
 cdef tuple FOUND_BY_ID = (
     "reduce", "delete", "replace", "modify", "execute", "reject", "filled", "bust", "correct",
 )
-cdef tuple TIMES_OF_EVENTS = ("time", "venue_time", "previous_venue_time")
+cdef dict LIFETIMES = {"message": ONE_MESSAGE, "feed": WHOLE_FEED, None: NUMBERS_ONLY}
 cdef tuple SHOWN_AS_WRITTEN = ("instrument", "layer", "symbol", "status", "value")
 
 
@@ -84,7 +108,14 @@ cdef class Mapping:
     cdef Program** programs  # per record; NULL if it is not mapped
     cdef list keys
     cdef int key_count
-    cdef int variable_count
+    cdef dict lifetimes          # by variable
+    cdef int channel_cell    # the mapper's own variables: the last channel that it named,
+    cdef int update_cell     # and the last value of `same_update`
+    cdef bint has_channels
+    cdef bint has_same_update
+    cdef const Step* packet_channel  # an EMIT whose channel is that of every event in a packet
+    cdef set channels        # as their trees print
+    cdef bint sided_ids
     cdef int marker_count
     cdef Value* markers
     cdef int64_t below_markers[10]  # by scale: a mantissa nearer to zero than this is no marker
@@ -106,8 +137,11 @@ cdef class Mapping:
         self.keys = list(entry(book, "keys", list, ()))
         self.key_count = bounded(len(self.keys), "the number of keys", 0, 255)
         self.feed_wide_ids = choice(
-            entry(book, "order_ids", str, "instrument"), "order_ids", ("instrument", "feed")
-        )
+            entry(book, "order_ids", str, "instrument"), "order_ids", ("instrument", "feed", "side")
+        ) == 1
+        self.sided_ids = book.get("order_ids") == "side"
+        self.lifetimes = {}
+        self.channels = set()
         self.batches_by_book = choice(entry(book, "batches", str, "feed"), "batches", ("feed", "book"))
         self.float_noise = entry(book, "float_noise", bool, False)
         markers = list(entry(book, "markers", list, ()))
@@ -137,12 +171,27 @@ cdef class Mapping:
                 raise ValueError(f"layout table: the book maps {name!r}, which is no message")
             self.compiler.scopes = [records[identity]]
             program = <Program*>_allocate(self, sizeof(Program))
-            program.steps = _steps(self, program, name, entry(given, "steps", list, ...))
+            program.steps = _steps(self, program, name, entry(given, "steps", list, ...), 0)
             step = program.steps
             program.just_emits = step != NULL and step.action == EMIT and not (step.next or step.when.node)
             _argument(self, &program.more, given.get("more"), f"{name}: more")
+            _argument(self, &program.same_update, given.get("same_update"), f"{name}: same_update", True)
+            self.has_same_update |= program.same_update.node != NULL
             self.programs[<int>records[identity]] = program
-        self.variable_count = len(self.compiler.variable_numbers)
+        if self.has_same_update:
+            self.update_cell = _own_variable(self, "the last update")
+        if self.has_channels:
+            self.channel_cell = _own_variable(self, "the last channel")
+        if len(self.channels) > 1:
+            self.packet_channel = NULL
+
+
+cdef int _own_variable(Mapping mapping, str name) except -1:
+    cold_path()
+    while name in mapping.compiler.variable_numbers:
+        name += "'"
+    return mapping.compiler.variable(name)
+
 
 cdef tuple _identity(object given, str key):
     cold_path()
@@ -168,8 +217,9 @@ cdef int _argument(Mapping mapping, Argument* argument, tree, str label, bint as
     return 0
 
 
-cdef Step* _steps(Mapping mapping, Program* program, str message, list steps) except? NULL:
+cdef Step* _steps(Mapping mapping, Program* program, str message, list steps, int depth) except? NULL:
     cold_path()
+    bounded(depth, "the depth of steps", 0, MAX_NESTING)
     cdef Step* first = NULL
     cdef Step** link = &first
     cdef Step* step
@@ -182,22 +232,75 @@ cdef Step* _steps(Mapping mapping, Program* program, str message, list steps) ex
             step.level = len(mapping.compiler.scopes)
             step.value.node = mapping.compiler.open_group(given["each"])
             step.value.label = _keep(mapping, f"{message}: a group")
-            step.body = _steps(mapping, program, message, entry(given, "steps", list, ...))
+            _inherit(mapping, step, message, given)
+            step.body = _steps(mapping, program, message, entry(given, "steps", list, ...), depth + 1)
             mapping.compiler.scopes.pop()
         elif "remember" in given:
-            step.action = REMEMBER
-            step.variable = mapping.compiler.variable(given["remember"])
-            value = entry(given, "value", list, ...)
-            _argument(mapping, &step.value, value, f"{message}: ${given['remember']}")
-            program.remembers = True
+            _remember(mapping, step, message, given)
+        elif "steps" in given:
+            step.action = CHOOSE if entry(given, "chooses", bool, False) else BLOCK
+            step.body = _steps(mapping, program, message, entry(given, "steps", list, ...), depth + 1)
         else:
             _emit(mapping, program, step, message, given)
     return first
 
 
+cdef int _inherit(Mapping mapping, Step* step, str message, dict given) except -1:
+    cold_path()
+    cdef const Node* node
+    fields = entry(given, "inherit", list, ())
+    step.inherited = <int*>_allocate(mapping, len(fields) * sizeof(int))
+    for tree in fields:
+        node = mapping.compiler.compile(tree, True)
+        if tree[0] != "field" or tree[2] != step.level or node.op == COUNT:
+            raise ValueError(f"layout table: an entry cannot inherit {tree!r:.60}")
+        step.inherited[step.inherited_count] = tree[3]
+        step.inherited_count += 1
+    return _argument(mapping, &step.unless, entry(given, "unless", list, None), f"{message}: unless")
+
+
+cdef int _remember(Mapping mapping, Step* step, str message, dict given) except -1:
+    cold_path()
+    name, lasts = given["remember"], entry(given, "lasts", str, None)
+    step.action = REMEMBER
+    step.variable = mapping.compiler.recall(name, list(entry(given, "per", list, ())))
+    if lasts not in LIFETIMES or mapping.lifetimes.setdefault(name, lasts) != lasts:
+        raise ValueError(f"layout table: ${name} cannot last for the {lasts!r:.60}")
+    step.lifetime = LIFETIMES[lasts]
+    return _argument(mapping, &step.value, entry(given, "value", list, ...), f"{message}: ${name}")
+
+
+cdef int _channel(Mapping mapping, Step* step, tree, str label) except -1:
+    cold_path()
+    mapping.channels.add(repr(tree))
+    if tree is None:
+        return 0
+    parts = tree[1:] if type(tree) is list and tree[:1] == ["join"] else [tree]
+    mapping.has_channels = True
+    step.channel = <Argument*>_allocate(mapping, len(parts) * sizeof(Argument))
+    for part in parts:
+        _argument(mapping, &step.channel[step.channel_count], part, label, True)
+        step.channel_count += 1
+    if parts and all([type(part) is list and part[:1] == ["outside"] for part in parts]):
+        mapping.packet_channel = step
+    return 0
+
+
+cdef Node* _exponent_in(Node* node) noexcept:
+    """That of the power by which a product or a quotient is scaled, or NULL."""
+    cold_path()
+    cdef Node* found = NULL
+    if node.op >= POWER:
+        return node.operands[1]
+    for i in range(node.count if node.op == TIMES or node.op == DIVIDED else 0):
+        if found == NULL:
+            found = _exponent_in(node.operands[i])
+    return found
+
+
 cdef int _emit(Mapping mapping, Program* program, Step* step, str message, dict given) except -1:
     cold_path()
-    from wirebook.runtime.events import EVENTS  # here, so that decoding alone does not load it
+    from wirebook.runtime.events import EVENTS, TIMES as TIME_NAMES, is_of_a_book  # decoding needs none
     cdef Argument* argument
     event = entry(given, "event", str, ...)
     choice(event, "an event", tuple(EVENTS))
@@ -206,11 +309,19 @@ cdef int _emit(Mapping mapping, Program* program, Step* step, str message, dict 
     step.action = EMIT
     step.kind = KINDS.index(event)
 
-    mapping.compiler.deepest = 0
+    _channel(mapping, step, arguments.pop("channel", None), f"{message}: the channel of {event}")
+    scope = None
+    if "scope" in arguments:
+        scope = entry(arguments, "scope", list, ...)[-1:]
+        scope = scope and scope[0]
+        arguments["scope"] = ["value", choice(scope, "a scope", SCOPES)]
+    has_book = is_of_a_book(event, scope)
+
+    mapping.compiler.deepest, mapping.compiler.varies = 0, False
     for name in ("instrument", "layer"):
         argument = &step.layer if name == "layer" else &step.instrument
         _argument(mapping, argument, arguments.pop(name, None), f"{message}: the {name} of {event}", True)
-    if not (mapping.feed_wide_ids and event in FOUND_BY_ID):
+    if has_book and not (mapping.feed_wide_ids and event in FOUND_BY_ID):
         step.instrument.missing = _keep(mapping, f"{message}: {event} has no instrument")
     step.keys = <Argument*>_allocate(mapping, mapping.key_count * sizeof(Argument))
     for position in range(mapping.key_count):
@@ -220,10 +331,14 @@ cdef int _emit(Mapping mapping, Program* program, Step* step, str message, dict 
     cdef const Node* name_node = step.instrument.node
     step.numbered = name_node != NULL and name_node.op == SLOT and not mapping.key_count
     mapping.has_layers |= step.layer.node != NULL
-    if program.home == NULL and mapping.compiler.deepest == 0:
+    if has_book and program.home == NULL and mapping.compiler.deepest == 0:
         program.home = step
+    is_steady = len(mapping.compiler.scopes) > 1 and not (mapping.compiler.deepest or mapping.compiler.varies)
 
     required, names = EVENTS[event].required, EVENTS[event].arguments
+    if mapping.sided_ids and event in FOUND_BY_ID and "side" in names:
+        required += ("side",)
+    time_count = 0
     step.arguments = <Argument*>_allocate(mapping, len(names) * sizeof(Argument))
     for name in names:
         tree = arguments.pop(name, ["absent"] if name in required else None)
@@ -233,17 +348,25 @@ cdef int _emit(Mapping mapping, Program* program, Step* step, str message, dict 
             tree = ["first", tree, ["value", False]]
         argument = &step.arguments[step.count]
         step.count += 1
-        mapping.compiler.in_time = name in TIMES_OF_EVENTS
+        mapping.compiler.in_time = name in TIME_NAMES
+        mapping.compiler.deepest, mapping.compiler.varies = 0, False
         _argument(mapping, argument, tree, f"{message}: the {name} of {event}", name in SHOWN_AS_WRITTEN)
         mapping.compiler.in_time = False
-        argument.role = SWITCH if name in SWITCHES else ROLES[name]
-        if event == "add" and name == "position":
-            argument.role = QUEUE_POSITION
+        argument.role = SWITCH if name in SWITCHES else ROLES.get((event, name), ROLES[name])
+        if argument.role == WHEN_RECEIVED or argument.role == WHEN_AT_VENUE:  # they come last
+            time_count += 1
+            is_steady = is_steady and not (mapping.compiler.deepest or mapping.compiler.varies)
         _plan_sum(mapping, argument)
         argument.if_true, argument.if_false = SWITCHES.get(name, (0, 0))
         argument.negative = _keep(mapping, f"{message}: {event} has a negative {name}")
         if name in required:
             argument.missing = _keep(mapping, f"{message}: {event} has no {name}")
+        elif argument.role == PRICE and _exponent_in(argument.node) != NULL:
+            argument.exponent = _exponent_in(argument.node)
+            argument.missing = _keep(mapping, f"{message}: {event} has no scale for its {name}")
+    if is_steady:
+        step.steady = <Steady*>_allocate(mapping, sizeof(Steady))
+        step.steady.count = step.count - time_count
     if arguments or keys:
         raise ValueError(f"layout table: {event} does not take {[*arguments, *keys]!r:.60}")
     return 0
@@ -280,9 +403,9 @@ cdef void _plan_sum(Mapping mapping, Argument* argument) noexcept:
     cdef int64_t most = INT64_MAX, least = 0
     if node.op == FIXED_POINT and (role == PRICE or role == QUANTITY) and node.field.scale <= 9:
         scale, node = node.field.scale, node.operands[0]
-    if role == ORDER_ID or role == ROW:
+    if role == ORDER_ID or role == ROW or role == FIRST_NUMBER:
         target, sum.flag = &event.order, HAS_ORDER
-    elif role == REF_ID or role == ORDER_COUNT:
+    elif role == REF_ID or role == ORDER_COUNT or role == LAST_NUMBER:
         target, sum.flag = &event.ref, HAS_REF
     elif role == QUANTITY:
         target, sum.flag, sum.quantity_scale = &event.quantity, HAS_QUANTITY, scale

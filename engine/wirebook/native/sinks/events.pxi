@@ -37,6 +37,7 @@ cdef class EventSink(Sink):
     cdef int64_t next_index
     cdef int64_t last_place
     cdef bint reports_unknown
+    cdef dict loaders  # by the name of a value from outside; each holds that value's text
 
     def __cinit__(self, Table table not None, *, limit=None, batch_size=4096):
         cold_path()
@@ -50,6 +51,40 @@ cdef class EventSink(Sink):
         self.preamble_left = len(table.preamble)
         self.batch_size = batch_size
         self.reports_unknown = not entry(table.layout, "partial", bool, False)
+        self.loaders = {}
+
+    @property
+    def outside(self):
+        """The names of what the mapping reads from outside the message, such as `header.unit`."""
+        return tuple(self.mapper.mapping.compiler.outside)
+
+    cdef Value* outside_cell(self, str name) except? NULL:
+        return <Value*><size_t>self.mapper.mapping.compiler.outside.get(name, 0)
+
+    def set_outside(self, str name not None, value):
+        """Gives later messages that wire value, or None. A name that is not read is passed over."""
+        cdef Value* cell = self.outside_cell(name)
+        self.enter()
+        self.busy = False
+        if cell == NULL:
+            return
+        if name not in self.loaders:
+            self.loaders[name] = _Loader(self.table, self.wanted)
+        cdef _Loader loader = self.loaders[name]
+        cell.tag = ABSENT
+        del loader.held[:]
+        if value is not None:
+            loader.fill_value(cell, value)
+
+    def end(self):
+        """The input has ended well, and with it any update that only the next message would end."""
+        self.enter()
+        self.busy = False
+        if self.mapper.mapping.has_same_update and self.mapper.open_count and not self.is_done():
+            self.mapper.first = self.mapper.batch.count
+            if self.mapper.end_update() < 0:
+                raise MemoryError
+            self.mapper.open_count = 0
 
     @property
     def done(self):
@@ -77,8 +112,7 @@ cdef class EventSink(Sink):
             if record != NULL and self.programs[found] != NULL:
                 decoded = self.load(found, message)
             if not self.add(record, decoded, position, place):
-                text = self.mapper.label + b" " + self.mapper.state.fault
-                raise MappingError(text.decode("utf-8", "replace"), position, place)
+                raise MappingError(self.fault(), position, place)
             if record == NULL and self.reports_unknown and self.count > count:
                 self.report_unknown(str(message.type)[:MAX_TYPE_SHOWN])
         finally:
@@ -99,6 +133,8 @@ cdef class EventSink(Sink):
         if self.is_done():
             return 0
         self.mapper.first = self.mapper.batch.count
+        if self.mapper.mapping.packet_channel != NULL:
+            self.name_channel()
         event = self.mapper.push(GAP)
         if event == NULL:
             raise MemoryError
@@ -108,13 +144,25 @@ cdef class EventSink(Sink):
             event.flags |= MORE
         return 0
 
+    cdef int name_channel(self) except -1:
+        """So that the engine knows whose packets were lost."""
+        if self.mapper.name_channel(self.mapper.mapping.packet_channel) < 0:
+            self.mapper.batch.count = self.mapper.first
+            undo(&self.mapper.state.memory)
+            raise MappingError(self.fault(), self.next_index, self.last_place)
+        settle(&self.mapper.state.memory)
+        return 0
+
+    cdef str fault(self):
+        return (self.mapper.label + b" " + self.mapper.state.fault).decode("utf-8", "replace")
+
     def take(self, EventBatch reuse=None):
         """Hands over the events so far. It fills `reuse` next, or else a new batch."""
         cdef EventBatch taken = self.mapper.batch
         self.enter()
         self.busy = False
         if taken.count and taken.events[taken.count - 1].message == taken.place_count:
-            # A gap with no message after it yet.
+            # A gap, or the end of an update, with no message after it yet.
             if not self.make_place(self.next_index):
                 raise MemoryError
             taken.places[taken.place_count] = self.last_place
@@ -145,6 +193,9 @@ cdef class EventSink(Sink):
             or self.mapper.batch.place_count >= self.batch_size * PLACES_PER_EVENT
             or self.is_done()
         )
+
+    cdef bint accept(self, const Decoded* decoded, int64_t index, int64_t place) noexcept nogil:
+        return self.add(decoded.record, decoded, index, place)
 
     cdef int consume(self, Run* run) except -1:
         if self.lanes is None and isinstance(self.scanner, BinaryScanner) and not run.by_line:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from .._binding import Scopes, bind, lookup
-from .._score import children
+from .._score import ARITHMETIC, children, rebuilt
 from ..expressions import (
     Between,
     Binary,
@@ -14,23 +14,28 @@ from ..expressions import (
     Expression,
     First,
     In,
+    Joined,
     Literal,
     Path,
     SideOf,
     Unary,
+    When,
 )
 from ..findings import Location
 
 TRUE, FALSE = Literal(True), Literal(False)
+ABSENT = First(())  # the first of nothing
 
 
 def field_names(expression: Expression) -> Iterator[str]:
     """The names that the expression looks up in its scopes."""
-    if not isinstance(expression, Path):
-        for child in children(expression):
-            yield from field_names(child)
-    elif expression.root not in ("$", "out"):
-        yield expression.steps[0].name
+    inner = children(expression)
+    if isinstance(expression, Path):
+        inner = tuple(x for step in expression.steps for x in step.at)
+        if expression.root in ("", "in", "this"):
+            yield expression.steps[0].name
+    for child in inner:
+        yield from field_names(child)
 
 
 def applicable(expression: Expression, scopes: Scopes) -> Expression | None:
@@ -44,10 +49,12 @@ def pruned(expression: Expression, scopes: Scopes) -> Expression | None:
     """What is left without missing fields and codes. None is a value that is never there."""
     match expression:
         case Path():
+            expression = rebuilt(expression, lambda part: pruned(part, scopes) or ABSENT)
             findings = bind(expression, scopes, Location()).findings
             return None if any(each.rule.startswith("unknown") for each in findings) else expression
         case Exists(path):
-            return expression if pruned(path, scopes) else FALSE
+            found = pruned(path, scopes)
+            return Exists(found) if isinstance(found, Path) else FALSE
         case Unary(operator, operand):
             inner = pruned(operand, scopes)
             if operator == "!" and (inner is None or _is(inner, FALSE)):
@@ -61,7 +68,7 @@ def pruned(expression: Expression, scopes: Scopes) -> Expression | None:
         case Binary(operator, left, right):
             one, other = pruned(left, scopes), pruned(right, scopes)
             if one is None or other is None:
-                return None if operator in "+-*/%" else FALSE
+                return None if operator in ARITHMETIC else FALSE
             for value, code in ((one, other), (other, one)):
                 if _lacks_code(value, code, scopes):
                     return Exists(value) if operator == "!=" and isinstance(value, Path) else FALSE
@@ -82,6 +89,11 @@ def pruned(expression: Expression, scopes: Scopes) -> Expression | None:
         case SideOf(bid, ask):
             bid, ask = (pruned(test, scopes) or FALSE for test in (bid, ask))
             return None if _is(bid, FALSE) and _is(ask, FALSE) else SideOf(bid, ask)
+        case Joined():
+            return rebuilt(expression, lambda part: pruned(part, scopes) or ABSENT)
+        case When(condition, value):
+            condition, inner = pruned(condition, scopes) or FALSE, pruned(value, scopes)
+            return None if inner is None or _is(condition, FALSE) else When(condition, inner)
     return expression
 
 

@@ -9,7 +9,7 @@ from typing import Any
 from .._builtin import DOCUMENT_SUFFIXES, builtin_framings, by_name
 from ..findings import Finding, FindingLog, Location, SpecError, suggestion
 from .nodes import Items, Map, Remove, Text, placed, read, where
-from .versions import LATEST, VERSIONS, defaults_of
+from .versions import LATEST, VERSIONS, defaults_of, note_version
 
 MAX_CHAIN = 16
 
@@ -43,6 +43,7 @@ def read_file(path: Path, report: FindingLog) -> Map:
             "a later version needs a newer wirebook"
         )
         raise SpecError([Finding("bad-value", "error", text, version.location)])
+    note_version(tree.get("book"), str(version))
     return tree
 
 
@@ -129,7 +130,7 @@ def _holds_members(path: tuple[str, ...]) -> bool:
 
 def _is_replaced_whole(path: tuple[str, ...]) -> bool:
     match path:
-        case ("types" | "fields", _) | ("book", "messages", _):
+        case ("types" | "fields", _) | ("book", "messages" | "let", _) | ("book", "every"):
             return True
     return _holds_members(path[:-1])
 

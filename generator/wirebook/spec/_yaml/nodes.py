@@ -30,6 +30,7 @@ class Text(str):
 
     location = Location()
     blank = False
+    version = ""  # of the language in its file; noted only within a book mapping
 
 
 class Map(dict[str, Any]):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from .nodes import Map
+from .nodes import Items, Map, Text
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -12,11 +12,13 @@ class Defaults:
     """What a spec gets without asking for it."""
 
     all_builtin_framings: bool
+    exact_division: bool  # `/` keeps the fraction anywhere in a book mapping
+    lasting_text: bool  # remembered text lasts into later messages
 
 
 VERSIONS = {
-    "1": Defaults(all_builtin_framings=True),
-    "2": Defaults(all_builtin_framings=False),
+    "1": Defaults(all_builtin_framings=True, exact_division=False, lasting_text=False),
+    "2": Defaults(all_builtin_framings=False, exact_division=True, lasting_text=True),
 }
 LATEST = list(VERSIONS)[-1]
 
@@ -24,3 +26,17 @@ LATEST = list(VERSIONS)[-1]
 def defaults_of(tree: Map) -> Defaults:
     """Those of the tree's version. A missing or faulty version is reported elsewhere."""
     return VERSIONS.get(str(tree.get("wirebook")), VERSIONS[LATEST])
+
+
+def note_version(node: object, version: str) -> None:
+    """A mapping's steps keep their meaning, whatever the version of a file that extends them."""
+    if isinstance(node, Text):
+        node.version = version
+    elif isinstance(node, Map | Items):
+        for child in node.values() if isinstance(node, Map) else node:
+            note_version(child, version)
+
+
+def defaults_at(text: Text) -> Defaults:
+    """Those of the file in which a part of a book mapping is written."""
+    return VERSIONS.get(text.version, VERSIONS[LATEST])

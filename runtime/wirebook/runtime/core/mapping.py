@@ -8,15 +8,20 @@ Tree: TypeAlias = list[Any]  # an expression: its form, then its operands
 
 
 class Step(TypedDict, total=False):
-    """An `event`, a loop over `each` entry of a group, or a value to `remember`."""
+    """An `event`, a value to `remember`, or `steps`, perhaps for `each` entry."""
 
     when: Tree
     event: str
     arguments: dict[str, Tree]
     keys: dict[str, Tree]
     each: Tree
+    inherit: list[Tree]
+    unless: Tree
     steps: list[Step]
+    chooses: bool
     remember: str
+    per: list[Tree]
+    lasts: str
     value: Tree
 
 
@@ -27,6 +32,7 @@ class MappedMessage(TypedDict, total=False):
     steps: Required[list[Step]]
     scenario: str
     more: Tree
+    same_update: Tree
 
 
 class BookMapping:
@@ -48,6 +54,11 @@ class BookMapping:
         self.unique_order_ids: bool = json.get("unique_order_ids", False)
         self.faults: list[str] = json.get("faults", [])  # with any, it gives no books
         self.empty_rows: str | None = json.get("empty_rows")  # a marker's name
+        self.joins_midstream: bool = json.get("joins_midstream", False)
+        self.checksum: dict[str, Any] | None = json.get("checksum")  # the recipe
+        self.order_id_base: int = json.get("order_id_base", 10)
+        # What it reads from outside the message, such as `header.unit` or `file.date`.
+        self.outside: list[str] = json.get("outside", [])
         # The most decimals that an event can have; None if the data decides.
         self.price_scale: int | None = json["price_scale"]
         self.quantity_scale: int | None = json["quantity_scale"]

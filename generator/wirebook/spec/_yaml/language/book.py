@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from ..._events import ARGUMENTS, EVENTS
+from ..._events import ARGUMENTS, EVENTS, SCOPES
 from ..node_types import (
     Choice,
     Either,
+    Integer,
     Key,
     Many,
     Named,
@@ -19,9 +20,32 @@ from .values import (
     NAME,
     NUMBER,
     SCORE,
+    TEXT,
 )
 
-VALUE = Many(SCORE)
+OPTION = Either(lambda: [(having("lookup"), LOOKUP), (is_mapping, CASE), (otherwise, SCORE)])
+VALUE = Many(OPTION)
+CASE: Record = Record(
+    "a value with a condition",
+    {
+        "when": Key(SCORE, "Unless this holds, the value is absent.", True),
+        "value": Key(VALUE, "The value.", True),
+    },
+)
+LOOKUP: Record = Record(
+    "a lookup",
+    {
+        "lookup": Key(SCORE, "What is looked up.", True),
+        "in": Key(Named(SCORE), "Its wire values or ^names, each with the value to give.", True),
+    },
+)
+
+
+def _has_parts(node: object) -> bool:
+    return is_mapping(node) and not having("when", "lookup")(node)
+
+
+CHANNEL = Either(lambda: [(_has_parts, Named(VALUE)), (otherwise, VALUE)])
 SIDE = Record(
     "a side",
     {"bid": Key(SCORE, "True for a bid.", True), "ask": Key(SCORE, "True for an ask.", True)},
@@ -30,6 +54,8 @@ ARGUMENT_KEYS = {
     **{name: Key(VALUE, argument.doc) for name, argument in ARGUMENTS.items()},
     "side": Key(Either(lambda: [(is_mapping, SIDE), (otherwise, SCORE)]), ARGUMENTS["side"].doc),
     "name": Key(NAME, ARGUMENTS["name"].doc),
+    "scope": Key(Choice(*SCOPES), ARGUMENTS["scope"].doc),
+    "channel": Key(CHANNEL, ARGUMENTS["channel"].doc),
     "keys": Key(Named(VALUE), "Further values that tell instruments apart, by name."),
 }
 WHEN = {"when": Key(SCORE, "The condition under which the step runs.")}
@@ -40,19 +66,47 @@ REMEMBER = Record(
     "a step that remembers",
     {
         "remember": Key(NAME, "Later steps and messages read it as $name.", True),
-        "value": Key(VALUE, "A number, or text for this message only. Leave it out to forget."),
+        "value": Key(VALUE, "A number, text or a boolean. Leave it out to forget."),
+        "per": Key(Many(SCORE), "Keys. Each key, or each combination, has a value of its own."),
+        "lasts": Key(Choice("feed", "message"), "Until the end of what the value is kept."),
         **WHEN,
     },
 )
 STEPS = Many(
-    Either(lambda: [(having("each"), EACH), (having("remember"), REMEMBER), (otherwise, EMIT)])
+    Either(
+        lambda: [
+            (having("each"), EACH),
+            (having("remember"), REMEMBER),
+            (having("choose"), CHOOSE),
+            (having("do"), BLOCK),
+            (otherwise, EMIT),
+        ]
+    )
 )
 EACH: Record = Record(
     "a loop",
     {
         "each": Key(Many(NAME), "A group; of several, the first that the message has.", True),
         "do": Key(STEPS, "The steps for each entry.", True),
+        "inherit": Key(Many(NAME), "Fields that an entry takes from the last, if it lacks them."),
+        "unless": Key(SCORE, "True for an entry that inherits nothing."),
         **WHEN,
+    },
+)
+BLOCK: Record = Record("a block of steps", {"do": Key(STEPS, "The steps.", True), **WHEN})
+CHOOSE: Record = Record(
+    "a choice of steps",
+    {"choose": Key(STEPS, "Only the first whose condition holds runs.", True), **WHEN},
+)
+RECIPE = Record(
+    "a checksum's recipe",
+    {
+        "depth": Key(Integer(1, 1000), "Rows from each side.", True),
+        "first": Key(Choice("bid", "ask"), "The side that comes first."),
+        "alternate": Key(FLAG, "The sides take turns row by row."),
+        "separator": Key(TEXT, "What goes between two numbers."),
+        "numbers": Key(Choice("as_sent", "digits", "shortest"), "How numbers are written."),
+        "negative_asks": Key(FLAG, "An ask's size has a minus sign."),
     },
 )
 MORE = Key(SCORE, "True while an update goes on in the next message.")
@@ -60,7 +114,7 @@ STEPS_AND_MORE = Record("a message's steps", {"more": MORE, "do": Key(STEPS, "Th
 
 
 def _has_own_more(node: object) -> bool:
-    return having("more", "do")(node) and not having("each", "event", "remember")(node)
+    return having("more", "do")(node) and not having("each", "event", "remember", "when")(node)
 
 
 BOOK = Record(
@@ -73,9 +127,12 @@ BOOK = Record(
         "common": Key(
             Record("common", ARGUMENT_KEYS), "Arguments for every event that takes them."
         ),
+        "every": Key(STEPS, "Steps that come first in each message that has their fields."),
+        "let": Key(Named(VALUE), "Names for values. Each is worked out wherever $name stands."),
         "more": MORE,
+        "same_update": Key(VALUE, "Messages in a row with the same value are one update."),
         "batches": Key(Choice("feed", "book"), "What more holds back."),
-        "order_ids": Key(Choice("instrument", "feed"), "Where order and trade ids are unique."),
+        "order_ids": Key(Choice("instrument", "feed", "side"), "Where ids are unique."),
         "layer_name": Key(NAME, "What output calls the layer."),
         "markers": Key(Named(NUMBER), "Names to prices that are not prices."),
         "empty_rows": Key(NAME, "The marker that a level of no orders shows for its price."),
@@ -86,6 +143,8 @@ BOOK = Record(
         "unique_order_ids": Key(FLAG, "A session uses an id once, so a repeated send is a resend."),
         "needs_definitions": Key(FLAG, "Events before an instrument's define are dropped."),
         "starts_incomplete": Key(FLAG, "A book is incomplete until both sides are refreshed."),
+        "joins_midstream": Key(FLAG, "A book starts incomplete, but shows its updates at once."),
+        "checksum": Key(RECIPE, "How a book is written out for its CRC."),
         "float_noise": Key(FLAG, "Prices were printed from binary floats."),
         "lenient": Key(FLAG, "Messages, fields and codes that the spec lacks count as absent."),
     },

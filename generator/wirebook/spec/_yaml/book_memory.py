@@ -1,0 +1,128 @@
+"""What a book mapping remembers: each name's type, its keys, and how long it lasts."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from .._binding import NUMBERS, Type
+from .._score import unparse, walk
+from ..expressions import Path
+from ..findings import FindingLog
+from ..mapping import (
+    Block,
+    ForEach,
+    MessageMapping,
+    Remember,
+    Step,
+    all_steps,
+    expressions_of,
+)
+from .nodes import Items, Map
+from .versions import defaults_at
+
+RULE = "book-mapping"
+
+
+def setters(steps: Sequence[Map]) -> Iterator[Map]:
+    """The steps that remember, at any depth."""
+    for step in steps:
+        if "remember" in step:
+            yield step
+        yield from setters(step.get("do", step.get("choose", ())))
+
+
+class Memory:
+    """A name is taken for an integer until a step shows otherwise."""
+
+    def __init__(self, book: Map) -> None:
+        entries = [entry for _, entry, _ in book.entries("messages")]
+        steps = [entry if isinstance(entry, Map) else Map(do=entry) for entry in entries]
+        self.setters = list(setters([*book.get("every", ()), *steps]))
+        self.types = {str(step["remember"]): Type.INTEGER for step in self.setters}
+        self.learnt: dict[str, Type] = {}
+        self.keys: dict[str, Items] = {}
+        for step in self.setters:
+            self.keys.setdefault(str(step["remember"]), step.get("per", Items()))
+
+    def note(self, name: str, found: Type) -> str | None:
+        """Notes the type of a value that is set. If it does not fit, says why."""
+        known = self.types[name]
+        if found is Type.UNKNOWN or found is known:
+            return None
+        if known is Type.INTEGER:
+            self.learnt.setdefault(name, found)
+        elif not (known in NUMBERS and found in NUMBERS):
+            kinds = sorted("a number" if each in NUMBERS else each for each in (known, found))
+            return f"${name} is set to {kinds[1]} and to {kinds[0]}"
+        return None
+
+    def learn(self) -> bool:
+        """Whether any type has changed, so that the steps must be bound again."""
+        learnt, self.learnt = self.learnt, {}
+        self.types |= learnt
+        return bool(learnt)
+
+    def settled(self, mappings: list[MessageMapping], report: FindingLog) -> list[MessageMapping]:
+        """The mappings, with each step that remembers saying for how long."""
+        for mapping in mappings:
+            self.check_keys(mapping, report)
+        brief = {name for name in self.types if self.is_brief(name, mappings, report)}
+
+        def marked(step: Step) -> Step:
+            if isinstance(step, ForEach | Block):
+                return replace(step, steps=tuple(map(marked, step.steps)))
+            if isinstance(step, Remember) and step.name in brief:
+                return replace(step, lasts="message")
+            return step
+
+        return [replace(each, steps=tuple(map(marked, each.steps))) for each in mappings]
+
+    def check_keys(self, mapping: MessageMapping, report: FindingLog) -> None:
+        for step in all_steps(mapping.steps):
+            uses = [(path.steps[0].name, path.steps[0].at) for path in _reads(_alone(step))]
+            for name, keys in (
+                [*uses, (step.name, step.per)] if isinstance(step, Remember) else uses
+            ):
+                if name in self.keys and len(keys) != len(self.keys[name]):
+                    kept = ", ".join(self.keys[name]) or "no key"
+                    given = ", ".join(map(unparse, keys)) or "none"
+                    text = f"${name} is remembered per {kept}, but here its keys are: {given}"
+                    report.error(RULE, text, step.location)
+
+    def is_brief(self, name: str, mappings: list[MessageMapping], report: FindingLog) -> bool:
+        steps = [step for step in self.setters if step["remember"] == name]
+        stated = [step for step in steps if "lasts" in step]
+        if stated:
+            for step in stated:
+                if step["lasts"] != stated[0]["lasts"]:
+                    text = f"another step says that ${name} lasts for the {stated[0]['lasts']}"
+                    report.error(RULE, text, step.at("lasts"))
+            return bool(stated[0]["lasts"] == "message")
+        if self.types[name] is not Type.TEXT or self.keys[name]:
+            return False
+        if all(defaults_at(step["remember"]).lasting_text for step in steps):
+            return False
+        # Version 1 forgets text, unless a message plainly compares with the one before.
+        return not any(_is_read_before_set(name, mapping) for mapping in mappings)
+
+
+def _alone(step: Step) -> MessageMapping:
+    return MessageMapping(
+        "", (replace(step, steps=()) if isinstance(step, ForEach | Block) else step,)
+    )
+
+
+def _reads(mapping: MessageMapping) -> list[Path]:
+    parts = (part for whole in expressions_of(mapping) for part in walk(whole))
+    return [part for part in parts if isinstance(part, Path) and part.root == "$"]
+
+
+def _is_read_before_set(name: str, mapping: MessageMapping) -> bool:
+    """Whether a condition tests it ahead of all the message's steps that set it."""
+    for position, step in enumerate(mapping.steps):
+        if any(isinstance(each, Remember) and each.name == name for each in all_steps([step])):
+            tests = [each.when for each in all_steps(mapping.steps[:position]) if each.when]
+            reads = (path for test in tests for path in _reads(MessageMapping("", (), test)))
+            return any(path.steps[0].name == name for path in reads)
+    return False
