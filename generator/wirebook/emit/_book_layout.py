@@ -63,6 +63,7 @@ def book_layout(plan: Plan) -> Json | None:
         "unique_order_ids": book.unique_order_ids,
         "empty_rows": book.empty_rows,
         "joins_midstream": book.joins_midstream,
+        "order_id_base": None if book.order_id_base == 10 else book.order_id_base,
         "checksum": book.checksum and asdict(book.checksum),
         "outside": [name for name, _ in book.outside],
         "faults": list(book.faults),

@@ -111,7 +111,7 @@ class BookMapping:
     keys: tuple[str, ...] = ()
     layer_name: str | None = None
     markers: tuple[tuple[str, Decimal], ...] = ()
-    order_ids: Literal["instrument", "feed", "side"] = "instrument"
+    order_ids: Literal["instrument", "feed", "either", "side"] = "instrument"
     batches: Literal["feed", "book"] = "feed"
     time_origin: Literal["epoch", "midnight"] = "epoch"
     time_zone: str | None = None
@@ -124,6 +124,7 @@ class BookMapping:
     empty_rows: str | None = None
     # What `check` rejects in it. The messages can still be read, but give no books.
     faults: tuple[str, ...] = field(default=(), compare=False)
+    order_id_base: int = 10  # in which people write them
     joins_midstream: bool = False
     checksum: ChecksumRecipe | None = None
     # What it reads from outside the message, by names such as `header.unit`.

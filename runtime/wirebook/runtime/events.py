@@ -39,7 +39,7 @@ def is_of_a_book(event: str, scope: str | None) -> bool:
     """False for an event about a channel or the feed, which names no instrument."""
     if event in ("sequence", "lost"):
         return scope not in ("channel", "feed")
-    return event != "clear_channel"
+    return event not in ("clear_channel", "bad")
 
 
 _PREVIOUS = " previous_price previous_quantity"
@@ -54,7 +54,7 @@ EVENTS = {
         "order side quantity", "price priority position rests", "An order joins."
     ),
     "reduce": Event("order quantity", _FOUND, "An order shrinks."),
-    "delete": Event("order", _FOUND, "An order leaves."),
+    "delete": Event("order", "or_trade" + _FOUND, "An order leaves."),
     "replace": Event(
         "order new_order",
         "price quantity keeps_priority" + _FOUND,
@@ -95,7 +95,9 @@ EVENTS = {
     "clear": Event("", "side refresh", "Empties the book."),
     "attribute": Event("name value", "", "Keeps a value on the instrument."),
     "sequence": Event(
-        "", "first last previous scope reset consecutive", "Numbers what follows."
+        "",
+        "first last previous scope reset consecutive resent",
+        "Numbers what follows.",
     ),
     "snapshot": Event(
         "", "as_of compare scope begins ends reset", "What follows is the whole book."
@@ -110,4 +112,5 @@ EVENTS = {
         "States the best rows.",
     ),
     "check_row": Event("side position", "price quantity orders", "States a row."),
+    "bad": Event("why", "", "The message says something that no event stands for."),
 }

@@ -88,13 +88,13 @@ cdef dict ROLES = {
     "count": ROW, "compare": ROW, "first": FIRST_NUMBER, "last": LAST_NUMBER, "as_of": LAST_NUMBER,
     "previous": PREVIOUS_NUMBER, "as_of_time": AS_OF_TIME, "scope": WHICH_SCOPE, "bid_price": PRICE,
     "bid_quantity": QUANTITY, "ask_price": PREVIOUS_PRICE, "ask_quantity": PREVIOUS_QUANTITY,
-    ("add", "position"): QUEUE_POSITION, ("checksum", "value"): LAST_NUMBER,
+    "or_trade": REF_ID, "why": ORDER_TEXT, ("add", "position"): QUEUE_POSITION, ("checksum", "value"): LAST_NUMBER,
 }
 cdef dict SWITCHES = {
     "rests": (RESTING, NOT_RESTING), "printed": (0, NOT_PRINTED), "off_book": (OFF_BOOK, 0),
     "refresh": (REFRESH, 0), "previous_off_book": (OFF_BOOK, ON_BOOK), "unknown_size": (UNSIZED, 0),
     "keeps_priority": (KEEPS_PLACE, LOSES_PLACE), "reset": (RESETS, 0), "consecutive": (0, SPARSE),
-    "begins": (BEGINS, CONTINUES), "ends": (0, UNENDED),
+    "begins": (BEGINS, CONTINUES), "ends": (0, UNENDED), "resent": (0, 32768),
 }
 cdef tuple FOUND_BY_ID = (
     "reduce", "delete", "replace", "modify", "execute", "reject", "filled", "bust", "correct",
@@ -136,10 +136,10 @@ cdef class Mapping:
         self.compiler = Compiler(table)
         self.keys = list(entry(book, "keys", list, ()))
         self.key_count = bounded(len(self.keys), "the number of keys", 0, 255)
-        self.feed_wide_ids = choice(
-            entry(book, "order_ids", str, "instrument"), "order_ids", ("instrument", "feed", "side")
-        ) == 1
-        self.sided_ids = book.get("order_ids") == "side"
+        order_ids = entry(book, "order_ids", str, "instrument")
+        choice(order_ids, "order_ids", ("instrument", "feed", "either", "side"))
+        self.feed_wide_ids = order_ids in ("feed", "either")
+        self.sided_ids = order_ids == "side"
         self.lifetimes = {}
         self.channels = set()
         self.batches_by_book = choice(entry(book, "batches", str, "feed"), "batches", ("feed", "book"))
@@ -344,7 +344,7 @@ cdef int _emit(Mapping mapping, Program* program, Step* step, str message, dict 
         tree = arguments.pop(name, ["absent"] if name in required else None)
         if tree is None:
             continue
-        if name == "previous_off_book":  # as on the trade, a flag that is absent is not set
+        if name in ("previous_off_book", "resent"):  # a flag that is absent is not set
             tree = ["first", tree, ["value", False]]
         argument = &step.arguments[step.count]
         step.count += 1

@@ -51,6 +51,7 @@ def build_book(node: Map, spec: Spec, report: FindingLog) -> BookMapping | None:
         keys=tuple(dict.fromkeys(name for emit in emits for name, _ in emit.keys)),
         markers=tuple((name, Decimal(price)) for name, price, _ in node.entries("markers")),
         checksum=_recipe(node["checksum"]) if "checksum" in node else None,
+        order_id_base=max(builder.order_id_bases, default=10),
         outside=tuple(pair for pair in outside_fields(spec).items() if pair[0] in read),
         **conventions,
     )
@@ -96,7 +97,7 @@ def _check_instruments(book: BookMapping, emits: list[Emit], report: FindingLog)
             "send",
             "trade",
         )
-        if not (by_id and book.order_ids == "feed"):
+        if not (by_id and book.order_ids in ("feed", "either")):
             hint = "; if ids are unique in the whole feed, set order_ids: feed" if by_id else ""
             text = f"this {emit.event} names no instrument, though other events do{hint}"
             report.warning(RULE, text, emit.location)

@@ -26,7 +26,7 @@ __all__ = ["RULE", "Builder"]
 
 _SIDE_CODES = ({"buy", "bid"}, {"sell", "ask", "offer"})
 _CONSTANT_SIDES = {"bid": SideOf(TRUE, FALSE), "ask": SideOf(FALSE, TRUE)}
-_WORDS = ("name", "scope")  # arguments that are plain text
+_WORDS = ("name", "scope", "why")  # arguments that are plain text
 _FOUND_BY_ID = ("reduce", "delete", "replace", "modify", "execute")
 # Dropping the fraction of a quotient would make these wrong.
 _EXACT = (*AMOUNTS["price"], *AMOUNTS["quantity"], "price_tick", "quantity_tick")
@@ -79,6 +79,7 @@ class Builder:
             each.get("scope") == "channel" or each.get("event") == "clear_channel" for each in nodes
         )
         self.names_seen: set[str] = set()
+        self.order_id_bases: set[int] = set()
 
     def mappings(self) -> list[MessageMapping]:
         for name, (_, location) in self.entries.items():
@@ -302,6 +303,8 @@ class Builder:
         argument = argument_of(event, name)
         options = {"common": common, "exact": name in _EXACT, "reads_digits": argument.reads_digits}
         bound = self.value(node, scopes, argument.types, **options)
+        if bound and bound.field and name == "order":
+            self.order_id_bases.add(bound.field.type.base)
         if bound and bound.field and bound.type in NUMBERS and name in TIMES:
             value = bound.field.type
             if not (value.clock or value.syntax):
