@@ -4,7 +4,16 @@ from ._traits import Addressing, Traits
 
 TRAITS = Traits(
     kind="delimited",
-    keys=("delimiter", "header", "comment", "terminator", "opening", "keeps_spelling", "file_name"),
+    keys=(
+        "delimiter",
+        "header",
+        "comment",
+        "terminator",
+        "opening",
+        "keeps_spelling",
+        "file_name",
+        "side_by_side",
+    ),
     own_checks="rows",
     is_text=True,
     places="line",

@@ -9,16 +9,26 @@ from itertools import combinations
 from ._flatten import Slot, flatten
 from ._values import folded, misfit
 from .findings import FindingLog
-from .model import Encoding, FieldRef, GroupRef, Kind, Message, Presence, Spec
+from .model import CellList, Encoding, FieldRef, GroupRef, Kind, Message, Presence, Spec, ValueType
 
 __all__ = ["check_delimited", "column_names", "holds_tags", "row_forms"]
 
 MAX_OPTIONAL_RUNS = 6
+_ENTRIES_COMPARED = 64  # to tell whether two rows with spread groups can be as wide
+_FIRST_NUMBER = re.compile(r"\{\d+\}")
 
 
 def holds_tags(slot: Slot) -> bool:
     """Whether the slot is an open set of columns, and not one."""
     return isinstance(slot.member, GroupRef) and slot.member.group.tags
+
+
+def _entry_size(slot: Slot) -> int:
+    """The cells that each entry of a spread group takes. It is 0 for any other member."""
+    member = slot.member
+    if isinstance(member, GroupRef) and member.group.cell.spread:
+        return len(flatten(member.group.members))
+    return 0
 
 
 def column_names(message: Message, slot: Slot, encoding: Encoding) -> tuple[str, ...]:
@@ -58,18 +68,23 @@ def check_delimited(messages: Sequence[Message], spec: Spec, report: FindingLog)
         for slot in slots:
             if isinstance(slot.member, GroupRef) and (why := _unfit_group(slot.member, encoding)):
                 report.error("unsupported", f"{slot.name}: {why}", slot.member.location)
-            elif why := _unfit_assumption(slot, encoding):
-                text = f"{slot.name}: without_column: {why}"
-                report.error("bad-value", text, slot.member.location)
+            elif why := _unfit_field(slot, encoding):
+                report.error("bad-value", f"{slot.name}: {why}", slot.member.location)
+        for slot in slots[:-1]:
+            if _entry_size(slot) and not dialect.header:
+                text = f"{slot.name}: without a header, a spread group comes last"
+                report.error("unsupported", text, slot.member.location)
+        clashes = set()
         if message.starts and [type(slot.member) for slot in slots] not in ([], [FieldRef]):
             text = f"{message.name} is one line, so it has one field for the rest, or none"
             report.error("unsupported", text, message.location)
         for signature, likeness in _signatures(message, encoding, report):
             for other in seen.setdefault(signature, []):
                 both = message.direction and other.direction
-                if not (both and message.direction != other.direction) and (
-                    other is message or other.name != message.name
-                ):
+                if other.name in clashes or (both and message.direction != other.direction):
+                    continue
+                if other is message or other.name != message.name:
+                    clashes.add(other.name)
                     who = "two forms of" if other is message else f"{other.name} and"
                     text = f"{who} {message.name} have {likeness}"
                     report.error("ambiguous-messages", text, message.location)
@@ -83,6 +98,10 @@ def check_delimited(messages: Sequence[Message], spec: Spec, report: FindingLog)
     if dialect.terminator == dialect.delimiter or dialect.delimiter in ".+-":
         text = f"{dialect.delimiter!r} cannot be the delimiter"
         report.error("bad-value", text, encoding.location)
+    if len(dialect.side_by_side) == 1 or len({*dialect.side_by_side}) < len(dialect.side_by_side):
+        report.error(
+            "bad-value", "side_by_side needs two different words or more", encoding.location
+        )
     parts = re.findall(r"\{(\w+)\}", dialect.file_name or "")
     if len(set(parts)) != len(parts):
         report.error("bad-value", "file_name has a part twice", encoding.location)
@@ -103,16 +122,20 @@ def _signatures(
             report.error("unsupported", text, message.location)
         also = "" if message.type is None else " and the same type"
         for form in row_forms(message):
-            yield (message.type, len(form)), f"{len(form)} cell{'s' * (len(form) > 1)}{also}"
+            size = _entry_size(slots[form[-1]]) if form else 0
+            entries = range(_ENTRIES_COMPARED if size else 1)
+            for width in (len(form) - bool(size) + size * count for count in entries):
+                if width or not size:
+                    yield (message.type, width), f"{width} cell{'s' * (width > 1)}{also}"
     else:
         owners: dict[tuple[str, bool], Slot] = {}
         for slot in slots:
-            for name in column_names(message, slot, encoding):
+            for position, name in enumerate(column_names(message, slot, encoding)):
                 first = owners.setdefault((folded(name), holds_tags(slot)), slot)
                 if first is not slot:
                     text = f"{first.name} and {slot.name} both have the column {name!r}"
                     report.error("duplicate-member", text, slot.member.location)
-                elif not folded(name) and not holds_tags(slot):
+                elif not (folded(name) or holds_tags(slot) or (position and not name)):
                     text = f"the column of {slot.name} needs a letter or a digit in its name"
                     report.error("bad-value", text, slot.member.location)
         if message.type is not None:
@@ -122,15 +145,26 @@ def _signatures(
             yield (frozenset(owners), frozenset(required)), "the same columns, and no type"
 
 
-def _unfit_assumption(slot: Slot, encoding: Encoding) -> str | None:
+def _unfit_field(slot: Slot, encoding: Encoding) -> str | None:
     if not isinstance(slot.member, FieldRef):
         return None
     value = slot.member.field.type
+    if why := _unfit_spelling(value):
+        return why
     if value.spelling.without_column is None:
         return None
     if slot.presence is not Presence.OPTIONAL or not encoding.dialect.header:
-        return "it is for an optional field, under a header"
-    return misfit(value.spelling.without_column, value)
+        return "without_column: it is for an optional field, under a header"
+    why = misfit(value.spelling.without_column, value)
+    return why and f"without_column: {why}"
+
+
+def _unfit_spelling(value: ValueType) -> str | None:
+    if value.spelling.pretty and not (
+        value.scale or (value.clock and value.clock.origin == "epoch")
+    ):
+        return "pretty: it is for an integer with a scale, or a time since the epoch"
+    return None
 
 
 def _unfit_group(member: GroupRef, encoding: Encoding) -> str | None:
@@ -140,6 +174,15 @@ def _unfit_group(member: GroupRef, encoding: Encoding) -> str | None:
     marks = group.cell.brackets + group.cell.separator + group.cell.between
     if len(fields) != len(inner):
         return "in delimited text, a group cannot hold a group"
+    if why := next(filter(None, (_unfit_spelling(field.type) for field in fields)), None):
+        return why
+    if group.cell.spread:
+        if group.tags or group.cell != CellList(spread=True):
+            return "a spread group takes none of tags, brackets, separator and between"
+        names = [name for each in inner for name in each.columns]
+        if unnumbered := [name for name in names if len(_FIRST_NUMBER.findall(name)) != 1]:
+            return f"the column {unnumbered[0]!r} needs the first entry's number, as in bid_{{0}}"
+        return None
     if group.tags and not encoding.dialect.header:
         return "tags are columns of a header"
     if group.tags and (len(fields) != 2 or fields[0].type.kind is not Kind.TEXT):

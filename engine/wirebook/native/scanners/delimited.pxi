@@ -20,6 +20,7 @@ cdef extern from *:
 cdef enum:
     UNUSED = -1  # in a form's slots: not this message's column
     TAG = -2
+    SPREAD = -3
     MAX_COLUMNS = 65535
     QUOTE = 34
 
@@ -35,6 +36,12 @@ cdef struct TagColumn:
     int slot
     Value name
 
+cdef struct EntryColumn:  # one value of an entry of the spread group in `slot`
+    int slot
+    int entry
+    int entry_slot
+    int column
+
 cdef struct Assumed:  # the value of a member that has no column
     int slot
     Value value
@@ -45,6 +52,8 @@ cdef struct Form:
     int* slots
     int tag_count
     TagColumn* tags
+    int spread_count
+    EntryColumn* spread
     int assumed_count
     Assumed* assumed
     bint complete  # every required member has a column
@@ -88,6 +97,8 @@ cdef class DelimitedScanner(Scanner):
     cdef uint64_t* owners     # per column, the forms that have it; all of them, if none has
     cdef Span* spans
     cdef int span_count
+    cdef const Span** by_column  # for spread groups; NULL where a cell is empty
+    cdef int shows_values     # whether pretty fixed-point cells have a point; -1 until one tells
 
     def __init__(self, table, wanted):
         cold_path()
@@ -103,7 +114,8 @@ cdef class DelimitedScanner(Scanner):
 
     cdef bint configure(self, tuple shape) except -1:
         cold_path()
-        delimiter, first_title, type_column, forms = shape
+        delimiter, first_title, type_column, forms, *rest = shape
+        self.shows_values = bool(rest[0]) if rest and rest[0] is not None else -1
         arena_free(&self.shaped)
         self.form_count = self.width = 0
         self.delimiter = bounded(ord(delimiter), "the delimiter", 1, 127)
@@ -118,6 +130,7 @@ cdef class DelimitedScanner(Scanner):
             self.form_count += 1
         self.type_column = bounded(type_column, "the type's column", -1, self.width - 1)
         self.spans = <Span*>arena_need(&self.shaped, self.width * sizeof(Span))
+        self.by_column = <const Span**>arena_need(&self.shaped, self.width * sizeof(Span*))
         self.owners = <uint64_t*>arena_need(&self.shaped, self.width * sizeof(uint64_t))
         cdef int column, number
         for column in range(self.width):
@@ -139,7 +152,7 @@ cdef class DelimitedScanner(Scanner):
         form.complete = complete and not form.plan.record.guarded
         form.slots = <int*>arena_need(&self.shaped, form.width * sizeof(int))
         for column in range(form.width):
-            form.slots[column] = bounded(slots[column], "a column's slot", TAG, last)
+            form.slots[column] = bounded(slots[column], "a column's slot", SPREAD, last)
             form.demanded += form.slots[column] >= 0 and cells[form.slots[column]].demanded
         form.tags = <TagColumn*>arena_need(&self.shaped, len(tags) * sizeof(TagColumn))
         for column, slot, name in tuple(tags):
@@ -150,7 +163,25 @@ cdef class DelimitedScanner(Scanner):
                 raise ValueError("layout table: a tag's slot holds no tags")
             keep_text(&self.shaped, name, &tag.name)
             form.tag_count += 1
+        self.add_spread(form, tuple(rest[1]) if rest[1:] else ())
         return self.add_assumed(form, tuple(rest[0]) if rest else ())
+
+    cdef int add_spread(self, Form* form, tuple given) except -1:
+        cold_path()
+        cdef EntryColumn* each
+        cdef const Field* group
+        form.spread = <EntryColumn*>arena_need(&self.shaped, len(given) * sizeof(EntryColumn))
+        for slot, number, entry_slot, column in given:
+            each = &form.spread[form.spread_count]
+            each.slot = bounded(slot, "a spread group's slot", 0, form.plan.record.count - 1)
+            group = form.plan.record.members[each.slot].field
+            if group.kind != GROUP_FIELD:
+                raise ValueError("layout table: a spread slot holds no group")
+            each.entry = bounded(number, "an entry's number", 0, MAX_ENTRIES)
+            each.entry_slot = bounded(entry_slot, "an entry's slot", 0, self.plan(group.record).record.count - 1)
+            each.column = bounded(column, "an entry's column", 0, form.width - 1)
+            form.spread_count += 1
+        return 0
 
     cdef int add_assumed(self, Form* form, tuple given) except -1:
         cold_path()
@@ -175,7 +206,7 @@ cdef class DelimitedScanner(Scanner):
         return plan
 
     cdef int prepare(self, Plan* plan) except -1:
-        return describe_cells(self, plan)
+        return describe_cells(self, plan, &self.shows_values)
 
     cdef Decoded* next(self, Cursor* cursor) noexcept nogil:
         cdef const char* start = <const char*>cursor.at
@@ -320,12 +351,44 @@ cdef class DelimitedScanner(Scanner):
                     return NULL
             elif slot == TAG:
                 has_tags = True
-            elif self.wanted is None:
+            elif slot == UNUSED and self.wanted is None:
                 return NULL  # only Python fills `extra`
             span += 1
         if needed or (has_tags and not self.read_tags(form, decoded)):
             return NULL
-        return decoded
+        return decoded if form.spread_count == 0 or self.read_spread(form, decoded) else NULL
+
+    cdef bint read_spread(self, const Form* form, Decoded* decoded) noexcept nogil:
+        """It declines an empty entry in front of a filled one."""
+        cdef const EntryColumn* each = form.spread
+        cdef const EntryColumn* stop = each + form.spread_count
+        cdef const Span* span
+        cdef const Plan* plan = NULL
+        cdef const Cell* cell
+        cdef Decoded* last = NULL
+        cdef Value* group = NULL
+        cdef int i, needed = 0
+        memset(self.by_column, 0, self.width * sizeof(Span*))
+        for i in range(self.span_count):
+            self.by_column[self.spans[i].column] = &self.spans[i]
+        while each < stop:
+            span = self.by_column[each.column]
+            if span != NULL:
+                if group != &decoded.values[each.slot]:
+                    group, last = &decoded.values[each.slot], NULL
+                    plan = plan_for(self, decoded.record.members[each.slot].field.record)
+                    set_group(group)
+                if last == NULL or each.entry != <int>group.size - 1:
+                    last = self.add_entry(decoded, group, last, plan)
+                    if last == NULL or each.entry != <int>group.size - 1:
+                        return False
+                    needed += (<CellPlan*>plan.own).needed
+                cell = (<CellPlan*>plan.own).each + each.entry_slot
+                needed -= cell.needed
+                if not read_cell(cell, span.data, span.size, &last.values[each.entry_slot]):
+                    return False
+            each += 1
+        return needed == 0
 
     cdef bint is_usual(self, const Form* form, const Decoded* decoded) noexcept nogil:
         """Whether writing these values surely gives this row."""

@@ -17,6 +17,7 @@ cdef struct Cell:
     Word* words
     int sentinel_count
     Value* sentinels
+    const int* shows_values  # the scanner's, if the field is pretty; else NULL
     bint holds_tags
     # A list. Each is 0 if there is no such mark.
     char opening
@@ -96,6 +97,38 @@ cdef inline bint _read_integer_cell(const Cell* cell, const char* data, size_t s
     return True
 
 
+cdef bint _read_pretty_number(const Cell* cell, const char* data, size_t size, Value* value) noexcept nogil:
+    """A fixed-point number, in the spelling that the file has shown."""
+    cdef int places
+    cdef bint is_value = not parse_int(data, size, value)
+    if is_value and not parse_decimal(data, size, value):
+        return False
+    if _is_sentinel(cell, value):
+        return True
+    if value.number and is_value != cell.shows_values[0]:
+        return False
+    if is_value:
+        places = cell.field.scale - value.scale
+        if not 0 <= places <= 18 or multiply_overflows(value.number, POWERS_OF_TEN[places], &value.number):
+            return False
+        set_int(value, value.number)
+    return cell.field.null.tag == ABSENT and in_range(cell.field, value)
+
+
+cdef bint _read_pretty_time(const Cell* cell, const char* data, size_t size, Value* value) noexcept nogil:
+    """An ISO time in UTC, with seconds and at most nine decimals."""
+    cdef int64_t nanoseconds
+    cdef size_t zone = 1 if data[size - 1] == c'Z' else 6
+    if zone == 6 and memcmp(data + size - 6, b"+00:00", 6) != 0:
+        return False
+    if not 19 <= size - zone <= 29 or data[10] == c't' or data[16] != c':' or data[17] == c'6':
+        return False
+    if not parse_time(ISO_TIMESTAMP, data, size, &nanoseconds) or nanoseconds % cell.field.unit:
+        return False
+    set_int(value, nanoseconds // cell.field.unit)
+    return _is_sentinel(cell, value) or (cell.field.null.tag == ABSENT and in_range(cell.field, value))
+
+
 cdef inline bint _looks_numeric(const char* data) noexcept nogil:
     return c'+' <= data[0] <= c'9'
 
@@ -122,6 +155,10 @@ cdef inline bint _read_text_cell(const Cell* cell, const char* data, size_t size
 cdef inline bint _read_uncommon_cell(const Cell* cell, const char* data, size_t size, Value* value) noexcept nogil:
     cdef int kind = cell.field.kind
     if kind == INT_FIELD:
+        if cell.shows_values != NULL and cell.field.scale > 0:
+            return _read_pretty_number(cell, data, size, value)
+        if cell.shows_values != NULL and cell.field.unit and size >= 20 and data[4] == c'-':
+            return _read_pretty_time(cell, data, size, value)
         return _read_integer_cell(cell, data, size, value)
     if kind == DECIMAL_FIELD:
         if not parse_scientific(data, size, value):

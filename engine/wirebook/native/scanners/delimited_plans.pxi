@@ -14,7 +14,7 @@ cdef char read_mark(object given, str key, int position) except? 0:
     return bounded(ord(text[position]), key, 1, 127) if len(text) > position else 0
 
 
-cdef int describe_cells(Scanner scanner, Plan* plan) except -1:
+cdef int describe_cells(Scanner scanner, Plan* plan, const int* shows_values) except -1:
     cold_path()
     cdef int slot, count = plan.record.count
     cdef CellPlan* cells = <CellPlan*>arena_need(&scanner.memory, sizeof(CellPlan))
@@ -29,6 +29,7 @@ cdef int describe_cells(Scanner scanner, Plan* plan) except -1:
         cell.member = &plan.record.members[slot]
         cell.field = cell.member.field
         if cell.field.kind != GROUP_FIELD:
+            cell.shows_values = shows_values if entry(given[slot], "pretty", bool, False) else NULL
             _describe_value(scanner, cell, given[slot])
             cell.demanded = cell.needed and len(members[slot]) == 2
             cells.needed += cell.needed
@@ -77,6 +78,7 @@ cdef int _describe_value(Scanner scanner, Cell* cell, object given) except -1:
         field.kind == INT_FIELD
         and (field.size < 0 or (field.size == 8 and not field.digits))
         and not sentinels
+        and not (cell.shows_values != NULL and field.scale > 0)
         and field.null.tag == ABSENT
         and cell.member.presence != CONSTANT
     )

@@ -41,7 +41,10 @@ def _words(attribute: Attribute) -> dict[str, object]:
 def _cell(attribute: Attribute) -> dict[str, Any]:
     member = attribute.slot.member
     if isinstance(member, GroupRef):
-        return {"tags": True} if holds_tags(attribute.slot) else asdict(member.group.cell)
+        if holds_tags(attribute.slot):
+            return {"tags": True}
+        marks = asdict(member.group.cell)
+        return {"spread": True} if marks.pop("spread") else marks
     spelling = attribute.type.spelling
     is_number = attribute.type.kind in (Kind.INT, Kind.DECIMAL)
     sentinels = [word for word in spelling.absent if is_number and not misfit(word, _DECIMAL)]
@@ -51,6 +54,7 @@ def _cell(attribute: Attribute) -> dict[str, Any]:
             json_value(Decimal(word).normalize(_EXACT) or Decimal(0)) for word in sentinels
         ],
         "exponents": spelling.exponents,
+        "pretty": spelling.pretty,
         "identifier": spelling.identifier,
         "without_column": spelling.without_column,
     }
@@ -69,7 +73,9 @@ class Delimited(Backend):
 
     def encoding_keys(self) -> Json:
         dialect = self.plan.encoding.dialect
-        return {**asdict(dialect), "opening": list(dialect.opening)}
+        keys = {**asdict(dialect), "opening": list(dialect.opening)}
+        words = list(keys.pop("side_by_side"))
+        return keys | {"side_by_side": words} if words else keys
 
     def record_keys(self, record: RecordPlan) -> Json:
         if not _is_row(record):
@@ -81,7 +87,9 @@ class Delimited(Backend):
 
     def member_keys(self, record: RecordPlan, attribute: Attribute) -> Json:
         cell, encoding = _cell(attribute), self.plan.encoding
-        if _is_row(record) and encoding.dialect.header:
+        if record.use == "entry" and attribute.slot.member.columns:
+            cell["columns"] = list(attribute.slot.member.columns)
+        elif _is_row(record) and encoding.dialect.header and "spread" not in cell:
             cell["columns"] = list(column_names(record.message, attribute.slot, encoding))
         return {"cell": cell} if cell else {}
 

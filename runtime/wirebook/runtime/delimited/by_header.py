@@ -12,10 +12,20 @@ from typing import Any
 
 from ..core.errors import DecodeError, shown, unreadable
 from ..core.layout import Layout, Record
-from .cells import Cell, cells_of, folded, tag_name
+from .cells import cells_of, folded, tag_name
 from .dialect import dialect_of
-from .forms import TAG, UNUSED, Form, row_messages, type_in, type_slot
+from .forms import (
+    SPREAD,
+    TAG,
+    UNUSED,
+    Form,
+    column_of,
+    row_messages,
+    type_in,
+    type_slot,
+)
 from .numbers import NumberStyle
+from .spread import entry_titles, named_entries
 
 
 class NamedColumns:
@@ -26,6 +36,7 @@ class NamedColumns:
     ) -> None:
         self.delimiter = delimiter
         self.header = header
+        self.changes = 0  # to its shape
         self._layout = layout
         self._dialect = dialect_of(layout)
         self.style = NumberStyle(comma_is_free=delimiter != ",")
@@ -38,7 +49,10 @@ class NamedColumns:
             self._form(record, titles) for record in row_messages(layout, direction)
         ]
         named = {
-            n for form in self.forms for n, slot in enumerate(form.slots) if slot >= 0
+            n
+            for form in self.forms
+            for n, slot in enumerate(form.slots)
+            if slot != UNUSED
         }
         self.named = len(named)
         self._bind_tags(named)
@@ -74,17 +88,31 @@ class NamedColumns:
             if not cell.holds_tags
         ]
         places = {folded(name): slot for slot, cell in cells for name in cell.columns}
-        slots = [places.get(key, UNUSED) for key in self._keys]
+        # Only the first column may go without a name, as a data frame's index does.
+        slots = [
+            places.get(key, UNUSED) if key or not column else UNUSED
+            for column, key in enumerate(self._keys)
+        ]
+        spread = [
+            each
+            for slot, cell in cells
+            if cell.is_spread
+            for each in named_entries(cell, slot, self._keys)
+            if slots[each.column] == UNUSED
+        ]
+        bound = {*slots, *(each.slot for each in spread)}
+        for each in spread:
+            slots[each.column] = SPREAD
         lacking = [
             slot
             for slot, cell in cells
-            if slot not in slots
+            if slot not in bound
             and (
                 slot == type_slot(record)
                 or (cell.member.presence, cell.member.value) == ("required", None)
             )
         ]
-        return Form(record, slots, titles, lacking=lacking)
+        return Form(record, slots, titles, spread=spread, lacking=lacking)
 
     def _bind_tags(self, named: set[int]) -> None:
         """Gives each other column to the open sets whose prefix is the longest that it has."""
@@ -121,11 +149,13 @@ class NamedColumns:
             for column, key in (
                 *members,
                 *((n, (slot, name)) for n, slot, name in form.tags),
+                *((each.column, each[:3]) for each in form.spread),
             ):
                 if (first := seen.setdefault(key, column)) != column:
                     title = shown(self.header[first])
                     text = f"columns {first + 1} and {column + 1} are both {title}"
                     raise unreadable("repeated-field", text)
+            self._check_entries(form)
         for form in self.forms:  # a default would hide a misspelt column
             for slot, cell in enumerate(form.cells):
                 has_default = (
@@ -142,9 +172,19 @@ class NamedColumns:
             form = min(
                 self.forms, key=lambda form: len(form.lacking) - len(form.needed)
             )
-            names = [form.cells[slot].columns[0] for slot in form.lacking]
+            names = [column_of(form.cells[slot]) for slot in form.lacking]
             text = f"the header has no column {', '.join(names)}{''.join(map(self._hint, names))}"
             raise unreadable("missing-field", text, form.record.name)
+
+    def _check_entries(self, form: Form) -> None:
+        """Each entry that has a column has one for every value that it needs."""
+        bound = {each[:3] for each in form.spread}
+        for slot, entry in dict.fromkeys(each[:2] for each in form.spread):
+            for entry_slot, cell in enumerate(cells_of(form.cells[slot].field.record)):
+                if cell.needed and (slot, entry, entry_slot) not in bound:
+                    name = entry_titles(cell, entry)[0]
+                    text = f"the header has no column {name}{self._hint(name)}"
+                    raise unreadable("missing-field", text, form.record.name)
 
     def _hint(self, name: str) -> str:
         strays = {folded(title): title for title in self.unknown}
@@ -247,12 +287,6 @@ def _after(prefix: str) -> re.Pattern[str]:
     )
 
 
-def column_of(cell: Cell, tag: str = "") -> str:
-    """The name under which a member, or one of an open set's tags, is written."""
-    name = cell.columns[0]
-    return f"{name}_{tag}" if tag and name[-1:].isalnum() else name + tag
-
-
 def named_columns(
     layout: Layout, line: str, direction: str | None
 ) -> NamedColumns | None:
@@ -262,7 +296,8 @@ def named_columns(
         for record in row_messages(layout, direction)
         for cell in cells_of(record)
         if not cell.holds_tags
-        for name in cell.columns
+        for name in ([column_of(cell)] if cell.is_spread else cell.columns)
+        if name
     }
     widest = max((len(r.members) for r in row_messages(layout, direction)), default=1)
     counted = [

@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from decimal import Decimal
+from fractions import Fraction
 from functools import cache
 from typing import Any
 
@@ -12,6 +14,7 @@ from ..core.errors import shown
 from ..core.layout import Member, Record
 from ..core.limits import MAX_GROUP_ENTRIES
 from ..core.numbers import DIGIT_LIMIT, has_too_many_digits
+from ..core.times import parse_moment
 from ..core.values import refusal
 from .numbers import (
     BadCell,
@@ -56,6 +59,8 @@ class Cell:
         self.words: dict[str, Any] = json.get("words", {})
         self.sentinels = set(map(Decimal, json.get("sentinels", ())))
         self.holds_tags: bool = json.get("tags", False)
+        self.is_spread: bool = json.get("spread", False)
+        self.is_pretty: bool = json.get("pretty", False)
         self.without_column: str | None = json.get("without_column")
         is_text = self.field.kind == "text"
         varying = [
@@ -101,13 +106,21 @@ class Cell:
     def _read_int(self, text: str, style: NumberStyle) -> Any:
         field = self.field
         plain = len(text) < 20 and text.isascii() and text.isdigit()
-        number = int(text) if plain else read_number(text, style, whole=True)
+        may_be_value = self.is_pretty and bool(field.scale)
+        number = (
+            int(text) if plain else read_number(text, style, whole=not may_be_value)
+        )
         if number is None:
-            return self._word(text)
+            is_time = self.is_pretty and field.unit and ":" in text
+            if not is_time:
+                return self._word(text)
+            number = self._time_units(text)
         if number in self.sentinels or number == field.null:
             return None
+        if may_be_value:
+            number = self._fixed_point(Decimal(number), text, style)
         # 150.0 is a price, not a wire integer.
-        if field.scale and not text.lstrip("+-").isdigit():
+        elif field.scale and not text.lstrip("+-").isdigit():
             wanted = f"the value times 10**{field.scale} as an integer"
             raise BadCell("wrong-type", f"expected {wanted}, got {self._shown(text)}")
         if number != int(number):
@@ -117,6 +130,36 @@ class Cell:
         if field.size is not None and (problem := refusal(field, int(number))):
             raise BadCell(*problem)
         return field.coded(int(number))
+
+    def _time_units(self, text: str) -> int:
+        assert self.field.unit
+        with suppress(ValueError):
+            moment = parse_moment(text)
+            units, rest = divmod(moment.nanoseconds, self.field.unit)
+            if moment.day and moment.offset is not None and not rest:
+                return units
+        wanted = (
+            "an integer, or a time with a zone and no finer digits than the field has"
+        )
+        raise BadCell("bad-format", f"expected {wanted}, got {self._shown(text)}")
+
+    def _fixed_point(self, number: Decimal, text: str, style: NumberStyle) -> int:
+        """The wire integer. A file may not mix it with values, as 21 could be either."""
+        scale, is_value = self.field.scale or 0, not text.lstrip("+-").isdigit()
+        if number and style.shows_values not in (None, is_value):
+            cause = (
+                f"{self._shown(text)} has {'a' if is_value else 'no'} decimal point, unlike"
+                f" earlier rows; a whole number is the value times 10**{scale}, so use the"
+                " original file"
+            )
+            raise BadCell("ambiguous-number", cause)
+        units = Fraction(number) * (10**scale if is_value else 1)
+        if units.denominator != 1:
+            wanted = f"at most {scale} decimals"
+            raise BadCell("wrong-type", f"expected {wanted}, got {self._shown(text)}")
+        if number:
+            style.shows_values = is_value
+        return int(units)
 
     def _read_text(self, text: str, style: NumberStyle) -> Any:
         if text in self.words or text.casefold() in self._folded:

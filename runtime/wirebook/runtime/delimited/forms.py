@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
+from itertools import groupby
+from operator import attrgetter
 from typing import Any
 
 from ..core.errors import DecodeError, Violation
@@ -11,9 +14,11 @@ from ..core.rules import unmet_requirement
 from .cells import Cell, assembled, cells_of
 from .dialect import dialect_of
 from .numbers import BadCell, NumberStyle
+from .spread import EntryColumn, entry_titles
 
 UNUSED = -1  # in `slots`: a column that is not this message's
 TAG = -2
+SPREAD = -3
 
 
 @dataclass
@@ -24,6 +29,7 @@ class Form:
     slots: list[int]
     titles: list[str] = field(default_factory=list)
     tags: list[tuple[int, int, str]] = field(default_factory=list)
+    spread: list[EntryColumn] = field(default_factory=list)  # in the order of entries
     # Required slots that have no column.
     lacking: list[int] = field(default_factory=list)
 
@@ -44,7 +50,8 @@ class Form:
     def shape(self) -> tuple[object, ...]:
         """The form, for a native scanner."""
         slots, tags = tuple(self.slots), tuple(self.tags)
-        return self.record.number, slots, tags, not self.lacking, self._assumed
+        spread = tuple(map(tuple, self.spread))
+        return self.record.number, slots, tags, not self.lacking, self._assumed, spread
 
     def place(self, column: int) -> str:
         return f"column {column + 1}" + (
@@ -63,7 +70,7 @@ class Form:
         faults = [
             Violation(
                 "missing-field",
-                f"the header has no column {self.cells[slot].columns[0]}",
+                f"the header has no column {column_of(self.cells[slot])}",
                 self.cells[slot].field.name,
             )
             for slot in self.lacking
@@ -96,6 +103,8 @@ class Form:
                 key, cell = cells_of(group.record)
                 pair = {0: key.field.coded(name), 1: value_of(cell, column, group.name)}
                 values.setdefault(slot, []).append(assembled(group.record, pair))
+        for slot, columns in groupby(self.spread, key=attrgetter("slot")):
+            values[slot] = self._entries(slot, list(columns), row, value_of)
         message = assembled(self.record, values)
         if self.record.has_extra:
             message.extra = extra or None
@@ -105,8 +114,35 @@ class Form:
             error.message = self.record.name
             raise error
         if self._keeps_spelling:
-            message._spelling = dict(zip(self.slots, row, strict=False))
+            pairs = zip(self.slots, row, strict=False)
+            message._spelling = {slot: text for slot, text in pairs if slot != SPREAD}
         return message
+
+    def _entries(
+        self,
+        slot: int,
+        columns: list[EntryColumn],
+        row: list[str],
+        value_of: Callable[[Cell, int, str], Any],
+    ) -> list[Any] | None:
+        """A spread group, which ends with the last entry that has a filled cell."""
+        group = self.cells[slot].field
+        cells = cells_of(group.record)
+        count = max((each.entry + 1 for each in columns if row[each.column]), default=0)
+        entries: list[dict[int, Any]] = [{} for _ in range(count)]
+        for _, entry, entry_slot, column in columns:
+            if entry < count:
+                cell = cells[entry_slot]
+                entries[entry][entry_slot] = value_of(cell, column, group.name)
+        return [assembled(group.record, values) for values in entries] or None
+
+
+def column_of(cell: Cell, tag: str = "") -> str:
+    """The name under which a member, or one of an open set's tags, is written."""
+    if cell.is_spread:
+        return entry_titles(cells_of(cell.field.record)[0], 0)[0]
+    name = cell.columns[0]
+    return f"{name}_{tag}" if tag and name[-1:].isalnum() else name + tag
 
 
 def row_messages(layout: Layout, direction: str | None) -> list[Record]:

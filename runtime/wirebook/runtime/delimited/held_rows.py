@@ -7,10 +7,11 @@ from typing import Any
 
 from ..core.errors import DecodeError, Violation, unwritable
 from ..core.layout import Layout, Record
-from .by_header import NamedColumns, column_of
+from .by_header import NamedColumns
 from .cells import cells_of, folded
 from .dialect import OpenQuote, dialect_of
-from .forms import row_messages
+from .forms import column_of, row_messages
+from .spread import entry_titles
 from .writing import cells_by_column, row_line
 
 _MAX_HELD_ROWS = 10_000
@@ -28,6 +29,9 @@ def _known_columns(layout: Layout) -> dict[str, str]:
                 else [""]
             )
             names += [column_of(cell, tag) for tag in tags]
+            if cell.is_spread:  # its first entry
+                inner = cells_of(cell.field.record)
+                names += [entry_titles(each, 0)[0] for each in inner]
     return {_key(layout, name): name for name in names}
 
 
@@ -78,7 +82,7 @@ class HeldRows:
             ) from None
         row_line(self._layout, list(cells.values()), name)
         filled = {column: text for column, text in cells.items() if text}
-        for column in filled:
+        for column in cells if record else filled:  # an entry's columns stay together
             self._header.setdefault(_key(self._layout, column), column)
         self._waiting.append(
             {_key(self._layout, column): text for column, text in filled.items()}

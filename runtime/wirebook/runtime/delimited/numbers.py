@@ -28,6 +28,8 @@ class NumberStyle:
         False  # it is not the delimiter, so it may be the decimal mark
     )
     decimal_comma: bool = False
+    # Whether `pretty` fixed-point fields show their value, once a cell has told.
+    shows_values: bool | None = None
 
 
 def lost_digits(text: str) -> BadCell:

@@ -27,13 +27,18 @@ class RowParser(LineParser):
         self._blank = "".join(self._dialect.delimiters) + ' "\xa0\x1a'
         self._columns: NamedColumns | PlacedColumns | None = None
         self._shape: tuple[object, ...] | None = None
+        self._shaped_for: object = None
         self._titles: list[tuple[int, str]] = []
 
     def shape(self) -> tuple[object, ...] | None:
+        columns = self._columns
         # Beside decimal commas, a point may separate thousands; only `step` knows that.
-        return (
-            None if self._columns and self._columns.style.decimal_comma else self._shape
-        )
+        if columns is None or columns.style.decimal_comma:
+            return None
+        state = columns, columns.changes, columns.style.shows_values
+        if state != self._shaped_for:
+            self._shape, self._shaped_for = (*columns.shape(), state[-1]), state
+        return self._shape
 
     def step(self, sink: Sink) -> bool:
         start = self.at, self.line
@@ -98,7 +103,7 @@ class RowParser(LineParser):
         self._titles = []
 
     def _bind(self, columns: NamedColumns | PlacedColumns) -> None:
-        self._columns, self._shape = columns, columns.shape()
+        self._columns = columns
         if isinstance(columns, NamedColumns) and columns.unknown:
             names = ", ".join(map(shown, columns.unknown[:MAX_COLUMNS_NAMED]))
             if others := len(columns.unknown[MAX_COLUMNS_NAMED:]):

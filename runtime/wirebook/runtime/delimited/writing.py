@@ -7,16 +7,25 @@ from typing import Any
 from ..core.errors import Violation, shown, unwritable
 from ..core.layout import Layout, Record
 from ..core.limits import MAX_MESSAGE_BYTES
-from .by_header import column_of
 from .cells import Cell, cells_of, is_kept_whole
 from .dialect import dialect_of
+from .forms import column_of
 from .numbers import BadCell, NumberStyle
 from .remarks import read_remark
+from .spread import written_entries
 
 
 def _written(cell: Cell, value: Any, record: Record) -> str:
     try:
         return cell.write(value)
+    except BadCell as error:
+        rule, cause = error.args
+        raise unwritable(record.name, Violation(rule, cause, cell.field.name)) from None
+
+
+def _spread_out(cell: Cell, entries: Any, record: Record) -> list[tuple[str, str]]:
+    try:
+        return list(written_entries(cell, entries))
     except BadCell as error:
         rule, cause = error.args
         raise unwritable(record.name, Violation(rule, cause, cell.field.name)) from None
@@ -65,6 +74,9 @@ def cells_by_column(record: Record, message: object) -> dict[str, str]:
     pairs = []
     for cell in cells_of(record):
         value = cell.member.get(message)
+        if cell.is_spread:
+            pairs += _spread_out(cell, value, record)
+            continue
         if not cell.holds_tags:
             pairs.append((column_of(cell), _written(cell, value, record)))
             continue
@@ -106,10 +118,14 @@ def cells_in_order(record: Record, message: object) -> list[str]:
         for slot, text in spelling.items()
         if _spells(cells[slot], text, values[slot])
     }
-    return [
+    row = [
         kept[slot] if slot in kept else _written(cells[slot], values[slot], record)
         for slot in slots
+        if not cells[slot].is_spread
     ]
+    if cells[-1].is_spread:
+        row += [text for _, text in _spread_out(cells[-1], values[-1], record)]
+    return row
 
 
 def _spells(cell: Cell, text: str, value: Any) -> bool:
