@@ -14,6 +14,7 @@ from wirebook.source import (
 )
 
 from ._feed import Feed
+from ._file_names import FileName, parse_file_name
 from ._packages import (
     FormatError,
     builtin_formats,
@@ -26,9 +27,9 @@ if TYPE_CHECKING:
     from ._detect import detect
 
 __all__ = [
-    "Feed", "FeedError", "FormatError", "Input", "OverwriteError", "Source", "Sources",
+    "Feed", "FeedError", "FileName", "FormatError", "Input", "OverwriteError", "Source", "Sources",
     "atomic_output", "builtin_formats", "detect", "import_format", "import_package", "name_order",
-    "open_output", "protect_inputs", "registered_formats", "scratch",
+    "open_output", "parse_file_name", "protect_inputs", "registered_formats", "scratch",
 ]  # fmt: skip
 
 if not TYPE_CHECKING:

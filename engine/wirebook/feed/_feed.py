@@ -13,10 +13,13 @@ from wirebook.runtime.protocols import Package, Parser, as_format, layout_of
 from wirebook.source import Input, Source, Sources
 from wirebook.source.internal import MAGIC_BYTES, FileStart, starts_capture
 
+from ._file_names import mapped_parts
 from ._seams import Seams, drain
 
 if TYPE_CHECKING:
     from wirebook.capture.internal import Capture
+
+    from ._side_by_side import SideBySide
 
 
 class Feed:
@@ -54,6 +57,7 @@ class Feed:
         self._input = source if isinstance(source, Input) else Input(source)
         self.name = self._input.name
         self.parser = self._new_parser()
+        self._side_by_side: SideBySide | None = None
 
     @property
     def sources(self) -> list[Source]:
@@ -150,9 +154,16 @@ class Feed:
     def _read_stream(self, sink: Any, on_error: Callable[[Any], object] | None) -> Iterator[None]:
         self.parser.on_error = on_error
         self.parser.on_notice = self._notice if self.on_notice else None
+        layout = layout_of(self.format)
+        if layout.encoding.json.get("side_by_side") and not self._input.starts:
+            from ._side_by_side import SideBySide
+
+            self._side_by_side = SideBySide(layout, self.names)
+            self._input.rearrange(self._side_by_side.join)
         seams = Seams(self.format, self._new_parser, self._input)
-        for _, chunks in self._input.files():
+        for start, chunks in self._input.files():
             self.parser, skipped = yield from seams.cross(self.parser, sink)
+            self._tell_mapping_of(start.name, sink)
             self._pass_on_warnings(sink)
             for chunk in chunks:
                 self.parser.push(chunk[skipped:])
@@ -164,6 +175,25 @@ class Feed:
         self._pass_on_warnings(sink)
         self.parser.end()
         yield from drain(self.parser, sink)
+
+    def _tell_mapping_of(self, file: str, sink: Any) -> None:
+        """Gives a sink that maps messages to events the parts of the file's name that it reads."""
+        if not hasattr(sink, "set_outside"):
+            return
+        if self._side_by_side:
+            if lacking := self._side_by_side.lacking(file):
+                text = f"its rows go on in {' and '.join(lacking)}; give that too, for whole books"
+                self._input.warnings.append(("partial-rows", text))
+            file = self._side_by_side.parts[file][0]
+        if wanted := [name for name in getattr(sink, "outside", ()) if name.startswith("file.")]:
+            parts = mapped_parts(self.format, file)
+            for name in wanted:
+                sink.set_outside(name, parts.get(name))
+            if not parts:
+                unknown = ", ".join(name.removeprefix("file.") for name in wanted)
+                pattern = layout_of(self.format).encoding.file_name
+                text = f"its name is not like {pattern}, so the books lack its {unknown}"
+                self._input.warnings.append(("file-name", text))
 
     def _new_parser(self) -> Parser:
         return self.format.__wirebook__.parser(

@@ -13,6 +13,7 @@ from ._errors import FeedError
 from ._files import Stored
 
 Sources: TypeAlias = Source | Sequence[Source]
+Items: TypeAlias = Iterator[str | bytes]  # each file's name, and then its chunks
 
 
 @dataclass
@@ -123,6 +124,19 @@ class Input:
             at, found = at + 1, found + len(chunk)
         return b"".join(chunks)[:size]
 
+    def rearrange(self, change: Callable[[Items], Items]) -> None:
+        """Passes the files through `change`. Reading must not have begun, though peeking may."""
+        ahead, fault, rest = list(self._ahead), self.fault, self._items
+
+        def items() -> Items:
+            yield from ahead
+            if fault:
+                raise fault
+            yield from rest
+
+        self._ahead.clear()
+        self._items, self.fault = change(items()), None
+
     def __iter__(self) -> Iterator[bytes]:
         yield from self._chunks()
         for _, chunks in self.files():
@@ -154,7 +168,7 @@ def _stored(source: Sources, name: str | Sequence[str] | None) -> list[Stored]:
     return [Stored(each, name_of(each) or f"<data {at}>") for at, each in enumerate(sources, 1)]
 
 
-def _read(sources: list[Stored], warnings: list[tuple[str, str]]) -> Iterator[str | bytes]:
+def _read(sources: list[Stored], warnings: list[tuple[str, str]]) -> Items:
     for stored in sources if sources[1:] else ():
         stored.measure()
     for stored in sources:
