@@ -10,6 +10,11 @@ from wirebook.spec import builtin_specs, load
 from wirebook.spec.internal import flatten
 
 FIX44 = "data/orchestra/OrchestraFIX44.xml"
+# Between them, these have every encoding. `readers` reads their samples without the package.
+READ_BY_HAND = {
+    *("bookmap", "itch50", "order-book", "ore", "poe", "poe-v2", FIX44),
+    *("quanthouse-l1", "quanthouse-mbl", "quanthouse-referential"),
+}
 EXPECTED_RULES = {
     "itch50": {"unknown-code", "unknown-message", "out-of-range", "truncated", "wrong-length"},
     "ore": {"first-message", "requirement", "missing-field", "wrong-type", "out-of-range"},
@@ -57,6 +62,10 @@ def test_a_sample_validates_and_covers_every_message_and_code(name, request):
     assert (sample.status, sample.err) == (0, "")
     verdict = wirebook("validate", "-", "-f", format, "--json", stdin=sample.raw)
     assert (verdict.status, verdict.json) == (0, [])
+    if name not in READ_BY_HAND:
+        decoded = wirebook("decode", "-", "-f", format, stdin=sample.raw).json
+        assert {line["message"] for line in decoded} == {each.name for each in spec.messages}
+        return
     messages, used, broken = read_by_hand(spec, sample.raw)
     assert broken is None
     assert {name for name, _ in messages} == {message.name for message in spec.messages}
@@ -74,7 +83,8 @@ def test_each_invalid_case_fails_with_the_rule_on_its_label(name, request, tmp_p
         verdict = wirebook("validate", label["file"], "-f", format, "--json")
         errors = [(f["rule"], f["index"]) for f in verdict.json if f["severity"] == "error"]
         assert (verdict.status, errors) == (1, [(label["rule"], label["index"])])
-        assert_breaks_its_rule(spec, label, Path(label["file"]).read_bytes())
+        if name in READ_BY_HAND:
+            assert_breaks_its_rule(spec, label, Path(label["file"]).read_bytes())
 
 
 def test_a_specs_own_rules_are_kept_and_broken(tmp_path):

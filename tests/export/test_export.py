@@ -162,8 +162,7 @@ def test_text_from_a_spec_stays_text_in_markdown(tmp_path):
 def test_every_format_has_a_current_page():
     pages = {path.stem: path.read_text("utf-8") for path in (ROOT / "docs/formats").glob("*.md")}
     assert pages.keys() >= builtin_specs().keys()
-    for name, page in pages.items():
-        assert name not in builtin_specs() or f"<!-- tables: {name} -->" in page
+    for page in pages.values():
         assert refreshed(page) == page, "run: python -m wirebook.export._pages docs/formats"
 
 

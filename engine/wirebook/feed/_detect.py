@@ -2,29 +2,25 @@
 
 from __future__ import annotations
 
-import json
 import re
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
-from fnmatch import fnmatchcase
 from functools import cached_property
 from itertools import islice
-from pathlib import Path, PurePath
 from typing import NamedTuple
 
-from wirebook.runtime.core.compression import SUFFIXES
 from wirebook.runtime.protocols import Format, as_format, layout_of
 from wirebook.source import FeedError, Input
 
+from ._candidates import Head, builtin_candidates, likeliest_first
 from ._feed import Feed, is_capture
-from ._packages import FormatError, builtin_formats, import_format, layout_file, registered_formats
+from ._packages import FormatError, builtin_formats, import_format, registered_formats
 
 _HEAD_BYTES = 1 << 16
 _FIRST_PACKETS_BYTES = 4096
 _TRIAL_MESSAGES = 100
 _FIX_OPENING = re.compile(rb"8=FIXT?\.\d")
-_CONTROL_BYTES = re.compile(rb"[\x00-\x08\x0e-\x1f]")
 
 
 def detect(
@@ -65,14 +61,17 @@ def detect(
 
 
 def _best_fits(file: str, sample: _Sample, captured: bool) -> dict[str, str | None]:
-    """The formats that fit best, each with its framing."""
-    builtin = [_Candidate.read(name, folder) for name, folder in builtin_formats().items()]
+    """The formats that fit best, each with its framing. Trials stop once one has no fault."""
+    builtin, head = builtin_candidates(), Head(sample.head, captured)
     named = [each.name for each in builtin if each.claims(file)]
-    plausible = [each for each in builtin if captured or each.may_fit(sample.head)]
+    plausible = [each for each in builtin if each.may_fit(head)]
     fits = list(sample.fits(named))
     if not any(fit.is_clean for fit in fits):
-        others = [each.name for each in plausible if each.name not in named]
-        fits += sample.fits([*others, *registered_formats()])
+        fits += sample.fits(registered_formats())
+        for names in likeliest_first((e for e in plausible if e.name not in named), head):
+            fits += (tried := list(sample.fits(names)))
+            if any(fit.is_clean and fit.score >= 1 for fit in tried):
+                break
     top = max((fit.score for fit in fits), default=0)
     best = {fit.name: fit.framing for fit in reversed(fits) if fit.score == top}
     best = best or dict.fromkeys(named, sample.framing)
@@ -82,32 +81,19 @@ def _best_fits(file: str, sample: _Sample, captured: bool) -> dict[str, str | No
     return {name: best[name] for name in named if name in best} or best
 
 
-class _Candidate(NamedTuple):
-    """What can be known of a built-in format without importing it."""
+def _has_bare_rows(format: Format) -> bool:
+    """Whether its rows have neither a header nor a type, so that any numbers might pass for one."""
+    encoding = layout_of(format).encoding
+    return encoding.json.get("header") is False and not encoding.discriminator
 
-    name: str
-    file_patterns: list[str]
-    has_lines: bool
 
-    @classmethod
-    def read(cls, name: str, folder: Path) -> _Candidate:
-        path = layout_file(folder)
-        assert path
-        text = path.read_text(encoding="utf-8")  # JSON, which may be inside a Python string
-        layout = json.loads(text[text.index("{") : text.rindex("}") + 1])
-        return cls(name, layout["files"], layout["encoding"]["places"] == "line")
-
-    def claims(self, file: str) -> bool:
-        path = PurePath(file.lower())
-        name = path.stem if path.suffix in SUFFIXES else path.name
-        return any(fnmatchcase(name, pattern.lower()) for pattern in self.file_patterns)
-
-    def may_fit(self, head: bytes) -> bool:
-        """Saves importing binary formats for text, and the other way round."""
-        start = head[:256]
-        is_utf16 = start[:2] in (b"\xff\xfe", b"\xfe\xff") or start.count(0) * 2 + 1 >= len(start)
-        is_text = not _CONTROL_BYTES.search(start)
-        return is_utf16 or is_text == self.has_lines
+def _could_be_any(format: Format, message: object) -> bool:
+    """Whether it is a bare row without even a valid code to show its format."""
+    if not _has_bare_rows(format):
+        return False
+    record = layout_of(format).record_of(message)
+    is_coded = record is not None and any(member.field.code_set for member in record.members)
+    return not is_coded or bool(format.validate(message))
 
 
 def _ignore(notice: object) -> None:
@@ -145,6 +131,8 @@ class _Sample:
         Its own error then says more than that the format is unknown.
         """
         format = as_format(import_format(name))
+        if _has_bare_rows(format):
+            return False
         try:
             messages = Feed(
                 format, self.heads, direction=self.direction, on_notice=_ignore
@@ -189,8 +177,8 @@ class _Sample:
             for message in islice(feed.messages(), _TRIAL_MESSAGES):
                 if isinstance(message, format.UnknownMessage):
                     faults += 1
-                elif type(message).__name__ in remarks:  # any text file may have comments
-                    score += 0.001
+                elif type(message).__name__ in remarks or _could_be_any(format, message):
+                    score += 0.001  # any text file may have comments, or numbers
                 else:
                     score += 0.9 if getattr(message, "extra", None) else 1
         except ValueError:  # which is no fault if the sample merely ends inside a message

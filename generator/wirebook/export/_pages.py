@@ -1,6 +1,6 @@
 """Keeps the tables in format pages current: `python -m wirebook.export._pages FOLDER`.
 
-A page names its format in `<!-- tables: NAME -->`. All up to `<!-- end of tables -->` is replaced.
+A page that wants them has `<!-- tables: NAME -->`. All up to `<!-- end of tables -->` is replaced.
 """
 
 from __future__ import annotations

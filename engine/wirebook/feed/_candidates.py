@@ -1,0 +1,92 @@
+"""Which built-in formats are worth trying on an input, judged without importing any of them."""
+
+from __future__ import annotations
+
+import json
+import re
+from collections.abc import Iterable
+from fnmatch import fnmatchcase
+from functools import cached_property
+from itertools import groupby
+from pathlib import Path, PurePath
+
+from wirebook.runtime.core.compression import SUFFIXES
+
+from ._packages import builtin_formats, layout_file
+
+_WORD_BYTES = 4096  # of an input, in which names are looked for
+_WORD = re.compile(r"[a-z]+")
+_NAMES = re.compile(r'"(?:field|type|columns)": \[?"([^"]*)"')
+_CONTROL_BYTES = re.compile(rb"[\x00-\x08\x0e-\x1f]")
+_UNLIKELY = 0.0
+_POSSIBLE = 1.5  # more than one name in common, and less than two
+_LIKELY = 1e9
+
+
+class Candidate:
+    """A built-in format's layout, of which only as much is parsed as is needed."""
+
+    def __init__(self, name: str, folder: Path) -> None:
+        path = layout_file(folder)
+        assert path
+        self.name = name
+        self._text = path.read_text(encoding="utf-8")
+        opening = json.loads(self._text[: self._text.index('"framings"')].rstrip(", \n") + "}")
+        self._file_patterns: list[str] = opening["files"]
+        self._encoding = opening["encoding"]
+        self.has_lines: bool = self._encoding["places"] == "line"
+
+    def claims(self, file: str) -> bool:
+        path = PurePath(file.lower())
+        name = path.stem if path.suffix in SUFFIXES else path.name
+        return any(fnmatchcase(name, pattern.lower()) for pattern in self._file_patterns)
+
+    def may_fit(self, head: Head) -> bool:
+        """Binary formats are not tried on text, nor the other way round."""
+        if head.is_capture or head.is_utf16:
+            return True
+        return head.is_text == self._encoding["is_text"] or head.is_text == self.has_lines
+
+    def likelihood(self, head: Head) -> float:
+        """It only decides the order of the trials, so a wrong guess costs time and no more."""
+        if self._encoding["is_text"]:
+            if head.is_capture:
+                return _UNLIKELY
+            if self._encoding.get("header") is False:  # its files name nothing
+                return _POSSIBLE
+            names = " ".join(_NAMES.findall(self._text)).lower()
+            return len(head.words.intersection(_WORD.findall(names)))
+        if head.is_capture:
+            return _POSSIBLE
+        layout = json.loads(self._text)
+        for name in self._encoding["preamble"][:1]:
+            if isinstance(magic := layout["records"][name]["members"][0].get("value"), str):
+                return _LIKELY if head.data.startswith(magic.encode()) else _UNLIKELY
+        is_for_packets = any(framing["packet"] for framing in layout["framings"][:1])
+        return _UNLIKELY if is_for_packets else _POSSIBLE
+
+
+class Head:
+    """An input's first bytes."""
+
+    def __init__(self, data: bytes, is_capture: bool) -> None:
+        self.data, self.is_capture = data, is_capture
+        start = data[:256]
+        has_mark = start[:2] in (b"\xff\xfe", b"\xfe\xff")
+        self.is_utf16 = has_mark or start.count(0) * 2 + 1 >= len(start)
+        self.is_text = not _CONTROL_BYTES.search(start)
+
+    @cached_property
+    def words(self) -> set[str]:
+        text = self.data[:_WORD_BYTES].replace(b"\0", b"").decode("latin-1")
+        return set(_WORD.findall(text.lower()))
+
+
+def builtin_candidates() -> list[Candidate]:
+    return [Candidate(name, folder) for name, folder in builtin_formats().items()]
+
+
+def likeliest_first(candidates: Iterable[Candidate], head: Head) -> list[list[str]]:
+    """Their names, with those that are equally likely together."""
+    ranked = sorted((-each.likelihood(head), each.name) for each in candidates)
+    return [[name for _, name in tied] for _, tied in groupby(ranked, key=lambda pair: pair[0])]
