@@ -4,6 +4,13 @@ from libc.stdint cimport int64_t, uint64_t
 
 from wirebook.native.interface.records cimport Decoded, Value
 
+# A sink that makes no objects lets the scanner forget how a value was spelled, and take an odd
+# message, such as one with unknown parts. Messages with one `oddity` must have findings that are:
+cdef enum Leniency:
+    NOT_LENIENT = 0
+    WORDED_ALIKE = 1
+    RULED_ALIKE = 2  # of the same rules, whatever their text
+
 # One field of a message whose fields have tags.
 cdef struct Mark:
     const Decoded* decoded  # NULL for a tag that no open record has
@@ -11,15 +18,14 @@ cdef struct Mark:
     Value text
 
 cdef struct Notes:
-    # Set by a sink that makes no objects. The scanner then need not keep how a value was spelled,
-    # and may take an odd message, such as one with unknown parts, if it says so in `oddity`.
-    bint lenient
-    # The sink zeroes it before each message. Messages with the same oddity must break the same
-    # rules by it. With no Decoded, it says that the cursor has passed a message that cannot be read.
+    Leniency lenient
+    # 0 for an ordinary message; the sink resets it. Where there is no Decoded, any other number
+    # says that the cursor has passed a whole message that cannot be read.
     uint64_t oddity
-    int forced              # plus 1: the record to read the message as, whatever its type says
-    Mark* marks             # in wire order; NULL unless the shape asks for them
+    Mark* marks   # in wire order; NULL if the scanner keeps none
     size_t mark_count
+    int forced    # plus 1: the record to read the message as, whatever its type says
+    Value unread  # for a scanner that chooses a record for another: the bytes from the message on
 
 
 cdef inline void note_oddity(Notes* notes, uint64_t word) noexcept nogil:
