@@ -24,6 +24,7 @@ cdef struct Notes:
     uint64_t oddity
     Mark* marks   # in wire order; NULL if the scanner keeps none
     size_t mark_count
+    int64_t line  # of the message, for a sink that another hands it to
     int forced    # plus 1: the record to read the message as, whatever its type says
     Value unread  # for a scanner that chooses a record for another: the bytes from the message on
 
