@@ -55,6 +55,8 @@ class Traits:
     uses_tags: bool = False
     # A reader keeps or passes over members that it does not know, so a record may grow.
     carries_unknown_parts: bool
+    # A message is a tree: `at` places a member in it, and `when` tells which message it is.
+    has_paths: bool = False
 
     # Groups
     # Its syntax has lists, so the entries of a group need no counter.

@@ -38,6 +38,11 @@ def path_text(path: JsonPath) -> str:
     )
 
 
+def is_placed(slot: Slot) -> bool:
+    """Whether `at` has a say in where it lies."""
+    return any(use.at for use in (*slot.through, slot.member))
+
+
 def json_paths(slot: Slot, position: int | None = None) -> list[JsonPath]:
     """Where a member may lie; the first is written. `position` is for a positional entry."""
     ways: list[list[JsonPath]] = []
@@ -160,7 +165,7 @@ def _kind(slot: Slot) -> Kind | None:
 
 def _check_paths(slots: Sequence[Slot], report: FindingLog, *, positional: bool) -> None:
     """No two members may share a place, and what is written is an object or else an array."""
-    if not any(use.at for slot in slots for use in (*slot.through, slot.member)):
+    if not any(map(is_placed, slots)):
         return
     values: dict[JsonPath, str] = {}
     holders: dict[JsonPath, str] = {}
