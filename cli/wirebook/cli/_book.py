@@ -1,5 +1,7 @@
 """`wirebook book`."""
 
+from collections import Counter
+from collections.abc import Iterator
 from typing import Annotated
 
 from typer import Option
@@ -10,7 +12,7 @@ from wirebook.feed import Feed
 from ._guard import protect
 from ._input import open_feed
 from ._options import FeedArgument, InputOptions, JsonOption, with_input_options
-from ._output import UsageError, emit_json, warn
+from ._output import UsageError, counted, emit_json, warn
 
 _TRADES_KEPT = 100_000  # enough for a bust to find its trade, yet flat in memory
 
@@ -73,8 +75,7 @@ def command(
         warn("--at has no effect, as no update had a time")
     chosen = _chosen(books, instrument)
     if as_json:
-        listed = [book.to_dict(depth=depth, queues=queues, trades=trades) for book in chosen]
-        emit_json({"books": listed, "anomalies": books.anomalies})
+        emit_json(books.to_dict(depth=depth, queues=queues, trades=trades, only=chosen))
     elif chosen or books.anomalies or not failure:
         _print(books, chosen, feed, depth=depth or None, queues=queues, trades=trades)
     if failure:
@@ -121,5 +122,17 @@ def _print(
         print("\n".join(book_lines(book, depth=depth, queues=queues, trades=trades)))
     if not chosen:
         print("No books")
+    if lines := list(_sync_lines(books)):
+        print("", *lines, sep="\n")
     if books.anomalies:
         print("", *anomaly_lines(books.anomalies, books.first_anomalies, feed), sep="\n")
+
+
+def _sync_lines(books: Books) -> Iterator[str]:
+    if books.checks:
+        states = Counter(book.state for book in books.select())
+        yield f"Books: {', '.join(f'{count:,} {state}' for state, count in states.items()) or 0}"
+        yield f"Checks: {books.checks}"
+    if counts := books.passed_over:
+        parts = (counted(count, kind.replace("_", " ")) for kind, count in counts.items())
+        yield f"Passed over: {', '.join(parts)}"

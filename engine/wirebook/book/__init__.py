@@ -9,7 +9,7 @@ from ._errors import AmbiguousBookError, AnomalyError, BookError
 from ._live import Ladder
 from ._replay import Update, events, replay, updates
 from ._times import TimeError, check_time
-from ._values import Anomaly, Level, Order, QueuePosition, Trade
+from ._values import Anomaly, Checks, Level, Order, QueuePosition, Trade
 
 if TYPE_CHECKING:
     from ._events import Event
@@ -31,6 +31,7 @@ __all__ = [
     "BookError",
     "BookText",
     "Books",
+    "Checks",
     "Event",
     "Ladder",
     "Level",

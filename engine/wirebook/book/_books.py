@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import ItemsView, Iterator, Mapping, ValuesView
+from collections.abc import ItemsView, Iterable, Iterator, Mapping, ValuesView
 from typing import Any
 
 from wirebook.native import EventSink, MappingError
@@ -11,9 +11,10 @@ from wirebook.runtime.protocols import Package, as_format
 
 from ._book import Book
 from ._errors import AmbiguousBookError, BookError
+from ._mapping import Vocabulary
 from ._market import Market
 from ._notices import Notices
-from ._values import Anomaly, Id
+from ._values import Anomaly, Checks, Id
 from .engine import Observer, Stepper
 
 
@@ -57,6 +58,9 @@ class Books(Mapping[str, Book]):
     def finish(self) -> list[Book]:
         """No more messages will come. Applies any unclosed batch, and marks its books pending."""
         stepper = Stepper(pauses=False)
+        if self._sink is not None:
+            self._sink.end()
+            self._market.apply(self._sink.take(), 0, stepper)
         self._market.apply(None, 0, stepper)
         return self._numbered(stepper.changed)
 
@@ -136,6 +140,27 @@ class Books(Mapping[str, Book]):
         return [self._market.anomaly(sample) for sample in self._market.engine.samples]
 
     @property
+    def checks(self) -> Checks | None:
+        """None if the mapping declares no checks."""
+        if not Vocabulary(self._market.mapping).has_checks:
+            return None
+        return Checks(self._market.engine.checks_passed, self.anomalies.get("failed_check", 0))
+
+    @property
+    def passed_over(self) -> dict[str, int]:
+        """What keeping in sync has left unapplied, by the kinds that occurred.
+
+        They are `repeated_update`, `unusable_snapshot`, and `held_event` for those still waiting.
+        """
+        engine = self._market.engine
+        counts = {
+            "repeated_update": engine.repeats,
+            "unusable_snapshot": engine.unused_snapshots,
+            "held_event": engine.held_count,
+        }
+        return {kind: count for kind, count in counts.items() if count}
+
+    @property
     def notices(self) -> dict[str, int]:
         """How many warnings a replay's reader gave under each rule, such as "unknown-column"."""
         return dict(self._notices.counts)
@@ -146,11 +171,20 @@ class Books(Mapping[str, Book]):
         return list(self._notices.first)
 
     def to_dict(
-        self, *, depth: int | None = None, queues: bool = False, trades: bool = False
+        self,
+        *,
+        depth: int | None = None,
+        queues: bool = False,
+        trades: bool = False,
+        only: Iterable[Book] | None = None,
     ) -> dict[str, Any]:
         """The books as `wirebook book --json` prints them. By default they have every level."""
-        books = [book.to_dict(depth=depth, queues=queues, trades=trades) for book in self.select()]
-        return {"books": books, "anomalies": self.anomalies}
+        chosen = self.select() if only is None else only
+        books = [book.to_dict(depth=depth, queues=queues, trades=trades) for book in chosen]
+        content: dict[str, Any] = {"books": books, "anomalies": self.anomalies}
+        if checks := self.checks:
+            content["checks"] = {"passed": checks.passed, "failed": checks.failed}
+        return content
 
     def __repr__(self) -> str:
         notices = f", notices {self.notices}" if self.notices else ""
@@ -159,7 +193,7 @@ class Books(Mapping[str, Book]):
     def _repr_html_(self) -> str:
         from ._html import books_html
 
-        return books_html(self.select(), self.anomalies)
+        return books_html(self.select(), self.anomalies, self.checks)
 
     def _by_key(self) -> dict[str, Book]:
         books = self.select()

@@ -5,7 +5,7 @@ from __future__ import annotations
 from wirebook.native import EventBatch, EventSink, MappingError
 from wirebook.runtime.protocols import Package, as_format
 
-_NEED_NO_DEFINITION = ("nothing", "key", "expect")
+_NEED_NO_DEFINITION = ("nothing", "key", "expect", "sequence", "lost")
 
 
 class Definitions:

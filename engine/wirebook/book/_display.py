@@ -55,7 +55,7 @@ class BookText:
         elif not book.complete:
             found.append("incomplete: not every side has had a full refresh yet")
         if book.stale:
-            found.append("possibly stale: messages were lost")
+            found.append("possibly stale: messages were lost, or a check failed")
         if book.crossed:
             found.append("crossed: the best bid is above the best ask")
         return found
@@ -69,7 +69,7 @@ class BookText:
             [
                 (
                     level.marker or f"{level.price:.{prices}f}",
-                    f"{level.quantity:,.{sizes}f}",
+                    "?" if level.quantity is None else f"{level.quantity:,.{sizes}f}",
                     "" if level.orders is None else f"{level.orders:,}",
                 )
                 for level in side

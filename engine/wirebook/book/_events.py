@@ -72,6 +72,10 @@ def recorder(market: Market, events: list[Event]) -> Recorder:
         plain: dict[str, Any],
     ) -> None:
         event = Event(kind=KINDS[kind], anomaly=ANOMALIES[anomaly], **plain)
+        if event.order is not None and event.kind != "gap":
+            event.order = market.order_id(event.order)
+        if event.new_id is not None and event.kind == "replace":
+            event.new_id = market.order_id(event.new_id)
         if instrument is not None:
             identity = market.identity(instrument)
             per_price, per_unit = market.engine.denominators(instrument)

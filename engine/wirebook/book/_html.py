@@ -7,6 +7,7 @@ from collections.abc import Iterable, Mapping, Sequence
 
 from ._display import BookText
 from ._live import LiveBook
+from ._values import Checks
 
 _DEPTH = 10
 _MAX_BOOKS = 12
@@ -27,8 +28,12 @@ def book_html(book: LiveBook) -> str:
     )
 
 
-def books_html(books: Sequence[LiveBook], anomalies: Mapping[str, int]) -> str:
+def books_html(
+    books: Sequence[LiveBook], anomalies: Mapping[str, int], checks: Checks | None
+) -> str:
     notes = [f"{kind}: {count:,}" for kind, count in anomalies.items()]
+    if checks:
+        notes.insert(0, f"checks: {checks}")
     if len(books) > _MAX_BOOKS:
         notes.insert(0, f"{len(books) - _MAX_BOOKS:,} more books")
     ladders = "".join(map(book_html, books[:_MAX_BOOKS])) or "No books"

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from decimal import Decimal
 from typing import Any, overload
 
 from ._market import Market
 from ._numbers import optional_decimal, to_decimal
-from ._values import SIDES, Id, Level, Order, QueuePosition, Trade
+from ._values import SIDES, Id, Level, Order, QueuePosition, State, Trade
 
 
 class Ladder(Sequence[Level]):
@@ -58,7 +59,7 @@ class Ladder(Sequence[Level]):
         orders = book._market.engine.queue(book._number, self._asks, self._checked(position))
         return [
             Order(
-                id,
+                book._market.order_id(id),
                 "ask" if self._asks else "bid",
                 level.price,
                 to_decimal(quantity, per_unit),
@@ -150,6 +151,11 @@ class LiveBook:
         return best and to_decimal(best[1] - best[0], self._denominators[0])
 
     @property
+    def state(self) -> State:
+        """Whether it is right. See docs/sync.md."""
+        return "incomplete" if not self.complete else "stale" if self.stale else "live"
+
+    @property
     def complete(self) -> bool:
         """False until both sides have had a refresh, in a feed that needs one, or if `pending`."""
         return self._market.engine.book(self._number)[2]
@@ -161,7 +167,7 @@ class LiveBook:
 
     @property
     def stale(self) -> bool:
-        """Whether messages were lost since both sides were last cleared or refreshed."""
+        """Whether updates were lost, or a check failed, since it was last wholly known."""
         return self._market.engine.book(self._number)[4]
 
     @property
@@ -171,25 +177,24 @@ class LiveBook:
 
     def order(self, id: Id) -> Order | None:
         """The live order with that id. A number may be given as text, and the reverse."""
-        for spelling in _spellings(id):
-            found = self._market.engine.order(self._number, spelling)
-            if found is not None:
-                id, asks, price, marker, quantity, rests = found
-                per_price, per_unit = self._denominators
-                return Order(
-                    id,
-                    "ask" if asks else "bid",
-                    optional_decimal(price, per_price),
-                    to_decimal(quantity, per_unit),
-                    rests,
-                    self._market.marker(marker),
-                )
-        return None
+        found = self._find_order(id)
+        if found is None:
+            return None
+        id, asks, price, marker, quantity, rests = found
+        per_price, per_unit = self._denominators
+        return Order(
+            self._market.order_id(id),
+            "ask" if asks else "bid",
+            optional_decimal(price, per_price),
+            to_decimal(quantity, per_unit),
+            rests,
+            self._market.marker(marker),
+        )
 
     def queue_position(self, id: Id) -> QueuePosition | None:
         """What is in front of a resting order. The time it takes grows with the queue."""
-        order = self.order(id)
-        ahead = None if order is None else self._market.engine.ahead(self._number, order.id)
+        order = self._find_order(id)
+        ahead = order and self._market.engine.ahead(self._number, order[0])
         return ahead and QueuePosition(ahead[0], to_decimal(ahead[1], self._denominators[1]))
 
     @property
@@ -258,18 +263,23 @@ class LiveBook:
             found.setdefault("id", self.id)
         return found
 
+    def _find_order(self, id: Id) -> tuple[Id, int, int | None, int | None, int, bool] | None:
+        spellings = _spellings(id, self._market.mapping.order_id_base)
+        found = (self._market.engine.order(self._number, spelling) for spelling in spellings)
+        return next(filter(None, found), None)
+
     def _best_prices(self) -> tuple[int, int] | None:
         bid, ask = (self._market.engine.best_price(self._number, asks) for asks in (False, True))
         if bid is None or ask is None or bid[0] is None or ask[0] is None:
             return None
         return bid[0], ask[0]
 
-    def _level(self, row: tuple[int | None, int | None, int, int | None]) -> Level:
+    def _level(self, row: tuple[int | None, int | None, int | None, int | None]) -> Level:
         price, marker, quantity, orders = row
         per_price, per_unit = self._denominators
         return Level(
             optional_decimal(price, per_price),
-            to_decimal(quantity, per_unit),
+            optional_decimal(quantity, per_unit),
             orders,
             self._market.marker(marker),
         )
@@ -289,9 +299,10 @@ class LiveBook:
         )
 
 
-def _spellings(id: Id) -> Iterator[Id]:
+def _spellings(id: Id, base: int) -> Iterator[Id]:
     yield id
     if not isinstance(id, str):
         yield str(id)
-    elif id.removeprefix("-").isdecimal() and len(id) <= 20:
-        yield int(id)
+    elif id.removeprefix("-").isalnum() and len(id) <= 21:
+        with suppress(ValueError):
+            yield int(id, base)

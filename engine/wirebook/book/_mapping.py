@@ -2,11 +2,59 @@
 
 from __future__ import annotations
 
-from wirebook.runtime.core.mapping import BookMapping
+from collections.abc import Iterable, Iterator
+from functools import partial
+from typing import Any
+
+from wirebook.runtime.core.mapping import BookMapping, Step
 from wirebook.runtime.protocols import Package, as_format, layout_of
 
 from ._errors import BookError
+from ._numbers import order_text
 from .engine import Engine
+
+UNKNOWN_ROW = "unknown"  # the marker of a row that has never been seen
+
+_CHECKS = (
+    "checksum check_top check_row snapshot.as_of snapshot.compare remove_level.previous_price "
+    "remove_level.previous_quantity change_level.previous_price change_level.previous_quantity"
+)
+
+
+class Vocabulary:
+    """The events and arguments that a mapping uses, as in "snapshot" and "snapshot.as_of"."""
+
+    def __init__(self, mapping: BookMapping) -> None:
+        self._words = {word for message in mapping.messages for word in _words(message["steps"])}
+
+    def has(self, *words: str) -> bool:
+        return not self._words.isdisjoint(words)
+
+    @property
+    def has_checks(self) -> bool:
+        return self.has(*_CHECKS.split())
+
+    @property
+    def has_unknown_sizes(self) -> bool:
+        return any(word.endswith(".unknown_size") for word in self._words)
+
+    @property
+    def can_go_stale(self) -> bool:
+        """By what its messages say, apart from any loss that the framing shows."""
+        return self.has_checks or self.has("sequence", "lost")
+
+
+def _words(steps: Iterable[Step]) -> Iterator[str]:
+    for step in steps:
+        yield from _words(step.get("steps", ()))
+        if event := step.get("event"):
+            yield event
+            yield from (f"{event}.{name}" for name in step.get("arguments", ()))
+
+
+def marker_names(mapping: BookMapping) -> list[str]:
+    """By the engine's numbers."""
+    return [name for name, _ in mapping.markers] + [UNKNOWN_ROW] * mapping.joins_midstream
 
 
 def mapping_of(format: Package) -> BookMapping:
@@ -30,13 +78,14 @@ def mapping_of(format: Package) -> BookMapping:
 
 
 def new_engine(
-    mapping: BookMapping, *, strict: bool, keep_trades: int | None, **tuning: int
+    mapping: BookMapping, *, strict: bool, keep_trades: int | None, **tuning: Any
 ) -> Engine:
     if keep_trades is not None and keep_trades < 0:
         raise ValueError("keep_trades cannot be negative")
     markers = [name for name, _ in mapping.markers]
+    words, base = Vocabulary(mapping), mapping.order_id_base
     return Engine(
-        feed_ids=mapping.order_ids == "feed",
+        order_ids=mapping.order_ids,
         book_batches=mapping.batches == "book",
         own_orders=mapping.own_orders,
         restates_orders=mapping.restates_orders,
@@ -47,5 +96,12 @@ def new_engine(
         empty_marker=None if mapping.empty_rows is None else markers.index(mapping.empty_rows),
         keep_trades=keep_trades if keep_trades is None else min(keep_trades, 2**62),
         strict=strict,
+        joins_midstream=mapping.joins_midstream,
+        numbered_snapshots=words.has("snapshot.as_of"),
+        dated_tops=words.has("check_top.as_of", "check_top.as_of_time"),
+        checksum=mapping.checksum,
+        price_ticks=words.has("define.price_tick"),
+        quantity_ticks=words.has("define.quantity_tick"),
+        show_order=None if base == 10 else partial(order_text, base=base),
         **tuning,
     )

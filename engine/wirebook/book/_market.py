@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING, NamedTuple
 from wirebook.runtime.protocols import Package, layout_of
 
 from ._errors import AnomalyError, BookError
-from ._mapping import mapping_of, new_engine
+from ._mapping import mapping_of, marker_names, new_engine
+from ._numbers import order_text
 from ._times import FeedTime
 from ._values import Anomaly, Id
 from .engine import Observer, Refusal
@@ -50,6 +51,7 @@ class Market:
         self.time = FeedTime(layout_of(format))
         self.layer_name = self.mapping.layer_name or "layer"
         self.where: Callable[[int], str] | None = None
+        self._markers = marker_names(self.mapping)
         self._names = names or {}
         self._identities: dict[int, Identity] = {}
         self._by_alias: dict[str, set[int]] = {}
@@ -72,7 +74,10 @@ class Market:
         return self._signatures[self.identity(instrument).signature] > 1
 
     def marker(self, index: int | None) -> str | None:
-        return None if index is None else self.mapping.markers[index][0]
+        return None if index is None else self._markers[index]
+
+    def order_id(self, id: Id) -> Id:
+        return order_text(id, self.mapping.order_id_base)
 
     def anomaly(self, sample: tuple[str, int, int, int | None, str]) -> Anomaly:
         kind, index, place, instrument, text = sample

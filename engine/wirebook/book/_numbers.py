@@ -38,3 +38,14 @@ def optional_decimal(numerator: int | None, denominator: int) -> Decimal | None:
 def decimal_text(value: Decimal | None) -> str | None:
     """Never in exponent form."""
     return None if value is None else format(value, "f")
+
+
+def order_text(id: int | str, base: int) -> int | str:
+    """An order's id as its venue shows it."""
+    if base == 10 or isinstance(id, str):
+        return id
+    digits = ""
+    while id or not digits:
+        id, digit = divmod(id, base)
+        digits = "0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ"[digit] + digits
+    return digits

@@ -49,6 +49,8 @@ def _rounds(feed: Feed, sink: EventSink) -> Generator[None, None, None]:
         yield
         if sink.done:
             return
+    sink.end()
+    yield
 
 
 def _has_second_core() -> bool:

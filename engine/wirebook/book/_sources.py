@@ -70,6 +70,8 @@ class ArgumentSources:
         for step in steps:
             if "each" in step:
                 self._read_steps(step["steps"], [*levels, self._entries(step["each"], levels)])
+            elif "steps" in step:
+                self._read_steps(step["steps"], levels)
             if "remember" in step:
                 self._sources["$", step["remember"]] += self._read(step["value"], levels, True)
             for name, expression in step.get("arguments", {}).items():
@@ -84,6 +86,8 @@ class ArgumentSources:
         elif form in ("entry", "find"):
             inner = [*levels, self._entries(operands[0], levels)]
             yield from self._read(operands[2], inner, is_whole)
+        elif form == "if" and operands[2] == ["absent"]:
+            yield from self._read(operands[1], levels, is_whole)
         elif form == "variable":
             yield _WORKED_OUT  # a step that has not been read yet may set it too
             for use, was_whole in dict(self._of(("$", operands[0]))).items():

@@ -8,6 +8,7 @@ from typing import Literal, TypeAlias
 
 Id: TypeAlias = int | str
 Side: TypeAlias = Literal["bid", "ask"]
+State: TypeAlias = Literal["incomplete", "live", "stale"]
 
 SIDES: tuple[Side | None, ...] = (None, "bid", "ask")
 
@@ -17,7 +18,8 @@ class Level:
     """A row of a ladder. At a marker, such as "at open", `price` is None."""
 
     price: Decimal | None
-    quantity: Decimal
+    quantity: Decimal | None
+    """None for a quote of unknown size."""
     orders: int | None
     """None where the feed does not say."""
     marker: str | None = None
@@ -55,6 +57,17 @@ class Trade:
     side: Side | None = None
     off_book: bool = False
     marker: str | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Checks:
+    """How often the books were compared with what the feed says of them."""
+
+    passed: int
+    failed: int
+
+    def __str__(self) -> str:
+        return f"{self.passed:,} passed, {self.failed:,} failed"
 
 
 @dataclass(frozen=True, slots=True)

@@ -6,7 +6,8 @@ cimport cython
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint16_t, uint32_t, uint64_t
 
 from wirebook.book.state cimport (
-    Backlog, Book, Index, Instrument, Level, Node, Order, Pool, Tape, Token,
+    Backlog, Book, Index, Instrument, Level, Node, Numbering, Order, Pool, Recipe, Spelling, Series,
+    Tape, Token,
 )
 from wirebook.native.core cimport EventBatch
 from wirebook.native.interface.events cimport Event
@@ -15,7 +16,8 @@ cdef struct Row:
     int64_t price            # for a marker, its index
     int64_t quantity
     int32_t orders           # -1 if the feed does not say
-    bint marker
+    uint8_t marker
+    uint8_t unsized          # the feed did not say how large it is
 
 cdef enum ResolvedFlag:      # beside those of EventFlag
     HAS_PREVIOUS_PRICE = 0x10000
@@ -36,14 +38,16 @@ cdef enum ResolvedFlag:      # beside those of EventFlag
 #   TRADE, BUST        trade?, price?, quantity; BUST also order?
 #   CORRECT            trade?, new_id?, price?, quantity, previous_*
 #   STATUS (value), CLEAR (one per side), DEFINE, LIMIT_DEPTH (position), GAP (order to new_id)
-# CROP arrives as one REMOVE_LEVEL per row. EXECUTE, TRADE, BUST and CORRECT change the tape
-# unless they are NOT_PRINTED, as is the second report of one's own trade.
+#   SNAPSHOT, CHECKSUM, CHECK_TOP, CHECK_ROW   only for a check that failed, as IGNORED
+# CROP and REMOVE_ROWS arrive as one REMOVE_LEVEL per row, ADD_TO_LEVEL and TAKE_FROM_LEVEL as
+# SET_LEVEL, and a snapshot as CLEAR and its events. EXECUTE, TRADE, BUST and CORRECT change
+# the tape unless they are NOT_PRINTED, as is the second report of one's own trade.
 cdef struct Resolved:
     uint8_t kind             # an EventKind
     uint8_t side             # a Side
     uint8_t anomaly          # an AnomalyKind
     uint32_t flags           # ResolvedFlag, and EventFlag's HAS_PRICE, HAS_QUANTITY, MARKER,
-                             # NOT_RESTING, NOT_PRINTED and OFF_BOOK
+                             # NOT_RESTING, NOT_PRINTED, OFF_BOOK, KEEPS_PLACE and LOSES_PLACE
     uint32_t instrument      # or NO_INSTRUMENT
     uint32_t book            # or 0
     int32_t orders           # -1 if not given
@@ -119,10 +123,36 @@ cdef class Engine:
     cdef int64_t price_limit           # keys beyond it belong to markers
     cdef uint32_t marker_count
     cdef int32_t empty_marker          # what a row of no orders shows as, or -1 for its price
+    cdef int32_t unknown_marker        # what a row that was never seen shows as, or -1
     cdef uint16_t near_limit
+    cdef uint64_t side_scope           # a bit of an ask's scope, if each side has its own ids
+    cdef bint either_ids               # ids are hashed for the feed, but books may share one
+    cdef uint8_t needs_ticks           # a bit for each Measure that definitions scale
     cdef bint own_orders, restates_orders, needs_definitions, starts_incomplete, keeps_filled
-    cdef bint book_batches, has_text_ids, has_limits
+    cdef bint book_batches, has_text_ids, has_limits, has_plain_ids
     cdef int64_t largest_total         # no level holds more, so most moves need no check
+
+    cdef bint gated                    # events have to pass `admit`
+    cdef bint holds, withholds, keeps_tops
+    cdef uint64_t epoch
+    cdef uint64_t lost_at              # the epoch of the reader's last gap
+    cdef Series** all_series              # numbered from 1
+    cdef size_t all_series_size
+    cdef uint32_t series_count
+    cdef Index channel_index
+    cdef Series* feed_series
+    cdef Series* channel               # of the event in hand, or NULL
+    cdef Series* refilled              # its hole has just been filled
+    cdef Numbering numberings[2]       # by Width
+    cdef int64_t numbered_index        # the message that they are from
+    cdef uint64_t message_serial, unnumbered_messages
+    cdef uint32_t first_listed, last_listed
+    cdef size_t hold_limit
+    cdef readonly size_t held_count
+    cdef readonly uint64_t checks_passed, repeats, unused_snapshots
+    cdef Recipe recipe
+    cdef Spelling* spellings           # by level, if there is a recipe
+    cdef size_t spellings_size
 
     cdef const char* text              # of the event in hand
     cdef EventBatch batch              # while it is being applied
@@ -151,4 +181,5 @@ cdef class Engine:
     cdef uint32_t first_renamed        # plus 1
     cdef uint64_t anomaly_counts[16]
     cdef readonly list samples
+    cdef object show_order             # turns an order's id into what people call it, or None
     cdef readonly object refused       # with `strict`, the anomaly that stopped `apply`

@@ -1,10 +1,10 @@
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import TypeAlias
 
 from wirebook.native import EventBatch
 
 _Id: TypeAlias = int | str
-_Row: TypeAlias = tuple[int | None, int | None, int, int | None]
+_Row: TypeAlias = tuple[int | None, int | None, int | None, int | None]
 _Sample: TypeAlias = tuple[str, int, int, int | None, str]
 _Attributes: TypeAlias = dict[_Id, tuple[_Id | None, int]]
 _Trade: TypeAlias = tuple[
@@ -24,7 +24,7 @@ class Engine:
     def __init__(
         self,
         *,
-        feed_ids: bool = False,
+        order_ids: str = "instrument",
         book_batches: bool = False,
         own_orders: bool = False,
         restates_orders: bool = False,
@@ -37,7 +37,23 @@ class Engine:
         strict: bool = False,
         near_limit: int = 512,
         walk_credit: int = 64,
+        joins_midstream: bool = False,
+        numbered_snapshots: bool = False,
+        dated_tops: bool = False,
+        checksum: Mapping[str, object] | None = None,
+        price_ticks: bool = False,
+        quantity_ticks: bool = False,
+        hold_limit: int = 1_000_000,
+        show_order: Callable[[_Id], _Id] | None = None,
     ) -> None: ...
+    @property
+    def checks_passed(self) -> int: ...
+    @property
+    def repeats(self) -> int: ...
+    @property
+    def unused_snapshots(self) -> int: ...
+    @property
+    def held_count(self) -> int: ...
     @property
     def instrument_count(self) -> int: ...
     @property

@@ -24,6 +24,7 @@ cdef enum:
 ANOMALIES = (
     None, "unknown_order", "duplicate_order", "overfill", "bad_level", "sequence_gap", "crossed",
     "bad_event", "unknown_trade", "unknown_instrument", "mismatch", "unknown_message",
+    "failed_check", "hold_limit",
 )
 
 
@@ -41,6 +42,12 @@ include "_core/reports.pxi"
 include "_core/tape.pxi"
 include "_core/order_events.pxi"
 include "_core/level_events.pxi"
+include "_core/unknown_rows.pxi"
+include "_core/sequences.pxi"
+include "_core/admission.pxi"
+include "_core/checks.pxi"
+include "_core/checksum.pxi"
+include "_core/snapshots.pxi"
 include "_core/dispatch.pxi"
 include "_core/prefetch.pxi"
 include "_core/quick.pxi"
@@ -70,10 +77,12 @@ cdef class Observer:
 @cython.final
 cdef class Engine:
     def __cinit__(
-        self, *, feed_ids=False, book_batches=False, own_orders=False, restates_orders=False,
+        self, *, order_ids="instrument", book_batches=False, own_orders=False, restates_orders=False,
         needs_definitions=False, starts_incomplete=False, keeps_filled=False, uint16_t markers=0,
         empty_marker=None, keep_trades=None, strict=False, uint16_t near_limit=512,
-        uint16_t walk_credit=64,
+        uint16_t walk_credit=64, joins_midstream=False, numbered_snapshots=False, dated_tops=False,
+        checksum=None, price_ticks=False, quantity_ticks=False, size_t hold_limit=1_000_000,
+        show_order=None,
     ):
         cold_path()
         if near_limit < 2:
@@ -81,15 +90,26 @@ cdef class Engine:
         if empty_marker is not None and not 0 <= empty_marker < markers:
             raise ValueError("empty_marker is not one of the markers")
         self.empty_marker = -1 if empty_marker is None else empty_marker
-        self.scope_mask = 0 if feed_ids else UINT64_MAX
+        self.unknown_marker = markers if joins_midstream else -1
+        self.scope_mask = 0 if order_ids in ("feed", "either") else UINT64_MAX
+        self.side_scope = 1ULL << 48 if order_ids == "side" else 0
+        self.either_ids = order_ids == "either"
+        self.has_plain_ids = not (self.side_scope or self.either_ids)
         self.book_batches = book_batches
         self.own_orders = own_orders
         self.restates_orders = restates_orders
         self.needs_definitions = needs_definitions
-        self.starts_incomplete = starts_incomplete
+        self.needs_ticks = bool(price_ticks) << PRICE | bool(quantity_ticks) << QUANTITY
+        self.starts_incomplete = starts_incomplete or joins_midstream
+        self.holds = numbered_snapshots
+        self.withholds = numbered_snapshots and starts_incomplete and not joins_midstream
+        self.hold_limit = hold_limit
+        self.gated = self.keeps_tops = dated_tops
+        if checksum is not None:
+            read_recipe(self, checksum)
         self.keeps_filled = keeps_filled
-        self.marker_count = markers
-        self.price_limit = INT64_MAX - markers
+        self.marker_count = markers + bool(joins_midstream)
+        self.price_limit = INT64_MAX - self.marker_count
         self.tape.limit = UINT64_MAX if keep_trades is None else keep_trades
         self.tape.credit_per_trade = walk_credit
         self.strict = strict
@@ -100,6 +120,7 @@ cdef class Engine:
         self.until = INT64_MAX
         self.updates = 1
         self.samples = []
+        self.show_order = show_order
         # Record 0 of each kind is a blank that is safe to read.
         grow_pool(&self.order_pool, <void**>&self.orders, sizeof(Order))
         grow_pool(&self.level_pool, <void**>&self.levels, sizeof(Level))
@@ -108,7 +129,10 @@ cdef class Engine:
         self.nodes[0].peak = INT64_MIN
         grow_index(&self.order_index)
         grow_index(&self.book_index)
+        grow_index(&self.channel_index)
         grow_hints(self)
+        self.feed_series = new_series(self, NO_INSTRUMENT, 0)
+        begin_message(self)
 
     def __dealloc__(self):
         free_contents(self)
@@ -161,14 +185,10 @@ cdef class Engine:
         return &named.id if named.symbol.kind == NO_TOKEN else &named.symbol
 
     cdef bint complete(self, uint32_t book) noexcept nogil:
-        cdef const SideState* sides = self.books[book].sides
-        if self.books[book].pending:
-            return False
-        return not self.starts_incomplete or (sides[0].refreshed and sides[1].refreshed)
+        return not self.books[book].pending and is_refreshed(self, book)
 
     cdef bint stale(self, uint32_t book) noexcept nogil:
-        cdef const SideState* sides = self.books[book].sides
-        return min(sides[0].gaps, sides[1].gaps) < self.anomaly_counts[<int>SEQUENCE_GAP]
+        return is_stale(self, book)
 
     cdef int64_t message_index(self) noexcept nogil:
         return self.batch.first_index + self.current.message if self.current else self.index
@@ -313,6 +333,8 @@ cdef int abandon(Engine e) except -1:
     """An error cut an update short. The books that it had changed say so."""
     e.wants = 0
     e.expecting = False
+    if e.gated:
+        finish_books(e, True)
     if e.current == NULL:
         settle(e, e.releasing)
     return commit(e, False)
@@ -320,7 +342,7 @@ cdef int abandon(Engine e) except -1:
 
 cdef void free_contents(Engine e) noexcept:
     cdef size_t at
-    cdef Backlog* backlog
+    cdef Sync* sync
     if e.has_text_ids:
         for at in range(1, <size_t>e.order_pool.used + 1):
             if e.orders[at].bits & TEXT_ID:
@@ -329,10 +351,15 @@ cdef void free_contents(Engine e) noexcept:
             if e.tape.ring[at].id_kind == TEXTUAL:
                 free(<void*><uintptr_t>e.tape.ring[at].id)
     for at in range(<size_t>e.book_count + 1):
-        backlog = backlog_of(e, at)
-        discard(backlog)
-        wb_release(backlog.items, backlog.size)
+        free_backlog(backlog_of(e, at))
         if at:
+            sync = e.books[at].sync
+            if sync:
+                free_backlog(&sync.held)
+                free_backlog(&sync.snapshot.events)
+                free(sync.tops.ring)
+                free(sync.statements.ring)
+                free(sync)
             free(e.books[at].ladders[0].near)
             free(e.books[at].ladders[1].near)
     for at in range(e.instrument_count):
@@ -344,6 +371,13 @@ cdef void free_contents(Engine e) noexcept:
         free_attributes(e.instruments[at].attributes)
     for at in range(e.layer_count):
         free(<void*>e.layers[at].text)
+    for at in range(1, <size_t>e.series_count + 1):
+        free(<void*>e.all_series[at].name.text)
+        free(e.all_series[at])
+    free(<void*>e.recipe.separator.text)
+    wb_release(e.all_series, e.all_series_size)
+    wb_release(e.spellings, e.spellings_size)
+    free_index(&e.channel_index)
     free_index(&e.order_index)
     free_index(&e.book_index)
     wb_release(e.orders, e.order_pool.size)

@@ -2,7 +2,7 @@
 
 from ._definitions import Definitions
 from ._errors import carrying
-from ._mapping import mapping_of
+from ._mapping import Vocabulary, mapping_of, marker_names
 from ._market import Market
 from ._notices import Notices
 from ._numbers import decimal_text, to_decimal
@@ -27,7 +27,7 @@ from .engine import ANOMALIES, Engine, Observer
 __all__ = [
     "ANOMALIES", "DAY", "EARLIEST", "LATEST", "QUARTER_HOUR", "ArgumentSources", "ClockTime",
     "Definitions", "Engine", "FeedTime", "FieldUse", "Id", "Market", "Notices", "Observer",
-    "Options", "Side", "When", "carrying", "clamp", "decimal_text", "mapped_records", "mapping_of",
-    "parse_day", "parse_time", "prepare", "resolve_events", "run", "span_of", "stream",
-    "to_decimal",
+    "Options", "Side", "Vocabulary", "When", "carrying", "clamp", "decimal_text", "mapped_records",
+    "mapping_of", "marker_names", "parse_day", "parse_time", "prepare", "resolve_events", "run",
+    "span_of", "stream", "to_decimal",
 ]  # fmt: skip

@@ -82,6 +82,7 @@ cdef enum LevelBit:
     IS_MARKER = 1            # `price` is an index into the markers
     UNPRICED = 2
     BARRED = 4               # the feed said that the order does not rest
+    SIZE_UNKNOWN = 4         # the same bit, for a level on a ladder
     IDLE = 8                 # it only holds the price of one order that is on no level
     UNCOUNTED = 16           # the feed does not say how many orders it has
     RANKED = 32              # its queue has a tree
@@ -109,12 +110,13 @@ cdef struct Ladder:
     uint32_t far             # a tree of the others, best first
 
 cdef struct SideState:
-    uint64_t gaps            # how many gaps had been seen when the side was last wholly known
+    uint64_t known_at        # the epoch in which the side was last wholly known
     uint64_t overlap_update  # the update that last overwrote a row ...
     int64_t overlap_end      # ... and the position after that row
     uint32_t idle            # the first of the orders on no level
     uint8_t overlap_failed
     uint8_t refreshed
+    uint16_t vacated         # in mid-stream, how far it is known to be short of its depth limit
 
 cdef struct Held:            # an event that waits for the end of its batch
     Event event
@@ -127,6 +129,93 @@ cdef struct Backlog:
     size_t count
     size_t size
 
+cdef extern from *:
+    const int64_t NO_NUMBER "INT64_MIN"
+
+cdef enum Width:             # an update may have a number of each kind
+    OWN = 0                  # its instrument's or its book's
+    WIDE = 1                 # its channel's or the feed's
+
+cdef struct Series:          # whatever has a numbering to itself
+    uint32_t instrument      # or NO_INSTRUMENT for a channel or the feed
+    uint32_t book            # if the numbering is one book's
+    Token name               # of a channel
+    int64_t seen             # the highest number so far
+    int64_t unbroken_after   # every update past this number has come
+    int64_t filled           # the latest hole runs from past this number ...
+    int64_t hole_end         # ... to this one, which is NO_NUMBER if it cannot be filled
+    uint64_t lost_at, lost_before, heard_at, cleared_at  # epochs
+    uint64_t gap_at          # that of the reader's last gap on this channel
+    uint64_t misfits         # as counted when the hole opened
+    uint64_t unnumbered_messages  # as counted at its last number
+    bint sparse
+
+cdef struct Numbering:       # of the event in hand
+    Series* series
+    int64_t number
+    int verdict
+
+cdef struct Mark:           # where a book stands in a series. Each may be NO_NUMBER
+    Series* series
+    int64_t latest           # its latest update
+    int64_t unheld           # the latest that is not held, so the oldest that a snapshot may be
+    int64_t as_of            # its last snapshot
+
+cdef struct Arrival:        # one that is being received
+    Backlog events
+    Event cause
+    int64_t as_of
+    int64_t compared         # rows of each side; negative if the mapping does not say
+    uint64_t begun_at        # an epoch
+    uint64_t message         # the serial of the message that has its latest part
+    int width
+    bint open
+    bint ending              # with this update
+    bint spoilt
+
+cdef enum Standing:          # of a stated top
+    UNMET = 0                # no update has had its number or time
+    MET = 1                  # one has, and does not fit, but another may
+    SETTLED = 2
+
+cdef struct Top:             # the best prices after an update, or as the feed states them
+    int64_t values[4]        # the bid's price and size, then the ask's
+    int64_t denominators[2]
+    int64_t number, time
+    int64_t index, place     # of a statement's message
+    uint8_t given            # a bit for each value
+    uint8_t standing
+
+cdef struct Tops:
+    Top* ring
+    size_t first, count, room
+
+cdef struct Sync:            # what keeps one book in sync. Only books that need it have one
+    Mark marks[2]          # by Width
+    Series* channel
+    Series* series           # the numbering of this book alone
+    uint64_t lost_at         # epochs: when it last missed an update or failed a check,
+    uint64_t doubted_at, doubted_before  # when a wider scope last missed one,
+    uint64_t proved_at       # and when its own numbers last ran on
+    bint has_unnumbered      # some of its updates lack its own number, which then proves nothing
+    Backlog held
+    size_t stamp             # where the last held update begins
+    Arrival snapshot
+    Tops tops, statements
+    int64_t top_number, top_time  # of the update in hand
+    bint awaits_top
+    bint listed              # it has work left for the end of this update
+    uint32_t next_listed
+
+cdef struct Recipe:          # for checksums; see docs/sync.md
+    size_t depth             # 0 if the mapping has none
+    Token separator
+    int first, numbers
+    bint alternate, negative_asks
+
+cdef struct Spelling:        # of a level's price and quantity
+    uint8_t decimals[2]
+
 cdef struct Book:
     Ladder ladders[2]        # bids, asks
     int64_t depth_limit      # negative for none
@@ -138,6 +227,7 @@ cdef struct Book:
     uint8_t pending          # it shows part of an update whose end never came
     SideState sides[2]
     Backlog backlog
+    Sync* sync
 
 cdef struct Unit:            # how an instrument's prices, or its quantities, are held
     int64_t factor           # turns a number with `scale` decimals into a numerator
@@ -171,6 +261,9 @@ cdef struct Instrument:
     Token status             # the one to show
     Token own_status         # the latest that was no override
     uint8_t overridden
+    uint8_t defined
+    uint8_t unscaled         # a bit for each Measure that was read before the definition
+    Series* series
     Attribute* keys
     Attribute* attributes
     uint64_t last_trade
@@ -220,4 +313,6 @@ cdef enum AnomalyKind:
     UNKNOWN_INSTRUMENT = 9
     MISMATCH = 10
     UNKNOWN_MESSAGE = 11
-    ANOMALY_KINDS = 12
+    FAILED_CHECK = 12
+    HOLD_LIMIT = 13
+    ANOMALY_KINDS = 14

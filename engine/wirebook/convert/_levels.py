@@ -17,7 +17,9 @@ from ._orders import Orders, lowest_terms
 from ._tap import Change, Tap
 from ._writer import MessageWriter
 
-BY_POSITION = {"insert_level", "remove_level", "change_level", "overwrite_level", "top"}
+BY_POSITION = {
+    "insert_level", "remove_level", "remove_rows", "change_level", "overwrite_level", "top",
+}  # fmt: skip
 _STYLES = ("set_level", "add", "insert_level", "top")
 
 

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 
 import pyarrow as pa
 
-from wirebook.book.internal import mapping_of
+from wirebook.book.internal import Vocabulary, mapping_of, marker_names
 
 from ._options import Request
 from ._shapes import ColumnPlan, distinct, integer_type
@@ -28,7 +28,10 @@ class BookPlan:
         self._mapping = mapping_of(request.format)
         self.window = request.window
         self.instruments = request.instruments
-        self.markers = [name for name, _ in self._mapping.markers]
+        self.markers = marker_names(self._mapping)
+        self._words = Vocabulary(self._mapping)
+        self.unknown_sizes = self._words.has_unknown_sizes
+        self.order_id_base = self._mapping.order_id_base
         self.batch_size = request.batch_size
         self.parts: list[ColumnPlan] = []
         self.only_trades = False
@@ -69,9 +72,10 @@ class BookPlan:
                     self.parts.append(
                         ColumnPlan(name, self._types[measure], role=(measure, side, level))
                     )
-        if self._mapping.starts_incomplete:
+        if self._mapping.starts_incomplete or self._mapping.joins_midstream:
             self._add("complete")
-        if any(framing.packet or framing.carriers for framing in self._request.layout.framings):
+        framings = self._request.layout.framings
+        if self._words.can_go_stale or any(each.packet or each.carriers for each in framings):
             self._add("stale")
         return self._finished()
 
@@ -149,8 +153,12 @@ class BookPlan:
     def _id_type(self, *arguments: object) -> pa.DataType:
         """An integer if the spec promises one, and otherwise text."""
         fields = [use.field for use in self._sources.fields(*arguments)]
-        if self._sources.is_plain(*arguments) and all(
-            each.kind == "int" and not (each.scale or each.unit or each.also) for each in fields
+        if (
+            self._sources.is_plain(*arguments)
+            and all(
+                each.kind == "int" and not (each.scale or each.unit or each.also) for each in fields
+            )
+            and (self.order_id_base == 10 or {"order", "new_order"}.isdisjoint(arguments))
         ):
             type = integer_type(fields)
             if fields and pa.types.is_integer(type):

@@ -126,7 +126,7 @@ def _book_text(sampler: Sampler, book: Book, depth: int, tier: _Tier) -> tuple[s
         "totals": _totals(book),
         "prices": [f"{to_decimal(price, per_price):f}" for price in numbers],
         "markers": [book._market.marker(index) for (index,) in markers],
-        "sizes": [f"{to_decimal(size, per_unit):f}" for size in size_at],
+        "sizes": [None if size < 0 else f"{to_decimal(size, per_unit):f}" for size in size_at],
         "times": list(map(str, differences(times))),
         "shapes": shapes,
         "price": differences(map(price_at.__getitem__, prices)),

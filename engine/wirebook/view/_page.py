@@ -215,6 +215,7 @@ def _index(books: Books, feed: Feed, sampler: Sampler) -> dict[str, Any]:
         "preamble": None if uncounted else len(layout.preamble),
         "ownOrders": market.mapping.own_orders,
         "anomalies": books.anomalies,
+        "checks": books.checks and str(books.checks),
         "anomalyTimes": [
             [str(moment[0]), counts]
             for moment, counts in zip(moments, risen, strict=True)

@@ -338,7 +338,8 @@ cdef class Sampler(Observer):
         """A book's frames in columns: times, shapes, and each row's price, size and orders.
 
         A shape is the rows kept of each side, the rows left out of each, and the flags. Numbers
-        are over the instrument's last denominators, and a marker is a tuple of its index.
+        are over the instrument's last denominators, and a marker is a tuple of its index. A
+        size that is not known is -1.
         """
         cdef const List* frames
         cdef const Frame* frame
@@ -360,7 +361,7 @@ cdef class Sampler(Observer):
                 for position in range(kept[side]):
                     row = &frame.rows[side * frame.counts[0] + position]
                     prices.append((row.price,) if row.marker else price_factor * row.price)
-                    sizes.append(size_factor * row.quantity)
+                    sizes.append(-1 if row.unsized else size_factor * row.quantity)
                     orders.append(row.orders)
             times.append(frame.time)
             shapes.extend(

@@ -57,7 +57,10 @@ class Viewer {
     const panel = byId("anomalies"), counts = Object.entries(this.index.anomalies);
     const listed = counts.map(([kind, count]) => `${kind} ${grouped(String(count))}`).join(" · ");
     panel.classList.toggle("some", counts.length > 0);
-    panel.firstElementChild.textContent = counts.length ? `Anomalies: ${listed}` : "No anomalies";
+    panel.firstElementChild.textContent = [
+      counts.length ? `Anomalies: ${listed}` : "No anomalies",
+      this.index.checks && `Checks: ${this.index.checks}`,
+    ].filter(Boolean).join(". ");
     for (const { kind, instrument, text, place, time } of this.index.samples) {
       const jump = element("button", "", this.clock.exact(BigInt(time)));
       jump.title = "Go to the first sample that includes it";

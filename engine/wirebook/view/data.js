@@ -83,4 +83,8 @@ async function loadBook([label, activity, detail, block, place]) {
   return { label, activity, detail, totals: data.totals, prices, frames, prints };
 }
 
-const best = (rows) => rows.find((row) => row.price !== null);
+// A row that has never been seen hides the best price. Other markers are passed over.
+function best(rows) {
+  const found = rows.find((row) => row.price !== null || (row.marker && row.size === null));
+  return found?.price === null ? undefined : found;
+}

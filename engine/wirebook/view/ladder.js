@@ -9,10 +9,11 @@ function showLadder(frame) {
   }
   const levels = [...frame.asks, ...frame.bids];
   const priceDecimals = mostDecimals(levels.map((level) => level.price ?? ""));
-  const sizeDecimals = mostDecimals(levels.map((level) => level.size));
+  const sizeDecimals = mostDecimals(levels.map((level) => level.size ?? ""));
   const largest = Math.max(...levels.map((level) => Number(level.size)));
   const row = (side) => (level) => {
-    const size = element("td", "size", grouped(padded(level.size, sizeDecimals)));
+    const shown = level.size === null ? "?" : grouped(padded(level.size, sizeDecimals));
+    const size = element("td", "size", shown);
     size.style.setProperty("--share", `${(100 * level.size) / largest || 0}%`);
     return element(
       "tr",
@@ -36,7 +37,7 @@ function showLadder(frame) {
   );
   byId("cautions").textContent = [
     frame.flags & INCOMPLETE && "Incomplete: not all of the book is known.",
-    frame.flags & STALE && "Possibly stale: messages were lost.",
+    frame.flags & STALE && "Possibly stale: messages were lost, or a check failed.",
     gap?.startsWith("-") && "Crossed: the best bid is above the best ask.",
   ].filter(Boolean).join(" ");
   holder.scrollTop = middle.offsetTop - holder.clientHeight / 2;

@@ -11,7 +11,8 @@ cdef uint16_t[256] NEEDS
 for kinds, needs in (
     ((KEY,), HAS_ORDER),
     ((STATUS,), NEEDS_INSTRUMENT | HAS_REF),
-    ((CLEAR,), NEEDS_INSTRUMENT),
+    ((CLEAR, SNAPSHOT, END_SNAPSHOT, CHECK_TOP), NEEDS_INSTRUMENT),
+    ((CHECKSUM,), NEEDS_INSTRUMENT | HAS_REF),
     ((CROP, LIMIT_DEPTH, ATTRIBUTE), NEEDS_INSTRUMENT | HAS_ORDER),
     (
         (ADD, ADD_BY_PRIORITY, ADD_AT_POSITION, SEND),
@@ -20,8 +21,11 @@ for kinds, needs in (
     ((DELETE, MODIFY, EXECUTE, REJECT, FILLED), NEEDS_SCOPE | HAS_ORDER),
     ((REDUCE,), NEEDS_SCOPE | HAS_ORDER | HAS_QUANTITY),
     ((REPLACE,), NEEDS_SCOPE | HAS_ORDER | HAS_REF),
-    ((SET_LEVEL, INSERT_LEVEL), NEEDS_INSTRUMENT | NEEDS_SIDE | HAS_PRICE | HAS_QUANTITY),
-    ((REMOVE_LEVEL,), NEEDS_INSTRUMENT | NEEDS_SIDE | HAS_ORDER),
+    (
+        (SET_LEVEL, ADD_TO_LEVEL, TAKE_FROM_LEVEL, INSERT_LEVEL),
+        NEEDS_INSTRUMENT | NEEDS_SIDE | HAS_PRICE | HAS_QUANTITY,
+    ),
+    ((REMOVE_LEVEL, REMOVE_ROWS, CHECK_ROW), NEEDS_INSTRUMENT | NEEDS_SIDE | HAS_ORDER),
     ((CHANGE_LEVEL,), NEEDS_INSTRUMENT | NEEDS_SIDE | HAS_ORDER | HAS_QUANTITY),
     ((OVERWRITE_LEVEL,), NEEDS_INSTRUMENT | NEEDS_SIDE | HAS_ORDER | HAS_PRICE | HAS_QUANTITY),
     ((TOP,), NEEDS_INSTRUMENT | NEEDS_SIDE),
@@ -46,8 +50,22 @@ cdef inline bint is_sound(Engine e, const Event* event) noexcept nogil:
     )
 
 
+cdef int add_beside(Engine e, const Event* event) except -1 nogil:
+    """An order that names no instrument, but another order of its book."""
+    cdef Token id = ref_of(e, event, UNSIGNED)
+    cdef uint32_t other = find_order(e, id, hash_id(e, id, NO_INSTRUMENT), NO_INSTRUMENT)
+    cdef const Book* book = &e.books[e.levels[e.orders[other].level].ladder >> 1]
+    cdef Event placed = event[0]
+    if not other:
+        return ignore(e, event, UNKNOWN_ORDER, "order {} is not live", id)
+    placed.instrument, placed.layer = book.instrument, book.layer
+    return apply_event(e, &placed)
+
+
 cdef int on_unsound(Engine e, const Event* event) except -1 nogil:
     cdef const char* why = "an event lacks a value that it needs"
+    if event.kind == ADD and event.instrument == NO_INSTRUMENT and event.flags & HAS_REF:
+        return add_beside(e, event)
     if event.flags & HAS_QUANTITY and event.quantity < 0:
         why = "a quantity is negative"
     elif NEEDS[event.kind] & NEEDS_SIDE and event.side != BID and event.side != ASK:
@@ -55,6 +73,22 @@ cdef int on_unsound(Engine e, const Event* event) except -1 nogil:
     elif not NEEDS[event.kind] & ~event.flags & HAS_FLAGS:
         why = "an event names no instrument"
     return ignore(e, event, BAD_EVENT, why, no_value())
+
+
+cdef int doubt_unscaled(Engine e, uint32_t number) except -1 nogil:
+    """The first definition has come. If it has a tick, the numbers from before it are wrong."""
+    cdef Instrument* instrument = &e.instruments[number]
+    cdef uint32_t book = instrument.books
+    cdef bint wrong = False
+    cdef int at
+    for at in range(2):
+        if instrument.unscaled >> at & 1:
+            wrong |= instrument.ticks[at].numerator != instrument.ticks[at].denominator
+    instrument.unscaled = 0
+    while wrong and book:
+        lose(e, book, OWN, new_epoch(e))
+        book = e.books[book].sibling
+    return 0
 
 
 cdef int on_naming(Engine e, const Event* event) except -1 nogil:
@@ -80,7 +114,9 @@ cdef int on_naming(Engine e, const Event* event) except -1 nogil:
         set_tick(e, event.instrument, QUANTITY, event.quantity, event.quantity_scale)
     if event.flags & HAS_ORDER and not (event.flags & ORDER_IS_TEXT and <uint32_t>event.order == 0):
         keep_value(&e.instruments[event.instrument].symbol, order_of(e, event))
-    e.instruments[event.instrument].ready = True
+    e.instruments[event.instrument].ready = e.instruments[event.instrument].defined = True
+    if e.instruments[event.instrument].unscaled:
+        doubt_unscaled(e, event.instrument)
     if e.wants & WANTS_EVENTS:
         describe(e, &resolved, event, DEFINE, event.instrument, NO_LADDER)
         e.observer.on_event(e, &resolved)
@@ -100,21 +136,8 @@ cdef int set_status(Instrument* instrument, const Event* event, Token given) exc
     return keep_value(&instrument.status, given)
 
 
-cdef int on_new_session(Engine e, const Event* event) except -1 nogil:
-    cdef Resolved resolved
-    cdef uint32_t ladder
-    for ladder in range(2, 2 * e.book_count + 2):
-        empty_side(e, ladder)
-        mark_known(e, ladder, False)
-        side_state(e, ladder).refreshed = False
-        if e.wants & WANTS_EVENTS:
-            describe(e, &resolved, event, CLEAR, e.books[ladder >> 1].instrument, ladder)
-            e.observer.on_event(e, &resolved)
-    return 0
-
-
 cdef int on_state(Engine e, const Event* event) except -1 nogil:
-    """STATUS, ATTRIBUTE and GAP."""
+    """STATUS and ATTRIBUTE."""
     cdef Resolved resolved
     cdef Token value = ref_of(e, event, SIGNED)
     if event.kind == ATTRIBUTE:
@@ -124,24 +147,19 @@ cdef int on_state(Engine e, const Event* event) except -1 nogil:
             &e.instruments[event.instrument].attributes, order_of(e, event), value,
             0 if event.flags & HAS_REF else event.price_scale,
         )
-    if event.kind == STATUS:
-        set_status(&e.instruments[event.instrument], event, value)
-        describe(e, &resolved, event, STATUS, event.instrument, NO_LADDER)
-        resolved.value = e.instruments[event.instrument].status
-    elif event.flags & REFRESH:
-        return on_new_session(e, event)
-    else:
-        if event.order <= 1 and event.ref:  # a session's start is lost, so no book is wholly known
-            e.starts_incomplete = True
-        describe(e, &resolved, event, GAP, NO_INSTRUMENT, NO_LADDER)
-        resolved.anomaly = SEQUENCE_GAP
-        resolved.order = Token(NULL, event.order, UNSIGNED)
-        resolved.new_id = Token(NULL, event.ref, UNSIGNED)
-        count_anomaly(
-            e, SEQUENCE_GAP, NO_INSTRUMENT, "messages {} to {} were lost", resolved.order,
-            resolved.new_id,
-        )
+    set_status(&e.instruments[event.instrument], event, value)
+    describe(e, &resolved, event, STATUS, event.instrument, NO_LADDER)
+    resolved.value = e.instruments[event.instrument].status
     return e.observer.on_event(e, &resolved) if e.wants & WANTS_EVENTS else 0
+
+
+cdef inline bint lacks_definition(Engine e, const Event* event) noexcept nogil:
+    return (
+        e.needs_definitions
+        and event.instrument < e.instrument_count
+        and not e.instruments[event.instrument].ready
+        and NEEDS[event.kind] & (NEEDS_INSTRUMENT | NEEDS_SCOPE)
+    )
 
 
 cdef inline int dispatch(Engine e, const Event* event) except -1 nogil:
@@ -149,13 +167,7 @@ cdef inline int dispatch(Engine e, const Event* event) except -1 nogil:
     cdef uint8_t kind = event.kind
     if not is_sound(e, event):
         return on_unsound(e, event)
-    if (
-        e.needs_definitions
-        and event.instrument < e.instrument_count
-        and not e.instruments[event.instrument].ready
-        and DEFINE < kind < GAP
-        and kind != EXPECT
-    ):
+    if lacks_definition(e, event):
         return ignore(e, event, UNKNOWN_INSTRUMENT, "it has not been defined", no_value())
     if ADD <= kind <= ADD_AT_POSITION:
         return on_add(e, event)
@@ -168,6 +180,12 @@ cdef int dispatch_others(Engine e, const Event* event) except -1 nogil:
     cdef uint8_t kind = event.kind
     if kind in (SET_LEVEL, INSERT_LEVEL, REMOVE_LEVEL, CHANGE_LEVEL, OVERWRITE_LEVEL, TOP):
         return on_level_event(e, event)
+    if kind in (ADD_TO_LEVEL, TAKE_FROM_LEVEL):
+        return on_level_change(e, event)
+    if kind == REMOVE_ROWS:
+        return on_remove_rows(e, event)
+    if CHANNEL <= kind <= CHECK_ROW:
+        return on_sync_event(e, event)
     if kind in (CROP, LIMIT_DEPTH, CLEAR):
         return on_side_event(e, event)
     if kind == TRADE:
@@ -178,8 +196,10 @@ cdef int dispatch_others(Engine e, const Event* event) except -1 nogil:
         return on_absent_order(e, event)
     if kind in (OPEN, KEY, LAYER, DEFINE):
         return on_naming(e, event)
-    if kind in (STATUS, ATTRIBUTE, GAP):
+    if kind in (STATUS, ATTRIBUTE):
         return on_state(e, event)
+    if kind == GAP:
+        return on_new_session(e, event) if event.flags & REFRESH else on_gap(e, event)
     if kind in (NOTHING, EXPECT):
         return 0
     if kind == UNKNOWN:

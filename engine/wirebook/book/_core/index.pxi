@@ -34,6 +34,15 @@ cdef inline uint64_t ladder_scope(Engine e, uint32_t ladder) noexcept nogil:
     return scope_of(e.books[ladder >> 1].instrument, e.books[ladder >> 1].layer)
 
 
+cdef inline uint64_t id_scope(Engine e, const Event* event) noexcept nogil:
+    """As `event_scope`, with the side where that matters. The quick path has no such feeds."""
+    return event_scope(event) | e.side_scope * (event.side == ASK)
+
+
+cdef inline uint64_t side_scope(Engine e, uint32_t ladder) noexcept nogil:
+    return ladder_scope(e, ladder) | e.side_scope * (ladder & 1)
+
+
 cdef inline uint64_t scope_seed(Engine e, uint64_t scope) noexcept nogil:
     """The seed is random, so no file can be made to collide."""
     return e.seed * (2 * (scope & e.scope_mask) + 1)

@@ -202,6 +202,16 @@ cdef int refine(Engine e, uint32_t number, int measure, int scale) except -1 nog
     return 0
 
 
+cdef int note_unscaled(Engine e, uint32_t number, int measure) except -1 nogil:
+    if not e.instruments[number].unscaled:
+        note(
+            e, UNKNOWN_INSTRUMENT, number,
+            "it has not been defined, so its numbers are shown without their tick", no_value(),
+        )
+    e.instruments[number].unscaled |= 1 << measure
+    return 0
+
+
 cdef int convert_slowly(
     Engine e, uint32_t instrument, int measure, int64_t raw, int scale, int64_t* result
 ) except -1 nogil:
@@ -209,6 +219,8 @@ cdef int convert_slowly(
     cdef int64_t limit = limit_of(e, measure)
     if scale > 18:
         return overflow(e, instrument, measure)
+    if e.needs_ticks >> measure & 1 and not e.instruments[instrument].defined:
+        note_unscaled(e, instrument, measure)
     while scale > unit.scale and scale > USUAL_SCALE and raw % 10 == 0:
         raw //= 10
         scale -= 1

@@ -217,17 +217,18 @@ cdef inline void fill_row(Engine e, const Level* level, Row* row) noexcept nogil
     row.quantity = level.quantity
     row.orders = -1 if level.bits & UNCOUNTED else <int32_t>level.count
     row.marker = level.bits & IS_MARKER
+    row.unsized = level.bits & SIZE_UNKNOWN != 0
     if is_emptied(e, level):
         row.price, row.marker = e.empty_marker, True
 
 
 cdef bint best_row(Engine e, uint32_t which, size_t most, Row* row) noexcept nogil:
-    """The first level with a true price, among the first `most`."""
+    """The first level with a true price, among the first `most`. An unknown row hides it."""
     cdef size_t position
     cdef uint32_t level
     for position in range(most):
         level = level_at(e, ladder_of(e, which), position)
-        if not level:
+        if not level or is_unknown(e, level):
             break
         fill_row(e, &e.levels[level], row)
         if not row.marker:

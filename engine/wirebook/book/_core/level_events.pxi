@@ -18,8 +18,11 @@ cdef int report_level(
         describe_previous(&resolved, before[0])
     if removed:
         resolved.quantity = 0
-    elif not e.levels[level].bits & UNCOUNTED:
-        resolved.orders = e.levels[level].count
+    else:
+        if not e.levels[level].bits & UNCOUNTED:
+            resolved.orders = e.levels[level].count
+        if e.levels[level].bits & SIZE_UNKNOWN:
+            resolved.flags &= ~HAS_QUANTITY
     resolved.position = position
     resolved.flags |= HAS_POSITION | (0 if kind == event.kind else IMPLIED)
     return e.observer.on_event(e, &resolved)
@@ -58,7 +61,12 @@ cdef int state_level(
     """Gives a level the total that the feed states, in place of any orders known on it."""
     cdef Level* level = &e.levels[number]
     forget_orders(e, number)
-    level.quantity = quantity
+    note_spelling(e, event, number)
+    if event.flags & UNSIZED:
+        level.bits |= SIZE_UNKNOWN
+    elif event.flags & HAS_QUANTITY:
+        level.bits &= ~SIZE_UNKNOWN
+    level.quantity = 0 if event.flags & UNSIZED else quantity
     e.largest_total = max(e.largest_total, quantity)
     if event.flags & HAS_REF and <int64_t>event.ref >= 0:
         level.count = event.ref
@@ -126,14 +134,14 @@ cdef int on_overwrite(Engine e, const Event* event, uint32_t ladder, Terms terms
 
 cdef void mark_known(Engine e, uint32_t ladder, bint refreshed) noexcept nogil:
     cdef SideState* side = side_state(e, ladder)
-    side.gaps = e.anomaly_counts[<int>SEQUENCE_GAP]
+    side.known_at, side.vacated = e.epoch, 0
     side.refreshed |= refreshed
     touch(e, ladder >> 1)
 
 
 cdef int on_top(Engine e, const Event* event, uint32_t ladder, Terms terms) except -1 nogil:
     cdef uint32_t level = level_at(e, ladder_of(e, ladder), 0)
-    if event.flags & HAS_QUANTITY and terms.quantity == 0:
+    if event.flags & HAS_QUANTITY and terms.quantity == 0 and not event.flags & UNSIZED:
         trim(e, event, ladder, 1)
         if level:
             drop_level(e, event, TOP, level, 0)
@@ -159,46 +167,127 @@ cdef int on_remove(
     cdef uint32_t ladder = e.levels[level].ladder
     cdef Event insertion
     drop_level(e, event, REMOVE_LEVEL, level, position)
-    if ~event.flags & (HAS_PRICE | HAS_QUANTITY):
+    if ~event.flags & (HAS_PRICE | HAS_QUANTITY) or has_unseen_rows(e, ladder):
         return 0
     insertion = event[0]
     insertion.kind = INSERT_LEVEL
     return append_or_insert(e, &insertion, ladder, ladder_size(e, ladder_of(e, ladder)), terms)
 
 
-cdef int on_level_event(Engine e, const Event* event) except -1 nogil:
-    cdef uint32_t which = book_for(e, event) * 2 + event.side - BID
-    cdef const Ladder* ladder = ladder_of(e, which)
+cdef int set_level(Engine e, const Event* event, uint32_t which, Terms terms) except -1 nogil:
     cdef size_t position
-    cdef uint32_t level
+    cdef uint32_t level = find_level(
+        e, ladder_of(e, which), sort_key(terms.price, terms.bits, which), &position
+    )
+    if terms.quantity == 0 and not event.flags & UNSIZED:
+        return drop_level(e, event, SET_LEVEL, level, position) if level else 0
+    if level:
+        return overwrite(e, event, level, position, terms)
+    return append_or_insert(e, event, which, position, terms)
+
+
+cdef int on_level_change(Engine e, const Event* event) except -1 nogil:
+    """Works out the level's new total, and sets it. A count or a size once unknown stays so."""
+    cdef uint32_t which = book_for(e, event) * 2 + event.side - BID
+    cdef bint adds = event.kind == ADD_TO_LEVEL
+    cdef int64_t orders = <int64_t>event.ref if event.flags & HAS_REF else -1
+    cdef Event total = event[0]
+    cdef const Level* level
+    cdef uint32_t number
+    cdef size_t position
     cdef Terms terms
-    if event.flags & HAS_REF and <int64_t>event.ref > POOL_LIMIT:
-        return ignore(e, event, BAD_EVENT, "a level of {} orders", ref_of(e, event, SIGNED))
     read_terms(e, event, event.instrument, &terms)
-    if event.kind == TOP:
-        return on_top(e, event, which, terms)
-    if event.kind == OVERWRITE_LEVEL:
-        return on_overwrite(e, event, which, terms)
-    if event.kind == SET_LEVEL:
-        level = find_level(e, ladder, sort_key(terms.price, terms.bits, which), &position)
-        if terms.quantity == 0:
-            return drop_level(e, event, SET_LEVEL, level, position) if level else 0
-        if level:
-            return overwrite(e, event, level, position, terms)
-        return append_or_insert(e, event, which, position, terms)
-    position = ladder_size(e, ladder)
+    number = find_level(e, ladder_of(e, which), sort_key(terms.price, terms.bits, which), &position)
+    level = &e.levels[number]
+    if not (number or adds):
+        if not is_live(e, which >> 1):
+            return 0
+        return ignore(e, event, BAD_LEVEL, "there is no level to take from at that price", no_value())
+    total.kind = SET_LEVEL
+    if number:
+        if level.bits & SIZE_UNKNOWN:
+            total.flags |= UNSIZED
+        if adds:
+            check_room(e, number, terms.quantity)
+        elif terms.quantity > level.quantity and not total.flags & UNSIZED and is_live(e, which >> 1):
+            note(e, OVERFILL, event.instrument, "a level had less than was taken", no_value())
+        terms.quantity = max(level.quantity + (terms.quantity if adds else -terms.quantity), 0)
+        if 0 <= orders <= POOL_LIMIT:
+            orders = -1 if level.bits & UNCOUNTED else level.count + (orders if adds else -orders)
+    if orders > POOL_LIMIT:
+        return ignore(e, event, BAD_EVENT, "a level of {} orders", signed_value(orders))
+    total.ref = orders
+    return set_level(e, &total, which, terms)
+
+
+cdef int on_position(Engine e, const Event* event, uint32_t which, Terms terms) except -1 nogil:
+    """Inserts, removes or changes a row."""
+    cdef size_t position = ladder_size(e, ladder_of(e, which))
+    cdef uint32_t level
+    cdef Terms stated
     if event.kind == INSERT_LEVEL and not event.flags & HAS_ORDER:
+        if has_unseen_rows(e, which):  # the end is not known, so neither is its position
+            return 0
         return append_or_insert(e, event, which, position, terms)
     if event.order >= position + (event.kind == INSERT_LEVEL):
         return missing_row(e, event, which, <int64_t>event.order)
     position = event.order
     if event.kind == INSERT_LEVEL:
         return append_or_insert(e, event, which, position, terms)
-    level = level_at(e, ladder, position)
+    level = level_at(e, ladder_of(e, which), position)
+    if e.expecting and e.expected.flags & (HAS_PRICE | HAS_QUANTITY):
+        read_terms(e, &e.expected, event.instrument, &stated)
+        read_terms(e, event, event.instrument, &terms)  # the denominators may have grown
+        check_row(e, &e.expected, which, position, -1)
+        if is_unknown(e, level) and event.kind == CHANGE_LEVEL and not stated.bits & UNPRICED:
+            reprice_level(e, level, position, stated.price, stated.bits)
     if event.kind == REMOVE_LEVEL:
         return on_remove(e, event, level, position, terms)
     terms.bits = UNPRICED
     return overwrite(e, event, level, position, terms)
+
+
+cdef int on_level_event(Engine e, const Event* event) except -1 nogil:
+    cdef uint32_t which = book_for(e, event) * 2 + event.side - BID
+    cdef uint8_t kind = event.kind
+    cdef bint unseen, refilled
+    cdef Terms terms
+    if event.flags & HAS_REF and <int64_t>event.ref > POOL_LIMIT:
+        return ignore(e, event, BAD_EVENT, "a level of {} orders", ref_of(e, event, SIGNED))
+    read_terms(e, event, event.instrument, &terms)
+    if kind == SET_LEVEL:
+        return set_level(e, event, which, terms)
+    if kind == TOP:
+        return on_top(e, event, which, terms)
+    unseen = has_unseen_rows(e, which)
+    if unseen and event.flags & HAS_ORDER:
+        reach_row(e, which, event.order + (kind != INSERT_LEVEL))
+        unseen = event.order < ladder_size(e, ladder_of(e, which)) + (kind == INSERT_LEVEL)
+    if kind == OVERWRITE_LEVEL:
+        on_overwrite(e, event, which, terms)
+    else:
+        on_position(e, event, which, terms)
+    if unseen:
+        refilled = not ~event.flags & (HAS_PRICE | HAS_QUANTITY)
+        count_rows(e, which, (kind == INSERT_LEVEL) - (kind == REMOVE_LEVEL and not refilled))
+    return 0
+
+
+cdef int on_remove_rows(Engine e, const Event* event) except -1 nogil:
+    cdef uint32_t which = book_for(e, event) * 2 + event.side - BID
+    cdef int64_t count = <int64_t>event.order
+    cdef int64_t size
+    if has_unseen_rows(e, which):
+        reach_row(e, which, event.order)
+    size = ladder_size(e, ladder_of(e, which))
+    if not 0 <= count <= size:
+        missing_row(e, event, which, count - 1 if count > 0 else count)
+    count = min(max(count, 0), size)
+    for size in range(count):
+        drop_level(e, event, REMOVE_LEVEL, level_at(e, ladder_of(e, which), 0), 0)
+    if has_unseen_rows(e, which):
+        count_rows(e, which, -count)
+    return 0
 
 
 cdef int crop(Engine e, const Event* event, uint32_t ladder) except -1 nogil:
@@ -206,7 +295,14 @@ cdef int crop(Engine e, const Event* event, uint32_t ladder) except -1 nogil:
     if depth < 0:
         return missing_row(e, event, ladder, depth)
     if not event.flags & REFRESH:
-        return trim(e, event, ladder, depth)
+        trim(e, event, ladder, depth)
+        if has_unseen_rows(e, ladder) and e.books[ladder >> 1].depth_limit > depth:
+            reach_row(e, ladder, 0)
+            count_rows(
+                e, ladder,
+                min(depth - e.books[ladder >> 1].depth_limit + side_state(e, ladder).vacated, 0),
+            )
+        return 0
     if event.order > ladder_size(e, ladder_of(e, ladder)):
         if not continues_overlap(e, ladder, depth):
             return missing_row(e, event, ladder, depth)
@@ -214,6 +310,16 @@ cdef int crop(Engine e, const Event* event, uint32_t ladder) except -1 nogil:
             return 0
     mark_known(e, ladder, True)
     return trim(e, event, ladder, depth)
+
+
+cdef int clear_side(Engine e, const Event* event, uint32_t ladder, bint refreshed) except -1 nogil:
+    cdef Resolved resolved
+    empty_side(e, ladder)
+    mark_known(e, ladder, refreshed)
+    if e.wants & WANTS_EVENTS:
+        describe(e, &resolved, event, CLEAR, e.books[ladder >> 1].instrument, ladder)
+        e.observer.on_event(e, &resolved)
+    return 0
 
 
 cdef int on_side_event(Engine e, const Event* event) except -1 nogil:
@@ -233,14 +339,12 @@ cdef int on_side_event(Engine e, const Event* event) except -1 nogil:
     for ladder in range(book * 2, book * 2 + 2):
         if event.kind == LIMIT_DEPTH:
             enforce_limit(e, event, ladder)
+            if has_unseen_rows(e, ladder):
+                count_rows(e, ladder, 0)
         elif event.side != NO_SIDE and event.side != BID + (ladder & 1):
             continue
         elif event.kind == CROP:
             crop(e, event, ladder)
         else:
-            empty_side(e, ladder)
-            mark_known(e, ladder, event.flags & REFRESH != 0)
-            if e.wants & WANTS_EVENTS:
-                describe(e, &resolved, event, CLEAR, event.instrument, ladder)
-                e.observer.on_event(e, &resolved)
+            clear_side(e, event, ladder, event.flags & REFRESH != 0 or e.unknown_marker >= 0)
     return 0

@@ -3,9 +3,8 @@
 
 cdef inline Terms order_terms(Engine e, uint32_t order) noexcept nogil:
     cdef const Level* level = &e.levels[e.orders[order].level]
-    return Terms(
-        level.price, e.orders[order].quantity, level.bits & (IS_MARKER | UNPRICED | BARRED)
-    )
+    cdef uint32_t bits = IS_MARKER | UNPRICED | (BARRED if level.bits & IDLE else 0)
+    return Terms(level.price, e.orders[order].quantity, level.bits & bits)
 
 
 cdef inline bint can_rest(Terms terms) noexcept nogil:
@@ -121,7 +120,7 @@ cdef inline int on_add(Engine e, const Event* event) except -1 nogil:
     read_terms(e, event, event.instrument, &terms)
     if event.flags & NOT_RESTING:
         terms.bits |= BARRED
-    order = find_order(e, id, hash, event_scope(event))
+    order = find_order(e, id, hash, id_scope(e, event))
     if order:
         if not e.restates_orders:
             guard_move(e, 0, ladder, terms)
@@ -226,13 +225,41 @@ cdef inline int amended_terms(
     return 0
 
 
+cdef inline bint stays_put(const Event* event, Terms before, Terms terms, bint usually) noexcept nogil:
+    """Whether an order keeps its place. The feed's word counts, unless the order leaves its level."""
+    if terms.price != before.price or terms.bits != before.bits or not (terms.quantity and before.quantity):
+        return False
+    return event.flags & KEEPS_PLACE or (usually and not event.flags & LOSES_PLACE)
+
+
+cdef inline int resize(Engine e, uint32_t order, int64_t quantity) except -1 nogil:
+    cdef uint32_t level = e.orders[order].level
+    check_room(e, level, max(quantity - e.orders[order].quantity, 0))
+    shrink(e, order, e.orders[order].quantity - quantity)
+    e.largest_total = max(e.largest_total, e.levels[level].quantity)
+    return 0
+
+
+cdef int rename(Engine e, uint32_t number, Token id, uint32_t hash) except -1 nogil:
+    cdef Order* order = &e.orders[number]
+    cdef uint64_t packed
+    pack_id(e, id, &packed)
+    index_remove(&e.order_index, e.order_hash, number)
+    if order.bits & TEXT_ID:
+        free(<void*><uintptr_t>order.id)
+    order.id = packed
+    order.bits = order.bits & ~TEXT_ID | (TEXT_ID if id.kind == TEXTUAL else 0)
+    index_put(&e.order_index, hash, number)
+    return 0
+
+
 cdef int modify(Engine e, const Event* event, uint32_t order, Terms terms) except -1 nogil:
     cdef Terms before = order_terms(e, order)
     cdef uint32_t ladder = e.levels[e.orders[order].level].ladder
     cdef Resolved resolved
-    cdef bint same_place = terms.price == before.price and terms.bits == before.bits
-    if same_place and 0 < terms.quantity <= before.quantity:
-        shrink(e, order, before.quantity - terms.quantity)
+    cdef bint stays = stays_put(event, before, terms, terms.quantity <= before.quantity)
+    if stays:
+        resize(e, order, terms.quantity)
     else:
         guard_move(e, order, ladder, terms)
         leave(e, order)
@@ -241,6 +268,7 @@ cdef int modify(Engine e, const Event* event, uint32_t order, Terms terms) excep
     if e.wants & WANTS_EVENTS:
         report_order(e, event, &resolved, MODIFY, ladder, terms, terms.quantity, can_rest(terms))
         describe_previous(&resolved, before)
+        resolved.flags |= KEEPS_PLACE if stays else LOSES_PLACE
         e.observer.on_event(e, &resolved)
     return enforce_limit(e, event, ladder)
 
@@ -250,22 +278,32 @@ cdef int on_replace(
 ) except -1 nogil:
     cdef uint32_t ladder = e.levels[e.orders[order].level].ladder
     cdef Token id = ref_of(e, event, UNSIGNED)
-    cdef uint32_t hash = hash_id(e, id, ladder_scope(e, ladder))
+    cdef uint32_t hash = hash_id(e, id, side_scope(e, ladder))
+    cdef uint32_t other
     cdef Terms terms, before
     cdef Resolved resolved
+    cdef bint stays
     amended_terms(e, event, order, instrument, &terms)
     before = order_terms(e, order)
-    guard_move(e, order, ladder, terms)
-    leave(e, order)
-    free_order(e, order, e.order_hash)
-    order = find_order(e, id, hash, ladder_scope(e, ladder))
-    if order:
-        shadow(e, order, hash)
-    enter(e, id, hash, ladder, terms, AT_BACK, 0)
+    stays = stays_put(event, before, terms, False)
+    if stays:
+        resize(e, order, terms.quantity)
+    else:
+        guard_move(e, order, ladder, terms)
+        leave(e, order)
+        free_order(e, order, e.order_hash)
+    other = find_order(e, id, hash, side_scope(e, ladder))
+    if other and other != order:
+        shadow(e, other, hash)
+    if stays:
+        rename(e, order, id, hash)
+    else:
+        enter(e, id, hash, ladder, terms, AT_BACK, 0)
     if e.wants & WANTS_EVENTS:
         report_order(e, event, &resolved, REPLACE, ladder, terms, terms.quantity, can_rest(terms))
         describe_previous(&resolved, before)
         resolved.new_id = id
+        resolved.flags |= KEEPS_PLACE if stays else LOSES_PLACE
         e.observer.on_event(e, &resolved)
     return enforce_limit(e, event, ladder)
 
@@ -294,27 +332,66 @@ cdef uint32_t find_in_any_layer(Engine e, const Event* event) noexcept nogil:
     """Looks in each of the instrument's books. If several have the id, the first layer wins."""
     cdef uint32_t book = e.instruments[event.instrument].books
     cdef uint32_t found = 0, layer = UINT32_MAX, order, hash
+    cdef uint64_t scope
     while book:
-        hash = hash_id(e, order_of(e, event), ladder_scope(e, book * 2))
-        order = find_order(e, order_of(e, event), hash, ladder_scope(e, book * 2))
+        scope = side_scope(e, book * 2 + (event.side == ASK))
+        hash = hash_id(e, order_of(e, event), scope)
+        order = find_order(e, order_of(e, event), hash, scope)
         if order and e.books[book].layer < layer:
             found, layer, e.order_hash = order, e.books[book].layer, hash
         book = e.books[book].sibling
     return found
 
 
+cdef bint is_ambiguous(Engine e, const Event* event, uint32_t found) noexcept nogil:
+    """Whether an order of another book has the id too."""
+    cdef Probe search = probe(&e.order_index, e.order_hash)
+    cdef uint32_t order = next_match(&e.order_index, &search)
+    while order and (order == found or not same_token(id_of(&e.orders[order]), order_of(e, event))):
+        order = next_match(&e.order_index, &search)
+    return order != 0
+
+
+cdef inline uint32_t order_hashed(Engine e, const Event* event) noexcept nogil:
+    """The order that the event names, given its `order_hash`."""
+    cdef uint32_t order = find_order(e, order_of(e, event), e.order_hash, id_scope(e, event))
+    if not order and event.instrument < e.instrument_count and lacks_layer(e, event):
+        return find_in_any_layer(e, event)
+    return order
+
+
+cdef uint32_t order_named(Engine e, const Event* event) noexcept nogil:
+    e.order_hash = hash_id(e, order_of(e, event), id_scope(e, event))
+    return order_hashed(e, event)
+
+
+cdef int on_missing_order(Engine e, const Event* event) except -1 nogil:
+    cdef Event bust = event[0]
+    if event.kind == REJECT:
+        return on_absent_order(e, event)
+    if event.kind == DELETE and event.flags & HAS_REF:
+        bust.kind = BUST
+        bust.flags &= HAS_REF | REF_IS_TEXT
+        if trade_to_amend(e, &bust, NULL):
+            return on_amendment(e, &bust)
+    return ignore(e, event, UNKNOWN_ORDER, "order {} is not live", order_of(e, event))
+
+
 cdef inline int on_order_event(Engine e, const Event* event) except -1 nogil:
     """Any event on an order that should be live."""
-    cdef uint32_t order = find_order(e, order_of(e, event), e.order_hash, event_scope(event))
+    cdef uint32_t order = order_hashed(e, event)
     cdef uint32_t instrument
     cdef Level* level
     cdef Terms terms
-    if not order and e.scope_mask and lacks_layer(e, event):
-        order = find_in_any_layer(e, event)
+    if e.side_scope and event.side == NO_SIDE:
+        return ignore(e, event, BAD_EVENT, "an event has no side", no_value())
     if not order:
-        if event.kind == REJECT:
-            return on_absent_order(e, event)
-        return ignore(e, event, UNKNOWN_ORDER, "order {} is not live", order_of(e, event))
+        return on_missing_order(e, event)
+    if e.either_ids and event.instrument == NO_INSTRUMENT and is_ambiguous(e, event, order):
+        return ignore(
+            e, event, UNKNOWN_ORDER, "several books have an order {}, and the event names none",
+            order_of(e, event),
+        )
     if e.expecting:
         level = &e.levels[e.orders[order].level]
         instrument = instrument_of(e, &e.orders[order])

@@ -17,7 +17,9 @@ cdef inline uint32_t instrument_of(Engine e, const Order* order) noexcept nogil:
 
 
 cdef inline bint in_scope(Engine e, const Order* order, uint64_t scope) noexcept nogil:
-    return not e.scope_mask or ladder_scope(e, e.levels[order.level].ladder) == scope
+    if not e.scope_mask and not (e.either_ids and <uint32_t>scope != NO_INSTRUMENT):
+        return True
+    return side_scope(e, e.levels[order.level].ladder) == scope
 
 
 cdef inline uint32_t find_order(
@@ -205,7 +207,7 @@ cdef inline void leave(Engine e, uint32_t number) noexcept nogil:
 
 
 cdef inline uint32_t rehash(Engine e, uint32_t order, uint32_t ladder) noexcept nogil:
-    return hash_id(e, id_of(&e.orders[order]), ladder_scope(e, ladder))
+    return hash_id(e, id_of(&e.orders[order]), side_scope(e, ladder))
 
 
 cdef void forget_orders(Engine e, uint32_t level) noexcept nogil:

@@ -39,7 +39,7 @@ cdef tuple python_price(int64_t price, uint32_t bits):
 cdef tuple read_row(const Row* row):
     return (
         *python_price(row.price, IS_MARKER if row.marker else 0),
-        row.quantity,
+        None if row.unsized else row.quantity,
         None if row.orders < 0 else row.orders,
     )
 
@@ -85,7 +85,7 @@ cdef list read_trades(Engine e, const Instrument* instrument, size_t most):
 cdef uint32_t look_up(Engine e, uint32_t book, key) except? 0:
     cdef bytes text
     cdef Token id
-    cdef uint32_t order
+    cdef uint32_t order, ladder
     checked_ladder(e, book, 0)
     if isinstance(key, str):
         text = key.encode("utf-8", "surrogateescape")
@@ -94,8 +94,11 @@ cdef uint32_t look_up(Engine e, uint32_t book, key) except? 0:
         id = Token(NULL, key % 2**64, UNSIGNED)
     else:
         return 0
-    order = find_order(e, id, hash_id(e, id, ladder_scope(e, book * 2)), ladder_scope(e, book * 2))
-    return order if e.levels[e.orders[order].level].ladder >> 1 == book else 0
+    for ladder in range(book * 2, book * 2 + 2):
+        order = find_order(e, id, hash_id(e, id, side_scope(e, ladder)), side_scope(e, ladder))
+        if order and e.levels[e.orders[order].level].ladder >> 1 == book:
+            return order
+    return 0
 
 
 cdef object read_order(Engine e, uint32_t number):

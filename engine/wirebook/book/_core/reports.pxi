@@ -30,12 +30,15 @@ cdef int overflow(Engine e, uint32_t instrument, int measure) except -1 nogil:
 cdef int keep_sample(
     Engine e, int kind, uint32_t instrument, const char* template, Token first, Token second
 ) except -1 with gil:
+    subject, text = python_token(first), template.decode()
+    if e.show_order is not None and "order {}" in text:
+        subject = e.show_order(subject)
     sample = (
         ANOMALIES[kind],
         e.message_index(),
         e.message_place(),
         instrument if instrument < e.instrument_count else None,
-        template.decode().format(python_token(first), python_token(second)),
+        text.format(subject, python_token(second)),
     )
     if e.anomaly_counts[kind] <= SAMPLES_KEPT:
         e.samples.append(sample)

@@ -53,7 +53,8 @@ cdef inline bint matches(Engine e, const Trade* trade, const Wanted* wanted) noe
         return False
     if wanted.how == BY_ID:
         return same_token(unpack_id(trade.id, trade.id_kind), wanted.id) and (
-            not e.scope_mask or trade.instrument == wanted.instrument
+            trade.instrument == wanted.instrument
+            or not (e.scope_mask or (e.either_ids and wanted.instrument != NO_INSTRUMENT))
         )
     return (
         trade.instrument == wanted.instrument

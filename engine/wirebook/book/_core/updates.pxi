@@ -4,13 +4,16 @@
 
 cdef uint64_t NEVER_CLOSES = (
     1ULL << OPEN | 1ULL << KEY | 1ULL << LAYER | 1ULL << EXPECT | 1ULL << GAP | 1ULL << UNKNOWN
+    | 1ULL << CHANNEL
 )
 
 cdef inline bint can_close(const Event* event) noexcept nogil:
     return not (NEVER_CLOSES >> (event.kind & 63)) & 1
 
 
-cdef int hold(Engine e, Backlog* backlog, const Event* event) except -1 nogil:
+cdef int hold(
+    Engine e, Backlog* backlog, const Event* event, int64_t index, int64_t place
+) except -1 nogil:
     cdef Token order = order_of(e, event)
     cdef Token ref = ref_of(e, event, UNSIGNED)
     cdef uint64_t order_size = order.number if order.kind == TEXTUAL else 0
@@ -19,8 +22,7 @@ cdef int hold(Engine e, Backlog* backlog, const Event* event) except -1 nogil:
     reserve(<void**>&backlog.items, &backlog.size, (backlog.count + 1) * sizeof(Held))
     held = &backlog.items[backlog.count]
     held.event = event[0]
-    held.index = e.batch.first_index + event.message
-    held.place = e.batch.places[event.message]
+    held.index, held.place = index, place
     held.text = NULL
     if event.flags & (ORDER_IS_TEXT | REF_IS_TEXT):
         held.text = <char*>malloc(order_size + ref_size + 1)
@@ -36,11 +38,23 @@ cdef int hold(Engine e, Backlog* backlog, const Event* event) except -1 nogil:
     return 0
 
 
+cdef inline int postpone(Engine e, Backlog* backlog, const Event* event) except -1 nogil:
+    return hold(
+        e, backlog, event, e.batch.first_index + event.message, e.batch.places[event.message]
+    )
+
+
 cdef void discard(Backlog* backlog) noexcept nogil:
     cdef size_t at
     for at in range(backlog.count):
         free(backlog.items[at].text)
     backlog.count = 0
+
+
+cdef void free_backlog(Backlog* backlog) noexcept nogil:
+    discard(backlog)
+    wb_release(backlog.items, backlog.size)
+    backlog[0] = Backlog(NULL, 0, 0)
 
 
 cdef inline void note_time(Engine e, const Event* event) noexcept nogil:
@@ -50,10 +64,18 @@ cdef inline void note_time(Engine e, const Event* event) noexcept nogil:
         e.venue_time = event.venue_time
 
 
-cdef int apply_event(Engine e, const Event* event) except -1 nogil:
+cdef inline int apply_event(Engine e, const Event* event) except -1 nogil:
+    if not e.gated:
+        note_time(e, event)
+    elif not admit(e, event):
+        e.expecting = False
+        return 0
+    return apply_now(e, event)
+
+
+cdef int apply_now(Engine e, const Event* event) except -1 nogil:
     if ADD <= event.kind <= FILLED:
-        e.order_hash = hash_id(e, order_of(e, event), event_scope(event))
-    note_time(e, event)
+        e.order_hash = hash_id(e, order_of(e, event), id_scope(e, event))
     dispatch(e, event)
     e.expecting = event.kind == EXPECT
     if e.expecting:
@@ -88,10 +110,12 @@ cdef int release(Engine e, uint32_t book) except -1 nogil:
 
 cdef int commit(Engine e, bint whole) except -1 nogil:
     """Ends an update: looks for crossed books, and lets the observer in."""
-    cdef size_t count = e.changed_count
-    cdef size_t at
+    cdef size_t count, at
     cdef Book* book
     cdef bint crossed
+    if e.gated:
+        finish_books(e, False)
+    count = e.changed_count
     e.changed_count = 0
     e.updates += 1
     for at in range(count):
@@ -139,14 +163,22 @@ cdef int64_t latest_time(const Backlog* backlog) noexcept nogil:
 cdef const Event* message_end(
     const Event* event, const Event* end, int64_t* time, bint* closes
 ) noexcept nogil:
+    """A NOTHING that ends an update also cuts its message in two."""
     cdef uint32_t message = event.message
     closes[0] = False
     while event < end and event.message == message:
         time[0] = max(time[0], event.time)
         if can_close(event):
             closes[0] = not event.flags & MORE
+            if closes[0] and event.kind == NOTHING:
+                return event + 1
         event += 1
     return event
+
+
+cdef inline bint is_lone_gap(const Event* start, const Event* stop) noexcept nogil:
+    start += start.kind == CHANNEL
+    return start + 1 == stop and start.kind == GAP
 
 
 cdef const Event* feed_update(Engine e, const Event* start, const Event* end) except NULL nogil:
@@ -157,11 +189,10 @@ cdef const Event* feed_update(Engine e, const Event* start, const Event* end) ex
     cdef bint closes = False
     while stop < end and not closes:
         stop = message_end(stop, end, &time, &closes)
-        if stop == start + 1 and start.kind == GAP and not e.backlog.count:
-            closes = True
+        closes |= is_lone_gap(start, stop) and not e.backlog.count
     if not closes and time <= e.until:
         while event < stop:
-            hold(e, &e.backlog, event)
+            postpone(e, &e.backlog, event)
             event += 1
         return stop
     if not may_reach(e, max(time, latest_time(&e.backlog))):
@@ -181,6 +212,8 @@ cdef uint32_t book_to_hold(Engine e, const Event* event) except? 0 nogil:
     cdef uint32_t order
     if event.kind <= DEFINE and event.kind != NOTHING or event.kind in (GAP, UNKNOWN):
         return 0
+    if event.kind == CHANNEL or (event.kind in (SEQUENCE, LOST) and event.side >= OF_CHANNEL):
+        return 0
     if event.instrument < e.instrument_count:
         if event.layer == 0 and e.instruments[event.instrument].plain_book:
             return e.instruments[event.instrument].plain_book
@@ -192,6 +225,25 @@ cdef uint32_t book_to_hold(Engine e, const Event* event) except? 0 nogil:
         if order:
             return e.levels[e.orders[order].level].ladder >> 1
     return e.last_held_book
+
+
+cdef inline bint is_repeated(Engine e, const Event* event) noexcept nogil:
+    """Whether its message has a wide number that was seen before. A backlog would forget that."""
+    return (
+        e.numberings[<int>WIDE].verdict == REPEATED
+        and e.numbered_index == e.batch.first_index + event.message
+    )
+
+
+cdef int release_within_message(Engine e, uint32_t book) except -1 nogil:
+    """The message in hand keeps its wide number."""
+    cdef Numbering wide = e.numberings[<int>WIDE]
+    cdef int64_t index = e.numbered_index
+    release(e, book)
+    if wide.series:
+        begin_message(e)
+        e.numberings[<int>WIDE], e.numbered_index = wide, index
+    return 0
 
 
 cdef const Event* book_update(Engine e, const Event* start, const Event* end) except NULL nogil:
@@ -207,18 +259,20 @@ cdef const Event* book_update(Engine e, const Event* start, const Event* end) ex
     e.tracking = True
     while event < stop:
         book = book_to_hold(e, event + 1 if event.kind == EXPECT and event + 1 < stop else event)
-        if book and not closes:
+        if book and is_repeated(e, event):
+            pass
+        elif book and not closes:
             e.held_books += not backlog_of(e, book).count
-            hold(e, backlog_of(e, book), event)
+            postpone(e, backlog_of(e, book), event)
             e.last_held_book = book
         else:
             if book and backlog_of(e, book).count:
-                release(e, book)
+                release_within_message(e, book)
             e.current = event
             apply_event(e, event)
             applied |= closes or event.kind == GAP
         event += 1
-    if applied:
+    if applied or e.changed_count:
         commit(e, True)
     return stop
 
@@ -259,7 +313,9 @@ cdef size_t apply_batch(Engine e, size_t position) except? 0 nogil:
     e.tracking = e.wants & WANTS_BOOKS
     window.start = window.end = event
     while event < end and not e.halt:
-        if e.order_index.count and not (e.wants & WANTS_EVENTS or e.has_limits):
+        if e.order_index.count and e.has_plain_ids and not (
+            e.wants & WANTS_EVENTS or e.has_limits or e.gated
+        ):
             if event >= window.end:
                 look_ahead(e, event, end, &window)
             if not (e.backlog.count or e.held_books):
@@ -277,10 +333,13 @@ cdef int flush(Engine e) except -1 nogil:
     cdef size_t count = 0
     for book in range(e.book_count + 1):
         time = max(time, latest_time(backlog_of(e, book)))
-        count += backlog_of(e, book).count
+        count += backlog_of(e, book).count + is_cut_off(e, book)
     if count == 0 or not may_reach(e, time):
         return 0
     e.tracking = True
     for book in range(e.book_count + 1):
         release(e, book)
+    for book in range(e.book_count + 1):
+        if is_cut_off(e, book):
+            end_snapshot(e, book)
     return commit(e, False)

@@ -17,7 +17,7 @@ FLAGS = {
 }
 SHARED_FLAGS = {
     "unsized": UNSIZED, "resets": RESETS, "sparse": SPARSE, "begins": BEGINS,
-    "continues": CONTINUES, "unended": UNENDED,
+    "continues": CONTINUES, "unended": UNENDED, "fresh": FRESH,
 }
 
 
@@ -107,7 +107,9 @@ cdef class EventBatch:
         if position >= self.count:
             raise IndexError(position)
         cdef Event* event = &self.events[position]
-        side = ("scope", SCOPES) if event.kind in (SEQUENCE, SNAPSHOT, LOST) else ("side", SIDES)
+        side = ("scope", SCOPES) if event.kind in (SEQUENCE, SNAPSHOT, LOST) or (
+            event.kind == GAP and event.side
+        ) else ("side", SIDES)
         return {
             "kind": KINDS[event.kind],
             "instrument": None if event.instrument == NO_INSTRUMENT else event.instrument,

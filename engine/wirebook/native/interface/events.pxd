@@ -12,11 +12,11 @@ cdef enum EventKind:
     LAYER = 3          # a new layer; ref: its value. A feed without layers uses 0, unannounced
     DEFINE = 4         # order?: symbol text; price?, quantity?: ticks, which divide later values
     # Orders.
-    ADD = 5            # order, side, price?, quantity
+    ADD = 5            # order, side, price?, quantity, ref?: with no instrument, an order of its book
     ADD_BY_PRIORITY = 6  # as ADD; ref: signed priority, smaller is nearer the front
     ADD_AT_POSITION = 7  # as ADD; ref: place in the level's queue, from 0
     REDUCE = 8         # order, quantity
-    DELETE = 9         # order
+    DELETE = 9         # order, ref?: a trade to bust if there is no such order
     REPLACE = 10       # order, ref: the new id, price?, quantity?. Goes to the back
     MODIFY = 11        # order, price?, quantity?. Keeps its place unless it moves or grows
     EXECUTE = 12       # order, quantity? (else all), price? (else the order's), ref?: trade id
@@ -43,7 +43,8 @@ cdef enum EventKind:
     STATUS = 28        # ref: the status, as text or a signed number; order?: 1 to override, 0 to stop
     CLEAR = 29         # side? (else both)
     ATTRIBUTE = 30     # order: name text; ref: value, as text or a signed number
-    GAP = 31           # order, ref: first and last number lost. With REFRESH: a new session
+    GAP = 31           # order, ref: first and last number lost. With REFRESH: a new session.
+                       # A scope of OF_CHANNEL confines it to the latest CHANNEL
     BAD = 32           # a mapped event lacked a value it needs; order: text that says which
     UNKNOWN = 33       # a message of a type that the spec lacks; order: the type, as text
     # More on levels.
@@ -54,7 +55,7 @@ cdef enum EventKind:
     # scope, it is a Scope in `side`, and the wide ones need no instrument.
     CHANNEL = 37       # order?: the name, a number or text, of the channel that later events came
                        # on. It holds until the next CHANNEL, over messages and batches
-    SEQUENCE = 38      # scope, order?: first, ref?: last, price?: previous. RESETS, SPARSE
+    SEQUENCE = 38      # scope, order?: first, ref?: last, price?: previous. RESETS, SPARSE, FRESH
     SNAPSHOT = 39      # scope, ref?: as of, order?: rows to compare. BEGINS, CONTINUES, UNENDED,
                        # RESETS. It always needs an instrument
     END_SNAPSHOT = 40
@@ -96,6 +97,7 @@ cdef enum EventFlag:
     UNSIZED = 16384      # level events: the size is unknown, and `quantity` means nothing
     RESETS = 2048        # the numbering starts again here
     SPARSE = 16384       # SEQUENCE: numbers may repeat and skip
+    FRESH = 32768        # SEQUENCE: said outright not to be resent, so a lower number starts again
     BEGINS = 16384       # SNAPSHOT: said outright to be the first part ...
     CONTINUES = 32768    # ... or not to be
     UNENDED = 256        # SNAPSHOT: it goes on after this update

@@ -27,6 +27,7 @@ cdef class EventWriter(Writer):
     """A row per event. With `plan.only_trades`, per event that changes the tape."""
 
     cdef bint only_trades
+    cdef uint64_t order_id_base
     cdef Cells* kind
     cdef Cells* side
     cdef Cells* order
@@ -49,6 +50,7 @@ cdef class EventWriter(Writer):
         cold_path()
         super().__init__(plan, describe)
         self.only_trades = plan.only_trades
+        self.order_id_base = plan.order_id_base
         self.wants = WANTS_EVENTS  # WANTS_TRADES would miss a bust whose trade is unknown
         self.kind, self.side = self.column("kind"), self.column("side")
         self.order, self.trade = self.column("order"), self.column("trade")
@@ -85,9 +87,9 @@ cdef class EventWriter(Writer):
         put_moment(self, engine, self.trade_time, event.trade_time)
         put_count(self, engine, self.index, engine.message_index())
         self.put_value(engine, self.kind, KIND_NAMES[kind & 63])
-        self.put_value(engine, self.order, event.order)
+        self.put_id(engine, self.order, event.order, kind != GAP)
         self.put_value(engine, self.trade, event.trade)
-        self.put_value(engine, self.new_id, event.new_id)
+        self.put_id(engine, self.new_id, event.new_id, kind == REPLACE)
         self.put_value(engine, self.status, event.value)
         self.put_value(engine, self.anomaly, ANOMALY_NAMES[event.anomaly & 63])
         if flags & HAS_POSITION:
@@ -105,6 +107,18 @@ cdef class EventWriter(Writer):
             self.put_terms(engine, event, label)
         end_row(self)
         return 0
+
+    cdef inline int put_id(self, Engine engine, Cells* cells, Token id, bint of_order) except -1 nogil:
+        cdef char text[64]
+        cdef int start = sizeof(text), digit
+        if self.order_id_base != 10 and of_order and id.kind == UNSIGNED:
+            while id.number or start == sizeof(text):
+                digit = id.number % self.order_id_base
+                id.number //= self.order_id_base
+                start -= 1
+                text[start] = digit + (c'0' if digit < 10 else c'A' - 10)
+            id = Token(text + start, sizeof(text) - start, TEXTUAL)
+        return self.put_value(engine, cells, id)
 
     cdef inline int put_flag(self, Engine engine, int which, bint truth) except -1 nogil:
         if self.flags[which] != NULL:

@@ -56,7 +56,7 @@ cdef class QuoteWriter(Writer):
                 self.column(("quantity", side, level)), self.column(("orders", side, level)),
             )
         self.complete, self.stale = self.column("complete"), self.column("stale")
-        self.is_plain = self.levels == 1 and not plan.markers and self.complete == NULL
+        self.is_plain = self.levels == 1 and self.complete == NULL and not (plan.markers or plan.unknown_sizes)
 
     def __dealloc__(self):
         cdef size_t book
@@ -166,7 +166,7 @@ cdef class QuoteWriter(Writer):
         if (
             self.is_plain
             and kept.taken
-            and not engine.anomaly_counts[<int>SEQUENCE_GAP]
+            and not engine.epoch
             and (denominators[0] == kept.denominators[0]) & (denominators[1] == kept.denominators[1])
         ):
             return _renew_best(kept, engine, found, 0) | _renew_best(kept, engine, found, 1)
@@ -227,10 +227,11 @@ cdef class QuoteWriter(Writer):
                         self, engine, cells.price, row.price, kept.denominators[<int>PRICE],
                         &label.scalers[<int>PRICE],
                     )
-                put_amount(
-                    self, engine, cells.quantity, row.quantity, kept.denominators[<int>QUANTITY],
-                    &label.scalers[<int>QUANTITY],
-                )
+                if not row.unsized:
+                    put_amount(
+                        self, engine, cells.quantity, row.quantity,
+                        kept.denominators[<int>QUANTITY], &label.scalers[<int>QUANTITY],
+                    )
                 if row.orders >= 0:
                     put_count(self, engine, cells.orders, row.orders)
         if self.complete != NULL:
@@ -261,6 +262,7 @@ cdef inline bint _same(
     return (
         a.orders == b.orders
         and a.marker == b.marker
+        and a.unsized == b.unsized
         and _equal(a.quantity, a_per[<int>QUANTITY], b.quantity, b_per[<int>QUANTITY])
         and (
             a.price == b.price if a.marker
