@@ -37,7 +37,12 @@ def compare_books(old: Spec, new: Spec, partners: Mapping[str, str], log: Change
             what, breaks = ("added", SAFE) if new.book else ("removed", SOURCE)
             log.add(f"book-{what}", "Book mapping", what, breaks, top)
         return
-    for name, before, after in differing(old.book, new.book, "messages"):
+    conventions = differing(old.book, new.book, "messages")
+    if old.book.checksum and new.book.checksum:
+        conventions = differing(old.book, new.book, "messages", "checksum")
+        for name, *values in differing(old.book.checksum, new.book.checksum):
+            conventions.append((f"checksum {name}", repr(values[0]), repr(values[1])))
+    for name, before, after in conventions:
         log.add("book-changed", "Book mapping", f"{name} was {before}, is now {after}", SOURCE, top)
     before, after = _by_message(old.book), _by_message(new.book)
     for old_name, name in partners.items():

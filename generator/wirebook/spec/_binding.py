@@ -155,7 +155,10 @@ class _Binder:
             )
 
     def typed(self, expression: Expression, *wanted: Type) -> Bound:
-        bound = self.bind(expression)
+        if isinstance(expression, First) and {Type.TEXT, Type.INTEGER} <= {*wanted}:
+            bound = self.first(expression, names=True)
+        else:
+            bound = self.bind(expression)
         if bound.type is Type.UNKNOWN or bound.type in wanted:
             return bound
         if self.reads_digits and bound.type is Type.TEXT and Type.INTEGER in wanted:
@@ -210,9 +213,10 @@ class _Binder:
                 condition, inner = self.typed(condition, Type.BOOL).expression, self.bind(value)
                 return Bound(When(condition, inner.expression), inner.type)
 
-    def first(self, expression: First) -> Bound:
+    def first(self, expression: First, names: bool = False) -> Bound:
+        """With `names`, the options may mix text and numbers, since ids are compared as text."""
         options = [self.bind(option) for option in expression.options]
-        if self.reads_digits and any(option.type in NUMBERS for option in options):
+        if self.reads_digits and not names and any(option.type in NUMBERS for option in options):
             options = [_as_number(x) if x.type is Type.TEXT else x for x in options]
         types = {option.type for option in options}
         result = First(tuple(option.expression for option in options))
@@ -220,6 +224,8 @@ class _Binder:
             return Bound(result, Type.UNKNOWN)
         if types == set(NUMBERS):
             return Bound(result, Type.DECIMAL)
+        if names and Type.TEXT in types and types <= {*KEY}:
+            return Bound(result, Type.TEXT)
         if len(types) != 1:
             return self.fault(result, f"{unparse(expression)} mixes {' and '.join(sorted(types))}")
         return Bound(result, types.pop())

@@ -30,6 +30,7 @@ _WORDS = ("name", "scope", "why")  # arguments that are plain text
 _FOUND_BY_ID = ("reduce", "delete", "replace", "modify", "execute")
 # Dropping the fraction of a quotient would make these wrong.
 _EXACT = (*AMOUNTS["price"], *AMOUNTS["quantity"], "price_tick", "quantity_tick")
+_EITHER = (("priority", "position"), ("as_of", "as_of_time"))
 _OWN_CHANNEL = Path((PathStep("channel"),), "header")
 
 
@@ -245,25 +246,18 @@ class Builder:
 
     def emit(self, node: Map, scopes: Scopes) -> Step | None:
         kind = str(node["event"])
-        names, required = list(EVENTS[kind].arguments), list(EVENTS[kind].required)
-        has_book = is_of_a_book(kind, node.get("scope", self.common.get("scope")))
-        if not has_book:
-            names = [name for name in names if name not in ("instrument", "layer")]
-        if kind in _FOUND_BY_ID:
-            required.append("side") if self.node.get("order_ids") == "side" else names.remove(
-                "side"
-            )
-        for key in node.keys() - {"event", "when", *names, *(["keys"] if has_book else [])}:
+        names, required = self.parameters(kind, node)
+        for key in node.keys() - {"event", "when", *names}:
             hint = suggestion(key, names) or f"; it takes {', '.join(names)}"
+            if key == "side" and kind in _FOUND_BY_ID:
+                hint = "; it does so only with order_ids: side"
             self.report.error(RULE, f"{kind} takes no {key}{hint}", where(key))
         arguments = {}
         for name in names:
-            source = node.get(name, self.common.get(name))
+            source = None if name == "keys" else node.get(name, self.common.get(name))
             if name == "side" and name not in (*node, *required) and source in ("bid", "ask"):
                 continue
-            if source is not None and (
-                value := self.argument(kind, name, source, scopes, name not in node)
-            ):
+            if source is not None and (value := self.argument(kind, name, node, source, scopes)):
                 arguments[name] = value
             elif name in required:
                 if self.lenient and source is not None:
@@ -271,11 +265,24 @@ class Builder:
                 self.report.error(RULE, f"{kind} needs {name!r}", node.location)
         if self.needs_own_channel:
             arguments["channel"] = _OWN_CHANNEL
-        if {"priority", "position"} <= arguments.keys():
-            self.report.error(RULE, "add takes a priority or a position, not both", node.location)
-        if {"as_of", "as_of_time"} <= arguments.keys():
-            self.report.error(RULE, f"{kind} takes as_of or as_of_time, not both", node.location)
-        return Emit(kind, tuple(arguments.items()), self.keys(node, scopes) if has_book else ())
+        for one, other in _EITHER:
+            if {one, other} <= arguments.keys():
+                self.report.error(RULE, f"{kind} takes {one} or {other}, not both", node.location)
+        if kind == "check_top" and not (self.lenient or arguments.keys() & _EXACT):
+            self.report.error(RULE, "this check_top states nothing to compare", node.location)
+        keys = self.keys(node, scopes) if "keys" in names else ()
+        return Emit(kind, tuple(arguments.items()), keys)
+
+    def parameters(self, kind: str, node: Map) -> tuple[list[str], list[str]]:
+        """The keys that this step takes, and those that it needs."""
+        names, required = [*EVENTS[kind].arguments, "keys"], list(EVENTS[kind].required)
+        if not is_of_a_book(kind, node.get("scope", self.common.get("scope"))):
+            names = [name for name in names if name not in ("instrument", "layer", "keys")]
+        if kind in _FOUND_BY_ID and self.node.get("order_ids") == "side":
+            required.append("side")
+        elif kind in _FOUND_BY_ID:
+            names.remove("side")
+        return names, required
 
     def keys(self, node: Map, scopes: Scopes) -> tuple[tuple[str, Expression], ...]:
         own, keys = node.get("keys", {}), {}
@@ -294,8 +301,9 @@ class Builder:
             self.report.warning("lost-fraction", text, where(source))
 
     def argument(
-        self, event: str, name: str, node: Any, scopes: Scopes, common: bool
+        self, event: str, name: str, step: Map, node: Any, scopes: Scopes
     ) -> Expression | None:
+        common = name not in step
         if name in _WORDS:
             return Literal(str(node))
         if name == "side":
@@ -310,7 +318,7 @@ class Builder:
             if not (value.clock or value.syntax):
                 text = (
                     f"{bound.field.name} has no unit, so it is taken as nanoseconds; give its type "
-                    f"a unit, or for seconds write {bound.field.name} * 10 ** 9"
+                    f"a unit, as in {{type: {value.kind}, unit: s, since: midnight}}"
                 )
                 # Nanoseconds are whole, so a number with a fraction surely counts something else.
                 is_whole = value.kind is Kind.INT and not value.scale
