@@ -90,8 +90,7 @@ def test_a_rule_cannot_use_what_only_a_mapping_works_out(tmp_path):
     path.write_text(
         f"wirebook: 2\nmessages: {{M: {{fields: {{a: int, b: {{type: int, rules: [{rule}]}}}}}}}}"
     )
-    spec, findings = inspect(path)
-    assert any("only in a book mapping" in each.text for each in [*findings, *check(path)])
+    assert any("only in a book mapping" in each.text for each in check(path))
 
 
 @pytest.mark.parametrize(

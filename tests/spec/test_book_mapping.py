@@ -68,7 +68,7 @@ def test_sides(loaded, side, expected):
         ("{event: delete}", "needs 'order'"),
         ("{event: delete, order: price}", "price is a decimal"),
         ("{event: delete, order: id, depth: 1}", "takes no depth"),
-        ("{event: delete, order: [id, mark]}", "mixes"),
+        ("{event: crop, depth: [id, mark]}", "mixes"),
         ("{event: delete, order: $index}", "nothing sets $index"),
         ("{event: delete, order: depth}", "no field 'depth'"),
         ("{event: top, side: mark}", "is no side"),

@@ -69,6 +69,7 @@ _WARNINGS = {
     "empty-header": "A QuickFIX dictionary has no header, and no session file was given.",
     "implied-length-field": "A data field has no lengthId, so the field before it is used.",
     "length-not-adjacent": "In FIX, a data field does not come just after its length.",
+    "lost-fraction": "In a version 1 spec, a division in a book key drops its fraction.",
     "name-style": "In FIX, a name has a blank or does not start with a capital.",
     "no-messages": "The spec has no messages.",
     "scenario-beyond-base": "A scenario that declares no parent has what the base scenario lacks.",

@@ -144,7 +144,9 @@ class Builder:
             expression = applicable(expression, scopes)
         if expression and self.lenient:
             expression = pruned(expression, scopes)
-        return expression and self.bound(expression, scopes, expect, where(node), reads_digits)
+        if expression is None:
+            return None
+        return self.bound(expression, scopes, expect, where(node), reads_digits)
 
     def bound(
         self,
