@@ -137,7 +137,8 @@ def test_steps_keep_the_version_of_their_own_file(written, tmp_path, version, ou
 
 
 def test_an_extending_file_selects_a_reading_with_one_line(written, tmp_path):
-    steps = "{choose: [{when: $whole, event: clear}, {when: $lacking, event: lost}, {event: crop, depth: 1}]}"
+    steps = """{choose: [
+        {when: $whole, event: clear}, {when: $lacking, event: lost}, {event: crop, depth: 1}]}"""
     base = load(written(steps, "lenient: true, let: {whole: false, lacking: exists nowhere}"))
     (tmp_path / "outer.yaml").write_text(
         "wirebook: 2\nextends: venue.yaml\nbook: {let: {whole: true}}"

@@ -24,6 +24,7 @@ __all__ = [
     "Step",
     "all_steps",
     "expressions_of",
+    "own_expressions",
 ]
 
 
@@ -143,11 +144,16 @@ def expressions_of(mapping: MessageMapping) -> Iterator[Expression]:
     """Every whole expression in a message's mapping."""
     yield from filter(None, (mapping.more, mapping.same_update))
     for step in all_steps(mapping.steps):
-        if step.when:
-            yield step.when
-        if isinstance(step, Remember):
-            yield from (step.value, *step.per)
-        elif isinstance(step, ForEach) and step.unless:
-            yield step.unless
-        elif isinstance(step, Emit):
-            yield from (value for _, value in (*step.arguments, *step.keys))
+        yield from own_expressions(step)
+
+
+def own_expressions(step: Step) -> Iterator[Expression]:
+    """A step's whole expressions, without those of the steps inside it."""
+    if step.when:
+        yield step.when
+    if isinstance(step, Remember):
+        yield from (step.value, *step.per)
+    elif isinstance(step, ForEach) and step.unless:
+        yield step.unless
+    elif isinstance(step, Emit):
+        yield from (value for _, value in (*step.arguments, *step.keys))

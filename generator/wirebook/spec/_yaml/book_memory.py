@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
 from .._binding import NUMBERS, Type
 from .._score import unparse, walk
-from ..expressions import Path
+from ..expressions import Expression, Path, PathStep
 from ..findings import FindingLog
 from ..mapping import (
     Block,
@@ -16,7 +16,7 @@ from ..mapping import (
     Remember,
     Step,
     all_steps,
-    expressions_of,
+    own_expressions,
 )
 from .nodes import Items, Map
 from .versions import defaults_at
@@ -66,7 +66,8 @@ class Memory:
     def settled(self, mappings: list[MessageMapping], report: FindingLog) -> list[MessageMapping]:
         """The mappings, with each step that remembers saying for how long."""
         for mapping in mappings:
-            self.check_keys(mapping, report)
+            for step in all_steps(mapping.steps):
+                self.check_keys(step, report)
         brief = {name for name in self.types if self.is_brief(name, mappings, report)}
 
         def marked(step: Step) -> Step:
@@ -78,17 +79,16 @@ class Memory:
 
         return [replace(each, steps=tuple(map(marked, each.steps))) for each in mappings]
 
-    def check_keys(self, mapping: MessageMapping, report: FindingLog) -> None:
-        for step in all_steps(mapping.steps):
-            uses = [(path.steps[0].name, path.steps[0].at) for path in _reads(_alone(step))]
-            for name, keys in (
-                [*uses, (step.name, step.per)] if isinstance(step, Remember) else uses
-            ):
-                if name in self.keys and len(keys) != len(self.keys[name]):
-                    kept = ", ".join(self.keys[name]) or "no key"
-                    given = ", ".join(map(unparse, keys)) or "none"
-                    text = f"${name} is remembered per {kept}, but here its keys are: {given}"
-                    report.error(RULE, text, step.location)
+    def check_keys(self, step: Step, report: FindingLog) -> None:
+        uses = [(use.name, use.at) for use in _reads(own_expressions(step))]
+        if isinstance(step, Remember):
+            uses.append((step.name, step.per))
+        for name, keys in uses:
+            if name in self.keys and len(keys) != len(self.keys[name]):
+                kept = ", ".join(self.keys[name]) or "no key"
+                given = ", ".join(map(unparse, keys)) or "none"
+                text = f"${name} is remembered per {kept}, but here its keys are: {given}"
+                report.error(RULE, text, step.location)
 
     def is_brief(self, name: str, mappings: list[MessageMapping], report: FindingLog) -> bool:
         steps = [step for step in self.setters if step["remember"] == name]
@@ -107,15 +107,9 @@ class Memory:
         return not any(_is_read_before_set(name, mapping) for mapping in mappings)
 
 
-def _alone(step: Step) -> MessageMapping:
-    return MessageMapping(
-        "", (replace(step, steps=()) if isinstance(step, ForEach | Block) else step,)
-    )
-
-
-def _reads(mapping: MessageMapping) -> list[Path]:
-    parts = (part for whole in expressions_of(mapping) for part in walk(whole))
-    return [part for part in parts if isinstance(part, Path) and part.root == "$"]
+def _reads(expressions: Iterable[Expression]) -> list[PathStep]:
+    parts = (part for whole in expressions for part in walk(whole))
+    return [part.steps[0] for part in parts if isinstance(part, Path) and part.root == "$"]
 
 
 def _is_read_before_set(name: str, mapping: MessageMapping) -> bool:
@@ -123,6 +117,5 @@ def _is_read_before_set(name: str, mapping: MessageMapping) -> bool:
     for position, step in enumerate(mapping.steps):
         if any(isinstance(each, Remember) and each.name == name for each in all_steps([step])):
             tests = [each.when for each in all_steps(mapping.steps[:position]) if each.when]
-            reads = (path for test in tests for path in _reads(MessageMapping("", (), test)))
-            return any(path.steps[0].name == name for path in reads)
+            return any(use.name == name for use in _reads(tests))
     return False
