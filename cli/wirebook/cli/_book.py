@@ -1,6 +1,5 @@
 """`wirebook book`."""
 
-from collections import Counter
 from collections.abc import Iterator
 from typing import Annotated
 
@@ -130,9 +129,7 @@ def _print(
 
 def _sync_lines(books: Books) -> Iterator[str]:
     if books.checks:
-        states = Counter(book.state for book in books.select())
-        yield f"Books: {', '.join(f'{count:,} {state}' for state, count in states.items()) or 0}"
-        yield f"Checks: {books.checks}"
+        yield f"Books: {books.summary()}"
     if counts := books.passed_over:
         parts = (counted(count, kind.replace("_", " ")) for kind, count in counts.items())
         yield f"Passed over: {', '.join(parts)}"

@@ -160,6 +160,12 @@ class Books(Mapping[str, Book]):
         }
         return {kind: count for kind, count in counts.items() if count}
 
+    def summary(self) -> str:
+        """How many books are in each state, and the checks: "9 live, 1 stale; checks: ..."."""
+        states = Counter(book.state for book in self.select())
+        text = ", ".join(f"{count:,} {state}" for state, count in states.most_common()) or "none"
+        return f"{text}; checks: {self.checks}" if self.checks else text
+
     @property
     def notices(self) -> dict[str, int]:
         """How many warnings a replay's reader gave under each rule, such as "unknown-column"."""
