@@ -238,6 +238,15 @@ class Feed:
             found = bisect_right(starts, line or 0, key=lambda s: s.line + s.starts_mid_line)
         return starts[max(found - 1, 0)]
 
+    def again(self) -> Feed | None:
+        """The same input from its start, without the handlers. None if it cannot be read twice."""
+        if self.size is None or any(hasattr(source, "read") for source in self.sources):
+            return None
+        source = Input(self.sources, name=self.names)
+        return Feed(
+            self.format, source, framing=self._framing, direction=self._direction, port=self._port
+        )
+
     def messages(self) -> Iterator[Any]:
         """Every message, as the format's classes."""
         sink = self.format.__wirebook__.collector()
