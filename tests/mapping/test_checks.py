@@ -158,13 +158,6 @@ def test_every_reaches_the_messages_that_have_its_fields(written):
     assert [name for name, _ in book.outside] == ["header.channel"]
 
 
-@pytest.mark.parametrize(("keys", "needs"), [("", True), ("needs_definitions: false", False)])
-def test_prices_wait_for_the_definition_that_scales_them(written, keys, needs):
-    assert (
-        load(written("{event: define, price_tick: 10 ** id}", keys)).book.needs_definitions is needs
-    )
-
-
 @pytest.mark.parametrize(
     ("old", "new", "text"),
     [

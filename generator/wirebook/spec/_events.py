@@ -43,6 +43,7 @@ ARGUMENTS = {
     "previous_off_book": Argument(_TRUTH, "Whether the trade that is amended was off the book."),
     "priority": Argument(_WHOLE, "Smaller is nearer the front of the queue."),
     "position": Argument(_WHOLE, "The place in the queue, or the row, from 0."),
+    "beside": Argument(IDENTITY, "An order whose book it joins, if it names no instrument."),
     "rests": Argument(_TRUTH, "False for an order that is on no level."),
     "trade": Argument(IDENTITY, "The trade's id."),
     "new_trade": Argument(IDENTITY, "The trade's id from now on."),

@@ -51,7 +51,7 @@ _SIZE = " orders unknown_size"
 EVENTS = {
     "define": Event("", "symbol price_tick quantity_tick", "Names an instrument."),
     "add": Event(
-        "order side quantity", "price priority position rests", "An order joins."
+        "order side quantity", "price priority position beside rests", "An order joins."
     ),
     "reduce": Event("order quantity", _FOUND, "An order shrinks."),
     "delete": Event("order", "or_trade" + _FOUND, "An order leaves."),

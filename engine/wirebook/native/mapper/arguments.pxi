@@ -152,8 +152,6 @@ cdef inline const char* put_argument(
         if value.tag != INT or not 1 <= whole <= 2:
             return "is not a side"
         event.side = <uint8_t>whole
-    elif role == WHICH_SCOPE:
-        event.side = <uint8_t>whole
     elif role == PREVIOUS_NUMBER:
         event.price = whole
         event.flags |= HAS_PRICE

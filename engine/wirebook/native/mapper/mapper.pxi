@@ -6,8 +6,6 @@
 # Methods that give an int give -1 on a fault.
 
 cdef enum:
-    MAX_INSTRUMENTS = 16777216
-    MAX_LAYERS = 65535
     MAX_EVENTS = 4194304   # from one message
     RECENT = 16384         # cells in the cache of numbered instruments
     UNCHANGED = 2          # what an absent `more` says
@@ -16,11 +14,6 @@ cdef enum:
 cdef struct Numbered:
     int64_t id
     uint32_t instrument    # plus 1; 0 in an empty cell
-
-cdef Value NO_NAME
-set_text(&NO_NAME, <const char*>"", 0)
-cdef Value BETWEEN_PARTS
-set_text(&BETWEEN_PARTS, <const char*>" / ", 3)
 
 
 cdef inline void _start_event(Event* event, int kind, size_t message) noexcept nogil:
@@ -123,7 +116,7 @@ cdef class Mapper:
         if program.more.node == NULL:
             return UNCHANGED
         self.label = program.more.label
-        if program.more.node.quick:
+        if program.more.node.quick or NOT <= program.more.node.op <= OR:  # these are never absent
             return test(program.more.node, self.state)
         cdef const Value* value = evaluate(program.more.node, self.state)
         return UNCHANGED if value != NULL and value.tag == ABSENT else truth_of(value, self.state)
@@ -246,36 +239,6 @@ cdef class Mapper:
         self.state.fault = remember(memory, cell, step.lifetime, value)
         return 0 if self.state.fault == NULL else -1
 
-    cdef int name_channel(self, const Step* step) noexcept nogil:
-        """Says so if the step's channel is not that of the last event."""
-        cdef const Value* value = &NO_VALUE
-        cdef const Value* part
-        cdef Value joined
-        cdef Event* event
-        cdef int i
-        if step.channel_count == 1:
-            value = _value_of(self, step.channel)
-        elif step.channel_count:
-            self.name.size = 0
-            for i in range(step.channel_count):
-                part = _value_of(self, &step.channel[i])
-                if (i and self.append_to_name(&BETWEEN_PARTS, False) < 0) or self.append_to_name(part, False) < 0:
-                    return -1
-                if part.tag != ABSENT:
-                    value = &joined
-            set_text(&joined, self.name.data, self.name.size)
-        if value == NULL:
-            return -1
-        if is_same(value, &self.state.memory.plain[self.mapping.channel_cell].value):
-            return 0
-        event = self.push(CHANNEL)
-        if event == NULL:
-            return -1
-        self.state.fault = remember(&self.state.memory, self.mapping.channel_cell, WHOLE_FEED, value)
-        if self.state.fault == NULL and value.tag != ABSENT:
-            self.state.fault = _put_id(self.batch, value, event, False)
-        return 0 if self.state.fault == NULL else -1
-
     cdef inline int emit(self, const Step* step) noexcept nogil:
         cdef const Argument* argument = step.arguments
         cdef Steady* steady = step.steady
@@ -287,13 +250,17 @@ cdef class Mapper:
         cdef const Numbered* cell
         cdef int side
         cdef bint expects = False
-        if self.mapping.has_channels and self.name_channel(step) < 0:
+        if self.mapping.has_channels and name_channel(self, step) < 0:
             return -1
         cdef Event* event = self.push(step.kind)
         if event == NULL:
             return self.fail(&step.instrument, NULL)
         while argument < end:
             if argument.sum.count and put_sum(&argument.sum, event):
+                argument += 1
+                continue
+            if argument.side:
+                event.side = argument.side - 1
                 argument += 1
                 continue
             if argument.role == WHICH_SIDE and argument.node.op == SIDE_OF:
@@ -335,7 +302,7 @@ cdef class Mapper:
             ):
                 event.instrument = cell.instrument - 1
                 return 0
-        if self.address(step) < 0:
+        if address(self, step) < 0:
             return -1
         event = _last_event(self)
         if event.kind == BAD:
@@ -367,106 +334,6 @@ cdef class Mapper:
         self.state.fault = put_text(self.batch, &text, _last_event(self), False)
         return 0 if self.state.fault == NULL else -1
 
-    cdef int address(self, const Step* step) noexcept nogil:
-        """Gives the last event its instrument and layer."""
-        cdef const Value* value = _value_of(self, &step.instrument)
-        cdef Numbered* cell
-        cdef int64_t number
-        if value == NULL:
-            return -1
-        if value.tag == ABSENT:
-            if step.instrument.missing == NULL:
-                return 0
-            if step.instrument.node != NULL:
-                return self.make_bad(step.instrument.missing)
-            if self.mapping.has_instruments:
-                return 0
-            value = &NO_NAME
-        if value.tag == INT and not self.mapping.key_count:
-            cell = &self.recent[value.bits & (RECENT - 1)]
-            if cell.id != value.number or cell.instrument == 0:
-                cell[0] = Numbered(value.number, self.find_instrument(step, value) + 1)
-            number = <int64_t>cell.instrument - 1
-        else:
-            number = self.find_instrument(step, value)
-        if number < 0:
-            return -1
-        _last_event(self).instrument = number
-        if self.mapping.has_layers:
-            value = _value_of(self, &step.layer)
-            if value != NULL and value.tag == INT and value.bits < 256:
-                if self.small_layers[value.bits] == 0:
-                    self.small_layers[value.bits] = self.find_layer(step) + 1
-                number = <int64_t>self.small_layers[value.bits] - 1
-            else:
-                number = self.find_layer(step)
-            if number < 0:
-                return -1
-            _last_event(self).layer = number
-        return 0
-
-    cdef int append_to_name(self, const Value* value, bint delimited) noexcept nogil:
-        cdef const char* fault = NULL if value == NULL else spell(&self.name, value, delimited)
-        if fault != NULL:
-            self.state.fault = fault
-        return 0 if value != NULL and fault == NULL else -1
-
-    cdef int64_t find_instrument(self, const Step* step, const Value* value) noexcept nogil:
-        cdef int position, key_count = self.mapping.key_count
-        cdef int64_t number
-        cdef Event* event
-        if key_count == 0 and has_text(value):
-            number = find_name(&self.instruments, value.data, value.size)
-            if number >= 0:
-                return number
-        self.name.size = 0
-        if self.append_to_name(value, key_count > 0) < 0:
-            return -1
-        for position in range(key_count):
-            if self.append_to_name(_value_of(self, &step.keys[position]), True) < 0:
-                return -1
-        number = find_name(&self.instruments, self.name.data, self.name.size)
-        if number >= 0:
-            return number
-        if self.instruments.count >= MAX_INSTRUMENTS:
-            return self.fail(&step.instrument, "is past the limit of 16,777,216 instruments")
-        self.state.fault = NO_MEMORY  # unless `insert` says otherwise
-        number = add_name(&self.instruments, self.name.data, self.name.size)
-        event = self.insert(OPEN)
-        if number < 0 or event == NULL or put_text(self.batch, value, event, False) != NULL:
-            return self.fail(&step.instrument, NULL)
-        event.instrument = number
-        for position in range(key_count):
-            value = _value_of(self, &step.keys[position])
-            event = self.insert(KEY)
-            if event == NULL or (value.tag != ABSENT and put_label(self.batch, value, event) != NULL):
-                return self.fail(&step.keys[position], NULL)
-            event.instrument = number
-            event.order = position
-            event.flags |= HAS_ORDER
-        return number
-
-    cdef int64_t find_layer(self, const Step* step) noexcept nogil:
-        cdef const Value* value = _value_of(self, &step.layer)
-        cdef Event* event
-        self.name.size = 0
-        if self.append_to_name(value, True) < 0:
-            return -1
-        cdef int64_t number = find_name(&self.layers, self.name.data, self.name.size)
-        if number >= 0:
-            return number
-        if self.layers.count >= MAX_LAYERS:
-            return self.fail(&step.layer, "is past the limit of 65,535 layers")
-        self.state.fault = NO_MEMORY
-        number = add_name(&self.layers, self.name.data, self.name.size)
-        event = self.insert(LAYER)
-        if number < 0 or event == NULL or (
-            value.tag != ABSENT and put_label(self.batch, value, event) != NULL
-        ):
-            return self.fail(&step.layer, NULL)
-        event.layer = number
-        return number
-
     cdef int end_book_update(self, const Program* program, int more) noexcept nogil:
         """With `batches: book`: opens or closes the update of the book that the message ends on."""
         cdef size_t count = self.batch.count
@@ -474,7 +341,7 @@ cdef class Mapper:
         if count == self.first and (more == UNCHANGED or program.home == NULL):
             return 0
         if more != UNCHANGED and program.home != NULL and (count == self.first or _last_event(self).kind == BAD):
-            if self.push(NOTHING) == NULL or self.address(program.home) < 0:
+            if self.push(NOTHING) == NULL or address(self, program.home) < 0:
                 return -1
         cdef uint64_t book = <uint64_t>_last_event(self).layer << 32 | _last_event(self).instrument
         cdef int64_t number = find_name(&self.books, <const char*>&book, 8)
@@ -497,3 +364,6 @@ cdef class Mapper:
         if not stays_open and self.batch.count > self.first:
             _last_event(self).flags &= ~MORE
         return 0
+
+
+include "naming.pxi"

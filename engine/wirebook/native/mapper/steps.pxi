@@ -29,6 +29,7 @@ cdef struct Argument:
     Node* node
     Node* exponent        # of a power in an optional price, which is no price without it
     Role role
+    uint8_t side          # if it is a constant side or scope, that plus 1
     uint16_t if_true      # the flags that a SWITCH sets
     uint16_t if_false
     const char* label     # "AddOrder: the price of add", in front of a fault
@@ -88,13 +89,13 @@ cdef dict ROLES = {
     "count": ROW, "compare": ROW, "first": FIRST_NUMBER, "last": LAST_NUMBER, "as_of": LAST_NUMBER,
     "previous": PREVIOUS_NUMBER, "as_of_time": AS_OF_TIME, "scope": WHICH_SCOPE, "bid_price": PRICE,
     "bid_quantity": QUANTITY, "ask_price": PREVIOUS_PRICE, "ask_quantity": PREVIOUS_QUANTITY,
-    "or_trade": REF_ID, "why": ORDER_TEXT, ("add", "position"): QUEUE_POSITION, ("checksum", "value"): LAST_NUMBER,
+    "or_trade": REF_ID, "beside": REF_ID, "why": ORDER_TEXT, ("add", "position"): QUEUE_POSITION, ("checksum", "value"): LAST_NUMBER,
 }
 cdef dict SWITCHES = {
     "rests": (RESTING, NOT_RESTING), "printed": (0, NOT_PRINTED), "off_book": (OFF_BOOK, 0),
     "refresh": (REFRESH, 0), "previous_off_book": (OFF_BOOK, ON_BOOK), "unknown_size": (UNSIZED, 0),
     "keeps_priority": (KEEPS_PLACE, LOSES_PLACE), "reset": (RESETS, 0), "consecutive": (0, SPARSE),
-    "begins": (BEGINS, CONTINUES), "ends": (0, UNENDED), "resent": (0, 32768),
+    "begins": (BEGINS, CONTINUES), "ends": (0, UNENDED), "resent": (0, FRESH),
 }
 cdef tuple FOUND_BY_ID = (
     "reduce", "delete", "replace", "modify", "execute", "reject", "filled", "bust", "correct",
@@ -321,7 +322,7 @@ cdef int _emit(Mapping mapping, Program* program, Step* step, str message, dict 
     for name in ("instrument", "layer"):
         argument = &step.layer if name == "layer" else &step.instrument
         _argument(mapping, argument, arguments.pop(name, None), f"{message}: the {name} of {event}", True)
-    if has_book and not (mapping.feed_wide_ids and event in FOUND_BY_ID):
+    if has_book and not (mapping.feed_wide_ids and (event in FOUND_BY_ID or "beside" in arguments)):
         step.instrument.missing = _keep(mapping, f"{message}: {event} has no instrument")
     step.keys = <Argument*>_allocate(mapping, mapping.key_count * sizeof(Argument))
     for position in range(mapping.key_count):
@@ -357,6 +358,7 @@ cdef int _emit(Mapping mapping, Program* program, Step* step, str message, dict 
             time_count += 1
             is_steady = is_steady and not (mapping.compiler.deepest or mapping.compiler.varies)
         _plan_sum(mapping, argument)
+        _plan_constant_side(mapping, argument)
         argument.if_true, argument.if_false = SWITCHES.get(name, (0, 0))
         argument.negative = _keep(mapping, f"{message}: {event} has a negative {name}")
         if name in required:
@@ -370,6 +372,17 @@ cdef int _emit(Mapping mapping, Program* program, Step* step, str message, dict 
     if arguments or keys:
         raise ValueError(f"layout table: {event} does not take {[*arguments, *keys]!r:.60}")
     return 0
+
+
+cdef void _plan_constant_side(Mapping mapping, Argument* argument) noexcept:
+    cold_path()
+    cdef Node* node = argument.node
+    if argument.role == WHICH_SCOPE:
+        argument.side = node.result.number + 1
+    elif argument.role == WHICH_SIDE and node.op == SIDE_OF:
+        if is_constant(node.operands[0]) and is_constant(node.operands[1]):
+            found = side_of(node, &mapping.compiler.state)
+            argument.side = found + 1 if found > 0 else 0
 
 
 cdef bint _add_terms(Mapping mapping, Sum* sum, const Node* node, int sign) noexcept:

@@ -134,19 +134,21 @@ cdef class EventSink(Sink):
             return 0
         self.mapper.first = self.mapper.batch.count
         if self.mapper.mapping.packet_channel != NULL:
-            self.name_channel()
+            self.name_packet_channel()
         event = self.mapper.push(GAP)
         if event == NULL:
             raise MemoryError
         event.order, event.ref = first, last
         event.flags = flags
+        if self.mapper.mapping.packet_channel != NULL and not flags & REFRESH:
+            event.side = OF_CHANNEL
         if self.mapper.open_count and not self.mapper.mapping.batches_by_book:
             event.flags |= MORE
         return 0
 
-    cdef int name_channel(self) except -1:
+    cdef int name_packet_channel(self) except -1:
         """So that the engine knows whose packets were lost."""
-        if self.mapper.name_channel(self.mapper.mapping.packet_channel) < 0:
+        if name_channel(self.mapper, self.mapper.mapping.packet_channel) < 0:
             self.mapper.batch.count = self.mapper.first
             undo(&self.mapper.state.memory)
             raise MappingError(self.fault(), self.next_index, self.last_place)

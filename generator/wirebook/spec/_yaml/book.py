@@ -42,8 +42,6 @@ def build_book(node: Map, spec: Spec, report: FindingLog) -> BookMapping | None:
     emits = [s for each in mappings for s in all_steps(each.steps) if isinstance(s, Emit)]
     conventions: dict[str, Any] = {key: node.flag(key) for key in _FLAGS}
     conventions |= {key: node.text(key) for key in _WORDS if key in node}
-    if "needs_definitions" not in node:
-        conventions["needs_definitions"] = _definitions_give_scale(emits)
     parts = (part for each in mappings for whole in expressions_of(each) for part in walk(whole))
     read = {f"{part.root}.{part.steps[0].name}" for part in parts if isinstance(part, Path)}
     book = BookMapping(
@@ -61,12 +59,6 @@ def build_book(node: Map, spec: Spec, report: FindingLog) -> BookMapping | None:
     _check_zone(node, report)
     faults = dict.fromkeys(finding.text for finding in report.findings if finding.rule == RULE)
     return replace(book, faults=tuple(faults))
-
-
-def _definitions_give_scale(emits: list[Emit]) -> bool:
-    """If so, a price that comes before its definition would be wrong by a power of ten."""
-    defines = [dict(emit.arguments) for emit in emits if emit.event == "define"]
-    return bool(defines) and all("price_tick" in arguments for arguments in defines)
 
 
 def _recipe(node: Map) -> ChecksumRecipe:
@@ -92,11 +84,9 @@ def _check_instruments(book: BookMapping, emits: list[Emit], report: FindingLog)
     if len(nameless) == len(emits):
         return  # a feed of one instrument
     for emit in nameless:
-        by_id = dict(emit.arguments).keys() & {"order", "trade"} and emit.event not in (
-            "add",
-            "send",
-            "trade",
-        )
+        given = dict(emit.arguments).keys()
+        is_new = emit.event in ("add", "send", "trade") and "beside" not in given
+        by_id = given & {"order", "trade"} and not is_new
         if not (by_id and book.order_ids in ("feed", "either")):
             hint = "; if ids are unique in the whole feed, set order_ids: feed" if by_id else ""
             text = f"this {emit.event} names no instrument, though other events do{hint}"

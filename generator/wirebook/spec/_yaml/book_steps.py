@@ -30,7 +30,12 @@ _WORDS = ("name", "scope", "why")  # arguments that are plain text
 _FOUND_BY_ID = ("reduce", "delete", "replace", "modify", "execute")
 # Dropping the fraction of a quotient would make these wrong.
 _EXACT = (*AMOUNTS["price"], *AMOUNTS["quantity"], "price_tick", "quantity_tick")
-_EITHER = (("priority", "position"), ("as_of", "as_of_time"))
+_EITHER = (
+    ("priority", "position"),
+    ("priority", "beside"),
+    ("position", "beside"),
+    ("as_of", "as_of_time"),
+)
 _OWN_CHANNEL = Path((PathStep("channel"),), "header")
 
 
