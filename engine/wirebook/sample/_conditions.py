@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from wirebook.runtime.core.layout import Record
 
@@ -21,6 +21,16 @@ class Conditions(NamedTuple):
             "when" in json,
             [(each["name"], each["parts"]) for each in json.get("blocks", ()) if "which" in each],
         )
+
+
+def demanded(condition: list[Any]) -> dict[str, Any]:
+    """The values that a condition asks for outright, as in `action == "snapshot"`."""
+    match condition:
+        case ["and", left, right]:
+            return demanded(left) | demanded(right)
+        case ["==" | "in" | ">=" | "<=", ["path", [name]], ["value", value], *_]:
+            return {name: value}
+    return {}
 
 
 def can_conform(record: Record) -> bool:

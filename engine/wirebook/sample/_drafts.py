@@ -13,7 +13,8 @@ from wirebook.feed import FeedError
 from wirebook.runtime.core.layout import CodeSet, Field, Record
 from wirebook.runtime.protocols import Format, layout_of
 
-from ._conditions import Conditions, always_written
+from ._conditions import Conditions, always_written, demanded
+from ._dependents import Settler, with_useful_values
 from ._values import Json, Values
 
 _MAX_DRAWS = 20
@@ -71,7 +72,8 @@ class Drafts:
                 draft[field.name] = self.value(field, density)
             elif _is_always_written(field):
                 draft[field.name] = _blank(field)
-        return draft
+        is_packed = self.layout.encoding.fixed_layout
+        return with_useful_values(record, draft, self.random) if is_packed else draft
 
     def value(self, field: Field, density: float | None = None) -> Any:
         if field.kind == "group":
@@ -101,7 +103,13 @@ class Drafts:
             defaults = _defaults(record) if attempt or record.guarded else {}
             self._favours_unused = attempt < _MAX_DRAWS // 4  # the record may allow none of them
             draft = self.draw(record) | defaults | fixed
+            if any(fault.rule == "mistaken-message" for fault in faults):
+                wanted = demanded(record.json.get("when", []))
+                draft = self.draw(record, self.random.random())
+                draft |= {name: value for name, value in wanted.items() if name in draft}
             for _ in range(_MAX_MENDS):
+                if self.layout.encoding.fixed_layout:
+                    Settler(record, draft, self.value, {})
                 if not (faults := self.faults(record, draft)):
                     return draft
                 for fault in faults:
@@ -165,7 +173,7 @@ def _members_of(record: Record) -> list[tuple[Field, str]]:
 
 def _is_always_written(field: Field) -> bool:
     """If so, only a blank can stand for leaving it out."""
-    return field.layout.encoding.fixed_layout and field.null is None
+    return field.layout.encoding.fixed_layout and not field.nullable
 
 
 def _defaults(record: Record) -> Json:

@@ -11,7 +11,15 @@ from dataclasses import replace
 
 from wirebook.encodings import Addressing, traits_of
 from wirebook.spec import Location
-from wirebook.spec.internal import Slot, flatten
+from wirebook.spec.internal import (
+    Slot,
+    describe_extent,
+    describe_presence,
+    flatten,
+    json_paths,
+    path_text,
+    wire_slots,
+)
 from wirebook.spec.model import Encoding, Field, FieldRef, GroupRef, Member, Presence, Rule
 
 from ._changes import BOTH, SAFE, SOURCE, WIRE, Breaks, ChangeLog, breaking
@@ -44,8 +52,8 @@ class MemberComparer:
         in_array: bool = False,
     ) -> list[tuple[Slot, Slot]]:
         """Logs the changes, and returns the slots that correspond."""
-        before, after = flatten(old), flatten(new)
         traits = self._traits
+        before, after = map(wire_slots if traits.fixed_layout else flatten, (old, new))
         in_row = traits.addressing is Addressing.COLUMN and not entry
         by_header = in_row and self._encodings[1].dialect.header
         positional = in_array or (traits.positional and not keyed and not by_header)
@@ -66,7 +74,10 @@ class MemberComparer:
             may_grow = (
                 trailing and not found.removed and traits.carries_unknown_parts and not in_row
             )
-            shifts = positional and not may_grow
+            is_apart = slot.conditional and all(
+                use.placement.when is None for use in (*slot.through, slot.member)
+            )  # a bit or a tag that older data lacks
+            shifts = positional and not (may_grow or is_apart or (trailing and slot.trailing))
             self._added(slot, holder(slot), shifts or (first_starts_entry and slot is after[0]))
         if found.reordered:
             breaks = breaking(wire=positional or first_starts_entry)
@@ -75,7 +86,7 @@ class MemberComparer:
             )
         for old_slot, new_slot in found.pairs:
             self._slot(old_slot, new_slot, holder(new_slot), positional or by_header)
-        return found.pairs
+        return [pair for pair in found.pairs if not (pair[0].computed or pair[1].computed)]
 
     def _match(self, before: Sequence[Slot], after: Sequence[Slot]) -> Matching[Slot]:
         places = {id(slot): at for slots in (before, after) for at, slot in enumerate(slots)}
@@ -105,7 +116,7 @@ class MemberComparer:
 
     def _added(self, slot: Slot, holder: str, shifts: bool) -> None:
         member = slot.member
-        needed = slot.presence not in _MAY_BE_ABSENT
+        needed = slot.presence not in _MAY_BE_ABSENT and not slot.omissible
         has_default = isinstance(member, FieldRef) and member.value is not None
         breaks = breaking(wire=shifts or needed, source=needed and not has_default)
         what = f"{slot.presence} fields added:"
@@ -114,9 +125,12 @@ class MemberComparer:
     def _slot(self, old: Slot, new: Slot, holder: str, nameless: bool) -> None:
         """`nameless` says that the wire does not go by the member's name."""
         log, location = self._log, new.member.location
+        has_path = any(use.at for slot in (old, new) for use in (*slot.through, slot.member))
         if old.name != new.name:
             breaks = breaking(
-                wire=not nameless and not self._by_tag and not self._named_by_counter(new),
+                wire=not (nameless or has_path)
+                and not self._by_tag
+                and not self._named_by_counter(new),
                 source=not same_in_python(old.name, new.name),
             )
             log.add(
@@ -134,8 +148,20 @@ class MemberComparer:
         if _is_deprecated(new) and not _is_deprecated(old):
             log.add("deprecated", holder, "fields deprecated:", SAFE, location, [new.name])
         self._rules(old, new, holder)
+        if has_path and (was := json_paths(old)) != (now := json_paths(new)):
+            places = [" or ".join(map(path_text, paths)) for paths in (was, now)]
+            what = f"was at {places[0]}, is now at {places[1]}, in"
+            breaks = breaking(wire=not set(was) <= set(now))
+            log.add("field-changed", new.name, what, breaks, location, [holder])
+        if self._traits.fixed_layout and (before := _placing(old)) != (after := _placing(new)):
+            what = f"was placed by [{before}], and now by [{after}], in"
+            breaks = breaking(wire=True, source=old.computed != new.computed)
+            log.add("field-changed", new.name, what, breaks, location, [holder])
         if isinstance(old.member, FieldRef) and isinstance(new.member, FieldRef):
             self.field(old.member.field, new.member.field, new.name, holder)
+            if old.member.starts != new.member.starts:
+                what = f"started with {old.member.starts!r}, and now {new.member.starts!r}, in"
+                log.add("field-changed", new.name, what, WIRE, location, [holder])
             if (
                 old.member.value != new.member.value
                 and new.name != self._encodings[1].discriminator
@@ -213,6 +239,9 @@ class MemberComparer:
             narrower = spans[1][0] > spans[0][0] or spans[1][1] < spans[0][1]
             before, after = (f"{low} to {high}".replace("to inf", "or more") for low, high in spans)
             note(f"had {before} entries, now has {after}", breaking(wire=narrower))
+        if old.count != new.count and not self._traits.fixed_layout:
+            before, after = (str(use.count or "any number of") for use in (old, new))
+            note(f"had {before} entries, now has {after}", breaking(wire=new.count))
         if not self._is_new(old.group, new.group):
             return
         if old.group.counter and new.group.counter:
@@ -248,6 +277,13 @@ class MemberComparer:
 def _tag(slot: Slot) -> int | None:
     field = slot.member.field if isinstance(slot.member, FieldRef) else slot.member.group.counter
     return field.id if field else None
+
+
+def _placing(slot: Slot) -> str:
+    """What decides whether it is on the wire, and where it ends."""
+    uses = (*slot.through, slot.member)
+    notes = (describe_presence(use.placement) + describe_extent(use) for use in uses)
+    return ", ".join(note for each in notes for note in each)
 
 
 def _stem(code_set: str) -> str:

@@ -46,7 +46,8 @@ def type_change(
     elif not fixed_layout:
         wire = wire or _narrows("max_length", old.size, new.size)
     # These decide which properties a class has, and what its integer means.
-    source = old.scale != new.scale or old.clock != new.clock or old.multiple != new.multiple
+    meanings = [(each.scale, each.clock, each.multiple) for each in (old, new)]
+    source = meanings[0] != meanings[1] or old.base not in (10, new.base)
     return text, breaking(wire=wire, source=source)
 
 
@@ -65,6 +66,8 @@ def _breaks_wire(name: str, before: Any, after: Any, fixed_layout: bool) -> bool
         return fixed_layout
     if name == "syntax":
         return after is not None and (after, before) != (Syntax.ZONED_TIME, Syntax.TIME)
+    if name == "base":
+        return False
     if name == "pattern":
         return after is not None
     if name == "also":
@@ -114,6 +117,9 @@ def compare_codes(old: CodeSet, new: CodeSet, log: ChangeLog) -> None:
             breaks = SAFE if same_in_python(before.name, after.name) else SOURCE
             item = [f"{before.name} to {after.name}"]
             log.add("code-renamed", new.name, "codes renamed:", breaks, after.location, item)
+        if after.scale != before.scale:
+            item = [f"{after.name} from {before.scale} to {after.scale}"]
+            log.add("code-value-changed", new.name, "scales changed:", WIRE, after.location, item)
         if after.forbidden != before.forbidden:
             what, breaks = ("forbidden", WIRE) if after.forbidden else ("allowed again", SAFE)
             log.add(

@@ -42,5 +42,8 @@ class Backend:
     def record_keys(self, record: RecordPlan) -> Json:
         return {}
 
+    def field_keys(self, record: RecordPlan, attribute: Attribute) -> Json:
+        return {}
+
     def member_keys(self, record: RecordPlan, attribute: Attribute) -> Json:
         return {}

@@ -61,7 +61,7 @@ def initializer(attribute: Attribute, optional: bool) -> str | None:
 class Conversion:
     """A property (or, for `on`, a method) that shows a wire value in a handier form."""
 
-    kind: Literal["decimal", "ns", "datetime", "on"]
+    kind: Literal["decimal", "base", "ns", "datetime", "on"]
     name: str
     attribute: Attribute
     source: str  # the scale's or the nanoseconds' expression
@@ -74,6 +74,8 @@ def conversions(attribute: Attribute, names: Namespace) -> Iterator[Conversion]:
     stem = attribute.name.rstrip("_")
     if type.scale is not None and type.kind is Kind.INT:
         yield Conversion("decimal", names.claim(f"{stem}_decimal"), attribute, str(type.scale))
+    if type.base != 10:
+        yield Conversion("base", names.claim(f"{stem}_base{type.base}"), attribute, value)
     if type.clock and type.kind is Kind.INT and Kind.DECIMAL not in type.also:
         origin = type.clock.origin
         nanoseconds = value if type.clock.unit == 1 else f"{value} * {type.clock.unit:_}"

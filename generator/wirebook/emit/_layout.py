@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import json
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from decimal import Decimal
 from itertools import groupby
 
@@ -35,6 +36,7 @@ from ._plan import Attribute, EnumPlan, RecordPlan, Value
 
 _DEFAULTS: Json = {
     "signed": True,
+    "base": 10,
     "pad": " ",
     "align": "left",
     "charset": "ascii",
@@ -141,20 +143,27 @@ class LayoutBuilder:
             self._code_set_keys[enum] = self._code_sets.key(code_set.name, code_set.scenario, item)
         return self._code_set_keys[enum]
 
-    def _field(self, field: Field, owner: str, attribute: Attribute | None = None) -> str:
+    def _field(
+        self, field: Field, owner: str, attribute: Attribute | None = None, **keys: object
+    ) -> str:
+        type = field.type
+        if type.exponent and not self._plan.traits.fixed_layout:  # then it is any decimal
+            type = replace(type, size=None, signed=True, digits=False, null=None, exponent=None)
         item = _lean(
             attribute=attribute.name if attribute else snake_name(field.name),
             id=field.id,
-            **_value_type(field.type),
+            **_value_type(type),
             length_id=field.length_id,
             codes=self._code_set(field.code_set),
             union=field.union and _lean(name=field.union.name, **_value_type(field.union.type)),
             secret=field.secret,
+            **keys,
         )
         return self._fields.key(attribute.slot.name if attribute else field.name, owner, item)
 
-    def _group(self, group: GroupRef, owner: str, attribute: Attribute) -> str:
+    def _group(self, group: GroupRef, owner: str, attribute: Attribute, **keys: object) -> str:
         assert attribute.entry
+        fixed = group.count if isinstance(group.count, int) else None
         counter = group.group.counter
         item = _lean(
             attribute=attribute.name,
@@ -162,8 +171,9 @@ class LayoutBuilder:
             kind="group",
             record=attribute.entry.class_name,
             counter=counter and self._field(counter, owner),
-            min_entries=group.min_entries,
-            max_entries=group.max_entries,
+            min_entries=fixed or group.min_entries,
+            max_entries=fixed or (group.slots if group.max_entries is None else group.max_entries),
+            **keys,
         )
         return self._fields.key(attribute.slot.name, owner, item)
 
@@ -196,10 +206,13 @@ class LayoutBuilder:
 
     def _member(self, record: RecordPlan, attribute: Attribute) -> Json:
         member, owner = attribute.slot.member, record.class_name
+        keys = self._backend.field_keys(record, attribute)
+        if self._plan.traits.fixed_layout and self._plan.may_be_absent(attribute):
+            keys["nullable"] = attribute.slot.omissible or attribute.type.null is None
         if isinstance(member, GroupRef):
-            key = self._group(member, owner, attribute)
+            key = self._group(member, owner, attribute, **keys)
         else:
-            key = self._field(member.field, owner, attribute)
+            key = self._field(member.field, owner, attribute, **keys)
         presence = attribute.slot.presence
         if presence is Presence.CONSTANT and not attribute.constant:
             presence = Presence.REQUIRED
@@ -296,6 +309,11 @@ def _value_type(type: ValueType) -> Json:
         "align": type.align,
         "charset": type.charset,
         "scale": type.scale,
+        "exponent": type.exponent and type.exponent.field,
+        "float": type.is_float,
+        "nan_is_absent": type.nan_is_absent,
+        "base": type.base,
+        "size_field": type.size_field,
         "null": type.null,
         "unit": type.clock and type.clock.unit,
         "origin": type.clock and type.clock.origin,

@@ -165,9 +165,9 @@ class Plan:
         return [record for record in self.records if record in found]
 
     def may_be_absent(self, attribute: Attribute) -> bool:
-        """In a fixed layout every member is on the wire, unless a wire value stands for absent."""
+        """In a fixed layout, only if a reader can tell: by a wire value, or by other members."""
         if self.traits.fixed_layout:
-            return attribute.entry is None and attribute.type.null is not None
+            return attribute.slot.omissible or (not attribute.entry and attribute.type.has_absent)
         return attribute.slot.presence is not Presence.REQUIRED
 
     def enum_for(self, code_set: CodeSet) -> EnumPlan:
@@ -225,7 +225,7 @@ class Plan:
             codes, type = member.field.code_set, member.field.type
             value = None if member.value is None else self.value(member.value, type)
             if value is None and slot.presence is Presence.IGNORED and type.kind is Kind.BYTES:
-                value = bytes(type.size) if type.size else None
+                value = bytes(type.size) if type.size and not slot.omissible else None
             yield Attribute(slot, name, self.enum_for(codes) if codes else None, value=value)
 
 

@@ -133,6 +133,7 @@ class _Modules:
             Import("._base", "times", "_times"),
             Import(f"{runtime}.fix", "objects", "_objects"),
         )
+        yield Import(f"{runtime}.core.numbers", "in_base", "_in_base")
         if stem in ("codec", "validators", "framings"):
             yield from (
                 Import(".", name) for name in ("enums", "framings", "messages", "validators")
@@ -143,7 +144,11 @@ class _Modules:
             yield Import(f"{runtime}.core.validation", "fits_ascii")
             yield from (Import(f"{runtime}.core", name) for name in core)
             yield from (Import(runtime, encoding), Import(f"{runtime}.{encoding}", "wire"))
-            yield Import("struct")
+            yield from (Import("struct"), Import("collections", "defaultdict"))
+            yield Import(f"{runtime}.{encoding}", "dependent")
+            yield Import(f"{runtime}.{encoding}.elements", "Elements")
+            for name in ("unknown_tags", "with_trial_writes"):
+                yield Import(f"{runtime}.{encoding}.validation", name)
 
     def _common_variables(self) -> dict[str, object]:
         backend, plan = self._backend, self._backend.plan

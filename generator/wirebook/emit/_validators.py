@@ -38,6 +38,9 @@ def checks(plan: RecordPlan, record: Record, *, has_extra: bool) -> Iterator[Che
             yield Check(None, f"entries({arguments}, validate_{attribute.entry.function})")
         elif member.presence != "constant":
             yield Check(_suspicion(member), f"examine({arguments})")
+        if "elements" in member.field.json:
+            call = f"extend(unknown_tags(faults, {arguments}))"
+            yield Check(f"record.{attribute.name}", call)
     for block in record.json.get("blocks", ()):
         yield from _block_checks(record, block)
     if has_extra:
@@ -60,7 +63,7 @@ def _suspicion(member: Member) -> str | None:
 
 def _tests(member: Member, value: str) -> list[str] | None:
     field = member.field
-    if field.union or field.multiple or (field.pattern and field.kind == "text"):
+    if field.union or field.multiple or field.is_float or (field.pattern and field.kind == "text"):
         return None
     is_plain = [f"type({value}) is {PYTHON_TYPES[Kind(field.kind)]}"]
     if field.code_set and field.code_names:

@@ -104,7 +104,12 @@ class _Definitions:
         if slot.presence in (Presence.FORBIDDEN, Presence.IGNORED):
             return slot.presence is Presence.IGNORED
         if not isinstance(member, FieldRef):
-            limits = {"minItems": member.min_entries, "maxItems": member.max_entries}
+            limits = {
+                "minItems": member.min_entries,
+                "maxItems": member.max_entries or member.slots,
+            }
+            if isinstance(member.count, int):
+                limits = dict.fromkeys(limits, member.count)
             return {"type": "array", "items": self.record(member.group), **_stated(limits)}
         field = member.field
         if id(field) not in self._fields:
@@ -140,6 +145,8 @@ def _value(type: ValueType) -> Schema:
     if type.kind is Kind.BYTES:
         count = f"{{{type.size}}}" if type.size else "*"
         return {"type": "string", "pattern": f"^([0-9a-f]{{2}}){count}$"}
+    if type.is_float:
+        return {"anyOf": [_DECIMAL, {"type": "string", "pattern": "^-?(NaN[0-9]*|Infinity)$"}]}
     return _DECIMAL if type.kind is Kind.DECIMAL else _BOOL
 
 

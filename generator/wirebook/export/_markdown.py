@@ -12,11 +12,16 @@ from wirebook.spec.internal import (
     all_fields,
     column_names,
     describe,
+    describe_extent,
+    describe_presence,
     fixed_size,
     flatten,
     full_name,
     holds_tags,
+    json_paths,
+    path_text,
     width,
+    wire_slots,
 )
 from wirebook.spec.model import (
     CodeSet,
@@ -99,6 +104,8 @@ class _Reference:
             facts.append(f"{encoding.byte_order}-endian")
         if framings:
             facts.append(f"framing {escape_markdown(framings[0].name)}")
+        if encoding.prefixes:
+            facts.append("with an optional prefix on each line")
         yield ", ".join(facts) + "." + " The feed has further messages." * self._spec.partial
 
     def _overview(self, messages: Sequence[Message]) -> str:
@@ -119,7 +126,11 @@ class _Reference:
         yield from _paragraphs(
             "Forbidden. " * message.forbidden + "Deprecated. " * message.deprecated + message.doc
         )
-        if message.when:
+        if message.partial:
+            yield "It may have further keys."
+        if message.when and self._spec.encoding and self._spec.encoding.by_keys:
+            yield escape_markdown(f"A line is this message when {message.when.text}.")
+        elif message.when:
             yield escape_markdown(f"This scenario applies when {message.when.text}.")
         if message.starts:
             yield f"A line that starts with {escape_markdown(message.starts)}"
@@ -144,7 +155,9 @@ class _Reference:
         rows = []
         if self._expands:
             offset: int | None = 0
-            for index, slot in enumerate(flatten(members)):
+            slots = wire_slots(members) if self._fixed_layout else flatten(members)
+            has_paths = any(use.at for slot in slots for use in (*slot.through, slot.member))
+            for index, slot in enumerate(slots):
                 size = width(slot) if self._fixed_layout else None
                 place: dict[str, object] = {}
                 if self._fixed_layout:
@@ -153,7 +166,9 @@ class _Reference:
                     place = {"Position": index}
                 elif self._addressing is Addressing.COLUMN:
                     place = self._column(message, slot, index)
-                rows.append(place | self._row(slot.name, slot.member, slot.presence))
+                elif has_paths:
+                    place = {"At": " or ".join(map(path_text, json_paths(slot)))}
+                rows.append(place | self._slot_row(slot))
                 offset = None if offset is None or size is None else offset + size
         else:
             for member in members:
@@ -174,6 +189,17 @@ class _Reference:
         suffix = "_*" if holds_tags(slot) else ""
         return {"Column": column_names(message, slot, encoding)[0] + suffix}
 
+    def _slot_row(self, slot: Slot) -> dict[str, object]:
+        row = self._row(slot.name, slot.member, slot.presence)
+        row["Type"] = ", ".join([str(row["Type"]), *describe_extent(slot.member)])
+        if self._fixed_layout and (slot.computed or slot.omissible):
+            uses = (*slot.through, slot.member)
+            notes = [note for use in uses for note in describe_presence(use.placement)]
+            notes = notes or ["trailing"] * slot.trailing
+            rest = re.sub("^(optional|ignored)[,;]? ?", "", str(row["Presence"]))
+            row["Presence"] = ", ".join(filter(None, [*notes, "computed" * slot.computed, rest]))
+        return row
+
     def _row(self, name: str, member: Member, presence: Presence) -> dict[str, object]:
         tag, doc = None, member.doc
         conditions = [
@@ -187,6 +213,8 @@ class _Reference:
             tag, doc, type = field.id, doc or field.doc, describe(field.type)
             if field.code_set:
                 type += f", {full_name(field.code_set)}"
+            if member.starts:
+                type += f", after {member.starts}"
             if presence is Presence.CONSTANT:
                 state = f"always {member.value}"
             elif member.value is not None:
@@ -220,7 +248,12 @@ def _code_sets(code_sets: Iterable[CodeSet]) -> Iterator[str]:
             yield "Values that are not listed are allowed."
         column = "Mask" if code_set.flags else "Value"
         rows: list[dict[str, object]] = [
-            {column: code.value.strip() or "(blank)", "Name": code.name, "Meaning": code.doc}
+            {
+                column: code.value.strip() or "(blank)",
+                "Name": code.name,
+                "Decimals": code.scale,
+                "Meaning": code.doc,
+            }
             for code in code_set.codes
         ]
         if rows:

@@ -14,7 +14,14 @@ from typing import TypeVar
 from lxml import etree
 
 from wirebook.spec import Spec
-from wirebook.spec.internal import TRUTH, all_fields
+from wirebook.spec.internal import (
+    TRUTH,
+    all_fields,
+    all_members,
+    describe_extent,
+    describe_presence,
+    own_name,
+)
 from wirebook.spec.model import (
     BASE_SCENARIO,
     CodeSet,
@@ -59,6 +66,26 @@ def to_orchestra(spec: Spec) -> str:
     etree.cleanup_namespaces(root, top_nsmap={"dcterms": TERMS})
     body = etree.tostring(root, encoding="unicode", pretty_print=True)
     return f'<?xml version="1.0" encoding="UTF-8"?>\n{body}'
+
+
+def beyond_orchestra(spec: Spec) -> list[str]:
+    """A sentence for each kind of thing about members that `to_orchestra` leaves out."""
+    names: dict[str, dict[str, None]] = {}
+    for member in all_members(spec.messages):
+        value = member.field.type if isinstance(member, FieldRef) else None
+        lost = {
+            "what decides the presence of": describe_presence(member.placement),
+            "what decides the size of": describe_extent(member) or (value and value.size_field),
+            "the power of ten of": value and value.exponent,
+            "the place in a line of": member.at or (isinstance(member, FieldRef) and member.starts),
+        }
+        for what in filter(lost.get, lost):
+            names.setdefault(what, {})[own_name(member)] = None
+    return [
+        f"Orchestra cannot state {what} {', '.join(list(found)[:3])}"
+        + f" and {len(found) - 3} more" * (len(found) > 3)
+        for what, found in names.items()
+    ]
 
 
 class _Repository:
@@ -245,10 +272,14 @@ class _Repository:
             else:
                 kind, attributes = "groupRef", self._block(member.group)
             if isinstance(member, GroupRef):
-                attributes["implMinOccurs"] = member.min_entries
-                attributes["implMaxOccurs"] = member.max_entries
-            optional = member.presence is Presence.OPTIONAL and field is not None
-            attributes["presence"] = None if optional else member.presence
+                fixed = member.count if isinstance(member.count, int) else None
+                attributes["implMinOccurs"] = fixed or member.min_entries
+                attributes["implMaxOccurs"] = fixed or member.max_entries
+            presence = member.presence
+            if presence is Presence.REQUIRED and describe_presence(member.placement):
+                presence = Presence.OPTIONAL
+            optional = presence is Presence.OPTIONAL and field is not None
+            attributes["presence"] = None if optional else presence
             attributes |= {"instanceName": member.instance_name} | self._status(member)
             rules = [self._rule(rule, field) for rule in member.rules if _is_condition(rule)]
             yield element(kind, attributes, rules, doc=member.doc)

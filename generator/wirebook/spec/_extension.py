@@ -51,6 +51,10 @@ def _type(values: Any) -> ValueType:
     type = ValueType(**{key: _READERS[key](value) for key, value in values.items()})
     if type.kind is Kind.INT and (type.size or 0) > (40 if type.digits else 8):
         raise ValueError(type.size)
+    if (type.is_float or type.nan_is_absent) and not (
+        type.is_float and type.kind is Kind.DECIMAL and type.size in (4, 8)
+    ):
+        raise ValueError(type.size)
     return type
 
 
@@ -85,6 +89,7 @@ _READERS: dict[str, Callable[[Any], Any]] = {
     "kind": Kind,
     "size": _integer(1, 2**20),
     "scale": _integer(0, 38),
+    "base": _one_of(10, 16, 36),
     "byte_order": _one_of("big", "little"),
     "pad": _only(lambda value: isinstance(value, str) and len(value) == 1 and value.isascii()),
     "align": _one_of("left", "right"),
@@ -95,7 +100,10 @@ _READERS: dict[str, Callable[[Any], Any]] = {
     "syntax": Syntax,
     "pattern": _only(lambda value: isinstance(value, str) and not pattern_fault(value)),
     "also": lambda kinds: tuple(map(Kind, kinds)),
-    **dict.fromkeys(("signed", "digits", "multiple"), _only(lambda value: type(value) is bool)),
+    **dict.fromkeys(
+        ("signed", "digits", "multiple", "is_float", "nan_is_absent"),
+        _only(lambda value: type(value) is bool),
+    ),
     **dict.fromkeys(("minimum", "maximum"), _decimal),
     **dict.fromkeys(("min_length", "max_length"), _integer(0, 10**18)),
 }

@@ -8,7 +8,8 @@ from wirebook.encodings import traits_of
 
 from ._builtin import DOCUMENT_SUFFIXES
 from ._delimited import check_delimited
-from ._flatten import flatten
+from ._flatten import flatten, wire_slots
+from ._json_lines import check_json_lines
 from ._packed import check_packed, check_packed_message, width
 from ._values import misfit
 from ._walk import all_fields, all_members, is_resolved
@@ -53,11 +54,12 @@ def check_fit(spec: Spec) -> tuple[Finding, ...]:
     _check_values(spec, (*spec.messages, *session), report)
     ordinary = [m for m in sound if m.name not in encoding.preamble and not m.starts]
     _check_types(ordinary, encoding, report)
-    if encoding.discriminator and not (traits.told_apart_by_members or traits.uses_tags):
+    may_share_types = traits.told_apart_by_members or traits.uses_tags or encoding.by_keys
+    if encoding.discriminator and not may_share_types:
         _check_distinct(ordinary, report)
     for message in sound:
         if message.starts and not traits.has_remark_lines:
-            text = f"{message.name} is a line of delimited text"
+            text = f"{message.name} is a line of text"
             report.error("unsupported", text, message.location)
     if traits.type_decides_layout:
         _check_place(ordinary, encoding, report)
@@ -112,6 +114,8 @@ def _check_values(spec: Spec, messages: Sequence[Message], report: FindingLog) -
 
 def _check_types(messages: Sequence[Message], encoding: Encoding, report: FindingLog) -> None:
     name, traits = encoding.discriminator, traits_of(encoding.kind)
+    if encoding.by_keys:
+        messages = [message for message in messages if message.type is not None]
     if name is None:
         several = len(messages) > 1 and not traits.told_apart_by_members
         if several or any(message.type is not None for message in messages):
@@ -151,10 +155,10 @@ def _check_place(messages: Sequence[Message], encoding: Encoding, report: Findin
     name, fixed_layout = encoding.discriminator, traits_of(encoding.kind).fixed_layout
     for message in messages:
         place: int | None = 0
-        for slot in flatten(message.members):
+        for slot in wire_slots(message.members):
             if slot.name == name and isinstance(slot.member, FieldRef):
                 value = slot.member.field.type
-                if place is None or (fixed_layout and value.size is None):
+                if place is None or slot.omissible or (fixed_layout and value.size is None):
                     text = f"in {message.name}, {name} must have a fixed place and size"
                     report.error("bad-discriminator", text, message.location)
                     break
@@ -163,7 +167,8 @@ def _check_place(messages: Sequence[Message], encoding: Encoding, report: Findin
                     text = f"{name} has another place or type in {message.name} than in "
                     report.error("bad-discriminator", text + first[0].name, message.location)
                 break
-            step = width(slot) if fixed_layout else 1
+            is_plain = isinstance(slot.member, FieldRef) and not slot.computed
+            step = (width(slot) if is_plain else None) if fixed_layout else 1
             place = None if place is None or step is None else place + step
 
 
@@ -180,4 +185,9 @@ def _check_tags(messages: Sequence[Message], spec: Spec, report: FindingLog) -> 
 
 
 # An encoding's `own_checks` trait selects one.
-_OWN_CHECKS = {"packed": check_packed, "rows": check_delimited, "tags": _check_tags}
+_OWN_CHECKS = {
+    "packed": check_packed,
+    "rows": check_delimited,
+    "tags": _check_tags,
+    "paths": check_json_lines,
+}

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from wirebook.encodings import traits_of
 
-from ._flatten import flatten
+from ._flatten import wire_slots
 from ._wording import full_name
 from .model import FieldRef, Member, Message, Spec
 
@@ -33,10 +33,12 @@ def shadowed_text(message: Message, first: Message) -> str:
 
 def _layout(members: tuple[Member, ...]) -> list[object]:
     layout: list[object] = []
-    for slot in flatten(members):
+    for slot in wire_slots(members):
+        layout.append([use.placement for use in (*slot.through, slot.member)])
         if isinstance(slot.member, FieldRef):
             type = slot.member.field.type
             layout.append((slot.name, type.kind, type.size, type.signed, type.scale))
+            layout.append((type.exponent, type.is_float, type.size_field, slot.member.tagging))
         else:
-            layout.append((slot.name, _layout(slot.member.group.members)))
+            layout.append((slot.name, slot.member.count, _layout(slot.member.group.members)))
     return layout

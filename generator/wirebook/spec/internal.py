@@ -4,28 +4,65 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+from . import _steps as steps
+from ._arrange import arrange
 from ._binding import Type, bind, code_value
 from ._builtin import by_name
 from ._delimited import column_names, holds_tags, row_forms
 from ._extension import EXTENSION, dump_type
 from ._fit import RULES as FIT_RULES
-from ._flatten import Slot, flatten
-from ._packed import width
+from ._flatten import Slot, flatten, own_name, wire_slots
+from ._json_lines import json_paths, path_text, prefix_forms
+from ._packed import fixed_size, width
 from ._scenarios import shadowed_text, shadowing
 from ._score import ScoreError, parse, unparse
 from ._values import TRUTH, folded, integer_range, misfit
 from ._walk import all_fields, all_members
-from ._wording import describe, fixed_size, full_name
+from ._wording import describe, describe_extent, describe_presence, full_name
 from .findings import suggestion
 
 if TYPE_CHECKING:
     from ._documents.xml_input import XmlDocument
 
 __all__ = [
-    "EXTENSION", "FIT_RULES", "TRUTH", "ScoreError", "Slot", "Type", "XmlDocument", "all_fields",
-    "all_members", "bind", "by_name", "code_value", "column_names", "describe", "dump_type",
-    "fixed_size", "flatten", "folded", "full_name", "holds_tags", "integer_range", "misfit",
-    "parse", "row_forms", "shadowed_text", "shadowing", "suggestion", "unparse", "width",
+    "EXTENSION",
+    "FIT_RULES",
+    "TRUTH",
+    "ScoreError",
+    "Slot",
+    "Type",
+    "XmlDocument",
+    "all_fields",
+    "all_members",
+    "arrange",
+    "bind",
+    "by_name",
+    "code_value",
+    "column_names",
+    "describe",
+    "describe_extent",
+    "describe_presence",
+    "dump_type",
+    "fixed_size",
+    "flatten",
+    "folded",
+    "full_name",
+    "holds_tags",
+    "integer_range",
+    "json_paths",
+    "misfit",
+    "own_name",
+    "parse",
+    "path_text",
+    "prefix_forms",
+    "row_forms",
+    "shadowed_text",
+    "shadowing",
+    "steps",
+    "suggestion",
+    "unparse",
+    "width",
+    "wire_slots",
 ]  # fmt: skip
 
 

@@ -156,7 +156,7 @@ cdef class Table:
         field.codes = _optional(given, "codes", self.code_set_count - 1)
         field.record = -1
         null = entry(given, "null", object, None)
-        if null is not None and field.kind == INT_FIELD:
+        if null is not None and (field.kind == INT_FIELD or field.has_exponent):
             self.literal(field, bounded(null, "null", -(10**400), 10**400), &field.null)
         if field.kind == GROUP_FIELD:
             field.record = bounded(entry(given, "record", int, ...), "record", 0, self.record_count - 1)
@@ -183,8 +183,8 @@ cdef class Table:
         keep_text(&self.memory, str(given), value)
         cdef Value text = value[0]
         if (
-            field.kind == INT_FIELD and not parse_int(text.data, text.size, value)
-            or field.kind == DECIMAL_FIELD and not parse_scientific(text.data, text.size, value)
+            not parse_int(text.data, text.size, value) if field.kind == INT_FIELD or field.has_exponent
+            else field.kind == DECIMAL_FIELD and not parse_scientific(text.data, text.size, value)
         ):
             float(given)  # raises ValueError unless it is a number after all
             value[0] = text
@@ -217,7 +217,13 @@ cdef int _compile_width(Field* field, object given, str byte_order) except -1:
     field.is_signed = entry(given, "signed", bool, True)
     field.digits = entry(given, "digits", bool, False)
     field.little = choice(entry(given, "byte_order", str, byte_order), "byte_order", BYTE_ORDERS)
-    if field.kind == INT_FIELD and field.size >= 0:
+    if field.kind == DECIMAL_FIELD:
+        field.is_float = entry(given, "float", bool, False)
+        field.nan_is_absent = entry(given, "nan_is_absent", bool, False)
+        field.has_exponent = entry(given, "exponent", str, None) is not None
+    if field.is_float:
+        choice(field.size, "a float's size", (4, 8))
+    if (field.kind == INT_FIELD and field.size >= 0) or field.has_exponent:
         bounded(field.size, "an integer's size", 1, MAX_MESSAGE if field.digits else 8)
     prefix = entry(given, "prefix", dict, None)
     if prefix is not None:

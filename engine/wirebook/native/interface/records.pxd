@@ -63,6 +63,9 @@ cdef struct Field:
     bint prefix_little
     bint is_signed
     bint digits
+    bint is_float       # a decimal that is an IEEE 754 number on the wire
+    bint nan_is_absent
+    bint has_exponent   # a decimal that is an integer on the wire, until its record scales it
     char pad
     bint right          # aligned right, so the padding is on the left
     bint utf8

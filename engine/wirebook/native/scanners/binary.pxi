@@ -1,7 +1,11 @@
 # Scans binary messages: finds the frame, then the type, then reads the members.
 #
 # A record whose members all have a size is read from a list of offsets, which leaves out what
-# nobody wants and nothing can spoil. Any other record is walked member by member.
+# nobody wants and nothing can spoil. Any other record is walked member by member, or by its
+# steps if its members depend on each other.
+
+include "binary_floats.pxi"
+include "binary_steps.pxi"
 
 # One member of a record whose members all have a size.
 cdef struct Read:
@@ -18,6 +22,7 @@ cdef struct FixedReads:
     int size     # -1 unless all members have a size
     int count
     Read* reads  # of the members that are wanted or can be malformed
+    const WireProgram* program  # NULL unless it has steps
 
 
 cdef bint read_value(const Field* field, const uint8_t* at, size_t size, Value* value) noexcept nogil:
@@ -32,7 +37,7 @@ cdef bint read_value(const Field* field, const uint8_t* at, size_t size, Value* 
             while size and <char>at[size - 1] == field.pad:
                 size -= 1
         set_text(value, at, size)
-    elif field.kind == INT_FIELD:
+    elif field.kind == INT_FIELD or field.has_exponent:
         if field.digits:
             while size and at[0] == c' ':
                 at += 1
@@ -53,7 +58,7 @@ cdef bint read_value(const Field* field, const uint8_t* at, size_t size, Value* 
     elif field.kind == BOOL_FIELD and at[0] <= 1:
         set_bool(value, at[0])
     else:
-        return False
+        return field.is_float and read_float(field, load_unsigned(at, size, field.little), value)
     return True
 
 
@@ -86,6 +91,30 @@ cdef inline int _fixed_size(const Field* field) noexcept nogil:
     if field.kind == GROUP_FIELD or (field.prefix_size and field.kind != INT_FIELD):
         return -1
     return field.size
+
+
+cdef inline const uint8_t* read_field(
+    const Member* member, Value* value, const uint8_t* at, const uint8_t* end, bint framed
+) noexcept nogil:
+    """Gives where it ends, or NULL."""
+    cdef const Field* field = member.field
+    cdef uint64_t size
+    if _fixed_size(field) >= 0:
+        size = _fixed_size(field)
+    elif field.kind == INT_FIELD or field.size >= 0:
+        return NULL
+    elif field.prefix_size:
+        if end - at < field.prefix_size:
+            return NULL
+        size = load_unsigned(at, field.prefix_size, field.prefix_little)
+        at += field.prefix_size
+    elif framed:
+        size = end - at
+    else:
+        return NULL
+    if size > <uint64_t>(end - at) or not _read_binary_member(member, at, size, value):
+        return NULL
+    return at + size
 
 
 cdef inline bint _read_fixed(
@@ -130,17 +159,16 @@ cdef class BinaryScanner(Scanner):
             raise ValueError("a binary stream's shape is its framing and its direction")
         bounded(shape[0], "the framing", -1, len(framings) - 1)
         bounded(shape[1], "the direction", -1, len(directions) - 1)
-        framing = {} if shape[0] < 0 else framings[shape[0]]
         direction = None if shape[1] < 0 else directions[shape[1]]
-        read_framing(&self.framing, framing)
+        carriers = use_framing(self, &self.framing, shape[0])
         self.framing.implies_length &= len(shape) == 2
-        carriers = entry(framing, "carriers", dict, {})
         self.configurations += 1
         carried = set()
         for byte in range(256):
             self.carried[byte] = NULL
-            if chr(byte) in carriers:
-                own = carriers[chr(byte)] if carriers[chr(byte)] in directions else None
+            if byte in carriers:
+                way = carriers[byte] or direction
+                own = way if way in directions else None
                 carried.add(own)
                 self.index_types(own)
                 self.carried[byte] = self.types
@@ -156,7 +184,7 @@ cdef class BinaryScanner(Scanner):
         name = entry(self.table.encoding, "discriminator", str, None)
         messages = [
             index for index, given in enumerate(self.table.records)
-            if entry(given, "use", str, "message") == "message"
+            if entry(given, "use", str, "message") == "message" and index not in self.table.preamble
             and (name is None or entry(given, "type", object, None) is not None)
             and (None in directions or entry(given, "direction", str, None) in (None, *directions))
         ]
@@ -193,6 +221,9 @@ cdef class BinaryScanner(Scanner):
         name = entry(self.table.encoding, "discriminator", str, None)
         typed = entry(self.table.records[plan.record.index], "type", object, None) is not None
         plan.own = fixed
+        if "steps" in self.table.records[plan.record.index]:
+            fixed.size, fixed.program = -1, _WireCompiler().compile(self, plan.record)
+            return 0
         fixed.reads = <Read*>arena_need(&self.memory, plan.record.count * sizeof(Read))
         for slot in range(plan.record.count):
             member = &plan.record.members[slot]
@@ -252,73 +283,69 @@ cdef class BinaryScanner(Scanner):
         cdef const FixedReads* fixed = <const FixedReads*>plan.own
         if 0 <= fixed.size <= end - at:
             after = at + fixed.size
-            if not _read_fixed(fixed, decoded.values, at, cursor.end - after >= 8):
+            if not _read_fixed(fixed, decoded.values, at, frame.readable - after >= 8):
                 return NULL
         else:
-            after = self.read_members(plan, decoded, at, end, framed)
+            after = self.read_members(plan, decoded, at, end, framed, NULL, NULL)
         if after == NULL or after == at or (framed and after != end):
             return NULL
-        cursor.at = after
+        cursor.at = frame.next if framed else after
         return decoded
 
     cdef const uint8_t* read_members(
-        self, const Plan* plan, Decoded* decoded, const uint8_t* at, const uint8_t* end, bint framed
+        self, const Plan* plan, Decoded* decoded, const uint8_t* at, const uint8_t* end, bint framed,
+        const Walk* outer, const WireStep* group,
     ) noexcept nogil:
         """Gives where the record ends, or NULL. Only if `framed` is `end` the message's end."""
+        cdef const FixedReads* fixed = <const FixedReads*>plan.own
         cdef const Member* member
-        cdef const Field* field
-        cdef uint64_t size
+        cdef Value* value
         cdef int slot
+        if fixed.program != NULL:
+            return walk_record(self, fixed.program, decoded, at, end, framed, outer, group)
+        if 0 <= fixed.size <= end - at:
+            return at + fixed.size if _read_fixed(fixed, decoded.values, at, end - at >= fixed.size + 8) else NULL
         for slot in range(plan.record.count):
-            member = &plan.record.members[slot]
-            field = member.field
-            if field.kind == GROUP_FIELD:
-                at = self.read_group(field, decoded, &decoded.values[slot], at, end, framed)
-                if at == NULL:
-                    return NULL
-                continue
-            if _fixed_size(field) >= 0:
-                size = _fixed_size(field)
-            elif field.kind == INT_FIELD or field.size >= 0:
-                return NULL
-            elif field.prefix_size:
-                if end - at < field.prefix_size:
-                    return NULL
-                size = load_unsigned(at, field.prefix_size, field.prefix_little)
-                at += field.prefix_size
-            elif framed:
-                size = end - at
+            member, value = &plan.record.members[slot], &decoded.values[slot]
+            if member.field.kind == GROUP_FIELD:
+                at = self.read_group(member.field, decoded, value, at, end, framed, -1, NULL, NULL)
             else:
+                at = read_field(member, value, at, end, framed)
+            if at == NULL:
                 return NULL
-            if size > <uint64_t>(end - at) or not _read_binary_member(member, at, size, &decoded.values[slot]):
-                return NULL
-            at += size
         return at
 
     cdef const uint8_t* read_group(
         self, const Field* field, Decoded* parent, Value* group, const uint8_t* at,
-        const uint8_t* end, bint framed,
+        const uint8_t* end, bint framed, int64_t count, const Walk* outer, const WireStep* step,
     ) noexcept nogil:
+        """`count` is -1 unless a step gives it."""
         cdef const Field* counter = field.counter
         cdef const Plan* plan = plan_for(self, field.record)
+        cdef const uint8_t* start
         cdef Decoded* last = NULL
-        cdef Value count
+        cdef Value stated
         cdef int size
         if counter != NULL:
             size = _fixed_size(counter)
-            if not 0 < size <= end - at or not read_value(counter, at, size, &count):
+            if not 0 < size <= end - at or not read_value(counter, at, size, &stated):
                 return NULL
-            if count.tag != INT or count.bits > <uint64_t>MAX_ENTRIES:
+            if stated.tag != INT or stated.number < 0:
                 return NULL
-            at += size
-        elif not framed:
+            at, count = at + size, stated.number
+        if count > MAX_ENTRIES or (count < 0 and not framed):
             return NULL
         set_group(group)
-        while at != NULL and (at < end if counter == NULL else group.size < count.bits):
+        while at < end if count < 0 else group.size < count:
             last = self.add_entry(parent, group, last, plan)
             if last == NULL:
                 return NULL
-            at = self.read_members(plan, last, at, end, framed)
+            start, at = at, self.read_members(plan, last, at, end, framed, outer, step)
+            if at == NULL or at == start:
+                return NULL
         return at
+
+
+include "binary_walk.pxi"
 
 SCANNERS["binary"] = BinaryScanner

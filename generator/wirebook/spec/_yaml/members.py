@@ -8,7 +8,7 @@ from dataclasses import replace
 from decimal import Decimal
 
 from .._binding import Scopes, Type, bind, lookup
-from .._flatten import Slot, flatten
+from .._flatten import Slot, flatten, wire_slots
 from .._score import ScoreError, parse
 from ..expressions import Expression
 from ..findings import FindingLog, Location
@@ -30,11 +30,16 @@ from ..model import (
     Rule,
     Spec,
 )
-from .nodes import Invalid, Map, Remove, where
+from .nodes import Invalid, Map, Remove, to_integer, where
+from .placement import PLACEMENT_KEYS, bitmap, placed_member, tagged, with_companions
 from .types import MAX_NESTING, Resolved, Types
 
 MAX_MEMBERS = 20_000  # of one message or component, expanded
-_COMPONENT_KEYS = {"type", "prefixed", "optional", "rules", "deprecated", "doc", "after", "at"}
+_MAX_ENTRIES = 65_535
+_COMPONENT_KEYS = {
+    "type", "prefixed", "optional", "rules", "deprecated", "doc", "after", "at", "prefix",
+    *PLACEMENT_KEYS,
+}  # fmt: skip
 
 
 def parsed(text: str, report: FindingLog) -> Expression | None:
@@ -94,9 +99,10 @@ class Members:
         if self.depth < MAX_NESTING:
             self.depth += 1
             members = tuple(
-                self.member(str(name), value, owner, where(name))
+                member
                 for name, value in node.items()
                 if not isinstance(value, Remove)
+                for member in with_companions(self.member(str(name), value, owner, where(name)))
             )
             self.depth -= 1
             total, height = self.extent(members)
@@ -124,6 +130,10 @@ class Members:
         member: Member
         if "fields" in node:
             member = self.group(name, node, owner, location)
+        elif "bitmap" in node:
+            member = bitmap(name, node, self.types, location)
+        elif "tagged" in node:
+            member = tagged(name, node, self.types, location)
         elif node["type"] in self.nodes or (
             node["type"] in self.built and node["type"] not in self.types.inherited
         ):
@@ -136,9 +146,13 @@ class Members:
             member = ComponentRef(component=component, instance_name=prefix)
         else:
             member = self.field_ref(name, node, location)
+        when = parsed(node["when"], self.report) if "when" in node else None
+        placed = placed_member(member, node, when, self.types, self.report)
+        if placed is None or ("when" in node and when is None):
+            return unresolved(name, location)
         optional = node.flag("optional") and member.presence is Presence.REQUIRED
         return replace(
-            member,
+            placed,
             presence=Presence.OPTIONAL if optional else member.presence,
             rules=self.rules(node),
             columns=node.texts("column"),
@@ -155,6 +169,7 @@ class Members:
             type_name=resolved.name,
             type=resolved.type,
             code_set=resolved.code_set,
+            length_id=node.integer("length_id"),
             secret=node.flag("secret"),
             deprecated=node.flag("deprecated"),
             doc=resolved.doc,
@@ -188,13 +203,13 @@ class Members:
     def group(self, name: str, node: Map, owner: str, location: Location) -> GroupRef:
         made = owner + "".join(word[0].upper() + word[1:] for word in re.findall(r"[^\W_]+", name))
         entry = node.text("entry") or made + "Entry"
-        counter = None
-        if "count" in node or "id" in node:
+        counter, count = None, self.count(node)
+        if count is None and ("count" in node or "id" in node):
             counted = self.types.resolve(node["count"]) if "count" in node else None
             counted = counted or self.types.undeclared("int", location)
             if counted.type.kind is not Kind.INT and counted.type != UNRESOLVED:
                 self.report.error("bad-value", "a count must be an integer", node.at("count"))
-            counter = self.field(f"{name}_count", counted, node, location)
+            counter = self.field(node.text("counter") or f"{name}_count", counted, node, location)
         group = Group(
             name=entry,
             members=self.members(node["fields"], entry.removesuffix("Entry")),
@@ -222,7 +237,31 @@ class Members:
         fewest, most = node.integer("min_entries"), node.integer("max_entries")
         if most is not None and (fewest or 0) > most:
             self.report.error("bad-value", "min_entries is greater than max_entries", location)
-        return GroupRef(group=group, instance_name=name, min_entries=fewest, max_entries=most)
+        if "slots" in node and ("count" not in node or isinstance(count, int)):
+            text = "slots needs a count that says how many are used: a type, or an earlier field"
+            self.report.error("bad-value", text, node.at("slots"))
+        return GroupRef(
+            group=group,
+            instance_name=name,
+            min_entries=fewest,
+            max_entries=most,
+            count=count,
+            slots=node.integer("slots"),
+        )
+
+    def count(self, node: Map) -> int | str | None:
+        """A group's count, unless that is the type of a counter in front."""
+        if len(node.get("count", ())) != 1:
+            return None
+        text = node["count"]["type"]
+        if (number := to_integer(text)) is not None:
+            if not 1 <= number <= _MAX_ENTRIES:
+                reason = f"a fixed count must be 1 to {_MAX_ENTRIES}"
+                self.report.error("bad-value", reason, node.at("count"))
+            return number
+        return (
+            str(text) if self.types.traits.fixed_layout and not self.types.is_type(text) else None
+        )
 
     def rules(self, node: Map) -> tuple[Rule, ...]:
         return tuple(
@@ -305,9 +344,9 @@ def _require_field(name: str, message: Message, location: Location, report: Find
 
 def check_names(message: Message, report: FindingLog) -> None:
     """Reports members that share a name, and rules that name what is not there."""
-    for scopes in _records(message.members, ()):
+    for members, scopes in _records(message.members, ()):
         seen: dict[str, Slot] = {}
-        for slot in scopes[0]:
+        for slot in wire_slots(members):
             first = seen.setdefault(slot.name, slot)
             if first is not slot:
                 hint = "; use prefixed: true on a component" if slot.through else ""
@@ -319,9 +358,11 @@ def check_names(message: Message, report: FindingLog) -> None:
                     report.extend(bound.findings)
 
 
-def _records(members: tuple[Member, ...], outer: Scopes) -> Iterator[Scopes]:
+def _records(
+    members: tuple[Member, ...], outer: Scopes
+) -> Iterator[tuple[tuple[Member, ...], Scopes]]:
     scopes = (flatten(members), *outer)
-    yield scopes
+    yield members, scopes
     for slot in scopes[0]:
         if isinstance(slot.member, GroupRef):
             yield from _records(slot.member.group.members, scopes)

@@ -10,6 +10,7 @@ from typing import Any
 from wirebook.encodings import Traits
 
 from .._values import misfit, pattern_fault, unpadded
+from .._wording import describe
 from ..findings import FindingLog, Location, suggestion
 from ..model import (
     UNRESOLVED,
@@ -17,6 +18,7 @@ from ..model import (
     Code,
     CodeSet,
     Datatype,
+    Exponent,
     Kind,
     Spec,
     Spelling,
@@ -31,6 +33,7 @@ _UNITS = {"s": 10**9, "ms": 10**6, "us": 10**3, "ns": 1}
 _PLAIN = {
     **{f"u{8 * n}": ValueType(kind=Kind.INT, size=n, signed=False) for n in range(1, 9)},
     **{f"i{8 * n}": ValueType(kind=Kind.INT, size=n) for n in range(1, 9)},
+    **{f"f{8 * n}": ValueType(kind=Kind.DECIMAL, size=n, is_float=True) for n in (4, 8)},
     **{kind.value: ValueType(kind=kind) for kind in Kind},
     "identifier": ValueType(kind=Kind.TEXT, spelling=Spelling(identifier=True)),
     "char": ValueType(kind=Kind.TEXT, size=1),
@@ -49,13 +52,21 @@ _OTHER_NAMES = {
     **{f"uint{bits}": f"u{bits}" for bits in range(8, 72, 8)},
     **{f"int{bits}": f"i{bits}" for bits in range(8, 72, 8)},
     **dict.fromkeys(("string", "str", "alpha"), "text"),
-    **dict.fromkeys(("float", "double", "f32", "f64", "number"), "decimal"),
+    **dict.fromkeys(("float", "double", "number"), "decimal"),
+    **{f"float{bits}": f"f{bits}" for bits in (32, 64)},
     "byte": "u8",
     "long": "i64",
 }
+_BINARY_NAMES = {
+    "float": "f32",
+    "double": "f64",
+    "bitmap": "{bitmap: u8}",
+    "bitfield": "{bitmap: u8}",
+    "base36": "{type: u64, base: 36}",
+}
 _STRINGS = (Kind.TEXT, Kind.BYTES)
 _APPLIES_TO = {
-    **dict.fromkeys(("scale", "also", "pretty"), (Kind.INT,)),
+    **dict.fromkeys(("scale", "exponent", "base", "also", "pretty"), (Kind.INT,)),
     **dict.fromkeys(("min", "max", "unit", "since"), (Kind.INT, Kind.DECIMAL)),
     **dict.fromkeys(("size", "min_length", "max_length", "prefix"), _STRINGS),
     **dict.fromkeys(("pad", "align"), (Kind.TEXT, Kind.INT)),
@@ -159,7 +170,7 @@ class Types:
         else:
             known = [*self.types, *self.codes, *self.other_names, *self.inherited, *_PLAIN]
             known += [f"{each}({sized[2] if sized else 'N'})" for each in _SIZED]
-            other = _OTHER_NAMES.get(name.lower())
+            other = self.other_name(name)
             hint = (
                 f"; did you mean {other!r}?" if other else suggestion(name, map(str, known[::-1]))
             )
@@ -170,6 +181,22 @@ class Types:
         if value.kind is Kind.BOOL and self.traits.fixed_layout:
             value = replace(value, size=1)
         return Resolved(name, value, reserved=name.startswith("reserved"))
+
+    def is_type(self, name: str) -> bool:
+        """Whether it names a type or is plainly meant to, where a field's name may stand too."""
+        names = (self.types, self.codes, self.inherited, _PLAIN, _OTHER_NAMES)
+        return any(name in each for each in names) or bool(re.match(r"[uif]\d+$|\w+\(", name))
+
+    def other_name(self, name: str) -> str | None:
+        """What works, for a type as other languages write it."""
+        if sized := re.fullmatch(r"(text|bytes|char|string)[(\[]([^\W\d]\w*)[)\]]", name):
+            return f"{{type: {'bytes' if sized[1] == 'bytes' else 'text'}, size: {sized[2]}}}"
+        if array := re.fullmatch(r"(\w+)\[([0-9]+)\]", name):
+            if array[1] in ("char", "text", "string", "byte", "bytes"):
+                return f"{'bytes' if 'byte' in array[1] else 'text'}({array[2]})"
+            return f"{{count: {array[2]}, fields: {{value: {array[1]}}}}}"
+        names = _OTHER_NAMES | (_BINARY_NAMES if self.traits.fixed_layout else {})
+        return names.get(name.lower())
 
     def unsigned(self, name: str, purpose: str) -> ValueType:
         """The type of a length, which must be a plain unsigned integer."""
@@ -189,7 +216,10 @@ class Types:
             if not fits or (
                 key in ("pad", "align") and value.kind is Kind.INT and not value.digits
             ):
-                self.report.error("bad-value", f"{key} does not apply to {base.name}", where(key))
+                text = f"{key} does not apply to {base.name}"
+                if base.name in self.types:
+                    text += f", which is {describe(value)}"
+                self.report.error("bad-value", text, where(key))
             else:
                 changes |= self.change(key, node, value)
         value = replace(value, **changes)
@@ -204,7 +234,21 @@ class Types:
     def change(self, key: str, node: Map, value: ValueType) -> dict[str, Any]:
         """The attributes of `value` that one key sets."""
         match key:
-            case "size" | "scale" | "min_length" | "max_length":
+            case "size" | "scale" | "exponent" if key == "exponent" or node.integer(key) is None:
+                if not self.traits.fixed_layout:
+                    text = f"{key} can name a field only in binary"
+                    self.report.error("bad-value", text, where(key))
+                elif key == "size":
+                    return {"size": None, "size_field": node.text(key)}
+                elif to_integer(node[key]) is not None or {"scale", "exponent"} <= node.keys():
+                    text = "exponent names a field, in place of scale; for 10^-4 write scale: 4"
+                    self.report.error("bad-value", text, where(key))
+                else:
+                    exponent = Exponent(str(node[key]), negated=key == "scale")
+                    return {"kind": Kind.DECIMAL, "scale": None, "exponent": exponent}
+            case "size":
+                return {"size": node.integer(key), "size_field": None}
+            case "scale" | "base" | "min_length" | "max_length":
                 return {str(key): node.integer(key)}
             case "min" | "max":
                 return {f"{key}imum": Decimal(node[key])}
@@ -246,10 +290,14 @@ class Types:
         if self.traits.has_spellings:
             return replace(value, spelling=replace(value.spelling, absent=spellings))
         null = to_integer(spellings[0]) if len(spellings) == 1 else None
-        if value.kind is not Kind.INT or null is None:
-            reason: str | None = "expected one integer, on an integer type"
+        if value.is_float and [each.lower() for each in spellings] in (["nan"], [".nan"]):
+            return replace(value, nan_is_absent=True)
+        if value.is_float:
+            reason: str | None = "in a float, only nan can mean that there is no value"
+        elif not (value.kind is Kind.INT or value.exponent) or null is None:
+            reason = "expected one integer, on an integer type"
         else:
-            reason = misfit(str(null), value)
+            reason = misfit(str(null), replace(value, kind=Kind.INT))
         if reason:
             self.report.error("bad-value", f"absent: {reason}", node.at("absent"))
             return value
@@ -292,6 +340,7 @@ class Types:
                 codes[value] = Code(
                     name=str(entry["name"]),
                     value=value,
+                    scale=entry.integer("scale"),
                     deprecated=entry.flag("deprecated"),
                     doc=entry.doc,
                     location=at,
@@ -330,8 +379,10 @@ def _contradictions(value: ValueType) -> list[str]:
     tests = {
         "min is greater than max": crossed(value.minimum, value.maximum),
         "min_length is greater than max_length": crossed(value.min_length, value.max_length),
-        "a value has either a size or a prefix": value.size and value.prefix,
-        "an integer has either a scale or a unit": value.scale and value.clock,
+        "a value has either a size or a prefix": (value.size or value.size_field) and value.prefix,
+        "only an unsigned integer with no scale or unit has a base": value.base != 10
+        and (value.signed or value.scale or value.exponent or value.clock),
+        "an integer has either a scale or a unit": (value.scale or value.exponent) and value.clock,
         "an integer with a scale cannot also come in another form": value.scale and value.also,
     }
     return [text for text, holds in tests.items() if holds]

@@ -20,7 +20,8 @@ class Wire(NamedTuple):
     """One message on the wire, with its generated functions.
 
     `size` is None if it varies, and `read` then also gives where the message ends.
-    An `open_ended` message needs a frame to say so.
+    An `open_ended` message needs a frame to say so. With `has_dependents`, `write`
+    also checks that the members fit together.
     """
 
     type: bytes
@@ -28,6 +29,7 @@ class Wire(NamedTuple):
     read: Callable[[bytes, int], Any]
     write: Callable[[Any], bytes]
     open_ended: bool = False
+    has_dependents: bool = False
 
 
 class Messages:
@@ -48,6 +50,7 @@ class Messages:
             wire.type: record
             for record, wire in reversed(self.wires.items())
             if record.use == "message"
+            and record not in self.layout.preamble
             and (not direction or record.direction in (None, direction))
         }
 

@@ -6,9 +6,11 @@ They raise on what does not fit, and `spans` or the validator then says why.
 from __future__ import annotations
 
 from collections.abc import Callable
+from decimal import Decimal
 from enum import Enum
 from typing import Any, TypeAlias
 
+from ..core import floats
 from ..core.layout import ByteOrder
 from ..core.limits import MAX_GROUP_ENTRIES
 
@@ -105,6 +107,19 @@ def to_digits(value: int, size: int, pad: str) -> bytes:
     return exactly(f"{value:d}".rjust(size, pad).encode(), size)
 
 
+def from_float(bits: int, size: int, *, nan_is_absent: bool = False) -> Any:
+    value = floats.from_bits(bits, size)
+    return None if nan_is_absent and value.is_nan() else value
+
+
+def to_float(value: Decimal | None, size: int, *, nan_is_absent: bool = False) -> int:
+    if value is None and nan_is_absent:
+        return floats.to_bits(Decimal("NaN"), size)
+    if value is None or (nan_is_absent and Decimal(value).is_nan()):
+        raise ValueError
+    return floats.to_bits(value, size)
+
+
 def take(data: bytes, at: int, size: int) -> tuple[bytes, int]:
     return exactly(data[at : at + size], size), at + size
 
@@ -114,7 +129,7 @@ def take_count(data: bytes, at: int, size: int, order: ByteOrder) -> tuple[int, 
     return int.from_bytes(raw, order), at
 
 
-def entry_count(count: int) -> int:
-    if count > MAX_GROUP_ENTRIES:
+def entry_count(count: int | None, most: int = MAX_GROUP_ENTRIES) -> int:
+    if count is None or not 0 <= count <= most:
         raise ValueError
     return count

@@ -36,3 +36,10 @@ def fits_digit_limit(number: Decimal) -> bool:
     if not isinstance(exponent, int):
         return False
     return max(number.adjusted(), -exponent) < MAX_DECIMAL_DIGITS
+
+
+def in_base(number: int, base: int) -> str:
+    """A number of 0 or more, with capitals for the digits past 9."""
+    rest, digit = divmod(number, base)
+    lead = in_base(rest, base) if rest > 0 else ""
+    return lead + "0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ"[digit]

@@ -145,4 +145,5 @@ def _count_problem(group: Field, count: int, strict: bool) -> Problem | None:
         high = high if group.max_entries is None else min(high, group.max_entries)
     if low <= count <= high:
         return None
-    return "entry-count", f"expected {low} to {high} entries, got {count}"
+    wanted = f"{low} to {high}" if low != high or not low else low
+    return "entry-count", f"expected {wanted} entries, got {count}"

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from decimal import Decimal
 from typing import Any, TypeAlias
 
-from . import times
+from . import floats, times
 from .errors import shown
 from .layout import Field, Member
 from .numbers import DIGIT_LIMIT, fits_digit_limit, parse_decimal
@@ -48,9 +48,11 @@ def refusal(field: Field, value: object) -> Problem | None:
             "wrong-type",
             f"expected {wanted}, got {type(value).__name__} {_show(field, value)}",
         )
+    if field.is_float and field.layout.encoding.fixed_layout:
+        return _float_refusal(field, value)
     if isinstance(value, Decimal) and not fits_digit_limit(value):
         return "out-of-range", f"{DIGIT_LIMIT}, got {shown(value)}"
-    if isinstance(value, int):
+    if isinstance(value, int) and not (field.kind == "decimal" and field.size):
         low, high = field.integer_range
         if not low <= value <= high:
             return (
@@ -60,6 +62,16 @@ def refusal(field: Field, value: object) -> Problem | None:
         if value == field.null:
             return "out-of-range", f"{value} is the wire value for absent; use None"
     return _size_refusal(field, value) if isinstance(value, str | bytes) else None
+
+
+def _float_refusal(field: Field, value: Any) -> Problem | None:
+    if "nan_is_absent" in field.json and Decimal(value).is_nan():
+        return "out-of-range", "NaN is the wire value for absent; use None"
+    try:
+        floats.to_bits(value, field.size or 8)
+    except ValueError as error:
+        return "out-of-range", f"{error}, got {_show(field, value)}"
+    return None
 
 
 def _size_refusal(field: Field, value: str | bytes) -> Problem | None:
@@ -111,6 +123,9 @@ def beyond_limits(field: Field, value: Any) -> Iterator[Problem]:
                 "too-short",
                 f"expected a length of at least {field.min_length}, got {len(value)}",
             )
+    elif isinstance(value, Decimal) and value.is_nan():
+        if (field.minimum, field.maximum) != (None, None):
+            yield "out-of-range", "expected a number within its limits, got NaN"
     elif isinstance(value, int | Decimal):
         if field.minimum is not None and field.scaled(value) < field.minimum:
             yield (

@@ -30,10 +30,20 @@ from .values import (
     TYPE_NAME,
 )
 
+
+def _or_field(number: Integer) -> Either:
+    def is_name(node: object) -> bool:
+        return isinstance(node, str) and (node[:1].isalpha() or node[:1] == "_")
+
+    return Either(lambda: [(is_name, NAME), (otherwise, number)])
+
+
 TYPE_KEYS = {
     "type": Key(TYPE_NAME, "u8 to u64, i8 to i64, text(N), another built-in, or a name.", True),
-    "size": Key(Integer(1, MAX_SIZE), "The bytes that a text or a time takes."),
-    "scale": Key(Integer(0, 18), "Fixed point: the value is the integer / 10^scale."),
+    "size": Key(_or_field(Integer(1, MAX_SIZE)), "Its bytes, or an earlier field that has them."),
+    "scale": Key(_or_field(Integer(0, 18)), "The integer's decimals, or a field that has them."),
+    "exponent": Key(NAME, "Binary: a field. The value is the integer * 10^exponent."),
+    "base": Key(Choice("10", "16", "36"), "The base in which people write the integer."),
     "unit": Key(Choice("s", "ms", "us", "ns"), "The number counts time in this unit."),
     "since": Key(Choice("epoch", "midnight"), "Where the time counts from; else it is a duration."),
     "min": Key(NUMBER, "The least value that conforms, after scale."),
@@ -56,7 +66,16 @@ TYPE_KEYS = {
 }
 TYPE = Record("a type", TYPE_KEYS, shorthand="type")
 
-CODE = Record("a code", {"name": Key(NAME, "Its name.", True), **DOC, **DEPRECATED}, "name")
+CODE = Record(
+    "a code",
+    {
+        "name": Key(NAME, "Its name.", True),
+        "scale": Key(Integer(-18, 18), "The decimals that it gives to another field."),
+        **DOC,
+        **DEPRECATED,
+    },
+    "name",
+)
 CODE_SET = Record(
     "a code set",
     {
@@ -78,11 +97,24 @@ RULE = Record(
         "max": TYPE_KEYS["max"],
     },
 )
+PRESENCE_KEYS = {
+    "when": Key(SCORE, "Binary: it is there only if earlier fields meet this condition."),
+    "bit": Key(Integer(0, 65535), "Binary: it is there only if this bit of the bitmap is set."),
+    "tag": Key(Integer(0, 2**63 - 1), "Binary: it is the element with this tag."),
+    "trailing": Key(FLAG, "Binary: the frame may end just before it."),
+    "after": Key(NAME, "When extending: the field that this one follows."),
+}
+LENGTH_KEYS = {
+    "prefix": TYPE_KEYS["prefix"],
+    "length": Key(NAME, "Binary: the earlier field that has its length in bytes."),
+    "length_counts_itself": Key(FLAG, "Binary: its prefix or length includes its own bytes."),
+}
 MEMBER_KEYS = {
+    **PRESENCE_KEYS,
+    **LENGTH_KEYS,
     "optional": Key(FLAG, "It may be absent."),
     "rules": Key(Many(RULE), "Presence and limits that hold under a condition."),
     "id": Key(Integer(1, 2**31 - 1), "Its tag; for a group, the tag of its counter."),
-    "after": Key(NAME, "When extending: the field that this one follows."),
     "at": Key(Many(TEXT), "JSON Lines: the path to it, such as data.s or 1.b, or several paths."),
     "column": Key(Many(TEXT), "Delimited: its whole name in a header, or several names."),
     **DEPRECATED,
@@ -94,19 +126,56 @@ FIELD_KEYS = {
     "constant": Key(TEXT, "The only wire value that it has."),
     "secret": Key(FLAG, "It is never shown in a repr or an error."),
     "offset": Key(SIZE, "Binary: its offset in the venue's document, which is checked."),
+    "length_id": Key(Integer(1, 2**31 - 1), "Tag=value: the tag of this data field's length."),
     "starts": Key(LINE, "JSON Lines: it is the rest of a string that starts so."),
     "prefixed": Key(FLAG, "A component: this member's name goes in front of its members'."),
 }
 FIELD = Record("a field", FIELD_KEYS, shorthand="type")
+BITMAP = Record(
+    "a bitmap",
+    {
+        "bitmap": Key(TYPE_NAME, "Its number of bytes, or the type of a count of them.", True),
+        "byte_order": Key(BYTE_ORDER, "With big, bit 0 is in the last byte and not the first."),
+        **PRESENCE_KEYS,
+        **DOC,
+    },
+)
+ELEMENT_HEADER = Record(
+    "an element's header",
+    {
+        "tag": Key(TYPE_NAME, "The unsigned type of the tag.", True),
+        "length": Key(TYPE_NAME, "The unsigned type of the length of all that follows it.", True),
+        "length_counts_itself": Key(FLAG, "The length counts the whole element."),
+    },
+)
+TAGGED = Record(
+    "tagged elements",
+    {
+        "tagged": Key(ELEMENT_HEADER, "The tag and the length, in wire order.", True),
+        "count": Key(TYPE_NAME, "The unsigned type of a count of the elements, in front."),
+        **PRESENCE_KEYS,
+        **LENGTH_KEYS,
+        **DOC,
+    },
+)
 MEMBERS = Named(
-    Either(lambda: [(having("fields", "count", "entry"), GROUP), (otherwise, FIELD)]),
+    Either(
+        lambda: [
+            (having("bitmap"), BITMAP),
+            (having("tagged"), TAGGED),
+            (having("fields", "count", "entry"), GROUP),
+            (otherwise, FIELD),
+        ]
+    ),
     keeps_invalid=True,
 )
 GROUP: Record = Record(
     "a group",
     {
         "fields": Key(MEMBERS, "The members of each entry.", True),
-        "count": Key(TYPE, "Binary: the type of a counter in front."),
+        "count": Key(TYPE, "A number, the type of a counter in front, or an earlier field."),
+        "slots": Key(Integer(1, 65535), "Binary: the entries that there is always room for."),
+        "counter": Key(NAME, "Tag=value: the name of its counter."),
         "entry": Key(NAME, "The entry's class name."),
         "keyed": Key(FLAG, "MessagePack: entries are maps, not arrays."),
         "positional": Key(FLAG, "JSON Lines: entries are arrays, not objects."),

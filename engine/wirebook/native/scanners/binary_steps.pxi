@@ -1,0 +1,275 @@
+# Compiles the steps of a binary record whose members depend on each other.
+#
+# A step names a value by number: a slot, or below zero a local, which is `~number`. The locals are
+# the fields borrowed from outer records, and then the counts, lengths and bitmaps.
+
+cdef enum:
+    MAX_LOCALS = 64
+    MAX_DECIMALS = 50  # that another field can give to a decimal, either way
+    UNNAMED = 0x7FFFFFFF
+
+cdef enum WireAction:
+    WIRE_FIELD, WIRE_GROUP, WIRE_MEASURE, WIRE_BITMAP, WIRE_SIZED, WIRE_TAGGED, WIRE_WHEN, WIRE_BIT,
+    WIRE_TRAILING, WIRE_TAG
+
+cdef tuple WIRE_TESTS = ("and", "or", "not", "exists", "flag", "in", "==", "!=", "<", "<=", ">", ">=")
+cdef enum WireForm:
+    TEST_AND, TEST_OR, TEST_NOT, TEST_EXISTS, TEST_FLAG, TEST_IN, TEST_EQUAL, TEST_UNEQUAL,
+    TEST_LESS, TEST_AT_MOST, TEST_GREATER, TEST_AT_LEAST
+
+cdef struct WireTest:
+    WireForm form
+    int subject
+    int count           # of operands or of constants
+    WireTest* operands
+    Value* constants
+
+# An integer that is no member. Its size is 0 if there is none.
+cdef struct WireInteger:
+    int size
+    bint little
+    bint is_signed
+
+cdef struct WireStep
+
+cdef struct WireSteps:
+    int count
+    WireStep* items
+
+cdef struct WireStep:
+    WireAction action
+    int target           # the value that it sets
+    int source           # the size, count, length or bitmap that it goes by
+    int kept             # the slot for unused slots' bytes, or for a bitmap's size
+    int64_t number       # a fixed count or size, a bit, a tag, or the bytes that a length adds
+    int64_t slots, entry_size
+    bint keeps_empty, tag_first
+    WireInteger integer, tag, length
+    int* values          # those that a group passes on; the groups that a measure counts
+    int value_count
+    const uint8_t* known  # a bitmap with the bits that have members
+    size_t known_size
+    WireTest test
+    WireSteps steps
+
+cdef struct WireScaling:
+    int slot, by, sign
+    int count            # of codes; with none, the field is the number
+    Value* codes
+    int* decimals
+
+cdef struct WireProgram:
+    WireSteps steps
+    int borrowed, local_count
+    const WireStep** counts  # the measures that count groups
+    int count_count
+    WireScaling* scalings
+    int scaling_count
+
+# The values of the record that is being read.
+cdef struct Walk:
+    Decoded* decoded
+    Value* locals
+
+
+@cython.final
+cdef class _WireCompiler:
+    cdef Arena* memory
+    cdef Table table
+    cdef const Record* record
+    cdef dict numbers  # of the values, by name
+    cdef list counts   # the addresses of the measures that count groups
+    cdef int local_count
+
+    cdef const WireProgram* compile(self, Scanner scanner, const Record* record) except NULL:
+        cold_path()
+        self.memory, self.table, self.record = &scanner.memory, scanner.table, record
+        self.numbers = {self.field_json(slot)["name"]: slot for slot in range(record.count)}
+        self.counts = []
+        given = self.table.records[record.index]
+        cdef WireProgram* program = <WireProgram*>arena_need(self.memory, sizeof(WireProgram))
+        for name in entry(given, "borrows", list, ()):
+            self.local(name)
+        program.borrowed = self.local_count
+        self.steps(&program.steps, entry(given, "steps", list, ...), 0)
+        program.local_count = self.local_count
+        program.counts = <const WireStep**>arena_need(self.memory, len(self.counts) * sizeof(void*))
+        for address in self.counts:
+            program.counts[program.count_count] = <const WireStep*><size_t>address
+            program.count_count += 1
+        scalings = entry(given, "scalings", list, ())
+        program.scalings = <WireScaling*>arena_need(self.memory, len(scalings) * sizeof(WireScaling))
+        for scaling in scalings:
+            self.scaling(&program.scalings[program.scaling_count], scaling)
+            program.scaling_count += 1
+        return program
+
+    cdef object field_json(self, int slot):
+        return self.table.fields[self.record.members[slot].field.index]
+
+    cdef object local(self, object name):
+        cold_path()
+        self.numbers[name] = ~self.local_count
+        self.local_count += 1
+        return self.numbers[name]
+
+    cdef object value(self, object name):
+        cold_path()
+        if name not in self.numbers:
+            raise ValueError(f"layout table: a step names {name!r:.60}, which is not there")
+        return self.numbers[name]
+
+    cdef object slot(self, object name):
+        return bounded(self.value(name), "a step's member", 0, self.record.count - 1)
+
+    cdef int value_list(self, WireStep* step, object names) except -1:
+        cold_path()
+        step.values = <int*>arena_need(self.memory, len(names) * sizeof(int))
+        for name in names:
+            step.values[step.value_count] = self.value(name)
+            step.value_count += 1
+        return 0
+
+    cdef int steps(self, WireSteps* steps, list given, int depth) except -1:
+        cold_path()
+        bounded(depth, "the depth of steps", 0, 200)
+        steps.items = <WireStep*>arena_need(self.memory, len(given) * sizeof(WireStep))
+        for each in given:
+            self.step(&steps.items[steps.count], {"take": each} if type(each) is str else each, depth)
+            steps.count += 1
+        return 0
+
+    cdef int step(self, WireStep* step, dict given, int depth) except -1:
+        cold_path()
+        step.source = step.kept = UNNAMED
+        if "take" in given:
+            return self.take(step, given)
+        if "measure" in given:
+            step.action, step.target = WIRE_MEASURE, self.local(given["measure"])
+            _wire_integer(&step.integer, entry(given, "integer", list, ...))
+            self.value_list(step, entry(given, "groups", list, ()))
+            self.counts += [<size_t>step] if step.value_count else []
+            return 0
+        if "bitmap" in given:
+            return self.bitmap(step, given)
+        if "sized" in given:
+            step.action, step.source = WIRE_SIZED, self.value(entry(given, "length", str, ...))
+            step.number = bounded(entry(given, "own_bytes", int, 0), "own_bytes", 0, 8)
+        elif "tagged" in given:
+            self.tagged(step, given)
+        elif "when" in given:
+            step.action = WIRE_WHEN
+            self.test(&step.test, entry(given, "when", list, ...), 0)
+        elif "bit" in given:
+            step.action, step.source = WIRE_BIT, self.value(entry(given, "of", str, ...))
+            step.number = bounded(given["bit"], "a bit", 0, 8 * MAX_MESSAGE)
+        elif "tag" in given:
+            step.action, step.number = WIRE_TAG, bounded(given["tag"], "a tag", 0, INT64_MAX)
+        else:
+            entry(given, "trailing", bool, ...)
+            step.action = WIRE_TRAILING
+        return self.steps(&step.steps, entry(given, "steps", list, ...), depth + 1)
+
+    cdef int take(self, WireStep* step, dict given) except -1:
+        cold_path()
+        step.target = self.slot(given["take"])
+        is_group = self.record.members[step.target].field.kind == GROUP_FIELD
+        step.action = WIRE_GROUP if is_group else WIRE_FIELD
+        amount = given.get("count" if is_group else "size")
+        if type(amount) is str:
+            step.source = self.value(amount)
+        elif amount is not None:
+            step.number = bounded(amount, "a count", 1, MAX_ENTRIES)
+        if "slots" in given:
+            step.slots = bounded(given["slots"], "slots", 1, MAX_ENTRIES)
+            step.entry_size = bounded(given.get("entry_size"), "entry_size", 1, 2**40)
+            step.kept = self.slot(given.get("unused"))
+        return self.value_list(step, entry(given, "passes", list, ()))
+
+    cdef int bitmap(self, WireStep* step, dict given) except -1:
+        cold_path()
+        cdef Value known
+        step.action, step.target = WIRE_BITMAP, self.local(given["bitmap"])
+        if "count" in given:
+            step.kept = self.slot(given["count"])
+            step.keeps_empty = entry(given, "keeps_empty", bool, False)
+            _wire_integer(&step.integer, entry(given, "integer", list, ...))
+        else:
+            step.number = bounded(given.get("size"), "a bitmap's size", 1, MAX_MESSAGE)
+        mask = 0
+        for bit in entry(given, "bits", list, ...):
+            mask |= 1 << bounded(bit, "a bit", 0, 8 * MAX_MESSAGE)
+        _keep_bytes(self.memory, mask.to_bytes(mask.bit_length() // 8 + 1, "little"), &known)
+        step.known, step.known_size = <const uint8_t*>known.data, known.size
+        return 0
+
+    cdef int tagged(self, WireStep* step, dict given) except -1:
+        cold_path()
+        step.action, step.target = WIRE_TAGGED, self.slot(given["tagged"])
+        form = entry(self.field_json(step.target), "elements", dict, ...)
+        _wire_integer(&step.tag, entry(form, "tag", list, ...))
+        _wire_integer(&step.length, entry(form, "length", list, ...))
+        if "count" in form:
+            _wire_integer(&step.integer, entry(form, "count", list, ...))
+        step.number = bounded(entry(form, "overhead", int, 0), "overhead", 0, 16)
+        step.tag_first = entry(form, "tag_first", bool, False)
+        step.keeps_empty = entry(form, "keeps_empty", bool, False)
+        return 0
+
+    cdef int test(self, WireTest* test, list given, int depth) except -1:
+        cold_path()
+        bounded(depth, "the depth of a test", 0, 500)
+        bounded(len(given), "the length of a test", 2, MAX_MESSAGE)
+        test.form = <WireForm>choice(given[0], "a test", WIRE_TESTS)
+        if test.form <= TEST_NOT:
+            test.operands = <WireTest*>arena_need(self.memory, len(given) * sizeof(WireTest))
+            for operand in given[1:]:
+                self.test(&test.operands[test.count], operand, depth + 1)
+                test.count += 1
+            return 0
+        test.subject = self.value(_operand(_operand(given[1], 1), 0))
+        test.constants = <Value*>arena_need(self.memory, len(given) * sizeof(Value))
+        for operand in given[2:]:
+            self.constant(&test.constants[test.count], _operand(operand, 1))
+            test.count += 1
+        return 0
+
+    cdef int constant(self, Value* value, object given) except -1:
+        cold_path()
+        if type(given) is str:
+            return keep_text(self.memory, given, value)
+        if type(given) is bool:
+            set_bool(value, given)
+        elif bounded(given, "a constant", -(2**63), 10**40) < 0:
+            set_int(value, given)
+        else:  # only digits can be larger, and the scanner declines those
+            set_unsigned(value, min(given, 2**64 - 1))
+        return 0
+
+    cdef int scaling(self, WireScaling* scaling, dict given) except -1:
+        cold_path()
+        scaling.slot, scaling.by = self.slot(given.get("field")), self.value(given.get("by"))
+        scaling.sign = bounded(entry(given, "sign", int, 1), "sign", -1, 1)
+        codes = entry(given, "codes", list, ())
+        scaling.codes = <Value*>arena_need(self.memory, len(codes) * sizeof(Value))
+        scaling.decimals = <int*>arena_need(self.memory, len(codes) * sizeof(int))
+        for pair in codes:
+            self.constant(&scaling.codes[scaling.count], _operand(pair, 0))
+            scaling.decimals[scaling.count] = bounded(_operand(pair, 1), "a scale", -18, 18)
+            scaling.count += 1
+        return 0
+
+
+cdef object _operand(list given, int position):
+    cold_path()
+    if given is None or len(given) <= position:
+        raise ValueError(f"layout table: {given!r:.60} is too short")
+    return given[position]
+
+
+cdef int _wire_integer(WireInteger* integer, list given) except -1:
+    cold_path()
+    integer.size = bounded(_operand(given, 0), "an integer's size", 1, 8)
+    integer.little = choice(_operand(given, 1), "byte_order", BYTE_ORDERS)
+    integer.is_signed = len(given) > 2
+    return 0

@@ -1,0 +1,384 @@
+"""Cuts a binary record's steps into the pieces that its reader and its writer are printed from."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import Literal, TypeAlias
+
+from wirebook.spec.internal import Slot, fixed_size, integer_range, steps
+from wirebook.spec.model import FieldRef, Kind, Presence, ValueType
+
+from .._naming import Namespace, literal, snake_name
+from .._plan import Attribute, RecordPlan
+from ._binary_runs import Constants, Place, Run, wire_constant
+from ._binary_steps import elements, witnesses
+
+
+@dataclass(frozen=True)
+class Variable:
+    """A group, text or bytes. With no `width` of counter in front, it runs to the end."""
+
+    kind: Literal["group", "text", "bytes"]
+    attribute: Attribute
+    place: Place
+    width: int
+    order: str
+    reader: str | None = None  # turns text into its code
+    signed: bool = False
+    count: str | None = None  # source for the number of entries, if there is one
+    passes: str = ""  # further arguments for an entry's reader and writer
+    may_be_empty: bool = False  # of an entry
+    has_dependents: bool = False
+
+
+@dataclass(frozen=True)
+class Statements:
+    reading: Sequence[str] = ()
+    writing: Sequence[str] = ()
+    kind: Literal["statements"] = "statements"
+
+
+@dataclass(frozen=True)
+class Branch:
+    """Pieces that are read and written only if a test holds."""
+
+    read_test: str
+    write_test: str
+    otherwise: Statements
+    pieces: list[Piece] = field(default_factory=list)
+    kind: Literal["branch"] = "branch"
+
+
+Piece: TypeAlias = Run | Variable | Statements | Branch
+
+
+def has_dependents(arrangement: steps.Arrangement) -> bool:
+    """Whether its members, or those of an entry within it, depend on each other."""
+    groups = (step for step in arrangement.steps if isinstance(step, steps.Repeat))
+    return not arrangement.is_plain or any(has_dependents(group.entry) for group in groups)
+
+
+class Packing:
+    """The pieces of one record, in wire order."""
+
+    def __init__(
+        self,
+        record: RecordPlan,
+        arrangement: steps.Arrangement,
+        order: str,
+        constants: Constants,
+        key: str | None,
+        *,
+        has_extra: bool,
+    ) -> None:
+        self.record = record
+        self.runs: list[Run] = []
+        self.open_ended = steps.open_end(arrangement.steps) is not None
+        self.has_dependents = has_dependents(arrangement)
+        self._order, self._constants, self._has_extra = order, constants, has_extra
+        self._key = record.attributes[0].slot.name if record.use == "session" else key
+        self._attributes = {attribute.slot.name: attribute for attribute in record.attributes}
+        self._scalings = {each.slot.name: each for each in arrangement.scalings}
+        self._witnesses = set(witnesses(arrangement.steps))
+        self._slots = {name: each.slot for name, each in self._attributes.items()}
+        self._borrowed = arrangement.borrowed
+        self._slots |= self._borrowed
+        self._names = Namespace()
+        self._locals = {name: self._local("outer", name) for name in arrangement.borrowed}
+        self.parameters = "".join(f", {name}: Any" for name in self._locals.values())
+        self._mantissas = {name: self._local("mantissa", name) for name in self._scalings}
+        self._lengths: dict[str, tuple[str, ValueType]] = {}  # where a writer puts each
+        self._opening: list[Piece] = []
+        self._closing: list[Piece] = []
+        self.pieces: list[Piece] = []
+        self._add_steps(self.pieces, arrangement.steps, Place(), is_outermost=True)
+        self.pieces = [*self._opening, *self.pieces, *self._closing]
+
+    def constant_bytes(self, attribute: Attribute) -> bytes:
+        return wire_constant(attribute, self._order)
+
+    @property
+    def size(self) -> int | None:
+        """None if it varies."""
+        is_fixed = all(isinstance(piece, Run) for piece in self.pieces)
+        return sum(run.size for run in self.runs) if is_fixed else None
+
+    @property
+    def type_bytes(self) -> bytes:
+        key = self._attributes.get(self._key or "")
+        return wire_constant(key, self._order) if key else b""
+
+    def _local(self, role: str, name: str) -> str:
+        return self._names.claim(f"{role}_{snake_name(name)}")
+
+    def _value(self, name: str) -> str:
+        """Source for a field that a step names."""
+        return self._locals.get(name) or f"record.{self._attributes[name].name}"
+
+    def _integer(self, value: ValueType) -> str:
+        return f"{value.size}, {literal(value.byte_order or self._order)}"
+
+    def _to_count(self, name: str, count: str, value: ValueType) -> str:
+        signed = ", signed=True" * value.signed
+        return f"dependent.to_count({literal(name)}, {count}, {self._integer(value)}{signed})"
+
+    def _add_steps(
+        self,
+        pieces: list[Piece],
+        own: Sequence[steps.Step],
+        place: Place,
+        *,
+        is_outermost: bool = False,
+    ) -> None:
+        bitmaps: list[str] = []  # a writer knows them once it has seen their members
+        for number, step in enumerate(own):
+            match step:
+                case steps.Take():
+                    self._add_field(pieces, step, place)
+                case steps.Repeat():
+                    pieces += self._group(step, place)
+                case steps.Measure():
+                    pieces.append(self._measure(step, place))
+                case steps.Bitmap():
+                    pieces.append(self._bitmap(step, place, bitmaps))
+                case steps.Sized():
+                    self._add_sized(pieces, step, place)
+                case steps.Tagged():
+                    self._add_tagged(pieces, step, place)
+                case steps.Part("trailing"):
+                    given = [*self._given(own[number:])]
+                    given += ["record.extra"] * (is_outermost and self._has_extra)
+                    test = f"{place.at} < len({place.data})"
+                    pieces.append(self._branch(step, place, test, " or ".join(given)))
+                case steps.Part("bit", bit, bitmap=bitmap) if bitmap:
+                    bits = self._locals[bitmap.name]
+                    pieces.append(branch := self._branch(step, place, f"{bits} >> {bit} & 1"))
+                    branch.pieces.append(Statements(writing=[f"{bits} |= 1 << {bit}"]))
+                case steps.Part():
+                    test = self._test(step.key)
+                    pieces.append(self._branch(step, place, test, test))
+        if bitmaps:
+            pieces.append(Statements(writing=bitmaps))
+
+    def _add_field(self, pieces: list[Piece], step: steps.Take, place: Place) -> None:
+        attribute = self._attributes[step.slot.name]
+        value = attribute.type
+        if step.size:
+            pieces.append(self._fitted(attribute, step.size, place))
+        elif value.size is None and value.kind is not Kind.BOOL:
+            is_text = value.kind is Kind.TEXT
+            reader = self._constants.code_reader(attribute) if is_text else None
+            kind: Literal["text", "bytes"] = "text" if is_text else "bytes"
+            pieces.append(Variable(kind, attribute, place, *self._lead(value.prefix), reader))
+        else:
+            if not (pieces and isinstance(pieces[-1], Run) and pieces[-1].place == place):
+                number = f"_{len(self.runs) + 1}" if self.runs else ""
+                name = self._constants.namespace.claim(self.record.function.upper() + number)
+                self.runs.append(Run(name, place, self._order, self._constants))
+                pieces.append(self.runs[-1])
+            if step.slot.name in self._scalings:
+                self._add_scaled(attribute, self._scalings[step.slot.name])
+            else:
+                is_key = self.record.use != "entry" and step.slot.name == self._key
+                self.runs[-1].add(attribute, is_key=is_key)
+
+    def _lead(self, count: ValueType | None) -> tuple[int, str]:
+        return (count and count.size) or 0, (count and count.byte_order) or self._order
+
+    def _add_scaled(self, attribute: Attribute, scaling: steps.Scaling) -> None:
+        """Its power of ten may come after it, so a reader applies that last."""
+        name, decimals = scaling.slot.name, self._value(scaling.by)
+        local, value = self._mantissas[name], attribute.type
+        if scaling.codes:
+            pairs = ", ".join(f"{literal(code)}: {scale}" for code, scale in scaling.codes.items())
+            table = self._constants.name(f"{scaling.by} scales", f"{{{pairs}}}")
+            decimals = f"{table}.get({decimals})"
+        elif scaling.sign < 0:
+            decimals = f"dependent.negated({decimals})"
+        held = integer_range(value)
+        arguments = [literal(name), self._value(name), literal(scaling.by), decimals, repr(held)]
+        arguments += [str(value.null)] * (value.null is not None)
+        self.runs[-1].before.append(f"{local} = dependent.mantissa({', '.join(arguments)})")
+        self.runs[-1].add(attribute, target=local)
+        if scaling.slot.omissible:
+            self._opening.append(Statements([f"{local}: Any = None"]))
+        self._closing.append(
+            Statements([f"{self._value(name)} = dependent.scaled({local}, {decimals})"])
+        )
+
+    def _fitted(self, attribute: Attribute, by: str, place: Place) -> Statements:
+        value, target = attribute.type, f"record.{attribute.name}"
+        read, raw, style = "raw", target, ""
+        if value.kind is Kind.TEXT:
+            read = f"{self._constants.text_reader(attribute)}(raw)"
+            raw = f'{target}.encode({literal(value.charset)}, "surrogateescape")'
+            style = f", {literal(value.pad.encode())}, {literal(value.align)}"
+        size, name = self._value(by), literal(attribute.slot.name)
+        return Statements(
+            [f"raw, {place.at} = dependent.take_stated({place}, {size})", f"{target} = {read}"],
+            [place.append(f"dependent.fitted({name}, {raw}, {literal(by)}, {size}{style})")],
+        )
+
+    def _group(self, step: steps.Repeat, place: Place) -> Iterator[Piece]:
+        name, counter = step.slot.name, step.member.group.counter
+        entries, count = self._value(name), "count" if counter else None
+        if step.count:
+            count = self._value(step.count) if isinstance(step.count, str) else str(step.count)
+            yield Statements(
+                writing=[f"dependent.expect_entries({literal(name)}, {entries}, {count})"]
+            )
+        if slots := step.member.slots:
+            count = f"{count}, {slots}"
+        may_be_empty = steps.may_be_empty(step.entry.steps)
+        yield Variable(
+            "group",
+            self._attributes[name],
+            place,
+            *self._lead(counter and counter.type),
+            signed=bool(counter and counter.type.signed),
+            count=count,
+            passes="".join(f", {self._value(each)}" for each in step.passes),
+            may_be_empty=may_be_empty,
+            has_dependents=may_be_empty or has_dependents(step.entry),
+        )
+        if step.unused:
+            kept, size = self._value(step.unused.name), fixed_size(step.member.group.members)
+            room = f"({slots} - len({entries})) * {size}"
+            arguments = f"{literal(name)}, len({entries}), {slots}, {size}, {kept}"
+            yield Statements(
+                [f"{kept}, {place.at} = dependent.take_unused({place}, {room})"],
+                [place.append(f"dependent.unused_slots({arguments})")],
+            )
+
+    def _measure(self, step: steps.Measure, place: Place) -> Statements:
+        name, value = step.slot.name, steps.type_of(step.slot)
+        local = self._locals[name] = self._local("stated", name)
+        self._slots[name] = step.slot
+        reading = [f"{local}, {place.at} = wire.take_count({place}, {self._integer(value)})"]
+        reading += [f"if {local} >> {8 * (value.size or 0) - 1}: raise ValueError"] * value.signed
+        if not step.groups:
+            spot = self._local("place_of", name)
+            self._lengths[name] = f"{place.parts}[{spot}]", value
+            return Statements(reading, [f"{spot} = len({place.parts})", place.append('b""')])
+        groups = [self._value(group.name) for group in step.groups]
+        if step.slot.omissible:
+            self._opening.append(Statements(*[[f"{local}: Any = None"]] * 2))
+        if all(group.omissible for group in step.groups):
+            unused = " and ".join([local, *(f"{group} is None" for group in groups)])
+            self._closing.append(Statements([f"if {unused}: raise ValueError"]))
+        counted = self._to_count(step.groups[0].name, local, value)
+        writing = [f"{local} = dependent.count_of({', '.join(groups)})", place.append(counted)]
+        return Statements(reading, writing)
+
+    def _bitmap(self, step: steps.Bitmap, place: Place, last: list[str]) -> Statements:
+        value, known = steps.type_of(step.slot), f"0x{sum(1 << bit for bit in step.bits):X}"
+        bits = self._locals[step.name] = self._local("bits_of", step.name)
+        spot = self._local("place_of", step.name)
+        size = "count" if step.counted else value.size
+        reading = [f"{bits}, {place.at} = dependent.take_bitmap({place}, {size}, {known})"]
+        written = f'{bits}.to_bytes({size}, "little")'
+        if step.counted:
+            kept, form = self._value(step.slot.name), self._integer(value)
+            needed = f"count > dependent.bitmap_size({bits})"
+            needed += " or not count" * (step.slot.name in self._witnesses)
+            reading.insert(0, f"count, {place.at} = wire.take_count({place}, {form})")
+            reading.append(f"{kept} = count if {needed} else None")
+            written = f"dependent.counted_bitmap({literal(step.slot.name)}, {bits}, {kept}, {form})"
+        last.append(f"{place.parts}[{spot}] = {written}")
+        return Statements(reading, [f"{bits}, {spot} = 0, len({place.parts})", place.append('b""')])
+
+    def _add_sized(self, pieces: list[Piece], step: steps.Sized, place: Place) -> None:
+        inner = Place(*(self._local(role, step.name) for role in ("data", "at", "parts")))
+        less, more = (f" {sign} {step.own_bytes}" * bool(step.own_bytes) for sign in "-+")
+        taken = f"dependent.take_stated({place}, {self._locals[step.length]}{less})"
+        reading = [f"{inner.data}, {place.at} = {taken}", f"{inner.at} = 0"]
+        pieces.append(Statements(reading, [f"{inner.parts}: list[bytes] = []"]))
+        self._add_steps(pieces, step.steps, inner)
+        spot, value = self._lengths[step.length]
+        length = self._to_count(step.name, f"sum(map(len, {inner.parts})){more}", value)
+        writing = [f"{spot} = {length}", f"{place.parts} += {inner.parts}"]
+        pieces.append(Statements([f"dependent.finished({inner})"], writing))
+
+    def _add_tagged(self, pieces: list[Piece], step: steps.Tagged, place: Place) -> None:
+        name = step.slot.name
+        keys = elements(step, self._order, keeps_empty=name in self._witnesses)
+        arguments = ", ".join(f"{key}={value!a}" for key, value in ({"name": name} | keys).items())
+        form = self._constants.name(f"{self.record.function} {name}", f"Elements({arguments})")
+        values, kept = self._local("values_of", name), self._value(name)
+        reading = [f"{values}, {kept}, {place.at} = {form}.read({place})"]
+        pieces.append(
+            Statements(reading, [f"{values}: dict[int, list[bytes]] = defaultdict(list)"])
+        )
+        names = [self._local(role, f"{name} element") for role in ("data", "at")]
+        for part in step.steps:
+            value = f"{values}[{part.key}]"
+            inner = Place(names[0], names[1], value)
+            pieces.append(branch := self._branch(part, inner, f"{part.key} in {values}"))
+            run, *others = branch.pieces
+            if isinstance(run, Run) and not others:
+                run.place = Place(f"wire.exactly({value}, {run.size})", "0", value)
+            else:
+                branch.pieces.insert(0, Statements([f"{inner} = {value}, 0"]))
+                branch.pieces.append(Statements([f"dependent.finished({inner})"]))
+        pieces.append(Statements(writing=[place.append(f"{form}.write({values}, {kept})")]))
+
+    def _given(self, own: Sequence[steps.Step]) -> Iterator[str]:
+        return (f"{self._value(slot.name)} is not None" for slot in steps.valued(own))
+
+    def _branch(self, part: steps.Part, place: Place, test: str, write_test: str = "") -> Branch:
+        write_test = write_test or " or ".join(self._given(part.steps))
+        slots = list(steps.valued(part.steps))
+        reason = literal(_REASONS.get(part.kind) or f"when {part.condition}")
+        unwanted = [
+            f"if {given}: raise dependent.unwanted({literal(slot.name)}, {reason})"
+            for slot, given in zip(slots, self._given(part.steps), strict=True)
+            if part.kind == "when"
+        ]
+        cleared = [f"{self._value(slot.name)} = None" for slot in slots]
+        branch = Branch(test, write_test, Statements(cleared, unwanted))
+        required = [
+            f"if {value} is None: raise dependent.missing({literal(slot.name)}, {reason})"
+            for slot in steps.valued(part.steps, always=True)
+            if _is_required(slot)
+            and write_test != f"{(value := self._value(slot.name))} is not None"
+        ]
+        if required:
+            branch.pieces.append(Statements(writing=required))
+        self._add_steps(branch.pieces, part.steps, place)
+        return branch
+
+    def _test(self, test: steps.Test, *, is_operand: bool = False) -> str:
+        form, *operands = test
+        if form == "not":
+            return f"not ({self._test(operands[0])})"
+        if form in ("and", "or"):
+            source = f" {form} ".join(self._test(each, is_operand=True) for each in operands)
+            return f"({source})" if is_operand else source
+        name, constants = operands[0][1][0], [literal(each[1]) for each in operands[1:]]
+        value, slot = self._value(name), self._slots[name]
+        given = f"{value} is not None"
+        if form == "exists":
+            return given
+        other = f"{{{', '.join(constants)}}}" if form == "in" else constants[0]
+        source = f"{value} {'&' if form == 'flag' else form} {other}"
+        may_lack = name in self._borrowed or slot.omissible or steps.type_of(slot).has_absent
+        return f"{given} and {source}" if may_lack and form not in ("==", "in") else source
+
+
+_REASONS = {
+    "trailing": "since it comes with, or before, a member that has one",
+    "bit": "since another member with its bit has one",
+    "tag": "since another member with its tag has one",
+}
+
+
+def _is_required(slot: Slot) -> bool:
+    """Whether a writer of its part has nothing to put in place of None."""
+    member = slot.member
+    if not isinstance(member, FieldRef):
+        return True
+    is_filler = member.presence is Presence.IGNORED and member.field.type.kind is Kind.BYTES
+    return not (
+        member.role or member.field.type.has_absent or (is_filler and member.field.type.size)
+    )
