@@ -8,8 +8,11 @@ found is a gap.
 from __future__ import annotations
 
 from collections.abc import Iterator
+from contextlib import suppress
 from heapq import heapify, heappop, heappush
 from typing import NamedTuple
+
+from wirebook.runtime.binary.headers import Headers
 
 from ._channels import MAX_RECENT_PACKETS, Channel, Line, Upcoming
 from ._merger import Merger
@@ -24,7 +27,7 @@ _MAX_OVERTAKEN = 1 << 20  # messages; no network reorders one flow by more
 
 
 class MessageRange(NamedTuple):
-    """Messages of a packet to read, counted from 0. The reader sets the channel's `expected`."""
+    """A packet's numbers to read, from 0. The reader sets the channel's `expected`."""
 
     segment: Segment
     start: int
@@ -40,6 +43,28 @@ class Arbiter:
         # For a line whose channel is not known yet: one past the highest number that it has
         # shown to exist, and where.
         self._claims: dict[tuple[Flow, bytes], tuple[int, int]] = {}
+        self._addresses: dict[tuple[bytes, bytes], bytes] = {}  # a copy's, to its channel's
+        self._unit = layout.unit
+
+    def origin(self, flow: Flow, session: bytes) -> bytes:
+        """The address that stands for a flow's channel, and for every copy of it."""
+        return self._addresses.get((receiver(flow), session), receiver(flow))
+
+    def pieces(self, segment: Segment) -> list[Segment]:
+        """The segment, or its pieces if its frames have their own numbers."""
+        if not self._layout.numbers_frames:
+            return [segment]
+        number, offset, time, flow, payload, _, _ = segment
+        found = self._layout.pieces(payload)
+        return [(number, offset + at, time, flow, piece, 0, None) for at, piece in found]
+
+    def note(self, piece: Segment, session: bytes, sequence: int | None, is_end: bool) -> None:
+        """Of a frame that takes no number. The numbers below the one that it states exist."""
+        if sequence is not None and sequence > self._layout.first_sequence:
+            self.claim(piece[FLOW], session, sequence, piece[OFFSET])
+        if line := self.lines.get((piece[FLOW], session)):
+            line.channel.overtaken_at = None
+            line.channel.has_ended |= is_end
 
     def ranges(
         self, segment: Segment, count: int, sequence: int, session: bytes
@@ -63,9 +88,10 @@ class Arbiter:
                 return  # nothing has happened in it yet
             self._start(channel, segment, sequence)
         for first, end in channel.recover(sequence, sequence + count):
-            self._merger.notify("late-packet", f"messages {first} to {end - 1} come late", place)
+            text = f"{self._unit}s {first} to {end - 1} come late"
+            self._merger.notify("late-packet", text, place)
             if first < channel.first:  # any other has been reported as a gap
-                self._merger.sink.gap(first, end - 1)
+                self._merger.losses(channel.scope).gap(first, end - 1)
             yield MessageRange(segment, first - sequence, end - sequence)
         yield from self._catch_up(channel, segment, sequence)
         if sequence + count > channel.expected:
@@ -74,15 +100,11 @@ class Arbiter:
             channel.overtaken_at = None
             channel.has_ended |= self._layout.is_end(segment[PAYLOAD])
 
-    def damaged(
-        self, segment: Segment, count: int, sequence: int, session: bytes, taken: int
-    ) -> Channel | None:
-        """A broken packet's channel, if it is the next there. It does not advance the channel."""
-        self.claim(segment[FLOW], session, sequence + count, segment[OFFSET])
-        line = self.lines.get((segment[FLOW], session))
-        if line is None or not line.channel.is_started:
-            return None
-        return line.channel if sequence + taken == line.channel.expected else None
+    def awaiting(self, flow: Flow, session: bytes, sequence: int) -> Channel | None:
+        """The channel of a broken packet, if that number is the next there."""
+        line = self.lines.get((flow, session))
+        is_next = line and line.channel.is_started and sequence == line.channel.expected
+        return line.channel if line and is_next else None
 
     def claim(self, flow: Flow, session: bytes, end: int, place: int) -> None:
         """The numbers below `end` exist. Those that never come are a gap at the end."""
@@ -98,12 +120,14 @@ class Arbiter:
             line = self.lines.get((flow, session))
             channels = [line.channel] if line else self._channels(session)
             if not channels:
-                self._merger.late_start(self._layout.first_sequence, end, place)
+                self._merger.late_start(self._layout.first_sequence, end, place, self._unit)
             elif end > (channel := max(channels, key=lambda each: each.expected)).promised:
                 channel.promised, channel.place = end, place
         for channel in dict.fromkeys(line.channel for line in self.lines.values()):
             if channel.promised > channel.expected:
-                self._merger.gap(channel.expected, channel.promised - 1, channel.place)
+                self._merger.gap(
+                    channel.expected, channel.promised - 1, channel.place, self._unit, channel.scope
+                )
 
     def _note_unplaced(self, segment: Segment, sequence: int, session: bytes) -> None:
         """A packet without messages cannot show which channel it is from, but its number counts."""
@@ -123,17 +147,19 @@ class Arbiter:
         """A capture may begin anywhere, and the packets just before its first may follow it."""
         merger, place = self._merger, segment[OFFSET]
         channel.is_started = True
-        if self._layout.end_count is not None and not channel.is_reset:
-            merger.succession.begin(channel, merger.sink, merger.notifier(place))
+        if self._layout.framing.sessions_end and not channel.is_reset:
+            merger.succession.begin(channel, merger.losses(), merger.notifier(place))
         if sequence > self._layout.first_sequence:
             while self._look_further(channel, segment):
                 pass
-            for first, _, count, _, _ in sorted(channel.coming, reverse=True):
+            for first, _, _, count, _, _ in sorted(channel.coming, reverse=True):
                 if first < sequence <= first + count:
                     sequence = first
             channel.lose(self._layout.first_sequence, sequence)
             if not channel.is_reset:
-                merger.late_start(self._layout.first_sequence, sequence, place)
+                merger.late_start(
+                    self._layout.first_sequence, sequence, place, self._unit, channel.scope
+                )
         channel.first = channel.expected = channel.promised = sequence
 
     def _catch_up(
@@ -148,11 +174,13 @@ class Arbiter:
                 continue
             if not is_due:
                 end = min(sequence, coming[0].first) if coming else sequence
-                self._merger.gap(channel.expected, end - 1, segment[OFFSET])
+                self._merger.gap(
+                    channel.expected, end - 1, segment[OFFSET], self._unit, channel.scope
+                )
                 channel.lose(channel.expected, end)
                 channel.expected = end
                 continue
-            first, _, count, line, filler = heappop(coming)
+            first, _, _, count, line, filler = heappop(coming)
             if first + count > channel.expected and line.channel is channel:
                 yield self._rest(channel, filler, first, count)
 
@@ -173,31 +201,31 @@ class Arbiter:
             heappop(coming)
         for segment in self._window.ahead(current, channel.looked_to):
             channel.looked_to = segment[NUMBER]
-            copy = self._numbered(segment, channel.session)
-            if copy is None or self._layout.fault(copy[BYTES]):
+            found = self._numbered(segment, channel.session)
+            if not found or self._layout.fault(segment[PAYLOAD]):
                 continue
             line = self.lines.get((segment[FLOW], channel.session))
-            line = line or self._assign(current, segment, copy, channel.session)
-            if line.channel is channel and not line.will_leave:
+            line = line or self._assign(current, segment, found[0][0], channel.session)
+            before = len(coming)
+            for copy, piece in found if line.channel is channel else ():
                 differs = self._layout.compare(copy, channel.recent) is False
-                if differs and copy[FIRST] < line.reached:
-                    line.will_leave = True
-                    continue
-                heappush(coming, Upcoming(copy[FIRST], segment[NUMBER], copy[COUNT], line, segment))
+                line.will_leave |= differs and copy[FIRST] < line.reached
+                if not line.will_leave:
+                    entry = copy[FIRST], piece[NUMBER], piece[OFFSET], copy[COUNT], line, piece
+                    heappush(coming, Upcoming(*entry))
+            if len(coming) > before:
                 return True
         return False
 
-    def _numbered(self, segment: Segment, session: bytes) -> NumberedPacket | None:
-        """A segment's numbers, if it is a packet of that session with messages."""
-        payload = segment[PAYLOAD]
-        if segment[TCP_HEADER] or segment[MISSING] or len(payload) <= self._layout.header_size:
-            return None
-        try:
-            count, sequence, own, _ = self._layout.read(payload)
-        except ValueError:
-            return None
-        is_wanted = count and own == session and sequence >= self._layout.first_sequence
-        return (sequence, count, payload) if is_wanted else None
+    def _numbered(self, segment: Segment, session: bytes) -> list[tuple[NumberedPacket, Segment]]:
+        """Those of a segment's pieces that take numbers of that session."""
+        found = []
+        for piece in () if segment[TCP_HEADER] or segment[MISSING] else self.pieces(segment):
+            with suppress(ValueError):
+                head = self._layout.read(piece[PAYLOAD])
+                if head.numbers and head.sequence is not None and head.session == session:
+                    found.append(((head.sequence, head.numbers, piece[PAYLOAD]), piece))
+        return found
 
     def _channels(self, session: bytes) -> list[Channel]:
         found = (line.channel for (_, own), line in self.lines.items() if own == session)
@@ -210,20 +238,20 @@ class Arbiter:
         flow, channels = segment[FLOW], self._channels(session)
         own, coming = [copy], {channel: list[NumberedPacket]() for channel in channels}
         for other in (current, *self._window.ahead(current)) if channels else ():
-            if (found := self._numbered(other, session)) is None:
-                continue
             if other[FLOW] == flow:
                 if other[NUMBER] > segment[NUMBER] and len(own) < _SAMPLE_PACKETS:
-                    own.append(found)
+                    own += [found for found, _ in self._numbered(other, session)]
             elif line := self.lines.get((other[FLOW], session)):
-                coming[line.channel].append(found)
+                coming[line.channel] += [found for found, _ in self._numbered(other, session)]
         matches = {channel: self._matches(own, channel, coming[channel]) for channel in channels}
         unproven = [channel for channel in channels if matches[channel] is None]
         chosen = next((channel for channel in channels if matches[channel]), None) or next(
             (c for c in unproven if self._adjoins(own, c, coming[c])), None
         )
-        line = Line(flow, chosen or Channel(session, copy[FIRST]))
-        line.channel.origins.add(receiver(flow))
+        line = Line(flow, chosen or self._new_channel(flow, copy, session))
+        line.channel.origins.add((receiver(flow), line.channel.label))
+        if len(self._addresses) < _MAX_LINES:
+            self._addresses[receiver(flow), session] = line.channel.address
         if chosen is None:
             line.set_rivals([channel for channel in unproven if channel.first > copy[FIRST]])
             for each in self.lines.values():
@@ -234,11 +262,21 @@ class Arbiter:
         self.lines[flow, session] = line
         return line
 
+    def _new_channel(self, flow: Flow, copy: NumberedPacket, session: bytes) -> Channel:
+        channel, headers = Channel(session, copy[FIRST]), Headers(self._layout.framing)
+        channel.address = headers.origin = self.origin(flow, session)
+        headers.channels = self._merger.channels
+        headers.packet, headers.frame = self._layout.first_headers(copy[BYTES])
+        channel.scope, numbered = headers.scope(), self._layout.numbered
+        channel.name = channel.scope.get(numbered.session or "")
+        channel.label = numbered.channel and channel.scope[numbered.channel]
+        return channel
+
     def _matches(
         self, own: list[NumberedPacket], channel: Channel, coming: list[NumberedPacket]
     ) -> bool | None:
         """Independent channels may open with equal messages, so one match is not enough."""
-        known = _earliest(channel.recent + coming)
+        known = _earliest([*channel.recent, *coming])
         verdicts = [self._layout.compare(copy, known) for copy in _earliest(own)]
         agreed, differed = verdicts.count(True), verdicts.count(False)
         return agreed > 3 * differed if agreed or differed else None
@@ -266,9 +304,9 @@ class Arbiter:
         for rival in due:
             if self._layout.compare(copy, rival.recent):
                 first, last = line.channel.first, rival.first - 1
-                text = f"messages {first} to {last} came on a line that lags, and are out of order"
-                self._merger.notify("late-packet", text, place)
-                self._merger.sink.gap(first, last)
+                text = f"{self._unit}s {first} to {last} came on a line that lags"
+                self._merger.notify("late-packet", f"{text}, and are out of order", place)
+                self._merger.losses().gap(first, last)
                 rival.origins |= line.channel.origins
                 line.channel = rival
                 rival.losses = [(low, high) for low, high in rival.losses if low >= rival.first]
@@ -288,8 +326,8 @@ class Arbiter:
                 self._merger.left_out.add("unchecked-copies", text, segment[OFFSET])
             return line
         if line.agreed >= _PROVEN_COPIES and not goes_back:
-            text = f"two copies of messages {sequence} to {sequence + count - 1} differ"
-            self._merger.sink.gap(sequence, sequence + count - 1)
+            text = f"two copies of {self._unit}s {sequence} to {sequence + count - 1} differ"
+            self._merger.losses(channel.scope).gap(sequence, sequence + count - 1)
             self._merger.refuse("conflict", text, segment[OFFSET])
             return line
         is_reset = goes_back and not channel.has_ended

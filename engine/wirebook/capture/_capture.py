@@ -40,6 +40,7 @@ class Capture:
             sink,
             self._index,
             port=port,
+            guesses_framing=framing is None,
             on_error=on_error,
             on_notice=on_notice,
         )
@@ -78,7 +79,7 @@ class Capture:
             yield from streams.finish(is_cut=window.fault is not None)
             dissector.finish()
             datagrams.finish(dissector.broken)
-            merger.succession.finish(sink, merger.notifier(window.place))
+            merger.succession.finish(merger.losses(), merger.notifier(window.place))
             if window.fault:
                 raise window.fault
             _report_left_out(merger, dissector.frames)
@@ -108,7 +109,7 @@ def _report_left_out(merger: Merger, packets: int) -> None:
     if merger.flows_read:
         if merger.ignored:
             text = f"left out as not {format}: {merger.ignored_text()}; --port chooses the feed"
-            _, place = next(iter(merger.ignored.values()))
+            _, place, _ = next(iter(merger.ignored.values()))
             merger.notify("other-traffic", text, place)
     elif merger.ignored:
         raise FeedError(

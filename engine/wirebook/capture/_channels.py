@@ -24,7 +24,8 @@ class Upcoming(NamedTuple):
 
     first: int
     number: int  # in the capture
-    messages: int
+    offset: int
+    numbers: int
     line: Line
     segment: Segment
 
@@ -33,6 +34,9 @@ class Channel(Session):
     def __init__(self, session: bytes, first: int) -> None:
         super().__init__(session, first)
         self.session, self.first = session, first
+        self.address = b""  # where its first line goes
+        self.label: object = None  # the value of its header's `channel` field
+        self.scope: dict[str, object] = {}  # the header values that all its messages have
         self.is_started = False
         self.is_reset = False  # it began when a line's numbers went back, for no known reason
         self.promised = first  # one past the last number that a packet's header has claimed

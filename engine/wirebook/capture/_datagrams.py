@@ -6,20 +6,18 @@ The usual packet is the next of its channel, or an exact copy of a recent one. T
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from contextlib import suppress
-from typing import cast
 
-from wirebook.runtime.core.layout import Framing
-from wirebook.runtime.protocols import FramedParser
+from wirebook.runtime.binary.packets import LEFTOVER_TEXT
+from wirebook.runtime.core.framing import Framing
 
 from ._arbiter import Arbiter, MessageRange
-from ._channels import MAX_RECENT_PACKETS
 from ._merger import FlowSink, Merger
-from ._network import FLOW, MISSING, OFFSET, PAYLOAD, Flow, Segment
-from ._packet_layout import PacketLayout
+from ._network import FLOW, MISSING, OFFSET, PAYLOAD, Flow, Segment, receiver
+from ._packet_layout import Head, PacketLayout
 from ._runs import Lane
-from ._trial import ParserOptions, Trial, framings_for, options_to_try
+from ._trial import ParserOptions, Trial, framings_for, is_for_datagrams, options_to_try
 from ._window import Window
 
 _MAX_FLOWS = 16_384
@@ -34,9 +32,10 @@ class Datagrams:
         self._merger = merger
         framings = framings_for(merger.layout, framing, is_tcp=False)
         self._packets = [
-            PacketFlows(merger, window, each, direction) for each in framings if each.packet
+            PacketFlows(merger, window, each, direction)
+            for each in filter(is_for_datagrams, framings)
         ]
-        plain = [each for each in framings if not each.packet]
+        plain = [each for each in framings if not is_for_datagrams(each)]
         self._plain = (
             options_to_try(merger.layout, plain, direction) if plain or not framings else []
         )
@@ -56,24 +55,27 @@ class Datagrams:
         payload, missing = segment[PAYLOAD], segment[MISSING]
         if not payload and not missing:
             return None
-        reasons = []
+        reasons: list[tuple[str, Framing | None]] = []
         reader: PacketFlows | PlainFlow | None = None
         for each in self._packets:
             if (reason := each.misfit(payload)) is None:
                 reader = each
                 break
-            reasons.append(reason)
+            reasons.append((reason, each.framing))
         for options in () if reader else self._plain:
             trial = Trial(merger.format, options)
             trial.feed(payload, is_last=True)
             if trial.fits and trial.known:
-                reader = PlainFlow(merger, options)
+                reader = PlainFlow(merger, options, flow)
                 break
-            reasons.append(trial.reason)
+            reasons.append((trial.reason, trial.framing))
         if reader is None and merger.port is None:
-            merger.ignore(flow, False, _cut_text(missing) if missing else reasons[0], place)
+            reason, tried = (_cut_text(missing), None) if missing else reasons[0]
+            merger.ignore(flow, False, reason, place, tried)
             return None
-        reader = reader or next(iter(self._packets), None) or PlainFlow(merger, self._plain[0])
+        reader = (
+            reader or next(iter(self._packets), None) or PlainFlow(merger, self._plain[0], flow)
+        )
         if len(self._readers) >= _MAX_FLOWS:
             oldest = next(iter(self._readers))
             del self._readers[oldest]
@@ -97,8 +99,8 @@ class Datagrams:
 class PlainFlow:
     """Reads a flow whose datagrams hold whole messages and nothing else."""
 
-    def __init__(self, merger: Merger, options: ParserOptions) -> None:
-        self._sink = FlowSink(merger, merger.parser(*options))
+    def __init__(self, merger: Merger, options: ParserOptions, flow: Flow) -> None:
+        self._sink = FlowSink(merger, merger.parser(*options, origin=receiver(flow)))
 
     def take(self, segment: Segment) -> Iterator[None]:
         parser, place, missing = self._sink.parser, segment[OFFSET], segment[MISSING]
@@ -115,7 +117,7 @@ class PlainFlow:
             yield from self._sink.drain()
         if parser.failure:
             self._sink.merger.mark_loss()
-            self._sink.merger.report(parser.failure)
+            self._sink.merger.report(parser.failure, framing=self._sink.framing)
 
     def lose(self, flow: Flow, place: int, head: bytes) -> None:
         """Of one datagram, only the first bytes have come, if any."""
@@ -123,107 +125,180 @@ class PlainFlow:
 
 
 class PacketFlows:
-    """Reads every flow in one packet framing."""
+    """Reads every flow in one framing whose packets have a header, or whose frames have numbers."""
 
     def __init__(
         self, merger: Merger, window: Window, framing: Framing, direction: str | None
     ) -> None:
         self._merger, self._options = merger, ParserOptions(framing.name, direction)
-        parser = cast(FramedParser, merger.parser(*self._options))
-        assert parser.packet
-        self._sink, self._reader = FlowSink(merger, parser), parser.packet
-        spare = cast(FramedParser, merger.parser(*self._options))
-        self._layout = layout = PacketLayout(framing, spare)
-        self._is_numbered = bool(framing.packet and framing.packet.sequence)
-        self.arbiter = Arbiter(merger, window, layout)
+        parser, spare = (merger.datagram_parser(*self._options) for _ in range(2))
+        self.framing = framing
+        self._sink, self._parser = FlowSink(merger, parser), parser
+        self._layout = PacketLayout(framing, spare)
+        self.arbiter = Arbiter(merger, window, self._layout)
         self.lane: Lane | None = None
-        if layout.has_binary_numbers:
-            scan = getattr(merger.sink, "scan", None) if merger.format.__wirebook__.native else None
-            self.lane = Lane(
-                layout.header_size,
-                layout.spans,
-                layout.end_count,
-                self.arbiter.lines,
-                scan,
-                parser.shape(),
-                MAX_RECENT_PACKETS,
-            )
 
     def misfit(self, payload: bytes) -> str | None:
-        reason = self._layout.fault(payload)
-        if reason or self._layout.has_lengths or len(payload) == self._layout.header_size:
+        layout = self._layout
+        reason = layout.fault(payload)
+        if reason or layout.has_lengths or len(payload) == layout.read(payload).start:
             return reason
         trial = Trial(self._merger.format, self._options)  # frames without lengths prove nothing
         trial.feed(payload, is_last=True)
         return None if trial.fits else trial.reason
 
-    def lose(self, flow: Flow, place: int, head: bytes) -> None:
+    def lose(self, flow: Flow, place: int, start: bytes) -> None:
         """As for a `PlainFlow`. The numbers tell whether another line made up for it."""
-        if not self._is_numbered:
+        if not self._layout.is_numbered:
             self._merger.mark_loss()
             return
         with suppress(ValueError):
-            count, sequence, session, _ = self._layout.read(head)
-            self.arbiter.claim(flow, session, sequence + count, place)
+            self._claim(flow, self._layout.read(start), place)
+
+    def _claim(self, flow: Flow, head: Head, place: int) -> None:
+        """Of a packet that is not all there."""
+        if head.sequence is None:
+            self._merger.mark_loss()
+        else:
+            is_counted = head.frames is not None and not self._layout.numbers_frames
+            more = not (is_counted or self._layout.numbers_packets)
+            self.arbiter.claim(flow, head.session, head.sequence + head.numbers + more, place)
 
     def take(self, segment: Segment, taken: int) -> Iterator[None]:
         """Reads a packet, but for the `taken` messages that its lane has just read."""
         place, payload, missing = segment[OFFSET], segment[PAYLOAD], segment[MISSING]
         layout = self._layout
         fault = _cut_text(missing) if missing else layout.fault(payload)
+        if layout.numbers_frames:
+            yield from self._take_pieces(segment, fault)
+        elif fault is None:
+            yield from self._take_sound(segment, layout.read(payload), taken)
+        else:
+            yield from self._take_damaged(segment, taken)
+        if missing:
+            self._merger.refuse("truncated", _cut_text(missing), place)
+        elif fault is not None:
+            self._merger.refuse("malformed", fault, place, self.framing)
+
+    def _take_sound(self, segment: Segment, head: Head, taken: int = 0) -> Iterator[None]:
+        if head.frames == 0:
+            self._check_tail(segment[PAYLOAD][head.start :], segment[OFFSET])
+        if head.sequence is None:
+            yield from self._read(segment, head, taken, head.frames)
+            return
+        for numbers in self.arbiter.ranges(segment, head.numbers, head.sequence, head.session):
+            is_own = numbers.segment is segment
+            own = head if is_own else self._layout.read(numbers.segment[PAYLOAD])
+            yield from self._read_numbers(numbers, own, taken if is_own else 0)
+
+    def _take_damaged(self, segment: Segment, taken: int) -> Iterator[None]:
+        """Its whole messages are read, unless nothing could make up for the others alone."""
+        layout, payload = self._layout, segment[PAYLOAD]
         try:
-            count, sequence, session, _ = layout.read(payload)
+            head = layout.read(payload)
         except ValueError:
             self._merger.mark_loss()
-            self._merger.refuse("malformed", fault or "", place)
             return
-        if taken and taken == count:
-            fault = fault or _surplus_text(count)
-        if not count and fault is None:
-            self._merger.check_tail(payload[layout.header_size :], place)
-        is_numbered = sequence is not None and sequence >= layout.first_sequence
-        if fault is None and is_numbered:
-            for messages in self.arbiter.ranges(segment, count, sequence, session):
-                yield from self._read(messages)
-        elif fault is None:
-            yield from self._read(MessageRange(segment, 0, count))
-        else:
-            ends = layout.boundaries(payload, count)
-            whole = max(taken, len(ends) - 1)
-            sound: MessageRange | None = MessageRange(segment, taken, whole)
-            if is_numbered:
-                channel = self.arbiter.damaged(segment, count, sequence, session, taken)
-                sound = MessageRange(segment, taken, whole, channel, sequence) if channel else None
-            if sound:
-                yield from self._read(sound)
-            if not is_numbered or whole == count:  # no gap will show what was lost
+        whole = max(taken, len(layout.boundaries(payload, head)) - 1)
+        if layout.packet and layout.packet.checksum:  # any of them may be the spoilt one
+            whole = 0
+        if head.sequence is None:
+            yield from self._read(segment, head, taken, whole)
+        elif whole and not layout.numbers_packets:
+            if channel := self.arbiter.awaiting(segment[FLOW], head.session, head.sequence + taken):
+                numbers = MessageRange(segment, taken, whole, channel, head.sequence)
+                yield from self._read_numbers(numbers, head._replace(frames=None), 0)
+            if whole == head.frames:  # no gap will show what was lost
                 self._merger.mark_loss()
-            self._merger.refuse("truncated" if missing else "malformed", fault, place)
+        self._claim(segment[FLOW], head, segment[OFFSET])
+        if head.sequence is not None and not head.numbers:
+            self._merger.mark_loss()
 
-    def _read(self, messages: MessageRange) -> Iterator[None]:
-        segment, start, stop, channel, sequence = messages
-        if start >= stop:
-            return
-        parser, packet, payload = self._sink.parser, self._reader, segment[PAYLOAD]
-        parser.data, parser.at, parser.base = payload, self._layout.header_size, segment[OFFSET]
-        parser.failure, parser.ended = None, True
-        packet.left, packet.repeats = stop, start
-        yield from self._sink.drain(lambda: not packet.left)
+    def _take_pieces(self, segment: Segment, fault: str | None) -> Iterator[None]:
+        layout, flow, place, head = self._layout, segment[FLOW], segment[OFFSET], None
+        is_spoilt = fault and layout.packet and layout.packet.checksum
+        end = 0
+        for piece in () if is_spoilt else self.arbiter.pieces(segment):
+            head = layout.read(piece[PAYLOAD])
+            end = piece[OFFSET] - place + len(piece[PAYLOAD])
+            if head.sequence is None:
+                self.arbiter.note(piece, head.session, *layout.own_frame(piece[PAYLOAD], head))
+            yield from self._take_sound(piece, head)
+        if fault is None:
+            self._check_tail(segment[PAYLOAD][end or layout.read(segment[PAYLOAD]).start :], place)
+        elif head is None:
+            self._merger.mark_loss()
+        else:
+            self._claim(flow, head, place)
+
+    def _read_numbers(self, numbers: MessageRange, head: Head, taken: int) -> Iterator[None]:
+        segment, start, stop, channel, sequence = numbers
+        if self._layout.numbers_packets:
+            yield from self._read(segment, head, taken, head.frames)
+        else:
+            stop -= yield from self._read(segment, head, start, stop, has_gaps=bool(channel))
         if channel:
-            channel.expected = max(channel.expected, sequence + stop - packet.left)
-            if sequence + stop > channel.promised:
-                channel.promised, channel.place = sequence + stop, segment[OFFSET]
-        if parser.failure:
-            if not channel:
-                self._merger.mark_loss()
-            self._merger.report(parser.failure)
-        elif parser.at < len(payload):
-            count, _, _, size = self._layout.read(payload)
-            if stop == count and size == len(payload):
-                self._merger.check_tail(payload[parser.at :], segment[OFFSET])
-            elif stop == count and size is None and not self._layout.has_lengths:
-                self._merger.mark_loss()
-                self._merger.refuse("malformed", _surplus_text(count), segment[OFFSET])
+            channel.expected = max(channel.expected, sequence + stop)
+            if sequence + numbers.stop > channel.promised:
+                channel.promised, channel.place = sequence + numbers.stop, segment[OFFSET]
+        if self._parser.failure:
+            self._report_failure()
+
+    def _read(
+        self, segment: Segment, head: Head, start: int, stop: int | None, *, has_gaps: bool = False
+    ) -> Generator[None, None, int]:
+        """Reads the frames from `start` to `stop`, or to the end. Returns how many it could not.
+
+        With `has_gaps`, the caller sees to a fault that stops it.
+        """
+        parser, packet, payload = self._parser, self._parser.packet, segment[PAYLOAD]
+        layout, place = self._layout, segment[OFFSET]
+        parser.failure, parser.ended = None, True
+        if stop is not None and start >= stop:
+            if start and start == head.frames and not layout.has_lengths:  # the lane read them
+                self._check_end(head, payload[layout.boundaries(payload, head)[-1] :], place)
+            return 0
+        parser.data, parser.at, parser.base = payload, head.start, place
+        if headers := getattr(parser, "headers", None):  # an old package has no use for them
+            headers.packet, headers.frame = head.parts, {}
+            headers.origin = self.arbiter.origin(segment[FLOW], head.session)
+        if packet is None:
+            ends = layout.boundaries(payload, head)
+            parser.data, parser.at = payload[: ends[-1 if stop is None else stop]], ends[start]
+            yield from self._sink.drain(lambda: parser.at >= len(parser.data))
+        elif stop is None:
+            packet.left, packet.repeats, packet.end = len(payload), start, None
+            yield from self._sink.drain(
+                lambda: layout.is_padding(payload[parser.at :], is_strict=True)
+            )
+        else:
+            packet.left, packet.repeats = stop, start
+            yield from self._sink.drain(lambda: not packet.left)
+        if parser.failure is None:
+            if stop is not None and stop == head.frames and not layout.numbers_frames:
+                self._check_end(head, payload[parser.at :], place)
+            return 0
+        if not (has_gaps and packet):
+            self._merger.mark_loss()
+            self._report_failure()
+        return packet.left if packet else 0
+
+    def _report_failure(self) -> None:
+        failure, self._parser.failure = self._parser.failure, None
+        self._merger.report(failure, framing=self.framing)
+
+    def _check_end(self, head: Head, tail: bytes, place: int) -> None:
+        """Of the bytes after the frames that a packet counts."""
+        if tail and head.size is not None:
+            self._check_tail(tail, place)
+        elif tail and not self._layout.has_lengths:
+            self._merger.mark_loss()
+            self._merger.refuse("malformed", _surplus_text(head.frames or 0), place)
+
+    def _check_tail(self, tail: bytes, place: int) -> None:
+        if not self._layout.is_padding(tail):
+            self._merger.left_out.add("leftover-bytes", LEFTOVER_TEXT, place)
+            self._merger.mark_loss()
 
 
 def _surplus_text(count: int) -> str:

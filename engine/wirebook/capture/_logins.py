@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from typing import Any, cast
 
+from wirebook.runtime.binary.numbering import Numbering
 from wirebook.runtime.binary.sessions import Carriers, Session
 from wirebook.runtime.protocols import Parser
 
@@ -34,9 +35,18 @@ class Connections:
         # By name and user, and again by name and the client's address.
         self.sessions: dict[tuple[object, ...], list[_Session]] = {}
         self.latest: dict[tuple[str, int], int] = {}  # a server's last login, as a file offset
+        self._numberings: dict[tuple[object, ...], Numbering] = {}
+
+    def carry_on(self, numbering: Numbering, flow: Flow) -> None:
+        """Frames with their own numbers go on from the last connection between those two."""
+        server, (host, _) = endpoints(flow)
+        if earlier := self._numberings.get((server, host)):
+            numbering.carry_on_from(earlier)
+        self._numberings[server, host] = numbering
+        self.trim()
 
     def trim(self) -> None:
-        tables: list[dict[Any, Any]] = [self.requests, self.sessions, self.latest]
+        tables: list[dict[Any, Any]] = [self.requests, self.sessions, self.latest, self._numberings]
         for table in tables:
             while len(table) > _MAX_KEPT:
                 del table[next(iter(table))]
@@ -86,6 +96,8 @@ class SessionSink(FlowSink):
             self._note(self._roles[type(message)], message, place)
         elif not self._count(message, place):
             return
+        if headers := getattr(self.parser, "headers", None):
+            headers.show()  # a gap may have hidden them
         super().put(message, index, place)
 
     def on_error(self, error: Any) -> None:
@@ -156,7 +168,7 @@ class SessionSink(FlowSink):
             for namesakes in (of_host, of_user):
                 namesakes[:] = [*namesakes[1 - _MAX_NAMESAKES :], session]
             session.origins.add((server, host if user is None else user))
-            merger.succession.begin(session, merger.sink, merger.notifier(place))
+            merger.succession.begin(session, merger.losses(), merger.notifier(place))
             merger.late_start(1, sequence, place)
         if first is not None and len(session.firsts) < _MAX_KEPT:
             session.firsts.setdefault(sequence, first)

@@ -6,18 +6,20 @@ the packet and the flow to each error. A place is an offset in the decompressed 
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Hashable, Iterator
 from dataclasses import replace
-from typing import Any
+from typing import Any, TypeAlias
 
 from wirebook.runtime.binary import sessions
-from wirebook.runtime.binary.packets import LEFTOVER_TEXT, PADDING
+from wirebook.runtime.binary.headers import Channels, Losses
 from wirebook.runtime.core.layout import Framing
-from wirebook.runtime.protocols import Format, Parser, Sink, layout_of
+from wirebook.runtime.protocols import Format, FramedParser, Parser, Sink, layout_of
 
 from ._network import Flow, flow_text
 from ._tally import Tally
 from ._window import PacketIndex
+
+Scope: TypeAlias = dict[str, Any]  # the header values that all of a channel's messages have
 
 _MAX_IGNORED_FLOWS = 4096
 _MAX_NAMED_FLOWS = 3
@@ -32,6 +34,7 @@ class Merger:
         packet_index: PacketIndex,
         *,
         port: int | None,
+        guesses_framing: bool,
         on_error: Callable[[Any], object] | None,
         on_notice: Callable[[Any], object] | None,
     ) -> None:
@@ -39,19 +42,38 @@ class Merger:
         self.layout = layout_of(format)
         self.index = 0
         self.flows_read = 0
-        self.ignored: dict[tuple[Flow, bool], tuple[str, int]] = {}  # why, and where
+        # Why each flow was left out, where, and the framing that was tried.
+        self.ignored: dict[tuple[Flow, bool], tuple[str, int, Framing | None]] = {}
         self.left_out = Tally(self.notify)
         self.succession = sessions.Succession()
+        self.channels = Channels()
+        self._guesses_framing = guesses_framing and len(self.layout.framings) > 1
         self._packet_index = packet_index
         self._on_error, self._on_notice = on_error, on_notice
         self._idle_parser = self.parser(None, None)  # tells a sink the place between parsers
 
-    def parser(self, framing: str | None, direction: str | None) -> Parser:
+    def parser(self, framing: str | None, direction: str | None, origin: Hashable = None) -> Parser:
+        """`origin` is the address that tells its channel from others."""
         parser = self.format.__wirebook__.parser(
             framing=framing, direction=direction, name=self.name, on_notice=self._on_notice
         )
         parser.counts_lines = False  # lines mean nothing in a capture
+        if headers := getattr(parser, "headers", None):
+            headers.channels, headers.origin = self.channels, origin
         return parser
+
+    def datagram_parser(self, framing: str | None, direction: str | None) -> FramedParser:
+        """One that leaves sequence numbers to the arbiter, and expects no file header."""
+        parser: Any = self.parser(framing, direction)
+        parser.numbering = parser.logins = parser.preamble = None
+        framed: FramedParser = parser
+        return framed
+
+    def with_guess(self, text: str, framing: Framing | None) -> str:
+        """Adds to a fault which framing was taken, where the user chose none of several."""
+        if not (self._guesses_framing and framing):
+            return text
+        return f"{text}; the framing was taken to be {framing.name}"
 
     def framing_of(self, parser: Parser) -> Framing | None:
         number = parser.framing_number
@@ -65,33 +87,35 @@ class Merger:
     def notifier(self, place: int) -> sessions.Notify:
         return lambda rule, text: self.notify(rule, text, place)
 
-    def gap(self, first: int, last: int, place: int) -> None:
-        sessions.report_gap(self.sink, self.notifier(place), first, last)
+    def losses(self, scope: Scope | None = None) -> Any:
+        """What to tell of gaps. Without a `scope`, they may be any channel's."""
+        return Losses(self.sink, (scope or {}).copy)
 
-    def late_start(self, first: int, found: int, place: int) -> None:
-        sessions.report_late_start(self.sink, self.notifier(place), first, found)
+    def gap(
+        self, first: int, last: int, place: int, unit: str = "message", scope: Scope | None = None
+    ) -> None:
+        sessions.report_gap(self.losses(scope), self.notifier(place), first, last, unit)
+
+    def late_start(
+        self, first: int, found: int, place: int, unit: str = "message", scope: Scope | None = None
+    ) -> None:
+        sessions.report_late_start(self.losses(scope), self.notifier(place), first, found, unit)
 
     def mark_loss(self) -> None:
         """How many messages are lost is not known, only that books cannot be trusted."""
-        sessions.mark_loss(self.sink)
+        sessions.mark_loss(self.losses())
 
-    def check_tail(self, tail: bytes, place: int) -> None:
-        """What follows the messages of a packet that states its size should be padding."""
-        if tail.strip(PADDING):
-            self.left_out.add("leftover-bytes", LEFTOVER_TEXT, place)
-            self.mark_loss()
-
-    def refuse(self, rule: str, text: str, place: int) -> None:
+    def refuse(self, rule: str, text: str, place: int, framing: Framing | None = None) -> None:
         """Reports a fault that no parser found."""
         error = self.format.DecodeError(self.format.Violation(rule, text))
         error.file, error.offset = self.name, place
         self._point_at(place)
-        self.report(error)
+        self.report(error, framing=framing)
 
-    def report(self, error: Any, note: str = "") -> None:
+    def report(self, error: Any, note: str = "", framing: Framing | None = None) -> None:
         """Raises a DecodeError, unless bad messages are being skipped."""
         packet = self._packet_index.find(error.offset)
-        note += f" ({packet})" if packet else ""
+        note = self.with_guess(note + (f" ({packet})" if packet else ""), framing)
         if self.port is None and (self.flows_read > 2 or self.ignored or not self.index):
             note += "; if this is other traffic, choose the feed with --port"
         *others, last = error.faults
@@ -102,10 +126,12 @@ class Merger:
         self.index += 1
         self._on_error(error)
 
-    def ignore(self, flow: Flow, is_tcp: bool, reason: str, place: int) -> None:
+    def ignore(
+        self, flow: Flow, is_tcp: bool, reason: str, place: int, framing: Framing | None = None
+    ) -> None:
         """Notes a flow that seems to be other traffic."""
         if len(self.ignored) < _MAX_IGNORED_FLOWS:
-            self.ignored.setdefault((flow, is_tcp), (reason, place))
+            self.ignored.setdefault((flow, is_tcp), (reason, place, framing))
 
     def admit(self, flow: Flow, is_tcp: bool) -> None:
         """Notes that a flow belongs to the feed. Why it was ignored earlier becomes an error."""
@@ -115,8 +141,8 @@ class Merger:
 
     def ignored_text(self) -> str:
         named = [
-            f"{flow_text(*flow)} ({reason})"
-            for flow, (reason, _) in list(self.ignored.items())[:_MAX_NAMED_FLOWS]
+            f"{flow_text(*flow)} ({self.with_guess(reason, framing)})"
+            for flow, (reason, _, framing) in list(self.ignored.items())[:_MAX_NAMED_FLOWS]
         ]
         rest = len(self.ignored) - len(named)
         return ", ".join(named) + (f" and {rest} more" if rest else "")
@@ -134,6 +160,9 @@ class FlowSink:
         self.merger, self.parser = merger, parser
         self._target: Any = merger.sink  # it may have more than `Sink` lists
         self.watch = getattr(self._target, "watch", None)
+        self.framing = merger.framing_of(parser)
+        self.outside = getattr(self._target, "outside", ())
+        self.set_outside = getattr(self._target, "set_outside", None)
         self.is_done: Callable[[], bool] = _never  # lets a drain stop early
         self._scan = getattr(self._target, "scan", None)
         parser.on_error = self.on_error
@@ -174,7 +203,7 @@ class FlowSink:
         sessions.start_afresh(self._target)
 
     def on_error(self, error: Any) -> None:
-        self.merger.report(error)
+        self.merger.report(error, framing=self.framing)
 
     def drain(self, is_done: Callable[[], bool] | None = None) -> Iterator[None]:
         """Yields while the sink is full. A fault that ends the parser is left as its `failure`."""

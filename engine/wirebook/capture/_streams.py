@@ -23,6 +23,7 @@ from ._network import (
     Flow,
     Segment,
     endpoints,
+    receiver,
     reverse,
 )
 from ._reassembly import Reassembly, distance
@@ -183,7 +184,7 @@ class Streams:
         other = self._streams.get(reverse(stream.flow))
         return (
             self._merger.port is not None
-            or bool(other and isinstance(other.sink, SessionSink))
+            or bool(other and other.sink and other.sink.framing and other.sink.framing.carriers)
             or endpoints(stream.flow)[0] in self._connections.latest
         )
 
@@ -209,7 +210,9 @@ class Streams:
         if parser.failure:
             self._stop(stream)
             self._mark_loss(stream)
-            self._merger.report(parser.failure, "; the rest of the stream cannot be read")
+            self._merger.report(
+                parser.failure, "; the rest of the stream cannot be read", sink.framing
+            )
 
     def _try(self, stream: _Stream, data: bytes, *, is_last: bool) -> Iterator[None]:
         merger = self._merger
@@ -229,7 +232,7 @@ class Streams:
         self._held -= sum(len(piece) for _, piece in pieces)
         if not (fitting or self._belongs(stream)):
             place, _ = pieces[0]
-            merger.ignore(stream.flow, True, chosen.reason, place)
+            merger.ignore(stream.flow, True, chosen.reason, place, chosen.framing)
             self._stop(stream)
             return
         merger.flows_read += 1
@@ -238,8 +241,10 @@ class Streams:
             if (login := chosen.first) is not None and hasattr(login, "username"):
                 self._connections.requests[reverse(stream.flow)] = login
             return
-        parser = merger.parser(*chosen.options)
-        if (framing := merger.framing_of(parser)) and framing.carriers:
+        parser = merger.parser(*chosen.options, origin=receiver(reverse(stream.flow)))
+        if numbering := getattr(parser, "numbering", None):
+            self._connections.carry_on(numbering, stream.flow)
+        if (framing := merger.framing_of(parser)) and framing.carriers and not numbering:
             stream.sink = SessionSink(
                 merger, parser, stream.flow, self._connections, stream.has_start
             )
@@ -297,7 +302,7 @@ class Streams:
                 )
             else:
                 self._mark_loss(stream)
-                merger.report(failure)
+                merger.report(failure, framing=sink.framing)
 
     def _stop(self, stream: _Stream) -> None:
         stream.is_over = True
@@ -307,7 +312,7 @@ class Streams:
     def _mark_loss(self, stream: _Stream) -> None:
         """How many messages are lost is not known, only that books cannot be trusted."""
         first = stream.sink.sequence if isinstance(stream.sink, SessionSink) else 0
-        self._merger.sink.gap(first, first)
+        self._merger.losses().gap(first, first)
 
 
 def _is_another(stream: _Stream, sequence: int, flags: int, payload: bytes) -> bool:

@@ -16,12 +16,17 @@ class ParserOptions(NamedTuple):
     direction: str | None
 
 
+def is_for_datagrams(framing: Framing) -> bool:
+    """Whether it has packets, or frames with numbers of their own."""
+    return bool(framing.packet or framing.frame.sequence)
+
+
 def framings_for(layout: Layout, chosen: str | None, is_tcp: bool) -> list[Framing]:
     """The default if it is made for the transport; or else those that are, and then the default."""
     framings = layout.framings
     if chosen is not None:
         return [framing for framing in framings if framing.name == chosen]
-    made_for = [each for each in framings if (each.carriers if is_tcp else each.packet)]
+    made_for = [each for each in framings if (each.carriers if is_tcp else is_for_datagrams(each))]
     if framings and framings[0] in made_for:
         return framings[:1]
     return made_for + framings[:1]
@@ -38,7 +43,7 @@ def options_to_try(
     return [
         ParserOptions(framing.name, direction)
         for framing in framings
-        for direction in ([None] if framing.carriers else directions)
+        for direction in ([None] if framing.states_directions else directions)
     ]
 
 
@@ -47,6 +52,7 @@ class Trial:
 
     def __init__(self, format: Format, options: ParserOptions) -> None:
         self.options = options
+        self.framing = layout_of(format).framing(options.framing)
         self.direction = options.direction  # or what the messages show
         self.known = self.unknown = self.faults = 0
         self.first: Any = None  # the first message that it knows
@@ -100,10 +106,14 @@ class Trial:
             self.unknown += 1
             self.direction = self.direction or message.direction
             return
+        record = layout_of(self._format).record_of(message)
+        way = record.direction if record else None
+        if way and self.options.direction not in (None, way):  # its frame says so
+            self.faults += 1
+            return
         self.known += 1
         self.first = self.first or message
-        if self.direction is None and (record := layout_of(self._format).record_of(message)):
-            self.direction = record.direction
+        self.direction = self.direction or way
 
     def gap(self, first: int, last: int) -> None:
         """A trial reports nothing."""

@@ -1,10 +1,12 @@
 # The classes and functions of the native core that other packages may cimport. What needs no
 # linking (structs, enums and inline functions) is in `interface/`.
 
+cimport cython
 from libc.stdint cimport int64_t, uint8_t, uint64_t
 
 from wirebook.native.interface.arena cimport Arena
 from wirebook.native.interface.events cimport Event
+from wirebook.native.interface.frames cimport *
 from wirebook.native.interface.names cimport Names
 from wirebook.native.interface.notes cimport Notes
 from wirebook.native.interface.records cimport Decoded, Field, Record, Syntax, Value
@@ -63,6 +65,18 @@ cdef class EventBatch:
     cdef int store_text(self, const char* data, size_t size, uint64_t* handle) noexcept nogil
     cpdef clear(self)
 
+# A header field's value. `at` is NULL for one that is not on the wire.
+cdef void read_header_value(const Field* field, const uint8_t* at, int size, Value* value) noexcept nogil
+
+@cython.final
+cdef class Cutter:
+    cdef Framing framing
+    cdef Header packet
+    cdef bint is_carrier[256]
+    cdef readonly object source       # the runtime's `Framing`
+    cdef readonly bint cuts_frames    # it can tell where each frame ends
+    cdef readonly bint reads_packets  # `packet` is filled in
+
 cdef struct Cursor:
     const uint8_t* at       # `next` moves this past the message
     const uint8_t* end
@@ -99,6 +113,11 @@ cdef class Scanner:
     cdef Types* types       # what `find_type` looks in
     cdef Types* newest_types
     cdef dict types_by_direction
+    # Of a scanner that has called `use_framing`:
+    cdef Framing* framing_in_use
+    cdef list frame_fields  # the runtime's, of that framing's header
+    cdef dict cutters       # by a framing's index
+    cdef uint8_t* joined
 
     # To override. Set-up that needs no shape goes in `__init__(self, table, wanted)`.
     # Called when the stream's shape changes. False declines everything until it changes again.
@@ -155,5 +174,7 @@ cdef class Sink:
 
     # To call. `enter` raises if another thread is inside; clear `busy` to leave.
     cdef int enter(self) except -1
+    # Readies the scanner for a stream. If False, nothing of that shape can be scanned.
+    cdef bint fit(self, tuple shape) except -1
     # A message of that record (see `Table.record_of`), valid until the next call.
     cdef const Decoded* load(self, int index, object message) except NULL

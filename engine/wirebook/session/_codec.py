@@ -19,7 +19,9 @@ def _session_framing(layout: Layout, name: str | None) -> Framing:
     fitting = [
         framing
         for framing in layout.framings
-        if len(set(framing.carriers.values())) > 1
+        if framing.is_plain
+        and framing.states_directions
+        and len(set(framing.carriers.values())) > 1
         and {record.role for record in framing.sessions.values()} >= _NEEDED_ROLES
     ]
     if not fitting:

@@ -6,13 +6,13 @@ if a program written against the old package may fail, or get other results, wit
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from wirebook.encodings import Addressing, traits_of
 from wirebook.spec import Location, Spec
 from wirebook.spec.internal import all_fields, column_names, describe, fixed_size, folded, full_name
-from wirebook.spec.model import Component, Encoding, Framing, Group, Message, ValueType
+from wirebook.spec.model import Component, Encoding, Framing, Group, Header, Message, ValueType
 
 from ._changes import BOTH, SAFE, SOURCE, WIRE, Breaks, Change, ChangeLog, breaking
 from ._diff_book import compare_books
@@ -195,7 +195,29 @@ def _compare_framings(
             note(framing, "added", SAFE, framing.location)
     for before, after in found.pairs:
         # With no length there is nothing for a byte order to apply to.
-        unused = () if after.length or after.packet else ("byte_order",)
+        unused = () if after.length or after.packet or after.frame else ("byte_order",)
         for name, was, now in differing(before, after, "messages", *unused):
-            note(after, _was(name, was, now), WIRE, after.location)
+            if isinstance(was, Header) and isinstance(now, Header):
+                for what, breaks in _header_changes(was, now):
+                    note(after, f"{name} {what}", breaks, after.location)
+            else:
+                note(after, _was(name, was, now), WIRE, after.location)
         _compare_messages(before.messages, after.messages, encoding, members, log)
+
+
+def _header_changes(old: Header, new: Header) -> Iterator[tuple[str, Breaks]]:
+    for name, before, after in differing(old, new, "header"):
+        yield _was(name, before, after), WIRE
+    was, now = ({each.field.name: each for each in side.header} for side in (old, new))
+    if list(was) != list(now):
+        is_renamed = [(each.field.type, each.value) for each in old.header] == [
+            (each.field.type, each.value) for each in new.header
+        ]
+        what = f"header was {', '.join(was)}, is now {', '.join(now)}"
+        yield what, SOURCE if is_renamed and was.keys() != now.keys() else WIRE
+    for name in was:
+        if name in now and was[name] != now[name]:
+            types = was[name].field.type, now[name].field.type
+            changes = [_was("type", *types)] if types[0] != types[1] else []
+            changes += [_was(*each) for each in differing(was[name], now[name], "field")]
+            yield f"header field {name}: {'; '.join(changes) or 'changed'}", WIRE

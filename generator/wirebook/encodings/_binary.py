@@ -4,7 +4,7 @@ from ._traits import Addressing, Traits
 
 TRAITS = Traits(
     kind="binary",
-    keys=("byte_order", "surplus"),
+    keys=("byte_order", "surplus", "preamble"),
     own_checks="packed",
     is_text=False,
     places="offset",

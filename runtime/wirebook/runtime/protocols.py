@@ -81,9 +81,6 @@ class PacketReader(Protocol):
     repeats: int  # how many of those have been seen before
     end: int | None  # its stream offset, if the header gives a size
 
-    def read(self, raw: bytes, /) -> tuple[int, Any, Any, int | None]:
-        """A header's count, sequence number, session and size."""
-
 
 class Parser(Protocol):
     """Holds a stream's unread bytes, `data[at:]`. It does no I/O."""

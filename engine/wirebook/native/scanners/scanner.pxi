@@ -17,6 +17,7 @@ cdef class Scanner:
         self.wanted = wanted
         self.plans = <Plan**>arena_need(&self.memory, table.record_count * sizeof(void*))
         self.types_by_direction = {}
+        self.cutters = {}
         self.max_entries = MAX_ENTRIES
         self.max_scratch = 64 << 20
 

@@ -111,6 +111,9 @@ cdef class Sink:
         self.busy = True
         return 0
 
+    cdef bint fit(self, tuple shape) except -1:
+        return _fit_scanner(self, shape)
+
     cdef const Decoded* load(self, int index, object message) except NULL:
         if self.loader is None:
             self.loader = _Loader(self.table, self.wanted)
@@ -126,6 +129,8 @@ cdef bint _fit_scanner(Sink sink, tuple shape) except -1:
     if shape is not sink.shape and shape != sink.shape:
         sink.shape = None
         sink.shape_fits = sink.scanner.configure(shape)
+        if sink.scanner.frame_fields:
+            connect_frame_header(sink.scanner, sink)
         sink.shape = shape
     return sink.shape_fits
 

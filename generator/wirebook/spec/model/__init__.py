@@ -39,6 +39,9 @@ from ._elements import Tagging as Tagging
 from ._encoding import ENCODINGS as ENCODINGS
 from ._encoding import Dialect, Encoding
 from ._framing import Framing, Packet
+from ._framing import Header as Header
+from ._framing import HeaderCondition as HeaderCondition
+from ._framing import Size as Size
 from ._spec import Spec
 
 __all__ = [

@@ -9,10 +9,12 @@ from typing import Any
 
 from ..core import codec
 from ..core.codec import Label, M
-from ..core.errors import DecodeError, Violation, shown, unwritable
+from ..core.errors import DecodeError, Violation, unwritable
 from ..core.layout import Record
+from .headers import labels
 from .messages import Messages, Wire
 from .parser import FrameParser
+from .preamble import opening_of
 from .spans import spans
 
 _WRITE_FAULTS = (
@@ -59,6 +61,10 @@ class Codec(codec.Codec[M]):
         own = layout.framings[0].sessions.get(body[:1])
         if own and direction in (None, own.direction or direction):
             candidates.append(own)
+        for opening in layout.preamble:
+            marker = opening_of(opening, layout.framings[0]).marker
+            if marker and body.startswith(marker):
+                candidates.append(opening)
         errors = []
         message: M
         for record in filter(None, candidates):
@@ -90,26 +96,33 @@ class Codec(codec.Codec[M]):
 
     def explain(self, parser: FrameParser, frame: bytes) -> Iterator[Label]:
         framing, direction, messages = parser.framing, parser.direction, self.messages
-        at = min(framing.width, len(frame))
-        if at:
-            yield 0, at, "(length)", str(int.from_bytes(frame[:at], framing.order))
-        record = framing.sessions.get(frame[at : at + 1])
-        if carried := framing.carriers.get(frame[at : at + 1]):
-            yield at, at + 1, "(frame type)", carried
-            at, direction = at + 1, carried
-        record = record or messages.routes(direction).get(messages.type_at(frame, at))
-        if record is None:
+        if parser.preamble and parser.preamble.in_hand:
+            yield from self.label_message(parser.preamble.in_hand, frame, 0)
             return
+        parts, at = framing.frame.split(frame)
+        yield from labels(framing.frame, parts, 0)
+        end = len(frame) - len(framing.terminator) * frame.endswith(framing.terminator)
+        # A type in the header is read as if it lay just before the body.
+        kind = parts.get(framing.frame.type or "", b"")
+        body, at = at, at - len(kind)
+        data = frame[:at] + kind + frame[body:end]
+        record = framing.sessions.get(data[at : at + 1])
+        if data[at : at + 1] in framing.carriers:
+            direction = framing.carriers[data[at : at + 1]] or direction
+            if not kind:
+                yield at, at + 1, "(frame type)", direction or ""
+            at += 1
+        record = record or messages.routes(direction).get(messages.type_at(data, at))
+        if record and body <= len(frame):
+            found = self.label_message(record, data, at)
+            yield from (label for label in found if label[0] >= body)
+        if record and end < len(frame):
+            yield end, len(frame), "(terminator)", ""
+
+    def label_message(self, record: Record, data: bytes, at: int) -> Iterator[Label]:
         with suppress(DecodeError):
-            for span in spans(record, frame, at, messages.order_of(record)):
-                field, value = span.field, span.value
-                meaning = field.code_names.get(value) or (
-                    field.scaled(value) if field.scale else None
-                )
-                text = (
-                    shown(value) if meaning is None else f"{shown(value)} ({meaning})"
-                )
-                yield span.start, span.end, span.path, text
+            for span in spans(record, data, at, self.messages.order_of(record)):
+                yield span.start, span.end, span.path, span.text
 
     def extra_to_json(self, extra: bytes) -> object:
         return extra.hex()

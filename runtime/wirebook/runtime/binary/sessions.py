@@ -9,8 +9,8 @@ from collections.abc import Callable, Hashable
 from typing import Any, TypeAlias
 
 from ..core.errors import shown
-from ..core.layout import Framing
-from ..core.native import native_part
+from ..core.framing import Framing
+from ..core.native import native_cutter
 from ..core.sinks import Sink
 
 Notify: TypeAlias = Callable[[str, str], object]  # rule, text
@@ -23,15 +23,19 @@ def mark_loss(sink: Sink) -> None:
     sink.gap(0, 0)
 
 
-def report_gap(sink: Sink, notify: Notify, first: int, last: int) -> None:
-    notify("sequence-gap", f"messages {first} to {last} are missing")
+def report_gap(
+    sink: Sink, notify: Notify, first: int, last: int, unit: str = "message"
+) -> None:
+    notify("sequence-gap", f"{unit}s {first} to {last} are missing")
     sink.gap(first, last)
 
 
-def report_late_start(sink: Sink, notify: Notify, first: int, found: int) -> None:
+def report_late_start(
+    sink: Sink, notify: Notify, first: int, found: int, unit: str = "message"
+) -> None:
     """Does nothing if the number that was `found` is the session's `first`."""
     if found > first:
-        text = f"messages {first} to {found - 1} are missing"
+        text = f"{unit}s {first} to {found - 1} are missing"
         notify("late-start", f"{text}, as the input starts after them")
         sink.gap(first, found - 1)
 
@@ -115,23 +119,23 @@ class Carriers:
         self.numbered = b"".join(
             kind for kind, way in framing.carriers.items() if way == numbered
         )
-        self._count = native_part("count_frames", "wirebook.native.core")
-        self._is_little = framing.order == "little"
+        self._cutter = native_cutter(framing)
 
     def is_numbered(self, data: bytes, at: int) -> bool:
-        """Of the frame whose length is at `at`."""
-        at += self._framing.width
-        return at < len(data) and data[at] in self.numbered
+        """Of the frame that starts at `at`."""
+        header = self._framing.frame
+        parts, start = header.split(data, at)
+        kind = parts.get(header.type) if header.type else data[start : start + 1]
+        return bool(kind and kind in self.numbered)
 
     def count(self, data: bytes, at: int, end: int) -> int:
         """The numbered frames in a run of whole ones."""
-        framing, count = self._framing, 0
-        if self._count:
-            width, little, own = framing.width, self._is_little, framing.own_bytes
-            return int(self._count(data, at, end, width, little, own, self.numbered))
+        if self._cutter:
+            return int(self._cutter.count(data, at, end, self.numbered))
+        count = 0
         while at < end:
-            start, at = framing.cut(data, at)
-            count += data[start] in self.numbered
+            count += self.is_numbered(data, at)
+            _, at = self._framing.cut(data, at)
         return count
 
 

@@ -11,6 +11,8 @@ from decimal import Decimal
 from functools import cached_property
 from typing import Any, Literal, NamedTuple, TypeAlias
 
+from .framing import Framing as Framing
+from .framing import Packet as Packet
 from .limits import MAX_DECIMAL_DIGITS
 from .mapping import BookMapping
 
@@ -79,6 +81,10 @@ class Layout:
             field = Field(self, self.table["fields"][number], number)
             self._fields.setdefault(number, field)
         return self._fields[number]
+
+    def unlisted_field(self, json: Json) -> Field:
+        """One that the table only implies."""
+        return Field(self, json)
 
     def record_of(self, instance: object) -> Record | None:
         """The record of one of this format's objects, or of a subclass's."""
@@ -320,51 +326,3 @@ class Record:
     @cached_property
     def by_attribute(self) -> dict[str, Member]:
         return {member.field.attribute: member for member in self.members}
-
-
-class Packet:
-    """A header in front of a counted run of frames. The strings name its fields."""
-
-    def __init__(self, layout: Layout, json: Json) -> None:
-        self.header = [layout.field(number) for number in json["header"]]
-        self.header_size = sum(field.size or 1 for field in self.header)
-        self.count: str = json["count"]
-        self.sequence: str | None = json["sequence"]
-        self.session: str | None = json["session"]
-        self.size: str | None = json["size"]
-        self.first_sequence: int = json["first_sequence"]
-        self.end_count: int | None = json["end_count"]
-
-
-class Framing:
-    """How frames are cut from a stream. With a `width` of 0 they have no length."""
-
-    def __init__(self, layout: Layout, number: int, json: Json) -> None:
-        self.number = number
-        self.name: str = json["name"]
-        self.width: int = json["length"]
-        self.order: ByteOrder = json["byte_order"]
-        self.own_bytes = self.width if json["counts_itself"] else 0
-        self.implies_lengths: bool = json["zero_length"] == "implied"
-        # By a frame's type byte: the direction that it carries, or its own message.
-        self.carriers: dict[bytes, str] = {
-            byte.encode(): direction for byte, direction in json["carriers"].items()
-        }
-        own: list[Record] = [layout.records[each] for each in json["messages"]]
-        self.sessions = {str(record.type).encode(): record for record in own}
-        self.packet = Packet(layout, json["packet"]) if json["packet"] else None
-
-    def cut(self, data: bytes, at: int) -> tuple[int, int]:
-        """Where the frame whose length is at `at` starts and ends.
-
-        Either may be past the data. Too small a length ends it before its start.
-        """
-        start = at + self.width
-        length = int.from_bytes(data[at:start], self.order)
-        return start, start + length - self.own_bytes
-
-    def prefix(self, size: int) -> bytes:
-        """The length in front of a frame. Raises OverflowError if it does not fit."""
-        if not self.width:
-            return b""
-        return (size + self.own_bytes).to_bytes(self.width, self.order)

@@ -96,10 +96,11 @@ class _Linker:
 
     def _framing(self, framing: Json) -> Json:
         messages = [self._record_numbers[key] for key in framing["messages"]]
-        if packet := framing["packet"]:
-            header = [self._field_numbers[key] for key in packet["header"]]
-            packet = packet | {"header": header}
-        return framing | {"messages": messages, "packet": packet}
+        linked = framing | {"messages": messages}
+        for part in filter(framing.get, ("packet", "frame")):
+            header = [self._field_numbers[key] for key in framing[part]["header"]]
+            linked[part] = framing[part] | {"header": header}
+        return linked
 
     def _record(self, key: str, stored: Json) -> Json:
         whole = self._expand(stored)

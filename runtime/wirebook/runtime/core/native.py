@@ -7,6 +7,7 @@ from functools import cache
 from importlib import import_module
 from typing import Any
 
+from .framing import Framing
 from .layout import Layout
 
 
@@ -25,6 +26,14 @@ def native_table(layout: Layout) -> Any:
     if layout.table["version"] not in (native_part("VERSIONS") or ()):
         return None
     return native_part("Table")(layout.table, layout.resolve)
+
+
+@cache
+def native_cutter(framing: Framing) -> Any:
+    """None if the core is missing, or leaves this framing's headers to Python."""
+    make = native_part("Cutter", "wirebook.native.core")
+    cutter = make and make(framing)
+    return cutter if cutter and cutter.cuts_frames else None
 
 
 def scans_natively(layout: Layout) -> bool:
