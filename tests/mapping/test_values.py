@@ -120,15 +120,11 @@ def test_an_entry_refers_to_another_by_position(values):
 
 def test_an_entry_inherits_from_the_last_but_not_from_another_message(values):
     rows = [["A", 100], [None, None], [None, 105], [None, None], ["B", None]]
-    *found, last = values.events(["inherit", rows], ["inherit", [[None, 1]]])
-    assert [(e["instrument"], e["ref"]) for e in found] == [
-        (0, 100),
-        (0, 100),
-        (0, 105),
-        (0, 105),
-        (1, 0),
-    ]
-    assert last["kind"] == "bad"
+    found = values.events(
+        ["inherit", [[*row, None] for row in rows]], ["inherit", [[None, 1, None]]]
+    )
+    assert [event["instrument"] for event in found] == [0, 0, 0, 0, 1]
+    assert [event["ref"] for event in found] == [100, 100, 105, 105, 0]
 
 
 @pytest.mark.parametrize(

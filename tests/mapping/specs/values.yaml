@@ -18,12 +18,13 @@ messages:
   Refer: {type: refer, fields: {levels: {fields: {price: int}}, orders: {fields: {id: int, level: int}}}}
   Inherit:
     type: inherit
-    fields: {rows: {fields: {symbol: {type: text, optional: true}, strike: {type: int, optional: true}}}}
+    fields: {rows: {fields: {symbol: &word {type: text, optional: true}, strike: {type: int, optional: true}, root: *word}}}
   Timed: {type: timed, fields: {seconds: {type: decimal, unit: s, since: midnight}}}
 book:
   let:
     is_small: n < $limit
     limit: 10
+    name_given: [symbol, root]
   common: {instrument: "'X'"}
   messages:
     Name:
@@ -60,6 +61,6 @@ book:
     Inherit:
       each: rows
       inherit: [symbol, strike]
-      unless: exists symbol
-      do: {event: attribute, instrument: symbol, name: strike, value: [strike, 0]}
+      unless: exists $name_given
+      do: {when: exists $name_given, event: attribute, instrument: $name_given, name: strike, value: [strike, 0]}
     Timed: {event: clear, time: seconds}

@@ -4,6 +4,7 @@ cdef enum Operator:
     SLOT, STORED,             # need no computing. STORED is a constant, a variable, `$index` or a
                               # value from outside the message
     RECALL,                   # a variable with keys; `slot` is its number
+    SHARED,                   # works its operand out once for each entry at its level
     FIXED_POINT, CLOCK, TEXT_TIME, TIME_PART, COUNT, FLAG, CODE_NAME, FROM_DIGITS, EITHER,
     ENTRY, FIND, EXISTS, FIRST, SIDE_OF, NOT, AND, OR, AMONG, BETWEEN,
     EQUAL, UNEQUAL, LESS, AT_MOST, GREATER, AT_LEAST,
@@ -18,7 +19,8 @@ cdef struct Node:
     Node** operands
     const Field* field   # if the node is a field's value
     const Value* source  # STORED
-    const Value* found   # if it is a key, what it last gave
+    const Value* found   # if it is SHARED or a key, what it last gave
+    uint64_t visit       # SHARED: when that was
     bint quick           # it is `slot == source`, which is an integer, a boolean or one character
     Value result
 
@@ -26,6 +28,7 @@ cdef struct Node:
 cdef struct Evaluation:
     const Value* scopes[MAX_DEPTH + 1]
     Value indexes[MAX_DEPTH + 1]
+    uint64_t visits[MAX_DEPTH + 1]  # a number that changes with the values at that level
     const char* fault    # why evaluation gave NULL; reads on from the name of an argument
     Memory memory
 
@@ -53,7 +56,8 @@ cdef class Compiler:
     cdef dict wanted       # record index to the slots that expressions read
     cdef dict variable_numbers
     cdef dict outside      # the names of values from outside the message, to their cells' addresses
-    cdef bint varies       # since it was last reset, a variable has been read
+    cdef dict shared       # the addresses of SHARED nodes, by what they work out
+    cdef bint varies       # since it was last reset, a variable has been read, or a group searched
     cdef int deepest       # the highest level read since it was last reset
     cdef bint in_time      # the expression is a time, which has no use for digits past the 18th
 
@@ -64,6 +68,7 @@ cdef class Compiler:
         self.wanted = {}
         self.variable_numbers = {}
         self.outside = {}
+        self.shared = {}
         self.state.memory.keys.seed = <uint64_t><int64_t>hash("seeded per process")
 
     def __dealloc__(self):
@@ -104,6 +109,27 @@ cdef class Compiler:
         if type(tree) is not list or not tree or type(tree[0]) is not str:
             raise TypeError(f"layout table: {tree!r:.60} is not an expression")
         bounded(depth, "the depth of an expression", 0, MAX_NESTING)
+        cdef int deepest = self.deepest
+        cdef bint varies = self.varies
+        self.deepest, self.varies = 0, False
+        cdef Node* node = self.compile_form(tree, as_written, depth)
+        # These are costly, and a mapping tends to have the same one in many steps.
+        if (node.op == FIRST or node.op == TEXT_TIME) and not self.varies:
+            node = self.share(node, (repr(tree), as_written, self.in_time, *self.scopes))
+        self.deepest, self.varies = max(self.deepest, deepest), self.varies or varies
+        return node
+
+    cdef Node* share(self, Node* node, tuple identity) except NULL:
+        cold_path()
+        cdef Node* outer
+        if identity not in self.shared:
+            outer = _new_node(self, SHARED, 1)
+            outer.operands[0], outer.level = node, self.deepest
+            self.shared[identity] = <size_t>outer
+        return <Node*><size_t>self.shared[identity]
+
+    cdef Node* compile_form(self, list tree, bint as_written, int depth) except NULL:
+        cold_path()
         form, *parts = tree
         if form == "variable" and parts:
             return self.recall(parts[0], parts[1:], depth)
@@ -114,6 +140,7 @@ cdef class Compiler:
         cdef Node* node = _new_node(self, op, len(parts))
         cdef int i, opens = node.op == ENTRY or node.op == FIND
         if opens:
+            self.varies = True  # it sets a level's values as it searches
             node.level = len(self.scopes)
             node.operands[0] = self.open_group(parts[0], depth + 1)
         for i in range(opens, node.count):

@@ -15,6 +15,11 @@ set_bool(&TRUTHS[0], False)
 set_bool(&TRUTHS[1], True)
 
 
+cdef inline void visit(Evaluation* state, int level, const Value* values) noexcept nogil:
+    state.scopes[level] = values
+    state.visits[level] += 1
+
+
 cdef inline const Value* evaluate(Node* node, Evaluation* state) noexcept nogil:
     """The node's value, which lasts until it is next evaluated. NULL on a fault."""
     if node.op == SLOT:
@@ -250,7 +255,7 @@ cdef const Value* _in_entry(Node* node, const Value* group, Evaluation* state) n
     cdef int64_t position = 0
     cdef int chosen
     while decoded != NULL:
-        state.scopes[node.level] = decoded.values
+        visit(state, node.level, decoded.values)
         set_int(&state.indexes[node.level], position)
         chooser = evaluate(node.operands[1], state)
         if node.op == ENTRY and chooser != NULL:
@@ -352,6 +357,10 @@ cdef const Value* compute(Node* node, Evaluation* state) noexcept nogil:
     cdef const Value* a
     cdef const Value* b
     cdef int found
+    if op == SHARED:
+        if node.visit != state.visits[node.level] or node.found == NULL:
+            node.found, node.visit = evaluate(node.operands[0], state), state.visits[node.level]
+        return node.found
     if op == SIDE_OF:
         found = side_of(node, state)
         set_int(&node.result, found)

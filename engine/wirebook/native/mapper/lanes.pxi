@@ -329,8 +329,8 @@ cdef bint _plan_side(
         if read == NULL or (read.member.field.size != 1 and read.member.field.kind != BOOL_FIELD):
             return False
         lane.side_offset = lanes.header_size + read.offset
-    lanes.mapper.state.scopes[0] = decoded.values
     for i in range(256):
+        visit(lanes.mapper.state, 0, decoded.values)
         byte = i
         lane.sides[i] = ODD_SIDE
         if read == NULL or read_value(read.member.field, &byte, 1, decoded.values + leaf.slot):

@@ -48,7 +48,6 @@ cdef class Mapper:
     cdef Numbered* recent
     cdef uint32_t small_layers[256]  # by their value, plus 1
     cdef Spelling name      # of an instrument, a layer or a channel
-    cdef uint64_t loops     # how many have begun that are within no other
     cdef size_t open_count  # of updates that go on in a later message
     cdef Names books        # with `batches: book`, those that have ever been left open
     cdef uint8_t* is_open
@@ -79,7 +78,7 @@ cdef class Mapper:
         cdef size_t instruments = self.instruments.count, layers = self.layers.count
         cdef int more = -1
         self.first = self.batch.count
-        self.state.scopes[0] = decoded.values
+        visit(self.state, 0, decoded.values)
         if program.same_update.node != NULL:
             more = self.map_in_update(program)
         elif (self.emit(program.steps) if program.just_emits else self.run(program.steps, False)) == 0:
@@ -198,9 +197,8 @@ cdef class Mapper:
         if group.tag != GROUP:
             return 0 if group.tag == ABSENT else self.fail(&step.value, "is not a list")
         cdef const Decoded* decoded = first_entry(group)
-        self.loops += step.level == 1
         for position in range(group.size):
-            self.state.scopes[step.level] = decoded.values
+            visit(self.state, step.level, decoded.values)
             set_int(&self.state.indexes[step.level], position)
             if step.inherited_count and last != NULL and self.inherit(step, decoded, last) < 0:
                 return -1
@@ -216,6 +214,7 @@ cdef class Mapper:
         for i in range(0 if stands_alone else step.inherited_count):
             if decoded.values[step.inherited[i]].tag == ABSENT:
                 decoded.values[step.inherited[i]] = last.values[step.inherited[i]]
+        visit(self.state, step.level, decoded.values)
         return 0
 
     cdef int set_variable(self, const Step* step) noexcept nogil:
@@ -242,7 +241,7 @@ cdef class Mapper:
     cdef inline int emit(self, const Step* step) noexcept nogil:
         cdef const Argument* argument = step.arguments
         cdef Steady* steady = step.steady
-        cdef bint repeats = steady != NULL and steady.loop == self.loops
+        cdef bint repeats = steady != NULL and steady.visit == self.state.visits[0]
         cdef const Argument* end = argument + (steady.count if repeats else step.count)
         cdef const Value* value
         cdef const char* fault
@@ -308,7 +307,9 @@ cdef class Mapper:
         if event.kind == BAD:
             return 0
         if steady != NULL:
-            steady[0] = Steady(self.loops, steady.count, event.instrument, event.layer, event.time, event.venue_time)
+            steady[0] = Steady(
+                self.state.visits[0], steady.count, event.instrument, event.layer, event.time, event.venue_time
+            )
         return self.expect(&expected) if expects else 0
 
     cdef int expect(self, Event* expected) noexcept nogil:

@@ -39,9 +39,9 @@ cdef struct Argument:
 cdef enum Action:
     EMIT, EACH, REMEMBER, BLOCK, CHOOSE
 
-# What stays the same for an EMIT in a loop, as it was in the loop's first event.
+# What stays the same for an EMIT in a loop, as it was in the message's first such event.
 cdef struct Steady:
-    uint64_t loop         # the mapper's count of loops at that time
+    uint64_t visit        # that of the message
     int count             # of the arguments in front of the times
     uint32_t instrument
     uint16_t layer
