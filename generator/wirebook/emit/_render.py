@@ -55,7 +55,8 @@ def render_package(
 
 def _runtime_files(backend: Backend) -> dict[str, str]:
     root = Path(wirebook.runtime.__file__).parent
-    paths = [path for part in ("core", *backend.runtime) for path in (root / part).glob("*.py")]
+    parts = ("core", *["framed"] * backend.plan.traits.can_be_framed, *backend.runtime)
+    paths = [path for part in parts for path in (root / part).glob("*.py")]
     return {
         f"{_VENDORED}/{path.relative_to(root).as_posix()}": path.read_text("utf-8")
         for path in sorted([root / "__init__.py", *paths])
