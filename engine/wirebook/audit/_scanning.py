@@ -1,0 +1,144 @@
+"""Puts the native core in front of a package's audit, whatever its release.
+
+The core takes the messages that conform. The audit words the findings of any other, and the core
+then takes those that have the same faults, so a file that is wrong throughout is quick too.
+"""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterator
+from typing import Any, TypeAlias
+
+from wirebook.native.bulk import CheckPlans, CheckSink, Definitions
+from wirebook.runtime.core.audit import Also
+from wirebook.runtime.protocols import Format, Parser, layout_of
+
+from ._tally import _MAX_EXAMPLES
+
+_Found: TypeAlias = tuple[Any, str | None, int, int | None, int | None]
+
+_BATCH = 1000  # findings
+
+
+class ScanningAudit:
+    """Without `lists`, findings past the examples of their rule may only be in `unlisted`."""
+
+    def __init__(self, format: Format, life_cycle: Also | None, *, lists: bool) -> None:
+        hook, self._layout = format.__wirebook__, layout_of(format)
+        book, self._lists = self._layout.book, lists
+        self._definitions = Definitions(hook.table) if book and book.needs_definitions else None
+        checks = [*filter(None, [self._definitions and self._definitions.check, life_cycle])]
+        self._audit: Any = hook.audit(lambda m: [fault for check in checks for fault in check(m)])
+        self._plans = CheckPlans(self._layout, is_exact=lists)
+        plans = [self._plans.checks(record) for record in self._layout.records]
+        self._checker = CheckSink(hook.table, plans, self._definitions, lists)
+        self._can_scan = life_cycle is None
+        self._awaits_first = self._layout.first is not None
+        self._parser: Any = None
+        self._doubted = -1  # the offset of the message that the core has just declined
+        self._can_teach = False
+        self._found: list[_Found] = []
+        self._rules: Counter[str] = Counter()
+        self._lessons: list[list[_Found]] = []
+
+    @property
+    def count(self) -> int:
+        return int(self._audit.count)
+
+    @property
+    def messages(self) -> set[str]:
+        return {*self._audit.messages, *self._plans.messages}
+
+    @property
+    def codes(self) -> set[tuple[int, object]]:
+        return {*self._audit.codes, *self._plans.codes}
+
+    @property
+    def wire_faults(self) -> Any:
+        """A parser leaves here the faults that it put up with, if the audit has it."""
+        return self._audit.wire_faults
+
+    @wire_faults.setter
+    def wire_faults(self, faults: Any) -> None:
+        self._audit.wire_faults = faults
+
+    @property
+    def full(self) -> bool:
+        return len(self._found) >= _BATCH
+
+    def take(self) -> list[_Found]:
+        taken, self._found = self._found, []
+        return taken
+
+    def unlisted(self) -> Iterator[tuple[Any, int]]:
+        """Violations like those that `take` never gave, and how many there were of each."""
+        for number, lesson in enumerate([] if self._lists else self._lessons):
+            if count := self._checker.repeats_of(number):
+                yield from ((found[0], count) for found in lesson)
+
+    def follow(self, follower: Any) -> None:
+        """That native sink then gets each message that the core takes."""
+        self._checker.follower = follower
+
+    def watch(self, parser: Parser) -> None:
+        self._parser = parser
+        self._audit.watch(parser)
+
+    def gap(self, first: int, last: int, /) -> None:
+        self._audit.gap(first, last)
+
+    def scan(
+        self, data: bytes, start: int, most: int, shape: Any, index: int, base: int, line: int
+    ) -> tuple[int, int, int]:
+        if self._awaits_first or not self._can_scan:
+            return start, 0, 0
+        # A capture gives another line than the parser's, which is the one that findings have.
+        result = self._checker.scan(data, start, most, shape, index, base, self._parser.line)
+        self._audit.count += result[1]
+        self._doubted, self._can_teach = self._checker.doubted, True
+        for number, own_index, offset, own_line in self._checker.take():
+            has_line = self._parser.counts_lines or (
+                self._layout.encoding.reject_reasons and own_line > 1
+            )
+            place = own_index, offset, own_line if has_line else None
+            self._found += ((found[0], found[1], *place) for found in self._lessons[number])
+        return result
+
+    def put(self, message: object, index: int, place: int, /) -> None:
+        if self._definitions:
+            self._definitions.is_ahead = self._doubted == self._parser.start[0]
+        self._audit.put(message, index, place)
+        record = self._layout.record_of(message)
+        self._can_teach &= record is None or not self._checker.is_unread
+        self._teach(self._collect())
+        if self._awaits_first:
+            self._awaits_first = record is not None and bool(
+                record.role or record.use != "message" or record in self._layout.preamble
+            )
+
+    def on_error(self, error: Any, /) -> None:
+        self._audit.on_error(error)
+        self._can_teach &= self._checker.is_unread
+        self._teach(self._collect())
+
+    def on_notice(self, notice: Any, /) -> None:
+        self._audit.on_notice(notice)
+        if self._collect():
+            self._can_teach = False
+
+    def _collect(self) -> list[_Found]:
+        found: list[_Found] = self._audit.take()
+        self._found += found
+        return found
+
+    def _teach(self, found: list[_Found]) -> None:
+        """They are the findings of the message in hand."""
+        doubted, self._doubted = self._doubted, -1
+        if doubted < 0 or doubted != self._parser.start[0] or not self._can_teach:
+            return
+        rules = [violation.rule for violation, *_ in found]
+        self._rules.update(rules)
+        needs_no_words = self._lists or all(self._rules[rule] >= _MAX_EXAMPLES for rule in rules)
+        if needs_no_words and self._checker.learn(has_findings=bool(found)):
+            self._lessons.append(found)

@@ -1,0 +1,130 @@
+# The sink of `validate`. It takes the messages that conform, and declines one with a fault so that
+# Python words its findings. Once told that Python has, it takes those with the same signature too.
+
+cdef enum:
+    MAX_LESSONS = 65536
+    MAX_LISTED = 1000
+
+# A message whose findings are those of an earlier one.
+cdef struct Repeat:
+    int64_t lesson
+    int64_t index
+    int64_t offset
+    int64_t line
+
+
+@cython.final
+cdef class CheckSink(Sink):
+    """`checks` has a Checks for each record. With `lists`, it notes where each repeat is."""
+
+    cdef Arena memory
+    cdef list held
+    cdef void** checks
+    cdef Definitions definitions
+    cdef Doubts doubts
+    cdef uint64_t seed
+    cdef Names lessons   # signatures
+    cdef Buffer counts   # an int64_t for each lesson: its repeats, or -1 if it has no findings
+    cdef Buffer repeats
+    cdef object latest_shape
+    cdef uint64_t shape_hash  # an oddity, such as a column's number, may go by the shape
+    cdef readonly bint is_unread   # the doubted message had no values
+    cdef public Sink follower      # gets each message that this one takes
+    cdef readonly int64_t doubted  # the offset of the message that it last declined, or -1
+
+    def __cinit__(self, Table table not None, list checks, Definitions definitions, bint lists):
+        cold_path()
+        self.held = [<Checks?>checks[index] for index in range(table.record_count)]
+        self.checks = pointers(&self.memory, self.held)
+        self.definitions, self.doubts.is_exact, self.doubted = definitions, lists, -1
+        self.seed = <uint64_t><int64_t>hash("seeded per process")
+
+    def __dealloc__(self):
+        arena_free(&self.memory)
+        free_names(&self.lessons)
+        free(self.counts.data)
+        free(self.repeats.data)
+
+    def learn(self, bint has_findings):
+        """Whether from now on it takes messages like the doubted one. Lessons count from 0."""
+        cdef int64_t count = 0 if has_findings else -1
+        cdef const char* signature = <const char*>&self.doubts.signature
+        if self.doubts.is_unsure or self.lessons.count == MAX_LESSONS:
+            return False
+        if find_name(&self.lessons, signature, 8) >= 0:
+            return False
+        append(&self.counts, &count, 8)
+        if add_name(&self.lessons, signature, 8) < 0:
+            raise MemoryError
+        return True
+
+    def repeats_of(self, size_t lesson):
+        if lesson >= self.lessons.count:
+            raise IndexError(lesson)
+        return max((<int64_t*>self.counts.data)[lesson], 0)
+
+    def take(self):
+        """The repeats since the last call, if it lists them: a lesson, an index, an offset, a line."""
+        cdef const Repeat* repeat = <Repeat*>self.repeats.data
+        cdef size_t i, count = self.repeats.size // sizeof(Repeat)
+        self.repeats.size = 0
+        return [(repeat[i].lesson, repeat[i].index, repeat[i].offset, repeat[i].line) for i in range(count)]
+
+    cdef bint is_full(self) noexcept nogil:
+        return self.repeats.size >= MAX_LISTED * sizeof(Repeat)
+
+    cdef int consume(self, Run* run) except -1:
+        cdef Cursor cursor
+        cdef const Decoded* decoded
+        cdef int64_t doubted = self.doubted
+        self.doubted = -1
+        if self.shape is not self.latest_shape:
+            self.latest_shape, self.shape_hash = self.shape, <int64_t>hash(repr(self.shape))
+        self.scanner.notes.lenient = WORDED_ALIKE if self.doubts.is_exact else RULED_ALIKE
+        while run.index < run.stop and not self.is_full():
+            decoded = scan_next(self.scanner, run, &cursor)
+            if decoded == NULL and not self.scanner.notes.oddity:
+                break
+            self.examine(decoded, run.base + (cursor.message - run.data) == doubted)
+            if self.doubts.is_unsure or (self.doubts.count and not self.repeat(run, &cursor)):
+                self.doubted, self.is_unread = run.base + (cursor.message - run.data), decoded == NULL
+                break
+            if self.follower is not None and decoded != NULL:
+                self.follower.scanner, self.scanner.notes.line = self.scanner, run.line + cursor.message_lines
+                if not self.follower.accept(decoded, run.index, run.base + (cursor.message - run.data)):
+                    break
+            move_on(run, &cursor)
+        return 0
+
+    cdef inline int examine(self, const Decoded* decoded, bint is_again) except -1:
+        cdef Doubts* doubts = &self.doubts
+        cdef size_t i
+        begin(doubts, self.seed)
+        if self.scanner.notes.oddity:
+            doubt(doubts, NULL, self.scanner.notes.oddity ^ self.shape_hash)
+        if self.definitions is not None and not is_again:
+            self.definitions.take(decoded)
+        if decoded == NULL:
+            return 0
+        check_record(<Checks>self.checks[decoded.record.index], decoded, doubts)
+        if self.definitions is not None:
+            for i in range(self.definitions.missing.size // 4):
+                doubt(doubts, <void*>self, (<uint32_t*>self.definitions.missing.data)[i] * doubts.is_exact)
+        if doubts.count:
+            fold(doubts, decoded.record.index)
+        return 0
+
+    cdef bint repeat(self, const Run* run, const Cursor* cursor) except -1:
+        cdef int64_t lesson = find_name(&self.lessons, <const char*>&self.doubts.signature, 8)
+        cdef Repeat repeat
+        if lesson < 0:
+            return False
+        if (<int64_t*>self.counts.data)[lesson] < 0:
+            return True
+        (<int64_t*>self.counts.data)[lesson] += 1
+        if self.doubts.is_exact:
+            repeat = Repeat(
+                lesson, run.index, run.base + (cursor.message - run.data), run.line + cursor.message_lines
+            )
+            append(&self.repeats, &repeat, sizeof(Repeat))
+        return True

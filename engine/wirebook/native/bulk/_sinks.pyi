@@ -1,0 +1,90 @@
+from collections.abc import Callable
+from decimal import Decimal
+from typing import Any
+
+from wirebook.native.core import Sink, Table
+
+FORMS: tuple[str, ...]
+LEVELS: int
+WRITERS: dict[str, type[Writer]]
+
+class Term:
+    def __init__(
+        self,
+        form: str,
+        left: Term | None = None,
+        right: Term | None = None,
+        inner: Term | None = None,
+        *,
+        value: object = None,
+        level: int = 0,
+        slot: int = 0,
+        low: int = ...,
+        high: int = ...,
+    ) -> None: ...
+
+class Test:
+    def __init__(
+        self,
+        judge: Callable[[Any], int],
+        limits: tuple[int, int, int, int, Decimal | None, Decimal | None] | None = None,
+        automaton: bytes | None = None,
+        is_coarse: bool = False,
+    ) -> None: ...
+
+class Clause:
+    def __init__(
+        self,
+        items: list[Any],
+        condition: Term | None,
+        demand: str,
+        spans: list[list[int]],
+        counts: tuple[int, int] = ...,
+        always: bool = False,
+    ) -> None: ...
+
+class Checks:
+    def __init__(self, items: list[Any], make: Callable[[], object]) -> None: ...
+
+class Definitions:
+    is_ahead: bool
+    def __init__(self, table: Table) -> None: ...
+    def check(self, message: object) -> list[tuple[str, str]]: ...
+
+class CheckSink(Sink):
+    follower: Sink | None
+    def __init__(
+        self, table: Table, checks: list[Checks], definitions: Definitions | None, lists: bool
+    ) -> None: ...
+    @property
+    def doubted(self) -> int: ...
+    @property
+    def is_unread(self) -> bool: ...
+    def learn(self, has_findings: bool) -> bool: ...
+    def repeats_of(self, lesson: int) -> int: ...
+    def take(self) -> list[tuple[int, int, int, int]]: ...
+
+class ScenarioChooser:
+    def __init__(self, table: Table) -> None: ...
+    def set_up(
+        self, trial: object, plan: Callable[[str], object], choose: Callable[[bytes], int]
+    ) -> None: ...
+
+class PrintSink(Sink):
+    left: int
+    prints_prefixes: bool
+    def __init__(
+        self, table: Table, plan: Callable[[int], object], left: int, watched: frozenset[int]
+    ) -> None: ...
+    def add(self, line: bytes) -> None: ...
+    def take(self) -> str: ...
+
+class Writer:
+    def __init__(self, table: Table, is_plain: Callable[[int], bool]) -> None: ...
+
+class WriteSink(Sink):
+    def __init__(self, table: Table, writer: Writer) -> None: ...
+    @property
+    def unframed(self) -> tuple[int, bytes] | None: ...
+    def learn(self, record: int, size: int, before: bytes, after: bytes) -> None: ...
+    def take(self) -> bytes: ...
