@@ -5,6 +5,7 @@ from tests.fix.wire import HEADER, ORDER, REPORT, VENUE, message, outcome, soh
 
 pytestmark = pytest.mark.usefixtures("either_path")
 
+NO_NUMBERS = ("--ignore", "sequence_too_low")  # every message here is number 7
 MESSAGES = [
     message("D", ORDER),
     message("8", REPORT + "354=8|355=a|10=1|b|"),
@@ -27,12 +28,19 @@ LOGS = {
     "carets": log(b"^A", after=b"\n"),
     "named": log(b"<SOH>", after=b"\n"),
     "in JSON": log(b"\\u0001", b'{"level": "info", "text": "', b'"}\n'),
+    "syslog": log(b"#001", b"Jan  2 14:30:00 h fix[12]: ", b"\n"),
+    "bracketed": log(b"[SOH]", after=b"\n"),
+    "blanks": log(b" ", after=b"\n"),
+    "spaced pipes": log(b" | ", after=b"\n"),
+    "semicolons, no breaks": log(b";"),
+    "tabs": log(b"\t", after=b"\n"),
+    "numbered": log(before=b"#12 IN ", after=b"\n"),
     "timestamps": log(before=b"20240102-03:04:05.678 : ", after=b"\n"),
     "a prefix that ends in a digit": log(before=b"03:04:05", after=b"\n"),
     "a prefix with pipes": log(b"|", b"INFO|thread1=main|seq=5|", b" (sent)\n"),
-    "comments": log(before=b"# " + message("0") + b"\n  # 44=1|\n", after=b"\n"),
+    "comments": log(before=b"# a remark\n  # 44=1|\n", after=b"\n"),
     "other lines": log(before=b"Connected to FIX.4.4:A->B\n", after=b"\n"),
-    "a byte-order mark": b"\xef\xbb\xbf# " + message("0") + b"\n" + log(),
+    "a byte-order mark": b"\xef\xbb\xbf# 44=1|\n" + log(),
     "UTF-16": log(b"|", after=b"\r\n").decode().encode("utf-16"),
     "no last delimiter": b"\n".join(each[:-1] for each in MESSAGES),
 }
@@ -62,7 +70,7 @@ def test_wrong_framing_is_a_warning_to_decode_and_an_error_to_validate(text, rul
     assert decoded.status == 0
     assert [row["fields"].get("Price") for row in decoded.json] == ["1.50", None]
     assert decoded.err.count("warning") == len(rules)
-    checked = wirebook("validate", "-", "-f", VENUE, "--json", stdin=data)
+    checked = wirebook("validate", "-", "-f", VENUE, "--json", *NO_NUMBERS, stdin=data)
     assert checked.status == 1
     assert {(f["rule"], f["reason"], f["index"]) for f in checked.json} == {
         (rule, None, 0) for rule in rules

@@ -12,7 +12,7 @@ from wirebook.spec.model import Element, FieldRef, Group, GroupRef, Message, Pre
 from ._rules import found
 from ._structure import records
 
-_ASSIGNED_BY_FIX = re.compile(r"[0-9A-Za-z]|[A-Z][A-Z]")
+_ASSIGNED_BY_FIX = re.compile(r"[0-9A-Za-z*]|[A-Z][A-Z]")
 _OPENING_TAGS = [8, 9, 35]
 _CHECKSUM_TAG = 10
 
@@ -23,12 +23,14 @@ def fix_faults(spec: Spec) -> Iterator[Finding]:
     entries = {id(record): slots for record, slots in flattened}
     yield from _type_faults(spec.messages)
     yield from _shared_tags(spec.messages)
+    # One that is open covers many venues, and they put some tags in the body or in an entry.
+    is_open = any(message.type == "*" for message in spec.messages)
     for record, slots in flattened:
         yield from _length_faults(slots)
         if isinstance(record, Group):
             yield from _delimiter_faults(record, slots)
         else:
-            yield from _repeated_tags(slots, entries, {}, "")
+            yield from () if is_open else _repeated_tags(slots, entries, {}, "")
             yield from _envelope_faults(record, slots) if has_header else ()
     yield from _style_faults(spec)
 

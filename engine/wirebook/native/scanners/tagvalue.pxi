@@ -1,6 +1,6 @@
 # Scans FIX tag=value: messages with right framing, right counts and each tag once.
 #
-# It reads SOH, `|` and `^A`, after any prefix that holds no field. A tag that the message lacks is
+# It reads SOH or any stand-in for it, after any prefix that holds no field. A tag that the message lacks is
 # passed over if the sink wants only some slots, or reads `marks`; otherwise Python must keep it.
 # The shape `("strict",)` also declines tags that are out of order.
 
@@ -73,6 +73,8 @@ cdef inline int _section(const Plan* plan, int slot) noexcept nogil:
 cdef class TagValueScanner(Scanner):
     cdef bint framed
     cdef bint strict
+    cdef bint is_open        # what the spec does not name is no fault
+    cdef int other           # the record for any other type, or -1
     cdef bint passes_unknown_tags
     cdef Value begin_string  # ABSENT if any will do
     cdef int64_t type_tag
@@ -98,12 +100,17 @@ cdef class TagValueScanner(Scanner):
             self.pair_count += 1
         self.data_tags = {data for _, data in pairs}
         self.index_types(None)
+        types = [entry(given, "type", object, None) for given in self.table.records]
+        self.is_open = "*" in types
+        has_scenarios = len(set(types) - {None}) < len(types) - types.count(None)
+        self.other = types.index("*") if self.is_open and not has_scenarios else -1
 
     cdef bint configure(self, tuple shape) except -1:
         self.strict = shape == ("strict",)
         if shape == ("marked",) and self.marks == NULL:
             self.marks = <Mark*>arena_need(&self.memory, MAX_MARKS * sizeof(Mark))
         self.passes_unknown_tags = self.wanted is not None or shape == ("marked",)
+        self.passes_unknown_tags |= self.strict and self.is_open
         return True
 
     cdef int prepare(self, Plan* plan) except -1:
@@ -123,7 +130,7 @@ cdef class TagValueScanner(Scanner):
         return 0
 
     cdef Decoded* next(self, Cursor* cursor) noexcept nogil:
-        cdef TagReader reader = TagReader(<const char*>cursor.at, <const char*>cursor.end, SOH, 1, 0, 0)
+        cdef TagReader reader = TagReader(<const char*>cursor.at, <const char*>cursor.end, SOH, "\x01", 1, 0, 0)
         cdef Decoded* decoded
         self.mark_count = 0
         if self.framed:
@@ -165,7 +172,7 @@ cdef class TagValueScanner(Scanner):
         cdef const char* end = reader.at - 3
         if size != <uint64_t>(end - body.at - (reader.fields - body.fields) * (reader.width - 1)):
             return NULL
-        cdef int surplus = reader.delimiter + (c'A' if reader.width == 2 else 0) - SOH
+        cdef int surplus = byte_sum(reader.whole_delimiter, reader.width) - SOH
         if reader.end - reader.at < 4 or not parse_unsigned(reader.at, 3, &check_sum):
             return NULL
         if check_sum != <uint8_t>(byte_sum(start, end - start) - reader.fields * surplus):
@@ -194,13 +201,7 @@ cdef class TagValueScanner(Scanner):
             return False
         set_text(value, start, reader.at - start)
         reader.fields = 1
-        if skip_text(reader, "|", 1):
-            reader.delimiter = c'|'
-        elif skip_text(reader, "^A", 2):
-            reader.delimiter, reader.width = c'^', 2
-        else:
-            return skip_text(reader, "\x01", 1)
-        return True
+        return learn_delimiter(reader)
 
     cdef Decoded* read_line(self, TagReader* reader) noexcept nogil:
         """A line of fields that each end with SOH."""
@@ -228,6 +229,8 @@ cdef class TagValueScanner(Scanner):
         cdef int index = self.find_type(text)
         if index < 0 and text.size == 1 and parse_int(text.data, 1, &number):
             index = self.find_type(&number)
+        if index < 0:
+            index = self.other
         cdef Plan* plan = NULL if index < 0 else plan_for(self, index)
         return NULL if plan == NULL or plan.record.guarded else plan
 
@@ -310,7 +313,7 @@ cdef inline Level* _store_field(
         level.awaited -= 1
         level.decoded = scanner.add_entry(level[-1].decoded, level.group, level.decoded, level.plan)
     elif scanner.strict and slot < level.latest:
-        if level != root or _section(level.plan, slot) < _section(level.plan, level.latest):
+        if not scanner.is_open if level != root else _section(level.plan, slot) < _section(level.plan, level.latest):
             return NULL
     level.latest = slot
     if level.decoded == NULL or level.decoded.values[slot].tag != ABSENT:

@@ -3,11 +3,13 @@
 cdef enum:
     SOH = 1
     MAX_PREFIX = 65536
+    MAX_DELIMITER = 8
 
 cdef struct TagReader:
     const char* at
     const char* end
     char delimiter    # its first byte
+    const char* whole_delimiter
     int width
     int64_t fields
     int64_t lines
@@ -27,7 +29,23 @@ cdef inline bint skip_text(TagReader* reader, const char* text, size_t size) noe
 cdef inline bint at_delimiter(const TagReader* reader, const char* at) noexcept nogil:
     if reader.end - at < reader.width or at[0] != reader.delimiter:
         return False
-    return reader.width == 1 or at[1] == c'A'
+    return reader.width == 1 or memcmp(at, reader.whole_delimiter, reader.width) == 0
+
+
+cdef inline bint learn_delimiter(TagReader* reader) noexcept nogil:
+    """It is whatever lies between BeginString and `9=`."""
+    cdef const char* at = reader.at
+    if at == reader.end or at[0] == c'_' or c'a' <= at[0] <= c'z':
+        return False
+    while at < reader.end and at - reader.at <= MAX_DELIMITER + 1 and at[0] != c'=':
+        if at[0] == 10 or at[0] == 13:
+            return False
+        at += 1
+    reader.delimiter, reader.whole_delimiter, reader.width = reader.at[0], reader.at, at - reader.at - 1
+    reader.at = at - 1
+    return 0 < reader.width <= MAX_DELIMITER and not is_digit(reader.delimiter) and not (
+        reader.delimiter == c'.' or c'A' <= reader.delimiter <= c'Z'
+    )
 
 
 cdef inline int64_t read_tag(TagReader* reader) noexcept nogil:
@@ -80,7 +98,7 @@ cdef inline bint read_data(TagReader* reader, uint64_t size, Value* text) noexce
         return False
     if not at_delimiter(reader, reader.at + size):
         return False
-    if reader.delimiter != SOH and memchr(reader.at, reader.delimiter, size) != NULL:
+    if (reader.delimiter != SOH or reader.width > 1) and memchr(reader.at, reader.delimiter, size) != NULL:
         return False  # it may stand for SOH
     set_text(text, reader.at, size)
     reader.lines += count_lines(reader.at, size)
@@ -100,14 +118,16 @@ cdef inline bint skip_prefix(TagReader* reader) noexcept nogil:
             reader.lines += at[0] == 10
             is_blank, is_comment = True, False
         elif is_comment:
-            pass
+            if at[0] == c'=' and at[-1] == c'8':
+                return False  # a message in a comment gets a warning
         elif at[0] == c'=' and at > first and is_digit(at[-1]):
             reader.at = at - 1
-            return True
+            return at - first < 2 or at[-2] != c'#'
         elif is_blank and <uint8_t>at[0] == 0xEF:
             return False  # perhaps a byte-order mark in front of a comment
         elif at[0] != c' ' and at[0] != 9:
-            is_comment, is_blank = is_blank and at[0] == c'#', False
+            is_comment = is_blank and at[0] == c'#' and not (at + 1 < end and is_digit(at[1]))
+            is_blank = False
         at += 1
     return False
 

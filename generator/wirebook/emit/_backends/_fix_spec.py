@@ -9,6 +9,7 @@ from __future__ import annotations
 from dataclasses import replace
 from decimal import Decimal
 
+from wirebook.runtime.fix.tags import ANY_TYPE
 from wirebook.spec.findings import Finding, Location, SpecError
 from wirebook.spec.internal import flatten
 from wirebook.spec.model import (
@@ -105,7 +106,8 @@ class _Adapter:
         type = message.type or message.name
         if self._teller and self._teller.id is not None:
             field = replace(self._teller, type=_as_text(self._teller.type))
-            first.append(FieldRef(field=field, presence=Presence.CONSTANT, value=type))
+            constant = FieldRef(field=field, presence=Presence.CONSTANT, value=type)
+            first.append(FieldRef(field=field) if type == ANY_TYPE else constant)
             taken.add(self._teller.id)
         members = self._record(tuple(sorted(message.members, key=section_of)), taken)
         return replace(message, members=(*first, *members), type=type if self._teller else None)

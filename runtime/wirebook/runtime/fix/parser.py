@@ -9,6 +9,7 @@ from typing import Any
 from ..core.errors import DecodeError, Violation
 from ..core.layout import Layout
 from ..core.parser import Parser
+from ..core.values import nonconformities
 from .scenarios import Reading
 from .tags import dictionary_of
 
@@ -59,7 +60,28 @@ class FixParser(Parser):
         else:
             for fault in faults:
                 self._put_up_with(fault)
-        self.deliver(sink, message)
+        try:
+            self.deliver(sink, message)
+        except ValueError as error:
+            # A book has no use for a time that it cannot read, but needs the rest.
+            if not hasattr(error, "place") or not self._drop_odd_times(message):
+                raise
+            sink.put(message, self.index - 1, self.start[0])
+
+    def _drop_odd_times(self, part: object) -> bool:
+        """Whether it had any."""
+        record, had_any = self.layout.record_of(part), False
+        for field, _, _ in record.stored if record else ():
+            value = getattr(part, field.attribute)
+            if field.kind == "group":
+                had_any |= any(list(map(self._drop_odd_times, value or ())))
+            elif field.syntax in ("timestamp", "time") and value is not None:
+                for rule, text in nonconformities(field, value):
+                    text = f"{text}; the message counts as having no such field"
+                    self._put_up_with(Violation(rule, text, field.name))
+                    setattr(part, field.attribute, None)
+                    had_any = True
+        return had_any
 
     def _put_up_with(self, fault: Violation) -> None:
         if fault.rule in HARMLESS:

@@ -9,6 +9,7 @@ from ..core.layout import Layout, Member, Record
 from .spelling import reader_for
 
 HEADER, BODY, TRAILER = range(3)
+ANY_TYPE = "*"
 
 
 class Dictionary:
@@ -31,6 +32,11 @@ class Dictionary:
             if record.use == "message":
                 kind = "" if record.type is None else str(record.type)
                 self.routes.setdefault(kind, []).append(record)
+        # It names only some of the traffic, so what it does not name is no fault.
+        self.is_open = ANY_TYPE in self.routes
+
+    def records_of(self, type: str) -> list[Record] | None:
+        return self.routes.get(type) or self.routes.get(ANY_TYPE)
 
     def name_of(self, tag: object) -> str | None:
         return self.layout.encoding.tag_names.get(str(tag))

@@ -11,7 +11,7 @@ from ..core.rules import apply_rules, has_rules
 from ..core.validation import choice_problem
 from ..core.values import Problem, nonconformities, refusal
 from .objects import present
-from .tags import Dictionary, TaggedMember, TaggedRecord
+from .tags import ANY_TYPE, Dictionary, TaggedMember, TaggedRecord
 
 # The SessionRejectReason of each rule. Faults of framing have none.
 REASONS = {
@@ -90,6 +90,8 @@ def faults_in(
             yield fault(rule, text, path + member.field.name, member.tag)
         if member.is_group and isinstance(value, list):
             yield from _entry_faults(member, value, path + member.field.name, strict)
+    if record.untagged.type == ANY_TYPE:
+        yield from _type_faults(record, part)
     if strict:
         tags = {member.tag for member in members}
         for tag, text in extra:
@@ -97,6 +99,21 @@ def faults_in(
                 yield found
             tags.add(tag)
         yield from _absences(record, tags, path)
+
+
+def _type_faults(record: TaggedRecord, message: object) -> Iterator[Violation]:
+    """A message for any other type has to say which, and it must be another."""
+    member = record.by_tag[record.dictionary.type_tag or 0]
+    type, name = member.get(message), member.field.name
+    if type is None:
+        yield fault("missing-field", "a value is required", name, member.tag)
+    elif (
+        isinstance(type, str) and type != ANY_TYPE and type in record.dictionary.routes
+    ):
+        own = record.dictionary.routes[type][0].name
+        yield fault(
+            "wrong-constant", f"{type!r} is the type of {own}", name, member.tag
+        )
 
 
 def _is_extra(dictionary: Dictionary, extra: object) -> bool:
@@ -203,6 +220,12 @@ def kept_tag_fault(
     member = record.by_tag.get(tag)
     name = member.field.name if member else record.dictionary.name_of(tag)
     where, number = path + (name or str(tag)), tag if isinstance(tag, int) else None
+    if member is None and record.dictionary.is_open and tag not in (9, 10):
+        return (
+            fault("empty-value", "it has no value", where, number)
+            if text == ""
+            else None
+        )
     if name is None:
         return fault("unknown-field", "the spec has no such tag", where, number)
     if (repeated and member) or (record.dictionary.framed and tag in (9, 10)):

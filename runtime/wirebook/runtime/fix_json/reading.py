@@ -58,7 +58,7 @@ def read_object(
         raise DecodeError(
             Violation("garbled", "the message has no type", name, tag=type_tag)
         )
-    if type not in dictionary.routes:
+    if not (records := dictionary.records_of(type)):
         data = json.dumps(whole).encode()
         return dictionary.layout.unknown_message(str(type), data), []
 
@@ -66,7 +66,7 @@ def read_object(
         faults = _envelope_faults(record, sections) if dictionary.framed else []
         return _part(record, fields, "", faults), faults
 
-    return read_as(dictionary.routes[type], direction, read)
+    return read_as(records, direction, read)
 
 
 def _envelope_faults(record: TaggedRecord, sections: list[Fields]) -> list[Violation]:

@@ -151,6 +151,8 @@ class Assembly:
         latest = level.latest
         if latest is None or member.position > latest.position:
             level.latest = member
+        elif level.group and level.record.dictionary.is_open:
+            return  # versions and venues order an entry's fields differently
         elif level.group and member.position:
             text = f"it must come before {latest.field.name}"
             self._faults.append(

@@ -107,6 +107,12 @@ class Encoder(streams.Encoder[M]):
 class _ScanningAudit(FixAudit):
     """The native core passes over clean messages. Every finding is still worded in Python."""
 
+    _follower: Any = None
+
+    def follow(self, follower: Any) -> None:
+        """A native sink then gets each message that is passed over."""
+        self._follower, follower.checker = follower, self._checker
+
     @cached_property
     def _checker(self) -> Any:
         checker = native_part("CheckSink", "wirebook.native.internal")
@@ -124,7 +130,7 @@ class _ScanningAudit(FixAudit):
     ) -> tuple[int, int, int]:
         if self._also or self._first is not None or self._checker is None:
             return start, 0, 0
-        end, count, lines = self._checker.scan(
+        end, count, lines = (self._follower or self._checker).scan(
             data, start, most, ("strict",), index, base, line
         )
         if count:

@@ -69,7 +69,7 @@ def _well_formed(
     for tag, value in frame.fields:
         if tag is not None:
             fields.append((int(tag), value))
-        elif not value:
+        elif not value and not (frame.delimiter.isspace() and fields):
             faults.append(fault("garbled", "there are two delimiters in a row"))
         elif frame.delimiter == SOH or not fields:
             after = f" after tag {fields[-1][0]}" if fields else ""
@@ -107,6 +107,16 @@ def _check_sum(fields: Fields) -> bytes:
 
 def _is_check_sum_right(dictionary: Dictionary, fields: Fields) -> bool:
     return dictionary.framed and fields[-1] == (10, _check_sum(fields[:-1]))
+
+
+def is_sealed(frame: Frame) -> bool:
+    """Whether it ends in the right CheckSum."""
+    *front, (tag, check_sum) = frame.fields
+    if tag != b"10":
+        return False
+    # Text with no tag belongs to the value before it, with the delimiter between.
+    parts = (t + b"=\x01" + v if t else frame.delimiter + v for t, v in front)
+    return check_sum == b"%03d" % (sum(b"".join(parts)) % 256)
 
 
 def _check_frame(

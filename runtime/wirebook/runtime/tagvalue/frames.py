@@ -19,10 +19,13 @@ SOH = b"\x01"
 # What logs put in the place of SOH.
 _STAND_INS = [b"|", b"^A", b"<SOH>", b"\\x01", b"\\001", b"\\u0001", "\u2401".encode()]
 _DELIMITER = b"(?:%b)" % b"|".join(map(re.escape, [SOH, *_STAND_INS]))
+# Anything else will do as well, if it follows both BeginString and BodyLength.
+_OWN_DELIMITER = rb"([^\w.\r\n][^\r\n=]{0,7}?)9=\d{1,10}\1"
 _STUMP = re.compile(rb"\A\s*8\Z|(?<![\w.])8=(?:F|FI|FIX\S{0,26})?\Z")
-_COMMENT = re.compile(rb"(?:\xef\xbb\xbf)?[ \t]*#[^\r\n]*")
+_COMMENT = re.compile(rb"(?:\xef\xbb\xbf)?[ \t]*#(?!\d+[^\d=])[^\r\n]*")  # not #12
 _FIRST_DELIMITER = re.compile(_DELIMITER + rb"|(?=[\r\n])")
 _LINE_END = re.compile(rb"[\r\n]")
+_HEAD_BYTES = 28  # from the first delimiter to the end of the second
 
 RawField: TypeAlias = tuple[bytes | None, bytes]  # with no tag, the text is not a field
 
@@ -40,6 +43,7 @@ class Patterns:
         sure = begin + _DELIMITER + b"9="
         self.begin = re.compile(begin)
         self.begin_at_end = re.compile(begin + rb"\Z")
+        self.own_delimiter = re.compile(begin + _OWN_DELIMITER)
         self.sure_start = re.compile(sure)
         self.check_sum = re.compile(rb"\d{1,3}?(?=%b)|\w*" % begin)
         # Any field counts as a start, so that the remains of a message are reported.
@@ -47,7 +51,7 @@ class Patterns:
         if self.framed:
             field = rb"\d{1,10}=(?:(?!%b)[^\r\n]){0,200}?%b" % (begin, _DELIMITER)
             starts = [
-                rb"(?=%b)" % sure,
+                rb"(?=%b|%b)" % (sure, self.own_delimiter.pattern),
                 rb"(?<![\w.])(?!\d*%b)(?=%b)" % (sure, field),
                 rb"(?<!\d)(?=%b%b)" % (begin, _DELIMITER),
             ]
@@ -105,7 +109,9 @@ def gap_at(patterns: Patterns, data: bytes, at: int, ended: bool) -> Gap | None:
         is_certain = (
             ended
             or not patterns.framed
-            or (delimiter and delimiter.end() + 2 <= len(data))
+            or patterns.own_delimiter.match(data, end)
+            or _LINE_END.search(data, end)
+            or (delimiter and delimiter.end() + _HEAD_BYTES <= len(data))
         )
         return Gap(end) if is_certain else None
     if end == len(data) and not ended:
@@ -119,6 +125,8 @@ def gap_at(patterns: Patterns, data: bytes, at: int, ended: bool) -> Gap | None:
 def _delimiter_at(
     patterns: Patterns, data: bytes, at: int, ended: bool
 ) -> bytes | None:
+    if patterns.framed and (own := patterns.own_delimiter.match(data, at)):
+        return own[1]
     if (
         patterns.framed
         and patterns.begin.match(data, at)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import sys
 from functools import cached_property
 from typing import Any
@@ -12,25 +13,35 @@ from ..core.native import native_part, native_table
 from ..core.sinks import Sink
 from ..fix.parser import FixParser
 from ..fix.scenarios import Reading, read_as
-from ..fix.spelling import to_bytes
+from ..fix.spelling import to_bytes, to_text
 from .assembly import Assembly
 from .envelope import joined, opened, sealed, with_lengths
-from .frames import Frame, frame_at, gap_at, is_unfinished, patterns_of
+from .frames import Frame, Patterns, frame_at, gap_at, is_unfinished, patterns_of
 from .recipes import recipes_of
+from .wrapping import Undecided, cut_start, may_be_wrapped, unwrapped
 
 _BATCH = 64
+_MENTION = re.compile(rb"(?<!\d)8=FIX")
+_PREFIXED = re.compile(rb"([^\r\n]*?)8=FIX[\w.]*[^\w.\r\n][^\r\n=]{0,7}9=")
 
 
 class LogParser(FixParser):
+    """If a sink has a `prefix`, that is set to what the line has before each message."""
+
     def __init__(self, layout: Layout, **options: Any) -> None:
         super().__init__(layout, **options)
         self._has_stray_text = False
+        self._prefix = b""
 
     def shape(self) -> tuple[object, ...] | None:
         return ()
 
     def take_ordinary(self, sink: Any, most: int = sys.maxsize) -> int:
         """Plain lists of messages come from a maker of their own, which keeps custom tags too."""
+        if self._prefix:  # its message is in hand
+            return 0
+        if hasattr(sink, "prefix"):
+            return self._take_with_prefixes(sink) if self._native else 0
         if (
             not self._native
             or getattr(sink, "places", ()) is not None
@@ -54,6 +65,21 @@ class LogParser(FixParser):
             total += count
         return total
 
+    def _take_with_prefixes(self, sink: Any) -> int:
+        first = self.index
+        while self._maker and not sink.full:
+            end, count, lines = self._maker.scan(
+                self.data, self.at, 1, ("marked",), self.index, self.base, self.line
+            )
+            if not count:
+                break
+            found = _PREFIXED.search(self.data, self.at, end)
+            sink.prefix = _tidied(found[1]) if found else ""
+            place = self.base + (found.end(1) if found else self.at)
+            self.at, self.line, self.index = end, self.line + lines, self.index + 1
+            sink.put(*self._maker.take(), self.index - 1, place)
+        return self.index - first
+
     @cached_property
     def _maker(self) -> Any:
         maker = native_part("MessageSink", "wirebook.native.internal")
@@ -66,6 +92,12 @@ class LogParser(FixParser):
             )
 
     def step(self, sink: Sink) -> bool:
+        try:
+            return self._step(sink)
+        except Undecided:
+            return False
+
+    def _step(self, sink: Any) -> bool:
         if self.at == len(self.data):
             if self.ended and self._has_stray_text and self.index == 0:
                 self.start = (0, 1)
@@ -80,24 +112,49 @@ class LogParser(FixParser):
         gap = gap_at(patterns, self.data, self.at, self.ended)
         if gap is None:
             return False
-        if gap.end > self.at:
-            self.advance(gap.end)
+        frame = None
+        start = cut_start(self.data, self.at, gap.end) if framed else None
+        if start is not None and (
+            frame := unwrapped(patterns, self.data, start, self.ended)
+        ):
+            self._pass_over(start, hasattr(sink, "prefix"))
+            self.start = (self.base + self.at, self.line)
+        elif gap.end > self.at:
+            self._pass_over(gap.end, hasattr(sink, "prefix"))
             if gap.is_stump and framed:
                 raise unreadable("truncated", "the data ends at the start of a message")
             if gap.is_stray and not framed:
                 raise unreadable("garbled", "expected a line of tag=value fields")
             self._has_stray_text |= gap.is_stray
             return True
-        frame = frame_at(patterns, self.data, self.at, self.ended)
+        frame = frame or self._frame(patterns)
         if frame is None:
             return False
         self.advance(frame.end)
+        if hasattr(sink, "prefix"):
+            sink.prefix, self._prefix = _tidied(self._prefix), b""
         self.hand_over(sink, self._read(frame))
         return True
 
+    def _pass_over(self, end: int, keeps_prefix: bool) -> None:
+        text = self.data[self.at : end]
+        self.advance(end)
+        ends_line = self.data[end : end + 1] in b"\r\n" or text in b"\r\n"
+        self._prefix = text if keeps_prefix and not ends_line else b""
+        if self.dictionary.framed and _MENTION.search(text):
+            is_comment = text.lstrip(b"\xef\xbb\xbf \t").startswith(b"#")
+            why = "is a comment" if is_comment else "holds no message that can be read"
+            self.notify("unread-line", f"a line has 8=FIX, but {why}")
+
+    def _frame(self, patterns: Patterns) -> Frame | None:
+        frame = frame_at(patterns, self.data, self.at, self.ended)
+        if frame and patterns.framed and may_be_wrapped(frame, self.data):
+            return unwrapped(patterns, self.data, self.at, self.ended) or frame
+        return frame
+
     def _read(self, frame: Frame) -> Reading:
         type, fields, faults = opened(self.dictionary, frame)
-        records = self.dictionary.routes.get(type)
+        records = self.dictionary.records_of(type)
         if records is None:
             return self.layout.unknown_message(type, self._rewritten(fields)), faults
         message, more = read_as(
@@ -120,3 +177,7 @@ class LogParser(FixParser):
             *(field for n, field in enumerate(fields) if n not in first),
         ]
         return sealed(to_bytes(begin_string), joined(with_lengths(dictionary, body)))
+
+
+def _tidied(prefix: bytes) -> str:
+    return to_text(prefix.removeprefix(b"\xef\xbb\xbf").strip(b" \t\x01"))

@@ -74,7 +74,8 @@ class Draft:
             return False
         if fields != self._fields or frame.end != len(data):
             return False
-        if self._dictionary.type_tag and type != str(self._record.untagged.type):
+        readers = self._dictionary.records_of(type) or ()
+        if self._dictionary.type_tag and self._record.untagged not in readers:
             return False
         message, _ = Assembly(self._record, fields).reading()
         return _holds(
