@@ -142,7 +142,7 @@ def test_by_id_and_by_position():
 
 
 def test_an_update_that_no_event_stands_for_is_counted():
-    assert books(BY_POSITION[0], refresh("X", "279=3|269=0|55=A|290=2"))[1] == {"bad_level": 1}
+    assert books(BY_POSITION[0], refresh("X", "279=9|269=0|55=A|290=2"))[1] == {"bad_event": 1}
 
 
 @pytest.mark.slow

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
+from itertools import chain, repeat
 from typing import Any
 
 from wirebook.feed import Feed, FeedError
@@ -13,10 +14,11 @@ from wirebook.runtime.protocols import Audit, Parser, layout_of
 from ._tally import Finding, Tally, unreadable
 
 
-def findings(feed: Feed, tally: Tally) -> Iterator[Finding]:
+def findings(feed: Feed, tally: Tally, *, ignore: Collection[str] = ()) -> Iterator[Finding]:
     """Yields each finding once it is in the tally. A bad message is passed over where possible.
 
     It replaces the feed's `on_error` and `on_notice`. The tally is whole when the iterator ends.
+    Findings of the rules in `ignore` are only counted, in the tally's `ignored`.
     """
     hook, layout = feed.format.__wirebook__, layout_of(feed.format)
     also = None
@@ -25,6 +27,11 @@ def findings(feed: Feed, tally: Tally) -> Iterator[Finding]:
 
         also = checks_across_messages(feed.format)
     sink = hook.audit(also)
+    if layout.encoding.json.get("conversation"):
+        from ._conversation import with_conversation
+
+        sink = with_conversation(sink, feed.format)
+    ignored = set(map(_rule_key, ignore))
     unread: set[str] = set()  # a message is used even if it cannot be decoded
 
     def on_error(error: Any) -> None:
@@ -32,14 +39,32 @@ def findings(feed: Feed, tally: Tally) -> Iterator[Finding]:
         sink.on_error(error)
 
     feed.on_error, feed.on_notice = on_error, sink.on_notice
-    for finding in _read(feed, sink, layout.encoding.reject_reasons):
+    own = zip(_read(feed, sink, layout.encoding.reject_reasons), repeat(1))
+    for finding, count in chain(own, _of_books(feed, tally)):
+        if ignored and _rule_key(finding["rule"]) in ignored:
+            tally.ignored[finding["rule"]] += count
+            continue
         tally.add(finding)
+        tally.rules[finding["rule"]] += count - 1
         yield finding
     tally.messages = sink.count
     used = {*sink.messages, *unread, *(r.name for r in layout.records if r.class_name in unread)}
     named = {record.name: None for record in layout.records if record.use == "message"}
+    used |= {record.name for record in layout.records if record.forbidden}
     tally.unused_messages = [name for name in named if name not in used]
     tally.unused_codes = _unused_codes(layout, sink)
+
+
+def _of_books(feed: Feed, tally: Tally) -> Iterator[tuple[Finding, int]]:
+    if layout_of(feed.format).book:
+        from ._books import book_findings
+
+        yield from book_findings(feed, tally)
+
+
+def _rule_key(rule: str) -> str:
+    """Some rules are spelt with hyphens, and some with underscores."""
+    return rule.replace("_", "-")
 
 
 def _tagged_names(parser: Parser, layout: Layout) -> list[str]:
@@ -75,6 +100,9 @@ def _read(feed: Feed, sink: Audit, has_reasons: bool) -> Iterator[Finding]:
     try:
         for _ in feed.drive(sink, locate_errors=False):  # so that all places count alike
             yield from taken()
+        if finish := getattr(sink, "finish", None):
+            finish()
+            yield from taken()
     except feed.format.DecodeError as error:
         feed.on_error(error)
         yield from taken()
@@ -100,6 +128,7 @@ def _unused_codes(layout: Layout, sink: Audit) -> dict[str, list[str]]:
     unused = {}
     for number in sorted(numbers):
         code_set = layout.code_sets[number]
-        if names := [name for name, value in code_set.codes if (number, value) not in sink.codes]:
+        allowed = (code for code in code_set.codes if code[0] not in code_set.forbidden)
+        if names := [name for name, value in allowed if (number, value) not in sink.codes]:
             unused[code_set.name] = names
     return unused

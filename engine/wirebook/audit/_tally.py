@@ -22,9 +22,11 @@ class Tally:
     examples: dict[str, list[Finding]] = field(default_factory=dict)
     unused_messages: list[str] = field(default_factory=list)
     unused_codes: dict[str, list[str]] = field(default_factory=dict)
+    books: str = ""  # how they ended up, where the feed has numbers or checks
+    ignored: Counter[str] = field(default_factory=Counter)
 
     def __post_init__(self) -> None:
-        self.rules = Counter(self.rules)
+        self.rules, self.ignored = Counter(self.rules), Counter(self.ignored)
 
     def add(self, finding: Finding) -> None:
         self.errors += finding["severity"] == "error"

@@ -45,6 +45,7 @@ class LedgerOrder:
     state: State
     fills: list[Fill] = field(default_factory=list)
     history: list[Event] = field(default_factory=list, repr=False)
+    ids: list[Id] = field(default_factory=list)  # all that it has had, in a conversation
 
     @property
     def filled(self) -> Decimal:

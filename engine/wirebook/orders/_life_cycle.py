@@ -7,9 +7,9 @@ from wirebook.book.internal import Definitions, resolve_events
 from wirebook.runtime.core.audit import Also
 from wirebook.runtime.protocols import Package, as_format, layout_of
 
+from ._book_orders import BookOrders
 from ._entries import LedgerOrder
 from ._journal import Journal, repeats
-from ._ledger import Ledger
 
 _ACTIONS = {
     "reduce": "a cancellation",
@@ -27,7 +27,7 @@ class LifeCycle:
     """Checks the messages of a feed of one's own orders, which must be given in order."""
 
     def __init__(self, format: Package) -> None:
-        self._ledger = Ledger(format)
+        self._orders = BookOrders(format)
         self._layout = layout_of(format)
         self._session: object = None
 
@@ -35,10 +35,10 @@ class LifeCycle:
         """A rule and a text for each fault that this message brings to light."""
         self._follow_session(message)
         try:
-            events = resolve_events(self._ledger._books, message)
+            events = resolve_events(self._orders.books, message)
         except BookError as error:
             return [("bad_event", str(error).partition(": ")[2])]
-        faults, journal = [], self._ledger._journal
+        faults, journal = [], self._orders.journal
         for event in events:
             if fault := _fault(event, journal.latest(event)) or _reuse(event, journal):
                 faults.append(fault)
@@ -50,7 +50,7 @@ class LifeCycle:
         if record and record.role in ("accepted", "end"):
             before, self._session = self._session, getattr(message, "session", None)
             if record.role == "end" or before not in (None, self._session):
-                self._ledger._journal.end_session()
+                self._orders.journal.end_session()
 
 
 def checks_across_messages(format: Package) -> Also | None:

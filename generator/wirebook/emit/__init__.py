@@ -15,10 +15,11 @@ if TYPE_CHECKING:
     from ._generate import generate, render
     from ._project import Project, ProjectError, Target, load_project, spec_path
     from ._regeneration import Regeneration
+    from ._where import condition
 
 __all__ = [
     "VERSION", "FormatError", "OutputError", "Project", "ProjectError", "Regeneration", "Target",
-    "generate", "load_format", "load_project", "render", "spec_path",
+    "condition", "generate", "load_format", "load_project", "render", "spec_path",
 ]  # fmt: skip
 
 _MODULES = ("_formats", "_project", "_folder", "_regeneration", "_generate")
@@ -26,7 +27,8 @@ _MODULES = ("_formats", "_project", "_folder", "_regeneration", "_generate")
 
 def __getattr__(name: str) -> object:
     # Loading a built-in format must not pay for importing Jinja and the spec loaders.
-    for module in _MODULES if name in __all__ else ():
+    modules = ("_where",) if name == "condition" else _MODULES
+    for module in modules if name in __all__ else ():
         if found := getattr(importlib.import_module(f"{__name__}.{module}"), name, None):
             return found
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

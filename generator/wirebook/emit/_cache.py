@@ -15,25 +15,20 @@ from pathlib import Path
 
 import wirebook.runtime
 from wirebook.runtime.core.outputs import atomic_output
+from wirebook.spec import cache_folder
 
 from ._folder import MANIFEST, digest
 from ._project import Target
 from ._version import VERSION
 
 TEMPLATES = Path(importlib.import_module("wirebook.templates").__path__[0])
-
-
-def cache_folder() -> Path:
-    if chosen := os.environ.get("WIREBOOK_CACHE"):
-        return Path(chosen)
-    import platformdirs
-
-    return platformdirs.user_cache_path("wirebook")
+OVERLAYS = Path(importlib.import_module("wirebook.orchestra").__path__[0], "overlays")
+_SOURCES = (".py", ".j2", ".yaml")
 
 
 def _fingerprint(folders: Iterable[Path]) -> str:
     """Changes whenever a template or a module does, as in a checkout under development."""
-    paths = sorted(p for folder in folders for p in folder.rglob("*") if p.suffix in (".py", ".j2"))
+    paths = sorted(p for folder in folders for p in folder.rglob("*") if p.suffix in _SOURCES)
     stats = [(str(path), (stat := path.stat()).st_size, stat.st_mtime_ns) for path in paths]
     return digest(repr(stats).encode())
 
@@ -43,7 +38,7 @@ def _generator() -> str:
     here = Path(__file__).parent
     runtime = Path(wirebook.runtime.__file__).parent
     siblings = map(here.with_name, ("encodings", "spec"))
-    return VERSION + _fingerprint([here, *siblings, runtime, TEMPLATES])
+    return VERSION + _fingerprint([here, *siblings, runtime, TEMPLATES, OVERLAYS])
 
 
 def target_key(target: Target) -> str:

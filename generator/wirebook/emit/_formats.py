@@ -42,8 +42,11 @@ def load_format(
 
     if spec_path(name).is_file():
         return _from_spec(spec_path(name), tuple(map(spec_path, references)), encoding)
+    from wirebook.spec import missing_dictionary
     from wirebook.spec.findings import suggestion
 
+    if remedy := missing_dictionary(name):
+        raise FormatError(remedy)
     known = [*builtin_formats(), *registered_formats()]
     if path.is_dir():
         raise FormatError(f"the folder {name} holds no generated package")
@@ -53,10 +56,12 @@ def load_format(
 
 def _from_spec(spec: Path, references: tuple[Path, ...], encoding: str | None) -> ModuleType:
     """Cached packages are named by their content, so they never change once they are there."""
+    from wirebook.spec import cache_folder
+
     from . import _cache, _folder
     from ._project import Target
 
-    home = _cache.cache_folder() / "formats"
+    home = cache_folder() / "formats"
     target = Target(
         spec=spec, output=home, references=references, encoding=encoding, runtime="shared"
     )

@@ -6,6 +6,12 @@ import importlib
 from typing import TYPE_CHECKING
 
 from ._builtin import builtin_specs, find_spec, starter_specs
+from ._dictionaries import (
+    cache_folder,
+    dictionaries,
+    fetch,
+    missing_dictionary,
+)
 from .findings import Finding, Location, SpecError
 
 if TYPE_CHECKING:
@@ -14,8 +20,9 @@ if TYPE_CHECKING:
     from .model import Spec
 
 __all__ = [
-    "Finding", "Location", "Spec", "SpecError", "builtin_specs", "find_spec", "inspect", "load",
-    "starter_specs", "subset", "with_encoding", "yaml_schema",
+    "Finding", "Location", "Spec", "SpecError", "builtin_specs", "cache_folder", "dictionaries",
+    "fetch", "find_spec", "inspect", "load", "missing_dictionary", "starter_specs",
+    "subset", "with_encoding", "yaml_schema",
 ]  # fmt: skip
 
 

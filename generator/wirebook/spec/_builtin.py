@@ -5,6 +5,7 @@ from __future__ import annotations
 import importlib
 from pathlib import Path
 
+from ._dictionaries import fetched, missing_dictionary
 from .findings import suggestion
 
 DOCUMENT_SUFFIXES = (".xml", ".md", ".markdown")
@@ -31,13 +32,14 @@ def starter_specs() -> dict[str, Path]:
 
 
 def by_name() -> dict[str, Path]:
-    """The files that a bare name may stand for: formats, and overlays for other specs."""
-    return _by_stem("overlays") | builtin_specs()
+    """The files that a bare name may stand for: formats, overlays and fetched dictionaries."""
+    return fetched() | _by_stem("overlays") | builtin_specs()
 
 
 def find_spec(name: str) -> Path:
     """The file `name`, or else that of a built-in format or overlay. Raises ValueError."""
     path = Path(name) if Path(name).is_file() else by_name().get(name.replace("_", "-"))
     if path is None:
-        raise ValueError(f"{name} is not a file or a format{suggestion(name, builtin_specs())}")
+        text = f"{name} is not a file or a format{suggestion(name, builtin_specs())}"
+        raise ValueError(missing_dictionary(name) or text)
     return path

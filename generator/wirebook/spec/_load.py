@@ -11,11 +11,13 @@ from typing import Any, TypeAlias
 from wirebook.encodings import default_kind, kinds, traits_of
 
 from ._builtin import DOCUMENT_SUFFIXES, by_name
+from ._dictionaries import missing_dictionary
 from ._discriminator import encoded
 from ._fit import check_fit
 from ._subset import subset
 from ._yaml import language
 from ._yaml.build import build
+from ._yaml.conversation import with_conversation
 from ._yaml.extending import Chain, is_file, merged, read_chain
 from ._yaml.framing import with_framings
 from .findings import Finding, FindingLog, Location, SpecError
@@ -131,6 +133,8 @@ def _with_layout_faults_as_errors(report: FindingLog) -> FindingLog:
 
 def _located(source: Source) -> Path:
     path = Path(source)
+    if not is_file(path) and (remedy := missing_dictionary(str(source))):
+        raise SpecError([Finding("unreadable", "error", remedy, Location(str(source)))])
     return path if is_file(path) else by_name().get(str(source), path)
 
 
@@ -154,7 +158,8 @@ def _read(
         base = _read_document(chain.documents[0], references, report)
     tree = merged(chain, report, over_model=base is not None)
     sources = (*map(str, reversed(chain.layers)), *(base.sources if base else ()))
-    return build(language.SPEC.check(tree, path.name, report), base, name, sources, kind, report)
+    checked = language.SPEC.check(tree, path.name, report)
+    return with_conversation(build(checked, base, name, sources, kind, report), checked, report)
 
 
 def _read_document(path: Path, references: Sequence[Source | Spec], report: FindingLog) -> Spec:

@@ -10,9 +10,12 @@ from wirebook.spec.model import Presence, Spec
 from .._backend import Backend
 from .._plan import Attribute, RecordPlan
 from ._fix_classes import FixClasses, is_optional
+from ._fix_mappings import conversation_layout, with_standard_mappings
 from ._fix_spec import MSG_TYPE, adapt, is_framed, section_of, type_field
 
 _SECTIONS = ("header", None, "trailer")
+# RawData and the passwords. A log may have them even if its dictionary does not.
+_SECRET_TAGS = {96, 554, 925, 1402, 1404}
 
 
 class Fix(Backend):
@@ -21,7 +24,7 @@ class Fix(Backend):
     kept_tags: ClassVar[str]  # the annotation of `extra`
 
     def __init__(self, spec: Spec) -> None:
-        super().__init__(adapt(spec))
+        super().__init__(adapt(with_standard_mappings(spec) if is_framed(spec) else spec))
         self.findings = self.plan.spec.findings
         self._framed = is_framed(self.plan.spec)
 
@@ -45,6 +48,7 @@ class Fix(Backend):
         ]:
             names.setdefault(tag, name)
         pairs = {(field.length_id, field.id) for field in (*spec.fields, *(a.field for a in used))}
+        secrets = {field.id for field in spec.fields if field.secret and field.id}
         teller = type_field(spec)
         return {
             "reject_reasons": True,
@@ -53,6 +57,8 @@ class Fix(Backend):
             "begin_string": spec.version or None,
             "type_tag": MSG_TYPE if self._framed else teller and teller.id,
             "data": sorted([length, data] for length, data in pairs if length and data),
+            "secret_tags": sorted(secrets | (_SECRET_TAGS if self._framed else set())),
+            "conversation": conversation_layout(spec),
             "tags": {str(tag): names[tag] for tag in sorted(filter(None, names))},
         }
 

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from .._builtin import DOCUMENT_SUFFIXES, builtin_framings, by_name
+from .._dictionaries import missing_dictionary
 from ..findings import Finding, FindingLog, Location, SpecError, suggestion
 from .nodes import Items, Map, Remove, Text, placed, read, where
 from .versions import LATEST, VERSIONS, defaults_of, note_version
@@ -80,7 +81,7 @@ def _extended(name: Text, sources: tuple[Path, ...]) -> Path:
     if target is None:
         known = [*by_name(), *(each.name for each in folder.glob("*.*"))]
         text = f"there is no file or built-in format {str(name)!r}{suggestion(name, known)}"
-        raise _fatal("dangling-reference", text, name.location)
+        raise _fatal("dangling-reference", missing_dictionary(name) or text, name.location)
     if any(target.samefile(source) for source in sources):
         chain = " -> ".join(source.name for source in (*sources, target))
         raise _fatal("cycle", f"a spec extends itself: {chain}", name.location)
@@ -89,9 +90,9 @@ def _extended(name: Text, sources: tuple[Path, ...]) -> Path:
 
 def merged(chain: Chain, report: FindingLog, *, over_model: bool) -> Map:
     """One tree, in the last file's version. `over_model` says that a loaded spec lies under it."""
-    merger = _Merger(report, over_model)
     tree = Map()
     layers = list(chain.layers.values())
+    merger = _Merger(report, over_model, bool(layers) and defaults_of(layers[-1]).merges_groups)
     gets_all = bool(layers) and defaults_of(layers[-1]).all_builtin_framings
     for layer in layers:
         tree.pop("name", None)
@@ -125,6 +126,8 @@ def _holds_members(path: tuple[str, ...]) -> bool:
     match path:
         case ("components", _) | ("messages", _, "fields"):
             return True
+        case (*owner, _, "fields"):
+            return _holds_members(tuple(owner))
     return False
 
 
@@ -137,7 +140,7 @@ def _is_replaced_whole(path: tuple[str, ...]) -> bool:
 
 def _may_be_in_model(path: tuple[str, ...]) -> bool:
     match path:
-        case ("messages", _) | ("messages", _, "fields", _) | ("codes", _, "values", _):
+        case ("messages", _) | ("messages", _, "fields", *_) | ("codes", _, "values", _):
             return True
     return False
 
@@ -146,6 +149,7 @@ def _may_be_in_model(path: tuple[str, ...]) -> bool:
 class _Merger:
     report: FindingLog
     over_model: bool
+    merges_groups: bool
 
     def merge(self, base: Map, over: Map, path: tuple[str, ...]) -> Map:
         result: Map = placed(Map(base), over.location)
@@ -158,7 +162,8 @@ class _Merger:
             if here == ("encoding",) and isinstance(old, Text) and isinstance(value, Map):
                 old = Map({placed(Text("kind"), old.location): old})
             if isinstance(value, Map):
-                merges = isinstance(old, Map) and not _is_replaced_whole(here)
+                is_whole = _is_replaced_whole(here) and not self.adds_to_group(old, value, here)
+                merges = isinstance(old, Map) and not is_whole
                 value = self.merge(old if merges and old else Map(), value, here)
             elif isinstance(value, Text) and value.blank and isinstance(old, Map):
                 continue
@@ -166,6 +171,10 @@ class _Merger:
             if _holds_members(path) and isinstance(value, Map) and not self.over_model:
                 result = self.moved(result, key, value.pop("after", None))
         return result
+
+    def adds_to_group(self, old: Any, new: Map, path: tuple[str, ...]) -> bool:
+        are_groups = isinstance(old, Map) and "fields" in old and "fields" in new
+        return self.merges_groups and are_groups and _holds_members(path[:-1])
 
     def remove(self, mapping: Map, marker: Remove, path: tuple[str, ...]) -> None:
         key = path[-1]

@@ -6,8 +6,9 @@ change, add or remove messages.
 
 from __future__ import annotations
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
+from .._flatten import flatten
 from .._walk import Rewriter
 from ..findings import FindingLog, Location
 from ..model import (
@@ -26,6 +27,7 @@ from ..model import (
 from .members import Members
 from .nodes import Invalid, Map, Remove, where
 from .types import Types
+from .versions import defaults_of
 
 
 def retyped(base: Spec, tree: Map, types: Types, report: FindingLog) -> Spec:
@@ -148,8 +150,9 @@ def overlaid_messages(base: Spec, tree: Map, members: Members, report: FindingLo
     """The base's messages with the tree's changes to their members, and then the tree's own."""
     nodes: Map = tree.get("messages", Map())
     names = {message.name for message in base.messages}
+    editor = _Editor(members, report, defaults_of(tree).merges_groups)
     messages = [
-        _with_fields(message, nodes.get(message.name), members, report)
+        editor.message(message, nodes.get(message.name))
         for message in base.messages
         if not isinstance(nodes.get(message.name), Remove)
     ]
@@ -170,22 +173,78 @@ def _name(member: Member) -> str:
     return member.instance_name or target.name
 
 
-def _with_fields(message: Message, node: object, builder: Members, report: FindingLog) -> Message:
-    if not isinstance(node, Map):
-        return message
-    members = list(message.members)
-    for name, entry, location in node.entries("fields"):
-        names = [_name(member) for member in members]
-        place = names.index(name) if name in names else len(names)
-        del members[place : place + 1], names[place : place + 1]
-        if isinstance(entry, Remove):
-            if name not in map(_name, message.members):
-                report.unknown("member", name, names, location)
-            continue
-        if isinstance(entry, Map) and "after" in entry:
-            if entry["after"] in names:
-                place = names.index(entry["after"]) + 1
-            else:
-                report.unknown("member", entry["after"], names, entry.at("after"))
-        members.insert(place, builder.member(name, entry, message.name, location))
-    return replace(message, members=tuple(members))
+@dataclass
+class _Editor:
+    """Adds, replaces and removes members, in a message or in one of its groups."""
+
+    builder: Members
+    report: FindingLog
+    merges_groups: bool
+
+    def message(self, message: Message, node: object) -> Message:
+        if not isinstance(node, Map):
+            return message
+        return replace(message, members=self.members(message.members, node, message.name))
+
+    def members(self, old: tuple[Member, ...], node: Map, owner: str) -> tuple[Member, ...]:
+        members = list(old)
+        for name, entry, location in node.entries("fields"):
+            is_group = isinstance(entry, Map) and "fields" in entry
+            if is_group and (group := _group_called(name, tuple(members))):
+                if self.merges_groups:
+                    members = list(_swapped(tuple(members), group, self.grown(group[-1], entry)))
+                    continue
+                text = (
+                    f"this replaces the group {name}, with all of its fields; "
+                    "with `wirebook: 2` it would add to them"
+                )
+                self.report.warning("replaced-group", text, location)
+            names = [_name(member) for member in members]
+            place = names.index(name) if name in names else len(names)
+            del members[place : place + 1], names[place : place + 1]
+            if isinstance(entry, Remove):
+                if name not in map(_name, old):
+                    self.report.unknown("member", name, names, location)
+                continue
+            if isinstance(entry, Map) and "after" in entry:
+                if entry["after"] in names:
+                    place = names.index(entry["after"]) + 1
+                else:
+                    self.report.unknown("member", entry["after"], names, entry.at("after"))
+            members.insert(place, self.builder.member(name, entry, owner, location))
+        return tuple(members)
+
+    def grown(self, use: Member, node: Map) -> Member:
+        assert isinstance(use, GroupRef)
+        group = use.group
+        use = replace(
+            use, group=replace(group, members=self.members(group.members, node, group.name))
+        )
+        if "optional" in node:
+            use = replace(
+                use, presence=Presence.OPTIONAL if node.flag("optional") else Presence.REQUIRED
+            )
+        if node.keys() - {"fields", "optional", "id", "doc"}:  # it is laid out anew
+            fresh = self.builder.member(_name(use), node, group.name, node.location)
+            if isinstance(fresh, GroupRef):
+                return replace(fresh, group=replace(fresh.group, members=use.group.members))
+        return use
+
+
+def _group_called(name: str, members: tuple[Member, ...]) -> tuple[Member, ...]:
+    """The components that lead to it, and the group. It may go by the name of its counter."""
+    for slot in flatten(members):
+        if isinstance(slot.member, GroupRef):
+            counter = slot.member.group.counter
+            if name in (slot.name, counter and counter.name):
+                return (*slot.through, slot.member)
+    return ()
+
+
+def _swapped(
+    members: tuple[Member, ...], path: tuple[Member, ...], new: Member
+) -> tuple[Member, ...]:
+    if isinstance(old := path[0], ComponentRef):
+        inner = _swapped(old.component.members, path[1:], new)
+        new = replace(old, component=replace(old.component, members=inner))
+    return tuple(new if member is path[0] else member for member in members)

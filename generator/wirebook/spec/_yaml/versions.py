@@ -14,11 +14,16 @@ class Defaults:
     all_builtin_framings: bool
     exact_division: bool  # `/` keeps the fraction anywhere in a book mapping
     lasting_text: bool  # remembered text lasts into later messages
+    merges_groups: bool  # a group that is given again keeps the fields that it had
 
 
 VERSIONS = {
-    "1": Defaults(all_builtin_framings=True, exact_division=False, lasting_text=False),
-    "2": Defaults(all_builtin_framings=False, exact_division=True, lasting_text=True),
+    "1": Defaults(
+        all_builtin_framings=True, exact_division=False, lasting_text=False, merges_groups=False
+    ),
+    "2": Defaults(
+        all_builtin_framings=False, exact_division=True, lasting_text=True, merges_groups=True
+    ),
 }
 LATEST = list(VERSIONS)[-1]
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 
 from ..findings import Finding
 from ..mapping import BookMapping
+from ._conversation import Conversation
 from ._elements import (
     Category,
     CodeSet,
@@ -44,5 +45,6 @@ class Spec:
     file_patterns: tuple[str, ...] = ()
     partial: bool = False  # the feed has further messages, which are left out on purpose
     book: BookMapping | None = None
+    conversation: Conversation | None = None
     sources: tuple[str, ...] = field(default=(), compare=False)  # every file read, this one first
     findings: tuple[Finding, ...] = field(default=(), compare=False)  # what loading put up with

@@ -16,6 +16,7 @@ from ..node_types import (
 )
 from ..versions import VERSIONS
 from .book import BOOK
+from .conversation import CONVERSATION
 from .encoding import ENCODING
 from .framing import FRAMING
 from .messages import CODE_SET, FIELD, MEMBERS, MESSAGE, TYPE
@@ -48,6 +49,7 @@ SPEC = Record(
         "messages": Key(Named(MESSAGE, keeps_invalid=True), "The messages."),
         "fields": Key(Named(FIELD), "Gives the fields of an Orchestra file another type."),
         "book": Key(BOOK, "What the messages mean to a book."),
+        "conversation": Key(CONVERSATION, "What they mean to a session and to one's own orders."),
     },
 )
 FRAMING_FILE = Record(

@@ -1,0 +1,30 @@
+"""Follows a conversation message by message: its numbering, and what becomes of each order.
+
+It is compiled so that checking a large log costs little more than reading it. The rare turns of a
+numbering are left to `Numbering`, in Python.
+"""
+
+cimport cython
+from cpython.bytes cimport PyBytes_AS_STRING, PyBytes_FromStringAndSize
+from libc.math cimport fabs, pow
+from libc.stdint cimport int64_t, uint8_t, uint32_t
+from libc.string cimport memcmp, memcpy
+
+from wirebook.native.core cimport Run, Sink, Table, format_number
+from wirebook.native.interface.cold cimport cold_path
+from wirebook.native.interface.numbers cimport Number, add, compare_numbers, number_of, subtract
+from wirebook.native.interface.records cimport (
+    ABSENT, BOOL, DECIMAL, INT, TEXT, Decoded, Value, set_decimal,
+)
+from wirebook.native.interface.text cimport NUMBER_TEXT, parse_decimal
+
+from decimal import Decimal
+
+from wirebook.runtime.conversation import MESSAGES, REPORTS, ROLES, STATES
+
+from ._numbering import Numbering
+
+include "_core/roles.pxi"
+include "_core/ids.pxi"
+include "_core/order.pxi"
+include "_core/follower.pxi"
