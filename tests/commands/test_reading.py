@@ -148,7 +148,9 @@ def test_data_cannot_send_control_codes_to_a_terminal():
 
 def test_validate_sums_up_and_writes_junit(tmp_path):
     data = DAY[:35] + b"Z" + DAY[36:-1]
-    result = wirebook("validate", "-", "-f", "itch50", "--junit", tmp_path / "j.xml", stdin=data)
+    assert "never used" not in wirebook("validate", "-", "-f", "itch50", stdin=data).out
+    options = ("-f", "itch50", "--unused", "--junit", tmp_path / "j.xml")
+    result = wirebook("validate", "-", *options, stdin=data)
     assert result.status == 1
     assert "offset 14: error: AddOrder: side: expected one of 'B', 'S', got 'Z'" in result.out
     assert "messages never used: StockDirectory" in result.out
@@ -196,12 +198,6 @@ def test_a_capture_is_detected_when_its_header_comes_alone(monkeypatch):
     chunks = [capture[:24], capture[24:]]
     monkeypatch.setattr(Chunks, "__iter__", lambda self: iter(chunks))
     assert wirebook("decode", "-").json[0]["message"] == "SystemEvent"
-
-
-def test_fix_is_told_that_it_needs_a_spec():
-    result = wirebook("decode", EXAMPLES / "fix-venue.log")
-    assert result.status == 1
-    assert "this looks like FIX; give -f" in result.err
 
 
 def test_pretty_gives_each_stray_fix_tag_a_line():

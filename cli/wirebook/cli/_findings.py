@@ -19,7 +19,7 @@ def finding_line(finding: Finding) -> str:
     return safe(f"{': '.join([*filter(None, parts), finding['text']])} [{finding['rule']}{reason}]")
 
 
-def summary_lines(tally: Tally, everything: bool) -> Iterator[str]:
+def unused_lines(tally: Tally, everything: bool) -> Iterator[str]:
     def listed(names: list[str]) -> str:
         shown = names if everything else names[:_MAX_LISTED]
         rest = f" and {len(names) - len(shown)} more" if len(shown) < len(names) else ""
@@ -30,8 +30,15 @@ def summary_lines(tally: Tally, everything: bool) -> Iterator[str]:
     if tally.unused_codes:
         sets = [f"{name} ({listed(codes)})" for name, codes in tally.unused_codes.items()]
         yield f"codes never used: {listed(sets)}"
+
+
+def summary_lines(tally: Tally) -> Iterator[str]:
+    if tally.books:
+        yield safe(f"books: {tally.books}")
     for rule, count in tally.rules.most_common():
         yield f"{count:>9,}  {safe(rule)}"
+    for rule, count in tally.ignored.most_common():
+        yield f"{count:>9,}  {safe(rule)} (ignored)"
     yield verdict_line(tally)
 
 

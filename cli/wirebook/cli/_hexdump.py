@@ -8,6 +8,7 @@ from wirebook.feed import Feed
 from wirebook.runtime.protocols import Parser
 
 from ._output import safe
+from ._secrets import HIDDEN, Secrets
 
 _ROW_BYTES = 8
 _UNREAD_BYTES = 128  # how much to show of a message whose end is unknown
@@ -41,6 +42,7 @@ class _Dump:
         self.parser: Parser | None = None
         self._feed, self._format = feed, feed.format
         self._left = limit
+        self._secrets = Secrets(feed.format)
 
     @property
     def full(self) -> bool:
@@ -67,9 +69,15 @@ class _Dump:
         print(safe(title if file == self._feed.name else f"{title}, in {file}"))
         done = 0
         for first, done, name, value in self._format.__wirebook__.explain(parser, frame):
-            _print_rows(offset + first, frame[first:done], f"{name} = {value}" if value else name)
+            data = frame[first:done]
+            if self._secrets.is_labelled(name, data):
+                data, value = b"*" * len(data), HIDDEN
+            elif (masked := self._secrets.without_tagged_values(data)) != data:
+                data, value = masked, HIDDEN
+            _print_rows(offset + first, data, f"{name} = {value}" if value else name)
         if done < len(frame):
-            _print_rows(offset + done, frame[done:], "(not explained)")
+            rest = self._secrets.without_tagged_values(frame[done:])
+            _print_rows(offset + done, rest, "(not explained)")
         print()
         if self._left is not None:
             self._left -= 1

@@ -7,6 +7,7 @@ from datetime import UTC, datetime, timedelta
 from decimal import Decimal
 from typing import Any
 
+from wirebook.runtime.core.numbers import in_base
 from wirebook.runtime.protocols import Field, Format, Record, layout_of
 
 from ._output import safe
@@ -15,11 +16,10 @@ from ._output import safe
 class PrettyPrinter:
     def __init__(self, format: Format) -> None:
         self._layout = layout_of(format)
-        self._secrets = {field.name for field in self._layout.fields if field.secret}
 
     def lines(self, message: dict[str, Any]) -> Iterator[str]:
-        """`message` is what `to_dict` gives."""
-        yield safe(message["message"])
+        """`message` is what `to_dict` gives, with its secrets hidden."""
+        yield safe(" ".join(filter(None, (message.get("prefix"), message["message"]))))
         record = self._layout.messages.get(message["message"])
         yield from self._fields(record, message["fields"], "  ")
 
@@ -39,8 +39,7 @@ class PrettyPrinter:
                 yield f"{margin}{name}"
                 for tag, text in value:
                     known = tags.get(str(tag))
-                    shown = "(hidden)" if known in self._secrets else text
-                    yield safe(f"{margin}  {f'{known} ({tag})' if known else tag}  {shown}")
+                    yield safe(f"{margin}  {f'{known} ({tag})' if known else tag}  {text}")
             else:
                 shown = _shown(field, value) if field else value
                 yield f"{margin}{labels[name]:<{width}}  {safe(shown)}"
@@ -56,6 +55,8 @@ def _shown(field: Field, value: Any) -> str:
     if field.code_set:
         names = _code_names(field, value)
         return f"{value} ({', '.join(names)})" if names else str(value)
+    if type(value) is int and field.base != 10:
+        return in_base(value, field.base)
     if type(value) is int and field.scale is not None:
         return format(Decimal(f"{value}E{-field.scale}"), "f")
     if type(value) is int and field.origin and field.unit:

@@ -1,26 +1,22 @@
 """`wirebook table`."""
 
-import datetime
 import os
-import re
 import shutil
 import sys
 import tempfile
 from collections.abc import Callable, Iterable
-from contextlib import ExitStack, nullcontext, suppress
-from dataclasses import dataclass
+from contextlib import ExitStack, nullcontext
 from enum import StrEnum
-from pathlib import Path, PurePath
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Exit, Option
 
-from wirebook.feed import Feed, FeedError, scratch
+from wirebook.feed import scratch
 from wirebook.jobs import InputFile, Job, is_many
-from wirebook.runtime.protocols import Format
 
 from ._guard import protect
-from ._input import ProgressBar, Warnings, as_usage, open_input
+from ._input import ProgressBar, Warnings, open_input
 from ._many import (
     ClusterOption,
     FeedOpener,
@@ -35,37 +31,16 @@ from ._many import (
 )
 from ._options import InputOptions, with_input_options
 from ._output import UsageError, counted, outlasting_reader, require_extra, safe, warn
+from ._table_settings import Kind, Settings
 
 if TYPE_CHECKING:
     from wirebook.tables import Stream, TablesByType
-
-
-class Kind(StrEnum):
-    MESSAGES = "messages"
-    EVENTS = "events"
-    TRADES = "trades"
-    BBO = "bbo"
-    DEPTH = "depth"
-    BARS = "bars"
 
 
 class FileType(StrEnum):
     PARQUET = "parquet"
     ARROW = "arrow"
     CSV = "csv"
-
-
-# The options that only some kinds take, with their flags.
-_ONLY_FOR = {
-    "types": ("--message", [Kind.MESSAGES]),
-    "fields": ("--field", [Kind.MESSAGES]),
-    "compact": ("--compact", [Kind.MESSAGES]),
-    "wire": ("--wire", [Kind.MESSAGES]),
-    "levels": ("--levels", [Kind.DEPTH]),
-    "interval": ("--interval", [Kind.BBO, Kind.DEPTH, Kind.BARS]),
-    "keep_trades": ("--keep-trades", [Kind.EVENTS, Kind.TRADES]),
-}
-_TIME_OPTIONS = ("date", "time_zone", "start", "end", "interval")
 
 
 @with_input_options
@@ -87,7 +62,7 @@ def command(
         FileType | None, Option("--as", help="The type of a folder's files. By default, Parquet.")
     ] = None,
     message: Annotated[
-        list[str] | None, Option(metavar="NAME", help="Only this message type. May be repeated.")
+        list[str] | None, Option(metavar="NAME", help="Only this name or type. May be repeated.")
     ] = None,
     field: Annotated[
         list[str] | None, Option(metavar="NAME", help="Only this field. May be repeated.")
@@ -186,101 +161,6 @@ def command(
             output, folder = str(folder / (Path(files[0]).name + suffix)), None
         guard([output])
         _write_one(files, opener, settings, output, suffix if folder else None, guard)
-
-
-@dataclass(frozen=True)
-class Settings:
-    kind: Kind
-    arguments: dict[str, Any]  # of the function in `wirebook.tables`
-
-    def check(self, opener: FeedOpener) -> None:
-        """Finds wrong usage before the first file, as far as that can be done."""
-        from wirebook import tables
-
-        for name, (flag, kinds) in _ONLY_FOR.items():
-            if name in self.arguments and self.kind not in kinds:
-                raise UsageError(f"{flag} goes with --kind {' or '.join(kinds)}")
-        times = {name: self.arguments.get(name) for name in _TIME_OPTIONS}
-        if self._date_pattern:
-            times["date"] = "2000-01-01"
-        with as_usage():
-            tables.check_times(**times)
-            if self._date_pattern:
-                with suppress(FeedError):
-                    _date_in("", self._date_pattern)
-        if opener.format and not self._date_pattern:
-            self.stream(opener.format.load(), b"", "")
-
-    def stream(self, format: Format, source: Callable[[], Feed] | bytes, name: str) -> "Stream":
-        from wirebook import tables
-
-        function: Callable[..., Stream] = getattr(tables, self.kind)
-        with as_usage():
-            return function(format, source, **self._for_file(name))
-
-    def by_type(self, format: Format, source: Callable[[], Feed], name: str) -> "TablesByType":
-        from wirebook import tables
-
-        with as_usage():
-            return tables.messages_by_type(format, source, **self._for_file(name))
-
-    def open(
-        self,
-        opener: FeedOpener,
-        files: list[InputFile],
-        warnings: Warnings,
-        on_progress: Callable[[int, int | None], object] | None = None,
-    ) -> tuple[Format, Callable[[], Feed], str]:
-        """As `FeedOpener.for_files`. A date from a name must be that of every file."""
-        if (pattern := self._date_pattern) is None:
-            return opener.for_files(files, warnings, on_progress)
-        given = {PurePath(file.shown) for file in files}
-
-        def dated(name: str) -> str:
-            """An archive's name gives the date of a member whose own name has none."""
-            outer = next((str(p) for p in PurePath(name).parents if p in given), name)
-            with suppress(FeedError):
-                _date_in(name, pattern)
-                return name
-            return outer
-
-        def check(name: str) -> None:
-            day, first_day = (_date_in(dated(each), pattern) for each in (name, first))
-            if day != first_day:
-                raise FeedError(
-                    f"{name} is of {day}, and {first} of {first_day}; "
-                    "a table has one date, so give each day a run of its own"
-                )
-
-        format, open_feed, first = opener.for_files(files, warnings, on_progress, check)
-        return format, open_feed, dated(first)
-
-    def _for_file(self, name: str) -> dict[str, Any]:
-        if not self._date_pattern:
-            return self.arguments
-        return {**self.arguments, "date": _date_in(name, self._date_pattern)}
-
-    @property
-    def _date_pattern(self) -> str | None:
-        date: str = self.arguments.get("date", "")
-        return date if "%" in date else None
-
-    @property
-    def reads_twice(self) -> bool:
-        filters = {"instruments", "start", "end", "compact"} & self.arguments.keys()
-        return self.kind is Kind.MESSAGES and bool(filters)
-
-
-def _date_in(file: str, pattern: str) -> datetime.date:
-    regex = re.sub("%[ymd]", r"\\d\\d", re.escape(pattern).replace("%Y", r"\d{4}"))
-    if "%" in regex or not all(re.search(part, pattern) for part in ("%[Yy]", "%m", "%d")):
-        raise ValueError("a pattern for --date has %Y or %y, %m and %d, such as %Y%m%d")
-    for found in re.finditer(rf"(?<!\d){regex}(?!\d)", os.path.basename(file)):
-        try:
-            return datetime.datetime.strptime(found[0], pattern).date()
-        except ValueError:
-            continue
-    raise FeedError(f"{file}: its name holds no date like {pattern}")
 
 
 def _folder(output: str, many: bool, file_type: FileType | None) -> Path | None:

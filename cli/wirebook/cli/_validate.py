@@ -14,7 +14,7 @@ from wirebook.feed import Feed, atomic_output
 from wirebook.jobs import InputFile, is_many
 from wirebook.runtime.protocols import layout_of
 
-from ._findings import finding_line, summary_lines, verdict_line
+from ._findings import finding_line, summary_lines, unused_lines, verdict_line
 from ._guard import protect, protect_from_reports
 from ._input import MAX_SHOWN, Warnings, open_feed
 from ._many import (
@@ -30,7 +30,7 @@ from ._many import (
     run_job,
 )
 from ._options import InputOptions, JsonOption, with_input_options
-from ._output import counted, emit_json, has_reader, warn
+from ._output import UsageError, counted, emit_json, has_reader, warn
 
 if TYPE_CHECKING:
     from wirebook.jobs import Job
@@ -44,6 +44,13 @@ def command(
     everything: Annotated[
         bool, Option("--all", help="List every finding, and every unused message and code.")
     ] = False,
+    unused: Annotated[
+        bool, Option("--unused", help="List the messages and codes that the data never uses.")
+    ] = False,
+    ignore: Annotated[
+        list[str] | None,
+        Option(metavar="RULE", help="Only count this rule's findings. May be repeated."),
+    ] = None,
     junit: Annotated[Path | None, Option(metavar="OUT", help="Also write JUnit XML.")] = None,
     output: Annotated[
         Path | None,
@@ -55,7 +62,10 @@ def command(
     join: JoinOption = False,
 ) -> None:
     """Check data against its spec. Exit 1 if it does not conform."""
-    style = Style(as_json, everything)
+    ignored = tuple(rule.strip() for rules in ignore or () for rule in rules.split(","))
+    if "unreadable" in ignored:
+        raise UsageError("a file that cannot be read cannot be ignored")
+    style = Style(as_json, everything, unused or everything, ignored)
     protect_from_reports([junit])
     if not join and (is_many(files) or output or cluster):
         job = new_job(output, style.suffix, jobs, cluster, force)
@@ -80,25 +90,34 @@ def command(
 class Style:
     as_json: bool
     everything: bool
+    lists_unused: bool
+    ignored: tuple[str, ...]
 
     @property
     def suffix(self) -> str:
         return ".jsonl" if self.as_json else ".txt"
 
     def report(self, feed: Feed, tally: Tally) -> Iterator[str]:
-        for finding in findings(feed, tally):
+        for finding in findings(feed, tally, ignore=self.ignored):
             if self.as_json:
                 yield json.dumps(finding)
             elif self.everything or tally.rules[finding["rule"]] <= MAX_SHOWN:
                 yield finding_line(finding)
         if not self.as_json:
-            yield from summary_lines(tally, self.everything)
+            yield from unused_lines(tally, self.everything) if self.lists_unused else ()
+            yield from summary_lines(tally)
 
 
 def _tell_unenforced(feed: Feed, show: Callable[[str], object]) -> None:
     """Otherwise "valid" would seem to cover the rules that were never applied."""
-    for text in layout_of(feed.format).unenforced:
+    layout = layout_of(feed.format)
+    for text in layout.unenforced:
         show(text)
+    if any(record.type == "*" for record in layout.records):
+        show(
+            f"{layout.name} knows only some fields, and a dictionary would check more; "
+            "give -f the venue's, or get the standard's with `wirebook fetch`"
+        )
 
 
 def _check_one(

@@ -174,7 +174,10 @@ class MessagePlanner:
 
 
 def has_column(member: Member) -> bool:
-    return member.presence != "constant" and not member.field.secret
+    """Of the constants, only a type that has a tag is of use: people know messages by it."""
+    field = member.field
+    is_type = field.id is not None and field.id == field.layout.encoding.json.get("type_tag")
+    return (member.presence != "constant" or is_type) and not field.secret
 
 
 def integer_type(fields: list[Field]) -> pa.DataType:

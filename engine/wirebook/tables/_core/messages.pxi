@@ -327,7 +327,9 @@ cdef class MessageSink(Sink):
             step = &route.steps[at]
             value = &decoded.values[step.slot]
             if value.tag == ABSENT:
-                continue
+                value = &decoded.record.members[step.slot].constant
+                if value.tag == ABSENT:
+                    continue
             if value.tag == INT and step.cells.storage == AS_INT and step.scale == 0:
                 fault = put_int(step.cells, row, value.number)
             elif value.tag == GROUP and step.inner != NULL:

@@ -1,0 +1,108 @@
+"""Reads a feed once, and passes its messages through each filter that was asked for."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterable, Iterator
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from wirebook.feed import Feed
+from wirebook.runtime.core.expressions import Expression
+from wirebook.runtime.protocols import Layout, Package, layout_of
+
+if TYPE_CHECKING:
+    from wirebook.book.internal import When
+
+
+class Hit(NamedTuple):
+    message: Any
+    prefix: str  # what a log's line has in front of it
+
+
+def search(
+    feed: Feed,
+    *,
+    messages: Iterable[str] | None = None,
+    where: Expression | None = None,
+    instruments: Collection[str] | None = None,
+    start: When | None = None,
+    end: When | None = None,
+) -> Iterator[Hit]:
+    """The messages that pass every filter. A faulty filter raises ValueError at once.
+
+    `messages` are names or types, and `where` is from `wirebook.emit.condition`. The times are
+    from `start`, up to but not including `end`.
+    """
+    layout, hits = layout_of(feed.format), _hits(feed)
+    if instruments is not None or start is not None or end is not None:
+        from ._subjects import Subjects
+
+        hits = Subjects(feed.format, instruments, start, end).kept(hits)
+    if messages is not None:
+        given = list(messages)
+        names, types = set(message_names(feed.format, given, others=False)), set(given)
+        hits = (hit for hit in hits if _is_among(layout, hit.message, names, types))
+    if where is not None:
+        from ._where import Question
+
+        question = Question(layout, where)
+        hits = (hit for hit in hits if question.holds(hit.message))
+    return hits
+
+
+def message_names(format: Package, given: Iterable[str], *, others: bool = True) -> list[str]:
+    """The names of messages that are given by name or by type. Raises ValueError.
+
+    Where the spec has a message for any other type, `others` lets a type stand for that.
+    """
+    layout, names = layout_of(format), []
+    records = [record for record in layout.records if record.use != "entry"]
+    catch_all = [record.name for record in records if record.type == "*"]
+    for word in given:
+        found = [record.name for record in records if record.name == word]
+        found = found or [r.name for r in records if str(r.type) == word and r.use == "message"]
+        if not found and catch_all and len(word) <= 4:
+            found = catch_all if others else []
+        elif not found and (others or word != "UnknownMessage"):
+            from difflib import get_close_matches
+
+            close = get_close_matches(word, layout.messages, n=1)
+            known = f"it has {', '.join(layout.messages):.400}"
+            hint = f"did you mean {close[0]}?" if close else known
+            raise ValueError(f"{layout.name} has no message {word!r}; {hint}")
+        names += found
+    return list(dict.fromkeys(names))
+
+
+def _is_among(layout: Layout, message: object, names: set[str], types: set[str]) -> bool:
+    record = layout.record_of(message)
+    if record is None:
+        return "UnknownMessage" in types
+    if record.type == "*" and record.name not in names:
+        return record.by_name[layout.encoding.discriminator or ""].get(message) in types
+    return record.name in names
+
+
+def _hits(feed: Feed) -> Iterator[Hit]:
+    if "secret_tags" not in layout_of(feed.format).encoding.json:
+        yield from (Hit(message, "") for message in feed.messages())
+        return
+    sink = _LogSink()
+    for _ in feed.drive(sink):
+        hits, sink.hits = sink.hits, []
+        yield from hits
+
+
+class _LogSink:
+    def __init__(self) -> None:
+        self.prefix = ""  # the parser sets it
+        self.hits: list[Hit] = []
+
+    @property
+    def full(self) -> bool:
+        return len(self.hits) >= 256
+
+    def put(self, message: object, index: int, place: int) -> None:
+        self.hits.append(Hit(message, self.prefix))
+
+    def gap(self, first: int, last: int) -> None:
+        """A notice reports it."""
