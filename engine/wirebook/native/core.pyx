@@ -10,7 +10,7 @@ from cpython.long cimport PyLong_AsLongLongAndOverflow
 from cpython.object cimport PyObject
 from cpython.ref cimport Py_INCREF, Py_XDECREF
 from libc.stdint cimport *
-from libc.stdlib cimport calloc, free, realloc
+from libc.stdlib cimport calloc, free, malloc, realloc
 from libc.string cimport memchr, memcmp, memcpy, memset, strlen
 
 from wirebook.native.interface.arena cimport *
@@ -34,6 +34,10 @@ include "scanners/delimited_cells.pxi"
 include "scanners/delimited_plans.pxi"
 include "scanners/delimited.pxi"
 include "scanners/msgpack.pxi"
+include "scanners/json_values.pxi"
+include "scanners/json_prefixes.pxi"
+include "scanners/json_plans.pxi"
+include "scanners/json.pxi"
 include "scanners/tagvalue_bytes.pxi"
 include "scanners/tagvalue.pxi"
 

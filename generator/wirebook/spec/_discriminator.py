@@ -40,11 +40,11 @@ def encoded(spec: Spec, kind: str, report: FindingLog) -> Spec:
     name = encoding.discriminator
     if name is None:
         by_members = stated and stated.kind == kind and traits.told_apart_by_members
-        needs_none = by_members or (stated and len(messages) == 1)
+        needs_none = by_members or encoding.by_keys or (stated and len(messages) == 1)
         if needs_none and all(message.type is None for message in messages):
             return spec
         name = _inferred(messages)
-        if name is None and (traits.fixed_layout or by_members):
+        if name is None and (traits.fixed_layout or by_members or encoding.by_keys):
             return spec  # an added field would shift the venue's own
         name = name or _ADDED_NAME
         spec = _with_field_everywhere(spec, name)

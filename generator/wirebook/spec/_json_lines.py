@@ -38,11 +38,6 @@ def path_text(path: JsonPath) -> str:
     )
 
 
-def is_placed(slot: Slot) -> bool:
-    """Whether `at` has a say in where it lies."""
-    return any(use.at for use in (*slot.through, slot.member))
-
-
 def json_paths(slot: Slot, position: int | None = None) -> list[JsonPath]:
     """Where a member may lie; the first is written. `position` is for a positional entry."""
     ways: list[list[JsonPath]] = []
@@ -140,8 +135,7 @@ def check_json_lines(messages: Sequence[Message], spec: Spec, report: FindingLog
                 wanted = "expected keys and positions between dots, such as data.0.price"
                 report.error("bad-value", f"at {text!r}: {wanted}", member.location)
         if isinstance(member, GroupRef):
-            slots = flatten(member.group.members)
-            _check_paths(slots, report, positional=member.group.positional)
+            _check_paths(flatten(member.group.members), report, positional=member.group.positional)
         elif isinstance(member, FieldRef) and member.starts and member.field.type.kind in _WORDLESS:
             report.error("unsupported", "starts needs text or a number", member.location)
     for message in messages:
@@ -165,7 +159,7 @@ def _kind(slot: Slot) -> Kind | None:
 
 def _check_paths(slots: Sequence[Slot], report: FindingLog, *, positional: bool) -> None:
     """No two members may share a place, and what is written is an object or else an array."""
-    if not any(map(is_placed, slots)):
+    if not any(use.at for slot in slots for use in (*slot.through, slot.member)):
         return
     values: dict[JsonPath, str] = {}
     holders: dict[JsonPath, str] = {}

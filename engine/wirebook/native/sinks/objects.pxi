@@ -127,6 +127,7 @@ cdef class ObjectSink(Sink):
     cdef dict codes
     cdef Cached* cache
     cdef int64_t batch_number
+    cdef dict extras  # of the message in hand, if it has any
 
     def __cinit__(self, Table table not None, *, bint places=False, batch_size=None):
         cold_path()
@@ -164,6 +165,9 @@ cdef class ObjectSink(Sink):
     cdef int consume(self, Run* run) except -1:
         cdef Cursor cursor
         cdef Decoded* decoded
+        cdef JsonScanner json = self.scanner if type(self.scanner) is JsonScanner else None
+        if json is not None:
+            json.gives_extras = True
         if self.cache == NULL:
             self.cache = <Cached*>calloc(1 << CACHE_BITS, sizeof(Cached))
             if self.cache == NULL:
@@ -172,6 +176,8 @@ cdef class ObjectSink(Sink):
             decoded = next_message(self.scanner, run, &cursor)
             if decoded == NULL:
                 break
+            if json is not None:
+                self.extras = None if json.unknown == NULL else json.extras()
             self.messages.append(self.make(decoded))
             if self.places is not None:
                 self.places.append(place_of(run, &cursor))
@@ -213,7 +219,7 @@ cdef class ObjectSink(Sink):
             else:
                 attributes[<object>attribute.name] = item
         if maker.extra_offset:
-            _fill_slot(made, maker.extra_offset, None)
+            _fill_slot(made, maker.extra_offset, None if self.extras is None else self.extras.get(<size_t>decoded))
         if maker.has_dict:
             set_dict(made, attributes)
         return made

@@ -11,7 +11,7 @@ from wirebook.encodings import Traits, default_kind, kinds, traits_of
 from .._builtin import builtin_framings
 from .._discriminator import encoded
 from .._flatten import flatten
-from .._walk import all_fields
+from .._walk import all_fields, all_members
 from ..findings import FindingLog
 from ..model import Dialect, Encoding, FieldRef, Message, Presence, Spec
 from .book import build_book
@@ -73,6 +73,7 @@ def build(
     )
     if stated:
         spec = _with_stated_encoding(spec, stated, members, report)
+    spec = _with_paths(spec, nodes, own_kind or _default_kind(spec), report)
     spec = encoded(spec, kind or own_kind or _default_kind(spec), report)
     assert spec.encoding is not None
     if traits_of(spec.encoding.kind).can_be_framed:
@@ -135,6 +136,13 @@ def _with_stated_encoding(spec: Spec, node: Map, members: Members, report: Findi
         messages = tuple(_with_head(message, head, report) for message in messages)
     if discriminator:
         messages = tuple(_with_wire_type(each, discriminator, members.types) for each in messages)
+    prefix: Map = node.get("prefix", Map())
+    heads = tuple(
+        replace(members.field_ref(name, field, location), presence=Presence.OPTIONAL, doc=field.doc)
+        for name, field, location in prefix.entries("fields")
+        if isinstance(field, Map)
+    )
+    messages = tuple(replace(each, members=heads + each.members) for each in messages)
     byte_order: Any = node.text("byte_order") or "big"
     encoding = Encoding(
         kind=kind,
@@ -153,9 +161,29 @@ def _with_stated_encoding(spec: Spec, node: Map, members: Members, report: Findi
             file_name=node.text("file_name"),
             side_by_side=node.texts("side_by_side"),
         ),
+        by_keys=node.flag("by_keys"),
+        prefixes=tuple(str(form) for _, form, _ in prefix.entries("forms")),
+        prefix_fields=tuple(head.field.name for head in heads),
         location=node.at("discriminator"),
     )
     return replace(spec, messages=messages, encoding=encoding)
+
+
+def _with_paths(spec: Spec, nodes: dict[str, Any], kind: str, report: FindingLog) -> Spec:
+    """Refuses the keys of a tree where there is none. A message's `when` implies `by_keys`."""
+    own = [node for node in nodes.values() if isinstance(node, Map)]
+    if not traits_of(kind).has_paths:
+        used = [(key, node.at(key)) for node in own for key in ("when", "partial") if key in node]
+        for member in all_members(spec.messages):
+            used += [("at", member.location)] * bool(member.at)
+            used += [("starts", member.location)] * bool(getattr(member, "starts", ""))
+        for key, location in used:
+            takers = _kinds_with(lambda traits: traits.has_paths)
+            report.error("bad-value", f"{key} applies here only to {takers}", location)
+    elif any("when" in node for node in own):
+        encoding = spec.encoding or Encoding(kind=kind, location=own[0].location)
+        return replace(spec, encoding=replace(encoding, by_keys=True))
+    return spec
 
 
 def _with_head(message: Message, head: FieldRef, report: FindingLog) -> Message:

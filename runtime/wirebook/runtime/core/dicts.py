@@ -9,8 +9,17 @@ from enum import Enum
 from functools import cache
 from typing import Any, TypeAlias
 
-from .errors import DecodeError, Violation, not_a_message, shown, unreadable
+from . import floats
+from .errors import (
+    DecodeError,
+    Violation,
+    not_a_message,
+    shown,
+    too_many_entries,
+    unreadable,
+)
 from .layout import Field, Layout, Member, Record
+from .limits import MAX_GROUP_ENTRIES
 from .numbers import DIGIT_LIMIT, fits_digit_limit, has_too_many_digits, parse_decimal
 
 ExtraToJson: TypeAlias = Callable[[Any], object]
@@ -79,7 +88,10 @@ def from_dict(
     if name not in layout.messages:
         text = f"no message {shown(name)}{_hint(name, layout.messages)}"
         raise unreadable("unknown-message", text)
-    return build(layout.messages[name], fields, extra_from_json)
+    builder = _DictBuilder(extra_from_json)
+    message = builder.entry(layout.messages[name], fields, "")
+    builder.raise_faults(layout.messages[name])
+    return message
 
 
 def _unknown(layout: Layout, fields: Mapping[str, Any]) -> Any:
@@ -102,24 +114,6 @@ def _hint(name: str, known: Mapping[str, object]) -> str:
     )
 
 
-def build(
-    record: Record,
-    fields: Mapping[str, Any],
-    extra_from_json: ExtraFromJson | None = None,
-) -> Any:
-    """A message from JSON values. The error lists every field at fault.
-
-    Without `extra_from_json` the values are from the wire, and unknown keys are kept.
-    """
-    builder = _Builder(extra_from_json)
-    message = builder.instance(record, fields, "")
-    if builder.faults:
-        error = DecodeError(*builder.faults)
-        error.message = record.name
-        raise error
-    return message
-
-
 def loose_key(key: str) -> str:
     """A key in any case, with or without separators. A short one keeps its case: `p` is not `P`."""
     bare = _SEPARATORS.sub("", key)
@@ -133,43 +127,98 @@ def _by_loose_key(record: Record) -> dict[str, Member]:
     return {name: member for name, member in pairs if names.count(name) == 1}
 
 
-def member_named(
-    record: Record, key: str, *, attributes: bool = False
-) -> Member | None:
-    """With `attributes`, a key may also be a Python name."""
-    exact = record.by_name.get(key) or (
-        record.by_attribute.get(key) if attributes else None
-    )
+def _member_named(record: Record, key: str) -> Member | None:
+    exact = record.by_name.get(key) or record.by_attribute.get(key)
     return exact or _by_loose_key(record).get(loose_key(key))
 
 
-class _Builder:
-    def __init__(self, extra_from_json: ExtraFromJson | None) -> None:
-        self.faults: list[Violation] = []
-        self._extra_from_json = extra_from_json
-        self._from_wire = extra_from_json is None
+class Builder:
+    """Gives members their values from JSON, and notes every field at fault."""
 
-    def instance(self, record: Record, fields: Mapping[str, Any], path: str) -> Any:
+    def __init__(self) -> None:
+        self.faults: list[Violation] = []
+
+    def entry(self, record: Record, value: Any, path: str) -> Any:
+        raise NotImplementedError
+
+    def are_entries(self, record: Record, values: list[Any]) -> bool:
+        return all(isinstance(value, Mapping) for value in values)
+
+    def wanted(self, field: Field, value: Any) -> str:
+        if field.scale:
+            return f"the value times 10**{field.scale} as an integer"
+        is_float = isinstance(value, float)
+        return _WANTED[field.kind] + " that is not a binary float" * is_float
+
+    def set(
+        self,
+        instance: object,
+        member: Member,
+        value: Any,
+        path: str,
+        *,
+        takes_default: bool,
+    ) -> None:
+        field = member.field
+        name = path + field.name
+        if value is not None:
+            value = self._typed(field, value, name)
+        else:
+            value = field.coded(member.value) if takes_default else None
+            # Where the wire can lack any field, so can a message; the validator reports it.
+            may_lack = member.nullable or field.layout.encoding.reject_reasons
+            if value is None and not may_lack:
+                self.add("missing-field", "a value is required", name, field.id)
+        if member.presence != "constant":
+            setattr(instance, field.attribute, value)
+        elif value is not None and value != member.value:
+            self.add("wrong-constant", f"expected {shown(member.value)}", name)
+
+    def add(self, rule: str, text: str, path: str, tag: int | None = None) -> None:
+        self.faults.append(Violation(rule, text, path, tag=tag))
+
+    def raise_faults(self, record: Record) -> None:
+        if self.faults:
+            error = DecodeError(*self.faults)
+            error.message = record.name
+            raise error
+
+    def _typed(self, field: Field, value: Any, path: str) -> Any:
+        if field.kind == "group" and isinstance(value, list):
+            if len(value) > MAX_GROUP_ENTRIES:
+                self.faults += too_many_entries(path).faults
+                return None
+            if self.are_entries(field.record, value):
+                return [
+                    self.entry(field.record, entry, f"{path}[{n}].")
+                    for n, entry in enumerate(value)
+                ]
+        converted = scalar(field, value)
+        if converted is None:
+            got = "(hidden)" if field.secret else shown(value)
+            rule, wanted = "wrong-type", f"expected {self.wanted(field, value)}"
+            if field.kind in ("int", "decimal") and has_too_many_digits(value):
+                rule, wanted = "limit", DIGIT_LIMIT
+            self.add(rule, f"{wanted}, got {got}", path, field.id)
+        if converted is None or (field.kind == "int" and converted == field.null):
+            return None
+        return field.coded(converted)
+
+
+class _DictBuilder(Builder):
+    """Reads what `to_dict` gives. Fields may also go by their Python names."""
+
+    def __init__(self, extra_from_json: ExtraFromJson) -> None:
+        super().__init__()
+        self._extra_from_json = extra_from_json
+
+    def entry(self, record: Record, value: Any, path: str) -> Any:
         instance = object.__new__(record.cls)
-        given, extra = self._sorted_out(record, fields, path)
-        # Where the wire can lack any field, so can a message; the validator reports it.
-        may_lack_any = record.layout.encoding.reject_reasons
+        given, extra = self._sorted_out(record, value, path)
         for member in record.members:
-            field = member.field
-            name, value = path + field.name, given.get(field.attribute)
-            if value is not None:
-                value = self._typed(field, value, name)
-            else:
-                if field.attribute not in given and not (
-                    self._from_wire and member.nullable
-                ):
-                    value = field.coded(member.value)
-                if value is None and not (member.nullable or may_lack_any):
-                    self._add("missing-field", "a value is required", name, field.id)
-            if member.presence != "constant":
-                setattr(instance, field.attribute, value)
-            elif value is not None and value != member.value:
-                self._add("wrong-constant", f"expected {shown(member.value)}", name)
+            name = member.field.attribute
+            left_out = name not in given
+            self.set(instance, member, given.get(name), path, takes_default=left_out)
         if record.has_extra:
             instance.extra = extra or None
         return instance
@@ -179,74 +228,31 @@ class _Builder:
     ) -> tuple[dict[str, Any], Any]:
         """The values by attribute, and the record's `extra`."""
         given: dict[str, Any] = {}
-        extra: Any = {}
+        extra = None
         for key, value in fields.items():
-            member = (
-                None
-                if key == _EXTRA
-                else member_named(record, key, attributes=not self._from_wire)
-            )
+            member = None if key == _EXTRA else _member_named(record, key)
             if member and member.field.attribute in given:
-                self._add(
-                    "repeated-field", "it is given twice", path + member.field.name
-                )
+                name = path + member.field.name
+                self.add("repeated-field", "it is given twice", name)
             elif member:
                 given[member.field.attribute] = value
-            elif self._extra_from_json is None:
-                extra[key] = value
             elif key == _EXTRA and record.has_extra:
                 try:
                     extra = self._extra_from_json(value, record)
                 except (TypeError, ValueError) as error:
-                    self._add("wrong-type", str(error), path + key)
+                    self.add("wrong-type", str(error), path + key)
             else:
                 text = f"the spec has no such field{_hint(key, record.by_name)}"
-                self._add("unknown-field", text, path + key)
+                self.add("unknown-field", text, path + key)
         return given, extra
 
-    def _typed(self, field: Field, value: Any, path: str) -> Any:
-        is_list = field.kind == "group" and isinstance(value, list)
-        if is_list and all(isinstance(entry, Mapping) for entry in value):
-            return [
-                self.instance(field.record, entry, f"{path}[{n}].")
-                for n, entry in enumerate(value)
-            ]
-        converted = _scalar(field, value)
-        if converted is None:
-            got = "(hidden)" if field.secret else shown(value)
-            rule, wanted = "wrong-type", f"expected {self._wanted(field, value)}"
-            if field.kind in ("int", "decimal") and has_too_many_digits(value):
-                rule, wanted = "limit", DIGIT_LIMIT
-            self._add(rule, f"{wanted}, got {got}", path, field.id)
-        return (
-            None
-            if converted is None or converted == field.null
-            else field.coded(converted)
-        )
 
-    def _wanted(self, field: Field, value: Any) -> str:
-        wanted = _WANTED[field.kind]
-        if field.scale:
-            return f"the value times 10**{field.scale} as an integer"
-        if self._from_wire and field.kind == "group":
-            if field.record.json.get("positional"):
-                return "a list of arrays"
-            if isinstance(value, list) and list in map(type, value):
-                return f"{wanted} (for arrays, give the group `positional: true`)"
-        return (
-            f"{wanted} that is not a binary float"
-            if isinstance(value, float)
-            else wanted
-        )
-
-    def _add(self, rule: str, text: str, path: str, tag: int | None = None) -> None:
-        self.faults.append(Violation(rule, text, path, tag=tag))
-
-
-def _scalar(field: Field, value: Any) -> Any:
+def scalar(field: Field, value: Any) -> Any:
     """The value as the field holds it, or None where that would take a guess."""
     if isinstance(value, bool):
         return value if "bool" in (field.kind, *field.also) else None
+    if field.is_float:
+        return floats.from_json(value)
     if field.kind == "text":
         text = str(value) if type(value) is int else value
         return text if isinstance(text, str) else None

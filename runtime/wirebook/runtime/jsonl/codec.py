@@ -3,18 +3,21 @@
 from __future__ import annotations
 
 import json
+from collections.abc import Callable
+from functools import cached_property
 from typing import Any
 
 from ..core import codec, streams
 from ..core.audit import Also, Audit
 from ..core.codec import M
-from ..core.errors import Violation, shown, unreadable, unwritable
-from ..core.layout import Record
+from ..core.errors import DecodeError, Violation, shown, unreadable, unwritable
+from ..core.layout import Json, Record
 from ..core.sinks import Sink
 from ..text.lines import LineParser, text_of
-from .exact_json import dump, load_object
-from .reading import fields_in, misspelt_numbers, read_line, routes
-from .writing import object_of
+from .building import WireBuilder
+from .exact_json import dump, load
+from .reading import Reader
+from .writing import line_of
 
 _BRACKETS = frozenset("{}[]")  # a first line with none of these is no part of a record
 
@@ -34,19 +37,55 @@ class Codec(codec.Codec[M]):
         *,
         direction: str | None = None,
     ) -> M:
-        """One message, as a JSON object."""
+        """One message, as a line."""
         self.layout.direction_number(direction)
         text = data if isinstance(data, str) else text_of(bytes(data))
-        fields = fields_in(self.layout, text)
-        message: M = read_line(self, text, fields, routes(self.layout, direction))
+        message: M = self.reader(direction).read(text.strip())[0]
         return message
 
+    def validate(self, message: M) -> list[Violation]:
+        """Every way in which the message breaks the spec. Empty if it conforms."""
+        faults = super().validate(message)
+        if faults and (record := self.record_of(message)) and "partial" in record.json:
+            return [fault for fault in faults if fault.rule != "unknown-field"]
+        return faults
+
     def encode_record(self, record: Record, message: M) -> bytes:
+        line = line_of(record, message)
+        if self.layout.encoding.json.get("by_keys") or "starts" in record.json:
+            self._refuse_if_mistaken(record, line)
+        return line.encode()
+
+    def link_record(
+        self, record: Json, members: list[Json], slot: Callable[[str], int]
+    ) -> None:
+        record["paths"] = [member.get("at") for member in members]
+        record["value_starts"] = [member.get("starts", "") for member in members]
+
+    def reader(self, direction: str | None) -> Reader:
+        if direction not in self._readers:
+            self._readers[direction] = Reader(self, direction)
+        return self._readers[direction]
+
+    @cached_property
+    def _readers(self) -> dict[str | None, Reader]:
+        return {}
+
+    def _refuse_if_mistaken(self, record: Record, line: str) -> None:
+        """No type vouches for such a line, so it is read again."""
+        if line != line.strip() or "\n" in line or "\r" in line:
+            text = "a line cannot hold a line break, or end in a blank"
+            raise unwritable(record.name, Violation("framing", text))
         try:
-            return dump(object_of(record, message)).encode()
-        except (TypeError, ValueError) as error:
-            fault = Violation("wrong-type", str(error), "extra")
-            raise unwritable(record.name, fault) from None
+            other = self.record_of(self.reader(record.direction).read(line)[0])
+            name = other.name if other else None
+        except DecodeError as error:
+            name = error.message
+            if name in (None, record.name):
+                raise unwritable(record.name, *error.faults) from None
+        if name != record.name:
+            text = f"a reader would take it for {name or 'an unknown message'}"
+            raise unwritable(record.name, Violation("mistaken-message", text))
 
     def extra_to_json(self, extra: dict[str, object]) -> object:
         """As it is, or as JSON text where a float would spoil a number."""
@@ -57,7 +96,7 @@ class Codec(codec.Codec[M]):
         return extra
 
     def extra_from_json(self, value: Any, record: Record) -> dict[str, object]:
-        return load_object(value) if isinstance(value, str) else dict(value)
+        return dict(load(value) if isinstance(value, str) else value)
 
 
 class ObjectParser(LineParser):
@@ -65,10 +104,12 @@ class ObjectParser(LineParser):
 
     def __init__(self, codec: Codec[Any], **options: Any) -> None:
         super().__init__(codec.layout, **options)
-        self._codec = codec
         self._title = ""
-        self.fields: dict[str, Any] = {}  # of the message in hand
-        self._routes = routes(self.layout, self.direction)
+        self._reader = codec.reader(self.direction)
+        self.builder: WireBuilder | None = None  # of the message in hand
+
+    def shape(self) -> tuple[object, ...]:
+        return (self.direction_number,)
 
     def step(self, sink: Sink) -> bool:
         line = self.next_line()
@@ -80,12 +121,13 @@ class ObjectParser(LineParser):
                 )
             return False
         text = text_of(line).strip()
-        if text and not self.index and not self._title and _BRACKETS.isdisjoint(text):
+        may_be_title = not self.index and not self._title and _BRACKETS.isdisjoint(text)
+        if text and may_be_title and not self._reader.is_remark(text):
             self._title = text
             self.notify("title", f"passed over the title {shown(text)}")
         elif text:
-            self.fields = fields = fields_in(self.layout, text)
-            self.deliver(sink, read_line(self._codec, text, fields, self._routes))
+            message, self.builder = self._reader.read(text)
+            self.deliver(sink, message)
         return True
 
 
@@ -93,9 +135,9 @@ class SpellingAudit(Audit):
     """Also finds numbers that are written in a way that the spec rules out."""
 
     def violations(self, message: object) -> list[Violation]:
-        faults, record = super().violations(message), self._layout.record_of(message)
-        if record and isinstance(self._parser, ObjectParser):
-            faults += misspelt_numbers(record, self._parser.fields)
+        faults = super().violations(message)
+        if isinstance(self._parser, ObjectParser) and self._parser.builder:
+            faults += self._parser.builder.misspelt_numbers()
         return faults
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+from collections import Counter
 from decimal import Decimal
 from typing import Any, NoReturn
 
@@ -16,11 +17,11 @@ _ONE_PER_LINE = (
 
 
 def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    result: dict[str, Any] = {}
-    for key, value in pairs:
-        if key in result:
-            raise unreadable("repeated-field", "it is given twice", field=key)
-        result[key] = value
+    result = dict(pairs)
+    if len(result) < len(pairs):
+        counts = Counter(key for key, _ in pairs)
+        key = next(key for key, count in counts.items() if count > 1)
+        raise unreadable("repeated-field", "it is given twice", field=key)
     return result
 
 
@@ -45,22 +46,22 @@ def _depth(value: Any) -> int:
     return depth
 
 
-def load_object(text: str) -> dict[str, Any]:
+def load(line: str, start: int = 0, *, arrays: bool = False) -> Any:
+    """The object in `line[start:]`, or with `arrays` perhaps an array."""
+    text = line[start:]
     try:
         value = _DECODER.decode(text)
     except DecodeError:
         raise
     except json.JSONDecodeError as error:
-        hint = _ONE_PER_LINE if text.lstrip()[:1] == "[" or text.strip() == "{" else ""
-        raise unreadable(
-            "malformed", f"it is not JSON at column {error.colno}: {error.msg}{hint}"
-        ) from None
+        where = f"it is not JSON at column {start + error.colno}: {error.msg}"
+        raise unreadable("malformed", where + _remedy(text.strip(), arrays)) from None
     except (ValueError, ArithmeticError):
         raise unreadable("limit", f"a number is too long: {DIGIT_LIMIT}") from None
     except RecursionError:
         value = None
     else:
-        if not isinstance(value, dict):
+        if not isinstance(value, dict) and not (arrays and isinstance(value, list)):
             raise unreadable(
                 "malformed",
                 f"expected a JSON object, got {shown(text.strip())}{_ONE_PER_LINE}",
@@ -69,7 +70,15 @@ def load_object(text: str) -> dict[str, Any]:
         text.count("[") + text.count("{") > MAX_NESTING and _depth(value) > MAX_NESTING
     ):
         raise unreadable("limit", f"it nests deeper than the limit of {MAX_NESTING}")
-    return dict(value)
+    return value
+
+
+def _remedy(text: str, arrays: bool) -> str:
+    if text in ("{", "[") or (text[:1] == "[" and not arrays):
+        return _ONE_PER_LINE
+    if text[:1] not in '{["' and text[-1] in "}]" and ("{" in text or "[" in text):
+        return "; the spec's `prefix` has no form for what is in front of the JSON"
+    return ""
 
 
 def dump(value: Any) -> str:

@@ -10,6 +10,7 @@ from ..node_types import (
     Key,
     Lazy,
     Many,
+    Named,
     Record,
     otherwise,
 )
@@ -20,8 +21,16 @@ from .values import (
     LINE,
     MARK,
     NAME,
+    TEXT,
 )
 
+PREFIX = Record(
+    "a line's prefix",
+    {
+        "fields": Key(Named(TYPE), "What it may hold. Every message gains these members.", True),
+        "forms": Key(Named(TEXT), "Names to the ways it is written, such as '{time}: '.", True),
+    },
+)
 ENCODING = Record(
     "the encoding",
     {
@@ -32,6 +41,8 @@ ENCODING = Record(
         "surplus": Key(Choice("refuse", "keep"), "Binary: bytes after a message's last field."),
         "preamble": Key(Many(NAME), "Messages without a type that open a file, in order."),
         "first": Key(NAME, "The message that should come first after the preamble."),
+        "by_keys": Key(FLAG, "JSON Lines: a message with no type is known by its keys."),
+        "prefix": Key(PREFIX, "JSON Lines: what a recorder may write in front of each message."),
         "delimiter": Key(
             Either(lambda: [(lambda node: node == "tab", Choice("tab")), (otherwise, MARK)]),
             "Delimited: what is written between cells. The default is a comma.",

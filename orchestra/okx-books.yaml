@@ -1,0 +1,77 @@
+wirebook: 2
+title: OKX version 5 books and trades
+doc: The public channels that send a snapshot and then updates, and the trades channel.
+extends: recording
+files: ["okx*"]
+encoding: {discriminator: action}
+
+codes:
+  Side: {type: text, doc: The taker's side., values: {buy: Buy, sell: Sell}}
+
+components:
+  Book:
+    channel: {type: text, at: arg.channel}
+    instrument: {type: text, at: arg.instId}
+    action: text
+    data:
+      entry: BookEntry
+      fields:
+        asks: &levels
+          positional: true
+          entry: LevelEntry
+          fields: {level: Level, liquidated: {type: int, optional: true}, orders: {type: int, optional: true}}
+        bids: *levels
+        ts: Millis
+        checksum: {type: i32, optional: true}
+        prevSeqId: {type: i64, optional: true}
+        seqId: {type: i64, optional: true}
+
+messages:
+  Snapshot: {type: snapshot, fields: {book: Book}}
+  Update: {type: update, fields: {book: Book}}
+  Trades:
+    fields:
+      channel: {type: text, at: arg.channel, constant: trades}
+      instrument: {type: text, at: arg.instId}
+      data:
+        entry: TradeEntry
+        fields:
+          instId: text
+          tradeId: text
+          px: decimal
+          sz: decimal
+          side: Side
+          ts: Millis
+          count: {type: int, optional: true}
+          source: {type: text, optional: true}
+          seqId: {type: i64, optional: true}
+  Other:
+    doc: Another channel, such as tickers, or the answer to a subscription.
+    partial: true
+    fields:
+      event: {type: text, optional: true}
+      channel: {type: text, at: arg.channel}
+      instrument: {type: text, optional: true, at: arg.instId}
+  Error: {partial: true, fields: {event: text, code: text, msg: text}}
+  Pong: {starts: pong}
+
+book:
+  starts_incomplete: true
+  checksum: {depth: 25, alternate: true, separator: ":"}
+  common: {instrument: instrument, time: [received, ts], venue_time: ts}
+  messages:
+    Snapshot:
+      each: data
+      do:
+        - {event: snapshot, as_of: seqId, reset: true}
+        - &asks {each: asks, do: {event: set_level, side: ask, price: price, quantity: size, orders: orders}}
+        - &bids {each: bids, do: {event: set_level, side: bid, price: price, quantity: size, orders: orders}}
+        - &check {event: checksum, value: checksum, when: checksum != 0}
+    Update:
+      each: data
+      do:
+        - {event: sequence, last: seqId, previous: prevSeqId, reset: seqId < prevSeqId, when: exists seqId}
+        - *asks
+        - *bids
+        - *check
+    Trades: {each: data, do: {event: trade, trade: tradeId, price: px, quantity: sz, side: side == ^Sell}}
