@@ -1,9 +1,8 @@
-from pathlib import Path
-
 import msgpack
 import pytest
 
 from tests.native import both_paths
+from tests.paths import ROOT
 
 UNSET = {"layer": 0, "price_scale": 0, "quantity_scale": 0, "flags": ()}
 NAMES = ("open", "key", "layer")
@@ -39,7 +38,7 @@ def brief(event):
 def venue_fixture(name):
     @pytest.fixture(scope="session", name=name)
     def fixture(package_from):
-        return Venue(package_from((Path(__file__).parent / f"specs/{name}.yaml").read_text()))
+        return Venue(package_from((ROOT / f"tests/native/specs/{name}.yaml").read_text()))
 
     return fixture
 

@@ -48,6 +48,8 @@ cdef class Mapper:
     cdef Numbered* recent
     cdef uint32_t small_layers[256]  # by their value, plus 1
     cdef Spelling name      # of an instrument, a layer or a channel
+    cdef int steady_channel  # that of the last step to emit,
+    cdef uint64_t channel_visit  # and of which message
     cdef size_t open_count  # of updates that go on in a later message
     cdef Names books        # with `batches: book`, those that have ever been left open
     cdef uint8_t* is_open
@@ -249,7 +251,7 @@ cdef class Mapper:
         cdef const Numbered* cell
         cdef int side
         cdef bint expects = False
-        if self.mapping.has_channels and name_channel(self, step) < 0:
+        if self.mapping.has_channels and self.enter_channel(step) < 0:
             return -1
         cdef Event* event = self.push(step.kind)
         if event == NULL:
@@ -311,6 +313,12 @@ cdef class Mapper:
                 self.state.visits[0], steady.count, event.instrument, event.layer, event.time, event.venue_time
             )
         return self.expect(&expected) if expects else 0
+
+    cdef int enter_channel(self, const Step* step) noexcept nogil:
+        if step.steady_channel == self.steady_channel != 0 and self.channel_visit == self.state.visits[0]:
+            return 0
+        self.steady_channel, self.channel_visit = step.steady_channel, self.state.visits[0]
+        return name_channel(self, step)
 
     cdef int expect(self, Event* expected) noexcept nogil:
         """Puts it in front of the last event."""

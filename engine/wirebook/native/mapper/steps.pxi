@@ -69,6 +69,7 @@ cdef struct Step:
     Argument* keys        # one for each of the mapping's keys
     int channel_count
     Argument* channel     # its parts
+    int steady_channel    # steps with one number have one channel throughout a message; or 0
     Steady* steady        # NULL unless its book and its times are the same for each entry
 
 cdef struct Program:
@@ -115,7 +116,7 @@ cdef class Mapping:
     cdef bint has_channels
     cdef bint has_same_update
     cdef const Step* packet_channel  # an EMIT whose channel is that of every event in a packet
-    cdef set channels        # as their trees print
+    cdef dict channels       # their numbers from 1, by how their trees print
     cdef bint sided_ids
     cdef int marker_count
     cdef Value* markers
@@ -142,7 +143,7 @@ cdef class Mapping:
         self.feed_wide_ids = order_ids in ("feed", "either")
         self.sided_ids = order_ids == "side"
         self.lifetimes = {}
-        self.channels = set()
+        self.channels = {}
         self.batches_by_book = choice(entry(book, "batches", str, "feed"), "batches", ("feed", "book"))
         self.float_noise = entry(book, "float_noise", bool, False)
         markers = list(entry(book, "markers", list, ()))
@@ -273,15 +274,18 @@ cdef int _remember(Mapping mapping, Step* step, str message, dict given) except 
 
 cdef int _channel(Mapping mapping, Step* step, tree, str label) except -1:
     cold_path()
-    mapping.channels.add(repr(tree))
+    number = mapping.channels.setdefault(repr(tree), len(mapping.channels) + 1)
     if tree is None:
         return 0
     parts = tree[1:] if type(tree) is list and tree[:1] == ["join"] else [tree]
     mapping.has_channels = True
+    mapping.compiler.deepest, mapping.compiler.varies = 0, False
     step.channel = <Argument*>_allocate(mapping, len(parts) * sizeof(Argument))
     for part in parts:
         _argument(mapping, &step.channel[step.channel_count], part, label, True)
         step.channel_count += 1
+    if not (mapping.compiler.deepest or mapping.compiler.varies):
+        step.steady_channel = number
     if parts and all([type(part) is list and part[:1] == ["outside"] for part in parts]):
         mapping.packet_channel = step
     return 0

@@ -1,4 +1,5 @@
 wirebook: 2
+name: remembered-values
 doc: A made-up venue that shows what a mapping can remember and work out.
 encoding: {kind: msgpack, type: text}
 codes:
