@@ -133,3 +133,10 @@ def test_an_entry_inherits_from_the_last_but_not_from_another_message(values):
 def test_decimal_seconds_are_a_time(values, seconds):
     [event] = values.events(["timed", seconds])
     assert event["time"] == int(Decimal(seconds) * 10**9)
+
+
+@settings(max_examples=40)
+@given(st.lists(st.none() | st.sampled_from(["-1", "0", "1.5", "1.50", "2", "10"])))
+def test_a_loop_takes_entries_in_the_order_of_a_number(values, ranks):
+    order = sorted(range(len(ranks)), key=lambda n: Decimal(ranks[n] or "-Infinity"))
+    assert [e["order"] for e in values.events(["sorted", [[rank] for rank in ranks]])] == order

@@ -97,7 +97,7 @@ def _arguments(step: Step) -> dict[str, str]:
         parts["value"] = step.value
         words = {"per": ", ".join(map(unparse, step.per)), "lasts": step.lasts}
     elif isinstance(step, ForEach):
-        parts["unless"] = step.unless
+        parts |= {"unless": step.unless, "sorted_by": step.sorted_by}
         words = {"inherit": ", ".join(step.inherit)}
     words |= {key: unparse(value) for key, value in parts.items() if value is not None}
     return {key: text for key, text in words.items() if text}

@@ -165,11 +165,12 @@ class _Scope:
 
     def body(self, loop: ForEach) -> Json:
         found = (self.find(name, [self.loop]) for name in loop.inherit)
-        inherited = {
+        options = {
             "inherit": [tree for tree, attribute in found if attribute],
             "unless": loop.unless and self.tree(loop.unless),
+            "sorted_by": loop.sorted_by and self.tree(loop.sorted_by),
         }
-        return {key: x for key, x in inherited.items() if x} | {"steps": self.steps(loop.steps)}
+        return {key: x for key, x in options.items() if x} | {"steps": self.steps(loop.steps)}
 
     def argument(self, name: str, value: Expression) -> Tree:
         return replace(self, code_names=name == "status").tree(value)

@@ -64,6 +64,7 @@ class ForEach:
     location: Location = field(default=Location(), compare=False)
     inherit: tuple[str, ...] = ()
     unless: Expression | None = None
+    sorted_by: Expression | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -153,7 +154,7 @@ def own_expressions(step: Step) -> Iterator[Expression]:
         yield step.when
     if isinstance(step, Remember):
         yield from (step.value, *step.per)
-    elif isinstance(step, ForEach) and step.unless:
-        yield step.unless
+    elif isinstance(step, ForEach):
+        yield from filter(None, (step.unless, step.sorted_by))
     elif isinstance(step, Emit):
         yield from (value for _, value in (*step.arguments, *step.keys))

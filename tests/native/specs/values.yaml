@@ -20,6 +20,7 @@ messages:
   Inherit:
     type: inherit
     fields: {rows: {fields: {symbol: &word {type: text, optional: true}, strike: {type: int, optional: true}, root: *word}}}
+  Sorted: {type: sorted, fields: {rows: {fields: {rank: {type: decimal, optional: true}}}}}
   Timed: {type: timed, fields: {seconds: {type: decimal, unit: s, since: midnight}}}
 book:
   let:
@@ -64,4 +65,5 @@ book:
       inherit: [symbol, strike]
       unless: exists $name_given
       do: {when: exists $name_given, event: attribute, instrument: $name_given, name: strike, value: [strike, 0]}
+    Sorted: {each: rows, sorted_by: rank, do: {event: crop, depth: $index}}
     Timed: {event: clear, time: seconds}

@@ -180,7 +180,7 @@ cdef class Mapper:
                 if step.action == EMIT:
                     holds = self.emit(step)
                 elif step.action == EACH:
-                    holds = self.loop(step)
+                    holds = loop(self, step)
                 elif step.action == REMEMBER:
                     holds = self.set_variable(step)
                 else:
@@ -188,35 +188,6 @@ cdef class Mapper:
                 if holds < 0 or chooses:
                     return holds
             step = step.next
-        return 0
-
-    cdef int loop(self, const Step* step) noexcept nogil:
-        cdef const Value* group = _value_of(self, &step.value)
-        cdef const Decoded* last = NULL
-        cdef int64_t position
-        if group == NULL:
-            return -1
-        if group.tag != GROUP:
-            return 0 if group.tag == ABSENT else self.fail(&step.value, "is not a list")
-        cdef const Decoded* decoded = first_entry(group)
-        for position in range(group.size):
-            visit(self.state, step.level, decoded.values)
-            set_int(&self.state.indexes[step.level], position)
-            if step.inherited_count and last != NULL and self.inherit(step, decoded, last) < 0:
-                return -1
-            if self.run(step.body, False) < 0:
-                return -1
-            last, decoded = decoded, decoded.next
-        return 0
-
-    cdef int inherit(self, const Step* step, const Decoded* decoded, const Decoded* last) noexcept nogil:
-        cdef int i, stands_alone = step.unless.node != NULL and test(step.unless.node, self.state)
-        if stands_alone < 0:
-            return self.fail(&step.unless, NULL)
-        for i in range(0 if stands_alone else step.inherited_count):
-            if decoded.values[step.inherited[i]].tag == ABSENT:
-                decoded.values[step.inherited[i]] = last.values[step.inherited[i]]
-        visit(self.state, step.level, decoded.values)
         return 0
 
     cdef int set_variable(self, const Step* step) noexcept nogil:
@@ -375,4 +346,5 @@ cdef class Mapper:
         return 0
 
 
+include "loops.pxi"
 include "naming.pxi"

@@ -60,6 +60,7 @@ cdef struct Step:
     int inherited_count
     int* inherited        # slots
     Argument unless
+    Argument sorted_by
     uint8_t kind
     int count
     Argument* arguments
@@ -235,6 +236,7 @@ cdef Step* _steps(Mapping mapping, Program* program, str message, list steps, in
             step.value.node = mapping.compiler.open_group(given["each"])
             step.value.label = _keep(mapping, f"{message}: a group")
             _inherit(mapping, step, message, given)
+            _argument(mapping, &step.sorted_by, given.get("sorted_by"), f"{message}: sorted_by")
             step.body = _steps(mapping, program, message, entry(given, "steps", list, ...), depth + 1)
             mapping.compiler.scopes.pop()
         elif "remember" in given:

@@ -219,8 +219,14 @@ class Builder:
                 inner = [flatten(slot.member.group.members), *scopes]
                 steps = self.steps(node["do"], inner)
                 unless = "unless" in node and self.value(node["unless"], inner, [Type.BOOL])
-                inherit = self.inherited(node, inner[0])
-                loop = ForEach(slot.name, steps, inherit=inherit, unless=_expression(unless))
+                rank = "sorted_by" in node and self.value(node["sorted_by"], inner, NUMBERS)
+                loop = ForEach(
+                    slot.name,
+                    steps,
+                    inherit=self.inherited(node, inner[0]),
+                    unless=_expression(unless),
+                    sorted_by=_expression(rank),
+                )
                 return loop if steps else None
         if not (self.lenient or self.in_every):
             groups = [s.name for scope in scopes for s in scope if isinstance(s.member, GroupRef)]

@@ -17,6 +17,7 @@ class Step(TypedDict, total=False):
     each: Tree
     inherit: list[Tree]
     unless: Tree
+    sorted_by: Tree
     steps: list[Step]
     chooses: bool
     remember: str

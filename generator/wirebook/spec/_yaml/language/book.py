@@ -90,6 +90,7 @@ EACH: Record = Record(
         "each": Key(Many(NAME), "A group; of several, the first that the message has.", True),
         "do": Key(STEPS, "The steps for each entry.", True),
         "inherit": Key(Many(NAME), "Fields that an entry takes from the last, if it lacks them."),
+        "sorted_by": Key(VALUE, "A number in whose order the entries are taken."),
         "unless": Key(SCORE, "True for an entry that inherits nothing."),
         **WHEN,
     },
