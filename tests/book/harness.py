@@ -58,7 +58,7 @@ def _format(conventions):
 def new_books(*, names="A", strict=False, keep_trades=None, tuning=None, uses=(), **conventions):
     """`uses` has words such as "snapshot.as_of", for a mapping whose steps have them."""
     steps = [{"event": word.split(".")[0], "arguments": word.split(".")[1:]} for word in uses]
-    conventions["messages"] = [{"steps": steps}]
+    conventions["messages"] = [{"message": "Any", "steps": steps}]
     books = Books(_format(json.dumps(conventions)), strict=strict, keep_trades=keep_trades)
     if tuning:
         market = books._market

@@ -105,6 +105,7 @@ class Follower:
     rows: dict = field(default_factory=dict)
     state: str = "incomplete"
     number: int | None = None  # that the rows are as of
+    as_of: int | None = None  # its last snapshot
     updates: list = field(default_factory=list)
     parts: list = field(default_factory=list)
     checks: int = 0
@@ -133,13 +134,13 @@ class Follower:
             self.rows, self.number = changed(self.rows, update.changes), update.last
 
     def snapshot(self, as_of, rows):
-        if self.state == "live" and as_of < self.number:
+        since = [update for update in self.updates if update.last > as_of]
+        if self.state == "live" and (as_of < self.as_of or any(each.changes for each in since)):
             return
         number = as_of
-        for update in self.updates:
-            if update.last > as_of:
-                if update.first > number + 1:
-                    return
-                rows, number = changed(rows, update.changes), update.last
-        self.checks += self.state == "live" and as_of == self.number
-        self.rows, self.number, self.state = rows, number, "live"
+        for update in since:
+            if update.first > number + 1:
+                return
+            rows, number = changed(rows, update.changes), update.last
+        self.checks += self.state == "live" and as_of <= self.number
+        self.rows, self.number, self.as_of, self.state = rows, number, as_of, "live"

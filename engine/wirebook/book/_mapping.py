@@ -6,11 +6,13 @@ from collections.abc import Iterable, Iterator
 from functools import partial
 from typing import Any
 
+from wirebook.runtime.core.layout import Layout
 from wirebook.runtime.core.mapping import BookMapping, Step
 from wirebook.runtime.protocols import Package, as_format, layout_of
 
 from ._errors import BookError
 from ._numbers import order_text
+from ._sources import ArgumentSources
 from .engine import Engine
 
 UNKNOWN_ROW = "unknown"  # the marker of a row that has never been seen
@@ -77,8 +79,17 @@ def mapping_of(format: Package) -> BookMapping:
     return layout.book
 
 
+def expects_ticks(layout: Layout) -> bool:
+    """Whether every definition gives a price tick, so that no price is right without one."""
+    book = layout.book
+    if not book or book.needs_definitions or not Vocabulary(book).has("define.price_tick"):
+        return False
+    uses = ArgumentSources(layout).fields("price_tick")
+    return not any(use.record.members[use.slot].nullable for use in uses)
+
+
 def new_engine(
-    mapping: BookMapping, *, strict: bool, keep_trades: int | None, **tuning: Any
+    mapping: BookMapping, *, strict: bool, keep_trades: int | None, **settings: Any
 ) -> Engine:
     if keep_trades is not None and keep_trades < 0:
         raise ValueError("keep_trades cannot be negative")
@@ -100,8 +111,7 @@ def new_engine(
         numbered_snapshots=words.has("snapshot.as_of"),
         dated_tops=words.has("check_top.as_of", "check_top.as_of_time"),
         checksum=mapping.checksum,
-        price_ticks=words.has("define.price_tick"),
-        quantity_ticks=words.has("define.quantity_tick"),
+        has_ticks=words.has("define.price_tick", "define.quantity_tick"),
         show_order=None if base == 10 else partial(order_text, base=base),
-        **tuning,
+        **settings,
     )

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from wirebook.runtime.protocols import Package, layout_of
 
 from ._errors import AnomalyError, BookError
-from ._mapping import mapping_of, marker_names, new_engine
+from ._mapping import expects_ticks, mapping_of, marker_names, new_engine
 from ._numbers import order_text
 from ._times import FeedTime
 from ._values import Anomaly, Id
@@ -47,8 +47,14 @@ class Market:
         names: Mapping[str, str] | None,
     ) -> None:
         self.mapping = mapping_of(format)
-        self.engine = new_engine(self.mapping, strict=strict, keep_trades=keep_trades)
-        self.time = FeedTime(layout_of(format))
+        layout = layout_of(format)
+        self.engine = new_engine(
+            self.mapping,
+            strict=strict,
+            keep_trades=keep_trades,
+            expects_ticks=expects_ticks(layout),
+        )
+        self.time = FeedTime(layout)
         self.layer_name = self.mapping.layer_name or "layer"
         self.where: Callable[[int], str] | None = None
         self._markers = marker_names(self.mapping)

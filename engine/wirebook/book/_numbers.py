@@ -6,6 +6,8 @@ from decimal import MAX_EMAX, MIN_EMIN, ROUND_HALF_EVEN, Context, Decimal
 from functools import lru_cache
 from math import gcd
 
+from wirebook.runtime.core.numbers import in_base
+
 _ROUNDED = Context(prec=28, rounding=ROUND_HALF_EVEN, Emin=MIN_EMIN, Emax=MAX_EMAX, traps=[])
 
 
@@ -42,10 +44,4 @@ def decimal_text(value: Decimal | None) -> str | None:
 
 def order_text(id: int | str, base: int) -> int | str:
     """An order's id as its venue shows it."""
-    if base == 10 or isinstance(id, str):
-        return id
-    digits = ""
-    while id or not digits:
-        id, digit = divmod(id, base)
-        digits = "0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ"[digit] + digits
-    return digits
+    return id if base == 10 or isinstance(id, str) else in_base(id, base)

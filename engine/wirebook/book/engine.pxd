@@ -127,7 +127,8 @@ cdef class Engine:
     cdef uint16_t near_limit
     cdef uint64_t side_scope           # a bit of an ask's scope, if each side has its own ids
     cdef bint either_ids               # ids are hashed for the feed, but books may share one
-    cdef uint8_t needs_ticks           # a bit for each Measure that definitions scale
+    cdef bint has_ticks                # a definition may scale its instrument's numbers
+    cdef bint expects_ticks            # every definition has one, so no number is right without
     cdef bint own_orders, restates_orders, needs_definitions, starts_incomplete, keeps_filled
     cdef bint book_batches, has_text_ids, has_limits, has_plain_ids
     cdef int64_t largest_total         # no level holds more, so most moves need no check

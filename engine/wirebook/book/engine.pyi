@@ -41,8 +41,8 @@ class Engine:
         numbered_snapshots: bool = False,
         dated_tops: bool = False,
         checksum: Mapping[str, object] | None = None,
-        price_ticks: bool = False,
-        quantity_ticks: bool = False,
+        has_ticks: bool = False,
+        expects_ticks: bool = False,
         hold_limit: int = 1_000_000,
         show_order: Callable[[_Id], _Id] | None = None,
     ) -> None: ...

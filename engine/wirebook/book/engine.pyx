@@ -81,7 +81,7 @@ cdef class Engine:
         needs_definitions=False, starts_incomplete=False, keeps_filled=False, uint16_t markers=0,
         empty_marker=None, keep_trades=None, strict=False, uint16_t near_limit=512,
         uint16_t walk_credit=64, joins_midstream=False, numbered_snapshots=False, dated_tops=False,
-        checksum=None, price_ticks=False, quantity_ticks=False, size_t hold_limit=1_000_000,
+        checksum=None, has_ticks=False, expects_ticks=False, size_t hold_limit=1_000_000,
         show_order=None,
     ):
         cold_path()
@@ -99,7 +99,8 @@ cdef class Engine:
         self.own_orders = own_orders
         self.restates_orders = restates_orders
         self.needs_definitions = needs_definitions
-        self.needs_ticks = bool(price_ticks) << PRICE | bool(quantity_ticks) << QUANTITY
+        self.expects_ticks = expects_ticks
+        self.has_ticks = has_ticks
         self.starts_incomplete = starts_incomplete or joins_midstream
         self.holds = numbered_snapshots
         self.withholds = numbered_snapshots and starts_incomplete and not joins_midstream

@@ -43,6 +43,7 @@ class Levels:
 
     def change(self, change: Change, listing: Listing) -> None:
         side = listing.side(change.side)
+        self._writer.lost["unknown_size"] += change.unsized
         if not self._holds_orders or (self._by_position and not side.orders):
             self.note(change, side)
             return

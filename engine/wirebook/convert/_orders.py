@@ -38,7 +38,7 @@ class Written(NamedTuple):
 class Orders:
     def __init__(self, writer: MessageWriter, source: BookMapping, target: BookMapping) -> None:
         self._writer, self._target = writer, target
-        self._ids_span_feed = source.order_ids == "feed"
+        self._source_ids = source.order_ids
         self._source_declares_fills = "filled" in source.events
         self._target_declares_fills = "filled" in target.events
         self._live: dict[Any, Written] = {}
@@ -94,9 +94,13 @@ class Orders:
         quantity = listing.quantity(change.quantity, change.per_unit)
         stays = change.price == change.previous_price and order.idle != change.rests
         before = self._before(change, listing)
-        if change.marker is None and self._modification(order, change, price, quantity, before):
+        usually_stays = stays and change.quantity <= change.previous_quantity
+        self._writer.lost["queue_position"] += change.stays and not usually_stays
+        if usually_stays and change.rests and not change.stays:  # the feed said so
+            self._requeue(key, order, change.order, change, listing)
+        elif change.marker is None and self._modification(order, change, price, quantity, before):
             self._remember(key, order.id, order.side, change)
-        elif stays and change.marker is None and change.quantity <= change.previous_quantity:
+        elif usually_stays and change.marker is None:
             if taken := change.previous_quantity - change.quantity:
                 self._shrink(key, order, change, change.price, taken)
         else:
@@ -104,6 +108,7 @@ class Orders:
 
     def replace(self, change: Change, listing: Listing) -> None:
         key = self._key(change, change.order)
+        self._writer.lost["queue_position"] += change.stays
         if order := self._live.get(key):
             self._requeue(key, order, change.new_id, change, listing)
         else:
@@ -147,7 +152,9 @@ class Orders:
         return id
 
     def _key(self, change: Change, id: Id) -> Any:
-        return id if self._ids_span_feed else (change.book, id)
+        if self._source_ids == "side":
+            return change.book, change.side, id
+        return id if self._source_ids == "feed" else (change.book, id)
 
     def _remember(self, key: Any, id: Id, side: Side, change: Change) -> None:
         self._live[key] = Written(id, side, not change.rests)

@@ -27,6 +27,7 @@ LOSSES = {
     "levels": "changes to levels; the target holds no books",
     "depth": "changes below the best price",
     "empty_row": "rows of size zero",
+    "unknown_size": "quotes of unknown size",
     "repeated_row": "rows that repeat a price; their sizes are added up",
     "queue_position": "places in a queue; those orders join at the back",
     "order_count": "order counts of levels",

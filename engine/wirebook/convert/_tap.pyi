@@ -26,6 +26,8 @@ class Change:
     rests: bool
     printed: bool
     off_book: bool
+    stays: bool
+    unsized: bool
 
 class Tap(Observer):
     def __init__(

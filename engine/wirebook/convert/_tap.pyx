@@ -7,7 +7,7 @@ from libc.stdlib cimport free, realloc
 from wirebook.book.engine cimport *
 from wirebook.book.state cimport PRICE, QUANTITY, python_token
 from wirebook.native.interface.events cimport (
-    BID, HAS_PRICE, HAS_QUANTITY, MARKER, NO_TIME, NOT_PRINTED, NOT_RESTING, OFF_BOOK,
+    BID, HAS_PRICE, HAS_QUANTITY, KEEPS_PLACE, MARKER, NO_TIME, NOT_PRINTED, NOT_RESTING, OFF_BOOK,
 )
 
 from wirebook.native.internal import KINDS, SIDES
@@ -21,7 +21,7 @@ cdef class Change:
     cdef readonly object order, new_id, trade, status, position, orders
     cdef readonly object price, previous_price, marker, per_price
     cdef readonly object quantity, remaining, previous_quantity, per_unit
-    cdef readonly bint rests, printed, off_book
+    cdef readonly bint rests, printed, off_book, stays, unsized
 
 
 cdef class Tap(Observer):
@@ -74,7 +74,7 @@ cdef class Tap(Observer):
             self.rows, self.room = rows, 2 * count
         quantity, orders, found = 0, 0, 0
         for at in range(self.engine.top(book, BID + asks, self.rows, count)):
-            if self.rows[at].price == price and not self.rows[at].marker:
+            if self.rows[at].price == price and not (self.rows[at].marker or self.rows[at].unsized):
                 found += 1
                 quantity += self.rows[at].quantity
                 known = orders is not None and self.rows[at].orders >= 0
@@ -116,4 +116,6 @@ cdef Change described(Engine engine, const Resolved* event):
     change.rests = not flags & NOT_RESTING
     change.printed = not flags & NOT_PRINTED
     change.off_book = flags & OFF_BOOK != 0
+    change.stays = flags & KEEPS_PLACE != 0
+    change.unsized = not flags & HAS_QUANTITY
     return change

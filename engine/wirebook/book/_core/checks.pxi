@@ -62,7 +62,7 @@ cdef int check_row(
     cdef uint32_t book = which >> 1
     cdef const int64_t* per = e.instruments[e.books[book].instrument].denominators
     cdef uint32_t level = level_at(e, ladder_of(e, which), position)
-    cdef bint exists = stated.flags & (HAS_PRICE | HAS_QUANTITY)
+    cdef bint exists = stated.flags & (HAS_PRICE | HAS_QUANTITY) != 0
     cdef Terms terms
     cdef Row row
     if not trusts_rows(e, book) or (is_unknown(e, level) if level else has_unseen_rows(e, which)):

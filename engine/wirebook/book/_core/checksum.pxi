@@ -97,7 +97,9 @@ cdef uint32_t checksum_of(Engine e, uint32_t book) noexcept nogil:
         for measure in range(2 if number else 0):
             value = level.quantity if measure == QUANTITY else level.price
             decimals = 0  # a level that is made of orders was never spelt
-            if recipe.numbers != SHORTEST and not level.first:
+            if recipe.numbers != SHORTEST and not level.first and (
+                number < e.spellings_size // sizeof(Spelling)
+            ):
                 decimals = e.spellings[number].decimals[measure]
             if started:
                 crc = add_text(crc, recipe.separator.text, recipe.separator.number)

@@ -85,6 +85,8 @@ cdef int doubt_unscaled(Engine e, uint32_t number) except -1 nogil:
         if instrument.unscaled >> at & 1:
             wrong |= instrument.ticks[at].numerator != instrument.ticks[at].denominator
     instrument.unscaled = 0
+    if wrong and not e.expects_ticks:
+        note_unscaled(e, number)
     while wrong and book:
         lose(e, book, OWN, new_epoch(e))
         book = e.books[book].sibling

@@ -202,14 +202,11 @@ cdef int refine(Engine e, uint32_t number, int measure, int scale) except -1 nog
     return 0
 
 
-cdef int note_unscaled(Engine e, uint32_t number, int measure) except -1 nogil:
-    if not e.instruments[number].unscaled:
-        note(
-            e, UNKNOWN_INSTRUMENT, number,
-            "it has not been defined, so its numbers are shown without their tick", no_value(),
-        )
-    e.instruments[number].unscaled |= 1 << measure
-    return 0
+cdef int note_unscaled(Engine e, uint32_t number) except -1 nogil:
+    return note(
+        e, UNKNOWN_INSTRUMENT, number,
+        "its numbers came before any definition, and are shown without their tick", no_value(),
+    )
 
 
 cdef int convert_slowly(
@@ -219,8 +216,10 @@ cdef int convert_slowly(
     cdef int64_t limit = limit_of(e, measure)
     if scale > 18:
         return overflow(e, instrument, measure)
-    if e.needs_ticks >> measure & 1 and not e.instruments[instrument].defined:
-        note_unscaled(e, instrument, measure)
+    if e.has_ticks and not e.instruments[instrument].defined:
+        if e.expects_ticks and not e.instruments[instrument].unscaled:
+            note_unscaled(e, instrument)
+        e.instruments[instrument].unscaled |= 1 << measure
     while scale > unit.scale and scale > USUAL_SCALE and raw % 10 == 0:
         raw //= 10
         scale -= 1

@@ -28,8 +28,6 @@ cdef int reach_row(Engine e, uint32_t which, uint64_t rows) except -1 nogil:
     while size < rows:
         level = insert_level(e, which, size, e.unknown_marker, IS_MARKER)
         e.levels[level].bits |= UNCOUNTED | SIZE_UNKNOWN
-        if e.recipe.depth:
-            reserve(<void**>&e.spellings, &e.spellings_size, (<size_t>level + 1) * sizeof(Spelling))
         size += 1
     return 0
 

@@ -1,0 +1,137 @@
+"""What a feed says of its books: checksums, stated tops, stated rows and repeated snapshots."""
+
+import zlib
+
+import pytest
+
+from tests.book.harness import add, event, feed, new_books, rows
+from tests.book.test_sync import bid, number, snapshot
+
+RECIPE = {
+    "depth": 2,
+    "first": "bid",
+    "alternate": False,
+    "separator": "",
+    "numbers": "as_sent",
+    "negative_asks": False,
+}
+
+
+def outcome(books):
+    return books.checks.passed, books.checks.failed, books["A"].state
+
+
+def spelt(side, price, size):
+    values = {}
+    for name, text in (("price", price), ("quantity", size)):
+        values |= {name: int(text.replace(".", "")), f"{name}_scale": len(text.partition(".")[2])}
+    return event("set_level", side=side, **values)
+
+
+@pytest.mark.parametrize(
+    ("recipe", "text"),
+    [
+        ({}, "0.050201.500-0.000000001110.07"),
+        ({"first": "ask", "numbers": "digits"}, "10075020" + "1500-11"),
+        ({"alternate": True, "separator": ":"}, "0.05020:1.500:10.0:7:-0.000000001:1"),
+        (
+            {"numbers": "shortest", "separator": ", ", "negative_asks": True},
+            "0.0502, 1.5, -0.000000001, 1, 10, -7",
+        ),
+    ],
+)
+def test_a_checksum_is_of_the_numbers_as_the_recipe_writes_them(recipe, text):
+    books = new_books(uses=["checksum"], checksum=RECIPE | recipe)
+    levels = [("bid", "0.05020", "1.500"), ("bid", "-0.000000001", "1"), ("bid", "-5", "1")]
+    feed(books, [spelt(*level) for level in [*levels, ("ask", "10.0", "7")]])
+    crc = zlib.crc32(text.encode())
+    feed(books, [event("checksum", ref=stated) for stated in (crc, (crc ^ 2**31) - 2**31)])
+    assert outcome(books) == (2, 0, "live")
+    feed(books, [event("checksum", ref=crc ^ 1)] * 2)
+    assert outcome(books) == (2, 1, "stale")
+    assert outcome(feed(books, [[snapshot(), event("checksum", ref=0)]])) == (3, 1, "live")
+
+
+def top(price, quantity=None, *, as_of=None, time=None, ask=None):
+    stated = event("check_top", price=price, quantity=quantity, ref=as_of, order=time)
+    return [stated] if ask is None else [event("expect", price=ask), stated]
+
+
+@pytest.fixture
+def books():
+    return new_books(uses=["check_top.as_of", "check_row"])
+
+
+@pytest.mark.parametrize("at", range(4))
+@pytest.mark.parametrize(("price", "expected"), [(2, (1, 0, "live")), (3, (0, 1, "stale"))])
+def test_a_stated_top_may_come_before_or_after_its_update(books, at, price, expected):
+    messages = [[number(n), bid(n)] for n in (1, 2, 3)]
+    messages.insert(at, top(price, 1, as_of=2))
+    assert outcome(feed(books, messages)) == expected
+    for anomaly in books.first_anomalies:
+        assert anomaly.text == "the best bid after update 2 is 2, but the feed says 3"
+        assert anomaly.place == at
+
+
+def test_a_top_from_within_an_update_is_not_counted(books):
+    messages = [top(9, as_of=2), [number(1, 3), bid(1)], top(9, as_of=2), [number(4), bid(2)]]
+    assert outcome(feed(books, messages)) == (0, 0, "live")
+
+
+def test_tops_wait_with_the_updates_for_a_snapshot():
+    books = new_books(uses=["check_top.as_of", "snapshot.as_of"], starts_incomplete=True)
+    messages = [[number(2), bid(2)], top(2, as_of=2), [number(3)], top(2, as_of=3)]
+    assert outcome(feed(books, [*messages, [snapshot(1), bid(1)]])) == (2, 0, "live")
+
+
+@pytest.mark.parametrize("at", range(5))
+@pytest.mark.parametrize(("price", "passed"), [(2, 1), (3, 1), (4, 0)])
+def test_a_top_with_a_time_may_fit_any_update_of_that_time(books, at, price, passed):
+    messages = [bid(n + 1, venue_time=time) for n, time in enumerate((10, 20, 20, 30))]
+    messages.insert(at, top(price, time=20))
+    assert outcome(feed(books, messages))[:2] == (passed, 1 - passed)
+
+
+def test_a_top_with_neither_is_of_now(books):
+    feed(books, [top(0, 0), bid(1), spelt("ask", "2.00", "1"), top(1, 1, ask=2)])
+    assert outcome(books) == (2, 0, "live")
+    assert outcome(feed(books, [top(1, ask=3)])) == (2, 1, "stale")
+
+
+@pytest.mark.parametrize(
+    ("stated", "fault"),
+    [
+        ({"order": 0, "price": 5, "quantity": 3, "ref": 2}, None),
+        ({"order": 1}, None),
+        ({"order": 0}, "0 is 3 at 5 in 2 orders, but the feed says none"),
+        ({"order": 1, "price": 4, "quantity": 1}, "1 is missing, but the feed says 1 at 4"),
+        ({"order": 0, "price": 5, "ref": 1}, "in 2 orders, but the feed says at 5 in 1 order"),
+    ],
+)
+def test_a_stated_row(books, stated, fault):
+    feed(
+        books, [add(1, "bid", 5, 1), add(2, "bid", 5, 2), event("check_row", side="bid", **stated)]
+    )
+    assert outcome(books) == ((0, 1, "stale") if fault else (1, 0, "live"))
+    assert not fault or books.first_anomalies[0].text.endswith(fault)
+
+
+def test_a_removal_that_repeats_its_row_is_a_check(books):
+    removal = [event("expect", price=2, quantity=1), event("remove_level", side="bid", order=0)]
+    assert outcome(feed(books, [bid(1), bid(2), removal, removal])) == (1, 1, "stale")
+
+
+@pytest.mark.parametrize(
+    ("compare", "prices", "failed"),
+    [(None, (3, 2), 0), (None, (3,), 1), (1, (3,), 0), (5, (3, 2, 1), 0)],
+)
+def test_a_snapshot_of_a_live_book_is_a_check_that_also_mends_it(compare, prices, failed):
+    books = feed(new_books(uses=["snapshot.as_of"]), [[number(7), bid(2), bid(3)]])
+    feed(books, [[snapshot(7, order=compare), *map(bid, prices)]])
+    assert outcome(books) == (1 - failed, failed, "live")
+    assert rows(books["A"].bids) == [(str(price), 1) for price in prices]
+
+
+def test_only_a_mapping_with_checks_counts_them(books):
+    assert books.to_dict()["checks"] == {"passed": 0, "failed": 0}
+    assert "checks" not in new_books(uses=["sequence", "snapshot"]).to_dict()
