@@ -84,10 +84,10 @@ cdef class Follower(Sink):
         return 0
 
     cdef bint accept(self, const Decoded* decoded, int64_t index, int64_t place) noexcept nogil:
-        if not self.checker.accept(decoded, index, place):
+        if self.checker is not None and not self.checker.accept(decoded, index, place):
             return False
         with gil:
-            self.index, self.offset = index, place
+            self.index, self.offset, self.line = index, place, self.scanner.notes.line
             try:
                 self.follow(decoded)
             except BaseException as error:
@@ -247,7 +247,10 @@ cdef class Follower(Sink):
         if step._meaning == REJECT and request is not None and request[2] != SEND:
             step._meaning = REFUSE
         cdef int stated = self.states.get(roles.text(STATE), -1)
-        if step._meaning == REFUSE:
+        order.direction = order.direction or venue.number
+        if order.direction != venue.number and step._meaning not in (EXECUTE, BUST, CORRECT, CANCEL):
+            step.is_repeat = True  # a drop copy of what the order's own session says
+        elif step._meaning == REFUSE:
             if not order.is_whole and order.is_live() and stated >= 0 and not order.is_sized:
                 order._state = <State>stated
         elif step._meaning == REJECT:
@@ -354,13 +357,13 @@ cdef class Follower(Sink):
         cdef Trade trade = self.ids.find(key)
         if trade is not None and trade.order is order and (step._meaning == EXECUTE or previous not in (None, key)):
             step.is_repeat = not self.adds_to_total(order, roles, step._meaning)
-            if not (roles.is_set(REISSUED) or roles.is_set(RESENT) or venue.back.has_orders != (order.request is not None)):
+            if trade.direction == venue.number and not (roles.is_set(REISSUED) or roles.is_set(RESENT)):
                 self.note(order, ("duplicate_trade", f"trade {readable(id)} has been reported before"))
             if step.is_repeat:
                 return True
         if step._meaning == EXECUTE:
             trade = Trade.__new__(Trade)
-            trade.order = order
+            trade.order, trade.direction = order, venue.number
         else:
             trade = self.ids.find(previous or key)
             if trade is None or trade.order is not order or trade.is_broken:

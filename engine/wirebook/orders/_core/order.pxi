@@ -11,6 +11,7 @@ cdef class Order:
     cdef bytes venue_id
     cdef bytes request        # the key of the latest request about it
     cdef Order hidden         # a live order whose id this one has taken
+    cdef uint32_t direction   # the number of the one that first reported on it
     cdef State _state
     cdef bint is_whole        # its life has been seen from the start
     cdef bint is_sized
@@ -100,6 +101,7 @@ cdef class Order:
 @cython.no_gc
 cdef class Trade:
     cdef Order order
+    cdef uint32_t direction  # the number of the one that reported it
     cdef Number quantity
     cdef Number price
     cdef bint is_priced
