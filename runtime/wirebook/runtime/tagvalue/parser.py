@@ -40,7 +40,7 @@ class LogParser(FixParser):
         """Plain lists of messages come from a maker of their own, which keeps custom tags too."""
         if self._prefix:  # its message is in hand
             return 0
-        if hasattr(sink, "prefix"):
+        if hasattr(sink, "prefix") and not hasattr(sink, "scan"):
             return self._take_with_prefixes(sink) if self._native else 0
         if (
             not self._native
