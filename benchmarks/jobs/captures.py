@@ -4,19 +4,22 @@ from __future__ import annotations
 
 import random
 import struct
+import zlib
 from pathlib import Path
 
-from benchmarks.frame import Job, Side, Stopwatch, cached
+from benchmarks.frame import ROOT, Job, Side, Stopwatch, cached
 from benchmarks.workloads import itch
 
 _BURSTS = (1, 1, 1, 1, 2, 2, 3, 5, 10, 30)  # messages in a packet
+SHARED = ROOT.parent / "shared"
+_IEX = "data/venues/iex-deep/DEEP10.pcap.gz"
 
 
 def _messages(quick: bool) -> Path:
     return itch(quick, live=60_000, messages=1_000_000)
 
 
-def _capture(quick: bool) -> Path:
+def _capture(quick: bool, bursts: tuple[int, ...] = _BURSTS) -> Path:
     """The messages in MoldUDP64 packets, on Ethernet."""
     source = _messages(quick)
 
@@ -25,7 +28,7 @@ def _capture(quick: bool) -> Path:
         with path.open("wb") as file:
             file.write(struct.pack("<IHH8xII", 0xA1B23C4D, 2, 4, 65535, 1))
             while at < len(data):
-                start, count, burst = at, 0, choose(_BURSTS)
+                start, count, burst = at, 0, choose(bursts)
                 while count < burst and at < len(data):
                     at, count = at + 2 + int.from_bytes(data[at : at + 2]), count + 1
                 size = 20 + at - start
@@ -35,7 +38,32 @@ def _capture(quick: bool) -> Path:
                 file.write(struct.pack(">10sQH", b"SYNTHETIC1", sequence, count) + data[start:at])
                 sequence += count
 
-    return cached(source.stem + ".pcap", write)
+    return cached(f"{source.stem}-bursts-of-{max(bursts)}.pcap", write)
+
+
+def _small_packets(quick: bool) -> Path:
+    return _capture(quick, (2,))
+
+
+def _iex_capture(quick: bool) -> Path:
+    """IEX's own, uncompressed, and without the packet at which it is cut short."""
+
+    def write(path: Path) -> None:
+        data = zlib.decompressobj(31).decompress((SHARED / _IEX).read_bytes())
+        path.write_bytes(data[: _whole_records(data)])
+
+    return cached("iex-deep.pcap", write)
+
+
+def _whole_records(data: bytes) -> int:
+    """Where the last whole record of a little-endian pcap or pcapng file ends."""
+    is_pcapng = data.startswith(b"\n\r\r\n")
+    at, place, head = (0, 4, 0) if is_pcapng else (24, 8, 16)
+    while (end := at + head + int.from_bytes(data[at + place : at + place + 4], "little")) > at:
+        if end > len(data):
+            break
+        at = end
+    return at
 
 
 def _our_payloads(path: Path, timed: Stopwatch) -> object:
@@ -81,6 +109,24 @@ def _books(path: Path, timed: Stopwatch) -> object:
     return lambda: books.to_dict(depth=3)
 
 
+def _iex_books(path: Path, timed: Stopwatch) -> object:
+    from wirebook.book import replay
+    from wirebook.capture._containers import frames
+    from wirebook.feed import Input
+    from wirebook.formats import iex_deep
+
+    with timed:
+        replay(iex_deep, path)
+    return lambda: sum(map(len, frames(Input(path))))
+
+
+def _dpkt_packets(path: Path, timed: Stopwatch) -> object:
+    import dpkt
+
+    with timed, path.open("rb") as file:
+        return sum(1 for _ in dpkt.pcap.UniversalReader(file))
+
+
 JOBS = [
     Job(
         name="capture-frames",
@@ -103,4 +149,23 @@ JOBS = [
         ours=Side("wirebook", _books),
         peer=Side("wirebook, from the bare file", _books, workload=_messages),
     ),
+    Job(
+        name="capture-small-packets",
+        title="The same, with two messages to a packet",
+        workload=_small_packets,
+        ours=Side("wirebook", _books),
+        peer=Side("wirebook, from the bare file", _books, workload=_messages),
+        wall=0.5,
+    ),
 ]
+if (SHARED / _IEX).exists():
+    JOBS.append(
+        Job(
+            name="capture-iex-deep",
+            title="Books from IEX's real capture, beside merely iterating over its packets",
+            workload=_iex_capture,
+            ours=Side("wirebook", _iex_books),
+            peer=Side("dpkt", _dpkt_packets),
+            wall=1.0,
+        )
+    )

@@ -11,8 +11,8 @@ from wirebook.source import FeedError, Input
 from ._containers import frames
 from ._datagrams import Datagrams
 from ._merger import Merger
-from ._network import TCP_HEADER, Dissector, Segment
-from ._runs import read_run
+from ._network import TCP_HEADER, Dissector
+from ._runs import Segments, read_run
 from ._streams import Streams
 from ._window import PacketIndex, Window
 
@@ -62,11 +62,13 @@ class Capture:
         datagrams = Datagrams(merger, window, self._framing, self._direction)
         try:
             for batch in window:
-                at = 0
+                at = taken = 0
                 while True:
-                    at, taken = read_run(batch, at, datagrams.lanes, merger)
+                    at, taken = read_run(batch, at, taken, datagrams.lanes, merger)
                     if sink.full:
                         yield
+                        if not sink.full:
+                            continue
                     if at == len(batch):
                         break
                     segment, at = batch[at], at + 1
@@ -74,6 +76,7 @@ class Capture:
                         yield from streams.take(segment)
                     else:
                         yield from datagrams.take(segment, taken)
+                    taken = 0
                 yield
                 report_progress()
             yield from streams.finish(is_cut=window.fault is not None)
@@ -91,7 +94,7 @@ class Capture:
         yield
 
 
-def _batches(source: Input, dissector: Dissector, index: PacketIndex) -> Iterator[list[Segment]]:
+def _batches(source: Input, dissector: Dissector, index: PacketIndex) -> Iterator[Segments]:
     for batch in frames(source):
         segments = dissector.segments(batch)
         index.add(segments)

@@ -11,7 +11,8 @@ from typing import NamedTuple
 from wirebook.runtime.binary.sessions import Session
 
 from ._network import Flow, Segment
-from ._packet_layout import COUNT, FIRST, NumberedPacket
+from ._packet_layout import COUNT, FIRST
+from ._runs import Recent
 
 NEVER = 1 << 128  # above any sequence number
 MAX_RECENT_PACKETS = 4096
@@ -41,7 +42,7 @@ class Channel(Session):
         self.is_reset = False  # it began when a line's numbers went back, for no known reason
         self.promised = first  # one past the last number that a packet's header has claimed
         self.place = 0  # of that packet
-        self.recent: list[NumberedPacket] = []  # what was read: the oldest packets and the newest
+        self.recent = Recent()  # what was read: the oldest packets and the newest
         self.forgotten = range(0)  # the numbers between those
         self.losses: list[tuple[int, int]] = []  # ranges that have not been read
         self.coming: list[Upcoming] = []  # a heap
@@ -49,7 +50,7 @@ class Channel(Session):
 
     def forget(self) -> None:
         recent = self.recent
-        del recent[_OLDEST_KEPT : -MAX_RECENT_PACKETS // 2]
+        recent.keep_ends(_OLDEST_KEPT, MAX_RECENT_PACKETS // 2)
         oldest = recent[_OLDEST_KEPT - 1]
         self.forgotten = range(oldest[FIRST] + oldest[COUNT], recent[_OLDEST_KEPT][FIRST])
 

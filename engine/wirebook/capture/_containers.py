@@ -1,4 +1,4 @@
-"""pcap and pcapng: chunks of a file in, link-layer frames out, a list for each chunk.
+"""pcap and pcapng: chunks of a file in, link-layer frames out, a batch for each chunk.
 
 Times are integers throughout. A fault is raised after every frame in front of it.
 """
@@ -13,7 +13,7 @@ from typing import Any, Final, NamedTuple, TypeAlias
 from wirebook.source import FeedError, Input
 from wirebook.source.internal import MAGIC_BYTES, FileStart, starts_capture
 
-from ._runs import pcap_run, pcapng_run
+from ._runs import Frames
 
 # packet number, file offset, nanoseconds, link type, bytes
 Frame: TypeAlias = tuple[int, int, int | None, int, bytes]
@@ -33,7 +33,7 @@ class _Corrupt(Exception):
     """The record at the reader's `at` cannot be read."""
 
 
-def frames(source: Input) -> Iterator[list[Frame]]:
+def frames(source: Input) -> Iterator[Frames]:
     """Offsets and packet numbers count through all the files. Errors name their own file.
 
     A file has a header of its own, or else it carries on from the very byte before it.
@@ -65,7 +65,7 @@ def frames(source: Input) -> Iterator[list[Frame]]:
                     continue
                 reader = _Pcapng() if data.startswith(_SECTION) else _Pcap()
                 reader.count = count
-            found: list[Frame] = []
+            found = Frames(data, base)
             try:
                 reader.read(data, base, found)
             except _Corrupt as error:
@@ -87,20 +87,20 @@ class _Reader:
     at = 0  # how much of the last data it used
     count = 0
 
-    def read(self, data: bytes, base: int, found: list[Frame]) -> None:
+    def read(self, data: bytes, base: int, found: Frames) -> None:
         raise NotImplementedError
 
 
 class _Pcap(_Reader):
     _record_format: dict[str, Any] | None = None
 
-    def read(self, data: bytes, base: int, found: list[Frame]) -> None:
+    def read(self, data: bytes, base: int, found: Frames) -> None:
         self.at = 0
         if self._record_format is None:
             if len(data) < 24:
                 return
             self._record_format, self.at = self._read_header(data), 24
-        self.at = pcap_run(data, self.at, base, self.count, found, **self._record_format)
+        self.at = found.pcap_run(self.at, self.count, **self._record_format)
         self.count += len(found)
         order: Any = "little" if self._record_format["little"] else "big"
         field = data[self.at + 8 : self.at + 12]
@@ -137,11 +137,11 @@ class _Pcapng(_Reader):
             _OLD_PACKET: Struct(f"{order}8xH2xIII").unpack_from,
         }
 
-    def read(self, data: bytes, base: int, found: list[Frame]) -> None:
+    def read(self, data: bytes, base: int, found: Frames) -> None:
         at, before = 0, self.count
         while True:
             little, interfaces = self._order == "<", self._interfaces
-            at = pcapng_run(data, at, base, self.count, found, little=little, interfaces=interfaces)
+            at = found.pcapng_run(at, self.count, little=little, interfaces=interfaces)
             self.at, self.count = at, before + len(found)
             if at + 12 > len(data):
                 return

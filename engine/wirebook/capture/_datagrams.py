@@ -8,11 +8,15 @@ from __future__ import annotations
 
 from collections.abc import Generator, Iterator
 from contextlib import suppress
+from typing import cast
 
+from wirebook.native.core import Sink as NativeSink
+from wirebook.runtime.binary.headers import channel_key
 from wirebook.runtime.binary.packets import LEFTOVER_TEXT
 from wirebook.runtime.core.framing import Framing
 
 from ._arbiter import Arbiter, MessageRange
+from ._channels import MAX_RECENT_PACKETS
 from ._merger import FlowSink, Merger
 from ._network import FLOW, MISSING, OFFSET, PAYLOAD, Flow, Segment, receiver
 from ._packet_layout import Head, PacketLayout
@@ -81,7 +85,7 @@ class Datagrams:
             del self._readers[oldest]
             self.lanes.pop(oldest, None)
         self._readers[flow] = reader
-        if isinstance(reader, PacketFlows) and reader.lane:
+        if isinstance(reader, PacketFlows) and reader.lane.is_usable:
             self.lanes[flow] = reader.lane
         merger.flows_read += 1
         merger.admit(flow, False)
@@ -136,7 +140,21 @@ class PacketFlows:
         self._sink, self._parser = FlowSink(merger, parser), parser
         self._layout = PacketLayout(framing, spare)
         self.arbiter = Arbiter(merger, window, self._layout)
-        self.lane: Lane | None = None
+        sink = merger.sink
+        scans = merger.format.__wirebook__.native and isinstance(sink, NativeSink)
+        self.lane = Lane(
+            framing,
+            cast(NativeSink, sink) if scans else None,
+            parser.shape() or (),
+            self.arbiter.lines,
+            self._channel_of,
+            MAX_RECENT_PACKETS,
+        )
+
+    def _channel_of(self, flow: Flow, payload: bytes) -> int:
+        origin = self.arbiter.origin(flow, self._layout.read(payload).session)
+        key = channel_key(self.framing, *self._layout.first_headers(payload), origin)
+        return self._merger.channels.number(key)
 
     def misfit(self, payload: bytes) -> str | None:
         layout = self._layout
@@ -174,7 +192,7 @@ class PacketFlows:
         elif fault is None:
             yield from self._take_sound(segment, layout.read(payload), taken)
         else:
-            yield from self._take_damaged(segment, taken)
+            yield from self._take_damaged(segment)
         if missing:
             self._merger.refuse("truncated", _cut_text(missing), place)
         elif fault is not None:
@@ -183,15 +201,18 @@ class PacketFlows:
     def _take_sound(self, segment: Segment, head: Head, taken: int = 0) -> Iterator[None]:
         if head.frames == 0:
             self._check_tail(segment[PAYLOAD][head.start :], segment[OFFSET])
+        elif taken == head.frames:  # the lane has read them all, and stopped at what follows
+            end = self._layout.boundaries(segment[PAYLOAD], head)[-1]
+            self._check_end(head, segment[PAYLOAD][end:], segment[OFFSET])
         if head.sequence is None:
             yield from self._read(segment, head, taken, head.frames)
             return
         for numbers in self.arbiter.ranges(segment, head.numbers, head.sequence, head.session):
-            is_own = numbers.segment is segment
+            is_own = numbers.segment[OFFSET] == segment[OFFSET]
             own = head if is_own else self._layout.read(numbers.segment[PAYLOAD])
             yield from self._read_numbers(numbers, own, taken if is_own else 0)
 
-    def _take_damaged(self, segment: Segment, taken: int) -> Iterator[None]:
+    def _take_damaged(self, segment: Segment) -> Iterator[None]:
         """Its whole messages are read, unless nothing could make up for the others alone."""
         layout, payload = self._layout, segment[PAYLOAD]
         try:
@@ -199,14 +220,14 @@ class PacketFlows:
         except ValueError:
             self._merger.mark_loss()
             return
-        whole = max(taken, len(layout.boundaries(payload, head)) - 1)
+        whole = len(layout.boundaries(payload, head)) - 1
         if layout.packet and layout.packet.checksum:  # any of them may be the spoilt one
             whole = 0
         if head.sequence is None:
-            yield from self._read(segment, head, taken, whole)
+            yield from self._read(segment, head, 0, whole)
         elif whole and not layout.numbers_packets:
-            if channel := self.arbiter.awaiting(segment[FLOW], head.session, head.sequence + taken):
-                numbers = MessageRange(segment, taken, whole, channel, head.sequence)
+            if channel := self.arbiter.awaiting(segment[FLOW], head.session, head.sequence):
+                numbers = MessageRange(segment, 0, whole, channel, head.sequence)
                 yield from self._read_numbers(numbers, head._replace(frames=None), 0)
             if whole == head.frames:  # no gap will show what was lost
                 self._merger.mark_loss()
@@ -255,8 +276,6 @@ class PacketFlows:
         layout, place = self._layout, segment[OFFSET]
         parser.failure, parser.ended = None, True
         if stop is not None and start >= stop:
-            if start and start == head.frames and not layout.has_lengths:  # the lane read them
-                self._check_end(head, payload[layout.boundaries(payload, head)[-1] :], place)
             return 0
         parser.data, parser.at, parser.base = payload, head.start, place
         if headers := getattr(parser, "headers", None):  # an old package has no use for them

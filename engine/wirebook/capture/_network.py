@@ -13,13 +13,13 @@ from typing import Final, TypeAlias
 from . import _links
 from ._containers import FRAME_BYTES, Frame
 from ._fragments import Fragments, Key
-from ._runs import udp_run
+from ._runs import Frames, Segments
 from ._tally import Notify, Tally
 
 # Both addresses, then both ports, as on the wire.
 Flow: TypeAlias = bytes
-# A TCP segment or a UDP datagram. There are millions, and the compiled loops make and read them, so
-# it is a plain tuple. These name its parts.
+# A TCP segment or a UDP datagram. The compiled loops make them too, so it is a plain tuple.
+# These name its parts.
 Segment: TypeAlias = tuple[int, int, int | None, Flow, bytes, int, tuple[int, int, int] | None]
 NUMBER: Final = 0  # of the packet in the capture, from 1
 OFFSET: Final = 1  # of the payload in the file
@@ -56,10 +56,10 @@ class Dissector:
         # Without the first fragment, only the addresses are known.
         self.broken: dict[Flow, tuple[int, bytes]] = {}
 
-    def segments(self, frames: list[Frame]) -> list[Segment]:
-        found: list[Segment] = []
+    def segments(self, frames: Frames) -> Segments:
+        found = Segments.of(frames)
         port, at = -1 if self._port is None else self._port, 0
-        while (at := udp_run(frames, at, port, found)) < len(frames):
+        while (at := found.udp_run(frames, at, port)) < len(frames):
             frame, at = frames[at], at + 1
             try:
                 if segment := self._dissect(frame):

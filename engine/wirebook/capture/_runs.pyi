@@ -1,48 +1,56 @@
 from array import array
-from typing import Any
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any, Generic, TypeVar
+
+from wirebook.native.core import Sink
+from wirebook.runtime.core.framing import Framing
 
 from ._channels import Line
 from ._containers import Frame
 from ._merger import Merger
 from ._network import Flow, Segment
+from ._packet_layout import NumberedPacket
 
-def pcap_run(
-    data: bytes,
-    at: int,
-    base: int,
-    count: int,
-    found: list[Frame],
-    *,
-    little: bool,
-    head: int,
-    tick: int,
-    link: int,
-) -> int: ...
-def pcapng_run(
-    data: bytes,
-    at: int,
-    base: int,
-    count: int,
-    found: list[Frame],
-    *,
-    little: bool,
-    interfaces: list[Any],
-) -> int: ...
-def udp_run(frames: list[Frame], at: int, port: int, found: list[Segment]) -> int: ...
-def columns(batch: list[Segment]) -> tuple[array[int], array[int], list[tuple[Flow, bool]]]: ...
+_T = TypeVar("_T")
+
+class Batch(Generic[_T]):
+    def __init__(self, data: bytes, base: int) -> None: ...
+    def __len__(self) -> int: ...
+    def __getitem__(self, at: int) -> _T: ...
+    def __iter__(self) -> Iterator[_T]: ...
+    def append(self, given: _T) -> None: ...
+
+class Frames(Batch[Frame]):
+    def pcap_run(
+        self, at: int, count: int, *, little: bool, head: int, tick: int, link: int
+    ) -> int: ...
+    def pcapng_run(self, at: int, count: int, *, little: bool, interfaces: list[Any]) -> int: ...
+
+class Segments(Batch[Segment]):
+    @staticmethod
+    def of(frames: Frames) -> Segments: ...
+    def udp_run(self, frames: Frames, at: int, port: int) -> int: ...
+    def columns(self) -> tuple[array[int], array[int], array[int], list[tuple[Flow, bool]]]: ...
+
+class Recent(Sequence[NumberedPacket]):
+    def __len__(self) -> int: ...
+    def __getitem__(self, at: int) -> NumberedPacket: ...  # type: ignore[override]
+    def append(self, packet: NumberedPacket) -> None: ...
+    def keep_ends(self, oldest: int, newest: int) -> None: ...
 
 class Lane:
     def __init__(
         self,
-        header: int,
-        fields: dict[str, tuple[int, int, bool]],
-        end_count: int | None,
+        framing: Framing,
+        sink: Sink | None,
+        shape: tuple[object, ...],
         lines: dict[tuple[Flow, bytes], Line],
-        scan: Any,
-        shape: Any,
+        channel_of: Callable[[Flow, bytes], int],
         max_recent: int,
     ) -> None: ...
+    @property
+    def is_usable(self) -> bool: ...
 
 def read_run(
-    batch: list[Segment], at: int, lanes: dict[Flow, Lane], merger: Merger
+    batch: Segments, at: int, taken: int, lanes: dict[Flow, Lane], merger: Merger
 ) -> tuple[int, int]: ...

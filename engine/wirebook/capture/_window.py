@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from array import array
 from bisect import bisect_right
+from collections import deque
 from collections.abc import Iterator
 from operator import itemgetter
 from typing import NamedTuple
@@ -22,7 +23,7 @@ from ._network import (
     Segment,
     flow_text,
 )
-from ._runs import columns
+from ._runs import Segments
 
 WINDOW_PACKETS = 16_384
 _WINDOW_BYTES = 32 << 20
@@ -34,33 +35,46 @@ _PAGE_WEIGHT = 16  # in packets; it bounds memory when a pipe gives one packet a
 class Window:
     """`is_live` says that more input may be slow to come, so that waiting is bounded by time."""
 
-    def __init__(self, batches: Iterator[list[Segment]], is_live: bool) -> None:
+    def __init__(self, batches: Iterator[Segments], is_live: bool) -> None:
         self._batches = batches
         self._is_live = is_live
-        self._loaded: list[Segment] = []  # the batch in hand, then what was read ahead
-        self._sizes: list[int] = []  # of the batches in `_loaded`
+        self._waiting: deque[Segments] = deque()  # the batch in hand, then what was read ahead
+        # The segments of the first few of those. They are made only to be looked at.
+        self._loaded: list[Segment] = []
+        self._opened = 0
         self.fault: FeedError | None = None  # what ended the input
         self.place = 0  # of the latest segment
 
-    def __iter__(self) -> Iterator[list[Segment]]:
-        while self._sizes or self._load():
-            size = self._sizes.pop(0)
-            yield self._loaded[:size]
-            del self._loaded[:size]
+    def __iter__(self) -> Iterator[Segments]:
+        while self._waiting or self._load():
+            yield self._waiting[0]
+            size = len(self._waiting.popleft())
+            if self._opened:
+                self._opened -= 1
+                del self._loaded[:size]
 
     def ahead(self, current: Segment, after: int = 0) -> Iterator[Segment]:
         """What follows `current`, and the packet numbered `after`, as far as the window goes."""
         loaded = self._loaded
+        if not self._opened:
+            self._open()
         start = bisect_right(loaded, current[NUMBER], key=itemgetter(NUMBER))
         first = max(start, bisect_right(loaded, after, key=itemgetter(NUMBER)))
         for at in range(first, start + WINDOW_PACKETS):
             while at >= len(loaded):
                 waited = (loaded[-1][TIME] or 0) - (current[TIME] or 0)
-                if (self._is_live and waited > _LIVE_NANOSECONDS) or not self._load():
+                if (self._is_live and waited > _LIVE_NANOSECONDS) or not self._open():
                     return
             if at > start and loaded[at][OFFSET] - loaded[start][OFFSET] > _WINDOW_BYTES:
                 return
             yield loaded[at]
+
+    def _open(self) -> bool:
+        if self._opened == len(self._waiting) and not self._load():
+            return False
+        self._loaded += self._waiting[self._opened]
+        self._opened += 1
+        return True
 
     def _load(self) -> bool:
         try:
@@ -69,15 +83,15 @@ class Window:
             self.fault, batch = fault, None
         if batch is None:
             return False
-        self._loaded += batch
         self.place = batch[-1][OFFSET] if batch else self.place
-        self._sizes.append(len(batch))
+        self._waiting.append(batch)
         return True
 
 
 class _Page(NamedTuple):
     offsets: array[int]
     numbers: array[int]
+    kinds: array[int]  # positions in `flows`
     flows: list[tuple[Flow, bool]]
     end: int
 
@@ -89,11 +103,11 @@ class PacketIndex:
         self._pages: list[_Page] = []
         self._count = 0
 
-    def add(self, batch: list[Segment]) -> None:
+    def add(self, batch: Segments) -> None:
         if not batch:
             return
-        offsets, numbers, flows = columns(batch)
-        self._pages.append(_Page(offsets, numbers, flows, offsets[-1] + len(batch[-1][PAYLOAD])))
+        last = batch[-1]
+        self._pages.append(_Page(*batch.columns(), last[OFFSET] + len(last[PAYLOAD])))
         self._count += len(batch) + _PAGE_WEIGHT
         while self._count > _REMEMBERED_PACKETS and len(self._pages) > 1:
             self._count -= len(self._pages.pop(0).offsets) + _PAGE_WEIGHT
@@ -102,5 +116,5 @@ class PacketIndex:
         for page in self._pages[::-1]:  # a copy, since the reader may be on another thread
             if page.offsets[0] <= place <= page.end:
                 at = bisect_right(page.offsets, place) - 1
-                return f"packet {page.numbers[at]}, {flow_text(*page.flows[at])}"
+                return f"packet {page.numbers[at]}, {flow_text(*page.flows[page.kinds[at]])}"
         return None

@@ -176,5 +176,7 @@ cdef class Sink:
     cdef int enter(self) except -1
     # Readies the scanner for a stream. If False, nothing of that shape can be scanned.
     cdef bint fit(self, tuple shape) except -1
+    # Between `enter` and leaving, once `fit`: takes what it can of a run, and moves the run on.
+    cdef int read_run(self, Run* run) except -1
     # A message of that record (see `Table.record_of`), valid until the next call.
     cdef const Decoded* load(self, int index, object message) except NULL

@@ -122,6 +122,10 @@ cdef inline const uint8_t* frame_end(
     """Of a frame with a length or a terminator. NULL if it is unsound, or not all there."""
     cdef const uint8_t* found
     cdef int64_t size
+    if framing.is_plain and framing.length_size == 2 and end - at >= 2:  # by far the commonest
+        parts.at[0], parts.end = at, at + 2
+        size = (at[1] << 8 | at[0] if framing.length_little else at[0] << 8 | at[1]) - framing.length_excess
+        return parts.end + size if 0 <= size <= end - parts.end else NULL
     if not split_header(&framing.header, at, end, parts):
         return NULL
     if framing.terminator >= 0:

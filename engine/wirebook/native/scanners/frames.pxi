@@ -51,11 +51,6 @@ cdef class Cutter:
         memset(is_counted, 0, sizeof(is_counted))
         for kind in kinds:
             is_counted[kind + 1] = 1
-        if framing.is_plain and framing.length_size == 2 and not framing.length_little:
-            while end - at > 2:
-                count += is_counted[raw[at + 2] + 1]
-                at += 2 + max((raw[at] << 8 | raw[at + 1]) - framing.length_excess, 0)
-            return count
         while (after := frame_end(framing, raw + at, raw + end, &parts)) != NULL:
             count += is_counted[frame_kind(framing, &parts, after) + 1]
             at = after - raw

@@ -71,8 +71,7 @@ cdef class Sink:
                 run.by_line = self.table.by_line
                 run.index = index
                 run.stop = index + min(most, INT64_MAX // 2)
-                self.consume(&run)
-                _raise_failure(self.scanner)
+                self.read_run(&run)
                 return run.cursor.at - run.data, run.index - index, run.cursor.lines
             finally:
                 self.busy = False
@@ -113,6 +112,10 @@ cdef class Sink:
 
     cdef bint fit(self, tuple shape) except -1:
         return _fit_scanner(self, shape)
+
+    cdef int read_run(self, Run* run) except -1:
+        self.consume(run)
+        return _raise_failure(self.scanner)
 
     cdef const Decoded* load(self, int index, object message) except NULL:
         if self.loader is None:
