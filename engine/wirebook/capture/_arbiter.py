@@ -12,7 +12,7 @@ from contextlib import suppress
 from heapq import heapify, heappop, heappush
 from typing import NamedTuple
 
-from wirebook.runtime.binary.headers import Headers
+from wirebook.runtime.framed.headers import Headers
 
 from ._channels import MAX_RECENT_PACKETS, Channel, Line, Upcoming
 from ._merger import Merger

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from wirebook.runtime.binary.sessions import Session
+from wirebook.runtime.framed.sessions import Session
 
 from ._network import Flow, Segment
 from ._packet_layout import COUNT, FIRST

@@ -11,9 +11,9 @@ from contextlib import suppress
 from typing import cast
 
 from wirebook.native.core import Sink as NativeSink
-from wirebook.runtime.binary.headers import channel_key
-from wirebook.runtime.binary.packets import LEFTOVER_TEXT
 from wirebook.runtime.core.framing import Framing
+from wirebook.runtime.framed.headers import channel_key
+from wirebook.runtime.framed.packets import LEFTOVER_TEXT
 
 from ._arbiter import Arbiter, MessageRange
 from ._channels import MAX_RECENT_PACKETS

@@ -9,8 +9,8 @@ from __future__ import annotations
 
 from typing import Any, cast
 
-from wirebook.runtime.binary.numbering import Numbering
-from wirebook.runtime.binary.sessions import Carriers, Session
+from wirebook.runtime.framed.numbering import Numbering
+from wirebook.runtime.framed.sessions import Carriers, Session
 from wirebook.runtime.protocols import Parser
 
 from ._merger import FlowSink, Merger

@@ -10,9 +10,9 @@ from collections.abc import Callable, Hashable, Iterator
 from dataclasses import replace
 from typing import Any, TypeAlias
 
-from wirebook.runtime.binary import sessions
-from wirebook.runtime.binary.headers import Channels, Losses
 from wirebook.runtime.core.layout import Framing
+from wirebook.runtime.framed import sessions
+from wirebook.runtime.framed.headers import Channels, Losses
 from wirebook.runtime.protocols import Format, FramedParser, Parser, Sink, layout_of
 
 from ._network import Flow, flow_text

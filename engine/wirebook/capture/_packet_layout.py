@@ -9,9 +9,9 @@ from itertools import pairwise
 from operator import itemgetter
 from typing import Any, Final, NamedTuple, TypeAlias
 
-from wirebook.runtime.binary.packets import UNCOUNTED
 from wirebook.runtime.core.errors import DecodeError
 from wirebook.runtime.core.framing import Framing, Parts
+from wirebook.runtime.framed.packets import UNCOUNTED
 from wirebook.runtime.protocols import FramedParser
 
 # A plain tuple, as `Segment` is. These name its parts.

@@ -7,14 +7,12 @@ from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from typing import Any
 
-from ..core import codec
 from ..core.codec import Label, M
 from ..core.errors import DecodeError, Violation, unwritable
 from ..core.layout import Record
-from .headers import labels
+from ..framed.codec import FramedCodec
+from ..framed.preamble import opening_of
 from .messages import Messages, Wire
-from .parser import FrameParser
-from .preamble import opening_of
 from .spans import spans
 
 _WRITE_FAULTS = (
@@ -27,7 +25,9 @@ _WRITE_FAULTS = (
 )
 
 
-class Codec(codec.Codec[M]):
+class Codec(FramedCodec[M]):
+    messages: Messages
+
     def __init__(
         self, message: type[M], *parts: Any, wires: Mapping[type, Wire], **options: Any
     ) -> None:
@@ -39,9 +39,6 @@ class Codec(codec.Codec[M]):
             for record, wire in self.messages.wires.items()
             if wire.size is not None and not (record.guarded or record.mistaken_for)
         }
-
-    def parser(self, **options: Any) -> FrameParser:
-        return FrameParser(self.messages, **options)
 
     def decode(
         self, data: bytes | bytearray | memoryview, *, direction: str | None = None
@@ -93,31 +90,6 @@ class Codec(codec.Codec[M]):
         except TypeError:
             fault = Violation("wrong-type", "expected bytes", "extra")
             raise unwritable(record.name, fault) from None
-
-    def explain(self, parser: FrameParser, frame: bytes) -> Iterator[Label]:
-        framing, direction, messages = parser.framing, parser.direction, self.messages
-        if parser.preamble and parser.preamble.in_hand:
-            yield from self.label_message(parser.preamble.in_hand, frame, 0)
-            return
-        parts, at = framing.frame.split(frame)
-        yield from labels(framing.frame, parts, 0)
-        end = len(frame) - len(framing.terminator) * frame.endswith(framing.terminator)
-        # A type in the header is read as if it lay just before the body.
-        kind = parts.get(framing.frame.type or "", b"")
-        body, at = at, at - len(kind)
-        data = frame[:at] + kind + frame[body:end]
-        record = framing.sessions.get(data[at : at + 1])
-        if data[at : at + 1] in framing.carriers:
-            direction = framing.carriers[data[at : at + 1]] or direction
-            if not kind:
-                yield at, at + 1, "(frame type)", direction or ""
-            at += 1
-        record = record or messages.routes(direction).get(messages.type_at(data, at))
-        if record and body <= len(frame):
-            found = self.label_message(record, data, at)
-            yield from (label for label in found if label[0] >= body)
-        if record and end < len(frame):
-            yield end, len(frame), "(terminator)", ""
 
     def label_message(self, record: Record, data: bytes, at: int) -> Iterator[Label]:
         with suppress(DecodeError):

@@ -10,7 +10,7 @@ from ..core.framing import Framing, Header
 from ..core.layout import Record
 from ..core.limits import MAX_MESSAGE_BYTES, MAX_PREAMBLE_BYTES
 from ..core.sinks import Sink
-from .messages import Messages
+from .bodies import Bodies
 
 if TYPE_CHECKING:
     from .parser import FrameParser
@@ -47,7 +47,7 @@ def opening_of(record: Record, framing: Framing) -> Header:
 class Preamble:
     """Reads them. One that starts with constants may be left out, and may come again."""
 
-    def __init__(self, messages: Messages, framing: Framing) -> None:
+    def __init__(self, messages: Bodies, framing: Framing) -> None:
         self._messages = messages
         self._records = messages.layout.preamble
         self._openings = {each: opening_of(each, framing) for each in self._records}

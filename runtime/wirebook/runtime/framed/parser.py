@@ -1,6 +1,6 @@
 """The framing loop: cuts frames from a stream, and reads each as a message.
 
-It knows an encoding only through `Messages`, so it serves any that can be framed.
+It knows an encoding only through `Bodies`, so it serves any that can be framed.
 """
 
 from __future__ import annotations
@@ -15,8 +15,8 @@ from ..core.messages import Message, UnknownMessage
 from ..core.native import native_cutter
 from ..core.parser import Parser
 from ..core.sinks import Sink
+from .bodies import Bodies
 from .headers import Headers
-from .messages import Messages
 from .numbering import Numbering
 from .packets import LEFTOVER_TEXT, PacketReader
 from .preamble import Preamble
@@ -27,7 +27,7 @@ _TIMEOUT_DIGITS = 5  # of the heartbeat time-out that may follow a login's own f
 
 
 class FrameParser(Parser):
-    def __init__(self, messages: Messages, **options: Any) -> None:
+    def __init__(self, messages: Bodies, **options: Any) -> None:
         super().__init__(messages.layout, **options)
         self.messages = messages
         self.framing = framing = self.layout.framings[self.framing_number]

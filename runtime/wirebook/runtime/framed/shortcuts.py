@@ -6,18 +6,21 @@ from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
 from struct import Struct
+from struct import error as StructError
 from typing import Any, TypeAlias
 
 from ..core.framing import Framing
 from ..core.messages import Message
-from .messages import READ_FAULTS, Messages
+from .bodies import Bodies
 
 _Shortcut: TypeAlias = tuple[Callable[..., Any], int]  # a reader, and its frame's size
+
+_READ_FAULTS = (StructError, ValueError, LookupError)
 
 
 @cache
 def _shortcuts(
-    messages: Messages, framing: Framing, direction: str | None, implied: bool
+    messages: Bodies, framing: Framing, direction: str | None, implied: bool
 ) -> dict[Any, _Shortcut]:
     """Those of the messages with a fixed size, by how their frames start."""
     shortcuts = {}
@@ -40,7 +43,7 @@ def _shortcuts(
 
 @cache
 def _by_type(
-    messages: Messages, framing: Framing, direction: str | None, implied: bool
+    messages: Bodies, framing: Framing, direction: str | None, implied: bool
 ) -> dict[int, tuple[Callable[..., Any], int, int, int]]:
     """The shortcuts whose frames start with two bytes and a type byte, with those two."""
     if messages.type_offset or messages.type_size != 1:
@@ -55,7 +58,7 @@ def _by_type(
 
 
 def read_run(
-    messages: Messages,
+    messages: Bodies,
     framing: Framing,
     direction: str | None,
     implied: bool,
@@ -70,7 +73,7 @@ def read_run(
     lead = framing.width + bool(framing.carriers)
     # The usual framing has a loop of its own, as indexing is quicker than slicing.
     at += lead
-    with suppress(IndexError, *READ_FAULTS):
+    with suppress(*_READ_FAULTS):
         while True:
             read, size, first, second = by_type[data[at]]
             if data[at - 1] != second or data[at - 2] != first:
@@ -87,5 +90,5 @@ def read_run(
             ]
             append(read(data, at + lead))
             at += size
-    except READ_FAULTS:
+    except _READ_FAULTS:
         return at

@@ -1,0 +1,1 @@
+"""Frames, packets and file headers, for any encoding that can be framed."""
