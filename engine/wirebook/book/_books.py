@@ -147,6 +147,10 @@ class Books(Mapping[str, Book]):
         return Checks(self._market.engine.checks_passed, self.anomalies.get("failed_check", 0))
 
     @property
+    def first_failed_check(self) -> Anomaly | None:
+        return next((each for each in self.first_anomalies if each.kind == "failed_check"), None)
+
+    @property
     def passed_over(self) -> dict[str, int]:
         """What keeping in sync has left unapplied, by the kinds that occurred.
 
@@ -190,6 +194,10 @@ class Books(Mapping[str, Book]):
         content: dict[str, Any] = {"books": books, "anomalies": self.anomalies}
         if checks := self.checks:
             content["checks"] = {"passed": checks.passed, "failed": checks.failed}
+        if failure := self.first_failed_check:
+            content["first_failed_check"] = {
+                name: getattr(failure, name) for name in ("instrument", "text", "index", "place")
+            }
         return content
 
     def __repr__(self) -> str:

@@ -70,6 +70,10 @@ class TableReplay(Generic[W]):
             findings.anomalies.pop("unknown_trade", None)
         for name in sorted(self.unknown_names() - found_elsewhere):
             findings.warnings.append(f"there is no instrument {name}")
+        if failure := self.books.first_failed_check:
+            findings.warnings.append(
+                f"{self._market.locate(failure.index, failure.place)}: {failure}"
+            )
         engine = self._market.engine
         if any(engine.book(book + 1)[3] for book in range(engine.book_count)):
             findings.warnings.append("the feed ends inside an update, which no book's row shows")

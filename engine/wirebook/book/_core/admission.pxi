@@ -182,6 +182,8 @@ cdef int take_update(Engine e, const Event* event, uint32_t book) except -1 nogi
         join_channel(e, book)
     if is_outdated(e, book):
         trade_alone(e, event, book)
+        if event.kind == SEQUENCE and e.numberings[<int>OWN].number == sync.marks[<int>OWN].as_of:
+            await_top(e, event, book)  # the snapshot is the book after this update
         return False
     numbered = note_numbers(e, book)
     sync.has_unnumbered |= event.kind < CHECKSUM and number_for(e, book, OWN) == NO_NUMBER

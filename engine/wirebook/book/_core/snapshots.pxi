@@ -97,16 +97,17 @@ cdef int apply_newer(Engine e, uint32_t book) except -1 nogil:
     cdef Sync* sync = e.books[book].sync
     cdef bint newer = sync.snapshot.as_of == NO_NUMBER
     cdef Held* held
-    cdef int64_t own, wide
+    cdef int64_t own, wide, number
     cdef size_t at
     for at in range(sync.held.count):
         held = &sync.held.items[at]
         if held.event.kind == SEQUENCE:
             own, wide = <int64_t>held.event.order, <int64_t>held.event.ref
-            newer |= (wide if sync.snapshot.width == WIDE else own) > sync.snapshot.as_of
+            number = wide if sync.snapshot.width == WIDE else own
+            newer |= number > sync.snapshot.as_of
             if sync.awaits_top:
                 note_top(e, book)
-            sync.awaits_top = newer and e.keeps_tops
+            sync.awaits_top = e.keeps_tops and (newer or number == sync.snapshot.as_of)
             sync.top_number = own if own != NO_NUMBER else wide
             sync.top_time = held.event.venue_time
             sync.has_unnumbered |= newer and own == NO_NUMBER
@@ -139,10 +140,6 @@ cdef int swap_in(Engine e, uint32_t book, bint is_check) except -1 nogil:
             e, book, digests[0] == digest(e, 2 * book, rows[0]),
             digests[1] == digest(e, 2 * book + 1, rows[1]),
         )
-    sync.awaits_top = e.keeps_tops and snapshot.as_of != NO_NUMBER and (
-        snapshot.width == OWN or sync.marks[<int>OWN].series == NULL
-    )
-    sync.top_number, sync.top_time = snapshot.as_of, NO_TIME
     return apply_newer(e, book)
 
 
