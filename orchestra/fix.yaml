@@ -384,7 +384,6 @@ messages:
       OrderID: {id: 37, type: text, optional: true}
       MassCancelRequestType: {id: 530, type: text, optional: true}
       MassCancelResponse: {id: 531, type: text, optional: true}
-      MassCancelRejectReason: {id: 532, type: text, optional: true}
       TotalAffectedOrders: {id: 533, type: int, optional: true}
       Instrument: Instrument
       Side: {id: 54, type: Side, optional: true}

@@ -5,14 +5,12 @@ book:
   order_ids: either # an entry that names no instrument is found by its id alone
   restates_orders: true
   layer_name: book_type
-  let:
-    # Where venues differ. A spec that extends this one sets them.
+  let: # the first five are where venues differ; a spec that extends this one sets them
     top_of_book: MDBookType == 1 and !exists $id and !exists $row
     cme_deletes: false
     acknowledges: exists OrdType
     logs_every_message: true
     numbers_every_entry: false
-    # What an entry is about.
     instrument: [SecurityID, Symbol, in.SecurityID, in.Symbol]
     maturity: {when: "!exists SecurityID", value: MaturityMonthYear}
     maturity_date: {when: "!exists SecurityID", value: MaturityDate}
@@ -38,12 +36,14 @@ book:
       - &name {event: define, symbol: Symbol, when: 'exists SecurityID and Symbol != "[N/A]"'}
       - &snapshot {event: snapshot, when: $entries == 0, as_of: in.RptSeq, ends: false}
       - each: [MDFullGrp, NoMDEntries]
+        sorted_by: $row
         do:
           - {<<: *snapshot, when: "MDEntryType in {'0', '1', 'J'}"}
           - when: MDEntryType in {'0', '1'}
             choose:
               - &add {event: add, when: exists $id and exists MDEntrySize, order: $id, price: MDEntryPx, quantity: MDEntrySize, side: &side {bid: MDEntryType == '0', ask: MDEntryType == '1'}}
-              - &level {event: add_to_level, side: *side, price: MDEntryPx, quantity: [MDEntrySize, 0], unknown_size: "!exists MDEntrySize"}
+              - &level {event: add_to_level, when: exists MDPriceLevel or !exists $row, side: *side, price: MDEntryPx, quantity: [MDEntrySize, 0], unknown_size: "!exists MDEntrySize"}
+              - &row {<<: *level, event: insert_level, when: exists $row, position: $row}
           - &limit {event: limit_depth, when: exists $row and !exists $id and MarketDepth > 0, depth: MarketDepth}
       - {event: end_snapshot, when: "!(LastFragment == false)"}
     X:
@@ -71,8 +71,8 @@ book:
             - {event: remove_rows, when: '$action == "thru" or $action == "from" and $cme_deletes', side: *side, count: $row + 1}
             - {event: crop, when: $action == "from" and exists MDEntryType, side: *side, depth: $row}
             - {event: remove_level, when: exists $row and $action == "delete", side: *side, position: $row}
-            - {<<: *level, event: insert_level, when: exists $row and $action == "new", position: $row}
-            - {<<: *level, event: overwrite_level, when: exists $row and $action == "change" and exists MDEntryPx, position: $row}
+            - {<<: *row, when: exists $row and $action == "new"}
+            - {<<: *row, event: overwrite_level, when: exists $row and $action == "change" and exists MDEntryPx}
             - {event: change_level, when: exists $row and $action == "change", side: *side, position: $row, quantity: MDEntrySize}
             - {<<: *level, event: set_level, when: '$action in {"new", "change"}'}
             - {event: set_level, when: $action == "delete", side: *side, price: MDEntryPx, quantity: 0}

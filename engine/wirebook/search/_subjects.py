@@ -88,12 +88,14 @@ class Subjects:
 
     def _events(self, message: object) -> list[Event]:
         with suppress(BookError):  # its own fields may still tell
-            return resolve_events(self._books, message) if self._books else []
+            return resolve_events(self._books, message) if self._books is not None else []
         return []
 
     def _is_about(self, message: object, events: list[Event]) -> bool:
         if self._wanted is None:
             return True
+        if any(event.kind == "define" for event in events):
+            self._learn_aliases(self._wanted)
         record = self._layout.record_of(message)
         values = list(self._values(record, message)) if record else []
         names = {text for name, text in values if name in self._name_fields}
@@ -103,6 +105,13 @@ class Subjects:
             return False
         self._order_ids |= ids
         return True
+
+    def _learn_aliases(self, wanted: set[str]) -> None:
+        """An instrument has a name and an id, and either may have been asked for."""
+        assert self._books is not None
+        market = self._books._market
+        for number in [number for name in wanted for number in market.instruments(name)]:
+            wanted |= market.identity(number).aliases
 
     def _values(self, record: Record, part: object) -> Iterator[tuple[str, str]]:
         for field in self._fields(record):

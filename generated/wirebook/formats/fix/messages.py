@@ -338,7 +338,6 @@ class OrderMassCancelReport(
     order_id: str | None = None
     mass_cancel_request_type: str | None = None
     mass_cancel_response: str | None = None
-    mass_cancel_reject_reason: str | None = None
     total_affected_orders: int | None = None
     side: _enums.Side | str | None = None
     transact_time: str | None = None
