@@ -76,14 +76,14 @@ def _parsed(path: Path, timed: Stopwatch, use: Callable[[Any, Iterator[Any]], An
 
 
 def our_validation(path: Path, timed: Stopwatch) -> object:
+    from wirebook.audit import Tally, findings
     from wirebook.feed import Feed
 
-    package = _package()
+    package, tally = _package(), Tally(path.name)
     with timed:
-        audit = package.__wirebook__.audit()
-        feed = Feed(package, path, on_error=audit.on_error, on_notice=audit.on_notice)
-        findings = sum(len(audit.take()) for _ in feed.drive(audit))
-    return [audit.count, findings]
+        for _ in findings(Feed(package, path), tally, every=False):
+            pass
+    return [tally.messages, tally.errors]
 
 
 def their_validation(dictionary: Any, messages: Iterator[Any]) -> object:

@@ -8,6 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from tests.fix.wire import HEADER, ORDER, REPORT, message, outcome, sealed
+from wirebook.audit import Tally, findings
 from wirebook.feed import Feed
 from wirebook.native import ObjectSink
 
@@ -74,13 +75,8 @@ def seen(package, data, chunk):
 
 
 def audited(package, data):
-    sink = package.__wirebook__.audit()
-    try:
-        for _ in Feed(package, data, on_error=sink.on_error, on_notice=sink.on_notice).drive(sink):
-            pass
-    except package.DecodeError as error:
-        sink.on_error(error)
-    return sink.take(), sink.count, sink.messages, sink.codes
+    tally = Tally("log")
+    return list(findings(Feed(package, data), tally)), tally
 
 
 @settings(max_examples=400)
@@ -119,5 +115,4 @@ def test_what_is_decoded_is_written_with_the_same_values_or_refused(venue, data)
 def test_ordinary_logs_never_leave_the_native_path(venue, delimiter):
     clean = [message(type, body) for type, body in [*BODIES[2:], ("8", REPORT + "354=1|355=a|")]]
     data = b"".join(b"\n# note\n12:00 in " + each.replace(b"\x01", delimiter) for each in clean)
-    for sink in (ObjectSink(venue.__wirebook__.table), venue.__wirebook__.audit()):
-        assert sink.scan(data, 0, 99, (), 0, 0, 1) == (len(data), 4, 8)
+    assert ObjectSink(venue.__wirebook__.table).scan(data, 0, 99, (), 0, 0, 1) == (len(data), 4, 8)

@@ -65,7 +65,6 @@ def test_the_native_core_takes_and_agrees_on_every_message_type(fix44):
     objects = ObjectSink(hook.table)
     assert objects.scan(data, 0, 999, (), 0, 0, 1)[:2] == (len(data), 400)
     assert objects.take() == messages
-    assert hook.audit().scan(data, 0, 999, (), 0, 0, 1)[:2] == (len(data), 400)
 
 
 def test_simplefix_reads_the_same_tags(fix44):

@@ -1,19 +1,20 @@
 """`wirebook decode`."""
 
+import json
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from itertools import islice
 from typing import Annotated, Any
 
 from typer import Option
 
 from wirebook.feed import Feed
-from wirebook.search import Hit, search
+from wirebook.search import Hit, json_lines, search
 
 from ._guard import protect
 from ._input import as_usage, open_feed
 from ._options import FeedArgument, InputOptions, with_input_options
-from ._output import UsageError, emit_json, warn
+from ._output import UsageError, warn
 from ._secrets import Secrets
 
 
@@ -67,17 +68,26 @@ def command(
                 raise UsageError("--explain shows every message; to search, use --pretty")
             print_explained(feed, limit)
             return
-        hides = hide_secrets or pretty or sys.stdout.isatty()
-        messages = _as_dicts(feed, islice(hits, limit), hides)
+        showing = _Showing(feed, hides=hide_secrets or pretty or sys.stdout.isatty())
         if pretty:
             from ._pretty import PrettyPrinter
 
             printer = PrettyPrinter(feed.format)
-            for each in messages:
-                print(*printer.lines(each), "", sep="\n")
+            for hit in islice(hits, limit):
+                print(*printer.lines(showing.as_dict(hit)), "", sep="\n")
+            return
+        if instrument or start is not None or end is not None:  # they need each message's events
+            lines: Iterable[str] = map(showing.as_line, islice(hits, limit))
         else:
-            for each in messages:
-                emit_json(each)
+            lines = json_lines(
+                feed,
+                showing.as_line,
+                messages=filters["messages"],
+                where=filters["where"],
+                limit=limit,
+                watched_tags=showing.secret_tags,
+            )
+        sys.stdout.writelines(lines)
 
 
 def _condition(feed: Feed, texts: list[str]) -> Any:
@@ -86,12 +96,20 @@ def _condition(feed: Feed, texts: list[str]) -> Any:
     return ["and", *(condition(feed.format, text) for text in texts)]
 
 
-def _as_dicts(feed: Feed, hits: Iterable[Hit], hides: bool) -> Iterator[dict[str, Any]]:
+class _Showing:
     """A secret that is not hidden gets one warning."""
-    secrets: Secrets | None = Secrets(feed.format) or None
-    for message, prefix in hits:
-        shown = feed.format.to_dict(message)
-        if secrets and secrets.found_in(shown, hide=hides) and not hides:
+
+    def __init__(self, feed: Feed, *, hides: bool) -> None:
+        secrets = Secrets(feed.format)
+        self._to_dict, self._hides = feed.format.to_dict, hides
+        self._secrets, self.secret_tags = secrets or None, secrets.tags
+
+    def as_dict(self, hit: Hit) -> dict[str, Any]:
+        shown = self._to_dict(hit.message)
+        if self._secrets and self._secrets.found_in(shown, hide=self._hides) and not self._hides:
             warn("the output holds a password or another secret; --hide-secrets masks it")
-            secrets = None
-        yield {**shown, "prefix": prefix} if prefix else shown
+            self._secrets = None
+        return {**shown, "prefix": hit.prefix} if hit.prefix else shown
+
+    def as_line(self, hit: Hit) -> str:
+        return json.dumps(self.as_dict(hit)) + "\n"

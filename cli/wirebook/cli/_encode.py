@@ -13,6 +13,7 @@ from typing import Annotated, Any
 from typer import Option
 
 from wirebook.feed import FeedError, Input, open_output
+from wirebook.native.bulk import LineReader
 from wirebook.runtime.protocols import Format
 
 from ._guard import protect
@@ -31,7 +32,7 @@ from ._options import (
 from ._output import warn
 
 _MAX_LINE_BYTES = 1 << 24  # a message of the largest size, with its names and in hex
-_LINE_ENDING = re.compile(r"\r+\n?|\n")
+_LINE_ENDING = re.compile(rb"\r+\n?")
 _EXPECTED = 'expected {"message": NAME, "fields": {...}} on each line'
 
 
@@ -55,73 +56,102 @@ def command(
     protect([output], [file], options)
     package = chosen_format(options)
     source = open_input(file)
-    with Warnings() as warnings:
-        reader = _Reader(package, source, warnings if on_error is OnError.SKIP else None)
+    with Warnings() as warnings, open_output(sys.stdout.buffer if output == "-" else output) as out:
+        skipping = warnings if on_error is OnError.SKIP else None
+        for data in _Encoding(package, options, skipping).of(source):
+            out.write(data)
+
+
+class _Encoding:
+    """Turns the lines of an input into a stream."""
+
+    def __init__(self, package: Format, options: InputOptions, skipping: Warnings | None) -> None:
+        self._package, self._skipping = package, skipping
+        self._encoder = package.Encoder(framing=options.framing, direction=options.direction)
+        self._reader = LineReader(package, options.framing)
+        self._file, self._line, self._count = "", 0, 0
+
+    def of(self, source: Input) -> Iterator[bytes]:
+        self._file = source.name
+        for start, chunks in source.files():
+            self._file, self._line = start.name, 0
+            for lines in _whole_lines(start.name, source.peek_file(4), chunks):
+                for count, read in self._reader.read(lines):
+                    self._line += count
+                    if type(read) is bytes:
+                        self._count += count
+                        yield read
+                    elif (message := self._message(read)) is not None:
+                        yield self._frame(message)
+        for _, text in source.warnings:
+            warn(text)
         try:
-            with open_output(sys.stdout.buffer if output == "-" else output) as destination:
-                package.write(destination, reader, framing=framing, direction=direction)
-        except package.EncodeError as error:
-            raise reader.located(error) from None
+            yield self._encoder.close()
+        except self._package.EncodeError as error:
+            raise self._located(error) from None
 
+    def _message(self, read: Any) -> Any:
+        """None for a line that is blank, or is skipped."""
+        if type(read) is str and not read.strip():
+            return None
+        try:
+            message = self._package.from_dict(_object(read)) if type(read) is str else read
+            if self._skipping:
+                self._package.encode(message)
+        except ValueError as error:
+            if self._skipping is None:
+                raise self._located(error) from None
+            self._skipping.skipped(self._located(error))
+            return None
+        return message
 
-class _Reader:
-    """The messages of a JSON Lines file."""
+    def _frame(self, message: Any) -> bytes:
+        try:
+            frame = self._encoder.feed(message)
+        except self._package.EncodeError as error:
+            error.index = self._count
+            raise self._located(error) from None
+        self._count += 1
+        self._reader.written(message, frame)
+        return frame
 
-    def __init__(self, package: Format, source: Input, skipping: Warnings | None) -> None:
-        self._package = package
-        self._source = source
-        self._skipping = skipping
-        self._file, self._line = source.name, 0
-
-    def located(self, error: object) -> FeedError:
+    def _located(self, error: object) -> FeedError:
         return FeedError(f"{self._file}: line {self._line}: {error}")
 
-    def __iter__(self) -> Iterator[Any]:
-        for start, chunks in self._source.files():
-            self._file = start.name
-            yield from self._messages(_lines(start.name, self._source.peek_file(4), chunks))
-        for _, text in self._source.warnings:
-            warn(text)
 
-    def _messages(self, lines: Iterator[str]) -> Iterator[Any]:
-        for self._line, text in enumerate(lines, 1):
-            if not text.strip():
-                continue
-            try:
-                message = self._package.from_dict(_object(text))
-                if self._skipping:
-                    self._package.encode(message)
-            except ValueError as error:
-                if self._skipping is None:
-                    raise self.located(error) from None
-                self._skipping.skipped(self.located(error))
-            else:
-                yield message
-
-
-def _lines(name: str, head: bytes, chunks: Iterator[bytes]) -> Iterator[str]:
-    """Each character is searched once, however long its line is."""
-    charset = json.detect_encoding(head)
-    errors = "surrogateescape" if charset.startswith("utf-8") else "surrogatepass"
-    decoder = codecs.getincrementaldecoder(charset)(errors)
-    pieces: list[str] = []  # of the unfinished line
-    held, length, number = "", 0, 1
-    for chunk in chain(chunks, [b""]):
-        try:
-            text = held + decoder.decode(chunk, final=not chunk)
-        except UnicodeError as error:
-            raise FeedError(f"{name}: it is not {charset}: {error}") from None
-        held = "\r" if text.endswith("\r") else ""  # a line feed may follow
-        *endings, rest = _LINE_ENDING.split(text.rstrip("\r"))
-        if length + len(endings[0] if endings else rest) > _MAX_LINE_BYTES:
+def _whole_lines(name: str, head: bytes, chunks: Iterator[bytes]) -> Iterator[bytes]:
+    """Runs of lines, in UTF-8 and each with LF. A long line is not searched over again."""
+    pieces: list[bytes] = []  # of the unfinished line
+    held, length, number = b"", 0, 1
+    for chunk in _as_utf8(name, json.detect_encoding(head), chunks):
+        if held or b"\r" in chunk:
+            chunk = held + chunk
+            held = b"\r" if chunk.endswith(b"\r") else b""  # a line feed may follow
+            chunk = _LINE_ENDING.sub(b"\n", chunk.rstrip(b"\r"))
+        end = chunk.rfind(b"\n") + 1
+        if length + (chunk.find(b"\n") if end else len(chunk)) > _MAX_LINE_BYTES:
             limit = f"the limit of {_MAX_LINE_BYTES} bytes"
             raise FeedError(f"{name}: line {number}: a line is longer than {limit}")
-        for ending in endings:
-            yield "".join([*pieces, ending])
-            pieces, length, number = [], 0, number + 1
-        pieces.append(rest)
-        length += len(rest)
-    yield "".join(pieces)
+        if end:
+            yield b"".join([*pieces, memoryview(chunk)[:end]])
+            pieces, length, number = [], 0, number + chunk.count(b"\n")
+        pieces.append(chunk[end:])
+        length += len(chunk) - end
+    yield b"".join([*pieces, b"\n"])
+
+
+def _as_utf8(name: str, charset: str, chunks: Iterator[bytes]) -> Iterator[bytes]:
+    if charset == "utf-8":
+        yield from chunks
+        return
+    errors = "surrogateescape" if charset == "utf-8-sig" else "surrogatepass"
+    decoder = codecs.getincrementaldecoder(charset)(errors)
+    for chunk in chain(chunks, [b""]):
+        try:
+            text = decoder.decode(chunk, final=not chunk)
+        except UnicodeError as error:
+            raise FeedError(f"{name}: it is not {charset}: {error}") from None
+        yield text.encode("utf-8", errors)
 
 
 def _unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

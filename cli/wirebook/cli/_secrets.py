@@ -22,6 +22,10 @@ class Secrets:
         # With an odd delimiter, a value ends at the latest where the next tag starts.
         self._values = re.compile(rb"((?<!\d)(?:%b)=)([^\x01]+?)(?=\x01|\W\d+=|\Z)" % any_tag)
 
+    @property
+    def tags(self) -> set[int]:
+        return set(map(int, self._tags))
+
     def __bool__(self) -> bool:
         return bool(self.names or self._tags)
 

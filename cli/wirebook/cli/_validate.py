@@ -98,7 +98,9 @@ class Style:
         return ".jsonl" if self.as_json else ".txt"
 
     def report(self, feed: Feed, tally: Tally) -> Iterator[str]:
-        for finding in findings(feed, tally, ignore=self.ignored):
+        for finding in findings(
+            feed, tally, ignore=self.ignored, every=self.as_json or self.everything
+        ):
             if self.as_json:
                 yield json.dumps(finding)
             elif self.everything or tally.rules[finding["rule"]] <= MAX_SHOWN:

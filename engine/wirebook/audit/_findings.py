@@ -5,28 +5,27 @@ from __future__ import annotations
 import re
 from collections.abc import Collection, Iterator
 from itertools import chain, repeat
-from typing import Any
+from typing import Any, cast
 
 from wirebook.feed import Feed, FeedError
 from wirebook.runtime.core.layout import Layout
 from wirebook.runtime.protocols import Audit, Parser, layout_of
 
+from ._scanning import ScanningAudit
 from ._tally import Finding, Tally, unreadable
 
 
-def findings(feed: Feed, tally: Tally, *, ignore: Collection[str] = ()) -> Iterator[Finding]:
+def findings(
+    feed: Feed, tally: Tally, *, ignore: Collection[str] = (), every: bool = True
+) -> Iterator[Finding]:
     """Yields each finding once it is in the tally. A bad message is passed over where possible.
 
     It replaces the feed's `on_error` and `on_notice`. The tally is whole when the iterator ends.
-    Findings of the rules in `ignore` are only counted, in the tally's `ignored`.
+    Findings of the rules in `ignore` are only counted, in the tally's `ignored`. Without `every`,
+    so may be those past a rule's examples, which is quicker.
     """
-    hook, layout = feed.format.__wirebook__, layout_of(feed.format)
-    also = None
-    if layout.book and (layout.book.own_orders or layout.book.needs_definitions):
-        from wirebook.orders.internal import checks_across_messages
-
-        also = checks_across_messages(feed.format)
-    sink = hook.audit(also)
+    layout, scanning = layout_of(feed.format), ScanningAudit(feed.format, lists=every)
+    sink = cast(Audit, scanning)
     if layout.encoding.json.get("conversation"):
         from ._conversation import with_conversation
 
@@ -47,6 +46,10 @@ def findings(feed: Feed, tally: Tally, *, ignore: Collection[str] = ()) -> Itera
         tally.add(finding)
         tally.rules[finding["rule"]] += count - 1
         yield finding
+    for violation, count in scanning.unlisted():
+        is_ignored = _rule_key(violation.rule) in ignored
+        (tally.ignored if is_ignored else tally.rules)[violation.rule] += count
+        tally.errors += count if violation.severity == "error" and not is_ignored else 0
     tally.messages = sink.count
     used = {*sink.messages, *unread, *(r.name for r in layout.records if r.class_name in unread)}
     named = {record.name: None for record in layout.records if record.use == "message"}

@@ -11,7 +11,6 @@ from collections.abc import Iterator
 from typing import Any, TypeAlias
 
 from wirebook.native.bulk import CheckPlans, CheckSink, Definitions
-from wirebook.runtime.core.audit import Also
 from wirebook.runtime.protocols import Format, Parser, layout_of
 
 from ._tally import _MAX_EXAMPLES
@@ -24,16 +23,23 @@ _BATCH = 1000  # findings
 class ScanningAudit:
     """Without `lists`, findings past the examples of their rule may only be in `unlisted`."""
 
-    def __init__(self, format: Format, life_cycle: Also | None, *, lists: bool) -> None:
+    def __init__(self, format: Format, *, lists: bool) -> None:
         hook, self._layout = format.__wirebook__, layout_of(format)
         book, self._lists = self._layout.book, lists
-        self._definitions = Definitions(hook.table) if book and book.needs_definitions else None
-        checks = [*filter(None, [self._definitions and self._definitions.check, life_cycle])]
-        self._audit: Any = hook.audit(lambda m: [fault for check in checks for fault in check(m)])
+        self._can_scan = not (book and book.own_orders)  # Python follows each order's life
+        self._definitions, also = None, None
+        if not self._can_scan:
+            from wirebook.orders.internal import checks_across_messages
+
+            also = checks_across_messages(format)
+        elif book and book.needs_definitions:
+            self._definitions = Definitions(hook.table)
+        self._audit: Any = hook.audit(self._definitions.check if self._definitions else also)
         self._plans = CheckPlans(self._layout, is_exact=lists)
         plans = [self._plans.checks(record) for record in self._layout.records]
         self._checker = CheckSink(hook.table, plans, self._definitions, lists)
-        self._can_scan = life_cycle is None
+        types = [(r.type, r.direction) for r in self._layout.records if r.use == "message"]
+        self._shares_types = len(set(types)) < len(types)  # a scanner takes those for unknown
         self._awaits_first = self._layout.first is not None
         self._parser: Any = None
         self._doubted = -1  # the offset of the message that the core has just declined
@@ -119,7 +125,7 @@ class ScanningAudit:
 
     def on_error(self, error: Any, /) -> None:
         self._audit.on_error(error)
-        self._can_teach &= self._checker.is_unread
+        self._can_teach &= self._checker.is_unread and not self._shares_types
         self._teach(self._collect())
 
     def on_notice(self, notice: Any, /) -> None:

@@ -7,7 +7,9 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from wirebook.feed import Feed
 from wirebook.runtime.core.expressions import Expression
-from wirebook.runtime.protocols import Layout, Package, layout_of
+from wirebook.runtime.protocols import Layout, Package, Record, layout_of
+
+from ._where import Question
 
 if TYPE_CHECKING:
     from wirebook.book.internal import When
@@ -32,21 +34,44 @@ def search(
     `messages` are names or types, and `where` is from `wirebook.emit.condition`. The times are
     from `start`, up to but not including `end`.
     """
-    layout, hits = layout_of(feed.format), _hits(feed)
+    hits = _hits(feed)
     if instruments is not None or start is not None or end is not None:
         from ._subjects import Subjects
 
         hits = Subjects(feed.format, instruments, start, end).kept(hits)
-    if messages is not None:
-        given = list(messages)
-        names, types = set(message_names(feed.format, given, others=False)), set(given)
-        hits = (hit for hit in hits if _is_among(layout, hit.message, names, types))
-    if where is not None:
-        from ._where import Question
+    keeps = Filter(feed.format, messages, where).keeps
+    return (hit for hit in hits if keeps(hit.message))
 
-        question = Question(layout, where)
-        hits = (hit for hit in hits if question.holds(hit.message))
-    return hits
+
+class Filter:
+    """What a search asks of each message on its own."""
+
+    def __init__(
+        self, format: Package, messages: Iterable[str] | None, where: Expression | None
+    ) -> None:
+        self._layout = layout_of(format)
+        given = list(messages or ())
+        self._types = None if messages is None else set(given)
+        self._names = set(message_names(format, given, others=False))
+        self._question = None if where is None else Question(self._layout, where)
+
+    def keeps(self, message: object) -> bool:
+        if self._types is None or _is_among(self._layout, message, self._names, self._types):
+            return self._question is None or self._question.holds(message)
+        return False
+
+    def condition_of(self, record: Record) -> Expression:
+        """`keeps`, for a message of that record that has none of `tags` in `extra`."""
+        condition = self._question.condition_of(record) if self._question else ["value", True]
+        if self._types is None or record.name in self._names:
+            return condition
+        if record.type != "*":
+            return ["value", False]
+        type = ["path", [self._layout.encoding.discriminator]]
+        return ["and", ["in", type, *(["value", each] for each in self._types)], condition]
+
+    def tags(self) -> set[int]:
+        return self._question.tags() if self._question else set()
 
 
 def message_names(format: Package, given: Iterable[str], *, others: bool = True) -> list[str]:
@@ -82,8 +107,13 @@ def _is_among(layout: Layout, message: object, names: set[str], types: set[str])
     return record.name in names
 
 
+def has_prefixes(layout: Layout) -> bool:
+    """Whether its parser tells what a line has in front of a message."""
+    return "secret_tags" in layout.encoding.json
+
+
 def _hits(feed: Feed) -> Iterator[Hit]:
-    if "secret_tags" not in layout_of(feed.format).encoding.json:
+    if not has_prefixes(layout_of(feed.format)):
         yield from (Hit(message, "") for message in feed.messages())
         return
     sink = _LogSink()

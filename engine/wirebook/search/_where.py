@@ -21,6 +21,20 @@ class Question:
         record = self._layout.record_of(message)
         return record is not None and self._holds(_LooseScope(record, message), self._names)
 
+    def condition_of(self, record: Record, unmet: frozenset[str] | None = None) -> Expression:
+        """`holds` as a tree, in which ["any", group, x] asks x of each entry."""
+        unmet = (self._names if unmet is None else unmet).difference(record.by_name)
+        groups = self._groups(record)
+        own = [self._condition] * all(unmet.isdisjoint(names) for _, names in groups)
+        inner = (["any", g.name, self.condition_of(g.record, unmet)] for g, _ in groups)
+        return ["or", *own, *inner]
+
+    def tags(self) -> set[int]:
+        """Those that it looks for in `extra`."""
+        known = self._layout.encoding.tag_names.items()
+        tags = [*self._names, *(tag for tag, name in known if name in self._names)]
+        return {int(tag) for tag in tags if tag.isdecimal()}
+
     def _holds(self, scope: Scope, unmet: frozenset[str]) -> bool:
         """`unmet` are the names that the records around this one lack."""
         unmet = unmet.difference(scope.record.by_name)

@@ -13,16 +13,22 @@ from wirebook.runtime.core.scopes import Scope
 
 from ._sinks import FORMS, LEVELS, Term
 
-# The records in which a name is sought, outermost first, each with the level that holds its values.
-_Chain: TypeAlias = Sequence[tuple[Record, int]]
+# The records in which a name is sought, outermost first, each with the level that holds its values
+# and whether it is loose.
+_Chain: TypeAlias = Sequence[tuple[Record, int, bool]]
 
 UNSURE = Term("value", value=...)
 _MAX_OPERANDS = 500  # since they are nested, and evaluated by recursion
 
 
-def term_of(condition: Expression, records: Sequence[Record]) -> Term:
-    """`records` are the message's, and then those of the entries down to the one in hand."""
-    return _Binder(len(records)).term(condition, [(r, n) for n, r in enumerate(records)])
+def term_of(condition: Expression, records: Sequence[Record], *, is_loose: bool = False) -> Term:
+    """`records` are the message's, and then those of the entries down to the one in hand.
+
+    In a loose record, as in a search, an empty group has no value, and what has none is sought
+    further out. There, `["any", group, x]` holds if `x` does in one of the group's entries.
+    """
+    chain = [(record, level, is_loose) for level, record in enumerate(records)]
+    return _Binder(len(records)).term(condition, chain)
 
 
 def wire_limits(field: Field) -> tuple[int, int]:
@@ -43,6 +49,12 @@ class _Binder:
             return Term("value", value=operands[0] if form == "value" else Decimal(operands[0]))
         if form in ("path", "present"):
             return self._path(operands, chain, chain, form == "present")
+        if form == "any" and self._levels < LEVELS:
+            (record, level, _), slot = chain[-1], _slot_named(chain[-1][0], operands[0])
+            assert slot is not None
+            inside = self._inside(chain, record.members[slot].field, is_loose=True)
+            group, test = Term("field", level=level, slot=slot), self.term(operands[1], inside)
+            return Term("find", group, test, Term("value", value=True), level=inside[-1][1])
         if form == "in":
             tests = [["==", operands[0], option] for option in operands[1:]]
             return self.term(["or", ["value", False], *tests], chain)
@@ -62,7 +74,9 @@ class _Binder:
         if not chain:
             return Term("value", value=nowhere)
         assert slot is not None
-        record, level = chain[-1]
+        record, level, is_loose = chain[-1]
+        if is_loose and any(_slot_named(outer, name) is not None for outer, *_ in chain[:-1]):
+            return UNSURE
         field, presence = record.members[slot][:2]
         if presence == "constant":
             constant = Scope(record, None)[name]
@@ -70,6 +84,10 @@ class _Binder:
             return UNSURE if choice or rest else Term("value", value=value)
         low, high = (min(max(limit, -(2**63)), 2**63 - 1) for limit in wire_limits(field))
         at = partial(Term, level=level, slot=slot, low=low, high=high)
+        if not (choice or rest or asks_presence) and is_loose and field.kind == "group":
+            spare = self._inside(chain, field)[-1][1]
+            first = Term("entry", at("field"), inner=at("field"), level=spare, low=1)
+            return first if spare < LEVELS else UNSURE
         if not choice and not rest:
             return at("present" if asks_presence else "field")
         if not choice and field.has_flags and len(rest) == len(rest[0]) == 1:
@@ -78,13 +96,17 @@ class _Binder:
             return Term("not", Term("not", flag)) if asks_presence else flag
         if not choice or field.kind != "group" or self._levels >= LEVELS:
             return UNSURE
-        inside, self._levels = [*chain, (field.record, self._levels)], self._levels + 1
+        inside = self._inside(chain, field)
         inner = self._path(rest, inside, origin, asks_presence)
         entry = partial(Term, inner=inner, value=nowhere, level=inside[-1][1])
         if len(choice) == 1:
             return entry("entry", at("field"), low=min(max(choice[0], 0), 2**62))
         key = self._path([[choice[0]]], inside, origin, False)
         return entry("find", at("field"), Term("==", key, self.term(choice[1], origin)))
+
+    def _inside(self, chain: _Chain, group: Field, *, is_loose: bool = False) -> _Chain:
+        self._levels += 1
+        return [*chain, (group.record, self._levels - 1, is_loose)]
 
 
 def _slot_named(record: Record, name: str) -> int | None:

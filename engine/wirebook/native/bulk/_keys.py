@@ -5,7 +5,7 @@ A record with any other key gets no plan, so a new feature is slow until it is l
 
 from __future__ import annotations
 
-from wirebook.runtime.core.layout import Record
+from wirebook.runtime.core.layout import Json, Record
 
 
 def _keys(names: str) -> frozenset[str]:
@@ -29,6 +29,10 @@ _OF_RULES = _keys(
     """name text condition start end presence value codes min max min_length max_length"""
 )
 _OF_BLOCKS = _keys("name start end required which parts always")
+_OF_FRAMINGS = _keys(
+    """name length byte_order counts_itself zero_length carriers messages packet frame
+    preamble_length"""
+)
 _PRESENCES = ("required", "optional", "forbidden", "ignored", "constant")
 _KINDS = ("int", "decimal", "text", "bool", "bytes", "group")
 
@@ -41,6 +45,12 @@ def is_known(record: Record) -> bool:
 def is_plain(record: Record) -> bool:
     """Whether it is also written by putting one member after another."""
     return _has_only(record, _OF_RECORDS, _OF_FIELDS)
+
+
+def is_steady(framing: Json) -> bool:
+    """Whether it puts the same bytes around all the messages of one record and size."""
+    is_numbered = framing["packet"] or framing.get("frame", {}).get("sequence")
+    return framing.keys() <= _OF_FRAMINGS and not is_numbered
 
 
 def _has_only(record: Record, of_records: frozenset[str], of_fields: frozenset[str]) -> bool:

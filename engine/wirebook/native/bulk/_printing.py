@@ -19,19 +19,19 @@ _NULL_IF_ABSENT, _AS_FLAGS, _SECRET = 1, 2, 4
 def print_sink(
     format: Format,
     limit: int | None,
-    condition_of: Callable[[Record], Expression | None],
+    condition_of: Callable[[Record], Expression],
     watched_tags: Collection[int],
 ) -> PrintSink:
-    """`condition_of` says which messages of a record are printed; None leaves them to Python.
+    """`condition_of` says which messages of a record are printed.
 
-    So is any message with a secret, or with one of those tags in `extra`.
+    It declines a message with a secret, or with one of those tags in `extra`.
     """
     layout = layout_of(format)
 
     def plan(number: int) -> Any:
         record = layout.records[number]
         condition = ["value", True] if record.use == "entry" else condition_of(record)
-        if condition is None or not is_known(record) or len(record.by_name) < len(record.members):
+        if not is_known(record) or len(record.by_name) < len(record.members):
             return None
         columns = [
             (
@@ -45,7 +45,7 @@ def print_sink(
             if presence != "constant"
         ]
         opening = f'{{"message": {json.dumps(record.name)}, "fields": '.encode()
-        term = None if condition == ["value", True] else term_of(condition, [record])
+        term = None if condition == ["value", True] else term_of(condition, [record], is_loose=True)
         return opening, term, columns
 
     left = 2**62 if limit is None else min(limit, 2**62)

@@ -21,7 +21,8 @@ def scenario_chooser(table: Any, trial: object) -> ScenarioChooser:
 
     def plan(type: str) -> list[tuple[int, Term | None, Checks]]:
         records = [r for r in layout.records if r.use == "message" and str(r.type) == type]
-        if len(records) < 2 or len({record.direction for record in records}) > 1:
+        is_one_way = len({record.direction for record in records}) == 1
+        if not is_one_way or any(record.guarded for record in records):
             return []
         records.sort(key=lambda record: ("when" not in record.json, record.scenario is not None))
         return [(record.number, _condition(record), plans.checks(record)) for record in records]

@@ -3,6 +3,8 @@
 # Integers and booleans, which are most of a feed, are read through a table by their first byte,
 # with no branch on their width. Reading functions return where the value ends, or NULL to decline.
 
+from wirebook.native.interface.notes cimport note_oddity
+
 cdef enum:
     MAP = 100  # as a tag. An array's is GROUP; both have their length in `size`
     NEVER = 101
@@ -96,6 +98,17 @@ cdef const uint8_t* _read_packed_rare(int lead, const uint8_t* at, const uint8_t
     set_text(value, at, word)
     value.tag = tag
     return at + word if tag == TEXT or tag == BYTES else at
+
+
+cdef const uint8_t* _past_scalars(size_t count, const uint8_t* at, const uint8_t* end) noexcept nogil:
+    """Where that many plain values end, or NULL."""
+    cdef Value value
+    while count and at != NULL:
+        at = _read_packed(at, end, &value)
+        if at != NULL and (value.tag >= GROUP or (value.tag == TEXT and not is_utf8(value.data, value.size))):
+            return NULL
+        count -= 1
+    return at
 
 
 cdef inline bint _suits(const Field* field, Value* value) noexcept nogil:
@@ -213,6 +226,8 @@ cdef class MessagePackScanner(Scanner):
             else:
                 index = self.find_type(&value)
         if index < 0:
+            if self.notes.lenient and self.discriminator_slot >= 0 and value.tag == INT:
+                self.pass_unknown(cursor, value.bits, head.size, at, end)
             return NULL
         cdef Plan* plan = plan_for(self, index)
         if plan == NULL or plan.record.guarded:
@@ -220,14 +235,26 @@ cdef class MessagePackScanner(Scanner):
         cdef Decoded* decoded = reuse_message(self, plan)
         if plan.record.bare:
             at = self.read_array(plan, decoded, 1, cursor.at, end)
-        elif head.tag == GROUP:
+        elif head.tag != GROUP:
+            return NULL
+        elif head.size <= <size_t>plan.record.count or not self.notes.lenient:
             at = self.read_array(plan, decoded, head.size, at, end)
         else:
-            return NULL
+            at = _past_scalars(head.size - plan.record.count, self.read_array(plan, decoded, plan.record.count, at, end), end)
+            if at != NULL:
+                note_oddity(&self.notes, head.size)
         if at == NULL:
             return NULL
         cursor.at = at
         return decoded
+
+    cdef void pass_unknown(
+        self, Cursor* cursor, uint64_t type, size_t count, const uint8_t* at, const uint8_t* end
+    ) noexcept nogil:
+        at = _past_scalars(count, at, end)
+        if at != NULL and type >> 63 == 0:
+            cursor.at = at
+            note_oddity(&self.notes, type)
 
     cdef inline const uint8_t* read_array(
         self, const Plan* plan, Decoded* decoded, size_t count, const uint8_t* at, const uint8_t* end

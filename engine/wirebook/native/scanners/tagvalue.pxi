@@ -1,8 +1,10 @@
 # Scans FIX tag=value: messages with right framing, right counts and each tag once.
 #
-# It reads SOH or any stand-in for it, after any prefix that holds no field. A tag that the message lacks is
-# passed over if the sink wants only some slots, or reads `marks`; otherwise Python must keep it.
-# The shape `("strict",)` also declines tags that are out of order.
+# It reads SOH or any stand-in for it, after any prefix that holds no field. A tag that the message
+# lacks is passed over if the sink wants only some slots, or reads `marks`; otherwise Python must keep
+# it. To a lenient sink, such tags, a wrong order and wrong framing are oddities.
+
+from wirebook.native.interface.notes cimport RULED_ALIKE, Mark, note_oddity
 
 # The message, or an open group.
 cdef struct Level:
@@ -11,12 +13,6 @@ cdef struct Level:
     Value* group
     uint64_t awaited  # entries still to come
     int latest        # the last slot that was set
-
-# One field of the latest message, in wire order.
-cdef struct Mark:
-    const Decoded* decoded  # NULL for a tag that no open record has
-    int64_t slot          # or that tag
-    Value text
 
 cdef enum:
     MAX_INTEGER_TEXT = 40
@@ -72,17 +68,16 @@ cdef inline int _section(const Plan* plan, int slot) noexcept nogil:
 @cython.final
 cdef class TagValueScanner(Scanner):
     cdef bint framed
-    cdef bint strict
     cdef bint is_open        # what the spec does not name is no fault
     cdef int other           # the record for any other type, or -1
-    cdef bint passes_unknown_tags
     cdef Value begin_string  # ABSENT if any will do
     cdef int64_t type_tag
     cdef int64_t* pairs      # a length's tag, then its data's
     cdef size_t pair_count
     cdef set data_tags
-    cdef Mark* marks         # NULL unless the shape is ("marked",)
-    cdef size_t mark_count
+    cdef bint has_scenarios
+    cdef Scanner chooser     # among them; made on first need
+    cdef bint has_unknown_tags, is_out_of_order  # of the message in hand
 
     def __init__(self, table, wanted=None):
         cold_path()
@@ -102,16 +97,18 @@ cdef class TagValueScanner(Scanner):
         self.index_types(None)
         types = [entry(given, "type", object, None) for given in self.table.records]
         self.is_open = "*" in types
-        has_scenarios = len(set(types) - {None}) < len(types) - types.count(None)
-        self.other = types.index("*") if self.is_open and not has_scenarios else -1
+        self.has_scenarios = len(set(types) - {None}) < len(types) - types.count(None)
+        self.other = types.index("*") if self.is_open and not self.has_scenarios else -1
 
     cdef bint configure(self, tuple shape) except -1:
-        self.strict = shape == ("strict",)
-        if shape == ("marked",) and self.marks == NULL:
-            self.marks = <Mark*>arena_need(&self.memory, MAX_MARKS * sizeof(Mark))
-        self.passes_unknown_tags = self.wanted is not None or shape == ("marked",)
-        self.passes_unknown_tags |= self.strict and self.is_open
+        if shape == ("marked",) and not self.keep_marks():
+            raise MemoryError
         return True
+
+    cdef inline bint keep_marks(self) noexcept nogil:
+        if self.notes.marks == NULL:
+            self.notes.marks = <Mark*>arena_take(&self.memory, MAX_MARKS * sizeof(Mark))
+        return self.notes.marks != NULL
 
     cdef int prepare(self, Plan* plan) except -1:
         cold_path()
@@ -132,7 +129,10 @@ cdef class TagValueScanner(Scanner):
     cdef Decoded* next(self, Cursor* cursor) noexcept nogil:
         cdef TagReader reader = TagReader(<const char*>cursor.at, <const char*>cursor.end, SOH, "\x01", 1, 0, 0)
         cdef Decoded* decoded
-        self.mark_count = 0
+        self.notes.mark_count = 0
+        self.has_unknown_tags = self.is_out_of_order = False
+        if self.notes.lenient and not self.keep_marks():
+            return NULL
         if self.framed:
             if not skip_prefix(&reader):
                 return NULL
@@ -144,10 +144,22 @@ cdef class TagValueScanner(Scanner):
         cursor.message_lines += reader.lines
         if reader.end - reader.at > MAX_MESSAGE:
             reader.end = reader.at + <int>MAX_MESSAGE
+        set_text(&self.notes.unread, reader.at, reader.end - reader.at)
         decoded = self.read_framed(&reader) if self.framed else self.read_line(&reader)
         cursor.at = <const uint8_t*>reader.at
         cursor.lines += reader.lines
+        if decoded != NULL and self.notes.lenient and (self.has_unknown_tags or self.is_out_of_order):
+            self.note_tags()
         return decoded
+
+    cdef void note_tags(self) noexcept nogil:
+        """Their sequence settles the findings, unless there are none."""
+        cdef const Mark* marks = self.notes.marks
+        cdef size_t i
+        note_oddity(&self.notes, 0)
+        if self.is_out_of_order or not (self.is_open and self.framed):
+            for i in range(self.notes.mark_count):
+                note_oddity(&self.notes, marks[i].slot << 8 | (0 if marks[i].decoded == NULL else 1 + marks[i].decoded.depth))
 
     cdef Decoded* read_framed(self, TagReader* reader) noexcept nogil:
         cdef const char* start = reader.at
@@ -170,18 +182,20 @@ cdef class TagValueScanner(Scanner):
             return NULL
         # Each delimiter counts as one SOH.
         cdef const char* end = reader.at - 3
-        if size != <uint64_t>(end - body.at - (reader.fields - body.fields) * (reader.width - 1)):
-            return NULL
+        cdef int wrong = size != <uint64_t>(end - body.at - (reader.fields - body.fields) * (reader.width - 1))
         cdef int surplus = byte_sum(reader.whole_delimiter, reader.width) - SOH
         if reader.end - reader.at < 4 or not parse_unsigned(reader.at, 3, &check_sum):
             return NULL
-        if check_sum != <uint8_t>(byte_sum(start, end - start) - reader.fields * surplus):
-            return NULL
+        wrong += 2 * (check_sum != <uint8_t>(byte_sum(start, end - start) - reader.fields * surplus))
         reader.at += 3
         if at_delimiter(reader, reader.at):
             reader.at += reader.width
         elif reader.at[0] != 10 and reader.at[0] != 13:
             return NULL
+        if wrong:
+            if self.notes.lenient != RULED_ALIKE:
+                return NULL
+            note_oddity(&self.notes, wrong)
         return &plan.root
 
     cdef bint read_begin_string(self, TagReader* reader, Value* value) noexcept nogil:
@@ -226,13 +240,28 @@ cdef class TagValueScanner(Scanner):
 
     cdef Plan* plan_of_type(self, const Value* text) noexcept nogil:
         cdef Value number
-        cdef int index = self.find_type(text)
+        cdef int index = self.notes.forced - 1 if self.notes.forced else self.find_type(text)
         if index < 0 and text.size == 1 and parse_int(text.data, 1, &number):
             index = self.find_type(&number)
         if index < 0:
-            index = self.other
+            index = self.choose_scenario(text) if self.has_scenarios else self.other
         cdef Plan* plan = NULL if index < 0 else plan_for(self, index)
         return NULL if plan == NULL or plan.record.guarded else plan
+
+    cdef int choose_scenario(self, const Value* text) noexcept with gil:
+        if self.chooser is None:
+            try:
+                from wirebook.native.bulk._scenarios import scenario_chooser
+
+                self.chooser = scenario_chooser(self.table, TagValueScanner(self.table))
+            except BaseException as error:
+                self.failure = error
+                return -1
+        self.chooser.notes.unread = self.notes.unread
+        cdef int index = self.chooser.find_type(text)
+        if self.chooser.failure is not None:
+            self.failure, self.chooser.failure = self.chooser.failure, None
+        return index
 
     cdef bint read_fields(self, TagReader* reader, Plan* plan) noexcept nogil:
         """Reads to the end of the line, or in a framed message, to just after `10=`."""
@@ -255,8 +284,9 @@ cdef class TagValueScanner(Scanner):
             level = _owner(levels, top, tag, &cell)
             if level == NULL:
                 if not self.is_paired(tag, -1) and not self.is_paired(-1, tag):
-                    if not self.passes_unknown_tags or (self.framed and tag == 9):
+                    if (self.wanted is None and self.notes.marks == NULL) or (self.framed and tag == 9):
                         return False
+                    self.has_unknown_tags = True
                     if not _mark(self, NULL, tag, &text):
                         return False
                     continue
@@ -294,12 +324,12 @@ cdef class TagValueScanner(Scanner):
 cdef inline bint _mark(
     TagValueScanner scanner, const Decoded* decoded, int64_t slot, const Value* text
 ) noexcept nogil:
-    if scanner.marks == NULL:
+    if scanner.notes.marks == NULL:
         return True
-    if scanner.mark_count == MAX_MARKS:
+    if scanner.notes.mark_count == MAX_MARKS:
         return False
-    scanner.marks[scanner.mark_count] = Mark(decoded, slot, text[0])
-    scanner.mark_count += 1
+    scanner.notes.marks[scanner.notes.mark_count] = Mark(decoded, slot, text[0])
+    scanner.notes.mark_count += 1
     return True
 
 
@@ -312,9 +342,9 @@ cdef inline Level* _store_field(
             return NULL
         level.awaited -= 1
         level.decoded = scanner.add_entry(level[-1].decoded, level.group, level.decoded, level.plan)
-    elif scanner.strict and slot < level.latest:
+    elif slot < level.latest:
         if not scanner.is_open if level != root else _section(level.plan, slot) < _section(level.plan, level.latest):
-            return NULL
+            scanner.is_out_of_order = True
     level.latest = slot
     if level.decoded == NULL or level.decoded.values[slot].tag != ABSENT:
         return NULL

@@ -71,10 +71,12 @@ cdef class MessageSink(Sink):
     cdef int consume(self, Run* run) except -1:
         cdef TagValueScanner scanner = <TagValueScanner?>self.scanner
         cdef Cursor cursor
+        cdef const Mark* marks
         while run.index < run.stop and next_message(scanner, run, &cursor) != NULL:
-            if scanner.marks == NULL:
+            if scanner.notes.marks == NULL:
                 raise ValueError('expected the shape ("marked",)')
-            self.messages.append(self.make(scanner.marks, scanner.marks + scanner.mark_count))
+            marks = scanner.notes.marks
+            self.messages.append(self.make(marks, marks + scanner.notes.mark_count))
             move_on(run, &cursor)
         return 0
 

@@ -1,21 +1,17 @@
-"""The codec of FIX tag=value, with its encoder and its audit."""
+"""The codec of FIX tag=value, with its encoder."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
-from functools import cached_property
 from typing import Any, ClassVar
 
 from ..core import streams
-from ..core.audit import Also
 from ..core.codec import Label, M
 from ..core.errors import DecodeError, shown, too_long, unwritable
 from ..core.layout import Record
 from ..core.limits import MAX_MESSAGE_BYTES
-from ..core.native import native_part, native_table
 from ..core.parser import OnNotice
 from ..fix import codec
-from ..fix.audit import FixAudit
 from ..fix.spelling import to_bytes, to_text
 from ..fix.tags import tagged
 from ..fix.validation import fault
@@ -30,9 +26,6 @@ class Codec(codec.Codec[M]):
 
     def parser(self, **options: Any) -> LogParser:
         return LogParser(self.layout, **options)
-
-    def audit(self, also: Also | None) -> FixAudit:
-        return _ScanningAudit(self.layout, self.validate, also)
 
     def decode(
         self,
@@ -102,43 +95,3 @@ class Encoder(streams.Encoder[M]):
         """The message, on a line of its own if it has no CheckSum to end it."""
         data = self.codec.encode(message)
         return data if self.codec.dictionary.framed else data + b"\n"
-
-
-class _ScanningAudit(FixAudit):
-    """The native core passes over clean messages. Every finding is still worded in Python."""
-
-    _follower: Any = None
-
-    def follow(self, follower: Any) -> None:
-        """A native sink then gets each message that is passed over."""
-        self._follower, follower.checker = follower, self._checker
-
-    @cached_property
-    def _checker(self) -> Any:
-        checker = native_part("CheckSink", "wirebook.native.internal")
-        return checker and checker(native_table(self._layout))
-
-    def scan(
-        self,
-        data: bytes,
-        start: int,
-        most: int,
-        shape: object,
-        index: int,
-        base: int,
-        line: int,
-    ) -> tuple[int, int, int]:
-        if self._also or self._first is not None or self._checker is None:
-            return start, 0, 0
-        end, count, lines = (self._follower or self._checker).scan(
-            data, start, most, ("strict",), index, base, line
-        )
-        if count:
-            self.count += count
-            counts, codes = self._checker.take_usage()
-            records = self._layout.records
-            self.messages.update(
-                {records[number].name: n for number, n in counts.items()}
-            )
-            self.codes.update(codes)
-        return end, count, lines

@@ -39,12 +39,11 @@ cdef class ScenarioChooser(Scanner):
     cdef int find_type(self, const Value* value) noexcept nogil:
         """The value is the type's text, and `notes.unread` starts at the message."""
         cdef int found = -1
-        if self.failure is None:
-            with gil:
-                try:
-                    found = self.chosen(value)
-                except BaseException as error:
-                    self.failure = error
+        with gil:
+            try:
+                found = self.chosen(value)
+            except BaseException as error:
+                self.failure = error
         return found
 
     cdef const Candidate* candidates_of(self, const Value* text) except NULL:

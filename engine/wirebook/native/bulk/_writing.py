@@ -1,0 +1,90 @@
+"""Reads the lines that `encode` takes, as far as the native core can."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterator
+from typing import Any
+
+from wirebook.native.core import DictScanner, ObjectSink
+from wirebook.runtime.protocols import Format, layout_of
+
+from ._keys import is_known, is_plain, is_steady
+from ._sinks import WRITERS, WriteSink
+
+_MAX_BATCH = 256  # messages
+
+
+class LineReader:
+    """Gives each line in the most finished form that it can: bytes, a message, or the line.
+
+    Whoever encodes a message, or a line, must then tell `written` what came of it.
+    """
+
+    def __init__(self, format: Format, framing: str | None) -> None:
+        self._layout = layout = layout_of(format)
+        self._objects: ObjectSink | None = None
+        self._writer: WriteSink | None = None
+        self._is_open = False  # the encoder has nothing to put in front of the next message
+        self._unframed: tuple[int, bytes] | None = None
+        table = format.__wirebook__.table
+        if table is None or os.environ.get("WIREBOOK_PURE", "0") not in ("", "0"):
+            return
+        messages = {name: record.number for name, record in layout.messages.items()}
+        messages.pop("UnknownMessage", None)
+        self._objects = ObjectSink(table)
+        DictScanner(table).serve(self._objects, messages, self._required_in)
+        chosen = layout.framing(framing)
+        has_steady_frames = chosen is None or is_steady(layout.table["framings"][chosen.number])
+        if has_steady_frames and table.kind in WRITERS:
+            self._writer = WriteSink(table, WRITERS[table.kind](table, self._can_write))
+            DictScanner(table).serve(self._writer, messages, self._required_in)
+
+    def read(self, data: bytes) -> Iterator[tuple[int, Any]]:
+        """`data` is lines that end in LF. Each result comes with how many of them it stands for.
+
+        It is framed messages as bytes, one message as an object, or one line as text.
+        """
+        at, batch = 0, 1
+        while at < len(data):
+            if self._writer and self._is_open:
+                at, count, _ = self._writer.scan(data, at, len(data), (), 0, 0, 1)
+                if count:
+                    batch = 1
+                    yield count, self._writer.take()
+                    continue
+                self._unframed = self._writer.unframed
+            if self._objects:
+                most = 1 if self._unframed else batch
+                at, count, _ = self._objects.scan(data, at, most, (), 0, 0, 1)
+                batch = min(2 * batch, _MAX_BATCH)
+                for message in self._objects.take():
+                    yield 1, message
+                if count:
+                    continue
+            start, at = at, data.index(b"\n", at) + 1
+            self._unframed = None
+            yield 1, data[start : at - 1].decode("utf-8", "surrogateescape")
+
+    def written(self, message: object, frame: bytes) -> None:
+        if self._writer is None:
+            return
+        if self._unframed and self._is_open:
+            record, body = self._unframed
+            before, found, after = frame.rpartition(body)
+            if found and frame.find(body) == len(before):
+                self._writer.learn(record, len(body), before, after)
+        self._unframed = None
+        self._is_open = self._layout.record_of(message) not in self._layout.preamble
+
+    def _required_in(self, number: int) -> list[bool] | None:
+        record = self._layout.records[number]
+        if not is_known(record) or len(record.by_name) < len(record.members):
+            return None
+        may_lack_any = self._layout.encoding.reject_reasons
+        return [not (member.nullable or may_lack_any) for member in record.members]
+
+    def _can_write(self, number: int) -> bool:
+        record = self._layout.records[number]
+        is_ordinary = record.use != "session" and record not in self._layout.preamble
+        return is_ordinary and is_plain(record) and not (record.guarded or record.mistaken_for)
