@@ -22,6 +22,7 @@ cdef struct Node:
     const Value* found   # if it is SHARED or a key, what it last gave
     uint64_t visit       # SHARED: when that was
     bint quick           # it is `slot == source`, which is an integer, a boolean or one character
+    uint64_t mask        # if not 0, it tests these bits of `slot`, or with NOT that they are clear
     Value result
 
 # Where evaluation stands. Level 0 is the message, and each group entry is one level further in.
@@ -156,6 +157,11 @@ cdef class Compiler:
             constant = &node.operands[1].result
             node.level, node.slot, node.source = node.operands[0].level, node.operands[0].slot, constant
             node.quick = constant.tag in (INT, BOOL) or (constant.tag == TEXT and constant.size == 1)
+        if node.op == FLAG and node.operands[0].op == SLOT and is_constant(node.operands[1]):
+            node.level, node.slot = node.operands[0].level, node.operands[0].slot
+            node.mask = node.operands[1].result.bits if node.operands[1].result.tag == INT else 0
+        if node.op == NOT and node.operands[0].op == FLAG:
+            node.level, node.slot, node.mask = node.operands[0].level, node.operands[0].slot, node.operands[0].mask
         if (node.op == TIMES or node.op == DIVIDED) and _is_power_of_ten(node.operands[1]):
             node.op = TIMES_TEN_TO if node.op == TIMES else OVER_TEN_TO
             node.operands[1] = node.operands[1].operands[1]

@@ -1,8 +1,5 @@
 # Evaluates compiled expressions without the GIL. Each node keeps its own result.
 
-include "memory.pxi"
-include "compiler.pxi"
-
 cdef enum:
     MAX_EXPONENT = 200
     UNORDERED = 2  # from `_order`: one of the two is absent
@@ -42,7 +39,11 @@ cdef inline int truth_of(const Value* value, Evaluation* state) noexcept nogil:
 cdef inline int test(Node* node, Evaluation* state) noexcept nogil:
     """As `truth_of(evaluate(...))`."""
     cdef const Value* value
-    if node.quick:
+    if node.mask:
+        value = state.scopes[node.level] + node.slot
+        if value.tag == INT:
+            return (value.bits & node.mask != 0) != (node.op == NOT)
+    elif node.quick:
         value = state.scopes[node.level] + node.slot
         if value.tag == node.source.tag:
             if value.tag == TEXT:
@@ -54,18 +55,12 @@ cdef inline int test(Node* node, Evaluation* state) noexcept nogil:
 
 
 cdef int _test_in_full(Node* node, Evaluation* state) noexcept nogil:
-    cdef const Value* value
-    cdef const Value* mask
     cdef int found
     if NOT <= node.op <= OR:
         found = test(node.operands[0], state)
         if found < 0 or found == (node.op == OR) and node.op != NOT:
             return found
         return not found if node.op == NOT else test(node.operands[1], state)
-    if node.op == FLAG and node.operands[0].op == SLOT and node.operands[1].op == STORED:
-        value, mask = evaluate(node.operands[0], state), node.operands[1].source
-        if value.tag == INT and mask.tag == INT:
-            return value.bits & mask.bits != 0
     return truth_of(evaluate(node, state), state)
 
 

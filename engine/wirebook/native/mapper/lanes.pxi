@@ -67,6 +67,7 @@ cdef class Lanes:
     cdef uint64_t header_mask
     cdef uint64_t type_mask
     cdef size_t reach       # how far past a frame's start any lane may read
+    cdef const Record* unfit  # the last that was found to have no lane
     cdef const Field* name_field
     cdef Names names        # instruments as they lie
     cdef uint32_t* instruments
@@ -148,6 +149,9 @@ cdef class Lanes:
         run.index += most
         return most
 
+    cdef inline bint can_learn(self, const Decoded* decoded) noexcept nogil:
+        return decoded.record != self.unfit or self.configurations != self.scanner.configurations
+
     cdef void learn(self, Decoded* decoded, const Run* run, const Cursor* cursor, bint emitted) noexcept nogil:
         """Learns from a message that the general path has just taken, before the run moves on."""
         cdef const uint8_t* at = run.cursor.at
@@ -157,6 +161,7 @@ cdef class Lanes:
             if self.configurations:
                 memset(self.lanes, 0, 256 * sizeof(Lane))
             self.configurations, self.open_count = self.scanner.configurations, 0
+            self.unfit = NULL
             self.header_size = header_size(&self.scanner.framing)
             self.type_offset = self.header_size + (0 if type == NULL else self.scanner.discriminator_offset)
             self.header_mask = _byte_mask(self.header_size)
@@ -173,7 +178,9 @@ cdef class Lanes:
                 self.open_count += 1
             else:
                 lane.size = 0
-        if emitted and lane.size and lane.type == word and lane.header == load_short(at, self.header_size):
+        if lane.size == 0:
+            self.unfit = decoded.record
+        elif emitted and lane.type == word and lane.header == load_short(at, self.header_size):
             _learn_name(self, lane, at, self.mapper.batch.events + self.mapper.batch.count - 1)
 
 

@@ -219,7 +219,6 @@ cdef class Mapper:
         cdef const Value* value
         cdef const char* fault
         cdef Event expected
-        cdef const Numbered* cell
         cdef int side
         cdef bint expects = False
         if self.mapping.has_channels and self.enter_channel(step) < 0:
@@ -266,14 +265,8 @@ cdef class Mapper:
             event.instrument, event.layer = steady.instrument, steady.layer
             event.time, event.venue_time = steady.time, steady.venue_time
             return self.expect(&expected) if expects else 0
-        if step.numbered:
-            value = self.state.scopes[step.instrument.node.level] + step.instrument.node.slot
-            cell = &self.recent[value.bits & (RECENT - 1)]
-            if value.tag == INT and cell.id == value.number and cell.instrument and not (
-                expects or self.mapping.has_layers or steady != NULL
-            ):
-                event.instrument = cell.instrument - 1
-                return 0
+        if step.numbered and not expects and steady == NULL and self.address_again(step, event):
+            return 0
         if address(self, step) < 0:
             return -1
         event = _last_event(self)
@@ -284,6 +277,22 @@ cdef class Mapper:
                 self.state.visits[0], steady.count, event.instrument, event.layer, event.time, event.venue_time
             )
         return self.expect(&expected) if expects else 0
+
+    cdef inline bint address_again(self, const Step* step, Event* event) noexcept nogil:
+        """Does what `address` would for numbers that it has lately seen, or returns False."""
+        cdef const Value* value = self.state.scopes[step.instrument.node.level] + step.instrument.node.slot
+        cdef const Numbered* cell = &self.recent[value.bits & (RECENT - 1)]
+        if value.tag != INT or cell.id != value.number or not cell.instrument:
+            return False
+        if self.mapping.has_layers:
+            if step.layer.node == NULL or step.layer.node.op != SLOT:
+                return False
+            value = evaluate(step.layer.node, self.state)
+            if value.tag != INT or value.bits >= 256 or not self.small_layers[value.bits]:
+                return False
+            event.layer = self.small_layers[value.bits] - 1
+        event.instrument = cell.instrument - 1
+        return True
 
     cdef int enter_channel(self, const Step* step) noexcept nogil:
         if step.steady_channel == self.steady_channel != 0 and self.channel_visit == self.state.visits[0]:
@@ -344,7 +353,3 @@ cdef class Mapper:
         if not stays_open and self.batch.count > self.first:
             _last_event(self).flags &= ~MORE
         return 0
-
-
-include "loops.pxi"
-include "naming.pxi"

@@ -215,7 +215,7 @@ cdef class EventSink(Sink):
             before = self.mapper.batch.count
             if decoded == NULL or not self.add(decoded.record, decoded, run.index, place_of(run, &cursor)):
                 return
-            if self.lanes is not None:
+            if self.lanes is not None and self.lanes.can_learn(decoded):
                 self.lanes.learn(decoded, run, &cursor, self.mapper.batch.count > before)
             move_on(run, &cursor)
 
