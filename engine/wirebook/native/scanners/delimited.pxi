@@ -3,6 +3,8 @@
 # One pass lists a row's filled cells, and narrows down the forms that have a place for them all. A
 # second converts them. A row with an escaped quote or a line break in a cell is declined.
 
+from wirebook.native.interface.notes cimport note_oddity
+
 cdef extern from *:
     """
     #if defined(__GNUC__) || defined(__clang__)
@@ -230,7 +232,9 @@ cdef class DelimitedScanner(Scanner):
         if form == NULL or not form.complete:
             return NULL
         cdef Decoded* decoded = self.fill(form)
-        if self.keeps_spelling and decoded != NULL and not self.is_usual(form, decoded):
+        if decoded == NULL:
+            self.notes.oddity = 0
+        if self.keeps_spelling and decoded != NULL and not self.notes.lenient and not self.is_usual(form, decoded):
             decoded = NULL
         cursor.at = <const uint8_t*>newline + 1
         cursor.lines += 1
@@ -352,7 +356,9 @@ cdef class DelimitedScanner(Scanner):
             elif slot == TAG:
                 has_tags = True
             elif slot == UNUSED and self.wanted is None:
-                return NULL  # only Python fills `extra`
+                if not self.notes.lenient:
+                    return NULL  # only Python fills `extra`
+                note_oddity(&self.notes, span.column)
             span += 1
         if needed or (has_tags and not self.read_tags(form, decoded)):
             return NULL
