@@ -27,7 +27,7 @@ def test_detection_finds_the_framing_and_leaves_the_input_whole():
 
 
 def test_detection_tells_too_many_formats_from_none():
-    with pytest.raises(FormatError, match="could be itch50 or poe or poe-v2"):
+    with pytest.raises(FormatError, match="could be itch50 or ouch5 or poe or poe-v2"):
         detect(Input(b"\0\2JA"))
     with pytest.raises(FeedError, match="cannot tell the format"):
         detect(Input(b"name,age\nAnn,7\n"))

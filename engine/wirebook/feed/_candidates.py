@@ -49,6 +49,8 @@ class Candidate:
 
     def likelihood(self, head: Head) -> float:
         """It only decides the order of the trials, so a wrong guess costs time and no more."""
+        if type_tag := self._encoding.get("type_tag"):
+            return _LIKELY if b"%d=" % type_tag in head.narrow else _UNLIKELY
         if self._encoding["is_text"]:
             if head.is_capture:
                 return _UNLIKELY
@@ -77,9 +79,13 @@ class Head:
         self.is_text = not _CONTROL_BYTES.search(start)
 
     @cached_property
+    def narrow(self) -> bytes:
+        """The start, without the zeros that UTF-16 would have."""
+        return self.data[:_WORD_BYTES].replace(b"\0", b"")
+
+    @cached_property
     def words(self) -> set[str]:
-        text = self.data[:_WORD_BYTES].replace(b"\0", b"").decode("latin-1")
-        return set(_WORD.findall(text.lower()))
+        return set(_WORD.findall(self.narrow.decode("latin-1").lower()))
 
 
 def builtin_candidates() -> list[Candidate]:

@@ -20,7 +20,7 @@ from ._packages import FormatError, builtin_formats, import_format, registered_f
 _HEAD_BYTES = 1 << 16
 _FIRST_PACKETS_BYTES = 4096
 _TRIAL_MESSAGES = 100
-_FIX_OPENING = re.compile(rb"8=FIXT?\.\d")
+_FIX_JSON_OPENING = re.compile(rb'"Header"\s*:\s*\{[^{}]*"(BeginString|MsgType)"')
 
 
 def detect(
@@ -49,10 +49,8 @@ def detect(
         raise FormatError(f"{source.name} could be {' or '.join(sorted(best))}; choose with -f")
     if source.fault:  # a damaged stream or archive gave too little, and says why
         raise source.fault
-    if _FIX_OPENING.search(head):
-        raise FeedError(
-            f"{source.name}: this looks like FIX; give -f its Orchestra file or QuickFIX dictionary"
-        )
+    if _FIX_JSON_OPENING.search(head):
+        raise FeedError(f"{source.name}: this looks like FIX JSON; give -f fix --encoding fix-json")
     raise FeedError(
         f"{source.name}: cannot tell the format{'' if head else ' of an empty file'}; "
         f"give -f a spec, or one of {', '.join(builtin_formats())}"
@@ -76,7 +74,8 @@ def _best_fits(file: str, sample: _Sample, captured: bool) -> dict[str, str | No
     best = {fit.name: fit.framing for fit in reversed(fits) if fit.score == top}
     best = best or dict.fromkeys(named, sample.framing)
     if not best and not captured:
-        likely = [each.name for each in plausible if each.has_lines and sample.resembles(each.name)]
+        likeliest, *_ = *likeliest_first((e for e in plausible if e.has_lines), head), []
+        likely = [name for name in likeliest if sample.resembles(name)]
         best = dict.fromkeys(likely if len(likely) == 1 else (), sample.framing)
     return {name: best[name] for name in named if name in best} or best
 
@@ -126,7 +125,7 @@ class _Sample:
                 yield from self._fits(name, as_format(import_format(name)))
 
     def resembles(self, name: str) -> bool:
-        """Whether a text format takes a header with no rows, or knows which message is at fault.
+        """Whether a text format takes the header, or knows which message is at fault.
 
         Its own error then says more than that the format is unknown.
         """
@@ -139,7 +138,10 @@ class _Sample:
             ).messages()
             return not list(islice(messages, _TRIAL_MESSAGES))
         except ValueError as error:
-            return isinstance(error, format.DecodeError) and error.message is not None
+            if not isinstance(error, format.DecodeError):
+                return False
+            took_header = layout_of(format).encoding.json.get("header") and (error.line or 0) > 1
+            return bool(took_header) or error.message is not None
 
     def _fits(self, name: str, format: Format) -> Iterator[_Fit]:
         others = [framing.name for framing in layout_of(format).framings[1:]]
