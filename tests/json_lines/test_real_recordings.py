@@ -64,7 +64,7 @@ def test_every_check_passes(recorded, files, passed, count):
     (report,) = result.json
     assert (result.status, result.err) == (0, "")
     assert report["checks"] == {"passed": passed, "failed": 0}
-    assert [book["state"] for book in report["books"]] == ["live"] * count
+    assert (len(report["books"]), report["anomalies"]) == (count, {})
 
 
 def test_one_of_the_213_quotes_is_as_of_a_snapshot(recorded):

@@ -194,7 +194,7 @@ cdef class JsonScanner(Scanner):
             if self.by_keys and own.condition != NULL:
                 fit = self.holds(own.condition, own, decoded)
             elif self.by_keys and not candidate.type.tag:
-                fit = _has_keys(plan.record, own)
+                fit = has_json_keys(plan.record, own)
             if fit != NO_FIT:
                 if fit == UNSURE or plan.record.guarded or not place_takes(own.root, json):
                     return NULL
@@ -217,7 +217,7 @@ cdef class JsonScanner(Scanner):
             json, step = root, self.type_paths[at]
             while step != NULL and json != NULL:
                 if step.key.tag == INT:
-                    json = _json_item(json, step.key.number)
+                    json = json_item(json, step.key.number)
                 else:
                     json = self.value_under(json, step.key, json == root)
                 step = step.inner
@@ -503,48 +503,17 @@ cdef class JsonScanner(Scanner):
         own = <JsonPlan*>plan.own
         for _ in range(json_size(json)):
             last = self.add_entry(parent, group, last, plan)
-            if last == NULL or not is_json_container(item) or not place_takes(own.root, item):
+            if last == NULL:
                 return False
-            if not self.locate(own, last, item, depth) or not self.fill(own, last):
+            if not (depth < MAX_JSON_DEPTH and read_json_row(own, last, item)) and not (
+                is_json_container(item)
+                and place_takes(own.root, item)
+                and self.locate(own, last, item, depth)
+                and self.fill(own, last)
+            ):
                 return False
             item = json_next(item)
         return True
-
-
-cdef inline Json* _json_item(Json* array, int64_t position) noexcept nogil:
-    cdef int64_t count = json_size(array) if json_type(array) == JSON_ARRAY else 0
-    cdef Json* item = array + 1
-    if not -count <= position < count:
-        return NULL
-    for _ in range(position if position >= 0 else position + count):
-        item = json_next(item)
-    return item
-
-
-cdef int _has_keys(const Record* record, JsonPlan* own) noexcept nogil:
-    """Whether all that it requires is there, in the right shape and with its constants."""
-    cdef const Member* member
-    cdef const Value* start
-    cdef Json* json
-    cdef Value value
-    cdef int slot, fit = FITS
-    for slot in range(record.count):
-        member, start, json = &record.members[slot], &own.members[slot].start, own.found[slot]
-        if member.presence != CONSTANT and (member.presence != REQUIRED or own.members[slot].has_default):
-            continue
-        if json == NULL:
-            return NO_FIT
-        if member.field.kind == GROUP_FIELD:
-            if json_type(json) != JSON_ARRAY or (json_size(json) and not is_json_container(json + 1)):
-                return NO_FIT
-        elif json_type(json) == JSON_NULL or is_json_container(json) or (start.size and not json_starts(json, start)):
-            return NO_FIT
-        elif member.presence == CONSTANT:
-            if not read_json_scalar(member.field, start, json, &value) or value.tag in (ABSENT, DECIMAL):
-                fit = UNSURE
-            elif not same_value(&value, &member.constant):
-                return NO_FIT
-    return fit
 
 
 SCANNERS["jsonl"] = JsonScanner

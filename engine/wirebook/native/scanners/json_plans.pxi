@@ -1,4 +1,5 @@
 # What the JSON scanner works out for each record: where its members lie, and its condition.
+# The functions at the end try a value against such a plan.
 
 # A member's value, or an object or array with further places in it. See `runtime/jsonl/places.py`.
 cdef struct JsonPlace:
@@ -38,6 +39,7 @@ cdef struct JsonPlan:
     JsonMember* members
     Json** found    # by a place's number
     int place_count
+    int row_size    # how many of its first slots are single values at their own positions
     int depth       # of the deepest container in which it found them
     JsonTest* condition  # NULL if it has none
 
@@ -81,9 +83,21 @@ cdef JsonPlan* plan_json(Table table, Arena* memory, const Record* record, list 
     plan.place_count = record.count
     plan.root = _plan_place(memory, plan, tree)
     plan.found = <Json**>arena_need(memory, plan.place_count * sizeof(void*))
+    while plan.row_size < min(plan.root.head, record.count) and _is_in_row(plan, record, plan.row_size):
+        plan.row_size += 1
     if "when" in given:
         plan.condition = _plan_test(table, memory, record, slots, given["when"], 0)
     return plan
+
+
+cdef bint _is_in_row(const JsonPlan* plan, const Record* record, int slot) noexcept:
+    cdef const JsonPlace* place = plan.root.items[slot]
+    return (
+        place != NULL and place.is_member and place.number == slot
+        and record.members[slot].presence != CONSTANT
+        and record.members[slot].field.kind != GROUP_FIELD
+        and not (plan.members[slot].has_pattern or plan.members[slot].start.size)
+    )
 
 
 cdef list checked_path(object path):
@@ -207,3 +221,53 @@ cdef inline bint place_takes(const JsonPlace* place, Json* json) noexcept nogil:
     if place.is_member or type == JSON_NULL:
         return True
     return place.key_count if type == JSON_OBJECT else type == JSON_ARRAY and place.head + place.tail
+
+
+cdef int has_json_keys(const Record* record, JsonPlan* own) noexcept nogil:
+    """Whether all that it requires is there, in the right shape and with its constants."""
+    cdef const Member* member
+    cdef const Value* start
+    cdef Json* json
+    cdef Value value
+    cdef int slot, fit = FITS
+    for slot in range(record.count):
+        member, start, json = &record.members[slot], &own.members[slot].start, own.found[slot]
+        if member.presence != CONSTANT and (member.presence != REQUIRED or own.members[slot].has_default):
+            continue
+        if json == NULL:
+            return NO_FIT
+        if member.field.kind == GROUP_FIELD:
+            if json_type(json) != JSON_ARRAY or (json_size(json) and not is_json_container(json + 1)):
+                return NO_FIT
+        elif json_type(json) == JSON_NULL or is_json_container(json) or (start.size and not json_starts(json, start)):
+            return NO_FIT
+        elif member.presence == CONSTANT:
+            if not read_json_scalar(member.field, start, json, &value) or value.tag in (ABSENT, DECIMAL):
+                fit = UNSURE
+            elif not same_value(&value, &member.constant):
+                return NO_FIT
+    return fit
+
+
+cdef inline bint read_json_row(const JsonPlan* own, Decoded* decoded, Json* json) noexcept nogil:
+    """A shortcut for the entry that is most of a feed: an array with a value for each first member."""
+    cdef const Member* member = decoded.record.members
+    cdef Value* value = decoded.values
+    cdef int slot, type, count = json_size(json)
+    if json_type(json) != JSON_ARRAY or not 0 < count <= own.row_size:
+        return False
+    for slot in range(count):
+        json += 1
+        type = json_type(json)
+        if not (
+            member.field.kind == DECIMAL_FIELD
+            and (type == JSON_STRING or type == JSON_NUMBER)
+            and read_short_decimal(json_text(json), json_size(json), value)
+        ) and (not read_json_scalar(member.field, &own.members[slot].start, json, value) or value.tag == ABSENT):
+            return False
+        member += 1
+        value += 1
+    for slot in range(count, decoded.record.count):
+        if decoded.record.members[slot].presence == REQUIRED:
+            return False
+    return True

@@ -29,7 +29,8 @@ cdef enum:
 
 
 cdef inline bint json_equals(Json* json, const char* text, size_t size) noexcept nogil:
-    return json_size(json) == size and memcmp(json_text(json), text, size) == 0
+    """Both texts end in a zero, so even an empty one has a first byte."""
+    return json_size(json) == size and json_text(json)[0] == text[0] and memcmp(json_text(json), text, size) == 0
 
 
 cdef inline bint json_starts(Json* json, const Value* start) noexcept nogil:
@@ -38,6 +39,16 @@ cdef inline bint json_starts(Json* json, const Value* start) noexcept nogil:
         and json_size(json) >= start.size
         and memcmp(json_text(json), start.data, start.size) == 0
     )
+
+
+cdef inline Json* json_item(Json* array, int64_t position) noexcept nogil:
+    cdef int64_t count = json_size(array) if json_type(array) == JSON_ARRAY else 0
+    cdef Json* item = array + 1
+    if not -count <= position < count:
+        return NULL
+    for _ in range(position if position >= 0 else position + count):
+        item = json_next(item)
+    return item
 
 
 cdef inline bint is_json_integer(Json* json) noexcept nogil:
@@ -63,6 +74,37 @@ cdef bint is_spelt_plainly(Json* json) noexcept nogil:
     return text[0] != c'.' and not (text[0] == c'0' and c'0' <= text[1] <= c'9')
 
 
+cdef inline bint _few_digits(uint64_t word, size_t count, uint64_t* number) noexcept nogil:
+    """The first 1 to 8 bytes of a word, all at once."""
+    word = (word ^ 0x3030303030303030ULL) << (64 - 8 * count)
+    if (word | (word + 0x7676767676767676ULL)) & 0x8080808080808080ULL:
+        return False
+    word = (word * 10 + (word >> 8)) & 0x00FF00FF00FF00FFULL
+    word = (word * 100 + (word >> 16)) & 0x0000FFFF0000FFFFULL
+    number[0] = (word * 10000 + (word >> 32)) & 0xFFFFFFFFULL
+    return True
+
+
+cdef inline bint read_short_decimal(const char* text, size_t size, Value* value) noexcept nogil:
+    """Most prices and sizes: no sign, and at most 7 digits before the point and 8 after it.
+
+    It loads whole words, for which yyjson's memory has room.
+    """
+    cdef uint64_t word = load_little(text), whole, fraction = 0
+    # Digits have the bit 0x10. A point lacks it, as does what ends a string or most numbers.
+    cdef uint64_t marks = ~word & 0x1010101010101010ULL
+    cdef size_t count = min(size, ((((marks - 1) & ~marks) >> 4 & 0x0101010101010101ULL) * 0x0101010101010101ULL) >> 56)
+    cdef size_t places = size - count - (size > count)
+    if count - 1 > 6 or not _few_digits(word, count, &whole):
+        return False
+    if size > count and (
+        text[count] != c'.' or places - 1 > 7 or not _few_digits(load_little(text + count + 1), places, &fraction)
+    ):
+        return False
+    set_decimal(value, whole * POWERS_OF_TEN[places] + fraction, places)
+    return True
+
+
 cdef inline bint read_json_scalar(
     const Field* field, const Value* start, Json* json, Value* value
 ) noexcept nogil:
@@ -79,7 +121,7 @@ cdef inline bint read_json_scalar(
         set_bool(value, json_truth(json))
         return type == JSON_BOOL and field.kind == BOOL_FIELD
     if field.kind == DECIMAL_FIELD:
-        return parse_decimal(text, size, value) or parse_scientific(text, size, value)
+        return read_short_decimal(text, size, value) or parse_scientific(text, size, value)
     if field.kind == TEXT_FIELD:
         set_text(value, text, size)
         if type == JSON_NUMBER:
