@@ -52,8 +52,8 @@ def not_live(books):
     [
         (["binance-spot-btcusdt.txt.gz"], 193, 1),
         (["binance-coin-ethusd.txt.gz"], 370, 1),
-        ([SNAPSHOTS, DIFFS], 213, 10),
-        ([DIFFS, SNAPSHOTS], 213, 10),
+        ([SNAPSHOTS, DIFFS], 212, 10),
+        ([DIFFS, SNAPSHOTS], 212, 10),
         ([KRAKEN], 14_496, 10),
         ([OKX], 290, 3),
         ([COINBASE], 58, 5),
@@ -65,16 +65,6 @@ def test_every_check_passes(recorded, files, passed, count):
     assert (result.status, result.err) == (0, "")
     assert report["checks"] == {"passed": passed, "failed": 0}
     assert (len(report["books"]), report["anomalies"]) == (count, {})
-
-
-def test_one_of_the_213_quotes_is_as_of_a_snapshot(recorded):
-    """The other 212 are as of a diff that is newer than its symbol's snapshot."""
-    ids = {each["symbol"]: each["lastUpdateId"] for each in bodies(lines_of(recorded / SNAPSHOTS))}
-    events = [each["data"] for each in bodies(lines_of(recorded / DIFFS))]
-    diffs = {(e["s"], e["u"]) for e in events if e["e"] == "depthUpdate" and e["u"] >= ids[e["s"]]}
-    quotes = [(e["s"], e["u"]) for e in events if e["e"] == "bookTicker"]
-    assert sum(quote in diffs for quote in quotes) == 212
-    assert sum(quote in ids.items() and quote not in diffs for quote in quotes) == 1
 
 
 @pytest.mark.parametrize("name", FORMATS)

@@ -3,6 +3,8 @@
 #
 # It takes exact keys and plain numbers. A test gives FITS, NO_FIT, or UNSURE to decline.
 
+from wirebook.native.interface.notes cimport RULED_ALIKE, note_oddity
+
 cdef struct Candidate:
     int record
     Value type  # as text; ABSENT if it has none
@@ -140,6 +142,8 @@ cdef class JsonScanner(Scanner):
         json = read_json(at, end - at, self.pool, self.room)
         decoded = self.choose(json) if json != NULL and is_json_container(json) else NULL
         if decoded == NULL or (self.unknown != NULL and not self.takes_unknown()):
+            return NULL
+        if self.notes.lenient and self.unknown != NULL and not self.note_unknown_keys():
             return NULL
         cursor.at = <const uint8_t*>end + 1
         return decoded
@@ -425,7 +429,8 @@ cdef class JsonScanner(Scanner):
         cdef int count
         while unknown != NULL:
             if unknown.value != NULL and not (
-                (self.gives_extras or self.wanted is not None) and is_ordinary_json(unknown.value, unknown.depth + 1)
+                (self.gives_extras or self.wanted is not None or self.notes.lenient)
+                and is_ordinary_json(unknown.value, unknown.depth + 1)
             ):
                 return False
             other, count = unknown.earlier, 0
@@ -434,6 +439,24 @@ cdef class JsonScanner(Scanner):
                 if count > MAX_UNKNOWN_KEYS or (other.place == unknown.place and same_value(&other.step.key, &unknown.step.key)):
                     return False
                 other = other.earlier
+            unknown = unknown.earlier
+        return True
+
+    cdef bint note_unknown_keys(self) noexcept nogil:
+        """As an oddity. A finding's text would also say which entry has the key."""
+        cdef const Unplaced* unknown = self.unknown
+        cdef const Value* key
+        cdef size_t i
+        while unknown != NULL:
+            key = &unknown.step.key
+            if unknown.value != NULL:
+                if unknown.owner.depth and self.notes.lenient != RULED_ALIKE:
+                    self.notes.oddity = 0
+                    return False
+                note_oddity(&self.notes, <size_t>unknown.place)
+                note_oddity(&self.notes, key.size if key.tag == TEXT else key.bits)
+                for i in range(key.size if key.tag == TEXT else 0):
+                    note_oddity(&self.notes, key.data[i])
             unknown = unknown.earlier
         return True
 

@@ -40,7 +40,8 @@ class Codec(codec.Codec[M]):
         """One message, as a line."""
         self.layout.direction_number(direction)
         text = data if isinstance(data, str) else text_of(bytes(data))
-        message: M = self.reader(direction).read(text.strip())[0]
+        reader = self.reader(direction)
+        message: M = reader.read(text.rstrip() if reader.is_remark(text) else text)[0]
         return message
 
     def validate(self, message: M) -> list[Violation]:

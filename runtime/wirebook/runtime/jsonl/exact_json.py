@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import re
 from collections import Counter
 from decimal import Decimal
 from typing import Any, NoReturn
@@ -11,6 +12,7 @@ from ..core.errors import DecodeError, shown, unreadable
 from ..core.numbers import DIGIT_LIMIT
 
 MAX_NESTING = 64
+_PREFIXED = re.compile(r'[^{["]+\s[{[].*[]}]')
 _ONE_PER_LINE = (
     "; JSON Lines has one whole object on each line, with no array around them"
 )
@@ -76,7 +78,7 @@ def load(line: str, start: int = 0, *, arrays: bool = False) -> Any:
 def _remedy(text: str, arrays: bool) -> str:
     if text in ("{", "[") or (text[:1] == "[" and not arrays):
         return _ONE_PER_LINE
-    if text[:1] not in '{["' and text[-1] in "}]" and ("{" in text or "[" in text):
+    if _PREFIXED.fullmatch(text):
         return "; the spec's `prefix` has no form for what is in front of the JSON"
     return ""
 
