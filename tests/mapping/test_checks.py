@@ -49,6 +49,7 @@ def written(tmp_path):
         ),
         ("[{remember: x, lasts: feed}, {remember: x, lasts: message}]", "", "lasts for the feed"),
         ("[{remember: x, value: on}, {remember: x, value: name}]", "", "to text and to a boolean"),
+        ("{event: clear}", "let: {a: 1 +}", "ends too soon"),
         ("{event: crop, depth: $a}", "let: {a: $b + 1, b: $a}", "worked out from itself"),
         ("{choose: [{event: clear}, {event: clear, when: on}]}", "", "only the last step"),
         ("{each: rows, inherit: id, do: {event: clear}}", "", "no field 'id'"),

@@ -246,25 +246,27 @@ cdef const Value* _convert(Node* node, const Value* value, Evaluation* state) no
 
 cdef const Value* _in_entry(Node* node, const Value* group, Evaluation* state) noexcept nogil:
     cdef const Decoded* decoded = first_entry(group) if group.tag == GROUP else NULL
-    cdef const Value* chooser
-    cdef int64_t position = 0
+    cdef const Value* value
+    cdef int64_t position = 0, wanted = -1
     cdef int chosen
     while decoded != NULL:
-        visit(state, node.level, decoded.values)
-        set_int(&state.indexes[node.level], position)
-        chooser = evaluate(node.operands[1], state)
-        if node.op == ENTRY and chooser != NULL:
-            chosen = chooser.tag == INT and chooser.number == position
-        else:
-            chosen = truth_of(chooser, state)
-        if chosen < 0:
-            return NULL
-        if chosen:
-            chooser = evaluate(node.operands[2], state)
-            if chooser == NULL:
-                return NULL
-            node.result = chooser[0]  # it may be this level's index, which the next search changes
-            return &node.result
+        if position >= wanted:
+            visit(state, node.level, decoded.values)
+            set_int(&state.indexes[node.level], position)
+            value = evaluate(node.operands[1], state)
+            if node.op == ENTRY and value != NULL:
+                if value.tag != INT or value.number < position:
+                    break
+                wanted = value.number
+                chosen = wanted == position
+            else:
+                chosen = truth_of(value, state)
+            if chosen:
+                value = evaluate(node.operands[2], state) if chosen > 0 else NULL
+                if value == NULL:
+                    return NULL
+                node.result = value[0]  # it may be this level's index, which the next search changes
+                return &node.result
         decoded = decoded.next
         position += 1
     return &NO_VALUE

@@ -101,6 +101,8 @@ class Builder:
                 )
                 if mapping != MessageMapping(name, ()):
                     result.append(mapping)
+        for source in self.values.all_named.values():
+            self.values.read(source)  # one that nothing uses may still be malformed
         if not self.lenient:
             self.check_shared()
         return result
