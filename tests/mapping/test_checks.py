@@ -156,7 +156,7 @@ def test_every_reaches_the_messages_that_have_its_fields(written):
     book = load(written("{event: clear}", every)).book
     events = {each.message: [step.event for step in each.steps] for each in book.messages}
     assert events == {"M": ["lost", "clear"], "N": ["sequence", "lost"]}
-    assert [name for name, _ in book.outside] == ["header.channel"]
+    assert book.outside == ("header.channel",)
 
 
 @pytest.mark.parametrize(

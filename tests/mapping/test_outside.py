@@ -8,6 +8,7 @@ import pytest
 from tests.cli import wirebook
 from tests.native import both_paths
 from wirebook.book import replay
+from wirebook.formats import tardis_l2
 from wirebook.native import EventSink
 
 SECOND = 10**9
@@ -124,6 +125,14 @@ def faults(shared, monkeypatch):
 def test_a_version_1_spec_compares_a_symbol_with_the_last(faults, either_path):
     shown = wirebook("book", "tardis-two-symbols.csv", "-f", "tardis-text-remember.yaml").out
     assert ("19" in shown, "20 |" in shown, "21 |" in shown) == (True, False, False)
+
+
+@pytest.mark.parametrize(
+    ("name", "symbol", "bids"), [("one-update", "A", [12, 10]), ("two-symbols", "B", [19])]
+)
+def test_tardis_rows_with_one_time_are_one_update(faults, either_path, name, symbol, bids):
+    books = replay(tardis_l2, f"tardis-{name}.csv")
+    assert ([level.price for level in books.find(symbol).bids], books.anomalies) == (bids, {})
 
 
 def test_a_decimal_time_is_refused_with_a_remedy_that_works(faults, tmp_path):

@@ -46,10 +46,12 @@ def book_layout(plan: Plan) -> Json | None:
     messages: list[Json] = []
     emits: list[tuple[Emit, _Scope]] = []
     mappings = {mapping.message: mapping for mapping in book.messages}
+    framings = reversed(plan.spec.framings)  # the default's fields come last, and so win
+    headers = {f"header.{x.field.name}": x.field for each in framings for x in each.header_fields}
     for record in plan.messages:
         message = record.message
         if mapping := mappings.get(message.name):
-            scope = _Scope((record,), dict(book.outside))
+            scope = _Scope((record,), headers)
             entry: Json = {"message": record.name}
             if message.scenario != BASE_SCENARIO:
                 entry["scenario"] = message.scenario
@@ -65,7 +67,7 @@ def book_layout(plan: Plan) -> Json | None:
         "joins_midstream": book.joins_midstream,
         "order_id_base": None if book.order_id_base == 10 else book.order_id_base,
         "checksum": book.checksum and asdict(book.checksum),
-        "outside": [name for name, _ in book.outside],
+        "outside": list(book.outside),
         "faults": list(book.faults),
     }
     return {
@@ -110,7 +112,7 @@ class _Scope:
     """The records in sight: the message at level 0, then each entry that is open."""
 
     levels: tuple[RecordPlan | None, ...]
-    outside: Mapping[str, Field]
+    headers: Mapping[str, Field]
     loop: int = 0  # the level that `$index` counts
     code_names: bool = False
 
@@ -216,10 +218,10 @@ class _Scope:
 
     def outside_value(self, name: str, flag: Sequence[PathStep]) -> Tree:
         """Its cell holds the wire value."""
-        field = self.outside.get(name)
-        if field is None:
-            return ["absent"]
+        field = self.headers.get(name)
         found: Tree = ["outside", name]
+        if field is None:  # a channel's number, or a part of a file's name
+            return found
         if field.type.scale:
             found = ["*", found, constant(Decimal(1).scaleb(-field.type.scale))]
         if field.type.clock and field.type.clock.unit > 1:

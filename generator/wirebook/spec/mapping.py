@@ -5,13 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from decimal import Decimal
-from typing import TYPE_CHECKING, Literal, TypeAlias
+from typing import Literal, TypeAlias
 
 from .expressions import Expression
 from .findings import Location
-
-if TYPE_CHECKING:
-    from .model import Field
 
 __all__ = [
     "Block",
@@ -130,7 +127,7 @@ class BookMapping:
     joins_midstream: bool = False
     checksum: ChecksumRecipe | None = None
     # What it reads from outside the message, by names such as `header.unit`.
-    outside: tuple[tuple[str, Field], ...] = field(default=(), compare=False)
+    outside: tuple[str, ...] = field(default=(), compare=False)
 
 
 def all_steps(steps: Iterable[Step]) -> Iterator[Step]:

@@ -16,7 +16,6 @@ from ..mapping import BookMapping, ChecksumRecipe, Emit, all_steps, expressions_
 from ..model import Spec
 from .book_memory import Memory
 from .book_steps import RULE, Builder
-from .book_values import outside_fields
 from .nodes import Map
 
 _FLAGS = (
@@ -50,7 +49,7 @@ def build_book(node: Map, spec: Spec, report: FindingLog) -> BookMapping | None:
         markers=tuple((name, Decimal(price)) for name, price, _ in node.entries("markers")),
         checksum=_recipe(node["checksum"]) if "checksum" in node else None,
         order_id_base=max(builder.order_id_bases, default=10),
-        outside=tuple(pair for pair in outside_fields(spec).items() if pair[0] in read),
+        outside=tuple(name for name in builder.values.outside if name in read),
         **conventions,
     )
     _check_instruments(book, [emit for emit in emits if _is_of_a_book(emit)], report)

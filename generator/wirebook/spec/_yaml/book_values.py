@@ -35,7 +35,7 @@ ROOTS = ("header", "file")
 MAX_PARTS = 10_000  # of one value, with its names put in place
 
 
-def outside_fields(spec: Spec) -> dict[str, Field]:
+def _outside_fields(spec: Spec) -> dict[str, Field]:
     """What a mapping can read from outside the message, by names such as `header.unit`."""
     template = spec.encoding and spec.encoding.dialect.file_name
     types = {"header.channel": ValueType(kind=Kind.INT)}
@@ -61,7 +61,7 @@ class Values:
         self.keys = keys
         self.all_named: Mapping[str, Any] = book.get("let", {})
         self.named = self.all_named
-        self.outside = outside_fields(spec)
+        self.outside = _outside_fields(spec)
         self.lenient = book.flag("lenient")
         # `header.Last` has always meant a flag of the field `header`, if there is such a field.
         flags = {f.name for f in all_fields(spec.messages) if f.code_set and f.code_set.flags}
