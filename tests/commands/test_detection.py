@@ -45,6 +45,7 @@ def test_a_capture_without_a_name_is_detected(name, framing):
     [
         b"1,2,3,4\n5,6,7,8\n",
         b"10,20,30,40,50,60\n11,21,31,41,51,61\n",
+        b"time,symbol,side,price,size,trader\n1,A,B,2,3,x\n",
         b"1.5,2.5,3.5,4.5\n",
         b'{"name": "Ann", "age": 7}\n{"name": "Bob", "age": 9}\n',
         b"[1, 2, 3]\n[4, 5, 6]\n",
@@ -73,3 +74,16 @@ def test_only_likely_formats_are_imported(file, is_named, most):
     )
     imported = subprocess.check_output([sys.executable, "-c", program, EXAMPLES / file])
     assert 1 <= int(imported) <= most
+
+
+def test_a_damaged_file_gets_the_error_of_its_own_format():
+    header = b"exchange,symbol,timestamp,local_timestamp,is_snapshot,side,price,amount\n"
+    for row in (b"x,\xe9,1,1,true,bid,1,1\n", b"x,A,1,1,true,bid,1 000,1\n"):
+        assert detect(Input(header + row))[0] is import_format("tardis-l2")
+
+
+def test_records_without_their_file_header_are_not_taken_for_dbn():
+    records = (b"\x0e\x20" + bytes(54)) * 20
+    for data in (records, pcap([udp(records)])):
+        with pytest.raises(FeedError, match="cannot tell the format"):
+            detect(Input(data))

@@ -9,6 +9,7 @@ from fnmatch import fnmatchcase
 from functools import cached_property
 from itertools import groupby
 from pathlib import Path, PurePath
+from typing import Any
 
 from wirebook.runtime.core.compression import SUFFIXES
 
@@ -34,7 +35,8 @@ class Candidate:
         opening = json.loads(self._text[: self._text.index('"framings"')].rstrip(", \n") + "}")
         self._file_patterns: list[str] = opening["files"]
         self._encoding = opening["encoding"]
-        self.has_lines: bool = self._encoding["places"] == "line"
+        self._has_lines: bool = self._encoding["places"] == "line"
+        self.is_text: bool = self._encoding["is_text"]
 
     def claims(self, file: str) -> bool:
         path = PurePath(file.lower())
@@ -42,30 +44,50 @@ class Candidate:
         return any(fnmatchcase(name, pattern.lower()) for pattern in self._file_patterns)
 
     def may_fit(self, head: Head) -> bool:
-        """Binary formats are not tried on text, nor the other way round."""
-        if head.is_capture or head.is_utf16:
-            return True
-        return head.is_text == self._encoding["is_text"] or head.is_text == self.has_lines
+        """No binary format is tried on text or without its magic, and no text one on binary."""
+        if self._magic:
+            return (
+                self._magic in head.data if head.is_capture else head.data.startswith(self._magic)
+            )
+        return head.is_capture or head.is_utf16 or head.is_text in (self.is_text, self._has_lines)
 
     def likelihood(self, head: Head) -> float:
         """It only decides the order of the trials, so a wrong guess costs time and no more."""
         if type_tag := self._encoding.get("type_tag"):
             return _LIKELY if b"%d=" % type_tag in head.narrow else _UNLIKELY
-        if self._encoding["is_text"]:
-            if head.is_capture:
-                return _UNLIKELY
-            if self._encoding.get("header") is False:  # its files name nothing
-                return _POSSIBLE
-            names = " ".join(_NAMES.findall(self._text)).lower()
-            return len(head.words.intersection(_WORD.findall(names)))
         if head.is_capture:
+            return _UNLIKELY if self.is_text else _POSSIBLE
+        if self._encoding.get("header") is False:  # its files name nothing
             return _POSSIBLE
-        layout = json.loads(self._text)
-        for name in self._encoding["preamble"][:1]:
-            if isinstance(magic := layout["records"][name]["members"][0].get("value"), str):
-                return _LIKELY if head.data.startswith(magic.encode()) else _UNLIKELY
-        is_for_packets = any(framing["packet"] for framing in layout["framings"][:1])
+        if self.is_text:
+            return len(head.words & self._words)
+        if self._magic:
+            return _LIKELY
+        is_for_packets = any(framing["packet"] for framing in self._layout["framings"][:1])
         return _UNLIKELY if is_for_packets else _POSSIBLE
+
+    def knows_first_line(self, head: Head) -> bool:
+        """Whether it reads lines and, if it has a header, names most of the first line's words."""
+        if not self._encoding.get("header"):
+            return self._has_lines
+        words = set(_WORD.findall(head.narrow.partition(b"\n")[0].decode("latin-1").lower()))
+        return len(words & self._words) * 4 > len(words) * 3
+
+    @cached_property
+    def _layout(self) -> Any:
+        return json.loads(self._text)
+
+    @cached_property
+    def _words(self) -> set[str]:
+        return set(_WORD.findall(" ".join(_NAMES.findall(self._text)).lower()))
+
+    @cached_property
+    def _magic(self) -> bytes:
+        """The constant text that its file header starts with, if any."""
+        for name in self._encoding["preamble"][:1]:
+            if isinstance(text := self._layout["records"][name]["members"][0].get("value"), str):
+                return text.encode()
+        return b""
 
 
 class Head:

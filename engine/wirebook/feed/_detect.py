@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import islice
 from typing import NamedTuple
@@ -13,13 +13,14 @@ from typing import NamedTuple
 from wirebook.runtime.protocols import Format, as_format, layout_of
 from wirebook.source import FeedError, Input
 
-from ._candidates import Head, builtin_candidates, likeliest_first
+from ._candidates import Candidate, Head, builtin_candidates, likeliest_first
 from ._feed import Feed, is_capture
 from ._packages import FormatError, builtin_formats, import_format, registered_formats
 
 _HEAD_BYTES = 1 << 16
 _FIRST_PACKETS_BYTES = 4096
 _TRIAL_MESSAGES = 100
+_SURE_SCORE = 10
 _FIX_JSON_OPENING = re.compile(rb'"Header"\s*:\s*\{[^{}]*"(BeginString|MsgType)"')
 
 
@@ -39,7 +40,8 @@ def detect(
     if captured:
         source.peek(_FIRST_PACKETS_BYTES)  # a pipe gives the file's header before any packet
     files = source.peek_files(_HEAD_BYTES * 16 if captured else _HEAD_BYTES, wait=False)
-    sample = _Sample([head for _, head in files] or [b""], framing, direction, port)
+    heads = [head for _, head in files] or [b""]
+    sample = _Sample(heads, framing, direction, port, is_cut=sum(map(len, heads)) >= _HEAD_BYTES)
     head = sample.head
     best = _best_fits(files[0][0] if files else source.name, sample, captured)
     if len(best) == 1:
@@ -59,25 +61,31 @@ def detect(
 
 
 def _best_fits(file: str, sample: _Sample, captured: bool) -> dict[str, str | None]:
-    """The formats that fit best, each with its framing. Trials stop once one has no fault."""
+    """The formats that fit best, each with its framing."""
     builtin, head = builtin_candidates(), Head(sample.head, captured)
     named = [each.name for each in builtin if each.claims(file)]
     plausible = [each for each in builtin if each.may_fit(head)]
-    fits = list(sample.fits(named))
-    if not any(fit.is_clean for fit in fits):
-        fits += sample.fits(registered_formats())
-        for names in likeliest_first((e for e in plausible if e.name not in named), head):
-            fits += (tried := list(sample.fits(names)))
-            if any(fit.is_clean and fit.score >= 1 for fit in tried):
-                break
-    top = max((fit.score for fit in fits), default=0)
-    best = {fit.name: fit.framing for fit in reversed(fits) if fit.score == top}
+    others = [each for each in plausible if each.name not in named]
+    # A wrong format reads all that it is given of a capture, so a few packets come first.
+    if captured and len(sample.head) > _FIRST_PACKETS_BYTES:
+        start = replace(sample, heads=[sample.heads[0][:_FIRST_PACKETS_BYTES]], is_cut=True)
+        binary = [each for each in others if not each.is_text]
+        fits = _best_of(start.trials(named, binary, head))
+        if len(fits) == 1 and fits[0].is_clean and fits[0].score >= _SURE_SCORE:
+            return {fits[0].name: fits[0].framing}
+    best = {fit.name: fit.framing for fit in reversed(_best_of(sample.trials(named, others, head)))}
     best = best or dict.fromkeys(named, sample.framing)
     if not best and not captured:
-        likeliest, *_ = *likeliest_first((e for e in plausible if e.has_lines), head), []
-        likely = [name for name in likeliest if sample.resembles(name)]
+        likely = [
+            e.name for e in plausible if e.knows_first_line(head) and sample.resembles(e.name)
+        ]
         best = dict.fromkeys(likely if len(likely) == 1 else (), sample.framing)
     return {name: best[name] for name in named if name in best} or best
+
+
+def _best_of(fits: list[_Fit]) -> list[_Fit]:
+    top = max((fit.score for fit in fits), default=0)
+    return [fit for fit in fits if fit.score == top]
 
 
 def _has_bare_rows(format: Format) -> bool:
@@ -114,10 +122,23 @@ class _Sample:
     framing: str | None
     direction: str | None
     port: int | None
+    is_cut: bool  # the input goes on
 
     @cached_property
     def head(self) -> bytes:
         return b"".join(self.heads)
+
+    def trials(self, named: list[str], others: list[Candidate], head: Head) -> list[_Fit]:
+        """Tries the formats that claim the name, then the likeliest, until one has no fault."""
+        fits = list(self.fits(named))
+        if any(fit.is_clean for fit in fits):
+            return fits
+        fits += self.fits(registered_formats())
+        for names in likeliest_first(others, head):
+            fits += (tried := list(self.fits(names)))
+            if any(fit.is_clean and fit.score >= 1 for fit in tried):
+                break
+        return fits
 
     def fits(self, names: Iterable[str]) -> Iterator[_Fit]:
         for name in names:
@@ -184,5 +205,5 @@ class _Sample:
                 else:
                     score += 0.9 if getattr(message, "extra", None) else 1
         except ValueError:  # which is no fault if the sample merely ends inside a message
-            faults += len(self.head) < _HEAD_BYTES or not score
+            faults += not (self.is_cut and score)
         return score, faults
