@@ -7,7 +7,7 @@ from libc.stdint cimport int32_t, int64_t, uint8_t, uint16_t, uint32_t, uint64_t
 
 from wirebook.book.state cimport (
     Backlog, Book, Index, Instrument, Level, Node, Numbering, Order, Pool, Recipe, Spelling, Series,
-    Tape, Token,
+    Sync, Tape, Token,
 )
 from wirebook.native.core cimport EventBatch
 from wirebook.native.interface.events cimport Event
@@ -133,7 +133,11 @@ cdef class Engine:
     cdef bint book_batches, has_text_ids, has_limits, has_plain_ids
     cdef int64_t largest_total         # no level holds more, so most moves need no check
 
+    cdef Sync** syncs                  # by book, or NULL
+    cdef size_t syncs_size
     cdef bint gated                    # events have to pass `admit`
+    cdef bint is_numbered              # ... from now on, as the feed has numbers or channels
+    cdef size_t open_snapshots
     cdef bint holds, withholds, keeps_tops
     cdef uint64_t epoch
     cdef uint64_t lost_at              # the epoch of the reader's last gap

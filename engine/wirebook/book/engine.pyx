@@ -105,7 +105,7 @@ cdef class Engine:
         self.holds = numbered_snapshots
         self.withholds = numbered_snapshots and starts_incomplete and not joins_midstream
         self.hold_limit = hold_limit
-        self.gated = self.keeps_tops = dated_tops
+        self.gated = self.is_numbered = self.keeps_tops = dated_tops
         if checksum is not None:
             read_recipe(self, checksum)
         self.keeps_filled = keeps_filled
@@ -127,6 +127,7 @@ cdef class Engine:
         grow_pool(&self.level_pool, <void**>&self.levels, sizeof(Level))
         grow_pool(&self.node_pool, <void**>&self.nodes, sizeof(Node))
         reserve(<void**>&self.books, &self.books_size, sizeof(Book))
+        reserve(<void**>&self.syncs, &self.syncs_size, sizeof(Sync*))
         self.nodes[0].peak = INT64_MIN
         grow_index(&self.order_index)
         grow_index(&self.book_index)
@@ -354,7 +355,7 @@ cdef void free_contents(Engine e) noexcept:
     for at in range(<size_t>e.book_count + 1):
         free_backlog(backlog_of(e, at))
         if at:
-            sync = e.books[at].sync
+            sync = e.syncs[at]
             if sync:
                 free_backlog(&sync.held)
                 free_backlog(&sync.snapshot.events)
@@ -377,6 +378,7 @@ cdef void free_contents(Engine e) noexcept:
         free(e.all_series[at])
     free(<void*>e.recipe.separator.text)
     wb_release(e.all_series, e.all_series_size)
+    wb_release(e.syncs, e.syncs_size)
     wb_release(e.spellings, e.spellings_size)
     free_index(&e.channel_index)
     free_index(&e.order_index)

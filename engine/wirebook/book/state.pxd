@@ -227,7 +227,6 @@ cdef struct Book:
     uint8_t pending          # it shows part of an update whose end never came
     SideState sides[2]
     Backlog backlog
-    Sync* sync
 
 cdef struct Unit:            # how an instrument's prices, or its quantities, are held
     int64_t factor           # turns a number with `scale` decimals into a numerator

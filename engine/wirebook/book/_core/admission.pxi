@@ -38,14 +38,16 @@ cdef inline bint is_about(const Series* series, uint32_t instrument, uint32_t bo
 cdef inline int64_t number_for(Engine e, uint32_t book, int width) noexcept nogil:
     """The number that the event in hand has for that book, or NO_NUMBER."""
     cdef const Numbering* numbering = &e.numberings[width]
-    return numbering.number if is_about(numbering.series, e.books[book].instrument, book) else NO_NUMBER
+    if is_about(numbering.series, e.books[book].instrument, book):
+        return numbering.number
+    return NO_NUMBER
 
 
 cdef uint32_t book_of(Engine e, const Event* event) except? 0 nogil:
     """The book that an event is about, or 0 if it names only an order that is not known."""
     cdef const Series* own = e.numberings[<int>OWN].series
     cdef uint32_t order
-    if REDUCE <= event.kind <= EXECUTE:
+    if REDUCE <= event.kind <= EXECUTE and (not e.scope_mask or lacks_layer(e, event)):
         order = order_named(e, event)
         if order:
             return e.levels[e.orders[order].level].ladder >> 1
@@ -58,7 +60,7 @@ cdef uint32_t book_of(Engine e, const Event* event) except? 0 nogil:
 
 cdef inline int is_outdated(Engine e, uint32_t book) except -1 nogil:
     """Whether the book already reflects the update in hand, or something that came after it."""
-    cdef Sync* sync = e.books[book].sync
+    cdef Sync* sync = e.syncs[book]
     cdef int64_t number
     cdef int width
     for width in range(2):
@@ -76,7 +78,7 @@ cdef inline int is_outdated(Engine e, uint32_t book) except -1 nogil:
 
 cdef inline bint note_numbers(Engine e, uint32_t book) noexcept nogil:
     """Returns whether the update has any."""
-    cdef Sync* sync = e.books[book].sync
+    cdef Sync* sync = e.syncs[book]
     cdef int64_t own = number_for(e, book, OWN), wide = number_for(e, book, WIDE)
     if own != NO_NUMBER:
         sync.marks[<int>OWN].latest = own
@@ -101,10 +103,10 @@ cdef int shed_held(Engine e) except -1 nogil:
     cdef uint32_t book
     cdef Sync* sync
     for book in range(1, e.book_count + 1):
-        holders += e.books[book].sync != NULL and e.books[book].sync.held.count != 0
+        holders += e.syncs[book] != NULL and e.syncs[book].held.count != 0
     least = e.held_count // (2 * holders)
     for book in range(1, e.book_count + 1):
-        sync = e.books[book].sync
+        sync = e.syncs[book]
         if sync and sync.held.count > least:
             give_up_held(e, sync)
             sync.snapshot.spoilt |= sync.snapshot.as_of == NO_NUMBER
@@ -125,7 +127,7 @@ cdef int keep_event(Engine e, Backlog* backlog, const Event* event) except -1 no
 
 
 cdef int hold_update(Engine e, const Event* event, uint32_t book) except -1 nogil:
-    cdef Sync* sync = e.books[book].sync
+    cdef Sync* sync = e.syncs[book]
     cdef size_t before = sync.held.count
     cdef Event stamp = event[0]
     stamp.kind, stamp.flags = SEQUENCE, 0
@@ -240,11 +242,11 @@ cdef int admit(Engine e, const Event* event) except -1 nogil:
 
 cdef inline void finish_later(Engine e, uint32_t book) noexcept nogil:
     """Has `finish_books` look at the book when this update ends."""
-    cdef Sync* sync = e.books[book].sync
+    cdef Sync* sync = e.syncs[book]
     if not sync.listed:
         sync.listed, sync.next_listed = True, 0
         if e.first_listed:
-            e.books[e.last_listed].sync.next_listed = book
+            e.syncs[e.last_listed].next_listed = book
         else:
             e.first_listed = book
         e.last_listed = book
@@ -256,13 +258,14 @@ cdef int finish_books(Engine e, bint abandoned) except -1 nogil:
     cdef Sync* sync
     while e.first_listed:
         book = e.first_listed
-        sync = e.books[book].sync
+        sync = e.syncs[book]
         e.first_listed, sync.listed = sync.next_listed, False
         if abandoned:
-            sync.snapshot.open = sync.awaits_top = False
+            sync.snapshot.spoilt, sync.awaits_top = True, False
         if sync.snapshot.open and sync.snapshot.ending:
             end_snapshot(e, book)
         if sync.awaits_top:
             note_top(e, book)
     begin_message(e)
+    e.gated = e.is_numbered or e.open_snapshots != 0
     return 0

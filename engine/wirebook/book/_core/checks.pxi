@@ -235,7 +235,7 @@ cdef inline int64_t date_of(const Top* top, const Top* stated) noexcept nogil:
 
 cdef int weigh(Engine e, uint32_t book, Top* stated) except -1 nogil:
     """Seeks the statement among the latest tops. It stays unsettled while a later one may fit."""
-    cdef const Sync* sync = e.books[book].sync
+    cdef const Sync* sync = e.syncs[book]
     cdef const Series* own = sync.marks[<int>OWN].series
     cdef int64_t date = date_of(stated, stated)
     cdef size_t at = sync.tops.count
@@ -262,7 +262,7 @@ cdef int weigh(Engine e, uint32_t book, Top* stated) except -1 nogil:
 
 
 cdef inline void await_top(Engine e, const Event* event, uint32_t book) noexcept nogil:
-    cdef Sync* sync = e.books[book].sync
+    cdef Sync* sync = e.syncs[book]
     if not sync.awaits_top:
         sync.awaits_top, sync.top_time = True, NO_TIME
         finish_later(e, book)
@@ -272,7 +272,7 @@ cdef inline void await_top(Engine e, const Event* event, uint32_t book) noexcept
 
 cdef int note_top(Engine e, uint32_t book) except -1 nogil:
     """After an update: keeps the book's top, and weighs the statements that waited for it."""
-    cdef Sync* sync = e.books[book].sync
+    cdef Sync* sync = e.syncs[book]
     cdef Tops* waiting = &sync.statements
     cdef Top* stated
     cdef Top top

@@ -47,6 +47,7 @@ cdef uint32_t find_book(Engine e, uint32_t instrument, uint16_t layer, bint crea
         refuse(e, instrument, "the feed is past the limit of 8,000,000 books")
     reserve(<void**>&e.books, &e.books_size, (<size_t>number + 1) * sizeof(Book))
     reserve(<void**>&e.changed, &e.changed_size, <size_t>number * sizeof(uint32_t))
+    reserve(<void**>&e.syncs, &e.syncs_size, (<size_t>number + 1) * sizeof(Sync*))
     index_reserve(&e.book_index)
     index_put(&e.book_index, hash, number)
     e.book_count = number

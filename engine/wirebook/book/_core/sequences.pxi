@@ -56,7 +56,7 @@ cdef Series* series_for(Engine e, const Event* event) except NULL nogil:
 
 
 cdef inline Sync* sync_of(Engine e, uint32_t book) except NULL nogil:
-    return e.books[book].sync if e.books[book].sync else new_sync(e, book)
+    return e.syncs[book] if e.syncs[book] else new_sync(e, book)
 
 
 cdef Sync* new_sync(Engine e, uint32_t book) except NULL nogil:
@@ -66,7 +66,7 @@ cdef Sync* new_sync(Engine e, uint32_t book) except NULL nogil:
         out_of_memory()
     for width in range(2):
         sync.marks[width] = Mark(NULL, NO_NUMBER, NO_NUMBER, NO_NUMBER)
-    e.books[book].sync = sync
+    e.syncs[book] = sync
     return sync
 
 
@@ -82,7 +82,7 @@ cdef uint32_t next_member(Engine e, const Series* series, uint32_t book) noexcep
         return e.books[book].sibling if book else e.instruments[series.instrument].books
     while book < e.book_count:
         book += 1
-        sync = e.books[book].sync
+        sync = e.syncs[book]
         if series == e.feed_series or sync == NULL or sync.channel == NULL:
             return book
         if series in (sync.channel, sync.marks[<int>WIDE].series):
@@ -91,7 +91,7 @@ cdef uint32_t next_member(Engine e, const Series* series, uint32_t book) noexcep
 
 
 cdef inline bint is_stale(Engine e, uint32_t book) noexcept nogil:
-    cdef const Sync* sync = e.books[book].sync
+    cdef const Sync* sync = e.syncs[book]
     cdef uint64_t known = min(e.books[book].sides[0].known_at, e.books[book].sides[1].known_at)
     if sync == NULL:
         return known < e.lost_at
@@ -175,8 +175,8 @@ cdef void restart(Engine e, Series* series) noexcept nogil:
     cdef uint32_t book = next_member(e, series, 0) if width == OWN or e.holds or e.keeps_tops else 0
     series.seen = series.unbroken_after = series.hole_end = NO_NUMBER
     while book:
-        if e.books[book].sync and e.books[book].sync.marks[width].series == series:
-            forget_mark(e, e.books[book].sync, width)
+        if e.syncs[book] and e.syncs[book].marks[width].series == series:
+            forget_mark(e, e.syncs[book], width)
         book = next_member(e, series, book)
 
 
@@ -237,7 +237,7 @@ cdef int64_t oldest_snapshot(Engine e, const Series* series) noexcept nogil:
     cdef uint32_t book = next_member(e, series, 0)
     cdef const Mark* mark
     while book:
-        mark = &e.books[book].sync.marks[width_of(series)]
+        mark = &e.syncs[book].marks[width_of(series)]
         if mark.series == series and mark.as_of != NO_NUMBER:
             oldest = min(oldest, mark.as_of)
         book = next_member(e, series, book)
@@ -280,7 +280,7 @@ cdef void close_hole(Engine e, Series* series) noexcept nogil:
     if series.misfits != count_misfits(e):
         return
     while book:
-        sync = e.books[book].sync
+        sync = e.syncs[book]
         if sync and sync.doubted_at == series.lost_at:
             sync.doubted_at = sync.doubted_before
             touch(e, book)
@@ -294,7 +294,7 @@ cdef void vouch(Engine e, const Series* series) noexcept nogil:
     cdef Sync* sync
     cdef bint was_stale
     while book:
-        sync = e.books[book].sync
+        sync = e.syncs[book]
         if sync and sync.marks[<int>OWN].series == series and not sync.has_unnumbered:
             was_stale = is_stale(e, book)
             sync.proved_at = e.epoch
@@ -392,8 +392,8 @@ cdef int on_lost(Engine e, const Event* event) except -1 nogil:
     cdef uint32_t book = next_member(e, series, 0)
     lose_scope(e, series)
     while book:
-        if e.books[book].sync.marks[<int>OWN].series:
-            restart(e, e.books[book].sync.marks[<int>OWN].series)
+        if e.syncs[book].marks[<int>OWN].series:
+            restart(e, e.syncs[book].marks[<int>OWN].series)
         book = next_member(e, series, book)
     return report_gap(
         e, event, series.instrument, "the feed says that updates were lost", no_value(), no_value()
@@ -416,7 +416,7 @@ cdef int on_gap(Engine e, const Event* event) except -1 nogil:
 
 
 cdef int empty_book(Engine e, const Event* event, uint32_t book, bint refreshed) except -1 nogil:
-    cdef Sync* sync = e.books[book].sync
+    cdef Sync* sync = e.syncs[book]
     cdef uint32_t ladder
     for ladder in range(2 * book, 2 * book + 2):
         clear_side(e, event, ladder, refreshed)
@@ -456,15 +456,15 @@ cdef int on_new_session(Engine e, const Event* event) except -1 nogil:
         e.all_series[number].cleared_at = 0
     for number in range(1, e.book_count + 1):
         empty_book(e, event, number, False)
-        if e.books[number].sync:
-            e.books[number].sync.snapshot.spoilt = True
+        if e.syncs[number]:
+            e.syncs[number].snapshot.spoilt = True
     return 0
 
 
 cdef int on_sync_event(Engine e, const Event* event) except -1 nogil:
-    """From the first of these on, every event has to pass `admit`."""
     cdef uint8_t kind = event.kind
-    if not e.gated:
+    e.is_numbered |= kind in (SEQUENCE, CHANNEL) or (kind == SNAPSHOT and is_numbered(event))
+    if not e.gated and (e.is_numbered or kind == SNAPSHOT):
         e.gated = True
         begin_message(e)
     if kind in (SEQUENCE, SNAPSHOT, LOST) and (

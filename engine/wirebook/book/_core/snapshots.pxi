@@ -6,7 +6,7 @@ cdef inline bint is_numbered(const Event* event) noexcept nogil:
 
 
 cdef int begin_snapshot(Engine e, const Event* event, uint32_t book) except -1 nogil:
-    cdef Sync* sync = e.books[book].sync
+    cdef Sync* sync = e.syncs[book]
     cdef Arrival* snapshot = &sync.snapshot
     cdef bint numbered = is_numbered(event)
     discard(&snapshot.events)
@@ -26,6 +26,7 @@ cdef int begin_snapshot(Engine e, const Event* event, uint32_t book) except -1 n
         note_numbers(e, book)
         give_up_held(e, sync)
     snapshot.open, snapshot.begun_at = True, e.epoch
+    e.open_snapshots += 1
     return 0
 
 
@@ -37,7 +38,7 @@ cdef int on_snapshot(Engine e, const Event* event) except -1 nogil:
         if event.flags & BEGINS or as_of != snapshot.as_of:
             snapshot.spoilt |= not snapshot.ending
             end_snapshot(e, book)
-        elif max(e.lost_at, e.books[book].sync.doubted_at) > snapshot.begun_at:
+        elif max(e.lost_at, e.syncs[book].doubted_at) > snapshot.begun_at:
             snapshot.spoilt = True  # a part may be missing
         elif e.channel and e.channel.lost_at > snapshot.begun_at:
             snapshot.spoilt = True
@@ -94,7 +95,7 @@ cdef int apply_kept(Engine e, Held* held) except -1 nogil:
 
 cdef int apply_newer(Engine e, uint32_t book) except -1 nogil:
     """Applies the held updates that the snapshot lacks. They take effect at the present time."""
-    cdef Sync* sync = e.books[book].sync
+    cdef Sync* sync = e.syncs[book]
     cdef bint newer = sync.snapshot.as_of == NO_NUMBER
     cdef Held* held
     cdef int64_t own, wide, number
@@ -119,7 +120,7 @@ cdef int apply_newer(Engine e, uint32_t book) except -1 nogil:
 
 
 cdef int swap_in(Engine e, uint32_t book, bint is_check) except -1 nogil:
-    cdef Sync* sync = e.books[book].sync
+    cdef Sync* sync = e.syncs[book]
     cdef Arrival* snapshot = &sync.snapshot
     cdef Mark* mark = &sync.marks[snapshot.width]
     cdef size_t rows[2]
@@ -144,7 +145,7 @@ cdef int swap_in(Engine e, uint32_t book, bint is_check) except -1 nogil:
 
 
 cdef int end_snapshot(Engine e, uint32_t book) except -1 nogil:
-    cdef Sync* sync = e.books[book].sync
+    cdef Sync* sync = e.syncs[book]
     cdef const Event* current = e.current
     cdef const char* text = e.text
     cdef int64_t index = e.index, place = e.place
@@ -154,6 +155,7 @@ cdef int end_snapshot(Engine e, uint32_t book) except -1 nogil:
     if sync == NULL or not sync.snapshot.open:
         return 0
     sync.snapshot.open = False
+    e.open_snapshots -= 1
     if sync.awaits_top:
         note_top(e, book)
     if live and sync.snapshot.as_of != NO_NUMBER:
@@ -175,5 +177,5 @@ cdef int end_snapshot(Engine e, uint32_t book) except -1 nogil:
 
 cdef bint is_cut_off(Engine e, uint32_t book) noexcept nogil:
     """Whether the input ended within a snapshot that is the latest word on the book."""
-    cdef const Sync* sync = e.books[book].sync
+    cdef const Sync* sync = e.syncs[book]
     return sync and sync.snapshot.open and sync.snapshot.as_of == NO_NUMBER

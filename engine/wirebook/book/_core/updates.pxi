@@ -309,13 +309,12 @@ cdef size_t apply_batch(Engine e, size_t position) except? 0 nogil:
     cdef const Event* first = e.batch.events
     cdef const Event* end = first + e.batch.count
     cdef const Event* event = first + position
+    cdef bint may_hurry = e.has_plain_ids and not e.wants & WANTS_EVENTS
     cdef Window window
     e.tracking = e.wants & WANTS_BOOKS
     window.start = window.end = event
     while event < end and not e.halt:
-        if e.order_index.count and e.has_plain_ids and not (
-            e.wants & WANTS_EVENTS or e.has_limits or e.gated
-        ):
+        if e.order_index.count and may_hurry and not (e.has_limits | e.gated):
             if event >= window.end:
                 look_ahead(e, event, end, &window)
             if not (e.backlog.count or e.held_books):
