@@ -109,6 +109,12 @@ def test_a_numbering_may_start_again(channels, flag):
     assert (len(channels["A"].bids), channels.anomalies) == (3, {})
 
 
+def test_a_channel_that_starts_again_renumbers_its_books_too():
+    books = feed(awaiting(), [[*on("x", 7), snapshot(50), bid(1)], on("x", 1, flags=["resets"])])
+    feed(books, [[*on("x", 2), snapshot(3), bid(5)]])
+    assert (states(books), rows(books["A"].bids), books.anomalies) == (["live"], [("5", 1)], {})
+
+
 def test_a_gap_fill_shows_that_nothing_was_lost(channels):
     assert states(feed(channels, [[*on("x", 5), bid(2)], on("x", 2)]))[0] == "stale"
     assert states(feed(channels, [on("x", 3, 4)]))[0] == "live"

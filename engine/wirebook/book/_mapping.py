@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
-from functools import partial
+from functools import lru_cache, partial
 from typing import Any
 
 from wirebook.runtime.core.layout import Layout
@@ -27,7 +27,7 @@ class Vocabulary:
     """The events and arguments that a mapping uses, as in "snapshot" and "snapshot.as_of"."""
 
     def __init__(self, mapping: BookMapping) -> None:
-        self._words = {word for message in mapping.messages for word in _words(message["steps"])}
+        self._words = _words_of(mapping)
 
     def has(self, *words: str) -> bool:
         return not self._words.isdisjoint(words)
@@ -44,6 +44,11 @@ class Vocabulary:
     def can_go_stale(self) -> bool:
         """By what its messages say, apart from any loss that the framing shows."""
         return self.has_checks or self.has("sequence", "lost")
+
+
+@lru_cache(maxsize=32)
+def _words_of(mapping: BookMapping) -> frozenset[str]:
+    return frozenset(word for message in mapping.messages for word in _words(message["steps"]))
 
 
 def _words(steps: Iterable[Step]) -> Iterator[str]:

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from wirebook.feed import Feed
 
 BATCH_SIZE = 16_384  # events; each hand-over between threads costs a wake-up
-LARGE_AFTER = 50_000  # messages
+LARGE_AFTER = 16_000  # messages or events
 _IN_FLIGHT = 4
 _STOP_SECONDS = 0.5  # to wait for the reader to stop
 
@@ -29,12 +29,17 @@ _STOP_SECONDS = 0.5  # to wait for the reader to stop
 def batches(feed: Feed, sink: EventSink) -> Generator[EventBatch, None, None]:
     """Each batch is valid until the next is asked for."""
     rounds = _rounds(feed, sink)
-    batch = None
+    batch, events = None, 0
     try:
         for _ in rounds:
             batch = sink.take(batch)
+            events += len(batch)
             yield batch
-            if sink.count >= LARGE_AFTER and feed.size is not None and _has_second_core():
+            if (
+                max(sink.count, events) >= LARGE_AFTER
+                and feed.size is not None
+                and _has_second_core()
+            ):
                 break
         else:
             return

@@ -90,7 +90,8 @@ cdef str row_text(Terms terms, bint sized, int64_t orders, const int64_t* per):
     cold_path()
     parts = [amount_text(terms.quantity, per[<int>QUANTITY])] if sized else []
     if not terms.bits & UNPRICED:
-        parts.append("at " + ("a marker" if terms.bits else amount_text(terms.price, per[<int>PRICE])))
+        price = "a marker" if terms.bits else amount_text(terms.price, per[<int>PRICE])
+        parts.append(f"at {price}")
     if orders >= 0:
         parts.append(f"in {orders} order{'' if orders == 1 else 's'}")
     return " ".join(parts)
@@ -212,7 +213,9 @@ cdef int fail_top(Engine e, uint32_t book, const Top* stated, const Top* found) 
     cdef const Event* current = e.current
     cdef int64_t index = e.index, place = e.place
     cdef int at = first_difference(stated, found)
-    shown = amount_text(found.values[at], found.denominators[at & 1])
+    shown = "missing"
+    if found.given >> at & 1:
+        shown = amount_text(found.values[at], found.denominators[at & 1])
     moment = (
         f" after update {stated.number}" if stated.number != NO_NUMBER
         else " at the stated time" if stated.time != NO_TIME else ""
@@ -221,7 +224,7 @@ cdef int fail_top(Engine e, uint32_t book, const Top* stated, const Top* found) 
     try:
         return fail_with(
             e, book, CHECK_TOP,
-            f"the best {TOP_VALUES[at]}{moment} is {shown if found.given >> at & 1 else 'missing'}, "
+            f"the best {TOP_VALUES[at]}{moment} is {shown}, "
             f"but the feed says {amount_text(stated.values[at], stated.denominators[at & 1])}",
         )
     finally:

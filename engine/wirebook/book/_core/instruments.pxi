@@ -33,9 +33,14 @@ cdef int open_instrument(Engine e, uint32_t number) except -1 nogil:
 
 
 cdef uint32_t find_book(Engine e, uint32_t instrument, uint16_t layer, bint create) except? 0 nogil:
-    cdef uint32_t hash = mix(e.seed + (<uint64_t>instrument << 16 | layer))
-    cdef Probe search = probe(&e.book_index, hash)
-    cdef uint32_t number = next_match(&e.book_index, &search)
+    cdef uint32_t number = e.instruments[instrument].books
+    cdef uint32_t hash
+    cdef Probe search
+    if number and e.books[number].layer == layer:  # often its only book
+        return number
+    hash = mix(e.seed + (<uint64_t>instrument << 16 | layer))
+    search = probe(&e.book_index, hash)
+    number = next_match(&e.book_index, &search)
     while number:
         if e.books[number].instrument == instrument and e.books[number].layer == layer:
             return number

@@ -202,15 +202,16 @@ cdef int on_level_change(Engine e, const Event* event) except -1 nogil:
     if not (number or adds):
         if not is_live(e, which >> 1):
             return 0
-        return ignore(e, event, BAD_LEVEL, "there is no level to take from at that price", no_value())
+        return ignore(e, event, BAD_LEVEL, "no level to take from has that price", no_value())
     total.kind = SET_LEVEL
     if number:
         if level.bits & SIZE_UNKNOWN:
             total.flags |= UNSIZED
         if adds:
             check_room(e, number, terms.quantity)
-        elif terms.quantity > level.quantity and not total.flags & UNSIZED and is_live(e, which >> 1):
-            note(e, OVERFILL, event.instrument, "a level had less than was taken", no_value())
+        elif terms.quantity > level.quantity and not total.flags & UNSIZED:
+            if is_live(e, which >> 1):
+                note(e, OVERFILL, event.instrument, "a level had less than was taken", no_value())
         terms.quantity = max(level.quantity + (terms.quantity if adds else -terms.quantity), 0)
         if 0 <= orders <= POOL_LIMIT:
             orders = -1 if level.bits & UNCOUNTED else level.count + (orders if adds else -orders)

@@ -225,9 +225,13 @@ cdef inline int amended_terms(
     return 0
 
 
-cdef inline bint stays_put(const Event* event, Terms before, Terms terms, bint usually) noexcept nogil:
-    """Whether an order keeps its place. The feed's word counts, unless the order leaves its level."""
-    if terms.price != before.price or terms.bits != before.bits or not (terms.quantity and before.quantity):
+cdef inline bint stays_put(
+    const Event* event, Terms before, Terms terms, bint usually
+) noexcept nogil:
+    """Whether an order keeps its place. The feed's word counts, unless it leaves its level."""
+    if terms.price != before.price or terms.bits != before.bits:
+        return False
+    if not (terms.quantity and before.quantity):
         return False
     return event.flags & KEEPS_PLACE or (usually and not event.flags & LOSES_PLACE)
 

@@ -9,7 +9,9 @@ cdef enum Verdict:
 
 cdef Series* new_series(Engine e, uint32_t instrument, uint32_t book) except NULL nogil:
     cdef Series* series
-    reserve(<void**>&e.all_series, &e.all_series_size, (<size_t>e.series_count + 2) * sizeof(Series*))
+    reserve(
+        <void**>&e.all_series, &e.all_series_size, (<size_t>e.series_count + 2) * sizeof(Series*)
+    )
     series = <Series*>calloc(1, sizeof(Series))
     if series == NULL:
         out_of_memory()
@@ -180,6 +182,15 @@ cdef void restart(Engine e, Series* series) noexcept nogil:
         book = next_member(e, series, book)
 
 
+cdef void restart_members(Engine e, const Series* series) noexcept nogil:
+    """Restarts the own numberings of the books in a scope."""
+    cdef uint32_t book = next_member(e, series, 0)
+    while book:
+        if e.syncs[book] and e.syncs[book].marks[<int>OWN].series:
+            restart(e, e.syncs[book].marks[<int>OWN].series)
+        book = next_member(e, series, book)
+
+
 cdef struct Harm:
     bint spared   # a book's snapshot covers the break
     bint missed   # a book's snapshot is too old to cover it
@@ -188,7 +199,7 @@ cdef struct Harm:
 cdef int note_break(
     Engine e, Series* series, int64_t after, uint64_t when, Harm* harm, bint is_new=False
 ) except -1 nogil:
-    """Updates up to `after` did not come. `when` dates that, for books with no numbered snapshot."""
+    """Updates up to `after` did not come. `when` dates that for books with no `as_of`."""
     cdef int width = width_of(series)
     cdef uint32_t book = next_member(e, series, 0) if when or e.holds else 0
     cdef const Mark* mark
@@ -313,6 +324,8 @@ cdef int follow(
     series.unnumbered_messages = e.unnumbered_messages
     if event.flags & RESETS or (after == series.seen and last < after):
         restart(e, series)
+        if width_of(series) == WIDE:
+            restart_members(e, series)
     elif series.hole_end != NO_NUMBER and after <= series.filled < last:
         series.filled = last
         if last >= series.hole_end:
@@ -389,12 +402,8 @@ cdef int lose_scope(Engine e, Series* series) except -1 nogil:
 cdef int on_lost(Engine e, const Event* event) except -1 nogil:
     """The mapping says that a scope has missed something, which may have been a renumbering."""
     cdef Series* series = series_for(e, event)
-    cdef uint32_t book = next_member(e, series, 0)
     lose_scope(e, series)
-    while book:
-        if e.syncs[book].marks[<int>OWN].series:
-            restart(e, e.syncs[book].marks[<int>OWN].series)
-        book = next_member(e, series, book)
+    restart_members(e, series)
     return report_gap(
         e, event, series.instrument, "the feed says that updates were lost", no_value(), no_value()
     )
