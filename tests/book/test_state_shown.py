@@ -5,7 +5,7 @@ import json
 from wirebook import tables
 from wirebook.book import replay
 from wirebook.convert import convert
-from wirebook.formats import binance_depth, bookmap
+from wirebook.formats import binance_depth, ore
 
 
 def diff(number, price, size):
@@ -52,8 +52,8 @@ def test_a_table_has_no_row_before_the_snapshot_and_one_when_a_check_fails():
 
 
 def test_held_and_repeated_updates_are_converted_once(tmp_path):
-    report = convert(binance_depth, RECORDING, tmp_path / "out.txt", to=bookmap)
-    (book,) = replay(bookmap, tmp_path / "out.txt").values()
+    report = convert(binance_depth, RECORDING, tmp_path / "out.ore", to=ore)
+    (book,) = replay(ore, tmp_path / "out.ore").values()
     assert [(level.price, level.quantity) for level in (*book.bids, *book.asks)] == [
         (9, 2),
         (11, 1),
