@@ -106,7 +106,7 @@ class _Arranger:
             bitmap = self._bitmap  # one within the component ends with it
             self._fill(steps, member.component.members, (*through, member), within)
             self._bitmap = bitmap
-        elif not (isinstance(member, FieldRef) and member.role is Role.UNUSED):
+        else:
             self._add(steps, within)
 
     def _conditional(

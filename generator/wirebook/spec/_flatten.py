@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Generator, Mapping
 from dataclasses import dataclass, replace
 
-from .model import ComponentRef, Field, FieldRef, GroupRef, Member, Presence, Role, ValueType
+from .model import ComponentRef, Field, FieldRef, GroupRef, Kind, Member, Presence, Role, ValueType
 
 __all__ = ["Slot", "flatten", "own_name", "referent", "wire_slots"]
 
@@ -99,7 +99,19 @@ def _slots(
             measures.append((member.count, through))
         is_bitmap = isinstance(member, FieldRef) and member.role is Role.BITMAP
         yield Slot(name, member, through, depends, trailing, computed=is_bitmap)
+        if isinstance(member, GroupRef) and member.slots:
+            yield Slot(f"{name}_unused", _unused(name, member), through, depends, trailing)
     return trailing
+
+
+def _unused(name: str, group: GroupRef) -> FieldRef:
+    field = Field(
+        name=f"{name}_unused",
+        type_name="bytes",
+        type=ValueType(kind=Kind.BYTES),
+        doc=f"The bytes of the slots that {name} does not use, unless they are zeros.",
+    )
+    return FieldRef(field=field, role=Role.UNUSED, location=group.location)
 
 
 def own_name(member: Member) -> str:

@@ -5,7 +5,7 @@ import struct
 from collections import defaultdict
 
 from wirebook.runtime import binary
-from wirebook.runtime.binary import dependent, wire
+from wirebook.runtime.binary import wire
 from wirebook.runtime.binary.elements import Elements
 from wirebook.runtime.binary.validation import with_trial_writes
 from wirebook.runtime.core import hook, streams
@@ -15,20 +15,15 @@ from ._base import Message, UnknownMessage
 from .validators import validators
 
 _new = object.__new__
-_CANCEL_ORDER_OPTIONS = Elements(
-    name="options",
-    known=[],
-    tag=[1, "big"],
-    length=[1, "big"],
-    overhead=1,
-    keeps_empty=True,
-)
+_BYTES1 = struct.Struct(">1s")
+_BYTES4 = struct.Struct(">4s")
 _ENTER_ORDER_OPTIONS = Elements(
     name="options",
     known=[2, 3, 4, 5, 6, 7, 9, 10, 11, 12, 13, 14, 15, 16, 17, 24, 25],
     tag=[1, "big"],
     length=[1, "big"],
     overhead=1,
+    prefix=[2, "big"],
 )
 _FROM_ANSWER = wire.text_reader(enums.Answer)
 _FROM_BBO_WEIGHT = wire.text_reader(enums.BboWeight)
@@ -52,18 +47,30 @@ _FROM_SIDE = wire.text_reader(enums.Side)
 _FROM_SWEEP = wire.text_reader(enums.Sweep)
 _FROM_TEXT = wire.text_reader()
 _FROM_TIME_IN_FORCE = wire.text_reader(enums.TimeInForce)
+_I32 = struct.Struct(">i")
 _ORDER_ACCEPTED_OPTIONS = Elements(
     name="options",
     known=[2, 3, 4, 5, 6, 7, 9, 10, 11, 12, 13, 14, 15, 16, 17, 18, 24, 25],
     tag=[1, "big"],
     length=[1, "big"],
     overhead=1,
+    prefix=[2, "big"],
 )
 _ORDER_EXECUTED_OPTIONS = Elements(
-    name="options", known=[19, 20], tag=[1, "big"], length=[1, "big"], overhead=1
+    name="options",
+    known=[19, 20],
+    tag=[1, "big"],
+    length=[1, "big"],
+    overhead=1,
+    prefix=[2, "big"],
 )
 _ORDER_RESTATED_OPTIONS = Elements(
-    name="options", known=[1, 22, 23], tag=[1, "big"], length=[1, "big"], overhead=1
+    name="options",
+    known=[1, 22, 23],
+    tag=[1, "big"],
+    length=[1, "big"],
+    overhead=1,
+    prefix=[2, "big"],
 )
 _REPLACE_ORDER_OPTIONS = Elements(
     name="options",
@@ -71,49 +78,28 @@ _REPLACE_ORDER_OPTIONS = Elements(
     tag=[1, "big"],
     length=[1, "big"],
     overhead=1,
+    prefix=[2, "big"],
 )
 _TO_TEXT1 = wire.text_writer(1)
 _TO_TEXT14 = wire.text_writer(14)
 _TO_TEXT4 = wire.text_writer(4)
 _TO_TEXT8 = wire.text_writer(8)
+_U16 = struct.Struct(">H")
+_U32 = struct.Struct(">I")
+_U64 = struct.Struct(">Q")
+_UNKNOWN_OPTIONS = Elements(
+    name="options",
+    known=[],
+    tag=[1, "big"],
+    length=[1, "big"],
+    overhead=1,
+    keeps_empty=True,
+    prefix=[2, "big"],
+)
 
 
 _UNPACK_ENTER_ORDER = struct.Struct(">1xI1sI8sQ1s1s1s1s1s14s").unpack_from
 _PACK_ENTER_ORDER = struct.Struct(">1sI1sI8sQ1s1s1s1s1s14s").pack
-_UNPACK_ENTER_ORDER_2 = struct.Struct(">4s").unpack_from
-_PACK_ENTER_ORDER_2 = struct.Struct(">4s").pack
-_UNPACK_ENTER_ORDER_3 = struct.Struct(">I").unpack_from
-_PACK_ENTER_ORDER_3 = struct.Struct(">I").pack
-_UNPACK_ENTER_ORDER_4 = struct.Struct(">1s").unpack_from
-_PACK_ENTER_ORDER_4 = struct.Struct(">1s").pack
-_UNPACK_ENTER_ORDER_5 = struct.Struct(">I").unpack_from
-_PACK_ENTER_ORDER_5 = struct.Struct(">I").pack
-_UNPACK_ENTER_ORDER_6 = struct.Struct(">1s").unpack_from
-_PACK_ENTER_ORDER_6 = struct.Struct(">1s").pack
-_UNPACK_ENTER_ORDER_7 = struct.Struct(">i").unpack_from
-_PACK_ENTER_ORDER_7 = struct.Struct(">i").pack
-_UNPACK_ENTER_ORDER_8 = struct.Struct(">Q").unpack_from
-_PACK_ENTER_ORDER_8 = struct.Struct(">Q").pack
-_UNPACK_ENTER_ORDER_9 = struct.Struct(">1s").unpack_from
-_PACK_ENTER_ORDER_9 = struct.Struct(">1s").pack
-_UNPACK_ENTER_ORDER_10 = struct.Struct(">i").unpack_from
-_PACK_ENTER_ORDER_10 = struct.Struct(">i").pack
-_UNPACK_ENTER_ORDER_11 = struct.Struct(">1s").unpack_from
-_PACK_ENTER_ORDER_11 = struct.Struct(">1s").pack
-_UNPACK_ENTER_ORDER_12 = struct.Struct(">I").unpack_from
-_PACK_ENTER_ORDER_12 = struct.Struct(">I").pack
-_UNPACK_ENTER_ORDER_13 = struct.Struct(">4s").unpack_from
-_PACK_ENTER_ORDER_13 = struct.Struct(">4s").pack
-_UNPACK_ENTER_ORDER_14 = struct.Struct(">I").unpack_from
-_PACK_ENTER_ORDER_14 = struct.Struct(">I").pack
-_UNPACK_ENTER_ORDER_15 = struct.Struct(">1s").unpack_from
-_PACK_ENTER_ORDER_15 = struct.Struct(">1s").pack
-_UNPACK_ENTER_ORDER_16 = struct.Struct(">1s").unpack_from
-_PACK_ENTER_ORDER_16 = struct.Struct(">1s").pack
-_UNPACK_ENTER_ORDER_17 = struct.Struct(">H").unpack_from
-_PACK_ENTER_ORDER_17 = struct.Struct(">H").pack
-_UNPACK_ENTER_ORDER_18 = struct.Struct(">1s").unpack_from
-_PACK_ENTER_ORDER_18 = struct.Struct(">1s").pack
 
 
 def read_enter_order(data: bytes, at: int) -> tuple[messages.EnterOrder, int]:
@@ -140,120 +126,38 @@ def read_enter_order(data: bytes, at: int) -> tuple[messages.EnterOrder, int]:
     record.cross_type = _FROM_CROSS_TYPE(raw_cross_type)
     record.cl_ord_id = _FROM_TEXT(raw_cl_ord_id)
     at += 45
-    stated_options_length, at = wire.take_count(data, at, 2, "big")
-    data_options, at = dependent.take_stated(data, at, stated_options_length)
-    at_options = 0
-    values_of_options, record.options, at_options = _ENTER_ORDER_OPTIONS.read(
-        data_options, at_options
+    by_tag, record.options, at = _ENTER_ORDER_OPTIONS.read(data, at)
+    record.firm = _FROM_TEXT(_BYTES4.unpack(by_tag[2])[0]) if 2 in by_tag else None
+    record.min_quantity = _U32.unpack(by_tag[3])[0] if 3 in by_tag else None
+    record.customer_type = (
+        _FROM_CUSTOMER_TYPE(_BYTES1.unpack(by_tag[4])[0]) if 4 in by_tag else None
     )
-    if 2 in values_of_options:
-        (raw_firm,) = _UNPACK_ENTER_ORDER_2(wire.exactly(values_of_options[2], 4), 0)
-        record.firm = _FROM_TEXT(raw_firm)
-    else:
-        record.firm = None
-    if 3 in values_of_options:
-        (record.min_quantity,) = _UNPACK_ENTER_ORDER_3(
-            wire.exactly(values_of_options[3], 4), 0
-        )
-    else:
-        record.min_quantity = None
-    if 4 in values_of_options:
-        (raw_customer_type,) = _UNPACK_ENTER_ORDER_4(
-            wire.exactly(values_of_options[4], 1), 0
-        )
-        record.customer_type = _FROM_CUSTOMER_TYPE(raw_customer_type)
-    else:
-        record.customer_type = None
-    if 5 in values_of_options:
-        (record.max_floor,) = _UNPACK_ENTER_ORDER_5(
-            wire.exactly(values_of_options[5], 4), 0
-        )
-    else:
-        record.max_floor = None
-    if 6 in values_of_options:
-        (raw_price_type,) = _UNPACK_ENTER_ORDER_6(
-            wire.exactly(values_of_options[6], 1), 0
-        )
-        record.price_type = _FROM_PRICE_TYPE(raw_price_type)
-    else:
-        record.price_type = None
-    if 7 in values_of_options:
-        (record.peg_offset,) = _UNPACK_ENTER_ORDER_7(
-            wire.exactly(values_of_options[7], 4), 0
-        )
-    else:
-        record.peg_offset = None
-    if 9 in values_of_options:
-        (record.discretion_price,) = _UNPACK_ENTER_ORDER_8(
-            wire.exactly(values_of_options[9], 8), 0
-        )
-    else:
-        record.discretion_price = None
-    if 10 in values_of_options:
-        (raw_discretion_type,) = _UNPACK_ENTER_ORDER_9(
-            wire.exactly(values_of_options[10], 1), 0
-        )
-        record.discretion_type = _FROM_DISCRETION_TYPE(raw_discretion_type)
-    else:
-        record.discretion_type = None
-    if 11 in values_of_options:
-        (record.discretion_offset,) = _UNPACK_ENTER_ORDER_10(
-            wire.exactly(values_of_options[11], 4), 0
-        )
-    else:
-        record.discretion_offset = None
-    if 12 in values_of_options:
-        (raw_post_only,) = _UNPACK_ENTER_ORDER_11(
-            wire.exactly(values_of_options[12], 1), 0
-        )
-        record.post_only = _FROM_POST_ONLY(raw_post_only)
-    else:
-        record.post_only = None
-    if 13 in values_of_options:
-        (record.random_reserves,) = _UNPACK_ENTER_ORDER_12(
-            wire.exactly(values_of_options[13], 4), 0
-        )
-    else:
-        record.random_reserves = None
-    if 14 in values_of_options:
-        (raw_route,) = _UNPACK_ENTER_ORDER_13(wire.exactly(values_of_options[14], 4), 0)
-        record.route = _FROM_TEXT(raw_route)
-    else:
-        record.route = None
-    if 15 in values_of_options:
-        (record.expire_time,) = _UNPACK_ENTER_ORDER_14(
-            wire.exactly(values_of_options[15], 4), 0
-        )
-    else:
-        record.expire_time = None
-    if 16 in values_of_options:
-        (raw_trade_now,) = _UNPACK_ENTER_ORDER_15(
-            wire.exactly(values_of_options[16], 1), 0
-        )
-        record.trade_now = _FROM_ANSWER(raw_trade_now)
-    else:
-        record.trade_now = None
-    if 17 in values_of_options:
-        (raw_handling,) = _UNPACK_ENTER_ORDER_16(
-            wire.exactly(values_of_options[17], 1), 0
-        )
-        record.handling = _FROM_HANDLING(raw_handling)
-    else:
-        record.handling = None
-    if 24 in values_of_options:
-        (record.group_id,) = _UNPACK_ENTER_ORDER_17(
-            wire.exactly(values_of_options[24], 2), 0
-        )
-    else:
-        record.group_id = None
-    if 25 in values_of_options:
-        (raw_shares_located,) = _UNPACK_ENTER_ORDER_18(
-            wire.exactly(values_of_options[25], 1), 0
-        )
-        record.shares_located = _FROM_ANSWER(raw_shares_located)
-    else:
-        record.shares_located = None
-    dependent.finished(data_options, at_options)
+    record.max_floor = _U32.unpack(by_tag[5])[0] if 5 in by_tag else None
+    record.price_type = (
+        _FROM_PRICE_TYPE(_BYTES1.unpack(by_tag[6])[0]) if 6 in by_tag else None
+    )
+    record.peg_offset = _I32.unpack(by_tag[7])[0] if 7 in by_tag else None
+    record.discretion_price = _U64.unpack(by_tag[9])[0] if 9 in by_tag else None
+    record.discretion_type = (
+        _FROM_DISCRETION_TYPE(_BYTES1.unpack(by_tag[10])[0]) if 10 in by_tag else None
+    )
+    record.discretion_offset = _I32.unpack(by_tag[11])[0] if 11 in by_tag else None
+    record.post_only = (
+        _FROM_POST_ONLY(_BYTES1.unpack(by_tag[12])[0]) if 12 in by_tag else None
+    )
+    record.random_reserves = _U32.unpack(by_tag[13])[0] if 13 in by_tag else None
+    record.route = _FROM_TEXT(_BYTES4.unpack(by_tag[14])[0]) if 14 in by_tag else None
+    record.expire_time = _U32.unpack(by_tag[15])[0] if 15 in by_tag else None
+    record.trade_now = (
+        _FROM_ANSWER(_BYTES1.unpack(by_tag[16])[0]) if 16 in by_tag else None
+    )
+    record.handling = (
+        _FROM_HANDLING(_BYTES1.unpack(by_tag[17])[0]) if 17 in by_tag else None
+    )
+    record.group_id = _U16.unpack(by_tag[24])[0] if 24 in by_tag else None
+    record.shares_located = (
+        _FROM_ANSWER(_BYTES1.unpack(by_tag[25])[0]) if 25 in by_tag else None
+    )
     return record, at
 
 
@@ -275,90 +179,47 @@ def write_enter_order(record: messages.EnterOrder) -> bytes:
             _TO_TEXT14(record.cl_ord_id),
         )
     )
-    place_of_options_length = len(parts)
-    parts.append(b"")
-    parts_options: list[bytes] = []
-    values_of_options: dict[int, list[bytes]] = defaultdict(list)
+    by_tag: dict[int, list[bytes]] = defaultdict(list)
     if record.firm is not None:
-        values_of_options[2].append(_PACK_ENTER_ORDER_2(_TO_TEXT4(record.firm)))
+        by_tag[2].append(_BYTES4.pack(_TO_TEXT4(record.firm)))
     if record.min_quantity is not None:
-        values_of_options[3].append(_PACK_ENTER_ORDER_3(record.min_quantity))
+        by_tag[3].append(_U32.pack(record.min_quantity))
     if record.customer_type is not None:
-        values_of_options[4].append(
-            _PACK_ENTER_ORDER_4(_TO_TEXT1(record.customer_type))
-        )
+        by_tag[4].append(_BYTES1.pack(_TO_TEXT1(record.customer_type)))
     if record.max_floor is not None:
-        values_of_options[5].append(_PACK_ENTER_ORDER_5(record.max_floor))
+        by_tag[5].append(_U32.pack(record.max_floor))
     if record.price_type is not None:
-        values_of_options[6].append(_PACK_ENTER_ORDER_6(_TO_TEXT1(record.price_type)))
+        by_tag[6].append(_BYTES1.pack(_TO_TEXT1(record.price_type)))
     if record.peg_offset is not None:
-        values_of_options[7].append(_PACK_ENTER_ORDER_7(record.peg_offset))
+        by_tag[7].append(_I32.pack(record.peg_offset))
     if record.discretion_price is not None:
-        values_of_options[9].append(_PACK_ENTER_ORDER_8(record.discretion_price))
+        by_tag[9].append(_U64.pack(record.discretion_price))
     if record.discretion_type is not None:
-        values_of_options[10].append(
-            _PACK_ENTER_ORDER_9(_TO_TEXT1(record.discretion_type))
-        )
+        by_tag[10].append(_BYTES1.pack(_TO_TEXT1(record.discretion_type)))
     if record.discretion_offset is not None:
-        values_of_options[11].append(_PACK_ENTER_ORDER_10(record.discretion_offset))
+        by_tag[11].append(_I32.pack(record.discretion_offset))
     if record.post_only is not None:
-        values_of_options[12].append(_PACK_ENTER_ORDER_11(_TO_TEXT1(record.post_only)))
+        by_tag[12].append(_BYTES1.pack(_TO_TEXT1(record.post_only)))
     if record.random_reserves is not None:
-        values_of_options[13].append(_PACK_ENTER_ORDER_12(record.random_reserves))
+        by_tag[13].append(_U32.pack(record.random_reserves))
     if record.route is not None:
-        values_of_options[14].append(_PACK_ENTER_ORDER_13(_TO_TEXT4(record.route)))
+        by_tag[14].append(_BYTES4.pack(_TO_TEXT4(record.route)))
     if record.expire_time is not None:
-        values_of_options[15].append(_PACK_ENTER_ORDER_14(record.expire_time))
+        by_tag[15].append(_U32.pack(record.expire_time))
     if record.trade_now is not None:
-        values_of_options[16].append(_PACK_ENTER_ORDER_15(_TO_TEXT1(record.trade_now)))
+        by_tag[16].append(_BYTES1.pack(_TO_TEXT1(record.trade_now)))
     if record.handling is not None:
-        values_of_options[17].append(_PACK_ENTER_ORDER_16(_TO_TEXT1(record.handling)))
+        by_tag[17].append(_BYTES1.pack(_TO_TEXT1(record.handling)))
     if record.group_id is not None:
-        values_of_options[24].append(_PACK_ENTER_ORDER_17(record.group_id))
+        by_tag[24].append(_U16.pack(record.group_id))
     if record.shares_located is not None:
-        values_of_options[25].append(
-            _PACK_ENTER_ORDER_18(_TO_TEXT1(record.shares_located))
-        )
-    parts_options.append(_ENTER_ORDER_OPTIONS.write(values_of_options, record.options))
-    parts[place_of_options_length] = dependent.to_count(
-        "options", sum(map(len, parts_options)), 2, "big"
-    )
-    parts += parts_options
+        by_tag[25].append(_BYTES1.pack(_TO_TEXT1(record.shares_located)))
+    parts.append(_ENTER_ORDER_OPTIONS.write(by_tag, record.options))
     return b"".join(parts)
 
 
 _UNPACK_REPLACE_ORDER = struct.Struct(">1xIIIQ1s1s1s14s").unpack_from
 _PACK_REPLACE_ORDER = struct.Struct(">1sIIIQ1s1s1s14s").pack
-_UNPACK_REPLACE_ORDER_2 = struct.Struct(">I").unpack_from
-_PACK_REPLACE_ORDER_2 = struct.Struct(">I").pack
-_UNPACK_REPLACE_ORDER_3 = struct.Struct(">1s").unpack_from
-_PACK_REPLACE_ORDER_3 = struct.Struct(">1s").pack
-_UNPACK_REPLACE_ORDER_4 = struct.Struct(">I").unpack_from
-_PACK_REPLACE_ORDER_4 = struct.Struct(">I").pack
-_UNPACK_REPLACE_ORDER_5 = struct.Struct(">1s").unpack_from
-_PACK_REPLACE_ORDER_5 = struct.Struct(">1s").pack
-_UNPACK_REPLACE_ORDER_6 = struct.Struct(">i").unpack_from
-_PACK_REPLACE_ORDER_6 = struct.Struct(">i").pack
-_UNPACK_REPLACE_ORDER_7 = struct.Struct(">Q").unpack_from
-_PACK_REPLACE_ORDER_7 = struct.Struct(">Q").pack
-_UNPACK_REPLACE_ORDER_8 = struct.Struct(">1s").unpack_from
-_PACK_REPLACE_ORDER_8 = struct.Struct(">1s").pack
-_UNPACK_REPLACE_ORDER_9 = struct.Struct(">i").unpack_from
-_PACK_REPLACE_ORDER_9 = struct.Struct(">i").pack
-_UNPACK_REPLACE_ORDER_10 = struct.Struct(">1s").unpack_from
-_PACK_REPLACE_ORDER_10 = struct.Struct(">1s").pack
-_UNPACK_REPLACE_ORDER_11 = struct.Struct(">I").unpack_from
-_PACK_REPLACE_ORDER_11 = struct.Struct(">I").pack
-_UNPACK_REPLACE_ORDER_12 = struct.Struct(">I").unpack_from
-_PACK_REPLACE_ORDER_12 = struct.Struct(">I").pack
-_UNPACK_REPLACE_ORDER_13 = struct.Struct(">1s").unpack_from
-_PACK_REPLACE_ORDER_13 = struct.Struct(">1s").pack
-_UNPACK_REPLACE_ORDER_14 = struct.Struct(">1s").unpack_from
-_PACK_REPLACE_ORDER_14 = struct.Struct(">1s").pack
-_UNPACK_REPLACE_ORDER_15 = struct.Struct(">H").unpack_from
-_PACK_REPLACE_ORDER_15 = struct.Struct(">H").pack
-_UNPACK_REPLACE_ORDER_16 = struct.Struct(">1s").unpack_from
-_PACK_REPLACE_ORDER_16 = struct.Struct(">1s").pack
 
 
 def read_replace_order(data: bytes, at: int) -> tuple[messages.ReplaceOrder, int]:
@@ -378,110 +239,36 @@ def read_replace_order(data: bytes, at: int) -> tuple[messages.ReplaceOrder, int
     record.sweep = _FROM_SWEEP(raw_sweep)
     record.cl_ord_id = _FROM_TEXT(raw_cl_ord_id)
     at += 38
-    stated_options_length, at = wire.take_count(data, at, 2, "big")
-    data_options, at = dependent.take_stated(data, at, stated_options_length)
-    at_options = 0
-    values_of_options, record.options, at_options = _REPLACE_ORDER_OPTIONS.read(
-        data_options, at_options
+    by_tag, record.options, at = _REPLACE_ORDER_OPTIONS.read(data, at)
+    record.min_quantity = _U32.unpack(by_tag[3])[0] if 3 in by_tag else None
+    record.customer_type = (
+        _FROM_CUSTOMER_TYPE(_BYTES1.unpack(by_tag[4])[0]) if 4 in by_tag else None
     )
-    if 3 in values_of_options:
-        (record.min_quantity,) = _UNPACK_REPLACE_ORDER_2(
-            wire.exactly(values_of_options[3], 4), 0
-        )
-    else:
-        record.min_quantity = None
-    if 4 in values_of_options:
-        (raw_customer_type,) = _UNPACK_REPLACE_ORDER_3(
-            wire.exactly(values_of_options[4], 1), 0
-        )
-        record.customer_type = _FROM_CUSTOMER_TYPE(raw_customer_type)
-    else:
-        record.customer_type = None
-    if 5 in values_of_options:
-        (record.max_floor,) = _UNPACK_REPLACE_ORDER_4(
-            wire.exactly(values_of_options[5], 4), 0
-        )
-    else:
-        record.max_floor = None
-    if 6 in values_of_options:
-        (raw_price_type,) = _UNPACK_REPLACE_ORDER_5(
-            wire.exactly(values_of_options[6], 1), 0
-        )
-        record.price_type = _FROM_PRICE_TYPE(raw_price_type)
-    else:
-        record.price_type = None
-    if 7 in values_of_options:
-        (record.peg_offset,) = _UNPACK_REPLACE_ORDER_6(
-            wire.exactly(values_of_options[7], 4), 0
-        )
-    else:
-        record.peg_offset = None
-    if 9 in values_of_options:
-        (record.discretion_price,) = _UNPACK_REPLACE_ORDER_7(
-            wire.exactly(values_of_options[9], 8), 0
-        )
-    else:
-        record.discretion_price = None
-    if 10 in values_of_options:
-        (raw_discretion_type,) = _UNPACK_REPLACE_ORDER_8(
-            wire.exactly(values_of_options[10], 1), 0
-        )
-        record.discretion_type = _FROM_DISCRETION_TYPE(raw_discretion_type)
-    else:
-        record.discretion_type = None
-    if 11 in values_of_options:
-        (record.discretion_offset,) = _UNPACK_REPLACE_ORDER_9(
-            wire.exactly(values_of_options[11], 4), 0
-        )
-    else:
-        record.discretion_offset = None
-    if 12 in values_of_options:
-        (raw_post_only,) = _UNPACK_REPLACE_ORDER_10(
-            wire.exactly(values_of_options[12], 1), 0
-        )
-        record.post_only = _FROM_POST_ONLY(raw_post_only)
-    else:
-        record.post_only = None
-    if 13 in values_of_options:
-        (record.random_reserves,) = _UNPACK_REPLACE_ORDER_11(
-            wire.exactly(values_of_options[13], 4), 0
-        )
-    else:
-        record.random_reserves = None
-    if 15 in values_of_options:
-        (record.expire_time,) = _UNPACK_REPLACE_ORDER_12(
-            wire.exactly(values_of_options[15], 4), 0
-        )
-    else:
-        record.expire_time = None
-    if 16 in values_of_options:
-        (raw_trade_now,) = _UNPACK_REPLACE_ORDER_13(
-            wire.exactly(values_of_options[16], 1), 0
-        )
-        record.trade_now = _FROM_ANSWER(raw_trade_now)
-    else:
-        record.trade_now = None
-    if 17 in values_of_options:
-        (raw_handling,) = _UNPACK_REPLACE_ORDER_14(
-            wire.exactly(values_of_options[17], 1), 0
-        )
-        record.handling = _FROM_HANDLING(raw_handling)
-    else:
-        record.handling = None
-    if 24 in values_of_options:
-        (record.group_id,) = _UNPACK_REPLACE_ORDER_15(
-            wire.exactly(values_of_options[24], 2), 0
-        )
-    else:
-        record.group_id = None
-    if 25 in values_of_options:
-        (raw_shares_located,) = _UNPACK_REPLACE_ORDER_16(
-            wire.exactly(values_of_options[25], 1), 0
-        )
-        record.shares_located = _FROM_ANSWER(raw_shares_located)
-    else:
-        record.shares_located = None
-    dependent.finished(data_options, at_options)
+    record.max_floor = _U32.unpack(by_tag[5])[0] if 5 in by_tag else None
+    record.price_type = (
+        _FROM_PRICE_TYPE(_BYTES1.unpack(by_tag[6])[0]) if 6 in by_tag else None
+    )
+    record.peg_offset = _I32.unpack(by_tag[7])[0] if 7 in by_tag else None
+    record.discretion_price = _U64.unpack(by_tag[9])[0] if 9 in by_tag else None
+    record.discretion_type = (
+        _FROM_DISCRETION_TYPE(_BYTES1.unpack(by_tag[10])[0]) if 10 in by_tag else None
+    )
+    record.discretion_offset = _I32.unpack(by_tag[11])[0] if 11 in by_tag else None
+    record.post_only = (
+        _FROM_POST_ONLY(_BYTES1.unpack(by_tag[12])[0]) if 12 in by_tag else None
+    )
+    record.random_reserves = _U32.unpack(by_tag[13])[0] if 13 in by_tag else None
+    record.expire_time = _U32.unpack(by_tag[15])[0] if 15 in by_tag else None
+    record.trade_now = (
+        _FROM_ANSWER(_BYTES1.unpack(by_tag[16])[0]) if 16 in by_tag else None
+    )
+    record.handling = (
+        _FROM_HANDLING(_BYTES1.unpack(by_tag[17])[0]) if 17 in by_tag else None
+    )
+    record.group_id = _U16.unpack(by_tag[24])[0] if 24 in by_tag else None
+    record.shares_located = (
+        _FROM_ANSWER(_BYTES1.unpack(by_tag[25])[0]) if 25 in by_tag else None
+    )
     return record, at
 
 
@@ -500,57 +287,38 @@ def write_replace_order(record: messages.ReplaceOrder) -> bytes:
             _TO_TEXT14(record.cl_ord_id),
         )
     )
-    place_of_options_length = len(parts)
-    parts.append(b"")
-    parts_options: list[bytes] = []
-    values_of_options: dict[int, list[bytes]] = defaultdict(list)
+    by_tag: dict[int, list[bytes]] = defaultdict(list)
     if record.min_quantity is not None:
-        values_of_options[3].append(_PACK_REPLACE_ORDER_2(record.min_quantity))
+        by_tag[3].append(_U32.pack(record.min_quantity))
     if record.customer_type is not None:
-        values_of_options[4].append(
-            _PACK_REPLACE_ORDER_3(_TO_TEXT1(record.customer_type))
-        )
+        by_tag[4].append(_BYTES1.pack(_TO_TEXT1(record.customer_type)))
     if record.max_floor is not None:
-        values_of_options[5].append(_PACK_REPLACE_ORDER_4(record.max_floor))
+        by_tag[5].append(_U32.pack(record.max_floor))
     if record.price_type is not None:
-        values_of_options[6].append(_PACK_REPLACE_ORDER_5(_TO_TEXT1(record.price_type)))
+        by_tag[6].append(_BYTES1.pack(_TO_TEXT1(record.price_type)))
     if record.peg_offset is not None:
-        values_of_options[7].append(_PACK_REPLACE_ORDER_6(record.peg_offset))
+        by_tag[7].append(_I32.pack(record.peg_offset))
     if record.discretion_price is not None:
-        values_of_options[9].append(_PACK_REPLACE_ORDER_7(record.discretion_price))
+        by_tag[9].append(_U64.pack(record.discretion_price))
     if record.discretion_type is not None:
-        values_of_options[10].append(
-            _PACK_REPLACE_ORDER_8(_TO_TEXT1(record.discretion_type))
-        )
+        by_tag[10].append(_BYTES1.pack(_TO_TEXT1(record.discretion_type)))
     if record.discretion_offset is not None:
-        values_of_options[11].append(_PACK_REPLACE_ORDER_9(record.discretion_offset))
+        by_tag[11].append(_I32.pack(record.discretion_offset))
     if record.post_only is not None:
-        values_of_options[12].append(
-            _PACK_REPLACE_ORDER_10(_TO_TEXT1(record.post_only))
-        )
+        by_tag[12].append(_BYTES1.pack(_TO_TEXT1(record.post_only)))
     if record.random_reserves is not None:
-        values_of_options[13].append(_PACK_REPLACE_ORDER_11(record.random_reserves))
+        by_tag[13].append(_U32.pack(record.random_reserves))
     if record.expire_time is not None:
-        values_of_options[15].append(_PACK_REPLACE_ORDER_12(record.expire_time))
+        by_tag[15].append(_U32.pack(record.expire_time))
     if record.trade_now is not None:
-        values_of_options[16].append(
-            _PACK_REPLACE_ORDER_13(_TO_TEXT1(record.trade_now))
-        )
+        by_tag[16].append(_BYTES1.pack(_TO_TEXT1(record.trade_now)))
     if record.handling is not None:
-        values_of_options[17].append(_PACK_REPLACE_ORDER_14(_TO_TEXT1(record.handling)))
+        by_tag[17].append(_BYTES1.pack(_TO_TEXT1(record.handling)))
     if record.group_id is not None:
-        values_of_options[24].append(_PACK_REPLACE_ORDER_15(record.group_id))
+        by_tag[24].append(_U16.pack(record.group_id))
     if record.shares_located is not None:
-        values_of_options[25].append(
-            _PACK_REPLACE_ORDER_16(_TO_TEXT1(record.shares_located))
-        )
-    parts_options.append(
-        _REPLACE_ORDER_OPTIONS.write(values_of_options, record.options)
-    )
-    parts[place_of_options_length] = dependent.to_count(
-        "options", sum(map(len, parts_options)), 2, "big"
-    )
-    parts += parts_options
+        by_tag[25].append(_BYTES1.pack(_TO_TEXT1(record.shares_located)))
+    parts.append(_REPLACE_ORDER_OPTIONS.write(by_tag, record.options))
     return b"".join(parts)
 
 
@@ -563,13 +331,7 @@ def read_cancel_order(data: bytes, at: int) -> tuple[messages.CancelOrder, int]:
     record.user_ref_num, record.quantity = _UNPACK_CANCEL_ORDER(data, at)
     at += 9
     if at < len(data):
-        stated_options_length, at = wire.take_count(data, at, 2, "big")
-        data_options, at = dependent.take_stated(data, at, stated_options_length)
-        at_options = 0
-        values_of_options, record.options, at_options = _CANCEL_ORDER_OPTIONS.read(
-            data_options, at_options
-        )
-        dependent.finished(data_options, at_options)
+        _, record.options, at = _UNKNOWN_OPTIONS.read(data, at)
     else:
         record.options = None
     return record, at
@@ -579,17 +341,7 @@ def write_cancel_order(record: messages.CancelOrder) -> bytes:
     parts: list[bytes] = []
     parts.append(_PACK_CANCEL_ORDER(b"X", record.user_ref_num, record.quantity))
     if record.options is not None:
-        place_of_options_length = len(parts)
-        parts.append(b"")
-        parts_options: list[bytes] = []
-        values_of_options: dict[int, list[bytes]] = defaultdict(list)
-        parts_options.append(
-            _CANCEL_ORDER_OPTIONS.write(values_of_options, record.options)
-        )
-        parts[place_of_options_length] = dependent.to_count(
-            "options", sum(map(len, parts_options)), 2, "big"
-        )
-        parts += parts_options
+        parts.append(_UNKNOWN_OPTIONS.write({}, record.options))
     return b"".join(parts)
 
 
@@ -603,13 +355,7 @@ def read_modify_order(data: bytes, at: int) -> tuple[messages.ModifyOrder, int]:
     record.side = _FROM_SIDE(raw_side)
     at += 10
     if at < len(data):
-        stated_options_length, at = wire.take_count(data, at, 2, "big")
-        data_options, at = dependent.take_stated(data, at, stated_options_length)
-        at_options = 0
-        values_of_options, record.options, at_options = _CANCEL_ORDER_OPTIONS.read(
-            data_options, at_options
-        )
-        dependent.finished(data_options, at_options)
+        _, record.options, at = _UNKNOWN_OPTIONS.read(data, at)
     else:
         record.options = None
     return record, at
@@ -623,17 +369,7 @@ def write_modify_order(record: messages.ModifyOrder) -> bytes:
         )
     )
     if record.options is not None:
-        place_of_options_length = len(parts)
-        parts.append(b"")
-        parts_options: list[bytes] = []
-        values_of_options: dict[int, list[bytes]] = defaultdict(list)
-        parts_options.append(
-            _CANCEL_ORDER_OPTIONS.write(values_of_options, record.options)
-        )
-        parts[place_of_options_length] = dependent.to_count(
-            "options", sum(map(len, parts_options)), 2, "big"
-        )
-        parts += parts_options
+        parts.append(_UNKNOWN_OPTIONS.write({}, record.options))
     return b"".join(parts)
 
 
@@ -646,13 +382,7 @@ def read_account_query(data: bytes, at: int) -> tuple[messages.AccountQuery, int
     _UNPACK_ACCOUNT_QUERY(data, at)
     at += 1
     if at < len(data):
-        stated_options_length, at = wire.take_count(data, at, 2, "big")
-        data_options, at = dependent.take_stated(data, at, stated_options_length)
-        at_options = 0
-        values_of_options, record.options, at_options = _CANCEL_ORDER_OPTIONS.read(
-            data_options, at_options
-        )
-        dependent.finished(data_options, at_options)
+        _, record.options, at = _UNKNOWN_OPTIONS.read(data, at)
     else:
         record.options = None
     return record, at
@@ -662,17 +392,7 @@ def write_account_query(record: messages.AccountQuery) -> bytes:
     parts: list[bytes] = []
     parts.append(_PACK_ACCOUNT_QUERY(b"Q"))
     if record.options is not None:
-        place_of_options_length = len(parts)
-        parts.append(b"")
-        parts_options: list[bytes] = []
-        values_of_options: dict[int, list[bytes]] = defaultdict(list)
-        parts_options.append(
-            _CANCEL_ORDER_OPTIONS.write(values_of_options, record.options)
-        )
-        parts[place_of_options_length] = dependent.to_count(
-            "options", sum(map(len, parts_options)), 2, "big"
-        )
-        parts += parts_options
+        parts.append(_UNKNOWN_OPTIONS.write({}, record.options))
     return b"".join(parts)
 
 
@@ -693,42 +413,6 @@ def write_system_event(record: messages.SystemEvent) -> bytes:
 
 _UNPACK_ORDER_ACCEPTED = struct.Struct(">1xQI1sI8sQ1s1sQ1s1s1s1s14s").unpack_from
 _PACK_ORDER_ACCEPTED = struct.Struct(">1sQI1sI8sQ1s1sQ1s1s1s1s14s").pack
-_UNPACK_ORDER_ACCEPTED_2 = struct.Struct(">4s").unpack_from
-_PACK_ORDER_ACCEPTED_2 = struct.Struct(">4s").pack
-_UNPACK_ORDER_ACCEPTED_3 = struct.Struct(">I").unpack_from
-_PACK_ORDER_ACCEPTED_3 = struct.Struct(">I").pack
-_UNPACK_ORDER_ACCEPTED_4 = struct.Struct(">1s").unpack_from
-_PACK_ORDER_ACCEPTED_4 = struct.Struct(">1s").pack
-_UNPACK_ORDER_ACCEPTED_5 = struct.Struct(">I").unpack_from
-_PACK_ORDER_ACCEPTED_5 = struct.Struct(">I").pack
-_UNPACK_ORDER_ACCEPTED_6 = struct.Struct(">1s").unpack_from
-_PACK_ORDER_ACCEPTED_6 = struct.Struct(">1s").pack
-_UNPACK_ORDER_ACCEPTED_7 = struct.Struct(">i").unpack_from
-_PACK_ORDER_ACCEPTED_7 = struct.Struct(">i").pack
-_UNPACK_ORDER_ACCEPTED_8 = struct.Struct(">Q").unpack_from
-_PACK_ORDER_ACCEPTED_8 = struct.Struct(">Q").pack
-_UNPACK_ORDER_ACCEPTED_9 = struct.Struct(">1s").unpack_from
-_PACK_ORDER_ACCEPTED_9 = struct.Struct(">1s").pack
-_UNPACK_ORDER_ACCEPTED_10 = struct.Struct(">i").unpack_from
-_PACK_ORDER_ACCEPTED_10 = struct.Struct(">i").pack
-_UNPACK_ORDER_ACCEPTED_11 = struct.Struct(">1s").unpack_from
-_PACK_ORDER_ACCEPTED_11 = struct.Struct(">1s").pack
-_UNPACK_ORDER_ACCEPTED_12 = struct.Struct(">I").unpack_from
-_PACK_ORDER_ACCEPTED_12 = struct.Struct(">I").pack
-_UNPACK_ORDER_ACCEPTED_13 = struct.Struct(">4s").unpack_from
-_PACK_ORDER_ACCEPTED_13 = struct.Struct(">4s").pack
-_UNPACK_ORDER_ACCEPTED_14 = struct.Struct(">I").unpack_from
-_PACK_ORDER_ACCEPTED_14 = struct.Struct(">I").pack
-_UNPACK_ORDER_ACCEPTED_15 = struct.Struct(">1s").unpack_from
-_PACK_ORDER_ACCEPTED_15 = struct.Struct(">1s").pack
-_UNPACK_ORDER_ACCEPTED_16 = struct.Struct(">1s").unpack_from
-_PACK_ORDER_ACCEPTED_16 = struct.Struct(">1s").pack
-_UNPACK_ORDER_ACCEPTED_17 = struct.Struct(">1s").unpack_from
-_PACK_ORDER_ACCEPTED_17 = struct.Struct(">1s").pack
-_UNPACK_ORDER_ACCEPTED_18 = struct.Struct(">H").unpack_from
-_PACK_ORDER_ACCEPTED_18 = struct.Struct(">H").pack
-_UNPACK_ORDER_ACCEPTED_19 = struct.Struct(">1s").unpack_from
-_PACK_ORDER_ACCEPTED_19 = struct.Struct(">1s").pack
 
 
 def read_order_accepted(data: bytes, at: int) -> tuple[messages.OrderAccepted, int]:
@@ -759,129 +443,41 @@ def read_order_accepted(data: bytes, at: int) -> tuple[messages.OrderAccepted, i
     record.order_state = _FROM_ORDER_STATE(raw_order_state)
     record.cl_ord_id = _FROM_TEXT(raw_cl_ord_id)
     at += 62
-    stated_options_length, at = wire.take_count(data, at, 2, "big")
-    data_options, at = dependent.take_stated(data, at, stated_options_length)
-    at_options = 0
-    values_of_options, record.options, at_options = _ORDER_ACCEPTED_OPTIONS.read(
-        data_options, at_options
+    by_tag, record.options, at = _ORDER_ACCEPTED_OPTIONS.read(data, at)
+    record.firm = _FROM_TEXT(_BYTES4.unpack(by_tag[2])[0]) if 2 in by_tag else None
+    record.min_quantity = _U32.unpack(by_tag[3])[0] if 3 in by_tag else None
+    record.customer_type = (
+        _FROM_CUSTOMER_TYPE(_BYTES1.unpack(by_tag[4])[0]) if 4 in by_tag else None
     )
-    if 2 in values_of_options:
-        (raw_firm,) = _UNPACK_ORDER_ACCEPTED_2(wire.exactly(values_of_options[2], 4), 0)
-        record.firm = _FROM_TEXT(raw_firm)
-    else:
-        record.firm = None
-    if 3 in values_of_options:
-        (record.min_quantity,) = _UNPACK_ORDER_ACCEPTED_3(
-            wire.exactly(values_of_options[3], 4), 0
-        )
-    else:
-        record.min_quantity = None
-    if 4 in values_of_options:
-        (raw_customer_type,) = _UNPACK_ORDER_ACCEPTED_4(
-            wire.exactly(values_of_options[4], 1), 0
-        )
-        record.customer_type = _FROM_CUSTOMER_TYPE(raw_customer_type)
-    else:
-        record.customer_type = None
-    if 5 in values_of_options:
-        (record.max_floor,) = _UNPACK_ORDER_ACCEPTED_5(
-            wire.exactly(values_of_options[5], 4), 0
-        )
-    else:
-        record.max_floor = None
-    if 6 in values_of_options:
-        (raw_price_type,) = _UNPACK_ORDER_ACCEPTED_6(
-            wire.exactly(values_of_options[6], 1), 0
-        )
-        record.price_type = _FROM_PRICE_TYPE(raw_price_type)
-    else:
-        record.price_type = None
-    if 7 in values_of_options:
-        (record.peg_offset,) = _UNPACK_ORDER_ACCEPTED_7(
-            wire.exactly(values_of_options[7], 4), 0
-        )
-    else:
-        record.peg_offset = None
-    if 9 in values_of_options:
-        (record.discretion_price,) = _UNPACK_ORDER_ACCEPTED_8(
-            wire.exactly(values_of_options[9], 8), 0
-        )
-    else:
-        record.discretion_price = None
-    if 10 in values_of_options:
-        (raw_discretion_type,) = _UNPACK_ORDER_ACCEPTED_9(
-            wire.exactly(values_of_options[10], 1), 0
-        )
-        record.discretion_type = _FROM_DISCRETION_TYPE(raw_discretion_type)
-    else:
-        record.discretion_type = None
-    if 11 in values_of_options:
-        (record.discretion_offset,) = _UNPACK_ORDER_ACCEPTED_10(
-            wire.exactly(values_of_options[11], 4), 0
-        )
-    else:
-        record.discretion_offset = None
-    if 12 in values_of_options:
-        (raw_post_only,) = _UNPACK_ORDER_ACCEPTED_11(
-            wire.exactly(values_of_options[12], 1), 0
-        )
-        record.post_only = _FROM_POST_ONLY(raw_post_only)
-    else:
-        record.post_only = None
-    if 13 in values_of_options:
-        (record.random_reserves,) = _UNPACK_ORDER_ACCEPTED_12(
-            wire.exactly(values_of_options[13], 4), 0
-        )
-    else:
-        record.random_reserves = None
-    if 14 in values_of_options:
-        (raw_route,) = _UNPACK_ORDER_ACCEPTED_13(
-            wire.exactly(values_of_options[14], 4), 0
-        )
-        record.route = _FROM_TEXT(raw_route)
-    else:
-        record.route = None
-    if 15 in values_of_options:
-        (record.expire_time,) = _UNPACK_ORDER_ACCEPTED_14(
-            wire.exactly(values_of_options[15], 4), 0
-        )
-    else:
-        record.expire_time = None
-    if 16 in values_of_options:
-        (raw_trade_now,) = _UNPACK_ORDER_ACCEPTED_15(
-            wire.exactly(values_of_options[16], 1), 0
-        )
-        record.trade_now = _FROM_ANSWER(raw_trade_now)
-    else:
-        record.trade_now = None
-    if 17 in values_of_options:
-        (raw_handling,) = _UNPACK_ORDER_ACCEPTED_16(
-            wire.exactly(values_of_options[17], 1), 0
-        )
-        record.handling = _FROM_HANDLING(raw_handling)
-    else:
-        record.handling = None
-    if 18 in values_of_options:
-        (raw_bbo_weight,) = _UNPACK_ORDER_ACCEPTED_17(
-            wire.exactly(values_of_options[18], 1), 0
-        )
-        record.bbo_weight = _FROM_BBO_WEIGHT(raw_bbo_weight)
-    else:
-        record.bbo_weight = None
-    if 24 in values_of_options:
-        (record.group_id,) = _UNPACK_ORDER_ACCEPTED_18(
-            wire.exactly(values_of_options[24], 2), 0
-        )
-    else:
-        record.group_id = None
-    if 25 in values_of_options:
-        (raw_shares_located,) = _UNPACK_ORDER_ACCEPTED_19(
-            wire.exactly(values_of_options[25], 1), 0
-        )
-        record.shares_located = _FROM_ANSWER(raw_shares_located)
-    else:
-        record.shares_located = None
-    dependent.finished(data_options, at_options)
+    record.max_floor = _U32.unpack(by_tag[5])[0] if 5 in by_tag else None
+    record.price_type = (
+        _FROM_PRICE_TYPE(_BYTES1.unpack(by_tag[6])[0]) if 6 in by_tag else None
+    )
+    record.peg_offset = _I32.unpack(by_tag[7])[0] if 7 in by_tag else None
+    record.discretion_price = _U64.unpack(by_tag[9])[0] if 9 in by_tag else None
+    record.discretion_type = (
+        _FROM_DISCRETION_TYPE(_BYTES1.unpack(by_tag[10])[0]) if 10 in by_tag else None
+    )
+    record.discretion_offset = _I32.unpack(by_tag[11])[0] if 11 in by_tag else None
+    record.post_only = (
+        _FROM_POST_ONLY(_BYTES1.unpack(by_tag[12])[0]) if 12 in by_tag else None
+    )
+    record.random_reserves = _U32.unpack(by_tag[13])[0] if 13 in by_tag else None
+    record.route = _FROM_TEXT(_BYTES4.unpack(by_tag[14])[0]) if 14 in by_tag else None
+    record.expire_time = _U32.unpack(by_tag[15])[0] if 15 in by_tag else None
+    record.trade_now = (
+        _FROM_ANSWER(_BYTES1.unpack(by_tag[16])[0]) if 16 in by_tag else None
+    )
+    record.handling = (
+        _FROM_HANDLING(_BYTES1.unpack(by_tag[17])[0]) if 17 in by_tag else None
+    )
+    record.bbo_weight = (
+        _FROM_BBO_WEIGHT(_BYTES1.unpack(by_tag[18])[0]) if 18 in by_tag else None
+    )
+    record.group_id = _U16.unpack(by_tag[24])[0] if 24 in by_tag else None
+    record.shares_located = (
+        _FROM_ANSWER(_BYTES1.unpack(by_tag[25])[0]) if 25 in by_tag else None
+    )
     return record, at
 
 
@@ -906,110 +502,49 @@ def write_order_accepted(record: messages.OrderAccepted) -> bytes:
             _TO_TEXT14(record.cl_ord_id),
         )
     )
-    place_of_options_length = len(parts)
-    parts.append(b"")
-    parts_options: list[bytes] = []
-    values_of_options: dict[int, list[bytes]] = defaultdict(list)
+    by_tag: dict[int, list[bytes]] = defaultdict(list)
     if record.firm is not None:
-        values_of_options[2].append(_PACK_ORDER_ACCEPTED_2(_TO_TEXT4(record.firm)))
+        by_tag[2].append(_BYTES4.pack(_TO_TEXT4(record.firm)))
     if record.min_quantity is not None:
-        values_of_options[3].append(_PACK_ORDER_ACCEPTED_3(record.min_quantity))
+        by_tag[3].append(_U32.pack(record.min_quantity))
     if record.customer_type is not None:
-        values_of_options[4].append(
-            _PACK_ORDER_ACCEPTED_4(_TO_TEXT1(record.customer_type))
-        )
+        by_tag[4].append(_BYTES1.pack(_TO_TEXT1(record.customer_type)))
     if record.max_floor is not None:
-        values_of_options[5].append(_PACK_ORDER_ACCEPTED_5(record.max_floor))
+        by_tag[5].append(_U32.pack(record.max_floor))
     if record.price_type is not None:
-        values_of_options[6].append(
-            _PACK_ORDER_ACCEPTED_6(_TO_TEXT1(record.price_type))
-        )
+        by_tag[6].append(_BYTES1.pack(_TO_TEXT1(record.price_type)))
     if record.peg_offset is not None:
-        values_of_options[7].append(_PACK_ORDER_ACCEPTED_7(record.peg_offset))
+        by_tag[7].append(_I32.pack(record.peg_offset))
     if record.discretion_price is not None:
-        values_of_options[9].append(_PACK_ORDER_ACCEPTED_8(record.discretion_price))
+        by_tag[9].append(_U64.pack(record.discretion_price))
     if record.discretion_type is not None:
-        values_of_options[10].append(
-            _PACK_ORDER_ACCEPTED_9(_TO_TEXT1(record.discretion_type))
-        )
+        by_tag[10].append(_BYTES1.pack(_TO_TEXT1(record.discretion_type)))
     if record.discretion_offset is not None:
-        values_of_options[11].append(_PACK_ORDER_ACCEPTED_10(record.discretion_offset))
+        by_tag[11].append(_I32.pack(record.discretion_offset))
     if record.post_only is not None:
-        values_of_options[12].append(
-            _PACK_ORDER_ACCEPTED_11(_TO_TEXT1(record.post_only))
-        )
+        by_tag[12].append(_BYTES1.pack(_TO_TEXT1(record.post_only)))
     if record.random_reserves is not None:
-        values_of_options[13].append(_PACK_ORDER_ACCEPTED_12(record.random_reserves))
+        by_tag[13].append(_U32.pack(record.random_reserves))
     if record.route is not None:
-        values_of_options[14].append(_PACK_ORDER_ACCEPTED_13(_TO_TEXT4(record.route)))
+        by_tag[14].append(_BYTES4.pack(_TO_TEXT4(record.route)))
     if record.expire_time is not None:
-        values_of_options[15].append(_PACK_ORDER_ACCEPTED_14(record.expire_time))
+        by_tag[15].append(_U32.pack(record.expire_time))
     if record.trade_now is not None:
-        values_of_options[16].append(
-            _PACK_ORDER_ACCEPTED_15(_TO_TEXT1(record.trade_now))
-        )
+        by_tag[16].append(_BYTES1.pack(_TO_TEXT1(record.trade_now)))
     if record.handling is not None:
-        values_of_options[17].append(
-            _PACK_ORDER_ACCEPTED_16(_TO_TEXT1(record.handling))
-        )
+        by_tag[17].append(_BYTES1.pack(_TO_TEXT1(record.handling)))
     if record.bbo_weight is not None:
-        values_of_options[18].append(
-            _PACK_ORDER_ACCEPTED_17(_TO_TEXT1(record.bbo_weight))
-        )
+        by_tag[18].append(_BYTES1.pack(_TO_TEXT1(record.bbo_weight)))
     if record.group_id is not None:
-        values_of_options[24].append(_PACK_ORDER_ACCEPTED_18(record.group_id))
+        by_tag[24].append(_U16.pack(record.group_id))
     if record.shares_located is not None:
-        values_of_options[25].append(
-            _PACK_ORDER_ACCEPTED_19(_TO_TEXT1(record.shares_located))
-        )
-    parts_options.append(
-        _ORDER_ACCEPTED_OPTIONS.write(values_of_options, record.options)
-    )
-    parts[place_of_options_length] = dependent.to_count(
-        "options", sum(map(len, parts_options)), 2, "big"
-    )
-    parts += parts_options
+        by_tag[25].append(_BYTES1.pack(_TO_TEXT1(record.shares_located)))
+    parts.append(_ORDER_ACCEPTED_OPTIONS.write(by_tag, record.options))
     return b"".join(parts)
 
 
 _UNPACK_ORDER_REPLACED = struct.Struct(">1xQII1sI8sQ1s1sQ1s1s1s1s14s").unpack_from
 _PACK_ORDER_REPLACED = struct.Struct(">1sQII1sI8sQ1s1sQ1s1s1s1s14s").pack
-_UNPACK_ORDER_REPLACED_2 = struct.Struct(">4s").unpack_from
-_PACK_ORDER_REPLACED_2 = struct.Struct(">4s").pack
-_UNPACK_ORDER_REPLACED_3 = struct.Struct(">I").unpack_from
-_PACK_ORDER_REPLACED_3 = struct.Struct(">I").pack
-_UNPACK_ORDER_REPLACED_4 = struct.Struct(">1s").unpack_from
-_PACK_ORDER_REPLACED_4 = struct.Struct(">1s").pack
-_UNPACK_ORDER_REPLACED_5 = struct.Struct(">I").unpack_from
-_PACK_ORDER_REPLACED_5 = struct.Struct(">I").pack
-_UNPACK_ORDER_REPLACED_6 = struct.Struct(">1s").unpack_from
-_PACK_ORDER_REPLACED_6 = struct.Struct(">1s").pack
-_UNPACK_ORDER_REPLACED_7 = struct.Struct(">i").unpack_from
-_PACK_ORDER_REPLACED_7 = struct.Struct(">i").pack
-_UNPACK_ORDER_REPLACED_8 = struct.Struct(">Q").unpack_from
-_PACK_ORDER_REPLACED_8 = struct.Struct(">Q").pack
-_UNPACK_ORDER_REPLACED_9 = struct.Struct(">1s").unpack_from
-_PACK_ORDER_REPLACED_9 = struct.Struct(">1s").pack
-_UNPACK_ORDER_REPLACED_10 = struct.Struct(">i").unpack_from
-_PACK_ORDER_REPLACED_10 = struct.Struct(">i").pack
-_UNPACK_ORDER_REPLACED_11 = struct.Struct(">1s").unpack_from
-_PACK_ORDER_REPLACED_11 = struct.Struct(">1s").pack
-_UNPACK_ORDER_REPLACED_12 = struct.Struct(">I").unpack_from
-_PACK_ORDER_REPLACED_12 = struct.Struct(">I").pack
-_UNPACK_ORDER_REPLACED_13 = struct.Struct(">4s").unpack_from
-_PACK_ORDER_REPLACED_13 = struct.Struct(">4s").pack
-_UNPACK_ORDER_REPLACED_14 = struct.Struct(">I").unpack_from
-_PACK_ORDER_REPLACED_14 = struct.Struct(">I").pack
-_UNPACK_ORDER_REPLACED_15 = struct.Struct(">1s").unpack_from
-_PACK_ORDER_REPLACED_15 = struct.Struct(">1s").pack
-_UNPACK_ORDER_REPLACED_16 = struct.Struct(">1s").unpack_from
-_PACK_ORDER_REPLACED_16 = struct.Struct(">1s").pack
-_UNPACK_ORDER_REPLACED_17 = struct.Struct(">1s").unpack_from
-_PACK_ORDER_REPLACED_17 = struct.Struct(">1s").pack
-_UNPACK_ORDER_REPLACED_18 = struct.Struct(">H").unpack_from
-_PACK_ORDER_REPLACED_18 = struct.Struct(">H").pack
-_UNPACK_ORDER_REPLACED_19 = struct.Struct(">1s").unpack_from
-_PACK_ORDER_REPLACED_19 = struct.Struct(">1s").pack
 
 
 def read_order_replaced(data: bytes, at: int) -> tuple[messages.OrderReplaced, int]:
@@ -1041,129 +576,41 @@ def read_order_replaced(data: bytes, at: int) -> tuple[messages.OrderReplaced, i
     record.order_state = _FROM_ORDER_STATE(raw_order_state)
     record.cl_ord_id = _FROM_TEXT(raw_cl_ord_id)
     at += 66
-    stated_options_length, at = wire.take_count(data, at, 2, "big")
-    data_options, at = dependent.take_stated(data, at, stated_options_length)
-    at_options = 0
-    values_of_options, record.options, at_options = _ORDER_ACCEPTED_OPTIONS.read(
-        data_options, at_options
+    by_tag, record.options, at = _ORDER_ACCEPTED_OPTIONS.read(data, at)
+    record.firm = _FROM_TEXT(_BYTES4.unpack(by_tag[2])[0]) if 2 in by_tag else None
+    record.min_quantity = _U32.unpack(by_tag[3])[0] if 3 in by_tag else None
+    record.customer_type = (
+        _FROM_CUSTOMER_TYPE(_BYTES1.unpack(by_tag[4])[0]) if 4 in by_tag else None
     )
-    if 2 in values_of_options:
-        (raw_firm,) = _UNPACK_ORDER_REPLACED_2(wire.exactly(values_of_options[2], 4), 0)
-        record.firm = _FROM_TEXT(raw_firm)
-    else:
-        record.firm = None
-    if 3 in values_of_options:
-        (record.min_quantity,) = _UNPACK_ORDER_REPLACED_3(
-            wire.exactly(values_of_options[3], 4), 0
-        )
-    else:
-        record.min_quantity = None
-    if 4 in values_of_options:
-        (raw_customer_type,) = _UNPACK_ORDER_REPLACED_4(
-            wire.exactly(values_of_options[4], 1), 0
-        )
-        record.customer_type = _FROM_CUSTOMER_TYPE(raw_customer_type)
-    else:
-        record.customer_type = None
-    if 5 in values_of_options:
-        (record.max_floor,) = _UNPACK_ORDER_REPLACED_5(
-            wire.exactly(values_of_options[5], 4), 0
-        )
-    else:
-        record.max_floor = None
-    if 6 in values_of_options:
-        (raw_price_type,) = _UNPACK_ORDER_REPLACED_6(
-            wire.exactly(values_of_options[6], 1), 0
-        )
-        record.price_type = _FROM_PRICE_TYPE(raw_price_type)
-    else:
-        record.price_type = None
-    if 7 in values_of_options:
-        (record.peg_offset,) = _UNPACK_ORDER_REPLACED_7(
-            wire.exactly(values_of_options[7], 4), 0
-        )
-    else:
-        record.peg_offset = None
-    if 9 in values_of_options:
-        (record.discretion_price,) = _UNPACK_ORDER_REPLACED_8(
-            wire.exactly(values_of_options[9], 8), 0
-        )
-    else:
-        record.discretion_price = None
-    if 10 in values_of_options:
-        (raw_discretion_type,) = _UNPACK_ORDER_REPLACED_9(
-            wire.exactly(values_of_options[10], 1), 0
-        )
-        record.discretion_type = _FROM_DISCRETION_TYPE(raw_discretion_type)
-    else:
-        record.discretion_type = None
-    if 11 in values_of_options:
-        (record.discretion_offset,) = _UNPACK_ORDER_REPLACED_10(
-            wire.exactly(values_of_options[11], 4), 0
-        )
-    else:
-        record.discretion_offset = None
-    if 12 in values_of_options:
-        (raw_post_only,) = _UNPACK_ORDER_REPLACED_11(
-            wire.exactly(values_of_options[12], 1), 0
-        )
-        record.post_only = _FROM_POST_ONLY(raw_post_only)
-    else:
-        record.post_only = None
-    if 13 in values_of_options:
-        (record.random_reserves,) = _UNPACK_ORDER_REPLACED_12(
-            wire.exactly(values_of_options[13], 4), 0
-        )
-    else:
-        record.random_reserves = None
-    if 14 in values_of_options:
-        (raw_route,) = _UNPACK_ORDER_REPLACED_13(
-            wire.exactly(values_of_options[14], 4), 0
-        )
-        record.route = _FROM_TEXT(raw_route)
-    else:
-        record.route = None
-    if 15 in values_of_options:
-        (record.expire_time,) = _UNPACK_ORDER_REPLACED_14(
-            wire.exactly(values_of_options[15], 4), 0
-        )
-    else:
-        record.expire_time = None
-    if 16 in values_of_options:
-        (raw_trade_now,) = _UNPACK_ORDER_REPLACED_15(
-            wire.exactly(values_of_options[16], 1), 0
-        )
-        record.trade_now = _FROM_ANSWER(raw_trade_now)
-    else:
-        record.trade_now = None
-    if 17 in values_of_options:
-        (raw_handling,) = _UNPACK_ORDER_REPLACED_16(
-            wire.exactly(values_of_options[17], 1), 0
-        )
-        record.handling = _FROM_HANDLING(raw_handling)
-    else:
-        record.handling = None
-    if 18 in values_of_options:
-        (raw_bbo_weight,) = _UNPACK_ORDER_REPLACED_17(
-            wire.exactly(values_of_options[18], 1), 0
-        )
-        record.bbo_weight = _FROM_BBO_WEIGHT(raw_bbo_weight)
-    else:
-        record.bbo_weight = None
-    if 24 in values_of_options:
-        (record.group_id,) = _UNPACK_ORDER_REPLACED_18(
-            wire.exactly(values_of_options[24], 2), 0
-        )
-    else:
-        record.group_id = None
-    if 25 in values_of_options:
-        (raw_shares_located,) = _UNPACK_ORDER_REPLACED_19(
-            wire.exactly(values_of_options[25], 1), 0
-        )
-        record.shares_located = _FROM_ANSWER(raw_shares_located)
-    else:
-        record.shares_located = None
-    dependent.finished(data_options, at_options)
+    record.max_floor = _U32.unpack(by_tag[5])[0] if 5 in by_tag else None
+    record.price_type = (
+        _FROM_PRICE_TYPE(_BYTES1.unpack(by_tag[6])[0]) if 6 in by_tag else None
+    )
+    record.peg_offset = _I32.unpack(by_tag[7])[0] if 7 in by_tag else None
+    record.discretion_price = _U64.unpack(by_tag[9])[0] if 9 in by_tag else None
+    record.discretion_type = (
+        _FROM_DISCRETION_TYPE(_BYTES1.unpack(by_tag[10])[0]) if 10 in by_tag else None
+    )
+    record.discretion_offset = _I32.unpack(by_tag[11])[0] if 11 in by_tag else None
+    record.post_only = (
+        _FROM_POST_ONLY(_BYTES1.unpack(by_tag[12])[0]) if 12 in by_tag else None
+    )
+    record.random_reserves = _U32.unpack(by_tag[13])[0] if 13 in by_tag else None
+    record.route = _FROM_TEXT(_BYTES4.unpack(by_tag[14])[0]) if 14 in by_tag else None
+    record.expire_time = _U32.unpack(by_tag[15])[0] if 15 in by_tag else None
+    record.trade_now = (
+        _FROM_ANSWER(_BYTES1.unpack(by_tag[16])[0]) if 16 in by_tag else None
+    )
+    record.handling = (
+        _FROM_HANDLING(_BYTES1.unpack(by_tag[17])[0]) if 17 in by_tag else None
+    )
+    record.bbo_weight = (
+        _FROM_BBO_WEIGHT(_BYTES1.unpack(by_tag[18])[0]) if 18 in by_tag else None
+    )
+    record.group_id = _U16.unpack(by_tag[24])[0] if 24 in by_tag else None
+    record.shares_located = (
+        _FROM_ANSWER(_BYTES1.unpack(by_tag[25])[0]) if 25 in by_tag else None
+    )
     return record, at
 
 
@@ -1189,69 +636,44 @@ def write_order_replaced(record: messages.OrderReplaced) -> bytes:
             _TO_TEXT14(record.cl_ord_id),
         )
     )
-    place_of_options_length = len(parts)
-    parts.append(b"")
-    parts_options: list[bytes] = []
-    values_of_options: dict[int, list[bytes]] = defaultdict(list)
+    by_tag: dict[int, list[bytes]] = defaultdict(list)
     if record.firm is not None:
-        values_of_options[2].append(_PACK_ORDER_REPLACED_2(_TO_TEXT4(record.firm)))
+        by_tag[2].append(_BYTES4.pack(_TO_TEXT4(record.firm)))
     if record.min_quantity is not None:
-        values_of_options[3].append(_PACK_ORDER_REPLACED_3(record.min_quantity))
+        by_tag[3].append(_U32.pack(record.min_quantity))
     if record.customer_type is not None:
-        values_of_options[4].append(
-            _PACK_ORDER_REPLACED_4(_TO_TEXT1(record.customer_type))
-        )
+        by_tag[4].append(_BYTES1.pack(_TO_TEXT1(record.customer_type)))
     if record.max_floor is not None:
-        values_of_options[5].append(_PACK_ORDER_REPLACED_5(record.max_floor))
+        by_tag[5].append(_U32.pack(record.max_floor))
     if record.price_type is not None:
-        values_of_options[6].append(
-            _PACK_ORDER_REPLACED_6(_TO_TEXT1(record.price_type))
-        )
+        by_tag[6].append(_BYTES1.pack(_TO_TEXT1(record.price_type)))
     if record.peg_offset is not None:
-        values_of_options[7].append(_PACK_ORDER_REPLACED_7(record.peg_offset))
+        by_tag[7].append(_I32.pack(record.peg_offset))
     if record.discretion_price is not None:
-        values_of_options[9].append(_PACK_ORDER_REPLACED_8(record.discretion_price))
+        by_tag[9].append(_U64.pack(record.discretion_price))
     if record.discretion_type is not None:
-        values_of_options[10].append(
-            _PACK_ORDER_REPLACED_9(_TO_TEXT1(record.discretion_type))
-        )
+        by_tag[10].append(_BYTES1.pack(_TO_TEXT1(record.discretion_type)))
     if record.discretion_offset is not None:
-        values_of_options[11].append(_PACK_ORDER_REPLACED_10(record.discretion_offset))
+        by_tag[11].append(_I32.pack(record.discretion_offset))
     if record.post_only is not None:
-        values_of_options[12].append(
-            _PACK_ORDER_REPLACED_11(_TO_TEXT1(record.post_only))
-        )
+        by_tag[12].append(_BYTES1.pack(_TO_TEXT1(record.post_only)))
     if record.random_reserves is not None:
-        values_of_options[13].append(_PACK_ORDER_REPLACED_12(record.random_reserves))
+        by_tag[13].append(_U32.pack(record.random_reserves))
     if record.route is not None:
-        values_of_options[14].append(_PACK_ORDER_REPLACED_13(_TO_TEXT4(record.route)))
+        by_tag[14].append(_BYTES4.pack(_TO_TEXT4(record.route)))
     if record.expire_time is not None:
-        values_of_options[15].append(_PACK_ORDER_REPLACED_14(record.expire_time))
+        by_tag[15].append(_U32.pack(record.expire_time))
     if record.trade_now is not None:
-        values_of_options[16].append(
-            _PACK_ORDER_REPLACED_15(_TO_TEXT1(record.trade_now))
-        )
+        by_tag[16].append(_BYTES1.pack(_TO_TEXT1(record.trade_now)))
     if record.handling is not None:
-        values_of_options[17].append(
-            _PACK_ORDER_REPLACED_16(_TO_TEXT1(record.handling))
-        )
+        by_tag[17].append(_BYTES1.pack(_TO_TEXT1(record.handling)))
     if record.bbo_weight is not None:
-        values_of_options[18].append(
-            _PACK_ORDER_REPLACED_17(_TO_TEXT1(record.bbo_weight))
-        )
+        by_tag[18].append(_BYTES1.pack(_TO_TEXT1(record.bbo_weight)))
     if record.group_id is not None:
-        values_of_options[24].append(_PACK_ORDER_REPLACED_18(record.group_id))
+        by_tag[24].append(_U16.pack(record.group_id))
     if record.shares_located is not None:
-        values_of_options[25].append(
-            _PACK_ORDER_REPLACED_19(_TO_TEXT1(record.shares_located))
-        )
-    parts_options.append(
-        _ORDER_ACCEPTED_OPTIONS.write(values_of_options, record.options)
-    )
-    parts[place_of_options_length] = dependent.to_count(
-        "options", sum(map(len, parts_options)), 2, "big"
-    )
-    parts += parts_options
+        by_tag[25].append(_BYTES1.pack(_TO_TEXT1(record.shares_located)))
+    parts.append(_ORDER_ACCEPTED_OPTIONS.write(by_tag, record.options))
     return b"".join(parts)
 
 
@@ -1267,13 +689,7 @@ def read_order_canceled(data: bytes, at: int) -> tuple[messages.OrderCanceled, i
     record.reason = _FROM_CANCEL_REASON(raw_reason)
     at += 18
     if at < len(data):
-        stated_options_length, at = wire.take_count(data, at, 2, "big")
-        data_options, at = dependent.take_stated(data, at, stated_options_length)
-        at_options = 0
-        values_of_options, record.options, at_options = _CANCEL_ORDER_OPTIONS.read(
-            data_options, at_options
-        )
-        dependent.finished(data_options, at_options)
+        _, record.options, at = _UNKNOWN_OPTIONS.read(data, at)
     else:
         record.options = None
     return record, at
@@ -1291,17 +707,7 @@ def write_order_canceled(record: messages.OrderCanceled) -> bytes:
         )
     )
     if record.options is not None:
-        place_of_options_length = len(parts)
-        parts.append(b"")
-        parts_options: list[bytes] = []
-        values_of_options: dict[int, list[bytes]] = defaultdict(list)
-        parts_options.append(
-            _CANCEL_ORDER_OPTIONS.write(values_of_options, record.options)
-        )
-        parts[place_of_options_length] = dependent.to_count(
-            "options", sum(map(len, parts_options)), 2, "big"
-        )
-        parts += parts_options
+        parts.append(_UNKNOWN_OPTIONS.write({}, record.options))
     return b"".join(parts)
 
 
@@ -1326,13 +732,7 @@ def read_aiq_canceled(data: bytes, at: int) -> tuple[messages.AiqCanceled, int]:
     record.aiq_strategy = _FROM_TEXT(raw_aiq_strategy)
     at += 32
     if at < len(data):
-        stated_options_length, at = wire.take_count(data, at, 2, "big")
-        data_options, at = dependent.take_stated(data, at, stated_options_length)
-        at_options = 0
-        values_of_options, record.options, at_options = _CANCEL_ORDER_OPTIONS.read(
-            data_options, at_options
-        )
-        dependent.finished(data_options, at_options)
+        _, record.options, at = _UNKNOWN_OPTIONS.read(data, at)
     else:
         record.options = None
     return record, at
@@ -1354,26 +754,12 @@ def write_aiq_canceled(record: messages.AiqCanceled) -> bytes:
         )
     )
     if record.options is not None:
-        place_of_options_length = len(parts)
-        parts.append(b"")
-        parts_options: list[bytes] = []
-        values_of_options: dict[int, list[bytes]] = defaultdict(list)
-        parts_options.append(
-            _CANCEL_ORDER_OPTIONS.write(values_of_options, record.options)
-        )
-        parts[place_of_options_length] = dependent.to_count(
-            "options", sum(map(len, parts_options)), 2, "big"
-        )
-        parts += parts_options
+        parts.append(_UNKNOWN_OPTIONS.write({}, record.options))
     return b"".join(parts)
 
 
 _UNPACK_ORDER_EXECUTED = struct.Struct(">1xQIIQ1sQ").unpack_from
 _PACK_ORDER_EXECUTED = struct.Struct(">1sQIIQ1sQ").pack
-_UNPACK_ORDER_EXECUTED_2 = struct.Struct(">Q").unpack_from
-_PACK_ORDER_EXECUTED_2 = struct.Struct(">Q").pack
-_UNPACK_ORDER_EXECUTED_3 = struct.Struct(">1s").unpack_from
-_PACK_ORDER_EXECUTED_3 = struct.Struct(">1s").pack
 
 
 def read_order_executed(data: bytes, at: int) -> tuple[messages.OrderExecuted, int]:
@@ -1388,26 +774,11 @@ def read_order_executed(data: bytes, at: int) -> tuple[messages.OrderExecuted, i
     ) = _UNPACK_ORDER_EXECUTED(data, at)
     record.liquidity = _FROM_LIQUIDITY(raw_liquidity)
     at += 34
-    stated_options_length, at = wire.take_count(data, at, 2, "big")
-    data_options, at = dependent.take_stated(data, at, stated_options_length)
-    at_options = 0
-    values_of_options, record.options, at_options = _ORDER_EXECUTED_OPTIONS.read(
-        data_options, at_options
+    by_tag, record.options, at = _ORDER_EXECUTED_OPTIONS.read(data, at)
+    record.reference_price = _U64.unpack(by_tag[19])[0] if 19 in by_tag else None
+    record.reference_price_type = (
+        _FROM_TEXT(_BYTES1.unpack(by_tag[20])[0]) if 20 in by_tag else None
     )
-    if 19 in values_of_options:
-        (record.reference_price,) = _UNPACK_ORDER_EXECUTED_2(
-            wire.exactly(values_of_options[19], 8), 0
-        )
-    else:
-        record.reference_price = None
-    if 20 in values_of_options:
-        (raw_reference_price_type,) = _UNPACK_ORDER_EXECUTED_3(
-            wire.exactly(values_of_options[20], 1), 0
-        )
-        record.reference_price_type = _FROM_TEXT(raw_reference_price_type)
-    else:
-        record.reference_price_type = None
-    dependent.finished(data_options, at_options)
     return record, at
 
 
@@ -1424,23 +795,12 @@ def write_order_executed(record: messages.OrderExecuted) -> bytes:
             record.match_number,
         )
     )
-    place_of_options_length = len(parts)
-    parts.append(b"")
-    parts_options: list[bytes] = []
-    values_of_options: dict[int, list[bytes]] = defaultdict(list)
+    by_tag: dict[int, list[bytes]] = defaultdict(list)
     if record.reference_price is not None:
-        values_of_options[19].append(_PACK_ORDER_EXECUTED_2(record.reference_price))
+        by_tag[19].append(_U64.pack(record.reference_price))
     if record.reference_price_type is not None:
-        values_of_options[20].append(
-            _PACK_ORDER_EXECUTED_3(_TO_TEXT1(record.reference_price_type))
-        )
-    parts_options.append(
-        _ORDER_EXECUTED_OPTIONS.write(values_of_options, record.options)
-    )
-    parts[place_of_options_length] = dependent.to_count(
-        "options", sum(map(len, parts_options)), 2, "big"
-    )
-    parts += parts_options
+        by_tag[20].append(_BYTES1.pack(_TO_TEXT1(record.reference_price_type)))
+    parts.append(_ORDER_EXECUTED_OPTIONS.write(by_tag, record.options))
     return b"".join(parts)
 
 
@@ -1461,13 +821,7 @@ def read_broken_trade(data: bytes, at: int) -> tuple[messages.BrokenTrade, int]:
     record.cl_ord_id = _FROM_TEXT(raw_cl_ord_id)
     at += 36
     if at < len(data):
-        stated_options_length, at = wire.take_count(data, at, 2, "big")
-        data_options, at = dependent.take_stated(data, at, stated_options_length)
-        at_options = 0
-        values_of_options, record.options, at_options = _CANCEL_ORDER_OPTIONS.read(
-            data_options, at_options
-        )
-        dependent.finished(data_options, at_options)
+        _, record.options, at = _UNKNOWN_OPTIONS.read(data, at)
     else:
         record.options = None
     return record, at
@@ -1486,17 +840,7 @@ def write_broken_trade(record: messages.BrokenTrade) -> bytes:
         )
     )
     if record.options is not None:
-        place_of_options_length = len(parts)
-        parts.append(b"")
-        parts_options: list[bytes] = []
-        values_of_options: dict[int, list[bytes]] = defaultdict(list)
-        parts_options.append(
-            _CANCEL_ORDER_OPTIONS.write(values_of_options, record.options)
-        )
-        parts[place_of_options_length] = dependent.to_count(
-            "options", sum(map(len, parts_options)), 2, "big"
-        )
-        parts += parts_options
+        parts.append(_UNKNOWN_OPTIONS.write({}, record.options))
     return b"".join(parts)
 
 
@@ -1549,13 +893,7 @@ def read_order_rejected(data: bytes, at: int) -> tuple[messages.OrderRejected, i
     record.cl_ord_id = _FROM_TEXT(raw_cl_ord_id)
     at += 29
     if at < len(data):
-        stated_options_length, at = wire.take_count(data, at, 2, "big")
-        data_options, at = dependent.take_stated(data, at, stated_options_length)
-        at_options = 0
-        values_of_options, record.options, at_options = _CANCEL_ORDER_OPTIONS.read(
-            data_options, at_options
-        )
-        dependent.finished(data_options, at_options)
+        _, record.options, at = _UNKNOWN_OPTIONS.read(data, at)
     else:
         record.options = None
     return record, at
@@ -1573,17 +911,7 @@ def write_order_rejected(record: messages.OrderRejected) -> bytes:
         )
     )
     if record.options is not None:
-        place_of_options_length = len(parts)
-        parts.append(b"")
-        parts_options: list[bytes] = []
-        values_of_options: dict[int, list[bytes]] = defaultdict(list)
-        parts_options.append(
-            _CANCEL_ORDER_OPTIONS.write(values_of_options, record.options)
-        )
-        parts[place_of_options_length] = dependent.to_count(
-            "options", sum(map(len, parts_options)), 2, "big"
-        )
-        parts += parts_options
+        parts.append(_UNKNOWN_OPTIONS.write({}, record.options))
     return b"".join(parts)
 
 
@@ -1596,13 +924,7 @@ def read_cancel_pending(data: bytes, at: int) -> tuple[messages.CancelPending, i
     record.timestamp, record.user_ref_num = _UNPACK_CANCEL_PENDING(data, at)
     at += 13
     if at < len(data):
-        stated_options_length, at = wire.take_count(data, at, 2, "big")
-        data_options, at = dependent.take_stated(data, at, stated_options_length)
-        at_options = 0
-        values_of_options, record.options, at_options = _CANCEL_ORDER_OPTIONS.read(
-            data_options, at_options
-        )
-        dependent.finished(data_options, at_options)
+        _, record.options, at = _UNKNOWN_OPTIONS.read(data, at)
     else:
         record.options = None
     return record, at
@@ -1612,17 +934,7 @@ def write_cancel_pending(record: messages.CancelPending) -> bytes:
     parts: list[bytes] = []
     parts.append(_PACK_CANCEL_PENDING(b"P", record.timestamp, record.user_ref_num))
     if record.options is not None:
-        place_of_options_length = len(parts)
-        parts.append(b"")
-        parts_options: list[bytes] = []
-        values_of_options: dict[int, list[bytes]] = defaultdict(list)
-        parts_options.append(
-            _CANCEL_ORDER_OPTIONS.write(values_of_options, record.options)
-        )
-        parts[place_of_options_length] = dependent.to_count(
-            "options", sum(map(len, parts_options)), 2, "big"
-        )
-        parts += parts_options
+        parts.append(_UNKNOWN_OPTIONS.write({}, record.options))
     return b"".join(parts)
 
 
@@ -1635,13 +947,7 @@ def read_cancel_rejected(data: bytes, at: int) -> tuple[messages.CancelRejected,
     record.timestamp, record.user_ref_num = _UNPACK_CANCEL_REJECTED(data, at)
     at += 13
     if at < len(data):
-        stated_options_length, at = wire.take_count(data, at, 2, "big")
-        data_options, at = dependent.take_stated(data, at, stated_options_length)
-        at_options = 0
-        values_of_options, record.options, at_options = _CANCEL_ORDER_OPTIONS.read(
-            data_options, at_options
-        )
-        dependent.finished(data_options, at_options)
+        _, record.options, at = _UNKNOWN_OPTIONS.read(data, at)
     else:
         record.options = None
     return record, at
@@ -1651,17 +957,7 @@ def write_cancel_rejected(record: messages.CancelRejected) -> bytes:
     parts: list[bytes] = []
     parts.append(_PACK_CANCEL_REJECTED(b"I", record.timestamp, record.user_ref_num))
     if record.options is not None:
-        place_of_options_length = len(parts)
-        parts.append(b"")
-        parts_options: list[bytes] = []
-        values_of_options: dict[int, list[bytes]] = defaultdict(list)
-        parts_options.append(
-            _CANCEL_ORDER_OPTIONS.write(values_of_options, record.options)
-        )
-        parts[place_of_options_length] = dependent.to_count(
-            "options", sum(map(len, parts_options)), 2, "big"
-        )
-        parts += parts_options
+        parts.append(_UNKNOWN_OPTIONS.write({}, record.options))
     return b"".join(parts)
 
 
@@ -1681,13 +977,7 @@ def read_priority_update(data: bytes, at: int) -> tuple[messages.PriorityUpdate,
     record.display = _FROM_DISPLAY(raw_display)
     at += 30
     if at < len(data):
-        stated_options_length, at = wire.take_count(data, at, 2, "big")
-        data_options, at = dependent.take_stated(data, at, stated_options_length)
-        at_options = 0
-        values_of_options, record.options, at_options = _CANCEL_ORDER_OPTIONS.read(
-            data_options, at_options
-        )
-        dependent.finished(data_options, at_options)
+        _, record.options, at = _UNKNOWN_OPTIONS.read(data, at)
     else:
         record.options = None
     return record, at
@@ -1706,17 +996,7 @@ def write_priority_update(record: messages.PriorityUpdate) -> bytes:
         )
     )
     if record.options is not None:
-        place_of_options_length = len(parts)
-        parts.append(b"")
-        parts_options: list[bytes] = []
-        values_of_options: dict[int, list[bytes]] = defaultdict(list)
-        parts_options.append(
-            _CANCEL_ORDER_OPTIONS.write(values_of_options, record.options)
-        )
-        parts[place_of_options_length] = dependent.to_count(
-            "options", sum(map(len, parts_options)), 2, "big"
-        )
-        parts += parts_options
+        parts.append(_UNKNOWN_OPTIONS.write({}, record.options))
     return b"".join(parts)
 
 
@@ -1732,13 +1012,7 @@ def read_order_modified(data: bytes, at: int) -> tuple[messages.OrderModified, i
     record.side = _FROM_SIDE(raw_side)
     at += 18
     if at < len(data):
-        stated_options_length, at = wire.take_count(data, at, 2, "big")
-        data_options, at = dependent.take_stated(data, at, stated_options_length)
-        at_options = 0
-        values_of_options, record.options, at_options = _CANCEL_ORDER_OPTIONS.read(
-            data_options, at_options
-        )
-        dependent.finished(data_options, at_options)
+        _, record.options, at = _UNKNOWN_OPTIONS.read(data, at)
     else:
         record.options = None
     return record, at
@@ -1756,28 +1030,12 @@ def write_order_modified(record: messages.OrderModified) -> bytes:
         )
     )
     if record.options is not None:
-        place_of_options_length = len(parts)
-        parts.append(b"")
-        parts_options: list[bytes] = []
-        values_of_options: dict[int, list[bytes]] = defaultdict(list)
-        parts_options.append(
-            _CANCEL_ORDER_OPTIONS.write(values_of_options, record.options)
-        )
-        parts[place_of_options_length] = dependent.to_count(
-            "options", sum(map(len, parts_options)), 2, "big"
-        )
-        parts += parts_options
+        parts.append(_UNKNOWN_OPTIONS.write({}, record.options))
     return b"".join(parts)
 
 
 _UNPACK_ORDER_RESTATED = struct.Struct(">1xQI1s").unpack_from
 _PACK_ORDER_RESTATED = struct.Struct(">1sQI1s").pack
-_UNPACK_ORDER_RESTATED_2 = struct.Struct(">Q").unpack_from
-_PACK_ORDER_RESTATED_2 = struct.Struct(">Q").pack
-_UNPACK_ORDER_RESTATED_3 = struct.Struct(">I").unpack_from
-_PACK_ORDER_RESTATED_3 = struct.Struct(">I").pack
-_UNPACK_ORDER_RESTATED_4 = struct.Struct(">Q").unpack_from
-_PACK_ORDER_RESTATED_4 = struct.Struct(">Q").pack
 
 
 def read_order_restated(data: bytes, at: int) -> tuple[messages.OrderRestated, int]:
@@ -1785,31 +1043,12 @@ def read_order_restated(data: bytes, at: int) -> tuple[messages.OrderRestated, i
     record.timestamp, record.user_ref_num, raw_reason = _UNPACK_ORDER_RESTATED(data, at)
     record.reason = _FROM_RESTATE_REASON(raw_reason)
     at += 14
-    stated_options_length, at = wire.take_count(data, at, 2, "big")
-    data_options, at = dependent.take_stated(data, at, stated_options_length)
-    at_options = 0
-    values_of_options, record.options, at_options = _ORDER_RESTATED_OPTIONS.read(
-        data_options, at_options
+    by_tag, record.options, at = _ORDER_RESTATED_OPTIONS.read(data, at)
+    record.secondary_reference_number = (
+        _U64.unpack(by_tag[1])[0] if 1 in by_tag else None
     )
-    if 1 in values_of_options:
-        (record.secondary_reference_number,) = _UNPACK_ORDER_RESTATED_2(
-            wire.exactly(values_of_options[1], 8), 0
-        )
-    else:
-        record.secondary_reference_number = None
-    if 22 in values_of_options:
-        (record.display_quantity,) = _UNPACK_ORDER_RESTATED_3(
-            wire.exactly(values_of_options[22], 4), 0
-        )
-    else:
-        record.display_quantity = None
-    if 23 in values_of_options:
-        (record.display_price,) = _UNPACK_ORDER_RESTATED_4(
-            wire.exactly(values_of_options[23], 8), 0
-        )
-    else:
-        record.display_price = None
-    dependent.finished(data_options, at_options)
+    record.display_quantity = _U32.unpack(by_tag[22])[0] if 22 in by_tag else None
+    record.display_price = _U64.unpack(by_tag[23])[0] if 23 in by_tag else None
     return record, at
 
 
@@ -1820,25 +1059,14 @@ def write_order_restated(record: messages.OrderRestated) -> bytes:
             b"R", record.timestamp, record.user_ref_num, _TO_TEXT1(record.reason)
         )
     )
-    place_of_options_length = len(parts)
-    parts.append(b"")
-    parts_options: list[bytes] = []
-    values_of_options: dict[int, list[bytes]] = defaultdict(list)
+    by_tag: dict[int, list[bytes]] = defaultdict(list)
     if record.secondary_reference_number is not None:
-        values_of_options[1].append(
-            _PACK_ORDER_RESTATED_2(record.secondary_reference_number)
-        )
+        by_tag[1].append(_U64.pack(record.secondary_reference_number))
     if record.display_quantity is not None:
-        values_of_options[22].append(_PACK_ORDER_RESTATED_3(record.display_quantity))
+        by_tag[22].append(_U32.pack(record.display_quantity))
     if record.display_price is not None:
-        values_of_options[23].append(_PACK_ORDER_RESTATED_4(record.display_price))
-    parts_options.append(
-        _ORDER_RESTATED_OPTIONS.write(values_of_options, record.options)
-    )
-    parts[place_of_options_length] = dependent.to_count(
-        "options", sum(map(len, parts_options)), 2, "big"
-    )
-    parts += parts_options
+        by_tag[23].append(_U64.pack(record.display_price))
+    parts.append(_ORDER_RESTATED_OPTIONS.write(by_tag, record.options))
     return b"".join(parts)
 
 
@@ -1855,13 +1083,7 @@ def read_account_query_response(
     )
     at += 13
     if at < len(data):
-        stated_options_length, at = wire.take_count(data, at, 2, "big")
-        data_options, at = dependent.take_stated(data, at, stated_options_length)
-        at_options = 0
-        values_of_options, record.options, at_options = _CANCEL_ORDER_OPTIONS.read(
-            data_options, at_options
-        )
-        dependent.finished(data_options, at_options)
+        _, record.options, at = _UNKNOWN_OPTIONS.read(data, at)
     else:
         record.options = None
     return record, at
@@ -1873,17 +1095,7 @@ def write_account_query_response(record: messages.AccountQueryResponse) -> bytes
         _PACK_ACCOUNT_QUERY_RESPONSE(b"Q", record.timestamp, record.next_user_ref_num)
     )
     if record.options is not None:
-        place_of_options_length = len(parts)
-        parts.append(b"")
-        parts_options: list[bytes] = []
-        values_of_options: dict[int, list[bytes]] = defaultdict(list)
-        parts_options.append(
-            _CANCEL_ORDER_OPTIONS.write(values_of_options, record.options)
-        )
-        parts[place_of_options_length] = dependent.to_count(
-            "options", sum(map(len, parts_options)), 2, "big"
-        )
-        parts += parts_options
+        parts.append(_UNKNOWN_OPTIONS.write({}, record.options))
     return b"".join(parts)
 
 

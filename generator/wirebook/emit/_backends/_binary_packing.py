@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal, TypeAlias
 
 from wirebook.spec.internal import Slot, fixed_size, integer_range, steps
@@ -12,7 +12,7 @@ from wirebook.spec.model import FieldRef, Kind, Presence, ValueType
 from .._naming import Namespace, literal, snake_name
 from .._plan import Attribute, RecordPlan
 from ._binary_runs import Constants, Place, Run, wire_constant
-from ._binary_steps import elements, witnesses
+from ._binary_steps import elements, integer, witnesses
 
 
 @dataclass(frozen=True)
@@ -43,7 +43,7 @@ class Statements:
 class Branch:
     """Pieces that are read and written only if a test holds."""
 
-    read_test: str
+    read_test: str  # empty if another piece does the reading
     write_test: str
     otherwise: Statements
     pieces: list[Piece] = field(default_factory=list)
@@ -94,6 +94,9 @@ class Packing:
         self.pieces: list[Piece] = []
         self._add_steps(self.pieces, arrangement.steps, Place(), is_outermost=True)
         self.pieces = [*self._opening, *self.pieces, *self._closing]
+        self.runs = [run for run in self.runs if not run.pack]
+        for number, run in enumerate(self.runs, 1):
+            run.own_functions(record.function.upper() + f"_{number}" * (number > 1))
 
     def constant_bytes(self, attribute: Attribute) -> bytes:
         return wire_constant(attribute, self._order)
@@ -138,6 +141,10 @@ class Packing:
                     self._add_field(pieces, step, place)
                 case steps.Repeat():
                     pieces += self._group(step, place)
+                case steps.Measure() if tagged := _prefixed_elements(own[number:]):
+                    self._add_tagged(pieces, tagged, place, steps.type_of(step.slot))
+                case steps.Sized() if number and _prefixed_elements(own[number - 1 :]):
+                    pass  # it came with its length
                 case steps.Measure():
                     pieces.append(self._measure(step, place))
                 case steps.Bitmap():
@@ -173,9 +180,7 @@ class Packing:
             pieces.append(Variable(kind, attribute, place, *self._lead(value.prefix), reader))
         else:
             if not (pieces and isinstance(pieces[-1], Run) and pieces[-1].place == place):
-                number = f"_{len(self.runs) + 1}" if self.runs else ""
-                name = self._constants.namespace.claim(self.record.function.upper() + number)
-                self.runs.append(Run(name, place, self._order, self._constants))
+                self.runs.append(Run(place, self._order, self._constants))
                 pieces.append(self.runs[-1])
             if step.slot.name in self._scalings:
                 self._add_scaled(attribute, self._scalings[step.slot.name])
@@ -300,28 +305,34 @@ class Packing:
         writing = [f"{spot} = {length}", f"{place.parts} += {inner.parts}"]
         pieces.append(Statements([f"dependent.finished({inner})"], writing))
 
-    def _add_tagged(self, pieces: list[Piece], step: steps.Tagged, place: Place) -> None:
-        name = step.slot.name
-        keys = elements(step, self._order, keeps_empty=name in self._witnesses)
-        arguments = ", ".join(f"{key}={value!a}" for key, value in ({"name": name} | keys).items())
-        form = self._constants.name(f"{self.record.function} {name}", f"Elements({arguments})")
-        values, kept = self._local("values_of", name), self._value(name)
+    def _add_tagged(
+        self, pieces: list[Piece], step: steps.Tagged, place: Place, prefix: ValueType | None = None
+    ) -> None:
+        name, kept = step.slot.name, self._value(step.slot.name)
+        keys = {"name": name} | elements(step, self._order, keeps_empty=name in self._witnesses)
+        keys |= {"prefix": integer(prefix, self._order)} if prefix else {}
+        source = f"Elements({', '.join(f'{key}={value!a}' for key, value in keys.items())})"
+        owner = self.record.function if step.steps else "unknown"
+        form = self._constants.name(f"{owner} {name}", source)
+        values = self._names.claim("by_tag") if step.steps else "_"
         reading = [f"{values}, {kept}, {place.at} = {form}.read({place})"]
-        pieces.append(
-            Statements(reading, [f"{values}: dict[int, list[bytes]] = defaultdict(list)"])
-        )
+        writing = [f"{values}: dict[int, list[bytes]] = defaultdict(list)"] * bool(step.steps)
+        pieces.append(Statements(reading, writing))
         names = [self._local(role, f"{name} element") for role in ("data", "at")]
         for part in step.steps:
-            value = f"{values}[{part.key}]"
+            value, test = f"{values}[{part.key}]", f"{part.key} in {values}"
             inner = Place(names[0], names[1], value)
-            pieces.append(branch := self._branch(part, inner, f"{part.key} in {values}"))
+            pieces.append(branch := self._branch(part, inner, test))
             run, *others = branch.pieces
-            if isinstance(run, Run) and not others:
-                run.place = Place(f"wire.exactly({value}, {run.size})", "0", value)
+            if isinstance(run, Run) and not others and (lone := run.lone_value()):
+                read = lone[1].replace("{}", f"{run.share_struct()}.unpack({value})[0]")
+                pieces[-1] = replace(branch, read_test="")
+                pieces.append(Statements([f"{lone[0]} = {read} if {test} else None"]))
             else:
                 branch.pieces.insert(0, Statements([f"{inner} = {value}, 0"]))
                 branch.pieces.append(Statements([f"dependent.finished({inner})"]))
-        pieces.append(Statements(writing=[place.append(f"{form}.write({values}, {kept})")]))
+        given = values if step.steps else "{}"
+        pieces.append(Statements(writing=[place.append(f"{form}.write({given}, {kept})")]))
 
     def _given(self, own: Sequence[steps.Step]) -> Iterator[str]:
         return (f"{self._value(slot.name)} is not None" for slot in steps.valued(own))
@@ -346,6 +357,9 @@ class Packing:
         if required:
             branch.pieces.append(Statements(writing=required))
         self._add_steps(branch.pieces, part.steps, place)
+        for run in branch.pieces:
+            if isinstance(run, Run) and run.lone_value():
+                run.share_struct()
         return branch
 
     def _test(self, test: steps.Test, *, is_operand: bool = False) -> str:
@@ -371,6 +385,14 @@ _REASONS = {
     "bit": "since another member with its bit has one",
     "tag": "since another member with its tag has one",
 }
+
+
+def _prefixed_elements(own: Sequence[steps.Step]) -> steps.Tagged | None:
+    """The tagged elements that the steps start with, if only their length is in front."""
+    match own:
+        case [steps.Measure(slot), steps.Sized(_, length, 0, [steps.Tagged() as tagged]), *_]:
+            return tagged if length == slot.name and not steps.type_of(slot).signed else None
+    return None
 
 
 def _is_required(slot: Slot) -> bool:

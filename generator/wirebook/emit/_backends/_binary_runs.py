@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import struct
 from dataclasses import dataclass, replace
 from typing import Literal
@@ -71,8 +72,10 @@ class Run:
 
     kind: Literal["run"] = "run"
 
-    def __init__(self, name: str, place: Place, order: str, constants: Constants) -> None:
-        self.name, self.place = name, place
+    def __init__(self, place: Place, order: str, constants: Constants) -> None:
+        self.place = place
+        self.name = ""  # of its own pair of functions, unless it shares a `Struct`
+        self.unpack = self.pack = ""  # source for those functions
         self.format = ">" if order == "big" else "<"  # for packing
         self.unpack_format = self.format  # passes over the type, which chose the reader
         self.targets: list[str] = []  # what unpacking assigns to
@@ -84,6 +87,28 @@ class Run:
     @property
     def size(self) -> int:
         return struct.calcsize(self.format)
+
+    def own_functions(self, name: str) -> None:
+        self.name = self._constants.namespace.claim(name)
+        self.unpack, self.pack = f"_UNPACK_{self.name}", f"_PACK_{self.name}"
+
+    def lone_value(self) -> tuple[str, str] | None:
+        """If it is just one value: its target, and source with {} for what is unpacked."""
+        if not len(self.targets) == len(self.arguments) == 1 or len(self.after) > 1:
+            return None
+        if not self.after:
+            return self.targets[0], "{}"
+        target, _, read = self.after[0].partition(" = ")
+        source, count = re.subn(rf"\b{self.targets[0]}\b", "{}", read)
+        return (target, source) if count == 1 else None
+
+    def share_struct(self) -> str:
+        """For a lone value. Gives the `Struct`'s name."""
+        code, bits = self.format[1:], 8 * self.size
+        kind = f"bytes{self.size}" if code.endswith("s") else f"{'ui'[code.islower()]}{bits}"
+        shared = self._constants.name(kind, f"struct.Struct({literal(self.format)})")
+        self.unpack, self.pack = f"{shared}.unpack_from", f"{shared}.pack"
+        return shared
 
     def add(self, attribute: Attribute, *, target: str = "", is_key: bool = False) -> None:
         """`target` is the local that stands for the attribute, if one does."""

@@ -31,7 +31,7 @@ from ..model import (
     Spec,
 )
 from .nodes import Invalid, Map, Remove, to_integer, where
-from .placement import PLACEMENT_KEYS, bitmap, placed_member, tagged, with_companions
+from .placement import PLACEMENT_KEYS, bitmap, placed_member, tagged
 from .types import MAX_NESTING, Resolved, Types
 
 MAX_MEMBERS = 20_000  # of one message or component, expanded
@@ -99,10 +99,9 @@ class Members:
         if self.depth < MAX_NESTING:
             self.depth += 1
             members = tuple(
-                member
+                self.member(str(name), value, owner, where(name))
                 for name, value in node.items()
                 if not isinstance(value, Remove)
-                for member in with_companions(self.member(str(name), value, owner, where(name)))
             )
             self.depth -= 1
             total, height = self.extent(members)

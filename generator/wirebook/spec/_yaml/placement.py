@@ -10,7 +10,6 @@ from ..model import (
     UNRESOLVED,
     Field,
     FieldRef,
-    GroupRef,
     Kind,
     Member,
     Placement,
@@ -101,15 +100,6 @@ def tagged(name: str, node: Map, types: Types, location: Location) -> FieldRef:
     value = UNRESOLVED if UNRESOLVED in (tagging.tag, tagging.length, tagging.count) else _BYTES
     doc = "The tagged elements as they were read, if the other attributes do not say it all."
     return replace(_with_role(name, value, Role.TAGGED, doc, location), tagging=tagging)
-
-
-def with_companions(member: Member) -> tuple[Member, ...]:
-    """A group with slots is followed by a field for those that it does not use."""
-    if not (isinstance(member, GroupRef) and member.slots):
-        return (member,)
-    name = member.instance_name
-    doc = f"The bytes of the slots that {name} does not use, unless they are zeros."
-    return member, _with_role(f"{name}_unused", _BYTES, Role.UNUSED, doc, member.location)
 
 
 def _with_role(name: str, value: ValueType, role: Role, doc: str, location: Location) -> FieldRef:

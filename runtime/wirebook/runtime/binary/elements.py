@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from . import wire
-from .dependent import UnfitError, to_count
+from .dependent import UnfitError, finished, to_count
 
 Integer = Sequence[Any]  # its size and its byte order
 
@@ -23,8 +23,9 @@ class Element(NamedTuple):
 class Elements:
     """`known` are the tags that have members, in the order in which they are written.
 
-    A length is that of the value, plus `overhead`. With no `count` in front, the
-    elements fill the data. `keeps_empty` tells no elements from no place for them.
+    A length is that of the value, plus `overhead`. With no `count` or `prefix` in
+    front, the elements fill the data. `keeps_empty` tells no elements from no place
+    for them.
     """
 
     name: str
@@ -34,6 +35,7 @@ class Elements:
     tag_first: bool = False
     overhead: int = 0
     count: Integer | None = None
+    prefix: Integer | None = None
     keeps_empty: bool = False
 
     def element(self, data: bytes, at: int) -> Element:
@@ -57,6 +59,15 @@ class Elements:
 
     def read(self, data: bytes, at: int) -> tuple[dict[int, bytes], bytes | None, int]:
         """The known values by tag; all the bytes, if writing needs them; and the end."""
+        if self.prefix is None:
+            return self._read(data, at)
+        size, at = wire.take_count(data, at, *self.prefix)
+        body, at = wire.take(data, at, size)
+        values, kept, end = self._read(body, 0)
+        finished(body, end)
+        return values, kept, at
+
+    def _read(self, data: bytes, at: int) -> tuple[dict[int, bytes], bytes | None, int]:
         count = None
         if self.count:
             count, at = wire.take_count(data, at, *self.count)
@@ -83,7 +94,10 @@ class Elements:
                 written.append(self._written(tag, left.pop(tag)))
         written += [self._written(tag, value) for tag, value in left.items()]
         count = to_count(self.name, len(written), *self.count) if self.count else b""
-        return count + b"".join(written)
+        body = count + b"".join(written)
+        return (
+            to_count(self.name, len(body), *self.prefix) + body if self.prefix else body
+        )
 
     def kept_elements(self, kept: bytes) -> list[Element]:
         try:
