@@ -130,6 +130,8 @@ class MessagePlanner:
     def _family(self, given: Field) -> str:
         """Fields of one family can share a column."""
         if not self._wire and not given.multiple:
+            if given.base != 10:
+                return "text"
             if given.kind == "int" and given.unit and not given.scale:
                 return given.origin or "duration"
             if given.syntax in _INSTANTS:
@@ -165,6 +167,8 @@ class MessagePlanner:
         return self._groups[records]
 
     def _number_type(self, fields: list[Field]) -> pa.DataType:
+        if all(each.is_float for each in fields):  # no number of decimals would hold them all
+            return pa.float64()
         scales = [each.scale for each in fields if each.scale and not self._wire]
         if any(each.kind == "decimal" or "decimal" in each.also for each in fields):
             return self._request.number_type(None, max([self._decimals, *scales]))

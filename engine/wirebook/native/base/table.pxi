@@ -215,6 +215,7 @@ cdef int _compile_width(Field* field, object given, str byte_order) except -1:
     cold_path()
     field.size = _optional(given, "size", 2**31 - 1)
     field.is_signed = entry(given, "signed", bool, True)
+    field.base = bounded(entry(given, "base", int, 10), "base", 2, 36)
     field.digits = entry(given, "digits", bool, False)
     field.little = choice(entry(given, "byte_order", str, byte_order), "byte_order", BYTE_ORDERS)
     if field.kind == DECIMAL_FIELD:

@@ -63,6 +63,7 @@ cdef struct Field:
     bint prefix_little
     bint is_signed
     bint digits
+    int base            # in which people write the integer
     bint is_float       # a decimal that is an IEEE 754 number on the wire
     bint nan_is_absent
     bint has_exponent   # a decimal that is an integer on the wire, until its record scales it

@@ -4,10 +4,11 @@
 # nobody wants and nothing can spoil. Any other record is walked member by member, or by its
 # steps if its members depend on each other.
 
-include "binary_floats.pxi"
-include "binary_steps.pxi"
+from wirebook.native.interface.notes cimport note_oddity
 
-# One member of a record whose members all have a size.
+cdef struct WireProgram
+
+# One of a run of members that all have a size.
 cdef struct Read:
     const Member* member
     int slot
@@ -16,13 +17,18 @@ cdef struct Read:
     bint little
     uint64_t mask  # of the integer's bits; all ones if it is signed
     bint checks  # it can be malformed
+    bint has_null
 
-# What a plan's `own` points to.
+# What a plan's `own` points to, and a run within a record that has steps.
 cdef struct FixedReads:
     int size     # -1 unless all members have a size
     int count
     Read* reads  # of the members that are wanted or can be malformed
     const WireProgram* program  # NULL unless it has steps
+
+
+include "binary_floats.pxi"
+include "binary_steps.pxi"
 
 
 cdef bint read_value(const Field* field, const uint8_t* at, size_t size, Value* value) noexcept nogil:
@@ -117,6 +123,32 @@ cdef inline const uint8_t* read_field(
     return at + size
 
 
+cdef bint add_read(FixedReads* fixed, Table table, const Record* record, int slot, bint wanted) except -1:
+    """Adds the next member to a run. False if it has no size."""
+    cold_path()
+    cdef const Member* member = &record.members[slot]
+    cdef const Field* field = member.field
+    cdef int size = _fixed_size(field)
+    cdef bint checks = field.digits or field.kind not in (INT_FIELD, TEXT_FIELD, BYTES_FIELD)
+    if size < 0 or size > MAX_MESSAGE - fixed.size:
+        return False
+    if member.presence == CONSTANT:  # finding the record has checked the discriminator
+        checks = (
+            entry(table.records[record.index], "type", object, None) is None
+            or table.fields[field.index]["name"] != entry(table.encoding, "discriminator", str, None)
+        )
+    cdef bint plain = field.kind == INT_FIELD and not checks
+    cdef int shift = 64 - 8 * size if plain else -1
+    cdef uint64_t mask = UINT64_MAX >> shift if plain and not field.is_signed else UINT64_MAX
+    if checks or wanted:
+        fixed.reads[fixed.count] = Read(
+            member, slot, fixed.size, shift, field.little, mask, checks, field.null.tag != ABSENT
+        )
+        fixed.count += 1
+    fixed.size += size
+    return True
+
+
 cdef inline bint _read_fixed(
     const FixedReads* fixed, Value* values, const uint8_t* at, bint can_overread
 ) noexcept nogil:
@@ -132,6 +164,8 @@ cdef inline bint _read_fixed(
             value.tag = INT
             if value.number < 0 and not read.member.field.is_signed:
                 value.tag = BIG
+            if read.has_null:
+                apply_null(read.member.field, value)
         elif not _read_binary_member(read.member, at + read.offset, _fixed_size(read.member.field), value):
             return False
         read += 1
@@ -151,6 +185,8 @@ cdef class BinaryScanner(Scanner):
     cdef int discriminator_offset
     cdef bint byte_is_type           # if it is below 128, and not the padding
     cdef int only_record
+    cdef const uint8_t* readable     # the end of the memory that holds the message in hand
+    cdef bint has_preamble, keeps_surplus
 
     cdef bint configure(self, tuple shape) except -1:
         framings = entry(self.table.layout, "framings", list, ())
@@ -163,6 +199,8 @@ cdef class BinaryScanner(Scanner):
         carriers = use_framing(self, &self.framing, shape[0])
         self.framing.implies_length &= len(shape) == 2
         self.configurations += 1
+        self.has_preamble = bool(self.table.preamble)
+        self.keeps_surplus = entry(self.table.encoding, "keeps_surplus", bool, False)
         carried = set()
         for byte in range(256):
             self.carried[byte] = NULL
@@ -213,37 +251,15 @@ cdef class BinaryScanner(Scanner):
     cdef int prepare(self, Plan* plan) except -1:
         cold_path()
         cdef FixedReads* fixed = <FixedReads*>arena_need(&self.memory, sizeof(FixedReads))
-        cdef const Member* member
-        cdef const Field* field
-        cdef bint checks, plain
-        cdef int size, shift
-        cdef uint64_t mask
-        name = entry(self.table.encoding, "discriminator", str, None)
-        typed = entry(self.table.records[plan.record.index], "type", object, None) is not None
         plan.own = fixed
         if "steps" in self.table.records[plan.record.index]:
-            fixed.size, fixed.program = -1, _WireCompiler().compile(self, plan.record)
+            fixed.size, fixed.program = -1, _WireCompiler().compile(self, plan)
             return 0
         fixed.reads = <Read*>arena_need(&self.memory, plan.record.count * sizeof(Read))
         for slot in range(plan.record.count):
-            member = &plan.record.members[slot]
-            field = member.field
-            size = _fixed_size(field)
-            if size < 0 or size > MAX_MESSAGE - fixed.size:
+            if not add_read(fixed, self.table, plan.record, slot, plan.wanted[slot]):
                 fixed.size = -1
-                return 0
-            if member.presence == CONSTANT:
-                # Finding the record has checked the discriminator.
-                checks = not (typed and self.table.fields[field.index]["name"] == name)
-            else:
-                checks = field.digits or field.kind not in (INT_FIELD, TEXT_FIELD, BYTES_FIELD)
-            if checks or plan.wanted[slot]:
-                plain = field.kind == INT_FIELD and not checks and field.null.tag == ABSENT
-                shift = 64 - 8 * size if plain else -1
-                mask = UINT64_MAX >> shift if plain and not field.is_signed else UINT64_MAX
-                fixed.reads[fixed.count] = Read(member, slot, fixed.size, shift, field.little, mask, checks)
-                fixed.count += 1
-            fixed.size += size
+                break
         return 0
 
     cdef Decoded* next(self, Cursor* cursor) noexcept nogil:
@@ -274,6 +290,8 @@ cdef class BinaryScanner(Scanner):
             else:
                 return NULL
         if index < 0:
+            if framed and self.discriminator != NULL and length <= 4:
+                self.pass_odd(cursor, &frame, load_short(after, length))
             return NULL
         cdef Plan* plan = plan_for(self, index)
         if plan == NULL or plan.record.guarded:
@@ -286,11 +304,35 @@ cdef class BinaryScanner(Scanner):
             if not _read_fixed(fixed, decoded.values, at, frame.readable - after >= 8):
                 return NULL
         else:
+            self.readable = frame.readable
             after = self.read_members(plan, decoded, at, end, framed, NULL, NULL)
         if after == NULL or after == at or (framed and after != end):
-            return NULL
+            return self.misfit(cursor, &frame, plan, after) if framed else NULL
         cursor.at = frame.next if framed else after
         return decoded
+
+    cdef bint pass_odd(self, Cursor* cursor, const Frame* frame, uint64_t kind) noexcept nogil:
+        """Moves past a frame that is not ordinary, if the sink is lenient."""
+        if not self.notes.lenient or self.has_preamble:  # it might be another file's header
+            return False
+        note_oddity(&self.notes, kind)
+        note_oddity(&self.notes, <uint64_t>(frame.end - frame.start) << 32 | frame.carrier)
+        cursor.at = frame.next
+        return True
+
+    cdef Decoded* misfit(self, Cursor* cursor, const Frame* frame, Plan* plan, const uint8_t* after) noexcept nogil:
+        """For a frame that is too short for its record, or goes on `after` it."""
+        cdef const FixedReads* fixed = <const FixedReads*>plan.own
+        cdef int i
+        if after == frame.start or (after == NULL and fixed.size < 0):
+            return NULL
+        for i in range(fixed.count if after == NULL else 0):
+            if fixed.reads[i].checks:  # a bad value may come before the end
+                return NULL
+        cdef uint64_t size = 0 if after == NULL else after - frame.start
+        if not self.pass_odd(cursor, frame, <uint64_t>(plan.record.index + 1) << 32 | size):
+            return NULL
+        return &plan.root if after != NULL and self.keeps_surplus else NULL
 
     cdef const uint8_t* read_members(
         self, const Plan* plan, Decoded* decoded, const uint8_t* at, const uint8_t* end, bint framed,
@@ -304,7 +346,8 @@ cdef class BinaryScanner(Scanner):
         if fixed.program != NULL:
             return walk_record(self, fixed.program, decoded, at, end, framed, outer, group)
         if 0 <= fixed.size <= end - at:
-            return at + fixed.size if _read_fixed(fixed, decoded.values, at, end - at >= fixed.size + 8) else NULL
+            end = at + fixed.size
+            return end if _read_fixed(fixed, decoded.values, at, self.readable - end >= 8) else NULL
         for slot in range(plan.record.count):
             member, value = &plan.record.members[slot], &decoded.values[slot]
             if member.field.kind == GROUP_FIELD:

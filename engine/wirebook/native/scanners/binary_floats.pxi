@@ -29,8 +29,11 @@ cdef bint read_float(const Field* field, uint64_t bits, Value* value) noexcept n
         if _gives(whole / POWERS_OF_TEN[scale], number, single):
             set_decimal(value, <int64_t>whole, scale)
             return True
-    # At a power of two, the shortest decimal need not be the nearest of its length.
-    return bits << (41 if single else 12) != 0 and _read_long_float(number, single, value)
+    # At a power of two, the shortest decimal need not be the nearest of its length. The tiniest
+    # numbers have too few bits for their first digits to be told apart.
+    if bits << (41 if single else 12) == 0 or (single and fabs(number) < 1e-37):
+        return False
+    return _read_long_float(number, single, value)
 
 
 cdef inline bint _gives(double candidate, double number, bint single) noexcept nogil:

@@ -9,8 +9,8 @@ cdef enum:
     UNNAMED = 0x7FFFFFFF
 
 cdef enum WireAction:
-    WIRE_FIELD, WIRE_GROUP, WIRE_MEASURE, WIRE_BITMAP, WIRE_SIZED, WIRE_TAGGED, WIRE_WHEN, WIRE_BIT,
-    WIRE_TRAILING, WIRE_TAG
+    WIRE_RUN, WIRE_FIELD, WIRE_GROUP, WIRE_MEASURE, WIRE_BITMAP, WIRE_SIZED, WIRE_TAGGED, WIRE_WHEN,
+    WIRE_BIT, WIRE_TRAILING, WIRE_TAG
 
 cdef tuple WIRE_TESTS = ("and", "or", "not", "exists", "flag", "in", "==", "!=", "<", "<=", ">", ">=")
 cdef enum WireForm:
@@ -38,6 +38,7 @@ cdef struct WireSteps:
 
 cdef struct WireStep:
     WireAction action
+    FixedReads run
     int target           # the value that it sets
     int source           # the size, count, length or bitmap that it goes by
     int kept             # the slot for unused slots' bytes, or for a bitmap's size
@@ -80,13 +81,18 @@ cdef class _WireCompiler:
     cdef dict numbers  # of the values, by name
     cdef list counts   # the addresses of the measures that count groups
     cdef int local_count
+    cdef set needed    # the slots that a sink wants or that a step may go by
 
-    cdef const WireProgram* compile(self, Scanner scanner, const Record* record) except NULL:
+    cdef const WireProgram* compile(self, Scanner scanner, const Plan* plan) except NULL:
         cold_path()
+        cdef const Record* record = plan.record
         self.memory, self.table, self.record = &scanner.memory, scanner.table, record
         self.numbers = {self.field_json(slot)["name"]: slot for slot in range(record.count)}
         self.counts = []
         given = self.table.records[record.index]
+        named = _named([entry(given, "steps", list, ...), given.get("scalings")], False, 0)
+        self.needed = {slot for name, slot in self.numbers.items() if name in named}
+        self.needed |= {slot for slot in range(record.count) if plan.wanted[slot]}
         cdef WireProgram* program = <WireProgram*>arena_need(self.memory, sizeof(WireProgram))
         for name in entry(given, "borrows", list, ()):
             self.local(name)
@@ -134,10 +140,24 @@ cdef class _WireCompiler:
         cold_path()
         bounded(depth, "the depth of steps", 0, 200)
         steps.items = <WireStep*>arena_need(self.memory, len(given) * sizeof(WireStep))
+        cdef WireStep* run = NULL
+        cdef WireStep* step
         for each in given:
-            self.step(&steps.items[steps.count], {"take": each} if type(each) is str else each, depth)
+            slot = self.slot(each) if type(each) is str else -1
+            if slot >= 0 and run != NULL and self.extend(run, slot):
+                continue
+            step = run = &steps.items[steps.count]
             steps.count += 1
+            step.action = WIRE_RUN
+            if slot >= 0:
+                step.run.reads = <Read*>arena_need(self.memory, len(given) * sizeof(Read))
+            if slot < 0 or not self.extend(run, slot):
+                run = NULL
+                self.step(step, {"take": each} if slot >= 0 else each, depth)
         return 0
+
+    cdef bint extend(self, WireStep* run, int slot) except -1:
+        return add_read(&run.run, self.table, self.record, slot, slot in self.needed)
 
     cdef int step(self, WireStep* step, dict given, int depth) except -1:
         cold_path()
@@ -258,6 +278,18 @@ cdef class _WireCompiler:
             scaling.decimals[scaling.count] = bounded(_operand(pair, 1), "a scale", -18, 18)
             scaling.count += 1
         return 0
+
+
+cdef set _named(object node, bint counts, int depth):
+    """The text in steps, but for their bare names. So it has every value that they go by."""
+    cold_path()
+    bounded(depth, "the depth of steps", 0, 1000)
+    found = {node} if counts and type(node) is str else set()
+    for key, item in node.items() if type(node) is dict else ():
+        found |= _named(item, key != "steps", depth + 1)
+    for item in node if type(node) is list else ():
+        found |= _named(item, counts, depth + 1)
+    return found
 
 
 cdef object _operand(list given, int position):

@@ -57,7 +57,13 @@ cdef const uint8_t* _walk_steps(
     cdef const Value* bitmap
     cdef int64_t amount = 0
     while at != NULL and step < steps.items + steps.count:
-        if step.action == WIRE_FIELD:
+        if step.action == WIRE_RUN:
+            if step.run.size > end - at:
+                return NULL
+            if not _read_fixed(&step.run, walk.decoded.values, at, at + step.run.size + 8 <= scanner.readable):
+                return NULL
+            at += step.run.size
+        elif step.action == WIRE_FIELD:
             at = _walk_field(step, walk, at, end, framed)
         elif step.action == WIRE_GROUP:
             at = _walk_group(scanner, step, walk, at, end, framed)

@@ -362,6 +362,8 @@ cdef class MessageSink(Sink):
         cdef Cells* cells = step.cells
         cdef int64_t time
         cdef int fault
+        if cells.storage == AS_TEXT and (value.tag == BIG or (value.tag == INT and value.number >= 0)):
+            return _put_in_base(cells, row, value.bits, field.base) if field.base != 10 else WRONG_TYPE
         if cells.storage == AS_TEXT or cells.storage == AS_BYTES:
             if value.tag != TEXT and value.tag != BYTES:
                 return WRONG_TYPE
@@ -378,6 +380,8 @@ cdef class MessageSink(Sink):
             return _put_far_date(cells, row, value) if fault else _put_days(cells, row, time // DAY)
         if cells.storage == AS_BOOL:
             return put_bool(cells, row, value.number) if value.tag == BOOL else WRONG_TYPE
+        if cells.storage == AS_FLOAT and field.is_float and value.tag >= HUGE:
+            return _put_unusual_float(cells, row, value)
         if value.tag == HUGE:
             return _put_huge(cells, row, value, step.scale)
         if value.tag > BIG or cells.storage == AS_LIST:
@@ -430,6 +434,26 @@ cdef int _put_far_date(Cells* cells, size_t row, const Value* value) noexcept wi
     except ValueError:
         return BAD_TIME
     return _put_days(cells, row, (day - date(1970, 1, 1)).days)
+
+
+cdef int _put_in_base(Cells* cells, size_t row, uint64_t number, int base) noexcept nogil:
+    cdef const char* digits = "0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ"
+    cdef char text[64]
+    cdef int start = 64
+    while number or start == 64:
+        start -= 1
+        text[start] = digits[number % base]
+        number //= base
+    return put_text(cells, row, text + start, 64 - start)
+
+
+cdef int _put_unusual_float(Cells* cells, size_t row, const Value* value) noexcept with gil:
+    """An infinity, a NaN, or a number with a vast exponent."""
+    cdef bytes text = value.data[: value.size]
+    try:
+        return put_float(cells, row, float("nan" if b"NaN" in text else text))
+    except ValueError:
+        return WRONG_TYPE
 
 
 cdef int _put_huge(Cells* cells, size_t row, const Value* value, int scale) noexcept with gil:
