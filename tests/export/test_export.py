@@ -1,4 +1,5 @@
 import json
+from dataclasses import replace
 from pathlib import Path
 
 import jsonschema
@@ -9,7 +10,7 @@ from tests.cli import wirebook
 from tests.documents.writing import write
 from wirebook.check import check, diff
 from wirebook.emit import load_format
-from wirebook.export import to_json_schema, to_markdown, to_orchestra
+from wirebook.export import beyond_orchestra, to_json_schema, to_markdown, to_orchestra
 from wirebook.export._pages import refreshed
 from wirebook.spec import builtin_specs, load
 from wirebook.spec._documents import load_document
@@ -66,7 +67,8 @@ def test_orchestra_loads_back_the_same(tmp_path, name):
     spec = spec_named(name, tmp_path)
     back, findings = load_document(write(tmp_path, to_orchestra(spec)))
     assert findings == []
-    assert messages(back) == messages(spec)
+    for message, ours, theirs in zip(spec.messages, messages(spec), messages(back), strict=True):
+        assert theirs == ours or beyond_orchestra(replace(spec, messages=(message,)))
 
 
 @pytest.mark.parametrize("name", [*builtin_specs(), "awkward"])

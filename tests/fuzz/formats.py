@@ -23,7 +23,7 @@ SEED_BYTES = 2000
 def formats(*kinds: str) -> list[ModuleType]:
     """The built-in ones, those in examples/, and the made-up ones of the tests."""
     found = []
-    made_up = [*EXAMPLES.glob("*.yaml"), *(ROOT / "tests" / "native" / "specs").glob("*.yaml")]
+    made_up = [*EXAMPLES.rglob("*.yaml"), *(ROOT / "tests" / "native" / "specs").glob("*.yaml")]
     for source in [*sorted(builtin_specs()), *sorted(map(str, made_up))]:
         if source not in overlays():
             found.append(load_format(source))

@@ -11,6 +11,8 @@ from tests.fuzz.__main__ import WORK
 from tests.paths import EXAMPLES, ROOT
 from wirebook.emit._book_layout import book_layout
 from wirebook.emit._plan import Plan
+from wirebook.emit._render import render_package
+from wirebook.encodings import traits_of
 from wirebook.spec import inspect
 from wirebook.spec._score import ScoreError, parse, unparse
 
@@ -29,7 +31,12 @@ QUICKFIX = """<fix major="4" minor="4"><header><field name="MsgType" required="Y
 
 
 def seeds() -> Iterator[bytes]:
-    for folder in (EXAMPLES, ROOT / "orchestra", ROOT / "tests" / "native" / "specs"):
+    for folder in (
+        EXAMPLES,
+        EXAMPLES / "venues",
+        ROOT / "orchestra",
+        ROOT / "tests" / "native" / "specs",
+    ):
         for path in sorted(folder.glob("*.*")):
             if path.suffix in LANGUAGES and path.stat().st_size < 8000:
                 yield bytes([LANGUAGES.index(path.suffix)]) + path.read_bytes()
@@ -54,3 +61,5 @@ def run(data: bytes) -> None:
     assert spec is not None or errors
     if spec is not None and not errors:
         book_layout(Plan(spec))
+        if spec.encoding and traits_of(spec.encoding.kind).fixed_layout:
+            render_package(spec, vendored=False, tidy=False)  # its steps must come out as Python
