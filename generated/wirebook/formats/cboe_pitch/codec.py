@@ -13,6 +13,7 @@ from ._base import Message, UnknownMessage
 from .validators import validators
 
 _new = object.__new__
+_BYTES1 = struct.Struct("<1s")
 _FROM_ADD_FLAGS_FLAGS = wire.flag_reader(enums.AddFlags)
 _FROM_AUCTION_TYPE = wire.text_reader(enums.AuctionType)
 _FROM_CUSTOMER = wire.text_reader(enums.Customer)
@@ -30,12 +31,12 @@ _TO_TEXT2 = wire.text_writer(2)
 _TO_TEXT4 = wire.text_writer(4)
 _TO_TEXT6 = wire.text_writer(6)
 _TO_TEXT8 = wire.text_writer(8)
+_U32 = struct.Struct("<I")
+_U8 = struct.Struct("<B")
 
 
 _UNPACK_TIME = struct.Struct("<1xI").unpack_from
 _PACK_TIME = struct.Struct("<1sI").pack
-_UNPACK_TIME_2 = struct.Struct("<I").unpack_from
-_PACK_TIME_2 = struct.Struct("<I").pack
 
 
 def read_time(data: bytes, at: int) -> tuple[messages.Time, int]:
@@ -43,7 +44,7 @@ def read_time(data: bytes, at: int) -> tuple[messages.Time, int]:
     (record.time,) = _UNPACK_TIME(data, at)
     at += 5
     if at < len(data):
-        (record.epoch_time,) = _UNPACK_TIME_2(data, at)
+        (record.epoch_time,) = _U32.unpack_from(data, at)
         at += 4
     else:
         record.epoch_time = None
@@ -59,7 +60,7 @@ def write_time(record: messages.Time) -> bytes:
             raise dependent.missing(
                 "epoch_time", "since it comes with, or before, a member that has one"
             )
-        parts.append(_PACK_TIME_2(record.epoch_time))
+        parts.append(_U32.pack(record.epoch_time))
     parts.append(record.extra or b"")
     return b"".join(parts)
 
@@ -84,8 +85,6 @@ def write_unit_clear(record: messages.UnitClear) -> bytes:
 
 _UNPACK_ADD_ORDER_LONG = struct.Struct("<1xIQ1sI6sq").unpack_from
 _PACK_ADD_ORDER_LONG = struct.Struct("<1sIQ1sI6sq").pack
-_UNPACK_ADD_ORDER_LONG_2 = struct.Struct("<B").unpack_from
-_PACK_ADD_ORDER_LONG_2 = struct.Struct("<B").pack
 
 
 def read_add_order_long(data: bytes, at: int) -> tuple[messages.AddOrderLong, int]:
@@ -102,7 +101,7 @@ def read_add_order_long(data: bytes, at: int) -> tuple[messages.AddOrderLong, in
     record.symbol = _FROM_TEXT(raw_symbol)
     at += 32
     if at < len(data):
-        (raw_flags,) = _UNPACK_ADD_ORDER_LONG_2(data, at)
+        (raw_flags,) = _U8.unpack_from(data, at)
         record.flags = _FROM_ADD_FLAGS_FLAGS(raw_flags)
         at += 1
     else:
@@ -129,15 +128,13 @@ def write_add_order_long(record: messages.AddOrderLong) -> bytes:
             raise dependent.missing(
                 "flags", "since it comes with, or before, a member that has one"
             )
-        parts.append(_PACK_ADD_ORDER_LONG_2(record.flags))
+        parts.append(_U8.pack(record.flags))
     parts.append(record.extra or b"")
     return b"".join(parts)
 
 
 _UNPACK_ADD_ORDER_SHORT = struct.Struct("<1xIQ1sH6sH").unpack_from
 _PACK_ADD_ORDER_SHORT = struct.Struct("<1sIQ1sH6sH").pack
-_UNPACK_ADD_ORDER_SHORT_2 = struct.Struct("<B").unpack_from
-_PACK_ADD_ORDER_SHORT_2 = struct.Struct("<B").pack
 
 
 def read_add_order_short(data: bytes, at: int) -> tuple[messages.AddOrderShort, int]:
@@ -154,7 +151,7 @@ def read_add_order_short(data: bytes, at: int) -> tuple[messages.AddOrderShort, 
     record.symbol = _FROM_TEXT(raw_symbol)
     at += 24
     if at < len(data):
-        (raw_flags,) = _UNPACK_ADD_ORDER_SHORT_2(data, at)
+        (raw_flags,) = _U8.unpack_from(data, at)
         record.flags = _FROM_ADD_FLAGS_FLAGS(raw_flags)
         at += 1
     else:
@@ -181,7 +178,7 @@ def write_add_order_short(record: messages.AddOrderShort) -> bytes:
             raise dependent.missing(
                 "flags", "since it comes with, or before, a member that has one"
             )
-        parts.append(_PACK_ADD_ORDER_SHORT_2(record.flags))
+        parts.append(_U8.pack(record.flags))
     parts.append(record.extra or b"")
     return b"".join(parts)
 
@@ -234,8 +231,6 @@ def write_add_order_expanded(record: messages.AddOrderExpanded) -> bytes:
 
 _UNPACK_ORDER_EXECUTED = struct.Struct("<1xIQIQ").unpack_from
 _PACK_ORDER_EXECUTED = struct.Struct("<1sIQIQ").pack
-_UNPACK_ORDER_EXECUTED_2 = struct.Struct("<1s").unpack_from
-_PACK_ORDER_EXECUTED_2 = struct.Struct("<1s").pack
 
 
 def read_order_executed(data: bytes, at: int) -> tuple[messages.OrderExecuted, int]:
@@ -245,7 +240,7 @@ def read_order_executed(data: bytes, at: int) -> tuple[messages.OrderExecuted, i
     )
     at += 25
     if at < len(data):
-        (raw_trade_condition,) = _UNPACK_ORDER_EXECUTED_2(data, at)
+        (raw_trade_condition,) = _BYTES1.unpack_from(data, at)
         record.trade_condition = _FROM_TEXT(raw_trade_condition)
         at += 1
     else:
@@ -271,15 +266,13 @@ def write_order_executed(record: messages.OrderExecuted) -> bytes:
                 "trade_condition",
                 "since it comes with, or before, a member that has one",
             )
-        parts.append(_PACK_ORDER_EXECUTED_2(_TO_TEXT1(record.trade_condition)))
+        parts.append(_BYTES1.pack(_TO_TEXT1(record.trade_condition)))
     parts.append(record.extra or b"")
     return b"".join(parts)
 
 
 _UNPACK_ORDER_EXECUTED_AT_PRICE_SIZE = struct.Struct("<1xIQIIQq").unpack_from
 _PACK_ORDER_EXECUTED_AT_PRICE_SIZE = struct.Struct("<1sIQIIQq").pack
-_UNPACK_ORDER_EXECUTED_AT_PRICE_SIZE_2 = struct.Struct("<1s").unpack_from
-_PACK_ORDER_EXECUTED_AT_PRICE_SIZE_2 = struct.Struct("<1s").pack
 
 
 def read_order_executed_at_price_size(
@@ -296,7 +289,7 @@ def read_order_executed_at_price_size(
     ) = _UNPACK_ORDER_EXECUTED_AT_PRICE_SIZE(data, at)
     at += 37
     if at < len(data):
-        (raw_trade_condition,) = _UNPACK_ORDER_EXECUTED_AT_PRICE_SIZE_2(data, at)
+        (raw_trade_condition,) = _BYTES1.unpack_from(data, at)
         record.trade_condition = _FROM_TEXT(raw_trade_condition)
         at += 1
     else:
@@ -326,9 +319,7 @@ def write_order_executed_at_price_size(
                 "trade_condition",
                 "since it comes with, or before, a member that has one",
             )
-        parts.append(
-            _PACK_ORDER_EXECUTED_AT_PRICE_SIZE_2(_TO_TEXT1(record.trade_condition))
-        )
+        parts.append(_BYTES1.pack(_TO_TEXT1(record.trade_condition)))
     parts.append(record.extra or b"")
     return b"".join(parts)
 
@@ -383,8 +374,6 @@ def write_reduce_size_short(record: messages.ReduceSizeShort) -> bytes:
 
 _UNPACK_MODIFY_ORDER_LONG = struct.Struct("<1xIQIq").unpack_from
 _PACK_MODIFY_ORDER_LONG = struct.Struct("<1sIQIq").pack
-_UNPACK_MODIFY_ORDER_LONG_2 = struct.Struct("<B").unpack_from
-_PACK_MODIFY_ORDER_LONG_2 = struct.Struct("<B").pack
 
 
 def read_modify_order_long(
@@ -396,7 +385,7 @@ def read_modify_order_long(
     )
     at += 25
     if at < len(data):
-        (raw_flags,) = _UNPACK_MODIFY_ORDER_LONG_2(data, at)
+        (raw_flags,) = _U8.unpack_from(data, at)
         record.flags = _FROM_MODIFY_FLAGS_FLAGS(raw_flags)
         at += 1
     else:
@@ -417,15 +406,13 @@ def write_modify_order_long(record: messages.ModifyOrderLong) -> bytes:
             raise dependent.missing(
                 "flags", "since it comes with, or before, a member that has one"
             )
-        parts.append(_PACK_MODIFY_ORDER_LONG_2(record.flags))
+        parts.append(_U8.pack(record.flags))
     parts.append(record.extra or b"")
     return b"".join(parts)
 
 
 _UNPACK_MODIFY_ORDER_SHORT = struct.Struct("<1xIQHH").unpack_from
 _PACK_MODIFY_ORDER_SHORT = struct.Struct("<1sIQHH").pack
-_UNPACK_MODIFY_ORDER_SHORT_2 = struct.Struct("<B").unpack_from
-_PACK_MODIFY_ORDER_SHORT_2 = struct.Struct("<B").pack
 
 
 def read_modify_order_short(
@@ -437,7 +424,7 @@ def read_modify_order_short(
     )
     at += 17
     if at < len(data):
-        (raw_flags,) = _UNPACK_MODIFY_ORDER_SHORT_2(data, at)
+        (raw_flags,) = _U8.unpack_from(data, at)
         record.flags = _FROM_MODIFY_FLAGS_FLAGS(raw_flags)
         at += 1
     else:
@@ -458,7 +445,7 @@ def write_modify_order_short(record: messages.ModifyOrderShort) -> bytes:
             raise dependent.missing(
                 "flags", "since it comes with, or before, a member that has one"
             )
-        parts.append(_PACK_MODIFY_ORDER_SHORT_2(record.flags))
+        parts.append(_U8.pack(record.flags))
     parts.append(record.extra or b"")
     return b"".join(parts)
 
@@ -483,8 +470,6 @@ def write_delete_order(record: messages.DeleteOrder) -> bytes:
 
 _UNPACK_TRADE_LONG = struct.Struct("<1xIQ1sI6sqQ").unpack_from
 _PACK_TRADE_LONG = struct.Struct("<1sIQ1sI6sqQ").pack
-_UNPACK_TRADE_LONG_2 = struct.Struct("<1s").unpack_from
-_PACK_TRADE_LONG_2 = struct.Struct("<1s").pack
 
 
 def read_trade_long(data: bytes, at: int) -> tuple[messages.TradeLong, int]:
@@ -502,7 +487,7 @@ def read_trade_long(data: bytes, at: int) -> tuple[messages.TradeLong, int]:
     record.symbol = _FROM_TEXT(raw_symbol)
     at += 40
     if at < len(data):
-        (raw_trade_condition,) = _UNPACK_TRADE_LONG_2(data, at)
+        (raw_trade_condition,) = _BYTES1.unpack_from(data, at)
         record.trade_condition = _FROM_TEXT(raw_trade_condition)
         at += 1
     else:
@@ -531,15 +516,13 @@ def write_trade_long(record: messages.TradeLong) -> bytes:
                 "trade_condition",
                 "since it comes with, or before, a member that has one",
             )
-        parts.append(_PACK_TRADE_LONG_2(_TO_TEXT1(record.trade_condition)))
+        parts.append(_BYTES1.pack(_TO_TEXT1(record.trade_condition)))
     parts.append(record.extra or b"")
     return b"".join(parts)
 
 
 _UNPACK_TRADE_SHORT = struct.Struct("<1xIQ1sH6sHQ").unpack_from
 _PACK_TRADE_SHORT = struct.Struct("<1sIQ1sH6sHQ").pack
-_UNPACK_TRADE_SHORT_2 = struct.Struct("<1s").unpack_from
-_PACK_TRADE_SHORT_2 = struct.Struct("<1s").pack
 
 
 def read_trade_short(data: bytes, at: int) -> tuple[messages.TradeShort, int]:
@@ -557,7 +540,7 @@ def read_trade_short(data: bytes, at: int) -> tuple[messages.TradeShort, int]:
     record.symbol = _FROM_TEXT(raw_symbol)
     at += 32
     if at < len(data):
-        (raw_trade_condition,) = _UNPACK_TRADE_SHORT_2(data, at)
+        (raw_trade_condition,) = _BYTES1.unpack_from(data, at)
         record.trade_condition = _FROM_TEXT(raw_trade_condition)
         at += 1
     else:
@@ -586,15 +569,13 @@ def write_trade_short(record: messages.TradeShort) -> bytes:
                 "trade_condition",
                 "since it comes with, or before, a member that has one",
             )
-        parts.append(_PACK_TRADE_SHORT_2(_TO_TEXT1(record.trade_condition)))
+        parts.append(_BYTES1.pack(_TO_TEXT1(record.trade_condition)))
     parts.append(record.extra or b"")
     return b"".join(parts)
 
 
 _UNPACK_TRADE_EXPANDED = struct.Struct("<1xIQ1sI8sqQ").unpack_from
 _PACK_TRADE_EXPANDED = struct.Struct("<1sIQ1sI8sqQ").pack
-_UNPACK_TRADE_EXPANDED_2 = struct.Struct("<1s").unpack_from
-_PACK_TRADE_EXPANDED_2 = struct.Struct("<1s").pack
 
 
 def read_trade_expanded(data: bytes, at: int) -> tuple[messages.TradeExpanded, int]:
@@ -612,7 +593,7 @@ def read_trade_expanded(data: bytes, at: int) -> tuple[messages.TradeExpanded, i
     record.symbol = _FROM_TEXT(raw_symbol)
     at += 42
     if at < len(data):
-        (raw_trade_condition,) = _UNPACK_TRADE_EXPANDED_2(data, at)
+        (raw_trade_condition,) = _BYTES1.unpack_from(data, at)
         record.trade_condition = _FROM_TEXT(raw_trade_condition)
         at += 1
     else:
@@ -641,7 +622,7 @@ def write_trade_expanded(record: messages.TradeExpanded) -> bytes:
                 "trade_condition",
                 "since it comes with, or before, a member that has one",
             )
-        parts.append(_PACK_TRADE_EXPANDED_2(_TO_TEXT1(record.trade_condition)))
+        parts.append(_BYTES1.pack(_TO_TEXT1(record.trade_condition)))
     parts.append(record.extra or b"")
     return b"".join(parts)
 
@@ -821,8 +802,6 @@ _UNPACK_FUTURES_INSTRUMENT_DEFINITION = struct.Struct("<1xI6sI6sBIH1sq").unpack_
 _PACK_FUTURES_INSTRUMENT_DEFINITION = struct.Struct("<1sI6sI6sBIH1sq").pack
 _UNPACK_FUTURES_INSTRUMENT_DEFINITION_2 = struct.Struct("<BB").unpack_from
 _PACK_FUTURES_INSTRUMENT_DEFINITION_2 = struct.Struct("<BB").pack
-_UNPACK_FUTURES_INSTRUMENT_DEFINITION_3 = struct.Struct("<I").unpack_from
-_PACK_FUTURES_INSTRUMENT_DEFINITION_3 = struct.Struct("<I").pack
 
 
 def read_futures_instrument_definition(
@@ -851,7 +830,7 @@ def read_futures_instrument_definition(
     at += 2
     if at < len(data):
         if record.leg_offset != 41 and record.variance_block_offset != 41:
-            (record.contract_date,) = _UNPACK_FUTURES_INSTRUMENT_DEFINITION_3(data, at)
+            (record.contract_date,) = _U32.unpack_from(data, at)
             at += 4
         else:
             record.contract_date = None
@@ -904,7 +883,7 @@ def write_futures_instrument_definition(
                     "contract_date",
                     "when leg_offset != 41 and variance_block_offset != 41",
                 )
-            parts.append(_PACK_FUTURES_INSTRUMENT_DEFINITION_3(record.contract_date))
+            parts.append(_U32.pack(record.contract_date))
         else:
             if record.contract_date is not None:
                 raise dependent.unwanted(

@@ -13,6 +13,8 @@ from ._base import Message, UnknownMessage
 from .validators import validators
 
 _new = object.__new__
+_BYTES51 = struct.Struct("<51s")
+_BYTES63 = struct.Struct("<63s")
 _FROM_ACTION = wire.text_reader(enums.Action)
 _FROM_FLAGS_FLAGS = wire.flag_reader(enums.Flags)
 _FROM_SIDE = wire.text_reader(enums.Side)
@@ -24,18 +26,15 @@ _TO_TEXT1 = wire.text_writer(1)
 _TO_TEXT16_NUL_PADDED = wire.text_writer(16, pad="\x00")
 _TO_TEXT22_NUL_PADDED = wire.text_writer(22, pad="\x00")
 _TO_TEXT71_NUL_PADDED = wire.text_writer(71, pad="\x00")
+_U64 = struct.Struct("<Q")
 
 
 _UNPACK_METADATA = struct.Struct("<3sBI16sHQQQ").unpack_from
 _PACK_METADATA = struct.Struct("<3sBI16sHQQQ").pack
-_UNPACK_METADATA_2 = struct.Struct("<Q").unpack_from
-_PACK_METADATA_2 = struct.Struct("<Q").pack
-_UNPACK_METADATA_3 = struct.Struct("<BBB").unpack_from
-_PACK_METADATA_3 = struct.Struct("<BBB").pack
-_UNPACK_METADATA_4 = struct.Struct("<51s").unpack_from
-_PACK_METADATA_4 = struct.Struct("<51s").pack
-_UNPACK_METADATA_5 = struct.Struct("<H57s").unpack_from
-_PACK_METADATA_5 = struct.Struct("<H57s").pack
+_UNPACK_METADATA_2 = struct.Struct("<BBB").unpack_from
+_PACK_METADATA_2 = struct.Struct("<BBB").pack
+_UNPACK_METADATA_3 = struct.Struct("<H57s").unpack_from
+_PACK_METADATA_3 = struct.Struct("<H57s").pack
 
 
 def read_metadata(data: bytes, at: int) -> tuple[messages.Metadata, int]:
@@ -58,17 +57,17 @@ def read_metadata(data: bytes, at: int) -> tuple[messages.Metadata, int]:
     record.end = None if raw_end == 18446744073709551615 else raw_end
     at += 50
     if record.version == 1:
-        (record.record_count,) = _UNPACK_METADATA_2(data, at)
+        (record.record_count,) = _U64.unpack_from(data, at)
         at += 8
     else:
         record.record_count = None
-    raw_stype_in, raw_stype_out, raw_has_ts_out = _UNPACK_METADATA_3(data, at)
+    raw_stype_in, raw_stype_out, raw_has_ts_out = _UNPACK_METADATA_2(data, at)
     record.stype_in = _FROM_SYMBOL_TYPE_CODES(raw_stype_in)
     record.stype_out = _FROM_SYMBOL_TYPE_CODES(raw_stype_out)
     record.has_ts_out = wire.BOOLEANS[raw_has_ts_out]
     at += 3
     if record.version == 1:
-        (record.reserved_v1,) = _UNPACK_METADATA_4(data, at)
+        (record.reserved_v1,) = _BYTES51.unpack_from(data, at)
         at += 51
         count, at = wire.take_count(data, at, 4, "little")
         record.symbols_v1 = []
@@ -97,7 +96,7 @@ def read_metadata(data: bytes, at: int) -> tuple[messages.Metadata, int]:
         record.not_found_v1 = None
         record.mappings_v1 = None
     if record.version >= 2:
-        record.symbol_length, record.reserved = _UNPACK_METADATA_5(data, at)
+        record.symbol_length, record.reserved = _UNPACK_METADATA_3(data, at)
         at += 59
         count, at = wire.take_count(data, at, 4, "little")
         record.symbols = []
@@ -149,12 +148,12 @@ def write_metadata(record: messages.Metadata) -> bytes:
     if record.version == 1:
         if record.record_count is None:
             raise dependent.missing("record_count", "when version == 1")
-        parts.append(_PACK_METADATA_2(record.record_count))
+        parts.append(_U64.pack(record.record_count))
     else:
         if record.record_count is not None:
             raise dependent.unwanted("record_count", "when version == 1")
     parts.append(
-        _PACK_METADATA_3(
+        _PACK_METADATA_2(
             record.stype_in, record.stype_out, wire.boolean(record.has_ts_out)
         )
     )
@@ -167,9 +166,7 @@ def write_metadata(record: messages.Metadata) -> bytes:
             raise dependent.missing("not_found_v1", "when version == 1")
         if record.mappings_v1 is None:
             raise dependent.missing("mappings_v1", "when version == 1")
-        parts.append(
-            _PACK_METADATA_4(wire.exactly(record.reserved_v1 or bytes(51), 51))
-        )
+        parts.append(_BYTES51.pack(wire.exactly(record.reserved_v1 or bytes(51), 51)))
         parts.append(wire.entry_count(len(record.symbols_v1)).to_bytes(4, "little"))
         parts += map(write_name_v1, record.symbols_v1)
         parts.append(wire.entry_count(len(record.partial_v1)).to_bytes(4, "little"))
@@ -201,7 +198,7 @@ def write_metadata(record: messages.Metadata) -> bytes:
         if record.mappings is None:
             raise dependent.missing("mappings", "when version >= 2")
         parts.append(
-            _PACK_METADATA_5(
+            _PACK_METADATA_3(
                 record.symbol_length, wire.exactly(record.reserved or bytes(57), 57)
             )
         )
@@ -234,8 +231,6 @@ def write_metadata(record: messages.Metadata) -> bytes:
 
 _UNPACK_MBO = struct.Struct("<1xHIQQqIBB1s1sQiI").unpack_from
 _PACK_MBO = struct.Struct("<1sHIQQqIBB1s1sQiI").pack
-_UNPACK_MBO_2 = struct.Struct("<Q").unpack_from
-_PACK_MBO_2 = struct.Struct("<Q").pack
 
 
 def read_mbo(data: bytes, at: int) -> tuple[messages.Mbo, int]:
@@ -263,7 +258,7 @@ def read_mbo(data: bytes, at: int) -> tuple[messages.Mbo, int]:
     record.ts_recv = None if raw_ts_recv == 18446744073709551615 else raw_ts_recv
     at += 55
     if at < len(data):
-        (record.ts_out,) = _UNPACK_MBO_2(data, at)
+        (record.ts_out,) = _U64.unpack_from(data, at)
         at += 8
     else:
         record.ts_out = None
@@ -296,15 +291,13 @@ def write_mbo(record: messages.Mbo) -> bytes:
             raise dependent.missing(
                 "ts_out", "since it comes with, or before, a member that has one"
             )
-        parts.append(_PACK_MBO_2(record.ts_out))
+        parts.append(_U64.pack(record.ts_out))
     parts.append(record.extra or b"")
     return b"".join(parts)
 
 
 _UNPACK_TRADE = struct.Struct("<1xHIQqI1s1sBBQiI").unpack_from
 _PACK_TRADE = struct.Struct("<1sHIQqI1s1sBBQiI").pack
-_UNPACK_TRADE_2 = struct.Struct("<Q").unpack_from
-_PACK_TRADE_2 = struct.Struct("<Q").pack
 
 
 def read_trade(data: bytes, at: int) -> tuple[messages.Trade, int]:
@@ -331,7 +324,7 @@ def read_trade(data: bytes, at: int) -> tuple[messages.Trade, int]:
     record.ts_recv = None if raw_ts_recv == 18446744073709551615 else raw_ts_recv
     at += 47
     if at < len(data):
-        (record.ts_out,) = _UNPACK_TRADE_2(data, at)
+        (record.ts_out,) = _U64.unpack_from(data, at)
         at += 8
     else:
         record.ts_out = None
@@ -363,15 +356,13 @@ def write_trade(record: messages.Trade) -> bytes:
             raise dependent.missing(
                 "ts_out", "since it comes with, or before, a member that has one"
             )
-        parts.append(_PACK_TRADE_2(record.ts_out))
+        parts.append(_U64.pack(record.ts_out))
     parts.append(record.extra or b"")
     return b"".join(parts)
 
 
 _UNPACK_MBP1 = struct.Struct("<1xHIQqI1s1sBBQiI").unpack_from
 _PACK_MBP1 = struct.Struct("<1sHIQqI1s1sBBQiI").pack
-_UNPACK_MBP1_2 = struct.Struct("<Q").unpack_from
-_PACK_MBP1_2 = struct.Struct("<Q").pack
 
 
 def read_mbp1(data: bytes, at: int) -> tuple[messages.Mbp1, int]:
@@ -402,7 +393,7 @@ def read_mbp1(data: bytes, at: int) -> tuple[messages.Mbp1, int]:
         record.levels.append(read_bid_ask_pair(data, at))
         at += 32
     if at < len(data):
-        (record.ts_out,) = _UNPACK_MBP1_2(data, at)
+        (record.ts_out,) = _U64.unpack_from(data, at)
         at += 8
     else:
         record.ts_out = None
@@ -436,15 +427,13 @@ def write_mbp1(record: messages.Mbp1) -> bytes:
             raise dependent.missing(
                 "ts_out", "since it comes with, or before, a member that has one"
             )
-        parts.append(_PACK_MBP1_2(record.ts_out))
+        parts.append(_U64.pack(record.ts_out))
     parts.append(record.extra or b"")
     return b"".join(parts)
 
 
 _UNPACK_MBP10 = struct.Struct("<1xHIQqI1s1sBBQiI").unpack_from
 _PACK_MBP10 = struct.Struct("<1sHIQqI1s1sBBQiI").pack
-_UNPACK_MBP10_2 = struct.Struct("<Q").unpack_from
-_PACK_MBP10_2 = struct.Struct("<Q").pack
 
 
 def read_mbp10(data: bytes, at: int) -> tuple[messages.Mbp10, int]:
@@ -475,7 +464,7 @@ def read_mbp10(data: bytes, at: int) -> tuple[messages.Mbp10, int]:
         record.levels.append(read_bid_ask_pair(data, at))
         at += 32
     if at < len(data):
-        (record.ts_out,) = _UNPACK_MBP10_2(data, at)
+        (record.ts_out,) = _U64.unpack_from(data, at)
         at += 8
     else:
         record.ts_out = None
@@ -509,15 +498,13 @@ def write_mbp10(record: messages.Mbp10) -> bytes:
             raise dependent.missing(
                 "ts_out", "since it comes with, or before, a member that has one"
             )
-        parts.append(_PACK_MBP10_2(record.ts_out))
+        parts.append(_U64.pack(record.ts_out))
     parts.append(record.extra or b"")
     return b"".join(parts)
 
 
 _UNPACK_STATUS = struct.Struct("<1xHIQQHHH1s1s1s7s").unpack_from
 _PACK_STATUS = struct.Struct("<1sHIQQHHH1s1s1s7s").pack
-_UNPACK_STATUS_2 = struct.Struct("<Q").unpack_from
-_PACK_STATUS_2 = struct.Struct("<Q").pack
 
 
 def read_status(data: bytes, at: int) -> tuple[messages.Status, int]:
@@ -543,7 +530,7 @@ def read_status(data: bytes, at: int) -> tuple[messages.Status, int]:
     record.is_short_sell_restricted = _FROM_TEXT(raw_is_short_sell_restricted)
     at += 39
     if at < len(data):
-        (record.ts_out,) = _UNPACK_STATUS_2(data, at)
+        (record.ts_out,) = _U64.unpack_from(data, at)
         at += 8
     else:
         record.ts_out = None
@@ -574,7 +561,7 @@ def write_status(record: messages.Status) -> bytes:
             raise dependent.missing(
                 "ts_out", "since it comes with, or before, a member that has one"
             )
-        parts.append(_PACK_STATUS_2(record.ts_out))
+        parts.append(_U64.pack(record.ts_out))
     parts.append(record.extra or b"")
     return b"".join(parts)
 
@@ -583,10 +570,6 @@ _UNPACK_SYMBOL_MAPPING = struct.Struct("<1xHIQB").unpack_from
 _PACK_SYMBOL_MAPPING = struct.Struct("<1sHIQB").pack
 _UNPACK_SYMBOL_MAPPING_2 = struct.Struct("<71sB71sQQ").unpack_from
 _PACK_SYMBOL_MAPPING_2 = struct.Struct("<71sB71sQQ").pack
-_UNPACK_SYMBOL_MAPPING_3 = struct.Struct("<63s").unpack_from
-_PACK_SYMBOL_MAPPING_3 = struct.Struct("<63s").pack
-_UNPACK_SYMBOL_MAPPING_4 = struct.Struct("<Q").unpack_from
-_PACK_SYMBOL_MAPPING_4 = struct.Struct("<Q").pack
 
 
 def read_symbol_mapping(data: bytes, at: int) -> tuple[messages.SymbolMapping, int]:
@@ -616,12 +599,12 @@ def read_symbol_mapping(data: bytes, at: int) -> tuple[messages.SymbolMapping, i
         record.start_ts = None
         record.end_ts = None
     if record.stype_in >= 32 and record.stype_in != 255:
-        (record.body_v1,) = _UNPACK_SYMBOL_MAPPING_3(data, at)
+        (record.body_v1,) = _BYTES63.unpack_from(data, at)
         at += 63
     else:
         record.body_v1 = None
     if at < len(data):
-        (record.ts_out,) = _UNPACK_SYMBOL_MAPPING_4(data, at)
+        (record.ts_out,) = _U64.unpack_from(data, at)
         at += 8
     else:
         record.ts_out = None
@@ -686,7 +669,7 @@ def write_symbol_mapping(record: messages.SymbolMapping) -> bytes:
             raise dependent.missing(
                 "body_v1", "when stype_in >= 32 and stype_in != 255"
             )
-        parts.append(_PACK_SYMBOL_MAPPING_3(wire.exactly(record.body_v1, 63)))
+        parts.append(_BYTES63.pack(wire.exactly(record.body_v1, 63)))
     else:
         if record.body_v1 is not None:
             raise dependent.unwanted(
@@ -697,15 +680,13 @@ def write_symbol_mapping(record: messages.SymbolMapping) -> bytes:
             raise dependent.missing(
                 "ts_out", "since it comes with, or before, a member that has one"
             )
-        parts.append(_PACK_SYMBOL_MAPPING_4(record.ts_out))
+        parts.append(_U64.pack(record.ts_out))
     parts.append(record.extra or b"")
     return b"".join(parts)
 
 
 _UNPACK_OHLCV1_S = struct.Struct("<1xHIQqqqqQ").unpack_from
 _PACK_OHLCV1_S = struct.Struct("<1sHIQqqqqQ").pack
-_UNPACK_OHLCV1_S_2 = struct.Struct("<Q").unpack_from
-_PACK_OHLCV1_S_2 = struct.Struct("<Q").pack
 
 
 def read_ohlcv1_s(data: bytes, at: int) -> tuple[messages.Ohlcv1s, int]:
@@ -727,7 +708,7 @@ def read_ohlcv1_s(data: bytes, at: int) -> tuple[messages.Ohlcv1s, int]:
     record.close = None if raw_close == 9223372036854775807 else raw_close
     at += 55
     if at < len(data):
-        (record.ts_out,) = _UNPACK_OHLCV1_S_2(data, at)
+        (record.ts_out,) = _U64.unpack_from(data, at)
         at += 8
     else:
         record.ts_out = None
@@ -755,15 +736,13 @@ def write_ohlcv1_s(record: messages.Ohlcv1s) -> bytes:
             raise dependent.missing(
                 "ts_out", "since it comes with, or before, a member that has one"
             )
-        parts.append(_PACK_OHLCV1_S_2(record.ts_out))
+        parts.append(_U64.pack(record.ts_out))
     parts.append(record.extra or b"")
     return b"".join(parts)
 
 
 _UNPACK_OHLCV1_M = struct.Struct("<1xHIQqqqqQ").unpack_from
 _PACK_OHLCV1_M = struct.Struct("<1sHIQqqqqQ").pack
-_UNPACK_OHLCV1_M_2 = struct.Struct("<Q").unpack_from
-_PACK_OHLCV1_M_2 = struct.Struct("<Q").pack
 
 
 def read_ohlcv1_m(data: bytes, at: int) -> tuple[messages.Ohlcv1m, int]:
@@ -785,7 +764,7 @@ def read_ohlcv1_m(data: bytes, at: int) -> tuple[messages.Ohlcv1m, int]:
     record.close = None if raw_close == 9223372036854775807 else raw_close
     at += 55
     if at < len(data):
-        (record.ts_out,) = _UNPACK_OHLCV1_M_2(data, at)
+        (record.ts_out,) = _U64.unpack_from(data, at)
         at += 8
     else:
         record.ts_out = None
@@ -813,15 +792,13 @@ def write_ohlcv1_m(record: messages.Ohlcv1m) -> bytes:
             raise dependent.missing(
                 "ts_out", "since it comes with, or before, a member that has one"
             )
-        parts.append(_PACK_OHLCV1_M_2(record.ts_out))
+        parts.append(_U64.pack(record.ts_out))
     parts.append(record.extra or b"")
     return b"".join(parts)
 
 
 _UNPACK_OHLCV1_H = struct.Struct("<1xHIQqqqqQ").unpack_from
 _PACK_OHLCV1_H = struct.Struct("<1sHIQqqqqQ").pack
-_UNPACK_OHLCV1_H_2 = struct.Struct("<Q").unpack_from
-_PACK_OHLCV1_H_2 = struct.Struct("<Q").pack
 
 
 def read_ohlcv1_h(data: bytes, at: int) -> tuple[messages.Ohlcv1h, int]:
@@ -843,7 +820,7 @@ def read_ohlcv1_h(data: bytes, at: int) -> tuple[messages.Ohlcv1h, int]:
     record.close = None if raw_close == 9223372036854775807 else raw_close
     at += 55
     if at < len(data):
-        (record.ts_out,) = _UNPACK_OHLCV1_H_2(data, at)
+        (record.ts_out,) = _U64.unpack_from(data, at)
         at += 8
     else:
         record.ts_out = None
@@ -871,15 +848,13 @@ def write_ohlcv1_h(record: messages.Ohlcv1h) -> bytes:
             raise dependent.missing(
                 "ts_out", "since it comes with, or before, a member that has one"
             )
-        parts.append(_PACK_OHLCV1_H_2(record.ts_out))
+        parts.append(_U64.pack(record.ts_out))
     parts.append(record.extra or b"")
     return b"".join(parts)
 
 
 _UNPACK_OHLCV1_D = struct.Struct("<1xHIQqqqqQ").unpack_from
 _PACK_OHLCV1_D = struct.Struct("<1sHIQqqqqQ").pack
-_UNPACK_OHLCV1_D_2 = struct.Struct("<Q").unpack_from
-_PACK_OHLCV1_D_2 = struct.Struct("<Q").pack
 
 
 def read_ohlcv1_d(data: bytes, at: int) -> tuple[messages.Ohlcv1d, int]:
@@ -901,7 +876,7 @@ def read_ohlcv1_d(data: bytes, at: int) -> tuple[messages.Ohlcv1d, int]:
     record.close = None if raw_close == 9223372036854775807 else raw_close
     at += 55
     if at < len(data):
-        (record.ts_out,) = _UNPACK_OHLCV1_D_2(data, at)
+        (record.ts_out,) = _U64.unpack_from(data, at)
         at += 8
     else:
         record.ts_out = None
@@ -929,15 +904,13 @@ def write_ohlcv1_d(record: messages.Ohlcv1d) -> bytes:
             raise dependent.missing(
                 "ts_out", "since it comes with, or before, a member that has one"
             )
-        parts.append(_PACK_OHLCV1_D_2(record.ts_out))
+        parts.append(_U64.pack(record.ts_out))
     parts.append(record.extra or b"")
     return b"".join(parts)
 
 
 _UNPACK_OHLCV_EOD = struct.Struct("<1xHIQqqqqQ").unpack_from
 _PACK_OHLCV_EOD = struct.Struct("<1sHIQqqqqQ").pack
-_UNPACK_OHLCV_EOD_2 = struct.Struct("<Q").unpack_from
-_PACK_OHLCV_EOD_2 = struct.Struct("<Q").pack
 
 
 def read_ohlcv_eod(data: bytes, at: int) -> tuple[messages.OhlcvEod, int]:
@@ -959,7 +932,7 @@ def read_ohlcv_eod(data: bytes, at: int) -> tuple[messages.OhlcvEod, int]:
     record.close = None if raw_close == 9223372036854775807 else raw_close
     at += 55
     if at < len(data):
-        (record.ts_out,) = _UNPACK_OHLCV_EOD_2(data, at)
+        (record.ts_out,) = _U64.unpack_from(data, at)
         at += 8
     else:
         record.ts_out = None
@@ -987,15 +960,13 @@ def write_ohlcv_eod(record: messages.OhlcvEod) -> bytes:
             raise dependent.missing(
                 "ts_out", "since it comes with, or before, a member that has one"
             )
-        parts.append(_PACK_OHLCV_EOD_2(record.ts_out))
+        parts.append(_U64.pack(record.ts_out))
     parts.append(record.extra or b"")
     return b"".join(parts)
 
 
 _UNPACK_OHLCV = struct.Struct("<1xHIQqqqqQ").unpack_from
 _PACK_OHLCV = struct.Struct("<1sHIQqqqqQ").pack
-_UNPACK_OHLCV_2 = struct.Struct("<Q").unpack_from
-_PACK_OHLCV_2 = struct.Struct("<Q").pack
 
 
 def read_ohlcv(data: bytes, at: int) -> tuple[messages.Ohlcv, int]:
@@ -1017,7 +988,7 @@ def read_ohlcv(data: bytes, at: int) -> tuple[messages.Ohlcv, int]:
     record.close = None if raw_close == 9223372036854775807 else raw_close
     at += 55
     if at < len(data):
-        (record.ts_out,) = _UNPACK_OHLCV_2(data, at)
+        (record.ts_out,) = _U64.unpack_from(data, at)
         at += 8
     else:
         record.ts_out = None
@@ -1045,7 +1016,7 @@ def write_ohlcv(record: messages.Ohlcv) -> bytes:
             raise dependent.missing(
                 "ts_out", "since it comes with, or before, a member that has one"
             )
-        parts.append(_PACK_OHLCV_2(record.ts_out))
+        parts.append(_U64.pack(record.ts_out))
     parts.append(record.extra or b"")
     return b"".join(parts)
 
