@@ -22,7 +22,7 @@ def validated(format, data, *, pure, **options):
 def counted(format, data, *, pure, **options):
     """The tally, where the core counts a fault from its second time on."""
     tally = Tally("data")
-    with pure_python(pure), mock.patch.object(_scanning, "_MAX_EXAMPLES", 1):
+    with pure_python(pure), mock.patch.object(_scanning, "MAX_EXAMPLES", 1):
         for _ in findings(Feed(format, data, **options), tally, every=False):
             pass
     return vars(tally) | {"examples": None}

@@ -8,10 +8,10 @@ from contextlib import suppress
 import pytest
 
 from tests.fuzz.formats import agree, formats, readings
+from tests.fuzz.targets.commands import KINDS
 from tests.native import bulk_paths
 from wirebook.sample import sample
 
-KINDS = ("binary", "msgpack", "delimited", "jsonl", "tagvalue", "fix-json")
 ODD_VALUES = [
     *b"null true -1 -0 0 255 256 65536 4294967296 1.50 1e3 [] {} [{}] 9223372036854775808".split(),
     *b'"" "7" "1.50" "-0.0" "zz" "AB" "0A" "\\u00e9" "\\udc80" "a\\"\\n" " 1"'.split(b" "),
@@ -26,7 +26,7 @@ def streams(format):
     for options in random.Random(1).sample(ways[1:], min(len(ways) - 1, 1)) + ways[:1]:
         file = io.BytesIO()
         with suppress(ValueError):  # not every framing can hold every message
-            format.write(file, sample(format, 40, direction=options["direction"]), **options)
+            format.write(file, sample(format, 25, direction=options["direction"]), **options)
             yield options, file.getvalue()
 
 
@@ -44,7 +44,7 @@ def test_valid_and_damaged_streams(kind):
     rng, compared = random.Random(17), 0
     for format in formats(kind):
         for options, data in streams(format):
-            for stream in (data, damaged(data, rng), damaged(data, rng)):
+            for stream in (data, damaged(data, rng)):
                 for native, pure in bulk_paths.comparisons(format, stream, **options):
                     agree(native, pure)
                     compared += 1

@@ -13,7 +13,7 @@ from typing import Any, TypeAlias
 from wirebook.native.bulk import CheckPlans, CheckSink, Definitions
 from wirebook.runtime.protocols import Format, Parser, layout_of
 
-from ._tally import _MAX_EXAMPLES
+from ._tally import MAX_EXAMPLES
 
 _Found: TypeAlias = tuple[Any, str | None, int, int | None, int | None]
 
@@ -145,6 +145,6 @@ class ScanningAudit:
             return
         rules = [violation.rule for violation, *_ in found]
         self._rules.update(rules)
-        needs_no_words = self._lists or all(self._rules[rule] >= _MAX_EXAMPLES for rule in rules)
+        needs_no_words = self._lists or all(self._rules[rule] >= MAX_EXAMPLES for rule in rules)
         if needs_no_words and self._checker.learn(has_findings=bool(found)):
             self._lessons.append(found)

@@ -8,7 +8,7 @@ from typing import Any, TypeAlias
 
 Finding: TypeAlias = dict[str, Any]  # as `validate --json` prints it
 
-_MAX_EXAMPLES = 100  # of each rule
+MAX_EXAMPLES = 100  # of each rule
 
 
 @dataclass
@@ -31,7 +31,7 @@ class Tally:
     def add(self, finding: Finding) -> None:
         self.errors += finding["severity"] == "error"
         self.rules[finding["rule"]] += 1
-        if self.rules[finding["rule"]] <= _MAX_EXAMPLES:
+        if self.rules[finding["rule"]] <= MAX_EXAMPLES:
             self.examples.setdefault(finding["rule"], []).append(finding)
 
     def add_unreadable(self, error: str) -> Finding:

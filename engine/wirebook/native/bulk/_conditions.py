@@ -24,8 +24,8 @@ _MAX_OPERANDS = 500  # since they are nested, and evaluated by recursion
 def term_of(condition: Expression, records: Sequence[Record], *, is_loose: bool = False) -> Term:
     """`records` are the message's, and then those of the entries down to the one in hand.
 
-    In a loose record, as in a search, an empty group has no value, and what has none is sought
-    further out. There, `["any", group, x]` holds if `x` does in one of the group's entries.
+    In a loose entry, as in a search, what is absent, an empty group too, is sought further
+    out. There, `["any", group, x]` holds if `x` does in one of the group's entries.
     """
     chain = [(record, level, is_loose) for level, record in enumerate(records)]
     return _Binder(len(records)).term(condition, chain)
@@ -84,7 +84,8 @@ class _Binder:
             return UNSURE if choice or rest else Term("value", value=value)
         low, high = (min(max(limit, -(2**63)), 2**63 - 1) for limit in wire_limits(field))
         at = partial(Term, level=level, slot=slot, low=low, high=high)
-        if not (choice or rest or asks_presence) and is_loose and field.kind == "group":
+        is_count = field.kind == "group" and not (choice or rest or asks_presence)
+        if is_count and is_loose and len(chain) > 1:
             spare = self._inside(chain, field)[-1][1]
             first = Term("entry", at("field"), inner=at("field"), level=spare, low=1)
             return first if spare < LEVELS else UNSURE
