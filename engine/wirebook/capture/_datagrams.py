@@ -279,7 +279,7 @@ class PacketFlows:
             return 0
         parser.data, parser.at, parser.base = payload, head.start, place
         if headers := getattr(parser, "headers", None):  # an old package has no use for them
-            headers.packet, headers.frame = head.parts, {}
+            headers.packet, headers.packet_offset, headers.frame = head.parts, place, {}
             headers.origin = self.arbiter.origin(segment[FLOW], head.session)
         if packet is None:
             ends = layout.boundaries(payload, head)

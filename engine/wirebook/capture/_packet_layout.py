@@ -204,7 +204,8 @@ class PacketLayout:
             bodies = one[BYTES][heads[0].start :], other[BYTES][heads[1].start :]
             short, long = sorted(bodies, key=len)
             if self.numbers_packets:
-                return short == long
+                is_damaged = short != long and (self.fault(one[BYTES]) or self.fault(other[BYTES]))
+                return None if is_damaged else short == long
             if long.startswith(short):
                 return True
         runs = []

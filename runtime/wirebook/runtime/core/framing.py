@@ -328,7 +328,7 @@ class Framing:
             size = frame.sizes[frame.type]
             given, content = given | {frame.type: content[:size]}, content[size:]
         if self.terminator and self.terminator in content:
-            raise ValueError(f"the byte {self.terminator.hex()} cannot stand")
+            raise ValueError(f"it cannot hold its terminator, {self.terminator.hex()}")
         content += self.terminator
         return b"".join([*frame.complete(given, len(content)).values(), content])
 

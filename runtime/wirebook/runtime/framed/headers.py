@@ -39,6 +39,7 @@ class Headers:
     def __init__(self, framing: Framing) -> None:
         self._framing = framing
         self.packet: Parts = {}
+        self.packet_offset = 0
         self.frame: Parts = {}
         # A capture shares these among its parsers, and says where each one's bytes go.
         self.channels = Channels()
@@ -52,8 +53,8 @@ class Headers:
         self._sink = sink if getattr(sink, "outside", ()) else None
         self.show()
 
-    def enter_packet(self, parts: Parts) -> None:
-        self.packet, self.frame = parts, {}
+    def enter_packet(self, parts: Parts, offset: int) -> None:
+        self.packet, self.packet_offset, self.frame = parts, offset, {}
         self.show()
 
     def enter_frame(self, parts: Parts) -> None:

@@ -6,6 +6,7 @@ It knows an encoding only through `Bodies`, so it serves any that can be framed.
 from __future__ import annotations
 
 import sys
+from dataclasses import replace
 from typing import Any, cast
 
 from ..core.errors import DecodeError, shown, unreadable
@@ -16,7 +17,7 @@ from ..core.native import native_cutter
 from ..core.parser import Parser
 from ..core.sinks import Sink
 from .bodies import Bodies
-from .headers import Headers
+from .headers import Headers, labels
 from .numbering import Numbering
 from .packets import LEFTOVER_TEXT, PacketReader
 from .preamble import Preamble
@@ -31,6 +32,7 @@ class FrameParser(Parser):
         super().__init__(messages.layout, **options)
         self.messages = messages
         self.framing = framing = self.layout.framings[self.framing_number]
+        self._is_guess = not options.get("framing") and len(self.layout.framings) > 1
         self.packet = PacketReader(framing) if framing.packet else None
         self.headers = Headers(framing)
         # A capture sets these to None where it follows the numbers itself.
@@ -56,6 +58,27 @@ class FrameParser(Parser):
     def frame_header(self) -> dict[str, Any]:
         """Those of the frame that a sink's `put` is being given."""
         return self.framing.frame.values(self.headers.frame)
+
+    @property
+    def packet_labels(self) -> list[tuple[int, bytes, str]]:
+        """The offset, the bytes and a label of each field in that packet's header."""
+        packet, parts = self.framing.packet, self.headers.packet
+        found = labels(packet, parts, self.headers.packet_offset) if packet else ()
+        return [
+            (start, raw, f"{name} = {value}")
+            for (start, _, name, value), raw in zip(found, parts.values(), strict=True)
+        ]
+
+    def locate(self, error: DecodeError) -> None:
+        super().locate(error)
+        if (
+            self._is_guess
+            and not self.index
+            and error.message not in self.layout.messages
+        ):
+            *others, last = error.faults
+            text = f"{last.text}; the framing was taken to be {self.framing.name}"
+            error.args = error.faults = (*others, replace(last, text=text))
 
     def push(self, chunk: bytes | bytearray | memoryview) -> None:
         super().push(self.preamble.gather(chunk) if self.preamble else chunk)
@@ -340,7 +363,7 @@ class FrameParser(Parser):
         if (header.checksum or header.pad_to) and not self._is_sound(parts):
             return self._wait("the rest of the packet")
         self._packet_start = self.start
-        self.headers.enter_packet(parts)
+        self.headers.enter_packet(parts, self.base + self.at)
         packet.open(parts, self.base + self.at, self._losses, self.notify)
         self.at = start
         return True
