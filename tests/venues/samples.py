@@ -17,7 +17,7 @@ _PADDING = " \0"
 
 
 def check_samples(format, folder, *, framed, corrected=None, **options):
-    """Each message decodes to the expected values, and encodes to the bytes that were captured.
+    """Each message decodes to the expected values, and each packet encodes to its bytes.
 
     `framed` names the expected fields that a message object does not hold: lengths, constant
     types, counts and bitmaps. `corrected(file, name, fields)` gives a message's right fields where
@@ -25,24 +25,74 @@ def check_samples(format, folder, *, framed, corrected=None, **options):
     number of messages. Use the `either_path` fixture to run it on both paths.
     """
     total = 0
+    _check_packet_headers(format, folder, options)
     for file, capture, payload, expected in samples(folder):
         messages = list(Feed(format, capture, on_notice=lambda notice: None, **options).messages())
         if corrected:
             expected = [(name, corrected(file, name, fields)) for name, fields in expected]
             expected = [(name, fields) for name, fields in expected if fields is not None]
         assert len(messages) == len(expected), file
-        at = 0
         for message, (name, fields) in zip(messages, expected, strict=True):
             where = f"{file}: {name}"
             assert not isinstance(message, format.UnknownMessage), where
             _compare(_values(format, message), _expected_values(fields, framed), where)
-            body = format.encode(message)
-            at = payload.find(body, at)
-            assert at >= 0, f"{where} encodes to other bytes: {body.hex()}"
-            at += len(body)
-        assert not messages or not payload[at:].strip(b"\0"), f"{file}: bytes are left over"
+        assert _rewritten(format, capture, payload, options).hex() == payload.hex(), file
         total += len(messages)
     return total
+
+
+def _check_packet_headers(format, folder, options):
+    header = layout_of(format).framing(options.get("framing")).packet
+    lines = (folder / "expected.jsonl").read_text().splitlines() if header else ()
+    payloads = (payload for _, _, payload, _ in samples(folder))
+    for packet, payload in zip(map(json.loads, lines), payloads, strict=bool(header)):
+        ours = list(header.values(header.split(payload)[0]).items())
+        expected = [pair for pair in packet["header"].items() if "block_pad" not in pair[0]]
+        _compare(ours, expected, f"{packet['file']}: the packet header")
+
+
+class _Rewriter:
+    """A sink that encodes what it is given, with all of each header that cannot be worked out."""
+
+    full = False
+
+    def __init__(self, format):
+        self._format, self._encoder, self._packet, self.data = format, None, None, b""
+
+    def watch(self, parser):
+        self._parser = parser
+
+    def gap(self, first, last):
+        pass
+
+    def put(self, message, index, place):
+        parser = self._parser
+        framing = parser.framing
+        self._encoder = self._encoder or self._format.Encoder(framing=framing.name)
+        if framing.packet and self._packet != parser.packet_header:
+            self._packet = parser.packet_header
+            self.data += self._encoder.start_packet(_given(framing.packet, self._packet))
+        self.data += self._encoder.feed(message, _given(framing.frame, parser.frame_header))
+
+    def close(self):
+        return self._encoder and self.data + self._encoder.close()
+
+
+def _given(header, values):
+    computed = header.size, getattr(header, "count", None), getattr(header, "checksum", None)
+    return {name: value for name, value in values.items() if name not in computed}
+
+
+def _rewritten(format, capture, payload, options):
+    sink = _Rewriter(format)
+    for _ in Feed(format, capture, on_notice=lambda notice: None, **options).drive(sink):
+        pass
+    if data := sink.close():
+        return data
+    header = layout_of(format).framing(options.get("framing")).packet  # it is all that there is
+    encoder = format.Encoder(framing=options.get("framing"))
+    encoder.start_packet(_given(header, header.values(header.split(payload)[0])))
+    return encoder.close()
 
 
 def samples(folder):
@@ -57,8 +107,9 @@ def samples(folder):
     for file, expected in by_file.items():
         with (folder / file).open("rb") as stream:
             reader = dpkt.pcap.UniversalReader(stream)
-            link = dpkt.sll.SLL if reader.datalink() == 113 else dpkt.ethernet.Ethernet
-            segments = [link(frame).data.data for _, frame in reader]
+            # Two bytes less make a Linux cooked header an Ethernet one, which may have a VLAN tag.
+            start = 2 if reader.datalink() == 113 else 0
+            segments = [dpkt.ethernet.Ethernet(frame[start:]).data.data for _, frame in reader]
         if len(segments) > 1 and isinstance(segments[0], dpkt.udp.UDP):
             for segment, messages in zip(segments, expected, strict=True):
                 yield file, pcap([udp(segment.data)]), segment.data, messages
