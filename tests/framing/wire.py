@@ -70,7 +70,7 @@ WRITERS = NUMBERED | UNNUMBERED
 
 
 def packets(framing, sizes):
-    """Packets of those sizes, each with its references, which count from 1. Stamps count from 101."""
+    """Packets of those sizes, each with its references. Those count from 1, and stamps from 101."""
     found, ref = [], 1
     for position, size in enumerate(sizes, 1):
         refs = list(range(ref, ref := ref + size))
