@@ -79,7 +79,8 @@ def test_diff_sees_a_change_to_a_header(tmp_path, old, new, said):
     ("keys", "datagram"),
     [
         pytest.param(
-            "byte_order: big, length: size, header: {size: u32, code: {type: u16, constant: 0xEB50}}",
+            """byte_order: big, length: size,
+              header: {size: u32, code: {type: u16, constant: 0xEB50}}""",
             "00000008 eb50 0107",
             id="Simple Open Framing Header",
         ),
@@ -93,7 +94,8 @@ def test_diff_sees_a_change_to_a_header(tmp_path, old, new, said):
         pytest.param(
             """byte_order: big, length: u16, packet: {header: {
               kind: u8, header_size: {type: u8, constant: 18}, session: u64, number: u64,
-              count: {type: u16, when: kind == 2}}, session: session, sequence: number, count: count}""",
+              count: {type: u16, when: kind == 2}},
+              session: session, sequence: number, count: count}""",
             "02 12 0000000000000009 0000000000000001 0001  0002 0107",
             id="MEMX",
         ),

@@ -7,7 +7,7 @@ found is a gap.
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from heapq import heapify, heappop, heappush
 from typing import NamedTuple
@@ -45,6 +45,8 @@ class Arbiter:
         self._claims: dict[tuple[Flow, bytes], tuple[int, int]] = {}
         self._addresses: dict[tuple[bytes, bytes], bytes] = {}  # a copy's, to its channel's
         self._unit = layout.unit
+        # The lane's quick look at a datagram, since the whole window may be searched.
+        self.peek: Callable[[bytes], tuple[int, int, bytes] | None] = lambda payload: None
 
     def origin(self, flow: Flow, session: bytes) -> bytes:
         """The address that stands for a flow's channel, and for every copy of it."""
@@ -201,8 +203,8 @@ class Arbiter:
             heappop(coming)
         for segment in self._window.ahead(current, channel.looked_to):
             channel.looked_to = segment[NUMBER]
-            found = self._numbered(segment, channel.session)
-            if not found or self._layout.fault(segment[PAYLOAD]):
+            found, payload = self._numbered(segment, channel.session), segment[PAYLOAD]
+            if not found or not (self.peek(payload) or self._layout.fault(payload) is None):
                 continue
             line = self.lines.get((segment[FLOW], channel.session))
             line = line or self._assign(current, segment, found[0][0], channel.session)
@@ -219,8 +221,14 @@ class Arbiter:
 
     def _numbered(self, segment: Segment, session: bytes) -> list[tuple[NumberedPacket, Segment]]:
         """Those of a segment's pieces that take numbers of that session."""
+        if segment[TCP_HEADER] or segment[MISSING]:
+            return []
+        if seen := self.peek(segment[PAYLOAD]):
+            sequence, count, own = seen
+            is_wanted = sequence >= 0 and count and own == session
+            return [((sequence, count, segment[PAYLOAD]), segment)] if is_wanted else []
         found = []
-        for piece in () if segment[TCP_HEADER] or segment[MISSING] else self.pieces(segment):
+        for piece in self.pieces(segment):
             with suppress(ValueError):
                 head = self._layout.read(piece[PAYLOAD])
                 if head.numbers and head.sequence is not None and head.session == session:

@@ -72,8 +72,8 @@ class PacketLayout:
         if self.numbers_frames:
             ends = self._cut(payload, head.start, UNCOUNTED)
             sequence, key = self._number_of(payload, head.start) if ends[1:] else (None, b"")
-            count, session = len(ends) - 1, head.session + key
-            return head._replace(frames=count, sequence=sequence, numbers=count, session=session)
+            whole, session = len(ends) - 1, head.session + key
+            return head._replace(frames=whole, sequence=sequence, numbers=whole, session=session)
         assert packet
         sequence, count = packet.get(head.parts, packet.sequence), head.frames
         if sequence is None or sequence < self.first_sequence:

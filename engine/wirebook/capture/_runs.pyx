@@ -17,3 +17,4 @@ from wirebook.native.interface.records cimport ABSENT, Field, Value, set_int
 include "_core/batches.pxi"
 include "_core/recent.pxi"
 include "_core/lanes.pxi"
+include "_core/reading.pxi"

@@ -89,7 +89,7 @@ class _Builder:
         size = size_of(node[size_key]) if size_key in node else None
         for role in (*roles, "sequence", "session", "channel"):
             named[role] = node.text(role)
-        for role, name in {size_key: size and size.field, **named}.items():
+        for role, name in {size_key: size.field if size else None, **named}.items():
             if name is not None:
                 self._check_role(role, name)
         first = node.integer("first_sequence")

@@ -152,8 +152,9 @@ class FrameParser(Parser):
     def _finish(self) -> None:
         """Reports what only the end of the stream can show, once."""
         of_packets = self.packet.numbering if self.packet else None
-        for follower in filter(None, (of_packets, self.numbering, self.logins)):
-            follower.succession.finish(self._losses, self.notify)
+        for follower in (of_packets, self.numbering, self.logins):
+            if follower:
+                follower.succession.finish(self._losses, self.notify)
         if self._tails > 1:
             self.notify("leftover-bytes", f"{self._tails} packets in all are like that")
         self._tails = 0
