@@ -36,7 +36,7 @@ def _replay(format: ModuleType, path: Path, timed: Stopwatch) -> Callable[[], ob
             top: list[object] = []
             for best in (book.best_bid, book.best_ask):
                 top += (
-                    [int((best.price or 0) * 10_000), int(best.quantity), best.orders]
+                    [int((best.price or 0) * 10_000), int(best.quantity or 0), best.orders]
                     if best
                     else [0] * 3
                 )
