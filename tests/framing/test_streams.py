@@ -133,7 +133,6 @@ def test_a_wrong_checksum_marker_or_padding_is_reported():
     ]
     error = read(stream("marked", [1]).replace(b"\xeb", b"\x5b"), made_up(), framing="marked").error
     assert "offset 10: frame header: encoding: expected 60240, got 23376" in error
-    assert "the framing was taken to be counted" in read(b"\1" * 14, made_up()).error
 
 
 @settings(max_examples=150)

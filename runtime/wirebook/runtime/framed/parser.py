@@ -6,7 +6,6 @@ It knows an encoding only through `Bodies`, so it serves any that can be framed.
 from __future__ import annotations
 
 import sys
-from dataclasses import replace
 from typing import Any, cast
 
 from ..core.errors import DecodeError, shown, unreadable
@@ -32,7 +31,6 @@ class FrameParser(Parser):
         super().__init__(messages.layout, **options)
         self.messages = messages
         self.framing = framing = self.layout.framings[self.framing_number]
-        self._is_guess = not options.get("framing") and len(self.layout.framings) > 1
         self.packet = PacketReader(framing) if framing.packet else None
         self.headers = Headers(framing)
         # A capture sets these to None where it follows the numbers itself.
@@ -68,17 +66,6 @@ class FrameParser(Parser):
             (start, raw, f"{name} = {value}")
             for (start, _, name, value), raw in zip(found, parts.values(), strict=True)
         ]
-
-    def locate(self, error: DecodeError) -> None:
-        super().locate(error)
-        if (
-            self._is_guess
-            and not self.index
-            and error.message not in self.layout.messages
-        ):
-            *others, last = error.faults
-            text = f"{last.text}; the framing was taken to be {self.framing.name}"
-            error.args = error.faults = (*others, replace(last, text=text))
 
     def push(self, chunk: bytes | bytearray | memoryview) -> None:
         super().push(self.preamble.gather(chunk) if self.preamble else chunk)
