@@ -27,6 +27,8 @@ def term_of(condition: Expression, records: Sequence[Record], *, is_loose: bool 
     In a loose entry, as in a search, what is absent, an empty group too, is sought further
     out. There, `["any", group, x]` holds if `x` does in one of the group's entries.
     """
+    if not isinstance(condition, list | tuple):  # the first release numbers its Python functions
+        return UNSURE
     chain = [(record, level, is_loose) for level, record in enumerate(records)]
     return _Binder(len(records)).term(condition, chain)
 
@@ -115,4 +117,4 @@ def _slot_named(record: Record, name: str) -> int | None:
     fields = list(enumerate(member.field for member in record.members))
     own = [slot for slot, field in fields if field.name == name]
     counted = [slot for slot, field in fields if field.counter and field.counter.name == name]
-    return (own or counted or [None])[-1]
+    return max(own or counted, default=None)
