@@ -28,7 +28,6 @@ def test_ouch(shared, either_path):
     assert check_samples(ouch5, folder, framed=framed) == 6
 
 
-@pytest.mark.xfail(reason="the check of samples cannot yet find a type that lies in the header")
 def test_boe(shared, either_path):
     folder = shared / "data/venues/cboe-boe"
     framed = named(folder, *(f"bitfield_{number}" for number in range(1, 9)))

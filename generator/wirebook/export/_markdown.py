@@ -152,7 +152,7 @@ class _Reference:
     def _members(
         self, members: tuple[Member, ...], message: Message | None = None
     ) -> Iterator[str]:
-        rows = []
+        rows, encoding = [], self._spec.encoding
         if self._expands:
             offset: int | None = 0
             slots = wire_slots(members) if self._fixed_layout else flatten(members)
@@ -166,7 +166,9 @@ class _Reference:
                     place = {"Position": index}
                 elif self._addressing is Addressing.COLUMN:
                     place = self._column(message, slot, index)
-                elif has_paths:
+                elif message and encoding and slot.name in encoding.prefix_fields:
+                    place = {"At": "the line's prefix"}
+                elif has_paths or (encoding and encoding.prefix_fields):
                     place = {"At": " or ".join(map(path_text, json_paths(slot)))}
                 rows.append(place | self._slot_row(slot))
                 offset = None if offset is None or size is None else offset + size
