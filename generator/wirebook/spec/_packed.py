@@ -109,9 +109,9 @@ def _check_slots(slots: Sequence[Slot], owner: str, start: int, report: FindingL
 def _check_width(name: str, member: FieldRef, report: FindingLog) -> None:
     value = member.field.type
     if value.kind is Kind.DECIMAL:
-        has_width = value.size and (value.is_float or value.exponent)
+        has_width = bool(value.size and (value.is_float or value.exponent))
     elif value.kind is Kind.INT or value.syntax:
-        has_width = value.size or value.prefix or value.size_field
+        has_width = bool(value.size or value.prefix or value.size_field)
     else:
         return
     if not has_width:

@@ -240,7 +240,7 @@ class Packing:
             "group",
             self._attributes[name],
             place,
-            *self._lead(counter and counter.type),
+            *self._lead(counter.type if counter else None),
             signed=bool(counter and counter.type.signed),
             count=count,
             passes="".join(f", {self._value(each)}" for each in step.passes),
@@ -268,7 +268,7 @@ class Packing:
             return Statements(reading, [f"{spot} = len({place.parts})", place.append('b""')])
         groups = [self._value(group.name) for group in step.groups]
         if step.slot.omissible:
-            self._opening.append(Statements(*[[f"{local}: Any = None"]] * 2))
+            self._opening.append(Statements([f"{local}: Any = None"], [f"{local}: Any = None"]))
         if all(group.omissible for group in step.groups):
             unused = " and ".join([local, *(f"{group} is None" for group in groups)])
             self._closing.append(Statements([f"if {unused}: raise ValueError"]))

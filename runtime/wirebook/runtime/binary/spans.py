@@ -241,12 +241,13 @@ class _Walk:
 
     def _group(self, name: str, step: Json) -> None:
         cursor, path = self._cursor, self._path + name
-        group, count = self._record.by_name[name].field, step.get("count")
+        group = self._record.by_name[name].field
+        count: Any = step.get("count")
         if counter := group.counter:
             count = cursor.read(counter, counter.size or 1, f"{path} (count)")
         elif isinstance(count, str):
             count = self._stated(count, name)
-        if count is not None and not 0 <= count <= step.get("slots", max(count, 0)):
+        if count is not None and (count < 0 or count > step.get("slots", count)):
             wanted = f"0 to {step['slots']}" if "slots" in step else "0 or more"
             text = f"expected a count of {wanted}, got {count}"
             raise self._fault("out-of-range", text, name)
