@@ -96,7 +96,8 @@ class DataTarget:
         native = both_paths.events(
             format, chunks, pure=False, batch_size=batch_size, on_batch=batches.append, **options
         )
-        agree(native, both_paths.events(format, [b"".join(chunks)], pure=True, **options))
+        whole = [b"".join(chunks)]
+        agree(native, both_paths.events(format, whole, pure=True, batch_size=batch_size, **options))
         with suppress(BookError):
             for batch in batches:
                 books._market.apply(batch, 0, None)
