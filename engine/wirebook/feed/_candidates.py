@@ -13,8 +13,9 @@ from typing import Any
 
 from wirebook.runtime.core.compression import SUFFIXES
 
-from ._packages import builtin_formats, layout_file
+from ._packages import builtin_formats
 
+_FILES_KEY = b'  "files":'
 _WORD_BYTES = 4096  # of an input, in which names are looked for
 _WORD = re.compile(r"[a-z]+")
 _NAMES = re.compile(r'"(?:field|type|columns)": \[?"([^"]*)"')
@@ -28,20 +29,20 @@ class Candidate:
     """A built-in format's layout, of which only as much is parsed as is needed."""
 
     def __init__(self, name: str, folder: Path) -> None:
-        path = layout_file(folder)
-        assert path
         self.name = name
-        self._text = path.read_text(encoding="utf-8")
-        opening = json.loads(self._text[: self._text.index('"framings"')].rstrip(", \n") + "}")
-        self._file_patterns: list[str] = opening["files"]
-        self._encoding = opening["encoding"]
-        self._has_lines: bool = self._encoding["places"] == "line"
-        self.is_text: bool = self._encoding["is_text"]
+        self._path = folder / "layout.json"
 
     def claims(self, file: str) -> bool:
         path = PurePath(file.lower())
         name = path.stem if path.suffix in SUFFIXES else path.name
-        return any(fnmatchcase(name, pattern.lower()) for pattern in self._file_patterns)
+        with self._path.open("rb") as lines:
+            line = next(line for line in lines if line.startswith(_FILES_KEY))
+        patterns = json.loads(line.removeprefix(_FILES_KEY).rstrip(b", \r\n"))
+        return any(_matches(name, pattern.lower()) for pattern in patterns)
+
+    @property
+    def is_text(self) -> bool:
+        return bool(self._encoding["is_text"])
 
     def may_fit(self, head: Head) -> bool:
         """No binary format is tried on text or without its magic, and no text one on binary."""
@@ -72,6 +73,19 @@ class Candidate:
             return self._has_lines
         words = set(_WORD.findall(head.narrow.partition(b"\n")[0].decode("latin-1").lower()))
         return len(words & self._words) * 4 > len(words) * 3
+
+    @property
+    def _has_lines(self) -> bool:
+        return bool(self._encoding["places"] == "line")
+
+    @cached_property
+    def _text(self) -> str:
+        return self._path.read_text(encoding="utf-8")
+
+    @cached_property
+    def _encoding(self) -> Any:
+        opening = self._text[: self._text.index('"framings"')]
+        return json.loads(opening.rstrip(", \n") + "}")["encoding"]
 
     @cached_property
     def _layout(self) -> Any:
@@ -108,6 +122,11 @@ class Head:
     @cached_property
     def words(self) -> set[str]:
         return set(_WORD.findall(self.narrow.decode("latin-1").lower()))
+
+
+def _matches(name: str, pattern: str) -> bool:
+    """Compiling a pattern is slow, so its plain ending is compared first."""
+    return name.endswith(re.split(r"[]*?]", pattern)[-1]) and fnmatchcase(name, pattern)
 
 
 def builtin_candidates() -> list[Candidate]:

@@ -64,21 +64,19 @@ def _best_fits(file: str, sample: _Sample, captured: bool) -> dict[str, str | No
     """The formats that fit best, each with its framing."""
     builtin, head = builtin_candidates(), Head(sample.head, captured)
     named = [each.name for each in builtin if each.claims(file)]
-    plausible = [each for each in builtin if each.may_fit(head)]
-    others = [each for each in plausible if each.name not in named]
+    others = [each for each in builtin if each.name not in named]
     # A wrong format reads all that it is given of a capture, so a few packets come first.
     if captured and len(sample.head) > _FIRST_PACKETS_BYTES:
         start = replace(sample, heads=[sample.heads[0][:_FIRST_PACKETS_BYTES]], is_cut=True)
-        binary = [each for each in others if not each.is_text]
+        binary = (each for each in others if not each.is_text)
         fits = _best_of(start.trials(named, binary, head))
         if len(fits) == 1 and fits[0].is_clean and fits[0].score >= _SURE_SCORE:
             return {fits[0].name: fits[0].framing}
     best = {fit.name: fit.framing for fit in reversed(_best_of(sample.trials(named, others, head)))}
     best = best or dict.fromkeys(named, sample.framing)
     if not best and not captured:
-        likely = [
-            e.name for e in plausible if e.knows_first_line(head) and sample.resembles(e.name)
-        ]
+        near = (each for each in builtin if each.may_fit(head) and each.knows_first_line(head))
+        likely = [each.name for each in near if sample.resembles(each.name)]
         best = dict.fromkeys(likely if len(likely) == 1 else (), sample.framing)
     return {name: best[name] for name in named if name in best} or best
 
@@ -128,13 +126,13 @@ class _Sample:
     def head(self) -> bytes:
         return b"".join(self.heads)
 
-    def trials(self, named: list[str], others: list[Candidate], head: Head) -> list[_Fit]:
+    def trials(self, named: list[str], others: Iterable[Candidate], head: Head) -> list[_Fit]:
         """Tries the formats that claim the name, then the likeliest, until one has no fault."""
         fits = list(self.fits(named))
         if any(fit.is_clean for fit in fits):
             return fits
         fits += self.fits(registered_formats())
-        for names in likeliest_first(others, head):
+        for names in likeliest_first((each for each in others if each.may_fit(head)), head):
             fits += (tried := list(self.fits(names)))
             if any(fit.is_clean and fit.score >= 1 for fit in tried):
                 break

@@ -87,9 +87,7 @@ class Cell:
         if self.field.kind != "bool" and has_too_many_digits(text.replace(",", ".")):
             raise BadCell("limit", f"{DIGIT_LIMIT}, got {self._shown(text)}")
         kind = "decimal" if self.is_pretty and self.field.scale else self.field.kind
-        wanted = _WANTED[kind] + (
-            " or a code's name" if self.field.code_names else ""
-        )
+        wanted = _WANTED[kind] + (" or a code's name" if self.field.code_names else "")
         raise BadCell("wrong-type", f"expected {wanted}, got {self._shown(text)}")
 
     def _shown(self, text: str) -> str:
