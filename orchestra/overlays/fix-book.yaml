@@ -4,6 +4,7 @@ book:
   lenient: true # a spec need not have every field that is named here
   order_ids: either # an entry that names no instrument is found by its id alone
   restates_orders: true
+  joins_midstream: true # a book is incomplete until its first snapshot
   layer_name: book_type
   let: # the first five are where venues differ; a spec that extends this one sets them
     top_of_book: MDBookType == 1 and !exists $id and !exists $row
@@ -19,7 +20,7 @@ book:
     id: [MDEntryID, MDEntryRefID, OrderID]
     row: [MDPriceLevel - 1, MDEntryPositionNo - 1]
     action: {lookup: MDUpdateAction, in: {0: '"new"', 1: '"change"', 2: '"delete"', 3: '"thru"', 4: '"from"', 5: '"change"'}}
-    entries: [MDFullGrp, NoMDEntries, 0]
+    is_other: exists MDEntryType and !(MDEntryType in {'0', '1', '2'})
   common:
     instrument: $instrument
     keys: {maturity: $maturity, maturity_date: $maturity_date, strike: $strike, put_or_call: $put_or_call}
@@ -29,12 +30,11 @@ book:
     orders: NumberOfOrders
   every:
     - {remember: book_type, per: MDReqID, value: MDBookType, when: exists MDBookType}
-    - {event: sequence, when: $logs_every_message, scope: channel, first: MsgSeqNum, last: NewSeqNo - 1, resent: PossDupFlag == true}
+    - {event: sequence, when: $logs_every_message, scope: channel, first: MsgSeqNum, last: NewSeqNo - 1, resent: PossDupFlag == true, reset: MsgSeqNum == 1 and exists HeartBtInt}
   messages:
-    A: {event: lost, scope: channel, when: MsgSeqNum == 1}
     W:
       - &name {event: define, symbol: Symbol, when: 'exists SecurityID and Symbol != "[N/A]"'}
-      - &snapshot {event: snapshot, when: $entries == 0, as_of: in.RptSeq, ends: false}
+      - &snapshot {event: snapshot, when: "!(MDFullGrp > 0 or NoMDEntries > 0)", as_of: in.RptSeq, ends: false}
       - each: [MDFullGrp, NoMDEntries]
         sorted_by: $row
         do:
@@ -52,14 +52,14 @@ book:
       unless: exists SecurityID or exists Symbol
       do:
         - *name
-        - {event: sequence, when: exists RptSeq and exists $instrument, first: RptSeq, consecutive: $numbers_every_entry}
+        - {event: sequence, when: exists $instrument and exists RptSeq and ($numbers_every_entry or !$is_other), first: RptSeq, consecutive: $numbers_every_entry}
         - *limit
         - choose:
             - &trade {event: trade, when: MDEntryType == '2' and $action == "new", trade: [TradeID, MDEntryID], price: MDEntryPx, quantity: MDEntrySize}
             - {<<: *trade, event: correct, when: MDEntryType == '2' and $action == "change", trade: &old [TradeID, MDEntryRefID, MDEntryID]}
             - {<<: *trade, event: bust, when: MDEntryType == '2' and $action == "delete", trade: *old}
             - {event: clear, when: MDEntryType == 'J', refresh: true}
-            - {when: "exists MDEntryType and !(MDEntryType in {'0', '1'}) or $acknowledges and !exists MDEntryID", do: []}
+            - {when: "$is_other or MDEntryType == '2' or $acknowledges and !exists MDEntryID", do: []}
             - {<<: *level, event: top, when: '$top_of_book and $action in {"new", "change"}'}
             - {<<: *add, when: exists $id and $action == "new", beside: MDEntryRefID}
             - {event: replace, when: $action == "change" and MDEntryRefID != MDEntryID, order: MDEntryRefID, new_order: MDEntryID, price: MDEntryPx, quantity: MDEntrySize}

@@ -1,12 +1,13 @@
 """Things that venues really send, each in a small synthetic log under faults/."""
 
-import sys
+import io
 from pathlib import Path
 from unittest import mock
 
 import pytest
 
 from tests.cli import wirebook
+from tests.fix.wire import VENUE
 from wirebook.spec import inspect
 
 FAULTS = Path(__file__).with_name("faults")
@@ -133,7 +134,12 @@ def test_a_drop_copy(either_spec):
     assert (position["position"], position["average_price"]) == ("4", "5")
 
 
-@pytest.mark.parametrize("spec", [NO_DICTIONARY, ("-f", SMALL), ("-f", "examples/fix-venue.md")])
+class _Terminal(io.TextIOWrapper):
+    def isatty(self):
+        return True
+
+
+@pytest.mark.parametrize("spec", [NO_DICTIONARY, ("-f", SMALL), ("-f", VENUE)])
 class TestPasswords:
     """The last spec has neither the field nor the message."""
 
@@ -145,8 +151,7 @@ class TestPasswords:
             assert not any(form in run.out for form in (part.decode(), part.hex(), part.hex(" ")))
 
     def test_are_masked_on_a_terminal(self, spec):
-        with mock.patch("wirebook.cli._decode.sys", mock.Mock(wraps=sys)) as patched:
-            patched.stdout = mock.Mock(isatty=lambda: True)
+        with mock.patch.object(io, "TextIOWrapper", _Terminal):
             shown = wirebook("decode", FAULTS / "password.log", *spec).out
         assert shown == wirebook("decode", FAULTS / "password.log", "--hide-secrets", *spec).out
 

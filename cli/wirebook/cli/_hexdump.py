@@ -42,6 +42,7 @@ class _Dump:
         self.parser: Parser | None = None
         self._feed, self._format = feed, feed.format
         self._left = limit
+        self._packet: list[tuple[int, bytes, str]] = []
         self._secrets = Secrets(feed.format)
 
     @property
@@ -61,6 +62,13 @@ class _Dump:
     def show(self, title: str) -> None:
         parser = self.parser
         assert parser
+        packet = getattr(parser, "packet_labels", [])  # an old package has none
+        if packet and packet != self._packet:
+            self._packet = packet
+            print("packet header")
+            for at, data, label in packet:
+                _print_rows(self._feed.locate(at)[1] or 0, data, label)
+            print()
         offset, _ = parser.start
         start = offset - parser.base
         frame = parser.data[start : parser.at if parser.at > start else start + _UNREAD_BYTES]

@@ -11,9 +11,9 @@ from wirebook.runtime.protocols import Audit, Format, Parser
 
 
 def with_conversation(audit: Audit, format: Format) -> Audit:
-    return (
-        cast(Audit, _Followed(audit, Conversation(format))) if has_conversation(format) else audit
-    )
+    if not has_conversation(format):
+        return audit
+    return cast(Audit, _Followed(audit, Conversation(format)))
 
 
 class _Followed:
@@ -21,8 +21,7 @@ class _Followed:
 
     def __init__(self, audit: Any, conversation: Conversation) -> None:
         vars(self).update(_audit=audit, _conversation=conversation, _parser=None)
-        if hasattr(audit, "follow"):
-            audit.follow(conversation.follower)
+        audit.follow(conversation.follower)
 
     def __getattr__(self, name: str) -> Any:
         return getattr(self._audit, name)

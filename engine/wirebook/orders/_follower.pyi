@@ -25,7 +25,6 @@ class Step:
     def trade(self) -> Any: ...
 
 class Follower:
-    checker: Any
     faults: list[Fault]
     def __init__(
         self,

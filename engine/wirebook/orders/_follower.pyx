@@ -7,10 +7,10 @@ numbering are left to `Numbering`, in Python.
 cimport cython
 from cpython.bytes cimport PyBytes_AS_STRING, PyBytes_FromStringAndSize
 from libc.math cimport fabs, pow
-from libc.stdint cimport int64_t, uint8_t, uint32_t
+from libc.stdint cimport int64_t, uint32_t
 from libc.string cimport memcmp, memcpy
 
-from wirebook.native.core cimport Run, Sink, Table, format_number
+from wirebook.native.core cimport Sink, Table, format_number
 from wirebook.native.interface.cold cimport cold_path
 from wirebook.native.interface.numbers cimport Number, add, compare_numbers, number_of, subtract
 from wirebook.native.interface.records cimport (

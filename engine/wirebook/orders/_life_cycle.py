@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from wirebook.book import BookError, Event
-from wirebook.book.internal import Definitions, resolve_events
+from wirebook.book.internal import resolve_events
+from wirebook.native.bulk import Definitions
 from wirebook.runtime.core.audit import Also
 from wirebook.runtime.protocols import Package, as_format, layout_of
 
@@ -56,8 +57,8 @@ class LifeCycle:
 def checks_across_messages(format: Package) -> Also | None:
     """All that the format's book mapping calls for, as one function for its audit."""
     book, checks = layout_of(format).book, list[Also]()
-    if book and as_format(format).__wirebook__.table is not None:
-        checks += [Definitions(format).check] if book.needs_definitions else []
+    if book and (table := as_format(format).__wirebook__.table) is not None:
+        checks += [Definitions(table).check] if book.needs_definitions else []
         checks += [LifeCycle(format).check] if book.own_orders else []
     if not checks:
         return None

@@ -36,8 +36,7 @@ class Numbering:
             self._holes.append(_Hole(0, number - 1, None))
         elif number > expected and number != before_fall:
             self._holes.append(_Hole(expected, number - 1, place))
-            self._report(self._holes[:-_MAX_HOLES])
-            del self._holes[:-_MAX_HOLES]
+            self._trim()
         elif number < expected:
             holes = [hole for hole in self._holes if resent or hole.place]
             if any(hole.first <= number <= hole.last for hole in holes):
@@ -83,6 +82,9 @@ class Numbering:
             )
         )
         self._holes = [part for part in parts if part.first <= part.last]
+        self._trim()
+
+    def _trim(self) -> None:
         self._report(self._holes[:-_MAX_HOLES])
         del self._holes[:-_MAX_HOLES]
 

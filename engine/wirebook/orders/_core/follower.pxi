@@ -17,13 +17,11 @@ cdef class Direction:
 
 @cython.final
 cdef class Follower(Sink):
-    """`scan` takes the messages that `checker`, another sink, accepts. `faults` is for the taking."""
+    """The sink of `validate` hands it the messages that it takes. `faults` is for the taking."""
 
-    cdef public Sink checker
     cdef public list faults
     cdef object bind
     cdef list roles             # by record, made on first need
-    cdef dict slots             # those that `load` has to fill
     cdef dict states
     cdef frozenset placeholders
     cdef bytes version
@@ -31,13 +29,12 @@ cdef class Follower(Sink):
     cdef Direction latest
     cdef Ids ids
     cdef dict requests          # those with no answer yet, by key
-    cdef const Run* run         # NULL outside `scan`
     cdef int64_t index, offset, line
     cdef str name               # of the message in hand
 
     def __init__(self, Table table, bind, dict states, placeholders, version, most_ids):
         cold_path()
-        self.bind, self.roles, self.slots = bind, [None] * table.record_count, {}
+        self.bind, self.roles, self.wanted = bind, [None] * table.record_count, {}
         self.states = {code.encode(): STATE_NAMES.index(word) for code, word in states.items()}
         self.placeholders = frozenset([text.encode() for text in placeholders])
         self.version = version and version.encode()
@@ -50,11 +47,8 @@ cdef class Follower(Sink):
         if record < 0:
             raise TypeError(f"expected one of the format's messages, got {type(message).__name__}")
         self.roles_of(record)
-        self.index, self.offset, self.line, self.wanted = index, offset, line, self.slots
-        try:
-            return self.follow(self.load(record, message))
-        finally:
-            self.wanted = None  # for `scan`, since the checker reads every slot
+        self.index, self.offset, self.line = index, offset, line
+        return self.follow(self.load(record, message))
 
     def count(self, bytes sender, bytes receiver, int64_t number, bint resent, tuple place):
         """Takes a message of which only the header is known."""
@@ -75,17 +69,7 @@ cdef class Follower(Sink):
                 self.faults.append(("unanswered_request", text, place))
         self.requests.clear()
 
-    cdef int consume(self, Run* run) except -1:
-        if self.checker is None:
-            return 0
-        self.checker.scanner, self.run = self.scanner, run
-        self.pump(run)
-        self.run = NULL
-        return 0
-
     cdef bint accept(self, const Decoded* decoded, int64_t index, int64_t place) noexcept nogil:
-        if self.checker is not None and not self.checker.accept(decoded, index, place):
-            return False
         with gil:
             self.index, self.offset, self.line = index, place, self.scanner.notes.line
             try:
@@ -99,18 +83,12 @@ cdef class Follower(Sink):
         if self.roles[record] is None:
             binding = self.bind(record)
             self.roles[record] = Roles(binding)
-            self.slots[record] = {slot for slots in binding.slots.values() for slot in slots}
-            self.slots[record].update([slot for slot, _ in binding.reports])
+            self.wanted[record] = {slot for slots in binding.slots.values() for slot in slots}
+            self.wanted[record].update([slot for slot, _ in binding.reports])
         return <Roles>self.roles[record]
 
     cdef tuple place(self):
         """The name, index, offset and line of the message in hand."""
-        cdef const uint8_t* at
-        if self.run != NULL:
-            self.line, at = self.run.line + self.run.cursor.lines, self.run.cursor.at
-            while at < self.run.data + (self.offset - self.run.base):
-                self.line += at[0] == 10
-                at += 1
         return self.name, self.index, self.offset, self.line
 
     cdef inline int note(self, Order order, tuple fault) except -1:
@@ -195,7 +173,7 @@ cdef class Follower(Sink):
             earlier, order = order, _new_order(roles.text(ORDER), IS_SENT, True)
             order.resize(roles)
             if earlier is not None and earlier.is_live():
-                order.hidden = earlier
+                order.hidden, earlier.hidden = earlier, None
                 self.note(order, ("duplicate_order", "it is sent while one with that id is live"))
         else:
             order = (
