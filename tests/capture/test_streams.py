@@ -66,7 +66,7 @@ def test_paritys_recording(shared, seed, tmp_path):
     capture = tmp_path / "session.pcap"
     capture.write_bytes(pcap(mixed(inbound, outbound)))
     both = wirebook("decode", capture)
-    assert (both.status, both.err) == (0, "")
+    assert (both.status, both.err.count("warning"), "--hide-secrets" in both.err) == (0, 1, True)
     total = 0
     for path, direction in zip(paths, ["inbound", "outbound"], strict=True):
         wanted = wirebook("decode", path, "-f", "poe").json

@@ -3,7 +3,7 @@ import random
 import pytest
 
 from tests.cli import wirebook
-from tests.fix.wire import VENUE, message
+from tests.fix.wire import VENUE, message, sealed
 from tests.paths import EXAMPLES
 
 pytestmark = pytest.mark.usefixtures("either_path")
@@ -204,3 +204,56 @@ def test_a_venue_may_have_its_own_names_for_the_two_messages(tmp_path):
     )
     log = (EXAMPLES / "fix-venue.log").read_bytes()
     assert books(log, spec=spec) == books(log)
+
+
+def test_updates_that_come_before_their_snapshot_are_applied_after_it():
+    updates = [refresh("X", f"279=0|269=0|55=A|83={n}|270={n}|271=1") for n in (5, 6)]
+    snapshot = refresh("W", "269=0|270=4|271=1", before="55=A|83=5|")
+    (result,) = wirebook("book", "-", "--json", stdin=b"".join([*updates, snapshot])).json
+    assert [level["price"] for level in result["books"][0]["bids"]] == ["6", "4"]
+
+
+def test_numbers_start_again_at_a_logon():
+    def numbered(number, type, body):
+        return sealed(f"35={type}|49=A|56=B|34={number}|{body}")
+
+    log = [
+        numbered(8, "W", "55=A|83=90|268=1|269=0|270=4|271=1|"),
+        numbered(1, "A", "108=30|141=Y|"),
+        numbered(2, "W", "55=A|83=1|268=1|269=0|270=5|271=1|"),
+        numbered(3, "X", "268=1|279=0|269=0|55=A|83=2|270=6|271=1|"),
+    ]
+    (result,) = wirebook("book", "-", "--json", stdin=b"".join(log)).json
+    (book,) = result["books"]
+    assert ([level["price"] for level in book["bids"]], result["anomalies"]) == (["6", "5"], {})
+
+
+@pytest.mark.parametrize(
+    ("section", "bids", "asks"),
+    [
+        ("{let: {acknowledges: true}}", [], ["3"]),
+        (
+            "{order_ids: side, common: {side: {bid: MDEntryType == '0', ask: MDEntryType == '1'}}}",
+            ["1"],
+            ["3"],
+        ),
+    ],
+)
+def test_the_lines_for_venues(tmp_path, section, bids, asks):
+    (spec := tmp_path / "venue.yaml").write_text(f"wirebook: 2\nextends: fix\nbook: {section}\n")
+    entries = ["279=0|269=0|55=A|37=a|270=1", "279=0|269=0|278=b|270=2", "279=0|269=1|278=c|270=3"]
+    entries += ["279=0|269=1|278=b|270=4", "279=2|269=1|278=b"][: 2 * ("side" in section)]
+    data = refresh("X", *(f"{entry}|271=1" for entry in entries), "279=2|269=0|278=b")
+    (book,) = wirebook("book", "-", "-f", spec, "--json", stdin=data).json[0]["books"]
+    assert [[level["price"] for level in book[side]] for side in ("bids", "asks")] == [bids, asks]
+
+
+def test_a_spec_may_replace_the_steps_of_a_message_with_its_own(tmp_path):
+    (spec := tmp_path / "venue.yaml").write_text(
+        f"wirebook: 1\nextends: ['{VENUE}', fix-book]\nbook:\n  messages:\n    W:\n"
+        "      - {remember: instrument, value: '\"mine\"'}\n"
+        "      - {event: top, side: bid, quantity: 7, price: 1}\n"
+    )
+    data = refresh("W", "269=0|270=9|271=1", before="55=A|")
+    (book,) = wirebook("book", "-", "-f", spec, "--json", stdin=data).json[0]["books"]
+    assert (book["instrument"], book["bids"][0]["quantity"]) == ("mine", "7")

@@ -267,3 +267,9 @@ def test_a_faulty_conversation_is_reported_with_its_line(tmp_path, section):
     )
     errors = [each for each in inspect(spec)[1] if each.severity == "error"]
     assert [each.location.line for each in errors] == [4]
+
+
+def test_an_order_that_has_been_forgotten_is_no_fault(monkeypatch):
+    monkeypatch.setattr("wirebook.orders._conversation._MAX_IDS", 8)
+    others = [line.replace("11=a", f"11={n}x") for n in range(9) for line in (NEW, "< 8 11=a")]
+    assert faults(NEW, ACK, FILL, *others, REST) == []

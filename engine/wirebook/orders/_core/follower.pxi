@@ -262,7 +262,7 @@ cdef class Follower(Sink):
         if is_first:
             order = _new_order(roles.text(PREVIOUS_ORDER) or roles.text(ORDER) or id, IS_OPEN, meaning == ACCEPT)
             self.ids.keep(previous, order)
-            if venue.back.has_orders and venue.back.is_whole and meaning in (ACCEPT, EXECUTE):
+            if venue.back.has_orders and venue.back.is_whole and not self.ids.older and meaning in (ACCEPT, EXECUTE):
                 self.note(order, ("unknown_order", "it was never sent"))
         if named is not order and (named is None or named._state != IS_SENT):
             self.ids.keep(key, order)
