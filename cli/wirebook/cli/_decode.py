@@ -53,7 +53,7 @@ def command(
     protect([], files, options)
     with open_feed(files, options, progress=not sys.stdout.isatty()) as feed:
         with as_usage():
-            filters = {
+            filters: dict[str, Any] = {
                 "messages": message or None,
                 "where": _condition(feed, where) if where else None,
                 "instruments": instrument or None,

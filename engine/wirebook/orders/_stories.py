@@ -162,7 +162,7 @@ class Stories:
 
     def put(self, message: object, index: int, place: int) -> None:
         record = self._conversation.layout.record_of(message)
-        fields = record and _Fields(self._conversation, record, message)
+        fields = _Fields(self._conversation, record, message) if record else None
         if fields and self._is_past_the_end(fields):
             self.full = True
             return

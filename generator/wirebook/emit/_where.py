@@ -39,7 +39,7 @@ class _LayoutConditions(Conditions):
         steps = [self._step(step) for step in path.steps]
         names = set(self._names)
         for step in steps:
-            name = step[0] = self._tags.get(step[0], step[0])
+            name = step[0] = str(self._tags.get(step[0], step[0]))
             if name not in names and not (self._tags and name.isdigit()):
                 hint = suggestion(name, names) or "; text goes in double quotes"
                 raise Unenforceable(f"no message has a field {name!r}{hint}")

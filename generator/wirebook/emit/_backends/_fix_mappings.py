@@ -9,16 +9,18 @@ from wirebook.spec import inspect
 from wirebook.spec.internal import by_name
 from wirebook.spec.model import Spec
 
-_OVERLAYS = {"book": "fix-book", "conversation": "fix-conversation"}
-
 
 def with_standard_mappings(spec: Spec) -> Spec:
-    has_market_data = any(message.type in ("W", "X") for message in spec.messages)
-    for section, overlay in _OVERLAYS.items():
-        if getattr(spec, section) is None and (has_market_data or section != "book"):
-            overlaid, _ = inspect(by_name()[overlay], references=[spec])
-            spec = replace(spec, **{section: overlaid and getattr(overlaid, section)})
+    if spec.book is None and any(message.type in ("W", "X") for message in spec.messages):
+        spec = replace(spec, book=_overlaid(spec, "fix-book").book)
+    if spec.conversation is None:
+        spec = replace(spec, conversation=_overlaid(spec, "fix-conversation").conversation)
     return spec
+
+
+def _overlaid(spec: Spec, overlay: str) -> Spec:
+    """A mapping that does not fit keeps its faults, and so costs the spec only its books."""
+    return inspect(by_name()[overlay], references=[spec])[0] or spec
 
 
 def conversation_layout(spec: Spec) -> Json | None:
