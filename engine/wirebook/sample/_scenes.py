@@ -28,6 +28,7 @@ class Scenes:
             for mapped in (book.messages if book else ())
         }
         self._needs_definitions = bool(book and book.needs_definitions)
+        self._own_orders = bool(book and book.own_orders)
         self._by_event = {
             step["event"]: record
             for record in reversed(records)
@@ -44,13 +45,26 @@ class Scenes:
         if events and self._needs_definitions and instrument not in self._defined:
             self._defined.add(instrument)
             before += ["define"] if "define" not in events else []
-        if events & _NEEDS_AN_ORDER and "add" not in events and "trade" not in events:
+        corrects = events == {"correct"} and self._own_orders
+        if (corrects or events & _NEEDS_AN_ORDER) and "add" not in events and "trade" not in events:
             before += ["add"]
-        if events == {"bust"} or "filled" in events:
+        if corrects or events == {"bust"} or "filled" in events:
             before += ["execute"]
         self._serial += 2
         for part in [*(self._by_event[e] for e in before if e in self._by_event), record]:
-            yield part, self._fixed(part, instrument, "filled" in events)
+            lasting = {} if part is record else self._lasting(part)
+            yield part, lasting | self._fixed(part, instrument, "filled" in events)
+
+    def _lasting(self, record: Record) -> Json:
+        """Codes under which a message that adds an order does not also delete it."""
+        fixed: Json = {}
+        for step in self._steps.get(record.name, ()):
+            match step:
+                case {"event": "delete", "when": ["==", ["field", name, *_], ["value", code]]}:
+                    codes = record.by_name[name].field.code_names
+                    if others := [other for other in codes if other != code]:
+                        fixed[name] = others[0]
+        return fixed
 
     def _fixed(self, record: Record, instrument: int, fills: bool) -> Json:
         fields = {field.name: field for field, _ in self._drafts.members(record)}
@@ -69,7 +83,7 @@ class Scenes:
             }
             for argument, value in wanted.items():
                 field = fields.get(_plain_field(step["arguments"].get(argument)))
-                if field and not field.code_set:
+                if field and not field.code_set and not ("when" in step and field.name in fixed):
                     fixed[field.name] = _as_field(field, argument, value)
         return fixed
 
