@@ -140,7 +140,7 @@ class PacketFlows:
         self._sink, self._parser = FlowSink(merger, parser), parser
         self._layout = PacketLayout(framing, spare)
         self.arbiter = Arbiter(merger, window, self._layout)
-        sink = merger.sink
+        sink = getattr(merger.sink, "native", merger.sink)  # a wrapper may have one
         scans = merger.format.__wirebook__.native and isinstance(sink, NativeSink)
         self.lane = Lane(
             framing,

@@ -2,18 +2,41 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
+from collections.abc import Mapping, Sequence
+from typing import Any, Literal, NamedTuple, Protocol, TypeAlias
 
 from .errors import shown, unreadable
 
-if TYPE_CHECKING:
-    from .layout import ByteOrder, Field, Json, Layout, Record
-
+Json: TypeAlias = dict[str, Any]
+ByteOrder: TypeAlias = Literal["big", "little"]
 # The bytes of those of a header's fields that are on the wire, by name.
 Parts: TypeAlias = dict[str, bytes]
 
 LENGTH = "(length)"  # the one field of a header that a spec gave only as `length`
+
+
+class HeaderField(Protocol):
+    """What a header needs of a layout's `Field`. The layout imports this module."""
+
+    name: str
+    kind: str
+    size: int | None
+    signed: bool
+    byte_order: ByteOrder | None
+    digits: bool
+    pad: str
+    align: str
+    charset: str
+    scale: int | None
+    null: Any
+    code_names: dict[Any, str]
+
+    @property
+    def integer_range(self) -> tuple[int, int]: ...
+
+    def typed(self, raw: Any) -> Any: ...
+
+    def scaled(self, value: Any) -> Any: ...
 
 
 class Condition(NamedTuple):
@@ -36,7 +59,9 @@ class Header:
 
     what = "frame header"
 
-    def __init__(self, fields: list[Field], order: ByteOrder, json: Json) -> None:
+    def __init__(
+        self, fields: Sequence[HeaderField], order: ByteOrder, json: Json
+    ) -> None:
         get = json.get
         self.order = order
         self.fields = {field.name: field for field in fields}
@@ -187,10 +212,12 @@ class Packet(Header):
 
     what = "packet header"
 
-    def __init__(self, fields: list[Field], order: ByteOrder, json: Json) -> None:
+    def __init__(
+        self, fields: Sequence[HeaderField], order: ByteOrder, json: Json
+    ) -> None:
         super().__init__(fields, order, json)
         counts = json.get("counts", "messages")
-        self.header = fields
+        self.header = list(fields)
         self.count: str | None = json.get("count")
         self.end_count: int | None = json.get("end_count")
         self.numbers_packets: bool = counts != "messages"
@@ -241,7 +268,7 @@ class Framing:
     A type that lies in the header is moved to the front of the content.
     """
 
-    def __init__(self, layout: Layout, number: int, json: Json) -> None:
+    def __init__(self, layout: Any, number: int, json: Json) -> None:
         self.number = number
         self.name: str = json["name"]
         self.order: ByteOrder = json["byte_order"]
@@ -261,7 +288,7 @@ class Framing:
         self.carriers: dict[bytes, str | None] = {
             self._type_byte(kind): way for kind, way in json["carriers"].items()
         }
-        own: list[Record] = [layout.records[each] for each in json["messages"]]
+        own = [layout.records[each] for each in json["messages"]]
         self.sessions = {self._type_byte(str(record.type)): record for record in own}
 
     def _type_byte(self, kind: str) -> bytes:
@@ -333,7 +360,7 @@ class Framing:
         return b"".join([*frame.complete(given, len(content)).values(), content])
 
 
-def _frame_header(layout: Layout, json: Json) -> Header:
+def _frame_header(layout: Any, json: Json) -> Header:
     """A lone `length` is short for a header of one field."""
     if frame := json.get("frame"):
         fields = [layout.field(each) for each in frame["header"]]

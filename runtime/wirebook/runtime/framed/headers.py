@@ -8,8 +8,7 @@ from typing import Any
 
 from ..core.codec import Label
 from ..core.errors import DecodeError, shown
-from ..core.framing import LENGTH, Framing, Header, Parts
-from ..core.layout import Field
+from ..core.framing import LENGTH, Framing, Header, HeaderField, Parts
 from .sessions import start_afresh
 
 PREFIX = "header."  # of the names by which a mapping reads header fields
@@ -153,7 +152,7 @@ def labels(header: Header, parts: Parts, at: int) -> Iterator[Label]:
         at += len(raw)
 
 
-def value_text(field: Field, value: Any) -> str:
+def value_text(field: HeaderField, value: Any) -> str:
     """A wire value, with its code's name or its scaled value."""
     meaning = field.code_names.get(value) or (field.scale and field.scaled(value))
     is_plain = meaning is None or not (field.scale or meaning)

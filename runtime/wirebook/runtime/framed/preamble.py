@@ -3,17 +3,15 @@
 from __future__ import annotations
 
 from itertools import takewhile
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from ..core.errors import DecodeError, unreadable
 from ..core.framing import Framing, Header
 from ..core.layout import Record
 from ..core.limits import MAX_MESSAGE_BYTES, MAX_PREAMBLE_BYTES
+from ..core.parser import Parser
 from ..core.sinks import Sink
 from .bodies import Bodies
-
-if TYPE_CHECKING:
-    from .parser import FrameParser
 
 
 def opening_of(record: Record, framing: Framing) -> Header:
@@ -48,7 +46,7 @@ class Preamble:
     """Reads them. One that starts with constants may be left out, and may come again."""
 
     def __init__(self, messages: Bodies, framing: Framing) -> None:
-        self._messages = messages
+        self._messages, self._framing = messages, framing
         self._records = messages.layout.preamble
         self._openings = {each: opening_of(each, framing) for each in self._records}
         self.marker = self._openings[self._records[0]].marker
@@ -69,7 +67,7 @@ class Preamble:
         chunks, self._chunks, self._lacking = self._chunks, [], 0
         return b"".join(chunks)
 
-    def step(self, parser: FrameParser, sink: Sink) -> bool | None:
+    def step(self, parser: Parser, sink: Sink) -> bool | None:
         """As the parser's own `step`. None if no file header comes next."""
         data, at, marker = parser.data, parser.at, self.marker
         self.in_hand = None
@@ -91,9 +89,9 @@ class Preamble:
         parser.deliver(sink, message)
         return True
 
-    def _is_frame(self, parser: FrameParser) -> bool:
+    def _is_frame(self, parser: Parser) -> bool:
         """Whether bytes that look like a file header are a message too."""
-        data, at, framing = parser.data, parser.at, parser.framing
+        data, at, framing = parser.data, parser.at, self._framing
         if framing.packet:
             return False
         try:
@@ -106,7 +104,7 @@ class Preamble:
             parser.direction
         )
 
-    def _read(self, record: Record, parser: FrameParser) -> tuple[Any, int] | None:
+    def _read(self, record: Record, parser: Parser) -> tuple[Any, int] | None:
         """The message and its end, or None if more bytes are needed."""
         data, at, opening = parser.data, parser.at, self._openings[record]
         size = opening.whole_size(opening.split(data, at)[0])
@@ -126,9 +124,7 @@ class Preamble:
         self._lacking = at + size - len(data)
         return None
 
-    def _read_unsized(
-        self, record: Record, parser: FrameParser
-    ) -> tuple[Any, int] | None:
+    def _read_unsized(self, record: Record, parser: Parser) -> tuple[Any, int] | None:
         try:
             return self._messages.read_at(record, parser.data, parser.at)
         except DecodeError as error:
