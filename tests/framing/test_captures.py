@@ -6,6 +6,7 @@ from hypothesis import strategies as st
 
 from tests.capture import writing as w
 from tests.capture.writing import LINE_A, LINE_B, pcap, read, udp
+from tests.cli import wirebook
 from tests.framing import wire
 from tests.framing.test_streams import bids
 from tests.framing.wire import NUMBERED, made_up, packets
@@ -136,3 +137,10 @@ def test_errors_name_a_framing_that_was_guessed():
     other = read(pcap([udp(b"something else")]), made_up()).error
     assert "no flow in the capture reads as" in other
     assert "the framing was taken to be counted" in other
+
+
+def test_explain_shows_the_frame_that_follows_a_warning():
+    capture = pcap([w.tcp(w.framed(b"S" + w.add_order(7)), 100)])
+    result = wirebook("decode", "-", "-f", "itch50", "--explain", stdin=capture)
+    assert "lacks this connection's login" in result.err
+    assert "order_ref = 7" in result.out

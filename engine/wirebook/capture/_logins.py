@@ -96,6 +96,8 @@ class SessionSink(FlowSink):
             self._note(self._roles[type(message)], message, place)
         elif not self._count(message, place):
             return
+        if self.watch:
+            self.watch(self.parser)  # a notice may have pointed the sink elsewhere
         if headers := getattr(self.parser, "headers", None):
             headers.show()  # a gap may have hidden them
         super().put(message, index, place)
