@@ -13,6 +13,10 @@ def refresh(type, *entries, before=""):
     return message(type, f"{before}268={len(entries)}|" + "".join(f"{e}|" for e in entries))
 
 
+def numbered(number, type, body):
+    return sealed(f"35={type}|49=A|56=B|34={number}|{body}")
+
+
 def books(*messages, spec=VENUE):
     """Each instrument's bids and asks as (price, quantity), and the anomalies."""
     options = ("-f", "fix-book", "--reference", spec, "--json", "--depth", 0)
@@ -207,16 +211,13 @@ def test_a_venue_may_have_its_own_names_for_the_two_messages(tmp_path):
 
 
 def test_updates_that_come_before_their_snapshot_are_applied_after_it():
-    updates = [refresh("X", f"279=0|269=0|55=A|83={n}|270={n}|271=1") for n in (5, 6)]
-    snapshot = refresh("W", "269=0|270=4|271=1", before="55=A|83=5|")
+    updates = [numbered(n, "X", f"268=1|279=0|269=0|55=A|83={n}|270={n}|271=1|") for n in (5, 6)]
+    snapshot = numbered(7, "W", "55=A|83=5|268=1|269=0|270=4|271=1|")
     (result,) = wirebook("book", "-", "--json", stdin=b"".join([*updates, snapshot])).json
     assert [level["price"] for level in result["books"][0]["bids"]] == ["6", "4"]
 
 
 def test_numbers_start_again_at_a_logon():
-    def numbered(number, type, body):
-        return sealed(f"35={type}|49=A|56=B|34={number}|{body}")
-
     log = [
         numbered(8, "W", "55=A|83=90|268=1|269=0|270=4|271=1|"),
         numbered(1, "A", "108=30|141=Y|"),
