@@ -7,8 +7,7 @@ from datetime import UTC, datetime, timedelta
 from decimal import Decimal
 from typing import Any
 
-from wirebook.runtime.core.numbers import in_base
-from wirebook.runtime.protocols import Field, Format, Record, layout_of
+from wirebook.runtime.protocols import Field, Format, Record, in_base, layout_of
 
 from ._output import safe
 

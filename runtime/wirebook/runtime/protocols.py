@@ -12,6 +12,7 @@ from types import ModuleType
 from typing import Any, Protocol, TypeAlias, cast
 
 from .core.layout import Field, Json, Layout, Record
+from .core.numbers import in_base
 
 __all__ = [
     "Audit",
@@ -28,6 +29,7 @@ __all__ = [
     "Record",
     "Sink",
     "as_format",
+    "in_base",
     "layout_of",
 ]
 
