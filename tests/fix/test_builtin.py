@@ -45,6 +45,13 @@ def test_a_log_that_was_folded(width, chunk):
     assert outcome(fix, folded, chunk) == (list(map(fix.decode, messages)), [], [])
 
 
+@pytest.mark.parametrize("chunk", [1, 1 << 20])
+def test_a_cut_check_sum_does_not_take_the_next_message_for_its_last_digit(chunk):
+    whole = next(m for n in range(99) if (m := message("0", f"112={n}|")).endswith(b"8\x01"))
+    messages, notices, errors = outcome(fix, whole[:-2] + b"\n" + whole, chunk)
+    assert (len(messages), [each.rule for each in notices], errors) == (2, ["check-sum"], [])
+
+
 def test_a_field_to_a_line():
     data = message("D", ORDER)
     assert outcome(fix, data.replace(b"\x01", b"\n") * 2) == ([fix.decode(data)] * 2, [], [])

@@ -49,6 +49,10 @@ def unwrapped(patterns: Patterns, data: bytes, start: int, ended: bool) -> Frame
     following = _START.search(data, start + 1, start + MAX_MESSAGE_BYTES)
     stop = following.start() if following else start + MAX_MESSAGE_BYTES
     for check_sum in islice(_CHECK_SUM.finditer(data, start, stop), _MAX_ENDS):
+        # Its last digit may turn out to be the 8 of the next message.
+        is_near_end = len(data) - check_sum.end() < _START_BYTES
+        if can_grow and is_near_end and not following and check_sum[0].endswith(b"\n8"):
+            raise Undecided
         for filling in (b"", SOH):
             joined = _BREAK.sub(filling, data[start : check_sum.end()])
             frame = frame_at(patterns, joined, 0, True)
