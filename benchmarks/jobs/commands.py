@@ -6,6 +6,7 @@ The data is synthetic. Each side answers with its exit status: the tests compare
 from __future__ import annotations
 
 import importlib
+import os
 import random
 import subprocess
 import sys
@@ -38,9 +39,12 @@ def _process(command: list[str], status: int, path: Path, timed: Stopwatch) -> o
         if str(fix.SPEC) in words:  # its package is generated once, and then cached
             subprocess.run([WIREBOOK, "decode", path, "-f", fix.SPEC, "--limit", "0"], check=True)
         with timed:
-            done = subprocess.run([*words, path], stdout=subprocess.DEVNULL)
-    if done.returncode != status:
-        raise RuntimeError(f"{' '.join(words)} exited with {done.returncode}")
+            child = subprocess.Popen([*words, path], stdout=subprocess.DEVNULL)
+            _, ending, usage = os.wait4(child.pid, 0)
+    child.returncode = os.waitstatus_to_exitcode(ending)
+    timed.peak = usage.ru_maxrss * (1024 if sys.platform == "linux" else 1)
+    if child.returncode != status:
+        raise RuntimeError(f"{' '.join(words)} exited with {child.returncode}")
     return True
 
 
@@ -54,6 +58,10 @@ def _python(name: str, code: str) -> Side:
 
 def _itch(quick: bool) -> Path:
     return itch(quick, live=120_000, messages=2_000_000)
+
+
+def _tenth_of_itch(quick: bool) -> Path:
+    return itch(quick, live=12_000, messages=200_000)
 
 
 def _ore(quick: bool) -> Path:
@@ -130,7 +138,6 @@ def _jobs() -> Iterator[Job]:
         workload=_faulty_itch,
         ours=_ours("validate", status=1),
         peer=Side("a valid file", _ours("validate").run, workload=_itch),
-        wall=0.5,
     )
     yield Job(
         name="decode-dbn-transcoder",
@@ -148,6 +155,20 @@ def _jobs() -> Iterator[Job]:
             ours=_ours("encode", "-f", format),
             peer=_python("orjson", _ORJSON),
             wall=0.5,
+        )
+    for command, *more in (("validate",), ("decode",), ("encode", "-f", "itch50")):
+        large: Callable[[bool], Path] = _itch
+        small: Callable[[bool], Path] = _tenth_of_itch
+        if command == "encode":
+            large, small = partial(_lines_of, large), partial(_lines_of, small)
+        yield Job(
+            name=f"tenfold-{command}",
+            title=f"`{command}` on ITCH, beside a tenth as much",
+            workload=large,
+            ours=_ours(command, *more),
+            peer=Side("a tenth as much", _ours(command, *more).run, workload=small),
+            cpu=0.09,
+            memory=0.9,
         )
     table = ("--message", "ExecutionReport", "-o", "FOLDER/reports.parquet")
     for command, *more in (("decode",), ("table", *table)) if fix.JOBS else ():

@@ -41,6 +41,9 @@ class ScanningAudit:
         types = [(r.type, r.direction) for r in self._layout.records if r.use == "message"]
         self._shares_types = len(set(types)) < len(types)  # a scanner takes those for unknown
         self._awaits_first = self._layout.first is not None
+        # A capture may give its packets straight to this, where no finding needs a parser's line.
+        is_direct = self._can_scan and not (self._awaits_first or self._layout.encoding.is_text)
+        self.native = self._checker if is_direct else None
         self._parser: Any = None
         self._doubted = -1  # the offset of the message that the core has just declined
         self._can_teach = False
@@ -50,7 +53,7 @@ class ScanningAudit:
 
     @property
     def count(self) -> int:
-        return int(self._audit.count)
+        return int(self._audit.count) + self._checker.count
 
     @property
     def messages(self) -> set[str]:
@@ -71,9 +74,11 @@ class ScanningAudit:
 
     @property
     def full(self) -> bool:
+        self._catch_up()
         return len(self._found) >= _BATCH
 
     def take(self) -> list[_Found]:
+        self._catch_up()
         taken, self._found = self._found, []
         return taken
 
@@ -101,17 +106,24 @@ class ScanningAudit:
             return start, 0, 0
         # A capture gives another line than the parser's, which is the one that findings have.
         result = self._checker.scan(data, start, most, shape, index, base, self._parser.line)
-        self._audit.count += result[1]
         self._doubted, self._can_teach = self._checker.doubted, True
-        for number, own_index, offset, own_line in self._checker.take():
-            has_line = self._parser.counts_lines or (
-                self._layout.encoding.reject_reasons and own_line > 1
-            )
-            place = own_index, offset, own_line if has_line else None
-            self._found += ((found[0], found[1], *place) for found in self._lessons[number])
         return result
 
+    def _catch_up(self) -> None:
+        """With what the core has taken."""
+        if not self._checker.count:
+            return
+        self._audit.count += self._checker.count
+        self._checker.count = 0
+        for number, index, offset, line in self._checker.take():
+            has_line = self._layout.encoding.places == "line" or (
+                self._layout.encoding.reject_reasons and line > 1
+            )
+            place = index, offset, line if has_line else None
+            self._found += ((found[0], found[1], *place) for found in self._lessons[number])
+
     def put(self, message: object, index: int, place: int, /) -> None:
+        self._catch_up()
         if self._definitions:
             self._definitions.is_ahead = self._doubted == self._parser.start[0]
         self._audit.put(message, index, place)
@@ -124,11 +136,13 @@ class ScanningAudit:
             )
 
     def on_error(self, error: Any, /) -> None:
+        self._catch_up()
         self._audit.on_error(error)
         self._can_teach &= self._checker.is_unread and not self._shares_types
         self._teach(self._collect())
 
     def on_notice(self, notice: Any, /) -> None:
+        self._catch_up()
         self._audit.on_notice(notice)
         if self._collect():
             self._can_teach = False

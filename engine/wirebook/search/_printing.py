@@ -29,13 +29,15 @@ def json_lines(
     """
     sink = _PrintingSink(feed, line_of, Filter(feed.format, messages, where), limit, watched_tags)
     for _ in feed.drive(sink) if limit != 0 else ():
-        if lines := sink.printer.take():
+        if lines := sink.native.take():
             yield lines
-        if sink.printer.left <= 0:
+        if sink.native.left <= 0:
             return
 
 
 class _PrintingSink:
+    """A capture may give its packets straight to `native`."""
+
     def __init__(
         self,
         feed: Feed,
@@ -46,22 +48,22 @@ class _PrintingSink:
     ) -> None:
         self._feed, self._line_of, self._filter = feed, line_of, filter
         tags = {*watched_tags, *filter.tags()}
-        self.printer = print_sink(feed.format, limit, filter.condition_of, tags)
-        self.scan = self.printer.scan
+        self.native = print_sink(feed.format, limit, filter.condition_of, tags)
+        self.scan = self.native.scan
         self.prefix = ""  # a log's parser sets it
         self._has_prefixes = has_prefixes(layout_of(feed.format))
 
     @property
     def full(self) -> bool:
-        return self.printer.full
+        return self.native.full
 
     def watch(self, parser: Parser) -> None:
         """A capture has parsers of its own, and no lines."""
-        self.printer.prints_prefixes = self._has_prefixes and parser is self._feed.parser
+        self.native.prints_prefixes = self._has_prefixes and parser is self._feed.parser
 
     def put(self, message: Any, index: int, place: int) -> None:
-        if self.printer.left > 0 and self._filter.keeps(message):
-            self.printer.add(self._line_of(Hit(message, self.prefix)).encode())
+        if self.native.left > 0 and self._filter.keeps(message):
+            self.native.add(self._line_of(Hit(message, self.prefix)).encode())
 
     def gap(self, first: int, last: int) -> None:
         """A notice reports it."""

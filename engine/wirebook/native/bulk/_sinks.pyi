@@ -52,6 +52,7 @@ class Definitions:
     def check(self, message: object) -> list[tuple[str, str]]: ...
 
 class CheckSink(Sink):
+    count: int
     follower: Sink | None
     def __init__(
         self, table: Table, checks: list[Checks], definitions: Definitions | None, lists: bool

@@ -29,6 +29,7 @@ cdef class CheckSink(Sink):
     cdef object latest_shape
     cdef uint64_t shape_hash  # an oddity, such as a column's number, may go by the shape
     cdef readonly bint is_unread   # the doubted message had no values
+    cdef public int64_t count      # of the messages that it has taken
     cdef public Sink follower      # gets each message that this one takes
     cdef readonly int64_t doubted  # the offset of the message that it last declined, or -1
 
@@ -94,6 +95,7 @@ cdef class CheckSink(Sink):
                 if not self.follower.accept(decoded, run.index, run.base + (cursor.message - run.data)):
                     break
             move_on(run, &cursor)
+            self.count += 1
         return 0
 
     cdef inline int examine(self, const Decoded* decoded, bint is_again) except -1:
