@@ -5,20 +5,23 @@ numbering are left to `Numbering`, in Python.
 """
 
 cimport cython
-from cpython.bytes cimport PyBytes_AS_STRING, PyBytes_FromStringAndSize
+from cpython.bytes cimport PyBytes_AS_STRING
+from cpython.ref cimport Py_INCREF, Py_XDECREF, PyObject
 from libc.math cimport fabs, pow
-from libc.stdint cimport int64_t, uint32_t
-from libc.string cimport memcmp, memcpy
+from libc.stdint cimport int64_t, uint32_t, uint64_t
+from libc.stdlib cimport calloc, free
+from libc.string cimport memcmp
 
 from wirebook.native.core cimport Sink, Table, format_number
 from wirebook.native.interface.cold cimport cold_path
 from wirebook.native.interface.numbers cimport Number, add, compare_numbers, number_of, subtract
 from wirebook.native.interface.records cimport (
-    ABSENT, BOOL, DECIMAL, INT, TEXT, Decoded, Value, set_decimal,
+    ABSENT, BOOL, DECIMAL, INT, POWERS_OF_TEN, TEXT, Decoded, Value, load_short, set_decimal,
 )
 from wirebook.native.interface.text cimport NUMBER_TEXT, parse_decimal
 
 from decimal import Decimal
+from os import urandom
 
 from wirebook.runtime.conversation import MESSAGES, REPORTS, ROLES, STATES
 

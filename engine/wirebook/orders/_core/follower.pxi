@@ -162,7 +162,7 @@ cdef class Follower(Sink):
     # Requests
 
     cdef Step take_request(self, Direction client, Roles roles):
-        cdef bytes key = key_of(CLIENT_ID, client.number, roles.text(ORDER))
+        cdef uint64_t key = key_of(CLIENT_ID, client.number, roles.text(ORDER))
         cdef Order order = self.ids.find(key)
         cdef Order earlier
         cdef bint may_repeat = roles.is_set(REISSUED) or roles.is_set(RESENT)
@@ -185,10 +185,10 @@ cdef class Follower(Sink):
                 order = _new_order(roles.text(PREVIOUS_ORDER) or self.venue_id(roles), IS_OPEN, False)
                 self.ids.keep(key_of(CLIENT_ID, client.number, roles.text(PREVIOUS_ORDER)), order)
                 self.ids.keep(key_of(VENUE_ID, client.back.party, self.venue_id(roles)), order)
-        if key is not None:
+        if key:
             self.ids.keep(key, order)
             self.ids.keep(key_of(MESSAGE_NUMBER, client.number, roles.text(NUMBER)), key)
-            if len(self.requests) >= self.ids.most:  # as in a log of one direction
+            if <size_t>len(self.requests) >= self.ids.most:  # as in a log of one direction
                 self.requests.clear()
             order.request, self.requests[key] = key, (client, order, roles.meaning, self.place())
         return _step(order, roles.meaning, False)
@@ -202,7 +202,7 @@ cdef class Follower(Sink):
             self.reject(request[1], key)
         return _step(request[1], REJECT if request[2] == SEND else REFUSE, False)
 
-    cdef int reject(self, Order order, bytes key) except -1:
+    cdef int reject(self, Order order, uint64_t key) except -1:
         order._state = IS_REJECTED
         if order.hidden is not None:
             self.ids.keep(key, order.hidden)
@@ -216,11 +216,11 @@ cdef class Follower(Sink):
 
     cdef Step take_answer(self, Direction venue, Roles roles):
         cdef Step step = _step(None, roles.reported() if roles.meaning == REPORT else REFUSE, False)
-        cdef bytes key = key_of(CLIENT_ID, venue.back.number, roles.text(ORDER))
+        cdef uint64_t key = key_of(CLIENT_ID, venue.back.number, roles.text(ORDER))
         cdef bint is_first = self.find_order(venue, roles, key, step)
         cdef Order order = step.order
         request = self.requests.pop(key, None) if self.requests else None
-        if request is None and order.request is not None and step._meaning in (REFUSE, CHANGE, PENDING):
+        if request is None and order.request and step._meaning in (REFUSE, CHANGE, PENDING):
             self.requests.pop(order.request, None)  # some venues answer with the order's own id
         if step._meaning == REJECT and request is not None and request[2] != SEND:
             step._meaning = REFUSE
@@ -239,11 +239,11 @@ cdef class Follower(Sink):
             self.take_report(venue, roles, step, stated, is_first)
         return step
 
-    cdef bint find_order(self, Direction venue, Roles roles, bytes key, Step step) except -1:
+    cdef bint find_order(self, Direction venue, Roles roles, uint64_t key, Step step) except -1:
         """Sets the step's order, and returns whether it is new. All of its ids then find it."""
         cdef bytes id = self.venue_id(roles)
-        cdef bytes venue_key = key_of(VENUE_ID, venue.party, id)
-        cdef bytes previous = key_of(CLIENT_ID, venue.back.number, roles.text(PREVIOUS_ORDER))
+        cdef uint64_t venue_key = key_of(VENUE_ID, venue.party, id)
+        cdef uint64_t previous = key_of(CLIENT_ID, venue.back.number, roles.text(PREVIOUS_ORDER))
         cdef Order named = self.ids.find(key)
         cdef Order order = self.ids.find(venue_key)
         cdef Meaning meaning = step._meaning
@@ -252,7 +252,7 @@ cdef class Follower(Sink):
                 order = named
         elif order is not None and named is None and meaning == ACCEPT and not order.is_live():
             order = None  # the venue has used its id again
-        elif order is None and previous is not None:
+        elif order is None and previous:
             order = named or self.ids.find(previous)
         elif order is None and named is not None:
             # On a drop copy, several clients may choose one id.
@@ -262,7 +262,7 @@ cdef class Follower(Sink):
         if is_first:
             order = _new_order(roles.text(PREVIOUS_ORDER) or roles.text(ORDER) or id, IS_OPEN, meaning == ACCEPT)
             self.ids.keep(previous, order)
-            if venue.back.has_orders and venue.back.is_whole and not self.ids.older and meaning in (ACCEPT, EXECUTE):
+            if venue.back.has_orders and venue.back.is_whole and not self.ids.older.count and meaning in (ACCEPT, EXECUTE):
                 self.note(order, ("unknown_order", "it was never sent"))
         if named is not order and (named is None or named._state != IS_SENT):
             self.ids.keep(key, order)
@@ -330,10 +330,10 @@ cdef class Follower(Sink):
         """False if it amends a trade from before the input began, so that no total can be checked."""
         cdef Order order = step.order
         cdef bytes id = roles.text(TRADE)
-        cdef bytes key = None if id in self.placeholders else key_of(TRADE_ID, venue.party, id)
-        cdef bytes previous = key_of(TRADE_ID, venue.party, roles.text(PREVIOUS_TRADE))
+        cdef uint64_t key = 0 if id in self.placeholders else key_of(TRADE_ID, venue.party, id)
+        cdef uint64_t previous = key_of(TRADE_ID, venue.party, roles.text(PREVIOUS_TRADE))
         cdef Trade trade = self.ids.find(key)
-        if trade is not None and trade.order is order and (step._meaning == EXECUTE or previous not in (None, key)):
+        if trade is not None and trade.order is order and (step._meaning == EXECUTE or previous not in (0, key)):
             step.is_repeat = not self.adds_to_total(order, roles, step._meaning)
             if trade.direction == venue.number and not (roles.is_set(REISSUED) or roles.is_set(RESENT)):
                 self.note(order, ("duplicate_trade", f"trade {readable(id)} has been reported before"))

@@ -9,7 +9,7 @@ cdef class Order:
     cdef public object entry  # the ledger's
     cdef bytes id             # the first that it had
     cdef bytes venue_id
-    cdef bytes request        # the key of the latest request about it
+    cdef uint64_t request     # the key of the latest request about it
     cdef Order hidden         # a live order whose id this one has taken
     cdef uint32_t direction   # the number of the one that first reported on it
     cdef State _state

@@ -96,6 +96,8 @@ cdef inline int compare(Number a, Number b) noexcept:
 
 
 cdef inline double roughly(Number number) noexcept:
+    if 0 <= number.scale <= 18:
+        return <double>number.mantissa / POWERS_OF_TEN[number.scale]
     return number.mantissa / pow(10, number.scale)
 
 
