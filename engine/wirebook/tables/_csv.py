@@ -9,8 +9,9 @@ from __future__ import annotations
 
 import json
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from decimal import Decimal
+from itertools import groupby
 from typing import IO, Any
 
 import pyarrow as pa
@@ -28,9 +29,10 @@ class CsvWriter:
         file.write(",".join(map(_text_cell, schema.names)).encode() + b"\n")
 
     def write(self, batch: pa.RecordBatch) -> None:
-        step = max(_SLICE_CELLS // batch.num_columns, 1)
+        filled = sum(column.null_count < len(column) for column in batch.columns)
+        step = max(_SLICE_CELLS // (filled + batch.num_columns // 16 + 1), 1)  # a blank is a byte
         for start in range(0, batch.num_rows, step):
-            cells = [_cells(column) for column in batch.slice(start, step).columns]
+            cells = _with_blanks_joined(map(_cells, batch.slice(start, step).columns))
             lines = compute.binary_join_element_wise(*cells, ",", null_handling="replace")
             whole = pa.ListArray.from_arrays([0, len(lines)], lines)
             self._file.write(compute.binary_join(whole, "\n")[0].as_buffer())
@@ -38,6 +40,15 @@ class CsvWriter:
 
     def close(self) -> None:
         self._file.flush()
+
+
+def _with_blanks_joined(columns: Iterable[Any]) -> list[Any]:
+    """A run of blank columns becomes one text. Most of a FIX table is such runs."""
+    joined: list[Any] = []
+    for is_blank, run in groupby(columns, lambda cells: isinstance(cells, str)):
+        parts = list(run)
+        joined += [",".join(parts)] if is_blank else parts
+    return joined
 
 
 def _text_cell(text: str) -> str:
@@ -60,6 +71,8 @@ def _text(column: pa.Array) -> pa.Array:
     type = column.type
     if pa.types.is_binary(type):
         return _mapped(column, bytes.hex)
+    if pa.types.is_timestamp(type) and type.tz == "UTC":  # Arrow is far quicker without a zone
+        return _joined(column.cast(pa.timestamp(type.unit)).cast(pa.string()), "Z")
     if pa.types.is_duration(type):
         column = column.cast(pa.int64())
     if not (pa.types.is_decimal(type) and type.scale):
