@@ -1,6 +1,5 @@
 """What the engine's other packages need of the books. It is not for users."""
 
-from ._definitions import Definitions
 from ._errors import carrying
 from ._mapping import Vocabulary, mapping_of, marker_names
 from ._market import Market
@@ -26,7 +25,7 @@ from .engine import ANOMALIES, Engine, Observer
 
 __all__ = [
     "ANOMALIES", "DAY", "EARLIEST", "LATEST", "QUARTER_HOUR", "ArgumentSources", "ClockTime",
-    "Definitions", "Engine", "FeedTime", "FieldUse", "Id", "Market", "Notices", "Observer",
+    "Engine", "FeedTime", "FieldUse", "Id", "Market", "Notices", "Observer",
     "Options", "Side", "Vocabulary", "When", "carrying", "clamp", "decimal_text", "mapped_records",
     "mapping_of", "marker_names", "parse_day", "parse_time", "prepare", "resolve_events", "run",
     "span_of", "stream", "to_decimal",
