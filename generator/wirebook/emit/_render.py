@@ -122,7 +122,7 @@ class _Modules:
 
     def _known_imports(self, stem: str) -> Iterator[Import]:
         """The names that a module's template may use without importing them."""
-        runtime, encoding = self._runtime, self._backend.runtime[-1]
+        runtime, encoding = self._runtime, self._backend.runtime[0]
         yield from (Import("dataclasses", "dataclass"), Import("decimal", "Decimal"))
         yield from (Import("typing", name) for name in ("Any", "ClassVar"))
         yield from (Import("enum", name) for name in ("IntEnum", "IntFlag", "StrEnum"))
@@ -144,7 +144,8 @@ class _Modules:
             yield Import(f"{runtime}.core.times", "has_syntax")
             yield Import(f"{runtime}.core.validation", "fits_ascii")
             yield from (Import(f"{runtime}.core", name) for name in core)
-            yield from (Import(runtime, encoding), Import(f"{runtime}.{encoding}", "wire"))
+            yield from (Import(runtime, name) for name in self._backend.runtime)
+            yield Import(f"{runtime}.{encoding}", "wire")
             yield from (Import("struct"), Import("collections", "defaultdict"))
             yield Import(f"{runtime}.{encoding}", "dependent")
             yield Import(f"{runtime}.{encoding}.elements", "Elements")

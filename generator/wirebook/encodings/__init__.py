@@ -7,12 +7,12 @@ from __future__ import annotations
 
 from collections.abc import Collection
 
-from . import _binary, _delimited, _fix_json, _jsonl, _msgpack, _tagvalue
+from . import _binary, _delimited, _fix_json, _jsonl, _msgpack, _sbe, _tagvalue
 from ._traits import Addressing, Traits
 
 __all__ = ["FRAME_TRAITS", "Addressing", "Traits", "default_kind", "kinds", "traits_of"]
 
-_MODULES = (_binary, _msgpack, _jsonl, _delimited, _tagvalue, _fix_json)
+_MODULES = (_binary, _msgpack, _jsonl, _delimited, _tagvalue, _fix_json, _sbe)
 _BY_KIND: dict[str, Traits] = {module.TRAITS.kind: module.TRAITS for module in _MODULES}
 
 # How a framing writes its own lengths, headers and session messages, whatever it carries.

@@ -55,6 +55,8 @@ class Traits:
     uses_tags: bool = False
     # A reader keeps or passes over members that it does not know, so a record may grow.
     carries_unknown_parts: bool
+    # Fields lie at stated offsets in blocks, whose lengths and version are on the wire.
+    has_blocks: bool = False
     # A message is a tree: `at` places a member in it, and `when` tells which message it is.
     has_paths: bool = False
 

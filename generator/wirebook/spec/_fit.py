@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 
 from wirebook.encodings import traits_of
 
+from ._blocks import check_blocks
 from ._builtin import DOCUMENT_SUFFIXES
 from ._delimited import check_delimited
 from ._flatten import flatten, wire_slots
@@ -32,6 +33,7 @@ RULES = {
     "optional-without-absent": "In binary, an optional member has no value that means absent.",
     "rest-not-last": "In binary, a member that runs to the end of the frame is not the last.",
     "needs-length": "A message runs to the end of its frame, and the framing has no length.",
+    "overlap": "In SBE, a field lies on another one, or past the end of its block.",
     "length-mismatch": "A message's declared length is not the sum of its fields.",
     "offset-mismatch": "A field's declared offset is not the sum of the fields before it.",
     "ambiguous-messages": "Two messages cannot be told apart.",
@@ -187,6 +189,7 @@ def _check_tags(messages: Sequence[Message], spec: Spec, report: FindingLog) -> 
 # An encoding's `own_checks` trait selects one.
 _OWN_CHECKS = {
     "packed": check_packed,
+    "blocks": check_blocks,
     "rows": check_delimited,
     "tags": _check_tags,
     "paths": check_json_lines,

@@ -33,7 +33,7 @@ def load(
     encoding: str | None = None,
     messages: Iterable[str] | None = None,
 ) -> Spec:
-    """Loads a YAML, Orchestra XML or Orchestra Markdown file, or a built-in format by name.
+    """Loads a YAML, Orchestra or SBE file, or a built-in format by name.
 
     `references` supply what the file leaves undefined. `encoding` replaces the spec's own, and
     `messages` keeps only those. Raises SpecError with every error; warnings are in `findings`.
@@ -96,10 +96,10 @@ def _inspect(
         path = _located(source)
         _require_kind(kind, str(path))
         spec = _read(path, references, kind, report)
-        if spec.encoding is None:
-            spec = _encoded(
-                spec, kind or default_kind([each.name for each in spec.components]), report
-            )
+        if path.suffix.lower() in DOCUMENT_SUFFIXES:
+            stated = spec.encoding and spec.encoding.kind
+            names = [each.name for each in spec.components]
+            spec = _encoded(spec, kind or stated or default_kind(names), report)
         if messages is not None:
             spec = subset(spec, messages)
     except SpecError as error:
@@ -141,7 +141,7 @@ def _located(source: Source) -> Path:
 def _read(
     path: Path, references: Sequence[Source | Spec], kind: str | None, report: FindingLog
 ) -> Spec:
-    """The model of a file. That of an Orchestra document has no encoding yet."""
+    """The model of a file. That of a document has no framings yet, and may have no encoding."""
     if path.suffix.lower() in DOCUMENT_SUFFIXES:
         return _read_document(path, references, report)
     chain = read_chain(path, report)

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 from . import _steps as steps
 from ._arrange import arrange
 from ._binding import Type, bind, code_value
+from ._blocks import extent
 from ._builtin import by_name
 from ._delimited import column_names, holds_tags, row_forms
 from ._extension import EXTENSION, dump_type
@@ -43,6 +44,7 @@ __all__ = [
     "describe_extent",
     "describe_presence",
     "dump_type",
+    "extent",
     "fixed_size",
     "flatten",
     "folded",

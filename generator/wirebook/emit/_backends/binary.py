@@ -29,7 +29,7 @@ def _type_place(plan: Plan) -> tuple[int, int]:
     return 0, 0
 
 
-def _arranged(
+def arranged(
     record: RecordPlan, arrangement: steps.Arrangement
 ) -> Iterator[tuple[RecordPlan, steps.Arrangement]]:
     """The record, and the entries within it."""
@@ -37,7 +37,7 @@ def _arranged(
     entries = {attribute.slot.name: attribute.entry for attribute in record.attributes}
     for step in steps.walk(arrangement.steps):
         if isinstance(step, steps.Repeat) and (entry := entries[step.slot.name]):
-            yield from _arranged(entry, step.entry)
+            yield from arranged(entry, step.entry)
 
 
 class Module:
@@ -67,7 +67,7 @@ class Binary(Backend):
     def arrangements(self) -> dict[RecordPlan, steps.Arrangement]:
         messages = (record for record in self.plan.records if record.use != "entry")
         return dict(
-            pair for each in messages for pair in _arranged(each, arrange(each.source.members))
+            pair for each in messages for pair in arranged(each, arrange(each.source.members))
         )
 
     def order_of(self, record: RecordPlan) -> str:

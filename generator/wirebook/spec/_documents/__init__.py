@@ -1,8 +1,8 @@
-"""Loads Orchestra XML, Orchestra Markdown and QuickFIX dictionaries.
+"""Loads Orchestra XML, Orchestra Markdown, QuickFIX dictionaries and SBE schemas.
 
 A reader for each language fills one unresolved draft, and `resolve` turns it into the model. Real
 files are flawed, so a fault that can be survived is a warning; an error means that the spec cannot
-be used.
+be used. An SBE schema has an encoding, and its reader makes the model directly.
 """
 
 from __future__ import annotations
@@ -29,7 +29,6 @@ LAYOUT_CHANGING = frozenset(
 
 _OTHER_DOCUMENTS = {
     "interfaces": "an Orchestra interfaces document, which describes sessions and not messages",
-    "messageSchema": "an SBE schema",
     "schema": "an XML schema",
 }
 
@@ -37,16 +36,17 @@ _OTHER_DOCUMENTS = {
 def load_document(
     path: str | os.PathLike[str], references: Sequence[Spec] = ()
 ) -> tuple[Spec | None, list[Finding]]:
-    """The spec, with no encoding yet, and every finding. Never raises for a faulty file."""
+    """The spec and every finding. Never raises for a faulty file."""
     report = DraftLog()
     try:
-        spec = resolve(_read(Path(path), report), references, report)
+        read = _read(Path(path), report)
+        spec = read if isinstance(read, Spec) else resolve(read, references, report)
     except SpecError as error:
         return None, [*report.findings, *error.findings]
     return spec, report.findings
 
 
-def _read(path: Path, report: DraftLog) -> Draft:
+def _read(path: Path, report: DraftLog) -> Draft | Spec:
     suffix = path.suffix.lower()
     if suffix != ".xml":
         content = read_bytes(path, Location(str(path), 1))
@@ -66,6 +66,11 @@ def _read(path: Path, report: DraftLog) -> Draft:
         return read_orchestra(document, report)
     if root == "fix":
         return read_quickfix(document, report)
+    if root == "messageSchema":
+        from .sbe import read_schema
+
+        return read_schema(document, report)
     found = _OTHER_DOCUMENTS.get(root, f"a <{document.root.tag}> document")
-    text = f"this is {found}; expected an Orchestra <repository> or a QuickFIX <fix>"
+    wanted = "an Orchestra <repository>, a QuickFIX <fix> or an SBE <messageSchema>"
+    text = f"this is {found}; expected {wanted}"
     raise refusal("not-a-spec", text, document.locate(document.root))

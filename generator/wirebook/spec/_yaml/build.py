@@ -71,7 +71,8 @@ def build(
         partial=tree.flag("partial") if "partial" in tree else spec.partial,
         file_patterns=tree.texts("files") or spec.file_patterns,
     )
-    if stated:
+    schema = spec.encoding and spec.encoding.schema
+    if stated and not (schema and list(stated) == ["kind"]):  # a schema has said all the rest
         spec = _with_stated_encoding(spec, stated, members, report)
     spec = _with_paths(spec, nodes, own_kind or _default_kind(spec), report)
     spec = encoded(spec, kind or own_kind or _default_kind(spec), report)

@@ -141,6 +141,8 @@ def _keeping(old: ValueType, new: ValueType | None) -> ValueType:
     names = ["minimum", "maximum"] if new.kind.value in ("int", "decimal") else []
     if new.kind is old.kind:
         names += ["min_length", "max_length", "pattern", "syntax"]
+    if (new.kind, new.size, new.signed) == (old.kind, old.size, old.signed):
+        names.append("null")
     return replace(
         new, **{name: getattr(old, name) for name in names if getattr(new, name) is None}
     )

@@ -3,6 +3,9 @@
 Locations and documentation take no part in equality, so two specs that say the same are equal.
 """
 
+from ._blocks import BlockHeader as BlockHeader
+from ._blocks import HeaderNumber as HeaderNumber
+from ._blocks import Schema as Schema
 from ._elements import BASE_SCENARIO as BASE_SCENARIO
 from ._elements import UNRESOLVED as UNRESOLVED
 from ._elements import (

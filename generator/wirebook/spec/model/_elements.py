@@ -9,6 +9,7 @@ from typing import Literal, TypeAlias
 
 from ..expressions import Expression
 from ..findings import Location
+from ._blocks import BlockHeader
 
 BASE_SCENARIO = "base"
 ByteOrder: TypeAlias = Literal["big", "little"]
@@ -97,9 +98,9 @@ class ValueType:
     digits: bool = False  # an unsigned integer written as `size` ASCII digits
     pad: str = " "
     align: Literal["left", "right"] = "left"
-    charset: Literal["ascii", "utf-8"] = "ascii"
+    charset: str = "ascii"  # the name of a Python codec
     prefix: ValueType | None = None  # the integer in front that gives a variable length
-    null: int | None = None  # the wire integer that means absent
+    null: int | None = None  # the wire integer that means absent; of a float, its bits
     clock: Clock | None = None
     syntax: Syntax | None = None
     multiple: bool = False  # text that holds several blank-separated values
@@ -199,6 +200,7 @@ class Placement:
     when: Expression | None = None  # it is there if earlier fields meet this condition
     bit: int | None = None  # it is there if this bit of the bitmap before it is set
     tag: int | None = None  # it is the element with this tag
+    since: int = 0  # it is there if the message has this version of the schema, or a later one
     trailing: bool = False  # the frame may end before it
     length: str | ValueType | None = None  # its bytes: in an earlier field, or an integer in front
     length_counts_itself: bool = False
@@ -206,7 +208,7 @@ class Placement:
     @property
     def is_conditional(self) -> bool:
         """Whether it can be left out while what follows it is not."""
-        return (self.when, self.bit, self.tag) != (None, None, None)
+        return (self.when, self.bit, self.tag, self.since) != (None, None, None, 0)
 
 
 class Role(StrEnum):
@@ -236,6 +238,7 @@ class _Reference:
     columns: tuple[str, ...] = ()  # delimited: its whole names in a header; the first is written
     at: tuple[str, ...] = ()  # JSON Lines: the paths where it may lie; the first is written
     placement: Placement = Placement()
+    offset: int | None = None  # in its block; without blocks, as a document gives it, to be checked
     deprecated: bool = False
     doc: str = field(default="", compare=False)
     location: Location = field(default=Location(), compare=False)
@@ -248,7 +251,6 @@ class FieldRef(_Reference):
     field: Field
     value: str | None = None  # the constant, or else the default
     instance_name: str | None = None
-    offset: int | None = None  # as the venue's document gives it, to be checked
     starts: str = ""  # JSON Lines: it is the rest of a string that starts so
     role: Role | None = None
     tagging: Tagging | None = None  # with the role TAGGED
@@ -308,6 +310,8 @@ class Group(Element):
     positional: bool = False  # JSON Lines: entries are arrays, not objects
     cell: CellList = CellList()
     tags: bool = False  # delimited: each entry is a further column's name, and its cell
+    block_length: int | None = None  # the bytes of an entry's fields, padding included
+    dimensions: BlockHeader | None = None  # with blocks: what stands in front of the entries
 
 
 @dataclass(frozen=True, slots=True)
@@ -337,6 +341,7 @@ class Message(Element):
     which: Literal["oneOf", "anyOf"] | None = None
     when: Rule | None = None  # when this scenario applies, or a line of JSON is this message
     length: int | None = None  # as the venue's document gives it, to be checked
+    block_length: int | None = None  # the bytes of its fields, padding included
     bare: bool = False  # MessagePack: written as its only member, with no array around it
     requirement: Requirement | None = None
     role: str | None = None  # what a framing's own message does in a session

@@ -7,9 +7,8 @@ from dataclasses import dataclass, field
 from wirebook.encodings import kinds
 
 from ..findings import Location
-from ._elements import (
-    ByteOrder,
-)
+from ._blocks import Schema
+from ._elements import ByteOrder
 
 ENCODINGS = kinds()
 
@@ -46,4 +45,5 @@ class Encoding:
     by_keys: bool = False  # JSON Lines: a message may go by its keys or a condition, and no type
     prefixes: tuple[str, ...] = ()  # JSON Lines: what may precede a message, as in `{time}: `
     prefix_fields: tuple[str, ...] = ()  # the members of every message that those hold
+    schema: Schema | None = None  # in an encoding with blocks
     location: Location = field(default=Location(), compare=False)

@@ -33,7 +33,7 @@ class _Memo(dict[Any, Any]):
         return value
 
 
-def _remembering(convert: Converter) -> Converter:
+def remembering(convert: Converter) -> Converter:
     return _Memo(convert).__getitem__  # calling this is quicker than subscripting
 
 
@@ -50,7 +50,7 @@ def text_reader(
         text = strip(raw, padding).decode(charset, "surrogateescape")
         return members.get(text, text)
 
-    return _remembering(convert)
+    return remembering(convert)
 
 
 def text_writer(
@@ -62,16 +62,16 @@ def text_writer(
         raw = text.encode(charset, "surrogateescape")
         return exactly(justify(raw, size, padding), size)
 
-    return _remembering(convert)
+    return remembering(convert)
 
 
 def code_reader(codes: type[Enum]) -> Converter:
     members = {code.value: code for code in codes}
-    return _remembering(lambda value: members.get(value, value))
+    return remembering(lambda value: members.get(value, value))
 
 
 def flag_reader(flags: type[Enum]) -> Converter:
-    return _remembering(flags)
+    return remembering(flags)
 
 
 def exactly(raw: bytes, size: int) -> bytes:

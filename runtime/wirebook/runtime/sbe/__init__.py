@@ -1,0 +1,12 @@
+"""Simple Binary Encoding, in any framing.
+
+It builds on `binary`, which has the conversions of single values, and reads a
+framing's own messages.
+"""
+
+from ..framed.encoder import Encoder
+from .codec import Codec
+from .messages import Reader
+from .values import take_data, text_reader
+
+__all__ = ["Codec", "Encoder", "Reader", "take_data", "text_reader"]

@@ -1,0 +1,71 @@
+"""The codec of an SBE schema."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from typing import Any
+
+from ..binary.messages import Wire
+from ..binary.spans import spans
+from ..binary.validation import with_trial_writes
+from ..core.codec import Label, M
+from ..core.errors import DecodeError, Violation, unwritable
+from ..core.layout import Record
+from ..framed.codec import FramedCodec
+from .blocks import link_record
+from .messages import Messages, Reader
+
+
+class Codec(FramedCodec[M]):
+    messages: Messages
+    link_record = staticmethod(link_record)
+
+    def __init__(
+        self,
+        message: type[M],
+        *parts: Any,
+        readers: Mapping[type, Reader],
+        wires: Mapping[type, Wire] | None = None,
+        **options: Any,
+    ) -> None:
+        super().__init__(message, *parts, **options)
+        self.messages = Messages(self.layout, readers, wires or {})
+        by_class = {record.cls: wire for record, wire in self.messages.wires.items()}
+        self._validators = with_trial_writes(self._validators, by_class)
+
+    def decode(
+        self, data: bytes | bytearray | memoryview, *, direction: str | None = None
+    ) -> M:
+        """One message, with its SBE header and without a frame."""
+        if direction is not None:
+            self.layout.direction_number(direction)
+        message: M = self.messages.read_body(bytes(data), direction)
+        return message
+
+    def encode_record(self, record: Record, message: M) -> bytes:
+        try:
+            return self.messages.wires[record].write(message)
+        except TypeError:
+            fault = Violation("wrong-type", "expected bytes", "extra")
+            raise unwritable(record.name, fault) from None
+
+    def label_message(self, record: Record, data: bytes, at: int) -> Iterator[Label]:
+        reading = self.messages.reading(data, at)
+        with suppress(DecodeError):
+            if record.use == "session":
+                for span in spans(record, data, at, self.messages.order_of(record)):
+                    yield span.start, span.end, span.path, span.text
+                return
+            reading.message(record)
+        for start, end, path, text in sorted(reading.labels):
+            if at < start:
+                yield at, start, "(padding)", ""
+            yield start, end, path, text
+            at = end
+
+    def extra_to_json(self, extra: bytes) -> object:
+        return extra.hex()
+
+    def extra_from_json(self, value: Any, record: Record) -> bytes:
+        return bytes.fromhex(value)
