@@ -6,11 +6,11 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from .._builtin import DOCUMENT_SUFFIXES, builtin_framings, by_name
+from .._builtin import DOCUMENT_SUFFIXES, by_name
 from .._dictionaries import missing_dictionary
 from ..findings import Finding, FindingLog, Location, SpecError, suggestion
 from .nodes import Items, Map, Remove, Text, placed, read, where
-from .versions import LATEST, VERSIONS, defaults_of, note_version
+from .versions import LATEST, UNLISTED_FRAMINGS, VERSIONS, defaults_of, note_version
 
 MAX_CHAIN = 16
 
@@ -105,8 +105,7 @@ def merged(chain: Chain, report: FindingLog, *, over_model: bool) -> Map:
 
 def _without_further_builtins(listed: Items) -> Any:
     """A listed framing must carry the spec's directions, and one that comes unasked need not."""
-    builtin = builtin_framings()
-    others = (node for node in listed[1:] if not (isinstance(node, Text) and node in builtin))
+    others = (node for node in listed[1:] if node not in UNLISTED_FRAMINGS)
     return placed(Items([*listed[:1], *others]), listed.location)
 
 

@@ -33,6 +33,7 @@ from .language import FRAMING_FILE
 from .members import Members, check_names, described
 from .nodes import Map, where
 from .types import Types
+from .versions import UNLISTED_FRAMINGS
 
 TYPE_FIELD = "message_type"
 _NO_FRAMING = "none"
@@ -66,7 +67,7 @@ def with_framings(spec: Spec, listed: Iterable[Any], report: FindingLog) -> Spec
             _check_header_type(framing, spec, report)
             _check_preamble_length(framing, spec, report)
     framings = framings or {framing.name: framing for framing in spec.framings}
-    names = [*builtin] if spec.builtin_framings is None else [*spec.builtin_framings]
+    names = list(UNLISTED_FRAMINGS if spec.builtin_framings is None else spec.builtin_framings)
     if not framings:
         names.append(_NO_FRAMING)
     for name in sorted(names, key=lambda name: name != _NO_FRAMING):

@@ -6,6 +6,9 @@ from dataclasses import dataclass
 
 from .nodes import Items, Map, Text
 
+# The built-in framings that a version 1 spec has without listing them. Later ones must be listed.
+UNLISTED_FRAMINGS = ("binaryfile", "moldudp64", "none", "soupbintcp")
+
 
 @dataclass(frozen=True, kw_only=True)
 class Defaults:
