@@ -109,11 +109,35 @@ def test_the_seed_decides_the_bytes_and_a_short_sample_says_what_it_lacks():
     assert "leaves out" in first.err
 
 
-@pytest.mark.parametrize("name", ["itch50", "ore", "poe"])
+@pytest.mark.parametrize("name", ["itch50", "ore", "poe", "iex-tops", "cboe-pitch"])
 def test_orders_are_added_before_they_change(name):
     data = wirebook("sample", "-f", name, "-n", "300").raw
     (result,) = wirebook("book", "-", "-f", name, "--json", stdin=data).json
     assert result["anomalies"].keys() <= {"crossed"}
+
+
+def test_orders_are_added_first_where_a_code_says_what_a_message_does(tmp_path):
+    (spec := tmp_path / "coded.yaml").write_text("""
+        wirebook: 2
+        encoding: {kind: binary, type: char}
+        codes:
+          Action: {type: char, values: {C: Cancel, F: Fill, A: Add}}
+          Side: {type: char, values: {B: Buy, S: Sell}}
+        messages:
+          Order: {type: O, fields: {action: Action, side: Side, id: u32, price: u16, size: u16}}
+        book:
+          common: {instrument: '"X"', order: id}
+          messages:
+            Order:
+              choose:
+                - {when: action == ^Cancel, event: delete}
+                - {when: action == ^Fill, do: [{event: execute, quantity: size}]}
+                - {event: add, side: side, price: price, quantity: size}
+    """)
+    made = wirebook("sample", "-f", spec, "-n", "100")
+    (result,) = wirebook("book", "-", "-f", spec, "--json", "--trades", stdin=made.raw).json
+    assert result["anomalies"].keys() <= {"crossed"}
+    assert result["books"][0]["trades"] and "leaves out" not in made.err
 
 
 @pytest.mark.parametrize(

@@ -7,11 +7,13 @@ and which of their fields must agree.
 from __future__ import annotations
 
 from collections.abc import Iterator
+from functools import cache
 from typing import Any
 
 from wirebook.runtime.core.layout import Field, Record
 
 from ._drafts import Drafts
+from ._meanings import Meaning
 from ._values import Json
 
 _NEEDS_AN_ORDER = {"reduce", "delete", "replace", "modify", "execute", "filled", "bust"}
@@ -23,57 +25,53 @@ class Scenes:
     def __init__(self, drafts: Drafts, records: list[Record]) -> None:
         self._drafts = drafts
         book = drafts.layout.book
-        self._steps = {
-            mapped["message"]: [step for step in mapped["steps"] if "event" in step]
-            for mapped in (book.messages if book else ())
+        steps = {mapped["message"]: mapped["steps"] for mapped in (book.messages if book else ())}
+        self._meanings = {
+            record: Meaning(steps.get(record.name, []), _required_fields(drafts, record))
+            for record in records
         }
         self._needs_definitions = bool(book and book.needs_definitions)
         self._own_orders = bool(book and book.own_orders)
-        self._by_event = {
-            step["event"]: record
-            for record in reversed(records)
-            for step in self._steps.get(record.name, ())
-        }
+        self._maker_of = cache(self._first_maker)
         self._defined: set[int] = set()
         self._serial = 0
 
     def around(self, record: Record) -> Iterator[tuple[Record, Json]]:
         """The messages that must come before it, and then itself, each with its fixed values."""
-        events = {step["event"] for step in self._steps.get(record.name, ())}
-        instrument = self._drafts.random.randrange(_INSTRUMENTS)
+        meaning, random = self._meanings[record], self._drafts.random
+        codes = {field.name: self._drafts.value(field) for field in meaning.selectors}
+        events = {step["event"] for step in meaning.events(codes)}
+        instrument = random.randrange(_INSTRUMENTS)
         before = []
         if events and self._needs_definitions and instrument not in self._defined:
             self._defined.add(instrument)
             before += ["define"] if "define" not in events else []
+        events -= {"sequence"}  # it says nothing of what the message is for
         corrects = events == {"correct"} and self._own_orders
         if (corrects or events & _NEEDS_AN_ORDER) and "add" not in events and "trade" not in events:
             before += ["add"]
-        if corrects or events == {"bust"} or "filled" in events:
-            before += ["execute"]
+        if corrects or events in ({"bust"}, {"correct"}) or "filled" in events:
+            before += ["execute" if self._maker_of("execute") and "add" in before else "trade"]
         self._serial += 2
-        for part in [*(self._by_event[e] for e in before if e in self._by_event), record]:
-            lasting = {} if part is record else self._lasting(part)
-            yield part, lasting | self._fixed(part, instrument, "filled" in events)
+        for part, options in filter(None, map(self._maker_of, before)):
+            chosen = random.choice(options) if len(options) > 1 else options[0]
+            yield part, self._fixed(part, chosen, instrument, "filled" in events)
+        yield record, self._fixed(record, codes, instrument, "filled" in events)
 
-    def _lasting(self, record: Record) -> Json:
-        """Codes under which a message that adds an order does not also delete it."""
-        fixed: Json = {}
-        for step in self._steps.get(record.name, ()):
-            match step:
-                case {"event": "delete", "when": ["==", ["field", name, *_], ["value", code]]}:
-                    codes = record.by_name[name].field.code_names
-                    if others := [other for other in codes if other != code]:
-                        fixed[name] = others[0]
-        return fixed
+    def _first_maker(self, event: str) -> tuple[Record, list[Json]] | None:
+        """The first record that can make the event, and the codes under which it does."""
+        found = ((record, meaning.codes_for(event)) for record, meaning in self._meanings.items())
+        return next(((record, options) for record, options in found if options), None)
 
-    def _fixed(self, record: Record, instrument: int, fills: bool) -> Json:
+    def _fixed(self, record: Record, codes: Json, instrument: int, fills: bool) -> Json:
         fields = {field.name: field for field, _ in self._drafts.members(record)}
-        fixed: Json = {}
-        for step in self._steps.get(record.name, ()):
+        meaning, fixed = self._meanings[record], dict(codes)
+        for step in meaning.events(codes):
             is_whole = fills or step["event"] not in ("reduce", "execute")
             wanted = {
                 "instrument": instrument,
                 "symbol": instrument,
+                "layer": 1,
                 "order": self._serial,
                 "new_order": self._serial + 1,
                 "trade": self._serial,
@@ -82,16 +80,14 @@ class Scenes:
                 "quantity_tick": 1,
             }
             for argument, value in wanted.items():
-                field = fields.get(_plain_field(step["arguments"].get(argument)))
+                field = fields.get(meaning.own_field(step["arguments"].get(argument)))
                 if field and not field.code_set and not ("when" in step and field.name in fixed):
                     fixed[field.name] = _as_field(field, argument, value)
         return fixed
 
 
-def _plain_field(expression: list[Any] | None) -> str:
-    if expression and expression[0] == "first":
-        return _plain_field(expression[1])
-    return expression[1] if expression and expression[0] == "field" else ""
+def _required_fields(drafts: Drafts, record: Record) -> list[Field]:
+    return [field for field, presence in drafts.members(record) if presence == "required"]
 
 
 def _as_field(field: Field, argument: str, number: int) -> Any:
