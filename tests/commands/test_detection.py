@@ -87,3 +87,9 @@ def test_records_without_their_file_header_are_not_taken_for_dbn():
     for data in (records, pcap([udp(records)])):
         with pytest.raises(FeedError, match="cannot tell the format"):
             detect(Input(data))
+
+
+@pytest.mark.parametrize("data", [b'[{"a": 1}, {"a": 2}]', b'[\n {"a": 1}\n]', b'{\n "a": 1\n}'])
+def test_one_json_document_is_told_from_json_lines(data):
+    with pytest.raises(FeedError, match=r"one JSON document.*on each line"):
+        detect(Input(data))

@@ -21,7 +21,12 @@ _HEAD_BYTES = 1 << 16
 _FIRST_PACKETS_BYTES = 4096
 _TRIAL_MESSAGES = 100
 _SURE_SCORE = 10
+_CAPTURE_HINT = (
+    "; --port picks one port of a capture; a feed in SBE needs its venue's schema, as in "
+    "-f SCHEMA.xml --framing NAME, or for CME's books -f cme-mdp3 --reference SCHEMA.xml"
+)
 _FIX_JSON_OPENING = re.compile(rb'"Header"\s*:\s*\{[^{}]*"(BeginString|MsgType)"')
+_JSON_DOCUMENT = re.compile(rb"(\xef\xbb\xbf)?\s*(\[\s*[{[]|\{[ \r]*\n)")
 
 
 def detect(
@@ -53,10 +58,15 @@ def detect(
         raise source.fault
     if _FIX_JSON_OPENING.search(head):
         raise FeedError(f"{source.name}: this looks like FIX JSON; give -f fix --encoding fix-json")
+    if _JSON_DOCUMENT.match(head):
+        raise FeedError(
+            f"{source.name}: this looks like one JSON document; JSON Lines has one whole message "
+            "on each line, with no array around them"
+        )
     raise FeedError(
         f"{source.name}: cannot tell the format{'' if head else ' of an empty file'}; "
         f"give -f a spec, or one of {', '.join(builtin_formats())}"
-        + ("; --port picks one port of a capture" if captured else "")
+        + (_CAPTURE_HINT if captured else "")
     )
 
 
