@@ -130,6 +130,9 @@ def _print(
 def _sync_lines(books: Books) -> Iterator[str]:
     if books.checks:
         yield f"Books: {books.summary()}"
-    if counts := books.passed_over:
+    counts = books.passed_over
+    if held := counts.pop("held_event", 0):
+        yield f"Held for a snapshot: {counted(held, 'event')}"
+    if counts:
         parts = (counted(count, kind.replace("_", " ")) for kind, count in counts.items())
         yield f"Passed over: {', '.join(parts)}"
