@@ -87,16 +87,25 @@ book:
       - {event: sequence, first: first_id, last: last_id, previous: previous_id}
       - {each: bids, do: {event: set_level, side: bid, price: price, quantity: size}}
       - {each: asks, do: {event: set_level, side: ask, price: price, quantity: size}}
-      - {remember: several, value: true, when: symbol != $symbol}
+      - when: symbol != $symbol
+        do:
+          - {remember: several, value: true}
+          # The snapshot that was given to the first symbol may as well have been this one's.
+          - when: symbol != $guessed and last_id - $guessed_id between -1000000 and 1000000
+            do: [{event: lost, instrument: $guessed}, {remember: guessed}]
       - {remember: symbol, value: symbol}
       - {remember: id, value: last_id}
     # One that names no symbol belongs to the only one so far, if its id is near that one's.
     Snapshot:
       - remember: owner
         value: [symbol, url_symbol, {when: "!exists $several and last_id - $id between -1000000 and 1000000", value: $symbol}]
-      - {event: snapshot, instrument: $owner, as_of: last_id, compare: 20}
-      - {when: exists $owner, each: bids, do: {event: set_level, instrument: $owner, side: bid, price: price, quantity: size}}
-      - {when: exists $owner, each: asks, do: {event: set_level, instrument: $owner, side: ask, price: price, quantity: size}}
+      - {when: "!exists $owner", event: bad, why: 'it names no symbol; add a "symbol" key to it'}
+      - when: exists $owner
+        do:
+          - {when: "!exists symbol and !exists url_symbol", do: [{remember: guessed, value: $owner}, {remember: guessed_id, value: last_id}]}
+          - {event: snapshot, instrument: $owner, as_of: last_id, compare: 20}
+          - {each: bids, do: {event: set_level, instrument: $owner, side: bid, price: price, quantity: size}}
+          - {each: asks, do: {event: set_level, instrument: $owner, side: ask, price: price, quantity: size}}
     BookTicker: {event: check_top, as_of: last_id, bid_price: bid, bid_quantity: bid_size, ask_price: ask, ask_quantity: ask_size}
     Trade: {event: trade, trade: trade_id, price: price, quantity: size, side: buyer_is_maker, when: size > 0}
     AggTrade: {event: trade, trade: aggregate_id, price: price, quantity: size, side: buyer_is_maker}

@@ -33,6 +33,9 @@ components:
     ts_out: {type: u64, unit: ns, since: epoch, trailing: true, doc: "When the live gateway sent it, if that was asked for."}
   Event: {price: Price, size: u32, action: Action, side: Side, flags: Flags, depth: u8, ts_recv: Timestamp, ts_in_delta: i32, sequence: u32}
   Level: {bid_px: Price, ask_px: Price, bid_sz: u32, ask_sz: u32, bid_ct: u32, ask_ct: u32}
+  Best: {bid_px: Price, ask_px: Price, bid_sz: u32, ask_sz: u32, bid_pb: u16, reserved: reserved(2), ask_pb: u16, reserved_2: reserved(2)}
+  Interval: {price: Price, size: u32, reserved: reserved(1), side: Side, flags: Flags, reserved_2: reserved(1), ts_recv: Timestamp,
+             reserved_3: reserved(4)}
   Names: {stype_in_symbol: Symbol, stype_out: u8, stype_out_symbol: Symbol, start_ts: Timestamp, end_ts: Timestamp}
   Undecoded: {header: Header, body: {type: bytes, min_length: 48, doc: "The rest, as it is."}}
   Version1:
@@ -86,6 +89,24 @@ messages:
     type: 0x0A
     doc: An event, with the ten best levels.
     fields: {header: Header, event: Event, levels: {count: 10, entry: BidAskPair, fields: {level: Level}}, sent: Sent}
+  Cmbp1:
+    type: 0xB1
+    doc: An event, with the best bid and offer of all venues.
+    fields: &consolidated
+      {header: Header, price: Price, size: u32, action: Action, side: Side, flags: Flags, reserved: reserved(1), ts_recv: Timestamp,
+       ts_in_delta: i32, reserved_2: reserved(4), levels: &best {count: 1, entry: ConsolidatedPair, fields: {best: Best}}, sent: Sent}
+  Tcbbo: {type: 0xC2, doc: "A trade, with the best bid and offer of all venues before it.", fields: *consolidated}
+  Bbo1s:
+    type: 0xC3
+    doc: The best bid and offer at the end of a second.
+    fields: &sampled
+      {header: Header, interval: Interval, sequence: u32, levels: {count: 1, entry: BidAskPair, fields: {level: Level}}, sent: Sent}
+  Bbo1m: {type: 0xC4, doc: The same for a minute., fields: *sampled}
+  Cbbo1s:
+    type: 0xC0
+    doc: The best bid and offer of all venues at the end of a second.
+    fields: &sampled_consolidated {header: Header, interval: Interval, reserved_4: reserved(4), levels: *best, sent: Sent}
+  Cbbo1m: {type: 0xC1, doc: The same for a minute., fields: *sampled_consolidated}
   Status:
     type: 0x12
     doc: An instrument's trading status.
@@ -111,12 +132,6 @@ messages:
   GatewayError: {type: 0x15, fields: *undecoded}
   GatewayNotice: {type: 0x17, fields: *undecoded}
   Statistic: {type: 0x18, fields: *undecoded}
-  Cmbp1: {type: 0xB1, fields: *undecoded}
-  Cbbo1s: {type: 0xC0, fields: *undecoded}
-  Cbbo1m: {type: 0xC1, fields: *undecoded}
-  Tcbbo: {type: 0xC2, fields: *undecoded}
-  Bbo1s: {type: 0xC3, fields: *undecoded}
-  Bbo1m: {type: 0xC4, fields: *undecoded}
   Tbbo: {type: 0xC5, fields: *undecoded}
 
 book:

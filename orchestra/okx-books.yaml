@@ -1,6 +1,6 @@
 wirebook: 2
 title: OKX version 5 books and trades
-doc: The public channels that send a snapshot and then updates, and the trades channel.
+doc: The public depth channels, and the trades channel.
 extends: recording
 files: ["okx*"]
 encoding: {discriminator: action}
@@ -12,10 +12,10 @@ components:
   Book:
     channel: {type: text, at: arg.channel}
     instrument: {type: text, at: arg.instId}
-    action: text
     data:
       entry: BookEntry
       fields:
+        instId: {type: text, optional: true}
         asks: &levels
           positional: true
           entry: LevelEntry
@@ -27,8 +27,9 @@ components:
         seqId: {type: i64, optional: true}
 
 messages:
-  Snapshot: {type: snapshot, fields: {book: Book}}
-  Update: {type: update, fields: {book: Book}}
+  Snapshot: {type: snapshot, fields: {action: text, book: Book}}
+  Update: {type: update, fields: {action: text, book: Book}}
+  Top: {doc: "The best levels, whole.", when: 'channel in {"books5", "bbo-tbt"} and exists data', fields: {book: Book}}
   Trades:
     fields:
       channel: {type: text, at: arg.channel, constant: trades}
@@ -57,21 +58,28 @@ messages:
 
 book:
   starts_incomplete: true
+  layer_name: channel
   checksum: {depth: 25, alternate: true, separator: ":"}
   common: {instrument: instrument, time: [received, ts], venue_time: ts}
   messages:
     Snapshot:
       each: data
       do:
-        - {event: snapshot, as_of: seqId, reset: true}
+        - {event: snapshot, scope: book, as_of: seqId, reset: true}
         - &asks {each: asks, do: {event: set_level, side: ask, price: price, quantity: size, orders: orders}}
         - &bids {each: bids, do: {event: set_level, side: bid, price: price, quantity: size, orders: orders}}
         - &check {event: checksum, value: checksum, when: checksum != 0}
     Update:
       each: data
       do:
-        - {event: sequence, last: seqId, previous: prevSeqId, reset: seqId < prevSeqId, when: exists seqId}
+        - {event: sequence, scope: book, last: seqId, previous: prevSeqId, reset: seqId < prevSeqId, when: exists seqId}
         - *asks
         - *bids
         - *check
+    Top:
+      each: data
+      do:
+        - {event: snapshot, layer: channel}
+        - {each: asks, do: {event: set_level, layer: channel, side: ask, price: price, quantity: size, orders: orders}}
+        - {each: bids, do: {event: set_level, layer: channel, side: bid, price: price, quantity: size, orders: orders}}
     Trades: {each: data, do: {event: trade, trade: tradeId, price: px, quantity: sz, side: side == ^Sell}}

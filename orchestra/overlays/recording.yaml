@@ -9,6 +9,7 @@ encoding:
     forms:
       nanoseconds: "{received} "
       seconds: "{received:s}: "
+      bare_seconds: "{received:s} "
       reply: "https://{} -> {received:s}: "
 
 types:

@@ -33,9 +33,25 @@ book:
     Trade: *trade
     Mbp1: &levels
       - *trade
-      - {event: snapshot}
-      - each: levels
+      - &snapshot {event: snapshot}
+      - &rows
+        each: levels
         do:
           - {when: exists bid_px, event: set_level, side: bid, price: bid_px, quantity: bid_sz, orders: bid_ct}
           - {when: exists ask_px, event: set_level, side: ask, price: ask_px, quantity: ask_sz, orders: ask_ct}
+      - *doubt
     Mbp10: *levels
+    Cmbp1: &consolidated
+      - *trade
+      - *snapshot
+      - &best
+        each: levels
+        do:
+          - {when: exists bid_px, event: set_level, side: bid, price: bid_px, quantity: bid_sz}
+          - {when: exists ask_px, event: set_level, side: ask, price: ask_px, quantity: ask_sz}
+      - *doubt
+    Tcbbo: *consolidated
+    Bbo1s: &sampled [*snapshot, *rows, *doubt]
+    Bbo1m: *sampled
+    Cbbo1s: &sampled_consolidated [*snapshot, *best, *doubt]
+    Cbbo1m: *sampled_consolidated

@@ -73,6 +73,17 @@ def test_binance_never_guesses_whose_a_nameless_snapshot_is(before, is_known):
     assert dict(books.anomalies) == ({} if is_known else {"bad_event": 1})
 
 
+@pytest.mark.parametrize(("other_id", "state"), [(21, "stale"), (5_000_000, "live")])
+def test_binance_doubts_a_nameless_snapshot_that_a_later_symbol_could_own(other_id, state):
+    lines = diff(11, 11, []), snapshot(20), diff(other_id, other_id, [], "Y")
+    assert books_of("binance-depth", *lines)["X"].state == state
+
+
+def test_a_time_in_seconds_needs_no_colon():
+    books = books_of("binance-depth", f"1700000000.25 {json.dumps(snapshot(10, s='X'))}")
+    assert books.time == 1_700_000_000_250_000_000
+
+
 def test_kraken_takes_two_objects_and_cuts_to_the_subscribed_depth():
     def level(price, *more):
         return [f"{price}.50", "0.01000000", "1.5", *more]
@@ -110,6 +121,19 @@ def test_okx_follows_its_numbers_through_a_heartbeat_and_a_reset():
     books = books_of("okx-books", *lines)
     assert (books["X"].state, rows(books["X"].bids)) == ("live", [(Decimal("9.5"), 4)])
     assert books_of("okx-books", *lines, okx("update", 6, 7, [], "9.5:4"))["X"].state == "stale"
+
+
+def test_okx_keeps_a_channel_of_whole_books_apart():
+    def five(price):
+        data = {"asks": [], "bids": [[price, "1", "0", "1"]], "instId": "X", "ts": "1", "seqId": 3}
+        return {"arg": {"channel": "books5", "instId": "X"}, "data": [data]}
+
+    reply = {"event": "subscribe", "arg": {"channel": "books5", "instId": "X"}}
+    start = okx("snapshot", -1, 10, [["7", "1", "0", "1"]], "7:1")
+    books = books_of("okx-books", reply, start, five("9"), five("8"))
+    shown = {name: (rows(book.bids), book.state) for name, book in books.items()}
+    assert sorted(shown.values()) == [([(7, 1)], "live"), ([(8, 1)], "live")]
+    assert rows(books.find("X", channel="books5").bids) == [(8, 1)] and not books.anomalies
 
 
 def test_coinbase_checks_a_ticker_against_the_update_of_its_time():

@@ -114,6 +114,27 @@ def test_one_level_and_trades(books_of):
     assert tape(books_of(metadata(dbn.Schema.TRADES) + bytes(trade))["ESH4"]) == [("-1.5", 3)]
 
 
+def quote(schema, flags=LAST):
+    """A record of that schema with a bid of 5 at 9, an ask of 6 at 11, and a trade of 3 at 10."""
+    start = int(dbn.RType.from_schema(schema).value), 1, 7, NOON, nanos(10), 3
+    prices, end = (nanos(9), nanos(11), 5, 6), (dbn.Side.ASK, NOON + 1, flags)
+    if schema in (dbn.Schema.BBO_1S, dbn.Schema.BBO_1M):
+        return bytes(dbn.BBOMsg(*start, *end, levels=dbn.BidAskPair(*prices, 1, 2)))
+    best = dbn.ConsolidatedBidAskPair(*prices, 20, 21)
+    if schema in (dbn.Schema.CBBO_1S, dbn.Schema.CBBO_1M):
+        return bytes(dbn.CBBOMsg(*start, *end, levels=best))
+    return bytes(dbn.CMBP1Msg(*start, dbn.Action.TRADE, *end, levels=best))
+
+
+@pytest.mark.parametrize("name", ["bbo-1s", "bbo-1m", "cbbo-1s", "cbbo-1m", "cmbp-1", "tcbbo"])
+def test_quotes_replace_the_book_and_only_events_make_trades(books_of, name):
+    schema = dbn.Schema.from_str(name)
+    books = books_of(metadata(schema) + quote(schema))
+    book = books["ESH4"]
+    assert (levels(book), book.state, books.time) == (([("9", 5)], [("11", 6)]), "live", NOON + 1)
+    assert tape(book) == ([] if name[-1] in "sm" else [("10", 3)])
+
+
 def test_each_publisher_has_its_own_book_and_a_top_of_book_record_replaces_a_side():
     records = [
         mbo("A", "B", 10, 1, flags=TOP | LAST),
@@ -166,7 +187,7 @@ def test_no_other_record_stops_a_file_or_fails_validation(either_path):
         bytes(dbn.ErrorMsgV1(NOON, "Slow reader")),
     ]
     sizes = {0x13: 520, 0x14: 112, 0x18: 64, 0x11: 56} | dict.fromkeys(range(0x20, 0x25), 56)
-    sizes |= dict.fromkeys([0xB1, *range(0xC0, 0xC6)], 80)
+    sizes |= {0xC5: 80}
     records += [bytes([size // 4, rtype]).ljust(size, b"\0") for rtype, size in sizes.items()]
     data = metadata(None) + b"".join(records) + mbo("A", "B", 10, 1, 1, id=9)
     books = replay(databento_dbn, data)

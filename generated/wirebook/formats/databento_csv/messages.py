@@ -17,38 +17,38 @@ from ._base import times as _times
 class Mbo(Message):
     """Something has happened to an order."""
 
-    ts_recv: int
+    ts_recv: int | None = None
     """When Databento received it."""
-    ts_event: int
+    ts_event: int | None = None
     """When the venue's matching engine acted."""
     publisher_id: int
     instrument_id: int
-    action: _enums.Action | str
     side: _enums.Side | str
     """In a trade, the aggressor's."""
     price: int | None = None
     size: int
     flags: _enums.Flags
-    ts_in_delta: int
-    sequence: int
     ts_out: int | None = None
     symbol: str | None = None
     row: int | None = None
     """The index that a data frame saves."""
+    action: _enums.Action | str
+    ts_in_delta: int
+    sequence: int
     channel_id: int
     order_id: int
     extra: dict[str, str] | None = None
     """Parts that the spec does not know."""
 
     @property
-    def ts_recv_datetime(self) -> _dt.datetime:
+    def ts_recv_datetime(self) -> _dt.datetime | None:
         """In UTC, to the microsecond."""
-        return _times.since_epoch(self.ts_recv)
+        return None if self.ts_recv is None else _times.since_epoch(self.ts_recv)
 
     @property
-    def ts_event_datetime(self) -> _dt.datetime:
+    def ts_event_datetime(self) -> _dt.datetime | None:
         """In UTC, to the microsecond."""
-        return _times.since_epoch(self.ts_event)
+        return None if self.ts_event is None else _times.since_epoch(self.ts_event)
 
     @property
     def price_decimal(self) -> Decimal | None:
@@ -64,37 +64,37 @@ class Mbo(Message):
 class Trade(Message):
     """A trade."""
 
-    ts_recv: int
+    ts_recv: int | None = None
     """When Databento received it."""
-    ts_event: int
+    ts_event: int | None = None
     """When the venue's matching engine acted."""
     publisher_id: int
     instrument_id: int
-    action: _enums.Action | str
     side: _enums.Side | str
     """In a trade, the aggressor's."""
     price: int | None = None
     size: int
     flags: _enums.Flags
-    ts_in_delta: int
-    sequence: int
     ts_out: int | None = None
     symbol: str | None = None
     row: int | None = None
     """The index that a data frame saves."""
+    action: _enums.Action | str
+    ts_in_delta: int
+    sequence: int
     depth: int
     extra: dict[str, str] | None = None
     """Parts that the spec does not know."""
 
     @property
-    def ts_recv_datetime(self) -> _dt.datetime:
+    def ts_recv_datetime(self) -> _dt.datetime | None:
         """In UTC, to the microsecond."""
-        return _times.since_epoch(self.ts_recv)
+        return None if self.ts_recv is None else _times.since_epoch(self.ts_recv)
 
     @property
-    def ts_event_datetime(self) -> _dt.datetime:
+    def ts_event_datetime(self) -> _dt.datetime | None:
         """In UTC, to the microsecond."""
-        return _times.since_epoch(self.ts_event)
+        return None if self.ts_event is None else _times.since_epoch(self.ts_event)
 
     @property
     def price_decimal(self) -> Decimal | None:
@@ -110,24 +110,24 @@ class Trade(Message):
 class Mbp1(Message):
     """An event, with the best bid and offer. TBBO has these too."""
 
-    ts_recv: int
+    ts_recv: int | None = None
     """When Databento received it."""
-    ts_event: int
+    ts_event: int | None = None
     """When the venue's matching engine acted."""
     publisher_id: int
     instrument_id: int
-    action: _enums.Action | str
     side: _enums.Side | str
     """In a trade, the aggressor's."""
     price: int | None = None
     size: int
     flags: _enums.Flags
-    ts_in_delta: int
-    sequence: int
     ts_out: int | None = None
     symbol: str | None = None
     row: int | None = None
     """The index that a data frame saves."""
+    action: _enums.Action | str
+    ts_in_delta: int
+    sequence: int
     depth: int
     order_id: int | None = None
     """Files that were made from MBO may have it."""
@@ -136,14 +136,14 @@ class Mbp1(Message):
     """Parts that the spec does not know."""
 
     @property
-    def ts_recv_datetime(self) -> _dt.datetime:
+    def ts_recv_datetime(self) -> _dt.datetime | None:
         """In UTC, to the microsecond."""
-        return _times.since_epoch(self.ts_recv)
+        return None if self.ts_recv is None else _times.since_epoch(self.ts_recv)
 
     @property
-    def ts_event_datetime(self) -> _dt.datetime:
+    def ts_event_datetime(self) -> _dt.datetime | None:
         """In UTC, to the microsecond."""
-        return _times.since_epoch(self.ts_event)
+        return None if self.ts_event is None else _times.since_epoch(self.ts_event)
 
     @property
     def price_decimal(self) -> Decimal | None:
@@ -159,24 +159,24 @@ class Mbp1(Message):
 class Mbp10(Message):
     """An event, with the ten best levels."""
 
-    ts_recv: int
+    ts_recv: int | None = None
     """When Databento received it."""
-    ts_event: int
+    ts_event: int | None = None
     """When the venue's matching engine acted."""
     publisher_id: int
     instrument_id: int
-    action: _enums.Action | str
     side: _enums.Side | str
     """In a trade, the aggressor's."""
     price: int | None = None
     size: int
     flags: _enums.Flags
-    ts_in_delta: int
-    sequence: int
     ts_out: int | None = None
     symbol: str | None = None
     row: int | None = None
     """The index that a data frame saves."""
+    action: _enums.Action | str
+    ts_in_delta: int
+    sequence: int
     depth: int
     order_id: int | None = None
     """Files that were made from MBO may have it."""
@@ -185,14 +185,278 @@ class Mbp10(Message):
     """Parts that the spec does not know."""
 
     @property
-    def ts_recv_datetime(self) -> _dt.datetime:
+    def ts_recv_datetime(self) -> _dt.datetime | None:
         """In UTC, to the microsecond."""
-        return _times.since_epoch(self.ts_recv)
+        return None if self.ts_recv is None else _times.since_epoch(self.ts_recv)
 
     @property
-    def ts_event_datetime(self) -> _dt.datetime:
+    def ts_event_datetime(self) -> _dt.datetime | None:
         """In UTC, to the microsecond."""
-        return _times.since_epoch(self.ts_event)
+        return None if self.ts_event is None else _times.since_epoch(self.ts_event)
+
+    @property
+    def price_decimal(self) -> Decimal | None:
+        return None if self.price is None else Decimal(f"{self.price}E-9")
+
+    @property
+    def ts_out_datetime(self) -> _dt.datetime | None:
+        """In UTC, to the microsecond."""
+        return None if self.ts_out is None else _times.since_epoch(self.ts_out)
+
+
+@dataclass(slots=True, kw_only=True)
+class Cmbp1(Message):
+    """An event, with the best bid and offer of all venues."""
+
+    ts_recv: int | None = None
+    """When Databento received it."""
+    ts_event: int | None = None
+    """When the venue's matching engine acted."""
+    publisher_id: int
+    instrument_id: int
+    side: _enums.Side | str
+    """In a trade, the aggressor's."""
+    price: int | None = None
+    size: int
+    flags: _enums.Flags
+    ts_out: int | None = None
+    symbol: str | None = None
+    row: int | None = None
+    """The index that a data frame saves."""
+    action: _enums.Action | str
+    ts_in_delta: int
+    levels: list[ConsolidatedPair] = _field(default_factory=list)
+    extra: dict[str, str] | None = None
+    """Parts that the spec does not know."""
+
+    @property
+    def ts_recv_datetime(self) -> _dt.datetime | None:
+        """In UTC, to the microsecond."""
+        return None if self.ts_recv is None else _times.since_epoch(self.ts_recv)
+
+    @property
+    def ts_event_datetime(self) -> _dt.datetime | None:
+        """In UTC, to the microsecond."""
+        return None if self.ts_event is None else _times.since_epoch(self.ts_event)
+
+    @property
+    def price_decimal(self) -> Decimal | None:
+        return None if self.price is None else Decimal(f"{self.price}E-9")
+
+    @property
+    def ts_out_datetime(self) -> _dt.datetime | None:
+        """In UTC, to the microsecond."""
+        return None if self.ts_out is None else _times.since_epoch(self.ts_out)
+
+
+@dataclass(slots=True, kw_only=True)
+class Tcbbo(Message):
+    """A trade, with the best bid and offer of all venues before it."""
+
+    ts_recv: int | None = None
+    """When Databento received it."""
+    ts_event: int | None = None
+    """When the venue's matching engine acted."""
+    publisher_id: int
+    instrument_id: int
+    side: _enums.Side | str
+    """In a trade, the aggressor's."""
+    price: int | None = None
+    size: int
+    flags: _enums.Flags
+    ts_out: int | None = None
+    symbol: str | None = None
+    row: int | None = None
+    """The index that a data frame saves."""
+    action: _enums.Action | str
+    ts_in_delta: int
+    levels: list[ConsolidatedPair] = _field(default_factory=list)
+    extra: dict[str, str] | None = None
+    """Parts that the spec does not know."""
+
+    @property
+    def ts_recv_datetime(self) -> _dt.datetime | None:
+        """In UTC, to the microsecond."""
+        return None if self.ts_recv is None else _times.since_epoch(self.ts_recv)
+
+    @property
+    def ts_event_datetime(self) -> _dt.datetime | None:
+        """In UTC, to the microsecond."""
+        return None if self.ts_event is None else _times.since_epoch(self.ts_event)
+
+    @property
+    def price_decimal(self) -> Decimal | None:
+        return None if self.price is None else Decimal(f"{self.price}E-9")
+
+    @property
+    def ts_out_datetime(self) -> _dt.datetime | None:
+        """In UTC, to the microsecond."""
+        return None if self.ts_out is None else _times.since_epoch(self.ts_out)
+
+
+@dataclass(slots=True, kw_only=True)
+class Bbo1s(Message):
+    """The best bid and offer at the end of a second."""
+
+    ts_recv: int | None = None
+    """When Databento received it."""
+    ts_event: int | None = None
+    """When the venue's matching engine acted."""
+    publisher_id: int
+    instrument_id: int
+    side: _enums.Side | str
+    """In a trade, the aggressor's."""
+    price: int | None = None
+    size: int
+    flags: _enums.Flags
+    ts_out: int | None = None
+    symbol: str | None = None
+    row: int | None = None
+    """The index that a data frame saves."""
+    sequence: int
+    levels: list[BidAskPair] = _field(default_factory=list)
+    extra: dict[str, str] | None = None
+    """Parts that the spec does not know."""
+
+    @property
+    def ts_recv_datetime(self) -> _dt.datetime | None:
+        """In UTC, to the microsecond."""
+        return None if self.ts_recv is None else _times.since_epoch(self.ts_recv)
+
+    @property
+    def ts_event_datetime(self) -> _dt.datetime | None:
+        """In UTC, to the microsecond."""
+        return None if self.ts_event is None else _times.since_epoch(self.ts_event)
+
+    @property
+    def price_decimal(self) -> Decimal | None:
+        return None if self.price is None else Decimal(f"{self.price}E-9")
+
+    @property
+    def ts_out_datetime(self) -> _dt.datetime | None:
+        """In UTC, to the microsecond."""
+        return None if self.ts_out is None else _times.since_epoch(self.ts_out)
+
+
+@dataclass(slots=True, kw_only=True)
+class Bbo1m(Message):
+    """The same for a minute."""
+
+    ts_recv: int | None = None
+    """When Databento received it."""
+    ts_event: int | None = None
+    """When the venue's matching engine acted."""
+    publisher_id: int
+    instrument_id: int
+    side: _enums.Side | str
+    """In a trade, the aggressor's."""
+    price: int | None = None
+    size: int
+    flags: _enums.Flags
+    ts_out: int | None = None
+    symbol: str | None = None
+    row: int | None = None
+    """The index that a data frame saves."""
+    sequence: int
+    levels: list[BidAskPair] = _field(default_factory=list)
+    extra: dict[str, str] | None = None
+    """Parts that the spec does not know."""
+
+    @property
+    def ts_recv_datetime(self) -> _dt.datetime | None:
+        """In UTC, to the microsecond."""
+        return None if self.ts_recv is None else _times.since_epoch(self.ts_recv)
+
+    @property
+    def ts_event_datetime(self) -> _dt.datetime | None:
+        """In UTC, to the microsecond."""
+        return None if self.ts_event is None else _times.since_epoch(self.ts_event)
+
+    @property
+    def price_decimal(self) -> Decimal | None:
+        return None if self.price is None else Decimal(f"{self.price}E-9")
+
+    @property
+    def ts_out_datetime(self) -> _dt.datetime | None:
+        """In UTC, to the microsecond."""
+        return None if self.ts_out is None else _times.since_epoch(self.ts_out)
+
+
+@dataclass(slots=True, kw_only=True)
+class Cbbo1s(Message):
+    """The best bid and offer of all venues at the end of a second."""
+
+    ts_recv: int | None = None
+    """When Databento received it."""
+    ts_event: int | None = None
+    """When the venue's matching engine acted."""
+    publisher_id: int
+    instrument_id: int
+    side: _enums.Side | str
+    """In a trade, the aggressor's."""
+    price: int | None = None
+    size: int
+    flags: _enums.Flags
+    ts_out: int | None = None
+    symbol: str | None = None
+    row: int | None = None
+    """The index that a data frame saves."""
+    levels: list[ConsolidatedPair] = _field(default_factory=list)
+    extra: dict[str, str] | None = None
+    """Parts that the spec does not know."""
+
+    @property
+    def ts_recv_datetime(self) -> _dt.datetime | None:
+        """In UTC, to the microsecond."""
+        return None if self.ts_recv is None else _times.since_epoch(self.ts_recv)
+
+    @property
+    def ts_event_datetime(self) -> _dt.datetime | None:
+        """In UTC, to the microsecond."""
+        return None if self.ts_event is None else _times.since_epoch(self.ts_event)
+
+    @property
+    def price_decimal(self) -> Decimal | None:
+        return None if self.price is None else Decimal(f"{self.price}E-9")
+
+    @property
+    def ts_out_datetime(self) -> _dt.datetime | None:
+        """In UTC, to the microsecond."""
+        return None if self.ts_out is None else _times.since_epoch(self.ts_out)
+
+
+@dataclass(slots=True, kw_only=True)
+class Cbbo1m(Message):
+    """The same for a minute."""
+
+    ts_recv: int | None = None
+    """When Databento received it."""
+    ts_event: int | None = None
+    """When the venue's matching engine acted."""
+    publisher_id: int
+    instrument_id: int
+    side: _enums.Side | str
+    """In a trade, the aggressor's."""
+    price: int | None = None
+    size: int
+    flags: _enums.Flags
+    ts_out: int | None = None
+    symbol: str | None = None
+    row: int | None = None
+    """The index that a data frame saves."""
+    levels: list[ConsolidatedPair] = _field(default_factory=list)
+    extra: dict[str, str] | None = None
+    """Parts that the spec does not know."""
+
+    @property
+    def ts_recv_datetime(self) -> _dt.datetime | None:
+        """In UTC, to the microsecond."""
+        return None if self.ts_recv is None else _times.since_epoch(self.ts_recv)
+
+    @property
+    def ts_event_datetime(self) -> _dt.datetime | None:
+        """In UTC, to the microsecond."""
+        return None if self.ts_event is None else _times.since_epoch(self.ts_event)
 
     @property
     def price_decimal(self) -> Decimal | None:
@@ -212,6 +476,24 @@ class BidAskPair(Entry):
     ask_sz: int
     bid_ct: int
     ask_ct: int
+
+    @property
+    def bid_px_decimal(self) -> Decimal | None:
+        return None if self.bid_px is None else Decimal(f"{self.bid_px}E-9")
+
+    @property
+    def ask_px_decimal(self) -> Decimal | None:
+        return None if self.ask_px is None else Decimal(f"{self.ask_px}E-9")
+
+
+@dataclass(slots=True, kw_only=True)
+class ConsolidatedPair(Entry):
+    bid_px: int | None = None
+    ask_px: int | None = None
+    bid_sz: int
+    ask_sz: int
+    bid_pb: int
+    ask_pb: int
 
     @property
     def bid_px_decimal(self) -> Decimal | None:

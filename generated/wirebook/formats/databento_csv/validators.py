@@ -12,16 +12,18 @@ from . import enums, messages
 
 
 def validate_mbo(record: messages.Mbo, faults: validation.Faults) -> None:
-    if not (type(record.ts_recv) is int and 0 <= record.ts_recv < 2**64):
+    if record.ts_recv is not None and not (
+        type(record.ts_recv) is int and 0 <= record.ts_recv < 2**64
+    ):
         faults.examine(record, "ts_recv")
-    if not (type(record.ts_event) is int and 0 <= record.ts_event < 2**64):
+    if record.ts_event is not None and not (
+        type(record.ts_event) is int and 0 <= record.ts_event < 2**64
+    ):
         faults.examine(record, "ts_event")
     if not (type(record.publisher_id) is int and 0 <= record.publisher_id < 2**16):
         faults.examine(record, "publisher_id")
     if not (type(record.instrument_id) is int and 0 <= record.instrument_id < 2**32):
         faults.examine(record, "instrument_id")
-    if type(record.action) is not enums.Action:
-        faults.examine(record, "action")
     if type(record.side) is not enums.Side:
         faults.examine(record, "side")
     if record.price is not None and not (
@@ -32,10 +34,6 @@ def validate_mbo(record: messages.Mbo, faults: validation.Faults) -> None:
         faults.examine(record, "size")
     if not (type(record.flags) is enums.Flags and not int(record.flags) & ~0xFF):
         faults.examine(record, "flags")
-    if not (type(record.ts_in_delta) is int and -(2**31) <= record.ts_in_delta < 2**31):
-        faults.examine(record, "ts_in_delta")
-    if not (type(record.sequence) is int and 0 <= record.sequence < 2**32):
-        faults.examine(record, "sequence")
     if record.ts_out is not None and not (
         type(record.ts_out) is int and 0 <= record.ts_out < 2**64
     ):
@@ -46,6 +44,12 @@ def validate_mbo(record: messages.Mbo, faults: validation.Faults) -> None:
         type(record.row) is int and -(2**64) <= record.row < 2**64
     ):
         faults.examine(record, "row")
+    if type(record.action) is not enums.Action:
+        faults.examine(record, "action")
+    if not (type(record.ts_in_delta) is int and -(2**31) <= record.ts_in_delta < 2**31):
+        faults.examine(record, "ts_in_delta")
+    if not (type(record.sequence) is int and 0 <= record.sequence < 2**32):
+        faults.examine(record, "sequence")
     if not (type(record.channel_id) is int and 0 <= record.channel_id <= 255):
         faults.examine(record, "channel_id")
     if not (type(record.order_id) is int and 0 <= record.order_id < 2**64):
@@ -55,16 +59,18 @@ def validate_mbo(record: messages.Mbo, faults: validation.Faults) -> None:
 
 
 def validate_trade(record: messages.Trade, faults: validation.Faults) -> None:
-    if not (type(record.ts_recv) is int and 0 <= record.ts_recv < 2**64):
+    if record.ts_recv is not None and not (
+        type(record.ts_recv) is int and 0 <= record.ts_recv < 2**64
+    ):
         faults.examine(record, "ts_recv")
-    if not (type(record.ts_event) is int and 0 <= record.ts_event < 2**64):
+    if record.ts_event is not None and not (
+        type(record.ts_event) is int and 0 <= record.ts_event < 2**64
+    ):
         faults.examine(record, "ts_event")
     if not (type(record.publisher_id) is int and 0 <= record.publisher_id < 2**16):
         faults.examine(record, "publisher_id")
     if not (type(record.instrument_id) is int and 0 <= record.instrument_id < 2**32):
         faults.examine(record, "instrument_id")
-    if type(record.action) is not enums.Action:
-        faults.examine(record, "action")
     if type(record.side) is not enums.Side:
         faults.examine(record, "side")
     if record.price is not None and not (
@@ -75,10 +81,6 @@ def validate_trade(record: messages.Trade, faults: validation.Faults) -> None:
         faults.examine(record, "size")
     if not (type(record.flags) is enums.Flags and not int(record.flags) & ~0xFF):
         faults.examine(record, "flags")
-    if not (type(record.ts_in_delta) is int and -(2**31) <= record.ts_in_delta < 2**31):
-        faults.examine(record, "ts_in_delta")
-    if not (type(record.sequence) is int and 0 <= record.sequence < 2**32):
-        faults.examine(record, "sequence")
     if record.ts_out is not None and not (
         type(record.ts_out) is int and 0 <= record.ts_out < 2**64
     ):
@@ -89,6 +91,12 @@ def validate_trade(record: messages.Trade, faults: validation.Faults) -> None:
         type(record.row) is int and -(2**64) <= record.row < 2**64
     ):
         faults.examine(record, "row")
+    if type(record.action) is not enums.Action:
+        faults.examine(record, "action")
+    if not (type(record.ts_in_delta) is int and -(2**31) <= record.ts_in_delta < 2**31):
+        faults.examine(record, "ts_in_delta")
+    if not (type(record.sequence) is int and 0 <= record.sequence < 2**32):
+        faults.examine(record, "sequence")
     if not (type(record.depth) is int and 0 <= record.depth <= 255):
         faults.examine(record, "depth")
     if record.extra:
@@ -96,16 +104,18 @@ def validate_trade(record: messages.Trade, faults: validation.Faults) -> None:
 
 
 def validate_mbp1(record: messages.Mbp1, faults: validation.Faults) -> None:
-    if not (type(record.ts_recv) is int and 0 <= record.ts_recv < 2**64):
+    if record.ts_recv is not None and not (
+        type(record.ts_recv) is int and 0 <= record.ts_recv < 2**64
+    ):
         faults.examine(record, "ts_recv")
-    if not (type(record.ts_event) is int and 0 <= record.ts_event < 2**64):
+    if record.ts_event is not None and not (
+        type(record.ts_event) is int and 0 <= record.ts_event < 2**64
+    ):
         faults.examine(record, "ts_event")
     if not (type(record.publisher_id) is int and 0 <= record.publisher_id < 2**16):
         faults.examine(record, "publisher_id")
     if not (type(record.instrument_id) is int and 0 <= record.instrument_id < 2**32):
         faults.examine(record, "instrument_id")
-    if type(record.action) is not enums.Action:
-        faults.examine(record, "action")
     if type(record.side) is not enums.Side:
         faults.examine(record, "side")
     if record.price is not None and not (
@@ -116,10 +126,6 @@ def validate_mbp1(record: messages.Mbp1, faults: validation.Faults) -> None:
         faults.examine(record, "size")
     if not (type(record.flags) is enums.Flags and not int(record.flags) & ~0xFF):
         faults.examine(record, "flags")
-    if not (type(record.ts_in_delta) is int and -(2**31) <= record.ts_in_delta < 2**31):
-        faults.examine(record, "ts_in_delta")
-    if not (type(record.sequence) is int and 0 <= record.sequence < 2**32):
-        faults.examine(record, "sequence")
     if record.ts_out is not None and not (
         type(record.ts_out) is int and 0 <= record.ts_out < 2**64
     ):
@@ -130,6 +136,12 @@ def validate_mbp1(record: messages.Mbp1, faults: validation.Faults) -> None:
         type(record.row) is int and -(2**64) <= record.row < 2**64
     ):
         faults.examine(record, "row")
+    if type(record.action) is not enums.Action:
+        faults.examine(record, "action")
+    if not (type(record.ts_in_delta) is int and -(2**31) <= record.ts_in_delta < 2**31):
+        faults.examine(record, "ts_in_delta")
+    if not (type(record.sequence) is int and 0 <= record.sequence < 2**32):
+        faults.examine(record, "sequence")
     if not (type(record.depth) is int and 0 <= record.depth <= 255):
         faults.examine(record, "depth")
     if record.order_id is not None and not (
@@ -142,16 +154,18 @@ def validate_mbp1(record: messages.Mbp1, faults: validation.Faults) -> None:
 
 
 def validate_mbp10(record: messages.Mbp10, faults: validation.Faults) -> None:
-    if not (type(record.ts_recv) is int and 0 <= record.ts_recv < 2**64):
+    if record.ts_recv is not None and not (
+        type(record.ts_recv) is int and 0 <= record.ts_recv < 2**64
+    ):
         faults.examine(record, "ts_recv")
-    if not (type(record.ts_event) is int and 0 <= record.ts_event < 2**64):
+    if record.ts_event is not None and not (
+        type(record.ts_event) is int and 0 <= record.ts_event < 2**64
+    ):
         faults.examine(record, "ts_event")
     if not (type(record.publisher_id) is int and 0 <= record.publisher_id < 2**16):
         faults.examine(record, "publisher_id")
     if not (type(record.instrument_id) is int and 0 <= record.instrument_id < 2**32):
         faults.examine(record, "instrument_id")
-    if type(record.action) is not enums.Action:
-        faults.examine(record, "action")
     if type(record.side) is not enums.Side:
         faults.examine(record, "side")
     if record.price is not None and not (
@@ -162,10 +176,6 @@ def validate_mbp10(record: messages.Mbp10, faults: validation.Faults) -> None:
         faults.examine(record, "size")
     if not (type(record.flags) is enums.Flags and not int(record.flags) & ~0xFF):
         faults.examine(record, "flags")
-    if not (type(record.ts_in_delta) is int and -(2**31) <= record.ts_in_delta < 2**31):
-        faults.examine(record, "ts_in_delta")
-    if not (type(record.sequence) is int and 0 <= record.sequence < 2**32):
-        faults.examine(record, "sequence")
     if record.ts_out is not None and not (
         type(record.ts_out) is int and 0 <= record.ts_out < 2**64
     ):
@@ -176,6 +186,12 @@ def validate_mbp10(record: messages.Mbp10, faults: validation.Faults) -> None:
         type(record.row) is int and -(2**64) <= record.row < 2**64
     ):
         faults.examine(record, "row")
+    if type(record.action) is not enums.Action:
+        faults.examine(record, "action")
+    if not (type(record.ts_in_delta) is int and -(2**31) <= record.ts_in_delta < 2**31):
+        faults.examine(record, "ts_in_delta")
+    if not (type(record.sequence) is int and 0 <= record.sequence < 2**32):
+        faults.examine(record, "sequence")
     if not (type(record.depth) is int and 0 <= record.depth <= 255):
         faults.examine(record, "depth")
     if record.order_id is not None and not (
@@ -183,6 +199,246 @@ def validate_mbp10(record: messages.Mbp10, faults: validation.Faults) -> None:
     ):
         faults.examine(record, "order_id")
     faults.entries(record, "levels", validate_bid_ask_pair)
+    if record.extra:
+        faults.unknown_parts(record.extra)
+
+
+def validate_cmbp1(record: messages.Cmbp1, faults: validation.Faults) -> None:
+    if record.ts_recv is not None and not (
+        type(record.ts_recv) is int and 0 <= record.ts_recv < 2**64
+    ):
+        faults.examine(record, "ts_recv")
+    if record.ts_event is not None and not (
+        type(record.ts_event) is int and 0 <= record.ts_event < 2**64
+    ):
+        faults.examine(record, "ts_event")
+    if not (type(record.publisher_id) is int and 0 <= record.publisher_id < 2**16):
+        faults.examine(record, "publisher_id")
+    if not (type(record.instrument_id) is int and 0 <= record.instrument_id < 2**32):
+        faults.examine(record, "instrument_id")
+    if type(record.side) is not enums.Side:
+        faults.examine(record, "side")
+    if record.price is not None and not (
+        type(record.price) is int and -(2**63) <= record.price < 2**63
+    ):
+        faults.examine(record, "price")
+    if not (type(record.size) is int and 0 <= record.size < 2**32):
+        faults.examine(record, "size")
+    if not (type(record.flags) is enums.Flags and not int(record.flags) & ~0xFF):
+        faults.examine(record, "flags")
+    if record.ts_out is not None and not (
+        type(record.ts_out) is int and 0 <= record.ts_out < 2**64
+    ):
+        faults.examine(record, "ts_out")
+    if record.symbol is not None and not fits_ascii(record.symbol):
+        faults.examine(record, "symbol")
+    if record.row is not None and not (
+        type(record.row) is int and -(2**64) <= record.row < 2**64
+    ):
+        faults.examine(record, "row")
+    if type(record.action) is not enums.Action:
+        faults.examine(record, "action")
+    if not (type(record.ts_in_delta) is int and -(2**31) <= record.ts_in_delta < 2**31):
+        faults.examine(record, "ts_in_delta")
+    faults.entries(record, "levels", validate_consolidated_pair)
+    if record.extra:
+        faults.unknown_parts(record.extra)
+
+
+def validate_tcbbo(record: messages.Tcbbo, faults: validation.Faults) -> None:
+    if record.ts_recv is not None and not (
+        type(record.ts_recv) is int and 0 <= record.ts_recv < 2**64
+    ):
+        faults.examine(record, "ts_recv")
+    if record.ts_event is not None and not (
+        type(record.ts_event) is int and 0 <= record.ts_event < 2**64
+    ):
+        faults.examine(record, "ts_event")
+    if not (type(record.publisher_id) is int and 0 <= record.publisher_id < 2**16):
+        faults.examine(record, "publisher_id")
+    if not (type(record.instrument_id) is int and 0 <= record.instrument_id < 2**32):
+        faults.examine(record, "instrument_id")
+    if type(record.side) is not enums.Side:
+        faults.examine(record, "side")
+    if record.price is not None and not (
+        type(record.price) is int and -(2**63) <= record.price < 2**63
+    ):
+        faults.examine(record, "price")
+    if not (type(record.size) is int and 0 <= record.size < 2**32):
+        faults.examine(record, "size")
+    if not (type(record.flags) is enums.Flags and not int(record.flags) & ~0xFF):
+        faults.examine(record, "flags")
+    if record.ts_out is not None and not (
+        type(record.ts_out) is int and 0 <= record.ts_out < 2**64
+    ):
+        faults.examine(record, "ts_out")
+    if record.symbol is not None and not fits_ascii(record.symbol):
+        faults.examine(record, "symbol")
+    if record.row is not None and not (
+        type(record.row) is int and -(2**64) <= record.row < 2**64
+    ):
+        faults.examine(record, "row")
+    if type(record.action) is not enums.Action:
+        faults.examine(record, "action")
+    if not (type(record.ts_in_delta) is int and -(2**31) <= record.ts_in_delta < 2**31):
+        faults.examine(record, "ts_in_delta")
+    faults.entries(record, "levels", validate_consolidated_pair)
+    if record.extra:
+        faults.unknown_parts(record.extra)
+
+
+def validate_bbo1_s(record: messages.Bbo1s, faults: validation.Faults) -> None:
+    if record.ts_recv is not None and not (
+        type(record.ts_recv) is int and 0 <= record.ts_recv < 2**64
+    ):
+        faults.examine(record, "ts_recv")
+    if record.ts_event is not None and not (
+        type(record.ts_event) is int and 0 <= record.ts_event < 2**64
+    ):
+        faults.examine(record, "ts_event")
+    if not (type(record.publisher_id) is int and 0 <= record.publisher_id < 2**16):
+        faults.examine(record, "publisher_id")
+    if not (type(record.instrument_id) is int and 0 <= record.instrument_id < 2**32):
+        faults.examine(record, "instrument_id")
+    if type(record.side) is not enums.Side:
+        faults.examine(record, "side")
+    if record.price is not None and not (
+        type(record.price) is int and -(2**63) <= record.price < 2**63
+    ):
+        faults.examine(record, "price")
+    if not (type(record.size) is int and 0 <= record.size < 2**32):
+        faults.examine(record, "size")
+    if not (type(record.flags) is enums.Flags and not int(record.flags) & ~0xFF):
+        faults.examine(record, "flags")
+    if record.ts_out is not None and not (
+        type(record.ts_out) is int and 0 <= record.ts_out < 2**64
+    ):
+        faults.examine(record, "ts_out")
+    if record.symbol is not None and not fits_ascii(record.symbol):
+        faults.examine(record, "symbol")
+    if record.row is not None and not (
+        type(record.row) is int and -(2**64) <= record.row < 2**64
+    ):
+        faults.examine(record, "row")
+    if not (type(record.sequence) is int and 0 <= record.sequence < 2**32):
+        faults.examine(record, "sequence")
+    faults.entries(record, "levels", validate_bid_ask_pair)
+    if record.extra:
+        faults.unknown_parts(record.extra)
+
+
+def validate_bbo1_m(record: messages.Bbo1m, faults: validation.Faults) -> None:
+    if record.ts_recv is not None and not (
+        type(record.ts_recv) is int and 0 <= record.ts_recv < 2**64
+    ):
+        faults.examine(record, "ts_recv")
+    if record.ts_event is not None and not (
+        type(record.ts_event) is int and 0 <= record.ts_event < 2**64
+    ):
+        faults.examine(record, "ts_event")
+    if not (type(record.publisher_id) is int and 0 <= record.publisher_id < 2**16):
+        faults.examine(record, "publisher_id")
+    if not (type(record.instrument_id) is int and 0 <= record.instrument_id < 2**32):
+        faults.examine(record, "instrument_id")
+    if type(record.side) is not enums.Side:
+        faults.examine(record, "side")
+    if record.price is not None and not (
+        type(record.price) is int and -(2**63) <= record.price < 2**63
+    ):
+        faults.examine(record, "price")
+    if not (type(record.size) is int and 0 <= record.size < 2**32):
+        faults.examine(record, "size")
+    if not (type(record.flags) is enums.Flags and not int(record.flags) & ~0xFF):
+        faults.examine(record, "flags")
+    if record.ts_out is not None and not (
+        type(record.ts_out) is int and 0 <= record.ts_out < 2**64
+    ):
+        faults.examine(record, "ts_out")
+    if record.symbol is not None and not fits_ascii(record.symbol):
+        faults.examine(record, "symbol")
+    if record.row is not None and not (
+        type(record.row) is int and -(2**64) <= record.row < 2**64
+    ):
+        faults.examine(record, "row")
+    if not (type(record.sequence) is int and 0 <= record.sequence < 2**32):
+        faults.examine(record, "sequence")
+    faults.entries(record, "levels", validate_bid_ask_pair)
+    if record.extra:
+        faults.unknown_parts(record.extra)
+
+
+def validate_cbbo1_s(record: messages.Cbbo1s, faults: validation.Faults) -> None:
+    if record.ts_recv is not None and not (
+        type(record.ts_recv) is int and 0 <= record.ts_recv < 2**64
+    ):
+        faults.examine(record, "ts_recv")
+    if record.ts_event is not None and not (
+        type(record.ts_event) is int and 0 <= record.ts_event < 2**64
+    ):
+        faults.examine(record, "ts_event")
+    if not (type(record.publisher_id) is int and 0 <= record.publisher_id < 2**16):
+        faults.examine(record, "publisher_id")
+    if not (type(record.instrument_id) is int and 0 <= record.instrument_id < 2**32):
+        faults.examine(record, "instrument_id")
+    if type(record.side) is not enums.Side:
+        faults.examine(record, "side")
+    if record.price is not None and not (
+        type(record.price) is int and -(2**63) <= record.price < 2**63
+    ):
+        faults.examine(record, "price")
+    if not (type(record.size) is int and 0 <= record.size < 2**32):
+        faults.examine(record, "size")
+    if not (type(record.flags) is enums.Flags and not int(record.flags) & ~0xFF):
+        faults.examine(record, "flags")
+    if record.ts_out is not None and not (
+        type(record.ts_out) is int and 0 <= record.ts_out < 2**64
+    ):
+        faults.examine(record, "ts_out")
+    if record.symbol is not None and not fits_ascii(record.symbol):
+        faults.examine(record, "symbol")
+    if record.row is not None and not (
+        type(record.row) is int and -(2**64) <= record.row < 2**64
+    ):
+        faults.examine(record, "row")
+    faults.entries(record, "levels", validate_consolidated_pair)
+    if record.extra:
+        faults.unknown_parts(record.extra)
+
+
+def validate_cbbo1_m(record: messages.Cbbo1m, faults: validation.Faults) -> None:
+    if record.ts_recv is not None and not (
+        type(record.ts_recv) is int and 0 <= record.ts_recv < 2**64
+    ):
+        faults.examine(record, "ts_recv")
+    if record.ts_event is not None and not (
+        type(record.ts_event) is int and 0 <= record.ts_event < 2**64
+    ):
+        faults.examine(record, "ts_event")
+    if not (type(record.publisher_id) is int and 0 <= record.publisher_id < 2**16):
+        faults.examine(record, "publisher_id")
+    if not (type(record.instrument_id) is int and 0 <= record.instrument_id < 2**32):
+        faults.examine(record, "instrument_id")
+    if type(record.side) is not enums.Side:
+        faults.examine(record, "side")
+    if record.price is not None and not (
+        type(record.price) is int and -(2**63) <= record.price < 2**63
+    ):
+        faults.examine(record, "price")
+    if not (type(record.size) is int and 0 <= record.size < 2**32):
+        faults.examine(record, "size")
+    if not (type(record.flags) is enums.Flags and not int(record.flags) & ~0xFF):
+        faults.examine(record, "flags")
+    if record.ts_out is not None and not (
+        type(record.ts_out) is int and 0 <= record.ts_out < 2**64
+    ):
+        faults.examine(record, "ts_out")
+    if record.symbol is not None and not fits_ascii(record.symbol):
+        faults.examine(record, "symbol")
+    if record.row is not None and not (
+        type(record.row) is int and -(2**64) <= record.row < 2**64
+    ):
+        faults.examine(record, "row")
+    faults.entries(record, "levels", validate_consolidated_pair)
     if record.extra:
         faults.unknown_parts(record.extra)
 
@@ -208,9 +464,36 @@ def validate_bid_ask_pair(
         faults.examine(record, "ask_ct")
 
 
+def validate_consolidated_pair(
+    record: messages.ConsolidatedPair, faults: validation.Faults
+) -> None:
+    if record.bid_px is not None and not (
+        type(record.bid_px) is int and -(2**63) <= record.bid_px < 2**63
+    ):
+        faults.examine(record, "bid_px")
+    if record.ask_px is not None and not (
+        type(record.ask_px) is int and -(2**63) <= record.ask_px < 2**63
+    ):
+        faults.examine(record, "ask_px")
+    if not (type(record.bid_sz) is int and 0 <= record.bid_sz < 2**32):
+        faults.examine(record, "bid_sz")
+    if not (type(record.ask_sz) is int and 0 <= record.ask_sz < 2**32):
+        faults.examine(record, "ask_sz")
+    if not (type(record.bid_pb) is int and 0 <= record.bid_pb < 2**16):
+        faults.examine(record, "bid_pb")
+    if not (type(record.ask_pb) is int and 0 <= record.ask_pb < 2**16):
+        faults.examine(record, "ask_pb")
+
+
 validators: dict[type, validation.Validator] = {
     messages.Mbo: validate_mbo,
     messages.Trade: validate_trade,
     messages.Mbp1: validate_mbp1,
     messages.Mbp10: validate_mbp10,
+    messages.Cmbp1: validate_cmbp1,
+    messages.Tcbbo: validate_tcbbo,
+    messages.Bbo1s: validate_bbo1_s,
+    messages.Bbo1m: validate_bbo1_m,
+    messages.Cbbo1s: validate_cbbo1_s,
+    messages.Cbbo1m: validate_cbbo1_m,
 }

@@ -503,6 +503,428 @@ def write_mbp10(record: messages.Mbp10) -> bytes:
     return b"".join(parts)
 
 
+_UNPACK_CMBP1 = struct.Struct("<1xHIQqI1s1sB1sQi4s").unpack_from
+_PACK_CMBP1 = struct.Struct("<1sHIQqI1s1sB1sQi4s").pack
+
+
+def read_cmbp1(data: bytes, at: int) -> tuple[messages.Cmbp1, int]:
+    record = _new(messages.Cmbp1)
+    (
+        record.publisher_id,
+        record.instrument_id,
+        raw_ts_event,
+        raw_price,
+        record.size,
+        raw_action,
+        raw_side,
+        raw_flags,
+        record.reserved,
+        raw_ts_recv,
+        record.ts_in_delta,
+        record.reserved_2,
+    ) = _UNPACK_CMBP1(data, at)
+    record.ts_event = None if raw_ts_event == 18446744073709551615 else raw_ts_event
+    record.price = None if raw_price == 9223372036854775807 else raw_price
+    record.action = _FROM_ACTION(raw_action)
+    record.side = _FROM_SIDE(raw_side)
+    record.flags = _FROM_FLAGS_FLAGS(raw_flags)
+    record.ts_recv = None if raw_ts_recv == 18446744073709551615 else raw_ts_recv
+    at += 47
+    record.levels = []
+    for _ in range(wire.entry_count(1)):
+        record.levels.append(read_consolidated_pair(data, at))
+        at += 32
+    if at < len(data):
+        (record.ts_out,) = _U64.unpack_from(data, at)
+        at += 8
+    else:
+        record.ts_out = None
+    record.extra = None
+    return record, at
+
+
+def write_cmbp1(record: messages.Cmbp1) -> bytes:
+    parts: list[bytes] = []
+    parts.append(
+        _PACK_CMBP1(
+            b"\xb1",
+            record.publisher_id,
+            record.instrument_id,
+            wire.or_null(record.ts_event, 18446744073709551615),
+            wire.or_null(record.price, 9223372036854775807),
+            record.size,
+            _TO_TEXT1(record.action),
+            _TO_TEXT1(record.side),
+            record.flags,
+            wire.exactly(record.reserved, 1),
+            wire.or_null(record.ts_recv, 18446744073709551615),
+            record.ts_in_delta,
+            wire.exactly(record.reserved_2, 4),
+        )
+    )
+    dependent.expect_entries("levels", record.levels, 1)
+    parts += map(write_consolidated_pair, record.levels)
+    if record.ts_out is not None or record.extra:
+        if record.ts_out is None:
+            raise dependent.missing(
+                "ts_out", "since it comes with, or before, a member that has one"
+            )
+        parts.append(_U64.pack(record.ts_out))
+    parts.append(record.extra or b"")
+    return b"".join(parts)
+
+
+_UNPACK_TCBBO = struct.Struct("<1xHIQqI1s1sB1sQi4s").unpack_from
+_PACK_TCBBO = struct.Struct("<1sHIQqI1s1sB1sQi4s").pack
+
+
+def read_tcbbo(data: bytes, at: int) -> tuple[messages.Tcbbo, int]:
+    record = _new(messages.Tcbbo)
+    (
+        record.publisher_id,
+        record.instrument_id,
+        raw_ts_event,
+        raw_price,
+        record.size,
+        raw_action,
+        raw_side,
+        raw_flags,
+        record.reserved,
+        raw_ts_recv,
+        record.ts_in_delta,
+        record.reserved_2,
+    ) = _UNPACK_TCBBO(data, at)
+    record.ts_event = None if raw_ts_event == 18446744073709551615 else raw_ts_event
+    record.price = None if raw_price == 9223372036854775807 else raw_price
+    record.action = _FROM_ACTION(raw_action)
+    record.side = _FROM_SIDE(raw_side)
+    record.flags = _FROM_FLAGS_FLAGS(raw_flags)
+    record.ts_recv = None if raw_ts_recv == 18446744073709551615 else raw_ts_recv
+    at += 47
+    record.levels = []
+    for _ in range(wire.entry_count(1)):
+        record.levels.append(read_consolidated_pair(data, at))
+        at += 32
+    if at < len(data):
+        (record.ts_out,) = _U64.unpack_from(data, at)
+        at += 8
+    else:
+        record.ts_out = None
+    record.extra = None
+    return record, at
+
+
+def write_tcbbo(record: messages.Tcbbo) -> bytes:
+    parts: list[bytes] = []
+    parts.append(
+        _PACK_TCBBO(
+            b"\xc2",
+            record.publisher_id,
+            record.instrument_id,
+            wire.or_null(record.ts_event, 18446744073709551615),
+            wire.or_null(record.price, 9223372036854775807),
+            record.size,
+            _TO_TEXT1(record.action),
+            _TO_TEXT1(record.side),
+            record.flags,
+            wire.exactly(record.reserved, 1),
+            wire.or_null(record.ts_recv, 18446744073709551615),
+            record.ts_in_delta,
+            wire.exactly(record.reserved_2, 4),
+        )
+    )
+    dependent.expect_entries("levels", record.levels, 1)
+    parts += map(write_consolidated_pair, record.levels)
+    if record.ts_out is not None or record.extra:
+        if record.ts_out is None:
+            raise dependent.missing(
+                "ts_out", "since it comes with, or before, a member that has one"
+            )
+        parts.append(_U64.pack(record.ts_out))
+    parts.append(record.extra or b"")
+    return b"".join(parts)
+
+
+_UNPACK_BBO1_S = struct.Struct("<1xHIQqI1s1sB1sQ4sI").unpack_from
+_PACK_BBO1_S = struct.Struct("<1sHIQqI1s1sB1sQ4sI").pack
+
+
+def read_bbo1_s(data: bytes, at: int) -> tuple[messages.Bbo1s, int]:
+    record = _new(messages.Bbo1s)
+    (
+        record.publisher_id,
+        record.instrument_id,
+        raw_ts_event,
+        raw_price,
+        record.size,
+        record.reserved,
+        raw_side,
+        raw_flags,
+        record.reserved_2,
+        raw_ts_recv,
+        record.reserved_3,
+        record.sequence,
+    ) = _UNPACK_BBO1_S(data, at)
+    record.ts_event = None if raw_ts_event == 18446744073709551615 else raw_ts_event
+    record.price = None if raw_price == 9223372036854775807 else raw_price
+    record.side = _FROM_SIDE(raw_side)
+    record.flags = _FROM_FLAGS_FLAGS(raw_flags)
+    record.ts_recv = None if raw_ts_recv == 18446744073709551615 else raw_ts_recv
+    at += 47
+    record.levels = []
+    for _ in range(wire.entry_count(1)):
+        record.levels.append(read_bid_ask_pair(data, at))
+        at += 32
+    if at < len(data):
+        (record.ts_out,) = _U64.unpack_from(data, at)
+        at += 8
+    else:
+        record.ts_out = None
+    record.extra = None
+    return record, at
+
+
+def write_bbo1_s(record: messages.Bbo1s) -> bytes:
+    parts: list[bytes] = []
+    parts.append(
+        _PACK_BBO1_S(
+            b"\xc3",
+            record.publisher_id,
+            record.instrument_id,
+            wire.or_null(record.ts_event, 18446744073709551615),
+            wire.or_null(record.price, 9223372036854775807),
+            record.size,
+            wire.exactly(record.reserved, 1),
+            _TO_TEXT1(record.side),
+            record.flags,
+            wire.exactly(record.reserved_2, 1),
+            wire.or_null(record.ts_recv, 18446744073709551615),
+            wire.exactly(record.reserved_3, 4),
+            record.sequence,
+        )
+    )
+    dependent.expect_entries("levels", record.levels, 1)
+    parts += map(write_bid_ask_pair, record.levels)
+    if record.ts_out is not None or record.extra:
+        if record.ts_out is None:
+            raise dependent.missing(
+                "ts_out", "since it comes with, or before, a member that has one"
+            )
+        parts.append(_U64.pack(record.ts_out))
+    parts.append(record.extra or b"")
+    return b"".join(parts)
+
+
+_UNPACK_BBO1_M = struct.Struct("<1xHIQqI1s1sB1sQ4sI").unpack_from
+_PACK_BBO1_M = struct.Struct("<1sHIQqI1s1sB1sQ4sI").pack
+
+
+def read_bbo1_m(data: bytes, at: int) -> tuple[messages.Bbo1m, int]:
+    record = _new(messages.Bbo1m)
+    (
+        record.publisher_id,
+        record.instrument_id,
+        raw_ts_event,
+        raw_price,
+        record.size,
+        record.reserved,
+        raw_side,
+        raw_flags,
+        record.reserved_2,
+        raw_ts_recv,
+        record.reserved_3,
+        record.sequence,
+    ) = _UNPACK_BBO1_M(data, at)
+    record.ts_event = None if raw_ts_event == 18446744073709551615 else raw_ts_event
+    record.price = None if raw_price == 9223372036854775807 else raw_price
+    record.side = _FROM_SIDE(raw_side)
+    record.flags = _FROM_FLAGS_FLAGS(raw_flags)
+    record.ts_recv = None if raw_ts_recv == 18446744073709551615 else raw_ts_recv
+    at += 47
+    record.levels = []
+    for _ in range(wire.entry_count(1)):
+        record.levels.append(read_bid_ask_pair(data, at))
+        at += 32
+    if at < len(data):
+        (record.ts_out,) = _U64.unpack_from(data, at)
+        at += 8
+    else:
+        record.ts_out = None
+    record.extra = None
+    return record, at
+
+
+def write_bbo1_m(record: messages.Bbo1m) -> bytes:
+    parts: list[bytes] = []
+    parts.append(
+        _PACK_BBO1_M(
+            b"\xc4",
+            record.publisher_id,
+            record.instrument_id,
+            wire.or_null(record.ts_event, 18446744073709551615),
+            wire.or_null(record.price, 9223372036854775807),
+            record.size,
+            wire.exactly(record.reserved, 1),
+            _TO_TEXT1(record.side),
+            record.flags,
+            wire.exactly(record.reserved_2, 1),
+            wire.or_null(record.ts_recv, 18446744073709551615),
+            wire.exactly(record.reserved_3, 4),
+            record.sequence,
+        )
+    )
+    dependent.expect_entries("levels", record.levels, 1)
+    parts += map(write_bid_ask_pair, record.levels)
+    if record.ts_out is not None or record.extra:
+        if record.ts_out is None:
+            raise dependent.missing(
+                "ts_out", "since it comes with, or before, a member that has one"
+            )
+        parts.append(_U64.pack(record.ts_out))
+    parts.append(record.extra or b"")
+    return b"".join(parts)
+
+
+_UNPACK_CBBO1_S = struct.Struct("<1xHIQqI1s1sB1sQ4s4s").unpack_from
+_PACK_CBBO1_S = struct.Struct("<1sHIQqI1s1sB1sQ4s4s").pack
+
+
+def read_cbbo1_s(data: bytes, at: int) -> tuple[messages.Cbbo1s, int]:
+    record = _new(messages.Cbbo1s)
+    (
+        record.publisher_id,
+        record.instrument_id,
+        raw_ts_event,
+        raw_price,
+        record.size,
+        record.reserved,
+        raw_side,
+        raw_flags,
+        record.reserved_2,
+        raw_ts_recv,
+        record.reserved_3,
+        record.reserved_4,
+    ) = _UNPACK_CBBO1_S(data, at)
+    record.ts_event = None if raw_ts_event == 18446744073709551615 else raw_ts_event
+    record.price = None if raw_price == 9223372036854775807 else raw_price
+    record.side = _FROM_SIDE(raw_side)
+    record.flags = _FROM_FLAGS_FLAGS(raw_flags)
+    record.ts_recv = None if raw_ts_recv == 18446744073709551615 else raw_ts_recv
+    at += 47
+    record.levels = []
+    for _ in range(wire.entry_count(1)):
+        record.levels.append(read_consolidated_pair(data, at))
+        at += 32
+    if at < len(data):
+        (record.ts_out,) = _U64.unpack_from(data, at)
+        at += 8
+    else:
+        record.ts_out = None
+    record.extra = None
+    return record, at
+
+
+def write_cbbo1_s(record: messages.Cbbo1s) -> bytes:
+    parts: list[bytes] = []
+    parts.append(
+        _PACK_CBBO1_S(
+            b"\xc0",
+            record.publisher_id,
+            record.instrument_id,
+            wire.or_null(record.ts_event, 18446744073709551615),
+            wire.or_null(record.price, 9223372036854775807),
+            record.size,
+            wire.exactly(record.reserved, 1),
+            _TO_TEXT1(record.side),
+            record.flags,
+            wire.exactly(record.reserved_2, 1),
+            wire.or_null(record.ts_recv, 18446744073709551615),
+            wire.exactly(record.reserved_3, 4),
+            wire.exactly(record.reserved_4, 4),
+        )
+    )
+    dependent.expect_entries("levels", record.levels, 1)
+    parts += map(write_consolidated_pair, record.levels)
+    if record.ts_out is not None or record.extra:
+        if record.ts_out is None:
+            raise dependent.missing(
+                "ts_out", "since it comes with, or before, a member that has one"
+            )
+        parts.append(_U64.pack(record.ts_out))
+    parts.append(record.extra or b"")
+    return b"".join(parts)
+
+
+_UNPACK_CBBO1_M = struct.Struct("<1xHIQqI1s1sB1sQ4s4s").unpack_from
+_PACK_CBBO1_M = struct.Struct("<1sHIQqI1s1sB1sQ4s4s").pack
+
+
+def read_cbbo1_m(data: bytes, at: int) -> tuple[messages.Cbbo1m, int]:
+    record = _new(messages.Cbbo1m)
+    (
+        record.publisher_id,
+        record.instrument_id,
+        raw_ts_event,
+        raw_price,
+        record.size,
+        record.reserved,
+        raw_side,
+        raw_flags,
+        record.reserved_2,
+        raw_ts_recv,
+        record.reserved_3,
+        record.reserved_4,
+    ) = _UNPACK_CBBO1_M(data, at)
+    record.ts_event = None if raw_ts_event == 18446744073709551615 else raw_ts_event
+    record.price = None if raw_price == 9223372036854775807 else raw_price
+    record.side = _FROM_SIDE(raw_side)
+    record.flags = _FROM_FLAGS_FLAGS(raw_flags)
+    record.ts_recv = None if raw_ts_recv == 18446744073709551615 else raw_ts_recv
+    at += 47
+    record.levels = []
+    for _ in range(wire.entry_count(1)):
+        record.levels.append(read_consolidated_pair(data, at))
+        at += 32
+    if at < len(data):
+        (record.ts_out,) = _U64.unpack_from(data, at)
+        at += 8
+    else:
+        record.ts_out = None
+    record.extra = None
+    return record, at
+
+
+def write_cbbo1_m(record: messages.Cbbo1m) -> bytes:
+    parts: list[bytes] = []
+    parts.append(
+        _PACK_CBBO1_M(
+            b"\xc1",
+            record.publisher_id,
+            record.instrument_id,
+            wire.or_null(record.ts_event, 18446744073709551615),
+            wire.or_null(record.price, 9223372036854775807),
+            record.size,
+            wire.exactly(record.reserved, 1),
+            _TO_TEXT1(record.side),
+            record.flags,
+            wire.exactly(record.reserved_2, 1),
+            wire.or_null(record.ts_recv, 18446744073709551615),
+            wire.exactly(record.reserved_3, 4),
+            wire.exactly(record.reserved_4, 4),
+        )
+    )
+    dependent.expect_entries("levels", record.levels, 1)
+    parts += map(write_consolidated_pair, record.levels)
+    if record.ts_out is not None or record.extra:
+        if record.ts_out is None:
+            raise dependent.missing(
+                "ts_out", "since it comes with, or before, a member that has one"
+            )
+        parts.append(_U64.pack(record.ts_out))
+    parts.append(record.extra or b"")
+    return b"".join(parts)
+
+
 _UNPACK_STATUS = struct.Struct("<1xHIQQHHH1s1s1s7s").unpack_from
 _PACK_STATUS = struct.Struct("<1sHIQQHHH1s1s1s7s").pack
 
@@ -1186,192 +1608,6 @@ def write_statistic(record: messages.Statistic) -> bytes:
     return b"".join(parts)
 
 
-_UNPACK_CMBP1 = struct.Struct("<1xHIQ").unpack_from
-_PACK_CMBP1 = struct.Struct("<1sHIQ").pack
-
-
-def read_cmbp1(data: bytes, at: int) -> tuple[messages.Cmbp1, int]:
-    record = _new(messages.Cmbp1)
-    record.publisher_id, record.instrument_id, raw_ts_event = _UNPACK_CMBP1(data, at)
-    record.ts_event = None if raw_ts_event == 18446744073709551615 else raw_ts_event
-    at += 15
-    raw, at = wire.take(data, at, len(data) - at)
-    record.body = raw
-    record.extra = None
-    return record, at
-
-
-def write_cmbp1(record: messages.Cmbp1) -> bytes:
-    parts: list[bytes] = []
-    parts.append(
-        _PACK_CMBP1(
-            b"\xb1",
-            record.publisher_id,
-            record.instrument_id,
-            wire.or_null(record.ts_event, 18446744073709551615),
-        )
-    )
-    raw = record.body
-    parts += [raw]
-    parts.append(record.extra or b"")
-    return b"".join(parts)
-
-
-_UNPACK_CBBO1_S = struct.Struct("<1xHIQ").unpack_from
-_PACK_CBBO1_S = struct.Struct("<1sHIQ").pack
-
-
-def read_cbbo1_s(data: bytes, at: int) -> tuple[messages.Cbbo1s, int]:
-    record = _new(messages.Cbbo1s)
-    record.publisher_id, record.instrument_id, raw_ts_event = _UNPACK_CBBO1_S(data, at)
-    record.ts_event = None if raw_ts_event == 18446744073709551615 else raw_ts_event
-    at += 15
-    raw, at = wire.take(data, at, len(data) - at)
-    record.body = raw
-    record.extra = None
-    return record, at
-
-
-def write_cbbo1_s(record: messages.Cbbo1s) -> bytes:
-    parts: list[bytes] = []
-    parts.append(
-        _PACK_CBBO1_S(
-            b"\xc0",
-            record.publisher_id,
-            record.instrument_id,
-            wire.or_null(record.ts_event, 18446744073709551615),
-        )
-    )
-    raw = record.body
-    parts += [raw]
-    parts.append(record.extra or b"")
-    return b"".join(parts)
-
-
-_UNPACK_CBBO1_M = struct.Struct("<1xHIQ").unpack_from
-_PACK_CBBO1_M = struct.Struct("<1sHIQ").pack
-
-
-def read_cbbo1_m(data: bytes, at: int) -> tuple[messages.Cbbo1m, int]:
-    record = _new(messages.Cbbo1m)
-    record.publisher_id, record.instrument_id, raw_ts_event = _UNPACK_CBBO1_M(data, at)
-    record.ts_event = None if raw_ts_event == 18446744073709551615 else raw_ts_event
-    at += 15
-    raw, at = wire.take(data, at, len(data) - at)
-    record.body = raw
-    record.extra = None
-    return record, at
-
-
-def write_cbbo1_m(record: messages.Cbbo1m) -> bytes:
-    parts: list[bytes] = []
-    parts.append(
-        _PACK_CBBO1_M(
-            b"\xc1",
-            record.publisher_id,
-            record.instrument_id,
-            wire.or_null(record.ts_event, 18446744073709551615),
-        )
-    )
-    raw = record.body
-    parts += [raw]
-    parts.append(record.extra or b"")
-    return b"".join(parts)
-
-
-_UNPACK_TCBBO = struct.Struct("<1xHIQ").unpack_from
-_PACK_TCBBO = struct.Struct("<1sHIQ").pack
-
-
-def read_tcbbo(data: bytes, at: int) -> tuple[messages.Tcbbo, int]:
-    record = _new(messages.Tcbbo)
-    record.publisher_id, record.instrument_id, raw_ts_event = _UNPACK_TCBBO(data, at)
-    record.ts_event = None if raw_ts_event == 18446744073709551615 else raw_ts_event
-    at += 15
-    raw, at = wire.take(data, at, len(data) - at)
-    record.body = raw
-    record.extra = None
-    return record, at
-
-
-def write_tcbbo(record: messages.Tcbbo) -> bytes:
-    parts: list[bytes] = []
-    parts.append(
-        _PACK_TCBBO(
-            b"\xc2",
-            record.publisher_id,
-            record.instrument_id,
-            wire.or_null(record.ts_event, 18446744073709551615),
-        )
-    )
-    raw = record.body
-    parts += [raw]
-    parts.append(record.extra or b"")
-    return b"".join(parts)
-
-
-_UNPACK_BBO1_S = struct.Struct("<1xHIQ").unpack_from
-_PACK_BBO1_S = struct.Struct("<1sHIQ").pack
-
-
-def read_bbo1_s(data: bytes, at: int) -> tuple[messages.Bbo1s, int]:
-    record = _new(messages.Bbo1s)
-    record.publisher_id, record.instrument_id, raw_ts_event = _UNPACK_BBO1_S(data, at)
-    record.ts_event = None if raw_ts_event == 18446744073709551615 else raw_ts_event
-    at += 15
-    raw, at = wire.take(data, at, len(data) - at)
-    record.body = raw
-    record.extra = None
-    return record, at
-
-
-def write_bbo1_s(record: messages.Bbo1s) -> bytes:
-    parts: list[bytes] = []
-    parts.append(
-        _PACK_BBO1_S(
-            b"\xc3",
-            record.publisher_id,
-            record.instrument_id,
-            wire.or_null(record.ts_event, 18446744073709551615),
-        )
-    )
-    raw = record.body
-    parts += [raw]
-    parts.append(record.extra or b"")
-    return b"".join(parts)
-
-
-_UNPACK_BBO1_M = struct.Struct("<1xHIQ").unpack_from
-_PACK_BBO1_M = struct.Struct("<1sHIQ").pack
-
-
-def read_bbo1_m(data: bytes, at: int) -> tuple[messages.Bbo1m, int]:
-    record = _new(messages.Bbo1m)
-    record.publisher_id, record.instrument_id, raw_ts_event = _UNPACK_BBO1_M(data, at)
-    record.ts_event = None if raw_ts_event == 18446744073709551615 else raw_ts_event
-    at += 15
-    raw, at = wire.take(data, at, len(data) - at)
-    record.body = raw
-    record.extra = None
-    return record, at
-
-
-def write_bbo1_m(record: messages.Bbo1m) -> bytes:
-    parts: list[bytes] = []
-    parts.append(
-        _PACK_BBO1_M(
-            b"\xc4",
-            record.publisher_id,
-            record.instrument_id,
-            wire.or_null(record.ts_event, 18446744073709551615),
-        )
-    )
-    raw = record.body
-    parts += [raw]
-    parts.append(record.extra or b"")
-    return b"".join(parts)
-
-
 _UNPACK_TBBO = struct.Struct("<1xHIQ").unpack_from
 _PACK_TBBO = struct.Struct("<1sHIQ").pack
 
@@ -1430,6 +1666,40 @@ def write_bid_ask_pair(record: messages.BidAskPair) -> bytes:
         record.ask_sz,
         record.bid_ct,
         record.ask_ct,
+    )
+
+
+_UNPACK_CONSOLIDATED_PAIR = struct.Struct("<qqIIH2sH2s").unpack_from
+_PACK_CONSOLIDATED_PAIR = struct.Struct("<qqIIH2sH2s").pack
+
+
+def read_consolidated_pair(data: bytes, at: int) -> messages.ConsolidatedPair:
+    record = _new(messages.ConsolidatedPair)
+    (
+        raw_bid_px,
+        raw_ask_px,
+        record.bid_sz,
+        record.ask_sz,
+        record.bid_pb,
+        record.reserved,
+        record.ask_pb,
+        record.reserved_2,
+    ) = _UNPACK_CONSOLIDATED_PAIR(data, at)
+    record.bid_px = None if raw_bid_px == 9223372036854775807 else raw_bid_px
+    record.ask_px = None if raw_ask_px == 9223372036854775807 else raw_ask_px
+    return record
+
+
+def write_consolidated_pair(record: messages.ConsolidatedPair) -> bytes:
+    return _PACK_CONSOLIDATED_PAIR(
+        wire.or_null(record.bid_px, 9223372036854775807),
+        wire.or_null(record.ask_px, 9223372036854775807),
+        record.bid_sz,
+        record.ask_sz,
+        record.bid_pb,
+        wire.exactly(record.reserved, 2),
+        record.ask_pb,
+        wire.exactly(record.reserved_2, 2),
     )
 
 
@@ -1643,6 +1913,24 @@ wires: dict[type, binary.Wire] = {
     messages.Mbp10: binary.Wire(
         b"\n", None, read_mbp10, write_mbp10, open_ended=True, has_dependents=True
     ),
+    messages.Cmbp1: binary.Wire(
+        b"\xb1", None, read_cmbp1, write_cmbp1, open_ended=True, has_dependents=True
+    ),
+    messages.Tcbbo: binary.Wire(
+        b"\xc2", None, read_tcbbo, write_tcbbo, open_ended=True, has_dependents=True
+    ),
+    messages.Bbo1s: binary.Wire(
+        b"\xc3", None, read_bbo1_s, write_bbo1_s, open_ended=True, has_dependents=True
+    ),
+    messages.Bbo1m: binary.Wire(
+        b"\xc4", None, read_bbo1_m, write_bbo1_m, open_ended=True, has_dependents=True
+    ),
+    messages.Cbbo1s: binary.Wire(
+        b"\xc0", None, read_cbbo1_s, write_cbbo1_s, open_ended=True, has_dependents=True
+    ),
+    messages.Cbbo1m: binary.Wire(
+        b"\xc1", None, read_cbbo1_m, write_cbbo1_m, open_ended=True, has_dependents=True
+    ),
     messages.Status: binary.Wire(
         b"\x12", None, read_status, write_status, open_ended=True, has_dependents=True
     ),
@@ -1691,24 +1979,6 @@ wires: dict[type, binary.Wire] = {
     ),
     messages.Statistic: binary.Wire(
         b"\x18", None, read_statistic, write_statistic, open_ended=True
-    ),
-    messages.Cmbp1: binary.Wire(
-        b"\xb1", None, read_cmbp1, write_cmbp1, open_ended=True
-    ),
-    messages.Cbbo1s: binary.Wire(
-        b"\xc0", None, read_cbbo1_s, write_cbbo1_s, open_ended=True
-    ),
-    messages.Cbbo1m: binary.Wire(
-        b"\xc1", None, read_cbbo1_m, write_cbbo1_m, open_ended=True
-    ),
-    messages.Tcbbo: binary.Wire(
-        b"\xc2", None, read_tcbbo, write_tcbbo, open_ended=True
-    ),
-    messages.Bbo1s: binary.Wire(
-        b"\xc3", None, read_bbo1_s, write_bbo1_s, open_ended=True
-    ),
-    messages.Bbo1m: binary.Wire(
-        b"\xc4", None, read_bbo1_m, write_bbo1_m, open_ended=True
     ),
     messages.Tbbo: binary.Wire(b"\xc5", None, read_tbbo, write_tbbo, open_ended=True),
 }

@@ -228,6 +228,264 @@ class Mbp10(Message):
 
 
 @dataclass(slots=True, kw_only=True)
+class Cmbp1(Message):
+    """An event, with the best bid and offer of all venues."""
+
+    publisher_id: int
+    instrument_id: int
+    ts_event: int | None = None
+    """When the venue's matching engine acted."""
+    price: int | None = None
+    size: int
+    action: _enums.Action | str
+    side: _enums.Side | str
+    flags: _enums.Flags
+    reserved: bytes = b"\x00"
+    ts_recv: int | None = None
+    ts_in_delta: int
+    reserved_2: bytes = b"\x00\x00\x00\x00"
+    levels: list[ConsolidatedPair] = _field(default_factory=list)
+    ts_out: int | None = None
+    """When the live gateway sent it, if that was asked for."""
+    extra: bytes | None = None
+    """Parts that the spec does not know."""
+
+    @property
+    def ts_event_datetime(self) -> _dt.datetime | None:
+        """In UTC, to the microsecond."""
+        return None if self.ts_event is None else _times.since_epoch(self.ts_event)
+
+    @property
+    def price_decimal(self) -> Decimal | None:
+        return None if self.price is None else Decimal(f"{self.price}E-9")
+
+    @property
+    def ts_recv_datetime(self) -> _dt.datetime | None:
+        """In UTC, to the microsecond."""
+        return None if self.ts_recv is None else _times.since_epoch(self.ts_recv)
+
+    @property
+    def ts_out_datetime(self) -> _dt.datetime | None:
+        """In UTC, to the microsecond."""
+        return None if self.ts_out is None else _times.since_epoch(self.ts_out)
+
+
+@dataclass(slots=True, kw_only=True)
+class Tcbbo(Message):
+    """A trade, with the best bid and offer of all venues before it."""
+
+    publisher_id: int
+    instrument_id: int
+    ts_event: int | None = None
+    """When the venue's matching engine acted."""
+    price: int | None = None
+    size: int
+    action: _enums.Action | str
+    side: _enums.Side | str
+    flags: _enums.Flags
+    reserved: bytes = b"\x00"
+    ts_recv: int | None = None
+    ts_in_delta: int
+    reserved_2: bytes = b"\x00\x00\x00\x00"
+    levels: list[ConsolidatedPair] = _field(default_factory=list)
+    ts_out: int | None = None
+    """When the live gateway sent it, if that was asked for."""
+    extra: bytes | None = None
+    """Parts that the spec does not know."""
+
+    @property
+    def ts_event_datetime(self) -> _dt.datetime | None:
+        """In UTC, to the microsecond."""
+        return None if self.ts_event is None else _times.since_epoch(self.ts_event)
+
+    @property
+    def price_decimal(self) -> Decimal | None:
+        return None if self.price is None else Decimal(f"{self.price}E-9")
+
+    @property
+    def ts_recv_datetime(self) -> _dt.datetime | None:
+        """In UTC, to the microsecond."""
+        return None if self.ts_recv is None else _times.since_epoch(self.ts_recv)
+
+    @property
+    def ts_out_datetime(self) -> _dt.datetime | None:
+        """In UTC, to the microsecond."""
+        return None if self.ts_out is None else _times.since_epoch(self.ts_out)
+
+
+@dataclass(slots=True, kw_only=True)
+class Bbo1s(Message):
+    """The best bid and offer at the end of a second."""
+
+    publisher_id: int
+    instrument_id: int
+    ts_event: int | None = None
+    """When the venue's matching engine acted."""
+    price: int | None = None
+    size: int
+    reserved: bytes = b"\x00"
+    side: _enums.Side | str
+    flags: _enums.Flags
+    reserved_2: bytes = b"\x00"
+    ts_recv: int | None = None
+    reserved_3: bytes = b"\x00\x00\x00\x00"
+    sequence: int
+    levels: list[BidAskPair] = _field(default_factory=list)
+    ts_out: int | None = None
+    """When the live gateway sent it, if that was asked for."""
+    extra: bytes | None = None
+    """Parts that the spec does not know."""
+
+    @property
+    def ts_event_datetime(self) -> _dt.datetime | None:
+        """In UTC, to the microsecond."""
+        return None if self.ts_event is None else _times.since_epoch(self.ts_event)
+
+    @property
+    def price_decimal(self) -> Decimal | None:
+        return None if self.price is None else Decimal(f"{self.price}E-9")
+
+    @property
+    def ts_recv_datetime(self) -> _dt.datetime | None:
+        """In UTC, to the microsecond."""
+        return None if self.ts_recv is None else _times.since_epoch(self.ts_recv)
+
+    @property
+    def ts_out_datetime(self) -> _dt.datetime | None:
+        """In UTC, to the microsecond."""
+        return None if self.ts_out is None else _times.since_epoch(self.ts_out)
+
+
+@dataclass(slots=True, kw_only=True)
+class Bbo1m(Message):
+    """The same for a minute."""
+
+    publisher_id: int
+    instrument_id: int
+    ts_event: int | None = None
+    """When the venue's matching engine acted."""
+    price: int | None = None
+    size: int
+    reserved: bytes = b"\x00"
+    side: _enums.Side | str
+    flags: _enums.Flags
+    reserved_2: bytes = b"\x00"
+    ts_recv: int | None = None
+    reserved_3: bytes = b"\x00\x00\x00\x00"
+    sequence: int
+    levels: list[BidAskPair] = _field(default_factory=list)
+    ts_out: int | None = None
+    """When the live gateway sent it, if that was asked for."""
+    extra: bytes | None = None
+    """Parts that the spec does not know."""
+
+    @property
+    def ts_event_datetime(self) -> _dt.datetime | None:
+        """In UTC, to the microsecond."""
+        return None if self.ts_event is None else _times.since_epoch(self.ts_event)
+
+    @property
+    def price_decimal(self) -> Decimal | None:
+        return None if self.price is None else Decimal(f"{self.price}E-9")
+
+    @property
+    def ts_recv_datetime(self) -> _dt.datetime | None:
+        """In UTC, to the microsecond."""
+        return None if self.ts_recv is None else _times.since_epoch(self.ts_recv)
+
+    @property
+    def ts_out_datetime(self) -> _dt.datetime | None:
+        """In UTC, to the microsecond."""
+        return None if self.ts_out is None else _times.since_epoch(self.ts_out)
+
+
+@dataclass(slots=True, kw_only=True)
+class Cbbo1s(Message):
+    """The best bid and offer of all venues at the end of a second."""
+
+    publisher_id: int
+    instrument_id: int
+    ts_event: int | None = None
+    """When the venue's matching engine acted."""
+    price: int | None = None
+    size: int
+    reserved: bytes = b"\x00"
+    side: _enums.Side | str
+    flags: _enums.Flags
+    reserved_2: bytes = b"\x00"
+    ts_recv: int | None = None
+    reserved_3: bytes = b"\x00\x00\x00\x00"
+    reserved_4: bytes = b"\x00\x00\x00\x00"
+    levels: list[ConsolidatedPair] = _field(default_factory=list)
+    ts_out: int | None = None
+    """When the live gateway sent it, if that was asked for."""
+    extra: bytes | None = None
+    """Parts that the spec does not know."""
+
+    @property
+    def ts_event_datetime(self) -> _dt.datetime | None:
+        """In UTC, to the microsecond."""
+        return None if self.ts_event is None else _times.since_epoch(self.ts_event)
+
+    @property
+    def price_decimal(self) -> Decimal | None:
+        return None if self.price is None else Decimal(f"{self.price}E-9")
+
+    @property
+    def ts_recv_datetime(self) -> _dt.datetime | None:
+        """In UTC, to the microsecond."""
+        return None if self.ts_recv is None else _times.since_epoch(self.ts_recv)
+
+    @property
+    def ts_out_datetime(self) -> _dt.datetime | None:
+        """In UTC, to the microsecond."""
+        return None if self.ts_out is None else _times.since_epoch(self.ts_out)
+
+
+@dataclass(slots=True, kw_only=True)
+class Cbbo1m(Message):
+    """The same for a minute."""
+
+    publisher_id: int
+    instrument_id: int
+    ts_event: int | None = None
+    """When the venue's matching engine acted."""
+    price: int | None = None
+    size: int
+    reserved: bytes = b"\x00"
+    side: _enums.Side | str
+    flags: _enums.Flags
+    reserved_2: bytes = b"\x00"
+    ts_recv: int | None = None
+    reserved_3: bytes = b"\x00\x00\x00\x00"
+    reserved_4: bytes = b"\x00\x00\x00\x00"
+    levels: list[ConsolidatedPair] = _field(default_factory=list)
+    ts_out: int | None = None
+    """When the live gateway sent it, if that was asked for."""
+    extra: bytes | None = None
+    """Parts that the spec does not know."""
+
+    @property
+    def ts_event_datetime(self) -> _dt.datetime | None:
+        """In UTC, to the microsecond."""
+        return None if self.ts_event is None else _times.since_epoch(self.ts_event)
+
+    @property
+    def price_decimal(self) -> Decimal | None:
+        return None if self.price is None else Decimal(f"{self.price}E-9")
+
+    @property
+    def ts_recv_datetime(self) -> _dt.datetime | None:
+        """In UTC, to the microsecond."""
+        return None if self.ts_recv is None else _times.since_epoch(self.ts_recv)
+
+    @property
+    def ts_out_datetime(self) -> _dt.datetime | None:
+        """In UTC, to the microsecond."""
+        return None if self.ts_out is None else _times.since_epoch(self.ts_out)
+
+
+@dataclass(slots=True, kw_only=True)
 class Status(Message):
     """An instrument's trading status."""
 
@@ -651,108 +909,6 @@ class Statistic(Message):
 
 
 @dataclass(slots=True, kw_only=True)
-class Cmbp1(Message):
-    publisher_id: int
-    instrument_id: int
-    ts_event: int | None = None
-    """When the venue's matching engine acted."""
-    body: bytes
-    """The rest, as it is."""
-    extra: bytes | None = None
-    """Parts that the spec does not know."""
-
-    @property
-    def ts_event_datetime(self) -> _dt.datetime | None:
-        """In UTC, to the microsecond."""
-        return None if self.ts_event is None else _times.since_epoch(self.ts_event)
-
-
-@dataclass(slots=True, kw_only=True)
-class Cbbo1s(Message):
-    publisher_id: int
-    instrument_id: int
-    ts_event: int | None = None
-    """When the venue's matching engine acted."""
-    body: bytes
-    """The rest, as it is."""
-    extra: bytes | None = None
-    """Parts that the spec does not know."""
-
-    @property
-    def ts_event_datetime(self) -> _dt.datetime | None:
-        """In UTC, to the microsecond."""
-        return None if self.ts_event is None else _times.since_epoch(self.ts_event)
-
-
-@dataclass(slots=True, kw_only=True)
-class Cbbo1m(Message):
-    publisher_id: int
-    instrument_id: int
-    ts_event: int | None = None
-    """When the venue's matching engine acted."""
-    body: bytes
-    """The rest, as it is."""
-    extra: bytes | None = None
-    """Parts that the spec does not know."""
-
-    @property
-    def ts_event_datetime(self) -> _dt.datetime | None:
-        """In UTC, to the microsecond."""
-        return None if self.ts_event is None else _times.since_epoch(self.ts_event)
-
-
-@dataclass(slots=True, kw_only=True)
-class Tcbbo(Message):
-    publisher_id: int
-    instrument_id: int
-    ts_event: int | None = None
-    """When the venue's matching engine acted."""
-    body: bytes
-    """The rest, as it is."""
-    extra: bytes | None = None
-    """Parts that the spec does not know."""
-
-    @property
-    def ts_event_datetime(self) -> _dt.datetime | None:
-        """In UTC, to the microsecond."""
-        return None if self.ts_event is None else _times.since_epoch(self.ts_event)
-
-
-@dataclass(slots=True, kw_only=True)
-class Bbo1s(Message):
-    publisher_id: int
-    instrument_id: int
-    ts_event: int | None = None
-    """When the venue's matching engine acted."""
-    body: bytes
-    """The rest, as it is."""
-    extra: bytes | None = None
-    """Parts that the spec does not know."""
-
-    @property
-    def ts_event_datetime(self) -> _dt.datetime | None:
-        """In UTC, to the microsecond."""
-        return None if self.ts_event is None else _times.since_epoch(self.ts_event)
-
-
-@dataclass(slots=True, kw_only=True)
-class Bbo1m(Message):
-    publisher_id: int
-    instrument_id: int
-    ts_event: int | None = None
-    """When the venue's matching engine acted."""
-    body: bytes
-    """The rest, as it is."""
-    extra: bytes | None = None
-    """Parts that the spec does not know."""
-
-    @property
-    def ts_event_datetime(self) -> _dt.datetime | None:
-        """In UTC, to the microsecond."""
-        return None if self.ts_event is None else _times.since_epoch(self.ts_event)
-
-
-@dataclass(slots=True, kw_only=True)
 class Tbbo(Message):
     publisher_id: int
     instrument_id: int
@@ -777,6 +933,26 @@ class BidAskPair(Entry):
     ask_sz: int
     bid_ct: int
     ask_ct: int
+
+    @property
+    def bid_px_decimal(self) -> Decimal | None:
+        return None if self.bid_px is None else Decimal(f"{self.bid_px}E-9")
+
+    @property
+    def ask_px_decimal(self) -> Decimal | None:
+        return None if self.ask_px is None else Decimal(f"{self.ask_px}E-9")
+
+
+@dataclass(slots=True, kw_only=True)
+class ConsolidatedPair(Entry):
+    bid_px: int | None = None
+    ask_px: int | None = None
+    bid_sz: int
+    ask_sz: int
+    bid_pb: int
+    reserved: bytes = b"\x00\x00"
+    ask_pb: int
+    reserved_2: bytes = b"\x00\x00"
 
     @property
     def bid_px_decimal(self) -> Decimal | None:

@@ -258,6 +258,282 @@ def validate_mbp10(record: messages.Mbp10, faults: validation.Faults) -> None:
         faults.unknown_parts(record.extra)
 
 
+def validate_cmbp1(record: messages.Cmbp1, faults: validation.Faults) -> None:
+    if not (type(record.publisher_id) is int and 0 <= record.publisher_id < 2**16):
+        faults.examine(record, "publisher_id")
+    if not (type(record.instrument_id) is int and 0 <= record.instrument_id < 2**32):
+        faults.examine(record, "instrument_id")
+    if record.ts_event is not None and not (
+        type(record.ts_event) is int
+        and 0 <= record.ts_event < 2**64
+        and record.ts_event != 18446744073709551615
+    ):
+        faults.examine(record, "ts_event")
+    if record.price is not None and not (
+        type(record.price) is int
+        and -(2**63) <= record.price < 2**63
+        and record.price != 9223372036854775807
+    ):
+        faults.examine(record, "price")
+    if not (type(record.size) is int and 0 <= record.size < 2**32):
+        faults.examine(record, "size")
+    if type(record.action) is not enums.Action:
+        faults.examine(record, "action")
+    if type(record.side) is not enums.Side:
+        faults.examine(record, "side")
+    if not (type(record.flags) is enums.Flags and not int(record.flags) & ~0xFF):
+        faults.examine(record, "flags")
+    if not (type(record.reserved) is bytes and len(record.reserved) == 1):
+        faults.examine(record, "reserved")
+    if record.ts_recv is not None and not (
+        type(record.ts_recv) is int
+        and 0 <= record.ts_recv < 2**64
+        and record.ts_recv != 18446744073709551615
+    ):
+        faults.examine(record, "ts_recv")
+    if not (type(record.ts_in_delta) is int and -(2**31) <= record.ts_in_delta < 2**31):
+        faults.examine(record, "ts_in_delta")
+    if not (type(record.reserved_2) is bytes and len(record.reserved_2) == 4):
+        faults.examine(record, "reserved_2")
+    faults.entries(record, "levels", validate_consolidated_pair)
+    if record.ts_out is not None and not (
+        type(record.ts_out) is int and 0 <= record.ts_out < 2**64
+    ):
+        faults.examine(record, "ts_out")
+    if record.extra:
+        faults.unknown_parts(record.extra)
+
+
+def validate_tcbbo(record: messages.Tcbbo, faults: validation.Faults) -> None:
+    if not (type(record.publisher_id) is int and 0 <= record.publisher_id < 2**16):
+        faults.examine(record, "publisher_id")
+    if not (type(record.instrument_id) is int and 0 <= record.instrument_id < 2**32):
+        faults.examine(record, "instrument_id")
+    if record.ts_event is not None and not (
+        type(record.ts_event) is int
+        and 0 <= record.ts_event < 2**64
+        and record.ts_event != 18446744073709551615
+    ):
+        faults.examine(record, "ts_event")
+    if record.price is not None and not (
+        type(record.price) is int
+        and -(2**63) <= record.price < 2**63
+        and record.price != 9223372036854775807
+    ):
+        faults.examine(record, "price")
+    if not (type(record.size) is int and 0 <= record.size < 2**32):
+        faults.examine(record, "size")
+    if type(record.action) is not enums.Action:
+        faults.examine(record, "action")
+    if type(record.side) is not enums.Side:
+        faults.examine(record, "side")
+    if not (type(record.flags) is enums.Flags and not int(record.flags) & ~0xFF):
+        faults.examine(record, "flags")
+    if not (type(record.reserved) is bytes and len(record.reserved) == 1):
+        faults.examine(record, "reserved")
+    if record.ts_recv is not None and not (
+        type(record.ts_recv) is int
+        and 0 <= record.ts_recv < 2**64
+        and record.ts_recv != 18446744073709551615
+    ):
+        faults.examine(record, "ts_recv")
+    if not (type(record.ts_in_delta) is int and -(2**31) <= record.ts_in_delta < 2**31):
+        faults.examine(record, "ts_in_delta")
+    if not (type(record.reserved_2) is bytes and len(record.reserved_2) == 4):
+        faults.examine(record, "reserved_2")
+    faults.entries(record, "levels", validate_consolidated_pair)
+    if record.ts_out is not None and not (
+        type(record.ts_out) is int and 0 <= record.ts_out < 2**64
+    ):
+        faults.examine(record, "ts_out")
+    if record.extra:
+        faults.unknown_parts(record.extra)
+
+
+def validate_bbo1_s(record: messages.Bbo1s, faults: validation.Faults) -> None:
+    if not (type(record.publisher_id) is int and 0 <= record.publisher_id < 2**16):
+        faults.examine(record, "publisher_id")
+    if not (type(record.instrument_id) is int and 0 <= record.instrument_id < 2**32):
+        faults.examine(record, "instrument_id")
+    if record.ts_event is not None and not (
+        type(record.ts_event) is int
+        and 0 <= record.ts_event < 2**64
+        and record.ts_event != 18446744073709551615
+    ):
+        faults.examine(record, "ts_event")
+    if record.price is not None and not (
+        type(record.price) is int
+        and -(2**63) <= record.price < 2**63
+        and record.price != 9223372036854775807
+    ):
+        faults.examine(record, "price")
+    if not (type(record.size) is int and 0 <= record.size < 2**32):
+        faults.examine(record, "size")
+    if not (type(record.reserved) is bytes and len(record.reserved) == 1):
+        faults.examine(record, "reserved")
+    if type(record.side) is not enums.Side:
+        faults.examine(record, "side")
+    if not (type(record.flags) is enums.Flags and not int(record.flags) & ~0xFF):
+        faults.examine(record, "flags")
+    if not (type(record.reserved_2) is bytes and len(record.reserved_2) == 1):
+        faults.examine(record, "reserved_2")
+    if record.ts_recv is not None and not (
+        type(record.ts_recv) is int
+        and 0 <= record.ts_recv < 2**64
+        and record.ts_recv != 18446744073709551615
+    ):
+        faults.examine(record, "ts_recv")
+    if not (type(record.reserved_3) is bytes and len(record.reserved_3) == 4):
+        faults.examine(record, "reserved_3")
+    if not (type(record.sequence) is int and 0 <= record.sequence < 2**32):
+        faults.examine(record, "sequence")
+    faults.entries(record, "levels", validate_bid_ask_pair)
+    if record.ts_out is not None and not (
+        type(record.ts_out) is int and 0 <= record.ts_out < 2**64
+    ):
+        faults.examine(record, "ts_out")
+    if record.extra:
+        faults.unknown_parts(record.extra)
+
+
+def validate_bbo1_m(record: messages.Bbo1m, faults: validation.Faults) -> None:
+    if not (type(record.publisher_id) is int and 0 <= record.publisher_id < 2**16):
+        faults.examine(record, "publisher_id")
+    if not (type(record.instrument_id) is int and 0 <= record.instrument_id < 2**32):
+        faults.examine(record, "instrument_id")
+    if record.ts_event is not None and not (
+        type(record.ts_event) is int
+        and 0 <= record.ts_event < 2**64
+        and record.ts_event != 18446744073709551615
+    ):
+        faults.examine(record, "ts_event")
+    if record.price is not None and not (
+        type(record.price) is int
+        and -(2**63) <= record.price < 2**63
+        and record.price != 9223372036854775807
+    ):
+        faults.examine(record, "price")
+    if not (type(record.size) is int and 0 <= record.size < 2**32):
+        faults.examine(record, "size")
+    if not (type(record.reserved) is bytes and len(record.reserved) == 1):
+        faults.examine(record, "reserved")
+    if type(record.side) is not enums.Side:
+        faults.examine(record, "side")
+    if not (type(record.flags) is enums.Flags and not int(record.flags) & ~0xFF):
+        faults.examine(record, "flags")
+    if not (type(record.reserved_2) is bytes and len(record.reserved_2) == 1):
+        faults.examine(record, "reserved_2")
+    if record.ts_recv is not None and not (
+        type(record.ts_recv) is int
+        and 0 <= record.ts_recv < 2**64
+        and record.ts_recv != 18446744073709551615
+    ):
+        faults.examine(record, "ts_recv")
+    if not (type(record.reserved_3) is bytes and len(record.reserved_3) == 4):
+        faults.examine(record, "reserved_3")
+    if not (type(record.sequence) is int and 0 <= record.sequence < 2**32):
+        faults.examine(record, "sequence")
+    faults.entries(record, "levels", validate_bid_ask_pair)
+    if record.ts_out is not None and not (
+        type(record.ts_out) is int and 0 <= record.ts_out < 2**64
+    ):
+        faults.examine(record, "ts_out")
+    if record.extra:
+        faults.unknown_parts(record.extra)
+
+
+def validate_cbbo1_s(record: messages.Cbbo1s, faults: validation.Faults) -> None:
+    if not (type(record.publisher_id) is int and 0 <= record.publisher_id < 2**16):
+        faults.examine(record, "publisher_id")
+    if not (type(record.instrument_id) is int and 0 <= record.instrument_id < 2**32):
+        faults.examine(record, "instrument_id")
+    if record.ts_event is not None and not (
+        type(record.ts_event) is int
+        and 0 <= record.ts_event < 2**64
+        and record.ts_event != 18446744073709551615
+    ):
+        faults.examine(record, "ts_event")
+    if record.price is not None and not (
+        type(record.price) is int
+        and -(2**63) <= record.price < 2**63
+        and record.price != 9223372036854775807
+    ):
+        faults.examine(record, "price")
+    if not (type(record.size) is int and 0 <= record.size < 2**32):
+        faults.examine(record, "size")
+    if not (type(record.reserved) is bytes and len(record.reserved) == 1):
+        faults.examine(record, "reserved")
+    if type(record.side) is not enums.Side:
+        faults.examine(record, "side")
+    if not (type(record.flags) is enums.Flags and not int(record.flags) & ~0xFF):
+        faults.examine(record, "flags")
+    if not (type(record.reserved_2) is bytes and len(record.reserved_2) == 1):
+        faults.examine(record, "reserved_2")
+    if record.ts_recv is not None and not (
+        type(record.ts_recv) is int
+        and 0 <= record.ts_recv < 2**64
+        and record.ts_recv != 18446744073709551615
+    ):
+        faults.examine(record, "ts_recv")
+    if not (type(record.reserved_3) is bytes and len(record.reserved_3) == 4):
+        faults.examine(record, "reserved_3")
+    if not (type(record.reserved_4) is bytes and len(record.reserved_4) == 4):
+        faults.examine(record, "reserved_4")
+    faults.entries(record, "levels", validate_consolidated_pair)
+    if record.ts_out is not None and not (
+        type(record.ts_out) is int and 0 <= record.ts_out < 2**64
+    ):
+        faults.examine(record, "ts_out")
+    if record.extra:
+        faults.unknown_parts(record.extra)
+
+
+def validate_cbbo1_m(record: messages.Cbbo1m, faults: validation.Faults) -> None:
+    if not (type(record.publisher_id) is int and 0 <= record.publisher_id < 2**16):
+        faults.examine(record, "publisher_id")
+    if not (type(record.instrument_id) is int and 0 <= record.instrument_id < 2**32):
+        faults.examine(record, "instrument_id")
+    if record.ts_event is not None and not (
+        type(record.ts_event) is int
+        and 0 <= record.ts_event < 2**64
+        and record.ts_event != 18446744073709551615
+    ):
+        faults.examine(record, "ts_event")
+    if record.price is not None and not (
+        type(record.price) is int
+        and -(2**63) <= record.price < 2**63
+        and record.price != 9223372036854775807
+    ):
+        faults.examine(record, "price")
+    if not (type(record.size) is int and 0 <= record.size < 2**32):
+        faults.examine(record, "size")
+    if not (type(record.reserved) is bytes and len(record.reserved) == 1):
+        faults.examine(record, "reserved")
+    if type(record.side) is not enums.Side:
+        faults.examine(record, "side")
+    if not (type(record.flags) is enums.Flags and not int(record.flags) & ~0xFF):
+        faults.examine(record, "flags")
+    if not (type(record.reserved_2) is bytes and len(record.reserved_2) == 1):
+        faults.examine(record, "reserved_2")
+    if record.ts_recv is not None and not (
+        type(record.ts_recv) is int
+        and 0 <= record.ts_recv < 2**64
+        and record.ts_recv != 18446744073709551615
+    ):
+        faults.examine(record, "ts_recv")
+    if not (type(record.reserved_3) is bytes and len(record.reserved_3) == 4):
+        faults.examine(record, "reserved_3")
+    if not (type(record.reserved_4) is bytes and len(record.reserved_4) == 4):
+        faults.examine(record, "reserved_4")
+    faults.entries(record, "levels", validate_consolidated_pair)
+    if record.ts_out is not None and not (
+        type(record.ts_out) is int and 0 <= record.ts_out < 2**64
+    ):
+        faults.examine(record, "ts_out")
+    if record.extra:
+        faults.unknown_parts(record.extra)
+
+
 def validate_status(record: messages.Status, faults: validation.Faults) -> None:
     if not (type(record.publisher_id) is int and 0 <= record.publisher_id < 2**16):
         faults.examine(record, "publisher_id")
@@ -707,108 +983,6 @@ def validate_statistic(record: messages.Statistic, faults: validation.Faults) ->
         faults.unknown_parts(record.extra)
 
 
-def validate_cmbp1(record: messages.Cmbp1, faults: validation.Faults) -> None:
-    if not (type(record.publisher_id) is int and 0 <= record.publisher_id < 2**16):
-        faults.examine(record, "publisher_id")
-    if not (type(record.instrument_id) is int and 0 <= record.instrument_id < 2**32):
-        faults.examine(record, "instrument_id")
-    if record.ts_event is not None and not (
-        type(record.ts_event) is int
-        and 0 <= record.ts_event < 2**64
-        and record.ts_event != 18446744073709551615
-    ):
-        faults.examine(record, "ts_event")
-    if not (type(record.body) is bytes and len(record.body) >= 48):
-        faults.examine(record, "body")
-    if record.extra:
-        faults.unknown_parts(record.extra)
-
-
-def validate_cbbo1_s(record: messages.Cbbo1s, faults: validation.Faults) -> None:
-    if not (type(record.publisher_id) is int and 0 <= record.publisher_id < 2**16):
-        faults.examine(record, "publisher_id")
-    if not (type(record.instrument_id) is int and 0 <= record.instrument_id < 2**32):
-        faults.examine(record, "instrument_id")
-    if record.ts_event is not None and not (
-        type(record.ts_event) is int
-        and 0 <= record.ts_event < 2**64
-        and record.ts_event != 18446744073709551615
-    ):
-        faults.examine(record, "ts_event")
-    if not (type(record.body) is bytes and len(record.body) >= 48):
-        faults.examine(record, "body")
-    if record.extra:
-        faults.unknown_parts(record.extra)
-
-
-def validate_cbbo1_m(record: messages.Cbbo1m, faults: validation.Faults) -> None:
-    if not (type(record.publisher_id) is int and 0 <= record.publisher_id < 2**16):
-        faults.examine(record, "publisher_id")
-    if not (type(record.instrument_id) is int and 0 <= record.instrument_id < 2**32):
-        faults.examine(record, "instrument_id")
-    if record.ts_event is not None and not (
-        type(record.ts_event) is int
-        and 0 <= record.ts_event < 2**64
-        and record.ts_event != 18446744073709551615
-    ):
-        faults.examine(record, "ts_event")
-    if not (type(record.body) is bytes and len(record.body) >= 48):
-        faults.examine(record, "body")
-    if record.extra:
-        faults.unknown_parts(record.extra)
-
-
-def validate_tcbbo(record: messages.Tcbbo, faults: validation.Faults) -> None:
-    if not (type(record.publisher_id) is int and 0 <= record.publisher_id < 2**16):
-        faults.examine(record, "publisher_id")
-    if not (type(record.instrument_id) is int and 0 <= record.instrument_id < 2**32):
-        faults.examine(record, "instrument_id")
-    if record.ts_event is not None and not (
-        type(record.ts_event) is int
-        and 0 <= record.ts_event < 2**64
-        and record.ts_event != 18446744073709551615
-    ):
-        faults.examine(record, "ts_event")
-    if not (type(record.body) is bytes and len(record.body) >= 48):
-        faults.examine(record, "body")
-    if record.extra:
-        faults.unknown_parts(record.extra)
-
-
-def validate_bbo1_s(record: messages.Bbo1s, faults: validation.Faults) -> None:
-    if not (type(record.publisher_id) is int and 0 <= record.publisher_id < 2**16):
-        faults.examine(record, "publisher_id")
-    if not (type(record.instrument_id) is int and 0 <= record.instrument_id < 2**32):
-        faults.examine(record, "instrument_id")
-    if record.ts_event is not None and not (
-        type(record.ts_event) is int
-        and 0 <= record.ts_event < 2**64
-        and record.ts_event != 18446744073709551615
-    ):
-        faults.examine(record, "ts_event")
-    if not (type(record.body) is bytes and len(record.body) >= 48):
-        faults.examine(record, "body")
-    if record.extra:
-        faults.unknown_parts(record.extra)
-
-
-def validate_bbo1_m(record: messages.Bbo1m, faults: validation.Faults) -> None:
-    if not (type(record.publisher_id) is int and 0 <= record.publisher_id < 2**16):
-        faults.examine(record, "publisher_id")
-    if not (type(record.instrument_id) is int and 0 <= record.instrument_id < 2**32):
-        faults.examine(record, "instrument_id")
-    if record.ts_event is not None and not (
-        type(record.ts_event) is int
-        and 0 <= record.ts_event < 2**64
-        and record.ts_event != 18446744073709551615
-    ):
-        faults.examine(record, "ts_event")
-    if not (type(record.body) is bytes and len(record.body) >= 48):
-        faults.examine(record, "body")
-    if record.extra:
-        faults.unknown_parts(record.extra)
-
-
 def validate_tbbo(record: messages.Tbbo, faults: validation.Faults) -> None:
     if not (type(record.publisher_id) is int and 0 <= record.publisher_id < 2**16):
         faults.examine(record, "publisher_id")
@@ -849,6 +1023,35 @@ def validate_bid_ask_pair(
         faults.examine(record, "bid_ct")
     if not (type(record.ask_ct) is int and 0 <= record.ask_ct < 2**32):
         faults.examine(record, "ask_ct")
+
+
+def validate_consolidated_pair(
+    record: messages.ConsolidatedPair, faults: validation.Faults
+) -> None:
+    if record.bid_px is not None and not (
+        type(record.bid_px) is int
+        and -(2**63) <= record.bid_px < 2**63
+        and record.bid_px != 9223372036854775807
+    ):
+        faults.examine(record, "bid_px")
+    if record.ask_px is not None and not (
+        type(record.ask_px) is int
+        and -(2**63) <= record.ask_px < 2**63
+        and record.ask_px != 9223372036854775807
+    ):
+        faults.examine(record, "ask_px")
+    if not (type(record.bid_sz) is int and 0 <= record.bid_sz < 2**32):
+        faults.examine(record, "bid_sz")
+    if not (type(record.ask_sz) is int and 0 <= record.ask_sz < 2**32):
+        faults.examine(record, "ask_sz")
+    if not (type(record.bid_pb) is int and 0 <= record.bid_pb < 2**16):
+        faults.examine(record, "bid_pb")
+    if not (type(record.reserved) is bytes and len(record.reserved) == 2):
+        faults.examine(record, "reserved")
+    if not (type(record.ask_pb) is int and 0 <= record.ask_pb < 2**16):
+        faults.examine(record, "ask_pb")
+    if not (type(record.reserved_2) is bytes and len(record.reserved_2) == 2):
+        faults.examine(record, "reserved_2")
 
 
 def validate_name(record: messages.Name, faults: validation.Faults) -> None:
@@ -927,6 +1130,12 @@ validators: dict[type, validation.Validator] = {
     messages.Trade: validate_trade,
     messages.Mbp1: validate_mbp1,
     messages.Mbp10: validate_mbp10,
+    messages.Cmbp1: validate_cmbp1,
+    messages.Tcbbo: validate_tcbbo,
+    messages.Bbo1s: validate_bbo1_s,
+    messages.Bbo1m: validate_bbo1_m,
+    messages.Cbbo1s: validate_cbbo1_s,
+    messages.Cbbo1m: validate_cbbo1_m,
     messages.Status: validate_status,
     messages.SymbolMapping: validate_symbol_mapping,
     messages.Ohlcv1s: validate_ohlcv1_s,
@@ -940,11 +1149,5 @@ validators: dict[type, validation.Validator] = {
     messages.GatewayError: validate_gateway_error,
     messages.GatewayNotice: validate_gateway_notice,
     messages.Statistic: validate_statistic,
-    messages.Cmbp1: validate_cmbp1,
-    messages.Cbbo1s: validate_cbbo1_s,
-    messages.Cbbo1m: validate_cbbo1_m,
-    messages.Tcbbo: validate_tcbbo,
-    messages.Bbo1s: validate_bbo1_s,
-    messages.Bbo1m: validate_bbo1_m,
     messages.Tbbo: validate_tbbo,
 }

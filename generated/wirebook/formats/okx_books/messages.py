@@ -78,6 +78,24 @@ class Update(Message):
 
 
 @dataclass(slots=True, kw_only=True)
+class Top(Message):
+    """The best levels, whole."""
+
+    received: int | None = None
+    """When the recorder got the message."""
+    channel: str
+    instrument: str
+    data: list[BookEntry] = _field(default_factory=list)
+    extra: dict[str, object] | None = None
+    """Parts that the spec does not know."""
+
+    @property
+    def received_datetime(self) -> _dt.datetime | None:
+        """In UTC, to the microsecond."""
+        return None if self.received is None else _times.since_epoch(self.received)
+
+
+@dataclass(slots=True, kw_only=True)
 class Trades(Message):
     received: int | None = None
     """When the recorder got the message."""
@@ -141,6 +159,7 @@ class Pong(Message):
 
 @dataclass(slots=True, kw_only=True)
 class BookEntry(Entry):
+    inst_id: str | None = None
     asks: list[LevelEntry] = _field(default_factory=list)
     bids: list[LevelEntry] = _field(default_factory=list)
     ts: int

@@ -66,6 +66,20 @@ def validate_update(record: messages.Update, faults: validation.Faults) -> None:
         faults.unknown_parts(record.extra)
 
 
+def validate_top(record: messages.Top, faults: validation.Faults) -> None:
+    if record.received is not None and not (
+        type(record.received) is int and -(2**63) <= record.received < 2**63
+    ):
+        faults.examine(record, "received")
+    if not fits_ascii(record.channel):
+        faults.examine(record, "channel")
+    if not fits_ascii(record.instrument):
+        faults.examine(record, "instrument")
+    faults.entries(record, "data", validate_book_entry)
+    if record.extra:
+        faults.unknown_parts(record.extra)
+
+
 def validate_trades(record: messages.Trades, faults: validation.Faults) -> None:
     if record.received is not None and not (
         type(record.received) is int and -(2**63) <= record.received < 2**63
@@ -120,6 +134,8 @@ def validate_pong(record: messages.Pong, faults: validation.Faults) -> None:
 
 
 def validate_book_entry(record: messages.BookEntry, faults: validation.Faults) -> None:
+    if record.inst_id is not None and not fits_ascii(record.inst_id):
+        faults.examine(record, "inst_id")
     faults.entries(record, "asks", validate_level_entry)
     faults.entries(record, "bids", validate_level_entry)
     if not (type(record.ts) is int and -(2**63) <= record.ts < 2**63):
@@ -193,6 +209,7 @@ validators: dict[type, validation.Validator] = {
     messages.Configuration: validate_configuration,
     messages.Snapshot: validate_snapshot,
     messages.Update: validate_update,
+    messages.Top: validate_top,
     messages.Trades: validate_trades,
     messages.Other: validate_other,
     messages.ErrorMessage: validate_error_message,

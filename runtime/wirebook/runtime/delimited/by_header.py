@@ -7,12 +7,13 @@ that has a place for all its filled cells.
 from __future__ import annotations
 
 import re
+from collections.abc import Iterator
 from difflib import get_close_matches
 from typing import Any
 
 from ..core.errors import DecodeError, shown, unreadable
 from ..core.layout import Layout, Record
-from .cells import cells_of, folded, tag_name
+from .cells import Cell, cells_of, folded, tag_name
 from .dialect import dialect_of
 from .forms import (
     SPREAD,
@@ -25,7 +26,7 @@ from .forms import (
     type_slot,
 )
 from .numbers import NumberStyle
-from .spread import entry_titles, named_entries
+from .spread import EntryColumn, entry_titles, named_entries
 
 
 class NamedColumns:
@@ -101,16 +102,14 @@ class NamedColumns:
             if slots[each.column] == UNUSED
         ]
         bound = {*slots, *(each.slot for each in spread)}
+        partly_bound = {slot for slot, _ in _missing_entry_columns(record, spread)}
         for each in spread:
             slots[each.column] = SPREAD
         lacking = [
             slot
             for slot, cell in cells
-            if slot not in bound
-            and (
-                slot == type_slot(record)
-                or (cell.member.presence, cell.member.value) == ("required", None)
-            )
+            if slot in partly_bound
+            or (slot not in bound and _needs_column(record, slot, cell))
         ]
         return Form(record, slots, titles, spread=spread, lacking=lacking)
 
@@ -155,7 +154,7 @@ class NamedColumns:
                     title = shown(self.header[first])
                     text = f"columns {first + 1} and {column + 1} are both {title}"
                     raise unreadable("repeated-field", text)
-            self._check_entries(form)
+        self._check_entries()
         for form in self.forms:  # a default would hide a misspelt column
             for slot, cell in enumerate(form.cells):
                 has_default = (
@@ -176,15 +175,16 @@ class NamedColumns:
             text = f"the header has no column {', '.join(names)}{''.join(map(self._hint, names))}"
             raise unreadable("missing-field", text, form.record.name)
 
-    def _check_entries(self, form: Form) -> None:
-        """Each entry that has a column has one for every value that it needs."""
-        bound = {each[:3] for each in form.spread}
-        for slot, entry in dict.fromkeys(each[:2] for each in form.spread):
-            for entry_slot, cell in enumerate(cells_of(form.cells[slot].field.record)):
-                if cell.needed and (slot, entry, entry_slot) not in bound:
-                    name = entry_titles(cell, entry)[0]
-                    text = f"the header has no column {name}{self._hint(name)}"
-                    raise unreadable("missing-field", text, form.record.name)
+    def _check_entries(self) -> None:
+        """Some message that has entries in the header has a column for all that they need."""
+        forms = [form for form in self.forms if form.spread]
+        missing = [list(_missing_entry_columns(f.record, f.spread)) for f in forms]
+        if forms and all(missing):
+            form, [(_, name), *_] = min(
+                zip(forms, missing, strict=True), key=lambda pair: len(pair[1])
+            )
+            text = f"the header has no column {name}{self._hint(name)}"
+            raise unreadable("missing-field", text, form.record.name)
 
     def _hint(self, name: str) -> str:
         strays = {folded(title): title for title in self.unknown}
@@ -310,3 +310,19 @@ def named_columns(
     columns = NamedColumns(layout, delimiter, row, direction)
     columns.check()
     return columns
+
+
+def _needs_column(record: Record, slot: int, cell: Cell) -> bool:
+    is_required = (cell.member.presence, cell.member.value) == ("required", None)
+    return is_required or slot == type_slot(record)
+
+
+def _missing_entry_columns(
+    record: Record, spread: list[EntryColumn]
+) -> Iterator[tuple[int, str]]:
+    """Of entries that have some column: the group's slot, and the name of one it needs."""
+    bound = {each[:3] for each in spread}
+    for slot, entry in dict.fromkeys(each[:2] for each in spread):
+        for entry_slot, cell in enumerate(cells_of(record.members[slot].field.record)):
+            if cell.needed and (slot, entry, entry_slot) not in bound:
+                yield slot, entry_titles(cell, entry)[0]
