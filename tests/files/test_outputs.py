@@ -8,12 +8,12 @@ import time
 from pathlib import Path
 
 import pytest
-import typer
 
 from tests.cli import COMMAND, wirebook
 from tests.paths import ROOT
 from wirebook import tables
 from wirebook.cli._main import COMMANDS
+from wirebook.cli._parameters import parameters_of
 from wirebook.convert import convert
 from wirebook.feed import Feed, OverwriteError
 from wirebook.formats import itch50, ore
@@ -100,12 +100,9 @@ def project(here):
 def test_every_option_is_known_to_read_or_is_tried():
     unknown = set()
     for name in COMMANDS:
-        app = typer.Typer(add_completion=False)
-        app.command()(importlib.import_module(f"wirebook.cli._{name}").command)
-        for option in typer.main.get_command(app).params:
-            flag, kind = option.opts[0], option.type.name
-            if flag.startswith("-") and not kind.startswith(("bool", "int", "float", "choice")):
-                unknown |= set() if flag in READING else {(name, flag)}
+        for option in parameters_of(importlib.import_module(f"wirebook.cli._{name}").command):
+            if option.flags and option.kind in (str, Path) and option.flags[-1] not in READING:
+                unknown.add((name, option.flags[-1]))
     assert unknown == set(WRITERS)
 
 

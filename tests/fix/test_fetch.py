@@ -25,7 +25,6 @@ def no_way_out(monkeypatch, tmp_path):
     monkeypatch.setattr(_dictionaries, "_HOME", str(tmp_path / "nowhere"))
     monkeypatch.setenv("no_proxy", "*")
     monkeypatch.setenv("WIREBOOK_CACHE", str(tmp_path / "cache"))
-    monkeypatch.delenv("WIREBOOK_FETCH_FROM", raising=False)
 
 
 class _Handler(SimpleHTTPRequestHandler):

@@ -7,11 +7,9 @@ import inspect
 import re
 import sys
 import typing
-from unittest import mock
-
-import typer
 
 from tests.cli import wirebook
+from wirebook.cli._parameters import parameters_of
 
 POSITIONAL = ("POSITIONAL_ONLY", "POSITIONAL_OR_KEYWORD")
 PROTOCOLS = {
@@ -112,22 +110,19 @@ def describe_commands():
 
 
 def _describe_command(name):
-    """From Typer's own model, since the help leaves out hidden flags."""
-    get_command = typer.main.get_command
-    with mock.patch.object(typer.main, "get_command", wraps=get_command) as spy:
-        wirebook(name, "--help")
+    """From the command's own parameters, since the help leaves out hidden flags."""
     arguments, flags = [], {}
-    for parameter in get_command(*spy.call_args.args).params:
+    for parameter in parameters_of(importlib.import_module(f"wirebook.cli._{name}").command):
         described = {
             "required": parameter.required,
-            "many": parameter.multiple or parameter.nargs == -1,
-            "takes_value": not getattr(parameter, "is_flag", False),
-            "choices": [str(each) for each in getattr(parameter.type, "choices", ())],
+            "many": parameter.many,
+            "takes_value": parameter.kind is not bool,
+            "choices": parameter.choices,
         }
-        if parameter.param_type_name == "argument":
-            arguments.append(described)
+        if parameter.flags:
+            flags |= dict.fromkeys(parameter.flags, described)
         else:
-            flags |= dict.fromkeys((*parameter.opts, *parameter.secondary_opts), described)
+            arguments.append(described)
     return {"arguments": arguments, "flags": flags}
 
 

@@ -3,20 +3,18 @@
 from collections.abc import Iterator
 from typing import Annotated
 
-from typer import Option
-
 from wirebook.book import Book, Books, TimeError, replay
 from wirebook.feed import Feed
 
 from ._guard import protect
 from ._input import open_feed
-from ._options import FeedArgument, InputOptions, JsonOption, with_input_options
+from ._options import FeedArgument, InputOptions, JsonOption
 from ._output import UsageError, counted, emit_json, warn
+from ._parameters import Option
 
 _TRADES_KEPT = 100_000  # enough for a bust to find its trade, yet flat in memory
 
 
-@with_input_options
 def command(
     files: FeedArgument,
     options: InputOptions,

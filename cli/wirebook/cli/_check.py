@@ -5,8 +5,6 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Exit, Option
-
 from wirebook.check import RULES, check, require_rules
 from wirebook.emit import Project, Target, load_project
 from wirebook.spec import Finding
@@ -14,6 +12,7 @@ from wirebook.spec import Finding
 from ._guard import protect
 from ._options import EncodingOption, InputOptions, JsonOption, ReferenceOption
 from ._output import UsageError, counted, emit_json, safe
+from ._parameters import Argument, Exit, Option
 from ._specs import existing_spec
 
 _MAX_LINES_PER_RULE = {"error": 10, "warning": 5, "notice": 3}

@@ -10,8 +10,6 @@ from functools import partial
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Option
-
 from wirebook.feed import open_output
 from wirebook.runtime.protocols import Format
 from wirebook.session import Client, ClientState, Recorder, SessionError, connect
@@ -21,6 +19,7 @@ from ._input import chosen_format
 from ._live import PasswordOption, TimeoutOption, given_password, parse_address, run, timing_for
 from ._options import EncodingOption, FormatOption, InputOptions, ReferenceOption
 from ._output import UsageError, counted, safe
+from ._parameters import Argument, Option
 
 Connect = Callable[[], AbstractAsyncContextManager[Client]]
 

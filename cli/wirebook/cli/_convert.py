@@ -3,18 +3,16 @@
 import sys
 from typing import Annotated
 
-from typer import Option
-
 from wirebook.convert import check_conversion, convert
 
 from ._book import instrument_names
 from ._guard import protect, require_file_name
 from ._input import chosen_format, open_feed
-from ._options import FeedArgument, InputOptions, with_input_options
+from ._options import FeedArgument, InputOptions
 from ._output import UsageError, counted, safe, warn
+from ._parameters import Option
 
 
-@with_input_options
 def command(
     files: FeedArgument,
     to: Annotated[

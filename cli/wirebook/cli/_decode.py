@@ -6,19 +6,17 @@ from collections.abc import Iterable
 from itertools import islice
 from typing import Annotated, Any
 
-from typer import Option
-
 from wirebook.feed import Feed
 from wirebook.search import Hit, json_lines, search
 
 from ._guard import protect
 from ._input import as_usage, open_feed
-from ._options import FeedArgument, InputOptions, with_input_options
+from ._options import FeedArgument, InputOptions
 from ._output import UsageError, warn
+from ._parameters import Option
 from ._secrets import Secrets
 
 
-@with_input_options
 def command(
     files: FeedArgument,
     options: InputOptions,

@@ -3,8 +3,6 @@
 from collections.abc import Iterator, Sequence
 from typing import Annotated
 
-from typer import Argument, Exit, Option
-
 from wirebook.check import Change, diff, load_revision
 from wirebook.export import escape_markdown
 from wirebook.spec import load
@@ -12,6 +10,7 @@ from wirebook.spec import load
 from ._guard import protect
 from ._options import EncodingOption, JsonOption, ReferenceOption
 from ._output import UsageError, counted, emit_json, safe
+from ._parameters import Argument, Exit, Option
 from ._specs import existing_spec
 
 _MAX_ITEMS = 8

@@ -10,8 +10,6 @@ from decimal import Decimal
 from itertools import chain
 from typing import Annotated, Any
 
-from typer import Option
-
 from wirebook.feed import FeedError, Input, open_output
 from wirebook.native.bulk import LineReader
 from wirebook.runtime.protocols import Format
@@ -30,6 +28,7 @@ from ._options import (
     ReferenceOption,
 )
 from ._output import warn
+from ._parameters import Option
 
 _MAX_LINE_BYTES = 1 << 24  # a message of the largest size, with its names and in hex
 _LINE_ENDING = re.compile(rb"\r+\n?")

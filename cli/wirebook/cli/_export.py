@@ -7,8 +7,6 @@ from functools import partial
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Option
-
 from wirebook.export import beyond_orchestra, to_json_schema, to_markdown, to_orchestra, to_quickfix
 from wirebook.feed import open_output
 from wirebook.spec import Spec, load
@@ -16,6 +14,7 @@ from wirebook.spec import Spec, load
 from ._guard import protect
 from ._options import EncodingOption, ReferenceOption
 from ._output import warn
+from ._parameters import Argument, Option
 from ._specs import existing_spec
 
 

@@ -2,12 +2,11 @@
 
 from typing import Annotated
 
-from typer import Argument, Option
-
 from wirebook.spec import dictionaries, fetch
 
 from ._columns import aligned
 from ._output import UsageError, safe
+from ._parameters import Argument, Option
 
 
 def command(
@@ -20,7 +19,6 @@ def command(
         Option(
             "--from",
             metavar="URL",
-            envvar="WIREBOOK_FETCH_FROM",
             help="A mirror or a folder that has the same files.",
         ),
     ] = None,

@@ -6,14 +6,13 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Exit, Option
-
 from wirebook.emit import OutputError, ProjectError, Regeneration, Target, load_project, spec_path
 from wirebook.spec.findings import Finding, SpecError
 
 from ._guard import protect
 from ._options import EncodingOption, ReferenceOption
 from ._output import UsageError, complain, counted, safe
+from ._parameters import Argument, Exit, Option
 
 _MAX_ALIKE = 3
 

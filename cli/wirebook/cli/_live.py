@@ -11,11 +11,10 @@ from collections.abc import Coroutine
 from contextlib import suppress
 from typing import Annotated, Any
 
-from typer import Option
-
 from wirebook.session import Timing
 
 from ._output import UsageError, warn
+from ._parameters import Option
 
 PASSWORD_VARIABLE = "WIREBOOK_PASSWORD"
 LOOPBACK = "127.0.0.1"

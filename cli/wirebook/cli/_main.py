@@ -91,7 +91,10 @@ def _run(words: list[str]) -> int:
         close = get_close_matches(words[0].casefold(), COMMANDS, n=1)
         hint = f"did you mean {close[0]!r}?" if close else "see wirebook --help"
         raise UsageError(f"there is no command {words[0]!r}; {hint}")
-    return _invoke(words[0], words[1:])
+    from ._parameters import run
+
+    command = importlib.import_module(f"{__package__}._{words[0]}").command
+    return run(words[0], command, words[1:])
 
 
 def _overview() -> str:
@@ -102,18 +105,3 @@ def _overview() -> str:
         f"Commands:\n{commands}\n"
         "wirebook COMMAND --help says more; wirebook --version gives the version."
     )
-
-
-def _invoke(name: str, words: list[str]) -> int:
-    import typer
-
-    app = typer.Typer(add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
-    function = importlib.import_module(f"{__package__}._{name}").command
-    app.command(name, context_settings={"help_option_names": ["-h", "--help"]})(function)
-    try:
-        typer.main.get_command(app).main(words, prog_name=f"wirebook {name}")
-    except SystemExit as stop:
-        if isinstance(stop.__context__, BrokenPipeError):  # Typer has already caught it
-            raise BrokenPipeError from None
-        return stop.code if isinstance(stop.code, int) else 1
-    return 0

@@ -9,8 +9,6 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
-from typer import Argument, Option
-
 from wirebook.emit import VERSION
 from wirebook.feed import Feed, Input, name_order
 from wirebook.jobs import InputFile
@@ -19,6 +17,7 @@ from wirebook.runtime.protocols import Format
 from ._input import Warnings, as_usage, chosen_format, detected, new_feed
 from ._options import InputOptions
 from ._output import UsageError, complain, require_extra, warn
+from ._parameters import Argument, Option
 
 if TYPE_CHECKING:
     from wirebook.jobs import Job, Result

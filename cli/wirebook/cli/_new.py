@@ -5,12 +5,11 @@ from pathlib import Path
 from string import Template
 from typing import Annotated
 
-from typer import Argument, Option
-
 from wirebook.feed import open_output
 from wirebook.spec import starter_specs
 
 from ._output import UsageError, safe
+from ._parameters import Argument, Option
 
 _STARTERS = starter_specs()
 

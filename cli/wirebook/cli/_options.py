@@ -1,13 +1,10 @@
 """The options that several commands share."""
 
-import functools
-import inspect
-from collections.abc import Callable
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from enum import StrEnum
-from typing import Annotated, Any
+from typing import Annotated
 
-from typer import Argument, BadParameter, Option
+from ._parameters import Argument, Option
 
 
 class OnError(StrEnum):
@@ -15,13 +12,10 @@ class OnError(StrEnum):
     SKIP = "skip"
 
 
-def _known_encoding(kind: str | None) -> str | None:
-    if kind is not None:
-        from wirebook.encodings import kinds
+def _encodings() -> tuple[str, ...]:
+    from wirebook.encodings import kinds
 
-        if kind not in kinds():
-            raise BadParameter(f"expected {', '.join(kinds())}")
-    return kind
+    return kinds()
 
 
 FileArgument = Annotated[
@@ -54,7 +48,7 @@ EncodingOption = Annotated[
         "--encoding",
         metavar="KIND",
         help="Another encoding than the spec's own.",
-        callback=_known_encoding,
+        choices=_encodings,
     ),
 ]
 FramingOption = Annotated[
@@ -89,25 +83,3 @@ class InputOptions:
     def names_format(self) -> bool:
         """If not, the format is detected."""
         return self.format is not None or bool(self.reference or self.encoding)
-
-
-def with_input_options(command: Callable[..., None]) -> Callable[..., None]:
-    """Shows a command's `options: InputOptions` parameter to Typer as one option per field."""
-    names = [field.name for field in fields(InputOptions)]
-
-    @functools.wraps(command)
-    def spread(**arguments: Any) -> None:
-        options = InputOptions(**{name: arguments.pop(name) for name in names})
-        command(options=options, **arguments)
-
-    own = inspect.signature(command, eval_str=True).parameters
-    shared = inspect.signature(InputOptions).parameters
-    parameters = [
-        parameter.replace(kind=inspect.Parameter.KEYWORD_ONLY)
-        for name in own
-        for parameter in (shared.values() if name == "options" else [own[name]])
-    ]
-    spread.__dict__["__signature__"] = inspect.Signature(parameters)
-    spread.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
-    del spread.__dict__["__wrapped__"]
-    return spread

@@ -4,8 +4,6 @@ from collections.abc import Collection, Sequence
 from decimal import Decimal
 from typing import Annotated
 
-from typer import Option
-
 from wirebook.book import Event, average_text
 from wirebook.feed import Feed
 from wirebook.orders import Ledger, LedgerOrder, Position, ledger
@@ -13,8 +11,9 @@ from wirebook.orders import Ledger, LedgerOrder, Position, ledger
 from ._columns import BOLD, aligned, anomaly_lines, paint
 from ._guard import protect
 from ._input import open_feed
-from ._options import FeedArgument, InputOptions, JsonOption, with_input_options
+from ._options import FeedArgument, InputOptions, JsonOption
 from ._output import counted, emit_json, safe
+from ._parameters import Option
 
 _ORDER_HEADINGS = ("Order", "Instrument", "Side", "Size", "Price", "State", "Filled", "Average")
 _POSITION_HEADINGS = ("Instrument", "Position", "Average", "Bought", "Sold", "Realised")
@@ -41,7 +40,6 @@ _STEPS = {
 }
 
 
-@with_input_options
 def command(
     files: FeedArgument,
     options: InputOptions,

@@ -6,8 +6,6 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated
 
-from typer import Option
-
 from wirebook.feed import atomic_output, open_output
 from wirebook.runtime.protocols import layout_of
 from wirebook.sample import InvalidCase, invalid_cases, sample
@@ -23,6 +21,7 @@ from ._options import (
     ReferenceOption,
 )
 from ._output import UsageError, emit_json, outlasting_reader, warn
+from ._parameters import Option
 
 _MAX_LISTED = 8
 

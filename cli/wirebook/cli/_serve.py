@@ -6,8 +6,6 @@ import os
 import tempfile
 from typing import Annotated
 
-from typer import Option
-
 from wirebook.session import Connection, Recording, serve
 
 from ._guard import protect
@@ -24,6 +22,7 @@ from ._options import (
     ReferenceOption,
 )
 from ._output import UsageError, counted
+from ._parameters import Option
 
 
 def command(

@@ -10,8 +10,6 @@ from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
-from typer import Exit, Option
-
 from wirebook.feed import scratch
 from wirebook.jobs import InputFile, Job, is_many
 
@@ -29,8 +27,9 @@ from ._many import (
     new_job,
     run_job,
 )
-from ._options import InputOptions, with_input_options
+from ._options import InputOptions
 from ._output import UsageError, counted, outlasting_reader, require_extra, safe, warn
+from ._parameters import Exit, Option
 from ._table_settings import Kind, Settings
 
 if TYPE_CHECKING:
@@ -43,7 +42,6 @@ class FileType(StrEnum):
     CSV = "csv"
 
 
-@with_input_options
 def command(
     files: FilesArgument,
     options: InputOptions,

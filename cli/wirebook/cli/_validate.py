@@ -7,8 +7,6 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
-from typer import Exit, Option
-
 from wirebook.audit import Tally, findings
 from wirebook.feed import Feed, atomic_output
 from wirebook.jobs import InputFile, is_many
@@ -29,14 +27,14 @@ from ._many import (
     new_job,
     run_job,
 )
-from ._options import InputOptions, JsonOption, with_input_options
+from ._options import InputOptions, JsonOption
 from ._output import UsageError, counted, emit_json, has_reader, warn
+from ._parameters import Exit, Option
 
 if TYPE_CHECKING:
     from wirebook.jobs import Job
 
 
-@with_input_options
 def command(
     files: FilesArgument,
     options: InputOptions,

@@ -3,19 +3,17 @@
 import sys
 from typing import Annotated
 
-from typer import Option
-
 from wirebook.book import check_time
 from wirebook.view import MAX_DEPTH, Summary, write_page
 
 from ._book import instrument_names
 from ._guard import protect, require_file_name
 from ._input import open_feed
-from ._options import FeedArgument, InputOptions, with_input_options
+from ._options import FeedArgument, InputOptions
 from ._output import UsageError, counted, require_extra, safe, warn
+from ._parameters import Option
 
 
-@with_input_options
 def command(
     files: FeedArgument,
     options: InputOptions,
