@@ -83,7 +83,8 @@ WRITERS = {
 # Options that take a path or text, and write nothing.
 READING = """--format --reference --encoding --framing --direction --instrument --instruments --at
     --messages --templates --xsd --ignore --against --cluster --message --field --start --end --date
-    --time-zone --interval --to --listen --user --password --session --port""".split()  # noqa: SIM905
+    --time-zone --interval --to --listen --user --password --session --port --where
+    --order --from""".split()  # noqa: SIM905
 
 
 @pytest.fixture

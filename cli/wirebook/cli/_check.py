@@ -22,7 +22,7 @@ _MAX_LINE_NUMBERS = 8
 def command(
     specs: Annotated[
         list[str] | None,
-        Argument(metavar="[SPEC]...", help="Spec files or formats. By default, the project's."),
+        Argument(metavar="SPEC...", help="Spec files or formats. By default, the project's."),
     ] = None,
     reference: ReferenceOption = None,
     encoding: EncodingOption = None,

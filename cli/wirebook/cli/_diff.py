@@ -25,7 +25,7 @@ _TITLES = {
 def command(
     old: Annotated[str, Argument(metavar="OLD", help="A spec file or a format's name.")],
     new: Annotated[
-        str | None, Argument(metavar="[NEW]", help="With --against, OLD as it is now by default.")
+        str | None, Argument(metavar="NEW", help="With --against, OLD as it is now by default.")
     ] = None,
     against: Annotated[
         str | None, Option(metavar="GIT_REF", help="Take OLD from this git revision.")

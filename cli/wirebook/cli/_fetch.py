@@ -12,7 +12,7 @@ from ._parameters import Argument, Option
 def command(
     names: Annotated[
         list[str] | None,
-        Argument(metavar="[NAME]...", help="Such as fix44. With none, they are listed."),
+        Argument(metavar="NAME...", help="Such as fix44. With none, they are listed."),
     ] = None,
     source: Annotated[
         str | None,

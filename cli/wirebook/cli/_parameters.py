@@ -175,7 +175,7 @@ def _no_such_option(flag: str, flags: list[str]) -> str:
 class _Parser(argparse.ArgumentParser):
     def __init__(self, name: str, function: object, parameters: list[Parameter]) -> None:
         arguments = (
-            each.metavar if each.required else f"[{each.metavar.strip('[]')}]"
+            each.metavar if each.required else f"[{each.metavar}]"
             for each in parameters
             if not each.flags
         )
