@@ -126,7 +126,7 @@ cdef inline int on_add(Engine e, const Event* event) except -1 nogil:
             guard_move(e, 0, ladder, terms)
             shadow(e, order, hash)
         elif e.orders[order].quantity and e.levels[e.orders[order].level].ladder == ladder:
-            return modify(e, event, order, terms)
+            return modify(e, event, order, terms, how if how == BY_PRIORITY else AT_BACK)
         else:
             guard_move(e, order, ladder, terms)
             withdraw(e, event, order, DELETE, IMPLIED)
@@ -257,18 +257,23 @@ cdef int rename(Engine e, uint32_t number, Token id, uint32_t hash) except -1 no
     return 0
 
 
-cdef int modify(Engine e, const Event* event, uint32_t order, Terms terms) except -1 nogil:
+cdef int modify(Engine e, const Event* event, uint32_t order, Terms terms, int how) except -1 nogil:
+    """An order that is restated with a priority keeps its place just if that is as it was."""
     cdef Terms before = order_terms(e, order)
     cdef uint32_t ladder = e.levels[e.orders[order].level].ladder
     cdef Resolved resolved
-    cdef bint stays = stays_put(event, before, terms, terms.quantity <= before.quantity)
+    cdef bint stays = stays_put(
+        event, before, terms,
+        e.nodes[queue_node(e, order)].key == <int64_t>event.ref if how == BY_PRIORITY and queue_node(e, order)
+        else how != BY_PRIORITY and terms.quantity <= before.quantity,
+    )
     if stays:
         resize(e, order, terms.quantity)
     else:
         guard_move(e, order, ladder, terms)
         leave(e, order)
         free_order(e, order, e.order_hash)
-        enter(e, order_of(e, event), e.order_hash, ladder, terms, AT_BACK, 0)
+        enter(e, order_of(e, event), e.order_hash, ladder, terms, how, <int64_t>event.ref)
     if e.wants & WANTS_EVENTS:
         report_order(e, event, &resolved, MODIFY, ladder, terms, terms.quantity, can_rest(terms))
         describe_previous(&resolved, before)
@@ -408,5 +413,5 @@ cdef inline int on_order_event(Engine e, const Event* event) except -1 nogil:
         return on_replace(e, event, order, instrument)
     if event.kind == MODIFY:
         amended_terms(e, event, order, instrument, &terms)
-        return modify(e, event, order, terms)
+        return modify(e, event, order, terms, AT_BACK)
     return on_reduction(e, event, order, instrument)
