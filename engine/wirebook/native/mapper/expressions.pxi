@@ -389,4 +389,9 @@ cdef const Value* compute(Node* node, Evaluation* state) noexcept nogil:
     if op == FIXED_POINT and a.tag == INT:
         set_decimal(&node.result, a.number, node.field.scale)
         return &node.result
+    if op == CLOCK and a.tag == INT and node.field.scale <= 0:
+        node.result.tag = INT
+        return _fail(state, OVERFLOWS) if multiply_overflows(a.number, node.field.unit, &node.result.number) else &node.result
+    if op == FIRST and a.tag != ABSENT:
+        return a
     return _compute_rare(node, a, state)

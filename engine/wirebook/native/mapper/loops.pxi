@@ -11,6 +11,7 @@ cdef struct RankedEntry:
 cdef int loop(Mapper mapper, const Step* step) noexcept nogil:
     cdef const Value* group = _value_of(mapper, &step.value)
     cdef const Decoded* last = NULL
+    cdef bint is_row = step.is_row and not mapper.mapping.has_channels
     cdef int64_t position
     if group == NULL:
         return -1
@@ -20,10 +21,35 @@ cdef int loop(Mapper mapper, const Step* step) noexcept nogil:
         return _loop_in_order(mapper, step, group)
     cdef const Decoded* decoded = first_entry(group)
     for position in range(group.size):
-        if _enter(mapper, step, decoded, position, last) < 0 or mapper.run(step.body, False) < 0:
+        if _enter(mapper, step, decoded, position, last) < 0:
+            return -1
+        if not (is_row and _emit_row(mapper, step.body)) and mapper.run(step.body, False) < 0:
             return -1
         last, decoded = decoded, decoded.next
     return 0
+
+
+cdef inline bint _emit_row(Mapper mapper, const Step* step) noexcept nogil:
+    """Does what `emit` would for a loop's later entries, if they are everyday ones, or returns False."""
+    cdef const Steady* steady = step.steady
+    cdef const Argument* argument
+    cdef size_t count = mapper.batch.count
+    if steady.visit != mapper.state.visits[0] or count >= min(mapper.batch.capacity, <size_t>MAX_EVENTS):
+        return False
+    cdef Event* event = mapper.batch.events + count
+    _start_event(event, step.kind, mapper.batch.place_count)
+    event.instrument, event.layer = steady.instrument, steady.layer
+    event.time, event.venue_time = steady.time, steady.venue_time
+    for argument in step.arguments[: steady.count]:
+        if argument.side:
+            event.side = argument.side - 1
+        elif not (
+            argument.node.op == SLOT
+            and put_decimal(mapper.mapping, argument.role, evaluate(argument.node, mapper.state), event)
+        ) and not (argument.sum.count and put_sum(&argument.sum, event)):
+            return False
+    mapper.batch.count = count + 1
+    return True
 
 
 cdef inline int _enter(

@@ -10,6 +10,9 @@ cdef enum:
     RECENT = 16384         # cells in the cache of numbered instruments
     UNCHANGED = 2          # what an absent `more` says
 
+cdef enum Progress:  # of an update, after a message
+    STANDS_ALONE, STAYS_OPEN, CLOSES
+
 # An instrument that has an integer for its id.
 cdef struct Numbered:
     int64_t id
@@ -326,30 +329,33 @@ cdef class Mapper:
     cdef int end_book_update(self, const Program* program, int more) noexcept nogil:
         """With `batches: book`: opens or closes the update of the book that the message ends on."""
         cdef size_t count = self.batch.count
-        cdef void* moved
         if count == self.first and (more == UNCHANGED or program.home == NULL):
             return 0
         if more != UNCHANGED and program.home != NULL and (count == self.first or _last_event(self).kind == BAD):
             if self.push(NOTHING) == NULL or address(self, program.home) < 0:
                 return -1
-        cdef uint64_t book = <uint64_t>_last_event(self).layer << 32 | _last_event(self).instrument
+        cdef int progress = self.follow_update(_last_event(self), more)
+        if progress < 0:
+            return self.fail(&program.more, NO_MEMORY)
+        if self.batch.count == count + 1 and progress != CLOSES:
+            self.batch.count = count  # the added event closes nothing, and names nothing new
+        if progress != STAYS_OPEN and self.batch.count > self.first:
+            _last_event(self).flags &= ~MORE
+        return 0
+
+    cdef int follow_update(self, const Event* last, int more) noexcept nogil:
+        """Notes whether the update of a message's last event goes on, and gives its Progress."""
+        cdef uint64_t book = <uint64_t>last.layer << 32 | last.instrument
         cdef int64_t number = find_name(&self.books, <const char*>&book, 8)
-        cdef bint was_open = number >= 0 and self.is_open[number]
+        cdef bint was_open = self.is_open[number] if number >= 0 else self.open_count and not self.mapping.batches_by_book
         cdef bint stays_open = was_open if more == UNCHANGED else more
-        if number < 0 and stays_open:
-            if self.books.count == self.open_capacity:
-                moved = realloc(self.is_open, self.open_capacity * 2 + 64)
-                if moved == NULL:
-                    return self.fail(&program.more, NO_MEMORY)
-                self.is_open, self.open_capacity = <uint8_t*>moved, self.open_capacity * 2 + 64
+        if number < 0 and stays_open and self.mapping.batches_by_book:
+            if _grow(<void**>&self.is_open, &self.open_capacity, self.books.count + 1, 1) < 0:
+                return -1
             number = add_name(&self.books, <const char*>&book, 8)
             if number < 0:
-                return self.fail(&program.more, NO_MEMORY)
+                return -1
         if number >= 0:
             self.is_open[number] = stays_open
         self.open_count += <size_t>stays_open - <size_t>was_open
-        if self.batch.count == count + 1 and (stays_open or not was_open):
-            self.batch.count = count  # the added event closes nothing, and names nothing new
-        if not stays_open and self.batch.count > self.first:
-            _last_event(self).flags &= ~MORE
-        return 0
+        return STAYS_OPEN if stays_open else CLOSES if was_open else STANDS_ALONE

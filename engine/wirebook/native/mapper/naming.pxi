@@ -93,15 +93,20 @@ cdef int64_t find_instrument(Mapper mapper, const Step* step, const Value* value
     return number
 
 
+cdef int64_t known_layer(Mapper mapper, const Step* step) noexcept nogil:
+    """Its number; or -1 if it is new, and spelt in `mapper.name`; or -2 on a fault."""
+    mapper.name.size = 0
+    if append_to_name(mapper, _value_of(mapper, &step.layer), True) < 0:
+        return -2
+    return find_name(&mapper.layers, mapper.name.data, mapper.name.size)
+
+
 cdef int64_t find_layer(Mapper mapper, const Step* step) noexcept nogil:
+    cdef int64_t number = known_layer(mapper, step)
+    if number != -1:
+        return max(number, -1)
     cdef const Value* value = _value_of(mapper, &step.layer)
     cdef Event* event
-    mapper.name.size = 0
-    if append_to_name(mapper, value, True) < 0:
-        return -1
-    cdef int64_t number = find_name(&mapper.layers, mapper.name.data, mapper.name.size)
-    if number >= 0:
-        return number
     if mapper.layers.count >= MAX_LAYERS:
         return mapper.fail(&step.layer, "is past the limit of 65,535 layers")
     mapper.state.fault = NO_MEMORY

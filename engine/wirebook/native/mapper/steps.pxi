@@ -57,6 +57,7 @@ cdef struct Step:
     Lifetime lifetime
     Step* body
     int level             # of the entries of EACH
+    bint is_row           # its body is one EMIT that is steady, with no condition
     int inherited_count
     int* inherited        # slots
     Argument unless
@@ -239,6 +240,8 @@ cdef Step* _steps(Mapping mapping, Program* program, str message, list steps, in
             _argument(mapping, &step.sorted_by, given.get("sorted_by"), f"{message}: sorted_by")
             step.body = _steps(mapping, program, message, entry(given, "steps", list, ...), depth + 1)
             mapping.compiler.scopes.pop()
+            body = step.body
+            step.is_row = body != NULL and body.steady != NULL and not (body.next or body.when.node)
         elif "remember" in given:
             _remember(mapping, step, message, given)
         elif "steps" in given:

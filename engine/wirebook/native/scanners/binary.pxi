@@ -298,9 +298,13 @@ cdef class BinaryScanner(Scanner):
             return NULL
 
         cdef Decoded* decoded = reuse_message(self, plan)
-        cdef const FixedReads* fixed = <const FixedReads*>plan.own
+        cdef const WireProgram* program = (<const FixedReads*>plan.own).program
+        cdef const FixedReads* fixed = reads_for(plan, end - at if framed else INT64_MAX)
+        cdef int i
         if 0 <= fixed.size <= end - at:
             after = at + fixed.size
+            for i in range(fixed.count, 0 if program == NULL else program.longest.count):
+                decoded.values[program.longest.reads[i].slot].tag = ABSENT
             if not _read_fixed(fixed, decoded.values, at, frame.readable - after >= 8):
                 return NULL
         else:

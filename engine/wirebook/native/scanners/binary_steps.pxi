@@ -66,6 +66,19 @@ cdef struct WireProgram:
     int count_count
     WireScaling* scalings
     int scaling_count
+    # A record of fixed members, of which the last are trailing, without and with those.
+    FixedReads shortest, longest  # otherwise their sizes are -1
+
+
+cdef inline const FixedReads* reads_for(const Plan* plan, int64_t size) noexcept nogil:
+    """Those of a message whose frame has that size. Their own is -1 if it has to be walked."""
+    cdef const FixedReads* fixed = <const FixedReads*>plan.own
+    if fixed.program == NULL:
+        return fixed
+    if size == fixed.program.shortest.size:
+        return &fixed.program.shortest
+    return &fixed.program.longest if size == fixed.program.longest.size else fixed
+
 
 # The values of the record that is being read.
 cdef struct Walk:
@@ -108,7 +121,25 @@ cdef class _WireCompiler:
         for scaling in scalings:
             self.scaling(&program.scalings[program.scaling_count], scaling)
             program.scaling_count += 1
+        program.longest.reads = <Read*>arena_need(self.memory, record.count * sizeof(Read))
+        program.shortest.size = -1
+        if scalings or not self.flatten(program, given["steps"]):
+            program.shortest.size = program.longest.size = -1
         return program
+
+    cdef bint flatten(self, WireProgram* program, list steps) except -1:
+        cold_path()
+        for position, each in enumerate(steps, 1):
+            if type(each) is not str:
+                if program.shortest.size < 0:
+                    program.shortest = program.longest
+                return "trailing" in each and position == len(steps) and self.flatten(program, each["steps"])
+            slot = self.slot(each)
+            if program.longest.count == self.record.count or not add_read(
+                &program.longest, self.table, self.record, slot, slot in self.needed
+            ):
+                return False
+        return True
 
     cdef object field_json(self, int slot):
         return self.table.fields[self.record.members[slot].field.index]

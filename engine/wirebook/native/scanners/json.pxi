@@ -488,7 +488,9 @@ cdef class JsonScanner(Scanner):
         cdef Value* value = decoded.values
         cdef int slot
         for slot in range(decoded.record.count):
-            if not self.read_member(own, decoded, slot, value):
+            if own.found[slot] == NULL and own.members[slot].prefix_field < 0:
+                value.tag = ABSENT
+            elif not self.read_member(own, decoded, slot, value):
                 return False
             if member.presence == CONSTANT:
                 if value.tag != ABSENT and not same_value(value, &member.constant):

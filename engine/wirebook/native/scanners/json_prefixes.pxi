@@ -48,6 +48,9 @@ cdef inline bint _is_next(const char* at, const char* end, const Value* text) no
 
 
 cdef inline const char* _past_digits(const char* at, const char* end) noexcept nogil:
+    cdef uint64_t number
+    while end - at >= 8 and _few_digits(load_little(at), 8, &number):
+        at += 8
     while at < end and <uint8_t>(at[0] - 48) <= 9:
         at += 1
     return at

@@ -33,7 +33,7 @@ cdef class EventSink(Sink):
     cdef readonly int64_t count
     cdef int64_t limit
     cdef int preamble_left
-    cdef size_t batch_size
+    cdef public size_t batch_size
     cdef int64_t next_index
     cdef int64_t last_place
     cdef bint reports_unknown
@@ -216,7 +216,7 @@ cdef class EventSink(Sink):
             if decoded == NULL or not self.add(decoded.record, decoded, run.index, place_of(run, &cursor)):
                 return
             if self.lanes is not None and self.lanes.can_learn(decoded):
-                self.lanes.learn(decoded, run, &cursor, self.mapper.batch.count > before)
+                self.lanes.learn(decoded, run, &cursor, self.mapper.batch.count - before)
             move_on(run, &cursor)
 
     cdef inline bint run_lanes(self, Run* run) noexcept nogil:
@@ -232,7 +232,7 @@ cdef class EventSink(Sink):
             self.count += taken
             self.next_index = run.index
             self.last_place = self.mapper.batch.places[self.mapper.batch.place_count - 1]
-        return taken == room
+        return taken == room or self.is_full()
 
     cdef inline bint add(
         self, const Record* record, const Decoded* decoded, int64_t index, int64_t place
