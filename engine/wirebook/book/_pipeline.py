@@ -20,8 +20,11 @@ from wirebook.native import EventBatch, EventSink
 if TYPE_CHECKING:
     from wirebook.feed import Feed
 
-BATCH_SIZE = 16_384  # events; each hand-over between threads costs a wake-up
-LARGE_AFTER = 16_000  # messages or events
+# Batches grow: small ones touch little new memory, and large ones wake the other thread less often.
+FIRST_BATCH = 2_048  # events
+_BATCH_GROWTH = 128
+_LARGEST_BATCH = 16_384
+LARGE_AFTER = 4_000  # messages or events
 _IN_FLIGHT = 4
 _STOP_SECONDS = 0.5  # to wait for the reader to stop
 
@@ -54,6 +57,7 @@ def _rounds(feed: Feed, sink: EventSink) -> Generator[None, None, None]:
         yield
         if sink.done:
             return
+        sink.batch_size = min(sink.batch_size + _BATCH_GROWTH, _LARGEST_BATCH)
     sink.end()
     yield
 

@@ -14,7 +14,7 @@ from wirebook.runtime.protocols import Package
 from ._book import Book
 from ._books import Books
 from ._errors import BookError, carrying
-from ._pipeline import BATCH_SIZE, batches
+from ._pipeline import FIRST_BATCH, batches
 from ._times import EARLIEST, ClockTime, When, parse_time
 from .engine import Observer, Stepper
 
@@ -131,7 +131,7 @@ def run(
     books._notices.listen(feed)
     bound = None if limit is None else min(limit, 2**62)
     return _steps(
-        books, feed, EventSink(books._table, limit=bound, batch_size=BATCH_SIZE), observer, moment
+        books, feed, EventSink(books._table, limit=bound, batch_size=FIRST_BATCH), observer, moment
     )
 
 

@@ -8,6 +8,9 @@ cdef enum Reach:
     ALWAYS = 1      # not even that
     ON_A_BOOK = 2
 
+cdef enum:
+    PLAINLY = 2  # true, in answer to whether to apply an event; nor does its book keep a copy
+
 cdef uint8_t[256] REACHES
 for kinds, reach in (
     ((NOTHING, OPEN, KEY, LAYER, EXPECT, GAP, UNKNOWN, CHANNEL, SEQUENCE), ALWAYS),
@@ -198,7 +201,7 @@ cdef int take_update(Engine e, const Event* event, uint32_t book) except -1 nogi
     ):
         return await_snapshot(e, event, book, numbered)
     give_up_held(e, sync)
-    return True
+    return PLAINLY
 
 
 cdef int admit(Engine e, const Event* event) except -1 nogil:

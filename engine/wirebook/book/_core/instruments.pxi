@@ -33,14 +33,9 @@ cdef int open_instrument(Engine e, uint32_t number) except -1 nogil:
 
 
 cdef uint32_t find_book(Engine e, uint32_t instrument, uint16_t layer, bint create) except? 0 nogil:
-    cdef uint32_t number = e.instruments[instrument].books
-    cdef uint32_t hash
-    cdef Probe search
-    if number and e.books[number].layer == layer:  # often its only book
-        return number
-    hash = mix(e.seed + (<uint64_t>instrument << 16 | layer))
-    search = probe(&e.book_index, hash)
-    number = next_match(&e.book_index, &search)
+    cdef uint32_t hash = mix(e.seed + (<uint64_t>instrument << 16 | layer))
+    cdef Probe search = probe(&e.book_index, hash)
+    cdef uint32_t number = next_match(&e.book_index, &search)
     while number:
         if e.books[number].instrument == instrument and e.books[number].layer == layer:
             return number
@@ -67,11 +62,16 @@ cdef uint32_t find_book(Engine e, uint32_t instrument, uint16_t layer, bint crea
     return number
 
 
+cdef inline uint32_t usual_book(Engine e, const Event* event) noexcept nogil:
+    """The event's book if it is on layer 0 or is its instrument's newest, and otherwise 0."""
+    cdef const Instrument* instrument = &e.instruments[event.instrument]
+    if event.layer == 0:
+        return instrument.plain_book
+    return instrument.books if e.books[instrument.books].layer == event.layer else 0
+
+
 cdef inline uint32_t book_for(Engine e, const Event* event) except 0 nogil:
-    cdef uint32_t book = e.instruments[event.instrument].plain_book
-    if book and event.layer == 0:
-        return book
-    return find_book(e, event.instrument, event.layer, True)
+    return usual_book(e, event) or find_book(e, event.instrument, event.layer, True)
 
 
 cdef int set_attribute(Attribute** link, Token name, Token value, int scale) except -1 nogil:
@@ -240,17 +240,22 @@ cdef int convert_slowly(
     return 0
 
 
+cdef inline bint convert_quickly(const Unit* unit, int64_t raw, int scale, int64_t* result) noexcept nogil:
+    """False unless the number is like the last ones. The caller checks the limit."""
+    if scale != unit.scale:
+        if not USUAL_SCALE <= unit.scale < scale <= 18 or raw % POWERS[scale - unit.scale]:
+            return False
+        raw //= POWERS[scale - unit.scale]
+    return not wb_multiply(raw, unit.factor, result)
+
+
 cdef inline int convert(
     Engine e, uint32_t instrument, int measure, int64_t raw, int scale, int64_t* result
 ) except -1 nogil:
     """Turns a number from the feed into a numerator. Numerators read before may now be stale."""
     cdef Unit* unit = &e.instruments[instrument].units[measure]
     cdef int64_t limit = limit_of(e, measure)
-    if (
-        scale != unit.scale
-        or wb_multiply(raw, unit.factor, result)
-        or not -limit <= result[0] <= limit
-    ):
+    if not (convert_quickly(unit, raw, scale, result) and -limit <= result[0] <= limit):
         return convert_slowly(e, instrument, measure, raw, scale, result)
     return 0
 

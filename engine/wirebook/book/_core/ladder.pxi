@@ -4,6 +4,7 @@
 
 cdef enum:
     STRIDE = 16
+    STRIDES = 4
     MARKER_ROWS = 64  # how far down a side, beyond one row per marker, its best price is sought
 
 cdef inline Ladder* ladder_of(Engine e, uint32_t ladder) noexcept nogil:
@@ -43,14 +44,14 @@ cdef inline uint32_t level_at(Engine e, const Ladder* ladder, size_t position) n
 cdef inline size_t rungs_up_to(const Ladder* ladder, int64_t key) noexcept nogil:
     """How many of the array's rungs are no better than `key`.
 
-    It strides down from the best, so that it reads only what a change there would have to move.
+    It strides down from the best at first, so as to read only what a change there would move.
     """
     cdef const Rung* low = ladder.near
     cdef size_t span = ladder.count
     cdef size_t half
     if span == 0:
         return 0
-    while span > STRIDE:
+    while span > STRIDE and ladder.count - span < STRIDES * STRIDE:
         span -= STRIDE
         if low[span].key <= key:
             low += span
@@ -169,8 +170,8 @@ cdef uint32_t insert_level(
     return level
 
 
-cdef void remove_level(Engine e, uint32_t number) noexcept nogil:
-    """Takes a level with no orders off its ladder."""
+cdef void remove_level(Engine e, uint32_t number, size_t position) noexcept nogil:
+    """Takes a level with no orders off its ladder. It is at `position`, or further down."""
     cdef Level* level = &e.levels[number]
     cdef Ladder* ladder = ladder_of(e, level.ladder)
     cdef Rung* rung = ladder.near + (ladder.count - 1)
@@ -181,6 +182,10 @@ cdef void remove_level(Engine e, uint32_t number) noexcept nogil:
         tree_remove(e, &ladder.far, e.far_nodes[number])
     else:
         above = rung[0]
+        if position:
+            rung -= position
+            above = rung[0]
+            memmove(rung, rung + 1, position * sizeof(Rung))
         while above.level != number:  # by number, as a feed of positions may be out of price order
             rung -= 1
             here = rung[0]

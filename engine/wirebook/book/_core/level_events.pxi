@@ -31,11 +31,12 @@ cdef int report_level(
 cdef int drop_level(
     Engine e, const Event* event, int kind, uint32_t level, size_t position
 ) except -1 nogil:
-    cdef Terms before = level_terms(e, level)
+    cdef Terms before
     if e.wants & WANTS_EVENTS:
+        before = level_terms(e, level)
         report_level(e, event, kind, level, position, &before, True)
     forget_orders(e, level)
-    remove_level(e, level)
+    remove_level(e, level, position)
     return 0
 
 

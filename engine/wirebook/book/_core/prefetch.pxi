@@ -4,17 +4,22 @@
 
 cdef enum:
     WINDOW = 64
+    CACHED_ORDERS = 16384  # so few stay in a core's own cache
     ORDER_TERMS = HAS_ORDER | HAS_PRICE | HAS_QUANTITY
 
 cdef enum Plan:
     NO_PLAN = 0
     QUICK_ADD = 1
     QUICK_DELETE = 2
-    QUICK_REPLACE = 3
+    QUICK_REDUCE = 3
+    QUICK_REPLACE = 4  # from here on, an order may join another level
+    QUICK_MODIFY = 5
 
 cdef uint32_t[256] QUICK_SHAPES  # by kind: a plan, and above it the only flags that the plan takes
 QUICK_SHAPES[<int>ADD] = ORDER_TERMS << 8 | QUICK_ADD
 QUICK_SHAPES[<int>DELETE] = HAS_ORDER << 8 | QUICK_DELETE
+QUICK_SHAPES[<int>REDUCE] = (HAS_ORDER | HAS_QUANTITY) << 8 | QUICK_REDUCE
+QUICK_SHAPES[<int>MODIFY] = ORDER_TERMS << 8 | QUICK_MODIFY
 QUICK_SHAPES[<int>REPLACE] = (ORDER_TERMS | HAS_REF) << 8 | QUICK_REPLACE
 
 cdef struct Window:
@@ -148,7 +153,7 @@ cdef inline void warm_orders(Engine e, const Window* window, Guesses* found) noe
         found.changes[changes].price = level.price
         found.entries[entries] = found.others[at]
         changes += level.count == 1
-        entries += (window.plans[found.others[at]] == QUICK_REPLACE) & (level.ladder > 1)
+        entries += (window.plans[found.others[at]] >= QUICK_REPLACE) & (level.ladder > 1)
     found.entry_count, found.change_count = entries, changes
 
 
@@ -167,7 +172,7 @@ cdef inline void warm_levels(Engine e, const Window* window, Guesses* found) noe
         wb_prefetch(home_of(&e.order_index, hash_number(e, event.ref, event_scope(event))))
     for at in range(found.add_count):
         event = &window.start[found.adds[at]]
-        book = e.instruments[event.instrument].plain_book
+        book = usual_book(e, event)
         found.entries[count] = found.adds[at]
         found.ladders[count] = book * 2 + (event.side == ASK)
         count += book != 0
@@ -182,10 +187,11 @@ cdef inline void warm_levels(Engine e, const Window* window, Guesses* found) noe
         wb_prefetch(&e.orders[level.last])
         change = &found.changes[changes]
         change.ladder = found.ladders[at]
-        wb_multiply(
-            window.start[found.entries[at]].price,
-            e.instruments[e.books[change.ladder >> 1].instrument].units[<int>PRICE].factor,
-            &change.price,
+        event = &window.start[found.entries[at]]
+        change.price = 0
+        convert_quickly(
+            &e.instruments[e.books[change.ladder >> 1].instrument].units[<int>PRICE], event.price,
+            event.price_scale, &change.price,
         )
         changes += (
             (level.ladder != change.ladder) | (level.price != change.price) | (level.count == 0)
@@ -201,7 +207,8 @@ cdef int look_ahead(Engine e, const Event* event, const Event* end, Window* wind
     window.end = event + min(<size_t>(end - event), <size_t>WINDOW)
     window.lead = WINDOW if <size_t>(end - event) >= 2 * WINDOW else 0
     plan_window(e, end, window, &found)
-    warm_orders(e, window, &found)
-    warm_levels(e, window, &found)
-    warm_ladders(e, found.changes, found.change_count)
+    if e.order_index.count > CACHED_ORDERS:
+        warm_orders(e, window, &found)
+        warm_levels(e, window, &found)
+        warm_ladders(e, found.changes, found.change_count)
     return 0

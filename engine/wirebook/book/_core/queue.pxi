@@ -201,7 +201,7 @@ cdef inline void leave(Engine e, uint32_t number) noexcept nogil:
         return
     unlink(e, number)
     if level.quantity == 0:
-        remove_level(e, order.level)
+        remove_level(e, order.level, 0)
     elif e.tracking:
         touch(e, level.ladder >> 1)
 
@@ -224,7 +224,7 @@ cdef void empty_side(Engine e, uint32_t which) noexcept nogil:
     while ladder.count:
         level = level_at(e, ladder, 0)
         forget_orders(e, level)
-        remove_level(e, level)
+        remove_level(e, level, 0)
     while side_state(e, which).idle:
         order = side_state(e, which).idle
         leave(e, order)

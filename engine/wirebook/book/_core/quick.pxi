@@ -1,4 +1,4 @@
-# The common case of an order-level feed: an add, a delete or a replace with numbers for ids, alone
+# The common case of an order-level feed: an event other than a trade, with numbers for ids, alone
 # in its update. Each step here first makes sure that nothing about the event is unusual. If
 # something is, it returns false with nothing changed, and the event takes the general path.
 
@@ -7,10 +7,8 @@ cdef inline bint quick_terms(
 ) noexcept nogil:
     cdef const Unit* units = &instrument.units[0]
     return (
-        event.price_scale == units[<int>PRICE].scale
-        and event.quantity_scale == units[<int>QUANTITY].scale
-        and not wb_multiply(event.price, units[<int>PRICE].factor, &terms.price)
-        and not wb_multiply(event.quantity, units[<int>QUANTITY].factor, &terms.quantity)
+        convert_quickly(&units[<int>PRICE], event.price, event.price_scale, &terms.price)
+        and convert_quickly(&units[<int>QUANTITY], event.quantity, event.quantity_scale, &terms.quantity)
         and -e.price_limit <= terms.price <= e.price_limit
         and <uint64_t>terms.quantity - 1 < <uint64_t>(INT64_MAX - e.largest_total)
     )
@@ -61,7 +59,7 @@ cdef inline void quick_leave(Engine e, uint32_t order, uint32_t hash) noexcept n
     index_remove(&e.order_index, hash, order)
     give_back(&e.order_pool, &e.orders[order], order)
     if e.levels[level].quantity == 0:
-        remove_level(e, level)
+        remove_level(e, level, 0)
     elif e.tracking:
         touch(e, e.levels[level].ladder >> 1)
 
@@ -75,6 +73,7 @@ cdef const Event* apply_quickly(
     cdef const Instrument* instrument
     cdef const Event* later
     cdef uint32_t plan, hash, order, ladder, owner
+    cdef int64_t left
     cdef uint64_t id
     cdef Terms terms
     while True:
@@ -87,25 +86,41 @@ cdef const Event* apply_quickly(
         hash = window.hashes[at]
         if plan == QUICK_ADD:
             owner, id = event.instrument, event.order
-            if owner >= e.instrument_count or event.layer or <uint8_t>(event.side - BID) > 1:
+            if owner >= e.instrument_count or <uint8_t>(event.side - BID) > 1:
                 return event
             instrument = &e.instruments[owner]
-            ladder = instrument.plain_book * 2 + event.side - BID
+            ladder = usual_book(e, event) * 2 + event.side - BID
             if ladder < 2 or not (quick_terms(e, event, instrument, &terms) and is_unused(e, hash)):
                 return event
         else:
             order = quick_order(e, event, hash)
             if not order:
                 return event
-            if plan == QUICK_REPLACE:
-                ladder = e.levels[e.orders[order].level].ladder
-                owner, id = e.books[ladder >> 1].instrument, event.ref
-                hash = hash_number(e, id, ladder_scope(e, ladder))
-                instrument = &e.instruments[owner]
-                if not (quick_terms(e, event, instrument, &terms) and is_unused(e, hash)):
+            left = 0  # of an order that keeps its place
+            if plan != QUICK_DELETE:
+                ladder, id = e.levels[e.orders[order].level].ladder, event.order
+                instrument = &e.instruments[e.books[ladder >> 1].instrument]
+                if plan == QUICK_REDUCE:
+                    if not convert_quickly(
+                        &instrument.units[<int>QUANTITY], event.quantity, event.quantity_scale, &terms.quantity
+                    ) or not 0 < terms.quantity <= e.orders[order].quantity:
+                        return event
+                    left = e.orders[order].quantity - terms.quantity
+                elif not quick_terms(e, event, instrument, &terms):
                     return event
-            quick_leave(e, order, window.hashes[at])
-        if plan != QUICK_DELETE:
+                elif plan == QUICK_REPLACE:
+                    id = event.ref
+                    hash = hash_number(e, id, ladder_scope(e, ladder))
+                    if not is_unused(e, hash):
+                        return event
+                elif terms.price == e.levels[e.orders[order].level].price:
+                    if terms.quantity <= e.orders[order].quantity:
+                        left, plan = terms.quantity, QUICK_REDUCE
+            if left:
+                shrink(e, order, e.orders[order].quantity - left)
+            else:
+                quick_leave(e, order, window.hashes[at])
+        if plan == QUICK_ADD or plan >= QUICK_REPLACE:
             quick_enter(e, id, hash, ladder, terms, hint_for(e, ladder, event.price))
         e.current = event
         note_time(e, event)

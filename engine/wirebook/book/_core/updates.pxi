@@ -19,7 +19,8 @@ cdef int hold(
     cdef uint64_t order_size = order.number if order.kind == TEXTUAL else 0
     cdef uint64_t ref_size = ref.number if ref.kind == TEXTUAL else 0
     cdef Held* held
-    reserve(<void**>&backlog.items, &backlog.size, (backlog.count + 1) * sizeof(Held))
+    if (backlog.count + 1) * sizeof(Held) > backlog.size:
+        reserve(<void**>&backlog.items, &backlog.size, (backlog.count + 1) * sizeof(Held))
     held = &backlog.items[backlog.count]
     held.event = event[0]
     held.index, held.place = index, place
@@ -65,12 +66,17 @@ cdef inline void note_time(Engine e, const Event* event) noexcept nogil:
 
 
 cdef inline int apply_event(Engine e, const Event* event) except -1 nogil:
-    if not e.gated:
+    """Returns what `admit` said."""
+    cdef int admitted = PLAINLY
+    if e.gated:
+        admitted = admit(e, event)
+    else:
         note_time(e, event)
-    elif not admit(e, event):
+    if admitted:
+        apply_now(e, event)
+    else:
         e.expecting = False
-        return 0
-    return apply_now(e, event)
+    return admitted
 
 
 cdef int apply_now(Engine e, const Event* event) except -1 nogil:
@@ -181,6 +187,27 @@ cdef inline bint is_lone_gap(const Event* start, const Event* stop) noexcept nog
     return start + 1 == stop and start.kind == GAP
 
 
+cdef const Event* set_more_levels(Engine e, const Event* first, const Event* stop) except NULL nogil:
+    """Goes on from a SET_LEVEL that was simply applied, through those of its message that differ
+    only in side, price and quantity. `admit` would say the same of each. Returns the first other."""
+    cdef const Event* event = first + 1
+    cdef Terms terms
+    if first.flags & HAS_REF or not is_sound(e, first) or lacks_definition(e, first):
+        return event
+    cdef uint32_t book = book_for(e, first)
+    while event < stop and event.kind == SET_LEVEL and (
+        (event.flags | MORE == first.flags | MORE) & (event.message == first.message)
+        & (event_scope(event) == event_scope(first))
+        & (event.time == first.time) & (event.venue_time == first.venue_time)
+        & (<uint8_t>(event.side - BID) < 2) & (event.quantity >= 0)
+    ):
+        e.current = event
+        read_terms(e, event, event.instrument, &terms)
+        set_level(e, event, book * 2 + event.side - BID, terms)
+        event += 1
+    return event
+
+
 cdef const Event* feed_update(Engine e, const Event* start, const Event* end) except NULL nogil:
     """Applies the update that begins at `start`, or holds it if it is cut off. Returns its end."""
     cdef const Event* stop = start
@@ -201,8 +228,10 @@ cdef const Event* feed_update(Engine e, const Event* start, const Event* end) ex
     release(e, 0)
     while event < stop:
         e.current = event
-        apply_event(e, event)
-        event += 1
+        if apply_event(e, event) == PLAINLY and event.kind == SET_LEVEL:
+            event = set_more_levels(e, event, stop)
+        else:
+            event += 1
     commit(e, True)
     return stop
 
@@ -215,9 +244,7 @@ cdef uint32_t book_to_hold(Engine e, const Event* event) except? 0 nogil:
     if event.kind == CHANNEL or (event.kind in (SEQUENCE, LOST) and event.side >= OF_CHANNEL):
         return 0
     if event.instrument < e.instrument_count:
-        if event.layer == 0 and e.instruments[event.instrument].plain_book:
-            return e.instruments[event.instrument].plain_book
-        return find_book(
+        return usual_book(e, event) or find_book(
             e, event.instrument, event.layer, event.flags & MORE != 0 and event.kind != NOTHING
         )
     if event.flags & HAS_ORDER and not e.scope_mask:
