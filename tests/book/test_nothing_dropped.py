@@ -6,6 +6,7 @@ import logging
 import msgpack
 import pytest
 
+from tests.capture.writing import pcap, udp
 from tests.cli import wirebook
 from tests.paths import EXAMPLES, ROOT
 from wirebook import tables
@@ -185,3 +186,23 @@ def test_so_does_fix(package_from, type):
     )
     [fault] = format.validate(b"35=M\x011=" + b"1" * 300 + b"\x01")
     assert "at most 100 digits" in fault.text
+
+
+def test_a_skipped_record_leaves_books_stale_until_their_next_snapshot():
+    rows = [
+        "exchange,symbol,timestamp,local_timestamp,is_snapshot,side,price,amount",
+        "x,A,1,1,true,bid,10,1",
+        "x,A,2,2,false,bid,10,?",
+        "x,B,3,3,true,bid,20,1",
+    ]
+    books = replay(load_format("tardis-l2"), "\n".join(rows).encode(), on_error=lambda _: None)
+    assert (books["A"].state, books.anomalies) == ("stale", {"sequence_gap": 1})
+    assert books.first_anomalies[0].place == 3
+    assert books["B"].state == "live"
+
+
+def test_a_skipped_message_of_a_capture_leaves_books_stale():
+    add = DAY[DAY.index(b"\x00\x24A") :][:38]
+    packet = b"SESSION   " + (1).to_bytes(8) + b"\x00\x02" + add + b"\x00\x02D\x00"
+    books = replay(itch50, pcap([udp(packet)]), on_error=lambda _: None)
+    assert books["AAPL"].state == "stale"

@@ -234,3 +234,25 @@ def test_held_updates_are_bounded():
     assert states(books) == ["incomplete"]
     assert "the limit of 5 held events" in books.first_anomalies[0].text
     assert (states(feed(books, [[snapshot(3)]])), rows(books["A"].bids)) == (["live"], [("4", 1)])
+
+
+@pytest.mark.parametrize("scope", ["instrument", "feed"])
+def test_a_loss_within_a_snapshots_message_outlasts_it(scope):
+    books = feed(new_books(), [[snapshot(), bid(1), event("lost", scope=scope)]])
+    assert (states(books), rows(books["A"].bids)) == (["stale"], [("1", 1)])
+    feed(books, [[event("lost", scope=scope), snapshot(), bid(2)]])
+    assert states(books) == ["live"]
+
+
+@pytest.mark.parametrize("flags", [[], ["resets"]])
+@pytest.mark.parametrize(("previous", "state"), [(10, "live"), (50, "stale")])
+def test_a_restart_does_not_hide_the_updates_lost_before_it(previous, state, flags):
+    restart = [number(None, 2, previous, flags=flags), bid(2)]
+    books = feed(awaiting(), [[snapshot(10), bid(1)], restart, [number(3), bid(3)]])
+    assert (states(books), len(books["A"].bids)) == ([state], 3)
+
+
+def test_a_snapshot_that_is_read_late_does_not_backdate_newer_updates():
+    update = [number(11, time=900), bid(2, time=900)]
+    books = feed(awaiting(), [update, [snapshot(10, time=100), bid(1, time=100)]])
+    assert (books.time, len(books["A"].bids)) == (900, 2)

@@ -135,6 +135,13 @@ def test_quotes_replace_the_book_and_only_events_make_trades(books_of, name):
     assert tape(book) == ([] if name[-1] in "sm" else [("10", 3)])
 
 
+def test_a_quote_that_may_be_bad_is_stale_until_the_next(books_of):
+    schema = dbn.Schema.CMBP_1
+    data = metadata(schema) + quote(schema, LAST | BAD_BOOK)
+    assert books_of(data)["ESH4"].state == "stale"
+    assert books_of(data + quote(schema))["ESH4"].state == "live"
+
+
 def test_each_publisher_has_its_own_book_and_a_top_of_book_record_replaces_a_side():
     records = [
         mbo("A", "B", 10, 1, flags=TOP | LAST),

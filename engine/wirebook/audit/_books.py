@@ -35,7 +35,8 @@ def book_findings(feed: Feed, tally: Tally) -> Iterator[tuple[Finding, int]]:
         if "books" not in vars(error):
             raise
         books, ending = vars(error)["books"], f"; stopped at {error}"
-    tally.books = books.summary() + ending
+    remarks = [each.text for each in books.first_notices if each.rule == "partial-rows"]
+    tally.books = "; ".join([books.summary() + ending, *remarks])
     yield from _counted(again, books)
 
 

@@ -152,9 +152,15 @@ class Feed:
             yield
 
     def _read_stream(self, sink: Any, on_error: Callable[[Any], object] | None) -> Iterator[None]:
-        self.parser.on_error = on_error
-        self.parser.on_notice = self._notice if self.on_notice else None
+        def skip(error: Any) -> None:
+            assert on_error
+            on_error(error)
+            if note := getattr(sink, "skip", None):
+                note(self.parser.start[self.parser.counts_lines])
+
         layout = layout_of(self.format)
+        self.parser.on_error = skip if on_error else None
+        self.parser.on_notice = self._notice if self.on_notice else None
         if layout.encoding.json.get("side_by_side") and not self._input.starts:
             from ._side_by_side import SideBySide
 
@@ -182,7 +188,10 @@ class Feed:
             return
         if self._side_by_side:
             if lacking := self._side_by_side.lacking(file):
-                text = f"its rows go on in {' and '.join(lacking)}; give that too, for whole books"
+                text = (
+                    f"its rows go on in {' and '.join(lacking)}; for whole books, give that too, "
+                    "with --join if the command has it"
+                )
                 self._input.warnings.append(("partial-rows", text))
             file = self._side_by_side.parts[file][0]
         if wanted := [name for name in getattr(sink, "outside", ()) if name.startswith("file.")]:

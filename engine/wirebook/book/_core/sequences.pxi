@@ -322,7 +322,14 @@ cdef int follow(
     cdef uint64_t excused = e.unnumbered_messages - series.unnumbered_messages
     cdef Harm harm
     series.unnumbered_messages = e.unnumbered_messages
-    if event.flags & RESETS or (after == series.seen and last < after):
+    if last < after and last != series.seen < after and width_of(series) == OWN:
+        # The numbering starts again, after a number that no update has had.
+        if series.seen == NO_NUMBER:
+            on_first_number(e, event, series, after)
+        else:
+            on_hole(e, event, series, after)
+        restart(e, series)
+    elif event.flags & RESETS or (after == series.seen and last < after):
         restart(e, series)
         if width_of(series) == WIDE:
             restart_members(e, series)
@@ -419,8 +426,10 @@ cdef int on_gap(Engine e, const Event* event) except -1 nogil:
     else:
         e.lost_at = new_epoch(e)
     return report_gap(
-        e, event, NO_INSTRUMENT, "messages {} to {} were lost", Token(NULL, event.order, UNSIGNED),
-        Token(NULL, event.ref, UNSIGNED),
+        e, event, NO_INSTRUMENT,
+        <const char*>"messages {} to {} were lost" if event.order or event.ref
+        else <const char*>"something was lost or skipped here",
+        Token(NULL, event.order, UNSIGNED), Token(NULL, event.ref, UNSIGNED),
     )
 
 

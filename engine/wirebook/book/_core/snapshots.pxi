@@ -94,7 +94,7 @@ cdef int apply_kept(Engine e, Held* held) except -1 nogil:
 
 
 cdef int apply_newer(Engine e, uint32_t book) except -1 nogil:
-    """Applies the held updates that the snapshot lacks. They take effect at the present time."""
+    """Applies the held updates that the snapshot lacks. They take effect together."""
     cdef Sync* sync = e.syncs[book]
     cdef bint newer = sync.snapshot.as_of == NO_NUMBER
     cdef Held* held
@@ -113,7 +113,8 @@ cdef int apply_newer(Engine e, uint32_t book) except -1 nogil:
             sync.top_time = held.event.venue_time
             sync.has_unnumbered |= newer and own == NO_NUMBER
         elif newer:
-            held.event.time = e.time
+            # A snapshot from a second file may be read after updates of a later time.
+            held.event.time = e.time = max(e.time, held.event.time)
             sync.top_time = max(sync.top_time, held.event.venue_time)
             apply_kept(e, held)
     return note_top(e, book) if sync.awaits_top else 0
@@ -126,6 +127,9 @@ cdef int swap_in(Engine e, uint32_t book, bint is_check) except -1 nogil:
     cdef size_t rows[2]
     cdef uint64_t digests[2]
     cdef size_t at
+    cdef bint is_numberless = snapshot.as_of == NO_NUMBER
+    cdef bint lost_since = is_numberless and sync.lost_at > snapshot.begun_at
+    cdef bint doubted_since = is_numberless and max(e.lost_at, sync.doubted_at) > snapshot.begun_at
     for at in range(2 if is_check else 0):
         rows[at] = SIZE_MAX
         if snapshot.compared >= 0:
@@ -141,6 +145,8 @@ cdef int swap_in(Engine e, uint32_t book, bint is_check) except -1 nogil:
             e, book, digests[0] == digest(e, 2 * book, rows[0]),
             digests[1] == digest(e, 2 * book + 1, rows[1]),
         )
+    if lost_since or doubted_since:
+        lose(e, book, OWN if lost_since else WIDE, new_epoch(e))
     return apply_newer(e, book)
 
 

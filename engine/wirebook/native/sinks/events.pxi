@@ -122,6 +122,12 @@ cdef class EventSink(Sink):
         """Notes lost sequence numbers, at the place of the next message."""
         self.add_gap(first, last, HAS_ORDER | HAS_REF)
 
+    def skip(self, int64_t place):
+        """Notes a bad message. A mapping with numbers sees that loss, and its repair, by itself."""
+        if "sequence" not in self.table.layout["book"]["events"]:
+            self.last_place = place
+            self.gap(0, 0)
+
     def new_session(self):
         """Every session has ended and another begins, so every book is emptied."""
         self.add_gap(0, 0, REFRESH)
