@@ -53,6 +53,8 @@ cdef bint read_value(const Field* field, const uint8_t* at, size_t size, Value* 
             if size and not parse_unsigned(<const char*>at, size, &bits):
                 return False
             set_unsigned(value, bits)
+        elif size > 8:
+            return False
         elif field.is_signed:
             shift = 64 - 8 * size
             set_int(value, <int64_t>(load_unsigned(at, size, field.little) << shift) >> shift)

@@ -206,7 +206,7 @@ cdef class EventSink(Sink):
         return self.add(decoded.record, decoded, index, place)
 
     cdef int consume(self, Run* run) except -1:
-        if self.lanes is None and isinstance(self.scanner, BinaryScanner) and not run.by_line:
+        if self.lanes is None and type(self.scanner) is BinaryScanner and not run.by_line:
             self.lanes = Lanes(self.scanner, self.mapper)
         return Sink.consume(self, run)
 
