@@ -78,6 +78,7 @@ class MappingError(ValueError):
     def __init__(self, text: str, index: int = 0, place: int = 0) -> None: ...
 
 class EventSink(Sink):
+    batch_size: int
     def __init__(
         self, table: Table, *, limit: int | None = None, batch_size: int = 4096
     ) -> None: ...

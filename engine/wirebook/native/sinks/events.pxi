@@ -123,8 +123,13 @@ cdef class EventSink(Sink):
         self.add_gap(first, last, HAS_ORDER | HAS_REF)
 
     def skip(self, int64_t place):
-        """Notes a bad message. A mapping with numbers sees that loss, and its repair, by itself."""
-        if "sequence" not in self.table.layout["book"]["events"]:
+        """Notes a bad message. A mapping that numbers messages sees that loss, and its repair.
+
+        Where there are packets, their numbers are the ones that show losses.
+        """
+        layout = self.table.layout
+        has_packets = any(framing.get("packet") for framing in layout["framings"])
+        if has_packets or "sequence" not in layout["book"]["events"]:
             self.last_place = place
             self.gap(0, 0)
 
