@@ -111,7 +111,8 @@ def test_load_takes_the_new_kind_and_its_keys(register, loaded, faults):
 def test_any_encoding_that_can_be_framed_has_framings(register, loaded, faults):
     framed = VENUE + "framing: soupbintcp"
     register()
-    assert [finding.text for finding in faults(framed)] == ["only a binary encoding has a framing"]
+    (fault,) = faults(framed)
+    assert fault.text == "only a binary or sbe encoding has a framing"
     register(can_be_framed=True)
     assert loaded(framed).framings[0].name == "soupbintcp"
     assert "LoginAccepted" in to_json_schema(loaded(framed))

@@ -13,6 +13,7 @@ from wirebook.feed import FeedError
 from wirebook.runtime.core.layout import CodeSet, Field, Record
 from wirebook.runtime.protocols import Format, layout_of
 
+from ._blocks import settle_block
 from ._conditions import Conditions, always_written, demanded
 from ._dependents import Settler, with_useful_values
 from ._values import Json, Values
@@ -108,7 +109,9 @@ class Drafts:
                 draft = self.draw(record, self.random.random())
                 draft |= {name: value for name, value in wanted.items() if name in draft}
             for _ in range(_MAX_MENDS):
-                if self.layout.encoding.fixed_layout:
+                if "block_length" in record.json:
+                    settle_block(record, draft, self.value, {})
+                elif self.layout.encoding.fixed_layout:
                     Settler(record, draft, self.value, {})
                 if not (faults := self.faults(record, draft)):
                     return draft

@@ -15,6 +15,7 @@ from wirebook.spec.internal import all_fields, column_names, describe, fixed_siz
 from wirebook.spec.model import Component, Encoding, Framing, Group, Header, Message, ValueType
 
 from ._changes import BOTH, SAFE, SOURCE, WIRE, Breaks, Change, ChangeLog, breaking
+from ._diff_blocks import block_length_change, schema_changes
 from ._diff_book import compare_books
 from ._diff_members import MemberComparer
 from ._matching import Matching, differing, match
@@ -58,7 +59,7 @@ def _was(name: str, before: Any, after: Any) -> str:
 def _compare_encodings(old: Spec, new: Spec, log: ChangeLog) -> None:
     assert old.encoding and new.encoding
     location = new.encoding.location
-    changes = differing(old.encoding, new.encoding, "discriminator", "dialect")
+    changes = differing(old.encoding, new.encoding, "discriminator", "dialect", "schema")
     changes += differing(old.encoding.dialect, new.encoding.dialect)
     for name, before, after in changes:
         tolerates_more = name in ("keeps_surplus", "comment", "terminator") and not before
@@ -66,6 +67,9 @@ def _compare_encodings(old: Spec, new: Spec, log: ChangeLog) -> None:
             SAFE if tolerates_more or name in ("opening", "file_name", "keeps_spelling") else WIRE
         )
         log.add("encoding-changed", "Encoding", _was(name, before, after), breaks, location)
+    if old.encoding.schema and new.encoding.schema:
+        for what, breaks in schema_changes(old.encoding.schema, new.encoding.schema):
+            log.add("encoding-changed", "Encoding", what, breaks, location)
     prefix = traits_of(new.encoding.kind).version_prefix
     if old.version != new.version and prefix is not None:
         breaks = breaking(wire=new.version.startswith(prefix) and old.version.startswith(prefix))
@@ -129,6 +133,8 @@ def _message_changes(
         elif name == "forbidden":
             what, breaks = ("forbidden", WIRE) if after else ("allowed again", SAFE)
             changes.append(("message-changed", f"message {what}", breaks))
+        elif name == "block_length":
+            changes.append(("size-changed", *block_length_change(before, after)))
         elif name == "deprecated":
             changes += [("deprecated", "message deprecated", SAFE)] if after else []
         else:
@@ -136,7 +142,8 @@ def _message_changes(
             breaks = SAFE if lifted else _MESSAGE_BREAKS.get(name, WIRE)
             changes.append(("message-changed", _was(name, before, after), breaks))
     sizes = fixed_size(old.members), fixed_size(new.members)
-    if traits_of(encoding.kind).fixed_layout and None not in sizes and sizes[0] != sizes[1]:
+    is_packed = traits_of(encoding.kind).fixed_layout and new.block_length is None
+    if is_packed and None not in sizes and sizes[0] != sizes[1]:
         changes.append(("size-changed", f"took {sizes[0]} bytes, now takes {sizes[1]}", WIRE))
     return changes
 

@@ -20,9 +20,19 @@ from wirebook.spec.internal import (
     path_text,
     wire_slots,
 )
-from wirebook.spec.model import Encoding, Field, FieldRef, GroupRef, Member, Presence, Rule
+from wirebook.spec.model import (
+    BlockHeader,
+    Encoding,
+    Field,
+    FieldRef,
+    GroupRef,
+    Member,
+    Presence,
+    Rule,
+)
 
 from ._changes import BOTH, SAFE, SOURCE, WIRE, Breaks, ChangeLog, breaking
+from ._diff_blocks import block_length_change, follows_block, header_change, misplacement
 from ._diff_values import compare_codes, type_change
 from ._matching import Matching, differing, match, same_in_python
 
@@ -50,6 +60,7 @@ class MemberComparer:
         entry: bool = False,
         keyed: bool = False,
         in_array: bool = False,
+        dimensions: BlockHeader | None = None,
     ) -> list[tuple[Slot, Slot]]:
         """Logs the changes, and returns the slots that correspond."""
         traits = self._traits
@@ -64,13 +75,20 @@ class MemberComparer:
             names = (use.component.name for use in reversed(slot.through))
             return next((name for name in names if name in common), owner)
 
+        was, now = (encoding.schema for encoding in self._encodings)
         for slot in found.removed:
-            breaks = SOURCE if slot.presence is Presence.FORBIDDEN else BOTH
+            takes_no_bytes = was and slot.presence is Presence.CONSTANT
+            breaks = SOURCE if slot.presence is Presence.FORBIDDEN or takes_no_bytes else BOTH
             item = [self._label(slot)]
             self._log.add("field-removed", holder(slot), "fields removed:", breaks, location, item)
         trailing = after[len(after) - len(found.added) :] == tuple(found.added)
         first_starts_entry = entry and traits.first_member_starts_entry
         for slot in found.added:
+            if was and now:
+                later = [each for each in after[after.index(slot) :] if each not in found.added]
+                fault = misplacement(slot, later, was, dimensions or now.header, entry=entry)
+                self._added_to_block(slot, owner, fault)
+                continue
             may_grow = (
                 trailing and not found.removed and traits.carries_unknown_parts and not in_row
             )
@@ -79,6 +97,9 @@ class MemberComparer:
             )  # a bit or a tag that older data lacks
             shifts = positional and not (may_grow or is_apart or (trailing and slot.trailing))
             self._added(slot, holder(slot), shifts or (first_starts_entry and slot is after[0]))
+        if was and now:  # offsets place the others
+            kept = [pair[0] for pair in found.pairs if follows_block(pair[0])]
+            found = replace(found, reordered=kept != sorted(kept, key=before.index))
         if found.reordered:
             breaks = breaking(wire=positional or first_starts_entry)
             self._log.add(
@@ -95,7 +116,8 @@ class MemberComparer:
             if self._traits.uses_tags:
                 return None
             member = slot.member
-            return places[id(slot)], member.field.type if isinstance(member, FieldRef) else None
+            place = member.offset if self._traits.has_blocks else places[id(slot)]
+            return place, member.field.type if isinstance(member, FieldRef) else None
 
         def name(slot: Slot) -> Hashable:
             return isinstance(slot.member, GroupRef), slot.name
@@ -120,6 +142,13 @@ class MemberComparer:
         has_default = isinstance(member, FieldRef) and member.value is not None
         breaks = breaking(wire=shifts or needed, source=needed and not has_default)
         what = f"{slot.presence} fields added:"
+        self._log.add("field-added", holder, what, breaks, member.location, [self._label(slot)])
+
+    def _added_to_block(self, slot: Slot, holder: str, fault: str | None) -> None:
+        member = slot.member
+        needed = slot.presence is Presence.REQUIRED
+        what = f"{slot.presence} fields added{f' {fault}' if fault else ''}:"
+        breaks = breaking(wire=fault, source=needed and isinstance(member, FieldRef))
         self._log.add("field-added", holder, what, breaks, member.location, [self._label(slot)])
 
     def _slot(self, old: Slot, new: Slot, holder: str, nameless: bool) -> None:
@@ -157,6 +186,9 @@ class MemberComparer:
             what = f"was placed by [{before}], and now by [{after}], in"
             breaks = breaking(wire=True, source=old.computed != new.computed)
             log.add("field-changed", new.name, what, breaks, location, [holder])
+        if self._traits.has_blocks and old.member.offset != new.member.offset:
+            what = f"was at offset {old.member.offset}, is now at {new.member.offset}, in"
+            log.add("field-changed", new.name, what, WIRE, location, [holder])
         if isinstance(old.member, FieldRef) and isinstance(new.member, FieldRef):
             self.field(old.member.field, new.member.field, new.name, holder)
             if old.member.starts != new.member.starts:
@@ -244,7 +276,11 @@ class MemberComparer:
             note(f"had {before} entries, now has {after}", breaking(wire=new.count))
         if not self._is_new(old.group, new.group):
             return
-        if old.group.counter and new.group.counter:
+        if old.group.block_length != new.group.block_length:
+            note(*block_length_change(old.group.block_length, new.group.block_length))
+        if old.group.dimensions != new.group.dimensions:
+            note(f"its header {header_change(old.group.dimensions, new.group.dimensions)}", WIRE)
+        elif old.group.counter and new.group.counter:
             self.field(old.group.counter, new.group.counter, new.group.counter.name, name)
         elif old.group.counter or new.group.counter:
             what = "now has a counter" if new.group.counter else "no longer has a counter"
@@ -271,10 +307,13 @@ class MemberComparer:
             entry=True,
             keyed=group.keyed and "keyed" in options,
             in_array=group.positional and "positional" in options,
+            dimensions=group.dimensions,
         )
 
 
 def _tag(slot: Slot) -> int | None:
+    if isinstance(slot.member, GroupRef) and slot.member.group.dimensions:
+        return slot.member.group.id
     field = slot.member.field if isinstance(slot.member, FieldRef) else slot.member.group.counter
     return field.id if field else None
 

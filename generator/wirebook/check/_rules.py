@@ -77,6 +77,7 @@ _WARNINGS = {
     "null-code": "In SBE, a code has the value that means absent.",
     "redefined-type": "In SBE, a type is defined twice, so the last definition counts.",
     "repeated-id": "In SBE, two members of a message or a group have one id.",
+    "replaced-group": "In a version 1 spec, a group replaces the one that it could add to.",
     "scenario-beyond-base": "A scenario that declares no parent has what the base scenario lacks.",
     "scenario-fallback": "A scenario does not exist, so the base one is used.",
     "scenario-layout": "In binary or MessagePack, scenarios of one message have different layouts.",

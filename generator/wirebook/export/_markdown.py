@@ -14,6 +14,7 @@ from wirebook.spec.internal import (
     describe,
     describe_extent,
     describe_presence,
+    extent,
     fixed_size,
     flatten,
     full_name,
@@ -75,6 +76,7 @@ class _Reference:
         traits = traits_of(spec.encoding.kind) if spec.encoding else None
         self._addressing = traits.addressing if traits else Addressing.NAME
         self._fixed_layout = bool(traits and traits.fixed_layout)
+        self._has_blocks = bool(traits and traits.has_blocks)
         # A dictionary's components are large and shared, and no offset depends on them.
         self._expands = not (traits and traits.uses_tags)
         self._blocks: dict[int, Component | Group] = {}
@@ -100,8 +102,11 @@ class _Reference:
         if encoding is None:
             return
         facts = [f"Encoding: {encoding.kind}"]
-        if "byte_order" in traits_of(encoding.kind).keys:
+        if "byte_order" in traits_of(encoding.kind).keys or self._has_blocks:
             facts.append(f"{encoding.byte_order}-endian")
+        if schema := encoding.schema:
+            facts.append(f"schema {schema.id} in version {schema.version}")
+            facts.append(f"a header of {schema.header.size} bytes before each block")
         if framings:
             facts.append(f"framing {escape_markdown(framings[0].name)}")
         if encoding.prefixes:
@@ -109,13 +114,15 @@ class _Reference:
         yield ", ".join(facts) + "." + " The feed has further messages." * self._spec.partial
 
     def _overview(self, messages: Sequence[Message]) -> str:
+        is_packed = self._fixed_layout and not self._has_blocks
         return _table(
             [
                 {
                     "Message": full_name(message),
                     "Type": message.type,
                     "Direction": message.direction,
-                    "Bytes": fixed_size(message.members) if self._fixed_layout else None,
+                    "Bytes": fixed_size(message.members) if is_packed else None,
+                    "Block length": message.block_length if self._has_blocks else None,
                 }
                 for message in messages
             ]
@@ -147,6 +154,8 @@ class _Reference:
             done += len(pending)
             for block in pending:
                 yield from (f"### {escape_markdown(full_name(block))}", *_paragraphs(block.doc))
+                if self._has_blocks and isinstance(block, Group):
+                    yield f"Its block length is {block.block_length}."
                 yield from self._members(block.members)
 
     def _members(
@@ -160,7 +169,9 @@ class _Reference:
             for index, slot in enumerate(slots):
                 size = width(slot) if self._fixed_layout else None
                 place: dict[str, object] = {}
-                if self._fixed_layout:
+                if self._has_blocks and not (message and message.block_length is None):
+                    place = _in_block(slot)
+                elif self._fixed_layout:
                     place = {"Offset": offset, "Bytes": "varies" if size is None else size}
                 elif self._addressing is Addressing.INDEX:
                     place = {"Position": index}
@@ -238,6 +249,12 @@ class _Reference:
             "Presence": "; ".join(conditions if unremarkable else [state, *conditions]),
             "Meaning": ("Deprecated. " if member.deprecated else "") + doc,
         }
+
+
+def _in_block(slot: Slot) -> dict[str, object]:
+    if taken := extent(slot.member):
+        return {"Offset": taken.start, "Bytes": len(taken)}
+    return {"Offset": None, "Bytes": None if slot.presence is Presence.CONSTANT else "varies"}
 
 
 def _code_sets(code_sets: Iterable[CodeSet]) -> Iterator[str]:

@@ -77,6 +77,8 @@ def beyond_orchestra(spec: Spec) -> list[str]:
             "what decides the presence of": describe_presence(member.placement),
             "what decides the size of": describe_extent(member) or (value and value.size_field),
             "the power of ten of": value and value.exponent,
+            "the offset of": spec.encoding and spec.encoding.schema and member.offset is not None,
+            "the character set of": value and value.charset not in ("ascii", "utf-8"),
             "the place in a line of": member.at or (isinstance(member, FieldRef) and member.starts),
         }
         for what in filter(lost.get, lost):

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import json
 from collections.abc import Callable
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from decimal import Decimal
 from typing import Any
 
@@ -19,6 +19,8 @@ EXTENSION = "wirebook-1"
 
 
 def dump_type(type: ValueType) -> str:
+    if type.charset != "ascii":  # only an SBE schema has further ones
+        type = replace(type, charset="utf-8")
     return json.dumps(_stated(asdict(type)), default=str)
 
 

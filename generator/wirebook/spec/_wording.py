@@ -30,6 +30,7 @@ def describe_presence(placement: Placement) -> list[str]:
     """What decides whether a member is on the wire."""
     notes = {
         "trailing": placement.trailing,
+        f"since version {placement.since}": placement.since > 0,
         f"when {placement.when and unparse(placement.when)}": placement.when is not None,
         f"bit {placement.bit}": placement.bit is not None,
         f"tag {placement.tag}": placement.tag is not None,
@@ -73,6 +74,8 @@ def describe(type: ValueType) -> str:
         notes.append(f"{type.byte_order}-endian")
     if type.prefix:
         notes.append(f"after a {describe(type.prefix)} length")
+    if type.charset not in ("ascii", "utf-8"):
+        notes.append(f"in {type.charset}")
     if type.kind is Kind.TEXT and (type.pad, type.align) != (" ", "left"):
         side = "right" if type.align == "left" else "left"
         notes.append(f"{_PADS.get(type.pad, repr(type.pad))} on the {side}")

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from functools import cached_property
+from typing import ClassVar
 
 from wirebook.runtime.core.layout import Json
 from wirebook.spec.internal import arrange, steps
@@ -60,8 +61,8 @@ class Module:
 
 
 class Binary(Backend):
-    folders = ("binary",)
-    runtime = ("binary",)
+    folders: ClassVar[tuple[str, ...]] = ("binary",)
+    runtime: ClassVar[tuple[str, ...]] = ("binary",)
 
     @cached_property
     def arrangements(self) -> dict[RecordPlan, steps.Arrangement]:

@@ -6,8 +6,9 @@ from functools import cached_property
 
 from wirebook.runtime.core.layout import Json
 from wirebook.spec.internal import all_members, arrange, steps
-from wirebook.spec.model import BlockHeader, GroupRef, Schema
+from wirebook.spec.model import BlockHeader, GroupRef, Presence, Schema
 
+from .._declarations import Classes
 from .._plan import Attribute, RecordPlan
 from ._sbe_readers import Readers
 from .binary import Binary, Module, arranged
@@ -18,6 +19,14 @@ def _header(header: BlockHeader) -> Json:
         number.name: [number.offset, number.size] if number.constant is None else number.constant
         for number in header.numbers
     }
+
+
+class _Classes(Classes):
+    def declaration(self, attribute: Attribute) -> str:
+        """A required enum may be null on the wire, but a constructor must be told so."""
+        declared = super().declaration(attribute)
+        is_required = attribute.slot.presence is Presence.REQUIRED
+        return declared.removesuffix(" = None") if is_required else declared
 
 
 class Sbe(Binary):
@@ -35,6 +44,9 @@ class Sbe(Binary):
     def arrangements(self) -> dict[RecordPlan, steps.Arrangement]:
         own = (record for record in self.plan.records if record.use == "session")
         return dict(pair for each in own for pair in arranged(each, arrange(each.source.members)))
+
+    def classes(self) -> Classes:
+        return _Classes(self.plan, self.extra)
 
     def variables(self) -> dict[str, object]:
         return {

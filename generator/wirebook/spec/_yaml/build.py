@@ -67,7 +67,7 @@ def build(
         groups=spec.groups + tuple(members.groups.values()),
         messages=tuple(messages),
         directions=_directions(tree, spec, messages, report),
-        builtin_framings=_builtin_framings(tree),
+        builtin_framings=_builtin_framings(tree, spec),
         partial=tree.flag("partial") if "partial" in tree else spec.partial,
         file_patterns=tree.texts("files") or spec.file_patterns,
     )
@@ -87,7 +87,9 @@ def build(
     return replace(spec, book=book)
 
 
-def _builtin_framings(tree: Map) -> tuple[str, ...] | None:
+def _builtin_framings(tree: Map, base: Spec) -> tuple[str, ...] | None:
+    if base.encoding and base.encoding.schema and "framing" not in tree:
+        return base.builtin_framings
     if defaults_of(tree).all_builtin_framings:
         return None
     return tuple(name for name in builtin_framings() if name in tree.get("framing", ()))

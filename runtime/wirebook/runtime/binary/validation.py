@@ -19,11 +19,10 @@ def with_trial_writes(
     validators: Mapping[type, Validator], wires: Mapping[type, Wire]
 ) -> dict[type, Validator]:
     """Members that depend on each other fit together if they can be written."""
-    return {
+    return dict(validators) | {
         cls: _then_writing(validator, wires[cls].write)
-        if wires[cls].has_dependents
-        else validator
         for cls, validator in validators.items()
+        if wires[cls].has_dependents
     }
 
 

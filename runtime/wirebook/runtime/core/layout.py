@@ -11,10 +11,22 @@ from decimal import Decimal
 from functools import cached_property
 from typing import Any, Literal, NamedTuple, TypeAlias
 
-from .framing import Framing as Framing
-from .framing import Packet as Packet
+from .framing import Framing, Packet
 from .limits import MAX_DECIMAL_DIGITS
 from .mapping import BookMapping
+
+__all__ = [
+    "ByteOrder",
+    "CodeSet",
+    "Encoding",
+    "Field",
+    "Framing",
+    "Json",
+    "Layout",
+    "Member",
+    "Packet",
+    "Record",
+]
 
 Json: TypeAlias = dict[str, Any]
 ByteOrder: TypeAlias = Literal["big", "little"]

@@ -15,6 +15,7 @@ from ..core.layout import Record
 from ..framed.codec import FramedCodec
 from .blocks import link_record
 from .messages import Messages, Reader
+from .parser import Parser
 
 
 class Codec(FramedCodec[M]):
@@ -33,6 +34,9 @@ class Codec(FramedCodec[M]):
         self.messages = Messages(self.layout, readers, wires or {})
         by_class = {record.cls: wire for record, wire in self.messages.wires.items()}
         self._validators = with_trial_writes(self._validators, by_class)
+
+    def parser(self, **options: Any) -> Parser:
+        return Parser(self.messages, **options)
 
     def decode(
         self, data: bytes | bytearray | memoryview, *, direction: str | None = None

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from contextlib import suppress
 from functools import partial
 from typing import Any, TypeAlias
 
@@ -43,15 +42,21 @@ class Messages(binary.Messages):
         }
         super().__init__(layout, {**wires, **own})
 
+    def readers(self, direction: str | None) -> dict[bytes, Reader]:
+        """Those that need no further check, by the bytes of their template ids."""
+        routes = self.routes(direction).items()
+        return {raw: self.wires[each].read for raw, each in routes if not each.guarded}
+
     def reading(self, data: bytes, at: int) -> Reading:
         return Reading(self.layout, self.header, data, at)
 
     def read_at(self, record: Record, data: bytes, at: int) -> tuple[Any, int]:
         if record.use == "session":
             return super().read_at(record, data, at)
-        end = None
-        with suppress(*READ_FAULTS):
+        try:
             message, end = self.wires[record].read(data, at)
+        except READ_FAULTS:
+            end = None
         if end is None or end > len(data):
             reading = self.reading(data, at)
             message, end = reading.message(record), reading.at

@@ -6,6 +6,7 @@ and faults. It also labels the bytes.
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import Any
 
 from ..binary import dependent
@@ -17,8 +18,8 @@ from . import values
 from .blocks import Header, Part, block_of, dimensions_of
 
 _MAX_UNKNOWN_DEPTH = 32
-# Entries may take no bytes, so the size of a message does not limit their number.
-MAX_ENTRIES_IN_ALL = MAX_MESSAGE_BYTES
+# The size of a message does not limit these.
+TOO_MANY_EMPTY = f"more than the limit of {MAX_GROUP_ENTRIES} entries take no bytes"
 
 
 class Reading:
@@ -31,7 +32,7 @@ class Reading:
         self._header = header
         self._data = data
         self._version: int = self._encoding["schema_version"]
-        self._entries = 0
+        self._empty_entries = 0
 
     def header(self) -> dict[str, int]:
         numbers = self._numbers(self._header, "", "the header")
@@ -113,7 +114,7 @@ class Reading:
     def _fields(self, record: Record, length: int, path: str, outer: Json) -> Json:
         """The values in sight once the block has been read, by name."""
         block, start = block_of(record), self.at
-        known, reached = outer | block.constants, start
+        known, labelled = outer | block.constants, {}
         for part in block.fields:
             field, name = part.field, path + part.field.name
             known[field.name] = None
@@ -122,23 +123,21 @@ class Reading:
             if part.end <= length:
                 self.at = min(start + part.offset, len(self._data))
                 known[field.name] = self._in_block(part, name)
-                reached = max(reached, self.at)
+                labelled[field.name] = len(self.labels) - 1
             elif not field.nullable:
                 text = f"it ends at {part.end}, but the block has only {length} bytes"
                 raise unreadable("wrong-length", text, field=name)
         self.at = start
         self._take(length, path.rstrip("."), "the block")
-        if length > block.length:
-            self._label(
-                max(reached, start + block.length),
-                self.at,
-                f"{path}(unknown fields)",
-                "",
-            )
+        self._label(start + block.length, self.at, f"{path}(unknown fields)", "")
         for field, *_ in block.fields:
             if by := field.json.get("exponent"):
                 mantissa = known[field.name]
                 known[field.name] = _decimal(mantissa, by, known[by], path + field.name)
+                if mantissa is not None and not field.secret:
+                    first, end, name, text = self.labels[labelled[field.name]]
+                    text += f" ({known[field.name]:f})"
+                    self.labels[labelled[field.name]] = first, end, name, text
         return known
 
     def _in_block(self, part: Part, path: str) -> Any:
@@ -177,22 +176,24 @@ class Reading:
 
     def _dimensions(self, header: Header, path: str) -> dict[str, int]:
         numbers = self._numbers(header, path, "its dimensions")
-        self._entries += numbers["numInGroup"]
         if numbers["numInGroup"] > MAX_GROUP_ENTRIES:
             raise too_many_entries(path)
-        if self._entries > MAX_ENTRIES_IN_ALL:
-            text = (
-                f"the message has more entries than the limit of {MAX_ENTRIES_IN_ALL}"
-            )
-            raise unreadable("limit", text, field=path)
         return numbers
 
     def _group(self, field: Field, path: str, outer: Json) -> list[Any]:
         numbers = self._dimensions(dimensions_of(field), path)
         return [
             self._record(field.record, numbers, f"{path}[{number}].", outer)
-            for number in range(numbers["numInGroup"])
+            for number in self._entries(numbers["numInGroup"], path)
         ]
+
+    def _entries(self, count: int, path: str) -> Iterator[int]:
+        for number in range(count):
+            start = self.at
+            yield number
+            self._empty_entries += self.at == start
+            if self._empty_entries > MAX_GROUP_ENTRIES:
+                raise unreadable("limit", TOO_MANY_EMPTY, field=path)
 
     def _skip_unknown(self, counts: dict[str, int], path: str, depth: int) -> None:
         """Passes over the groups and data that SBE 2.0 counts, and the schema lacks."""
@@ -202,7 +203,7 @@ class Reading:
                 raise unreadable("limit", f"groups nest over {depth} deep", field=path)
             header = Header(self._usual("dimension", name), self._header.order)
             numbers = self._dimensions(header, name)
-            for _ in range(numbers["numInGroup"]):
+            for _ in self._entries(numbers["numInGroup"], name):
                 self._skip(numbers["blockLength"], name)
                 self._skip_unknown(numbers, path, depth + 1)
         for _ in range(counts.get("numVarDataFields", 0)):

@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from decimal import Decimal
 from typing import Any
 
 from ..binary import dependent
 from ..binary.dependent import UnfitError
 from ..core.layout import Field, Json, Record
+from ..core.limits import MAX_GROUP_ENTRIES
 from . import values
 from .blocks import Header, Part, block_of, dimensions_of, has_null
-from .reading import MAX_ENTRIES_IN_ALL
+from .reading import TOO_MANY_EMPTY
 
 
 def write_message(header: Header, record: Record, message: Any) -> bytes:
@@ -32,7 +34,7 @@ def _version(header: Header, record: Record, message: Any) -> tuple[int, str]:
 
     A later member with no null value is None only in a version that lacks it.
     """
-    newest = record.layout.encoding.json["schema_version"]
+    newest: int = record.layout.encoding.json["schema_version"]
     version, reason = header.constants.get("version", newest), ""
     for part, path in _left_out(record, message, ""):
         if part.since <= version:
@@ -61,7 +63,7 @@ class _Writing:
         self.version = version
         self.raw = bytearray()
         self._reason = reason
-        self._entries = 0
+        self._empty_entries = 0
 
     def numbers(self, header: Header, record: Record) -> dict[str, int]:
         """What the header in front of such a record says of it."""
@@ -78,6 +80,13 @@ class _Writing:
         block, start = block_of(record), len(self.raw)
         known = outer | block.constants
         known |= {member.field.name: member.get(instance) for member in record.stored}
+        for (
+            field,
+            *_,
+        ) in block.fields:  # an exponent that is left out is the decimal's own
+            by, value = field.json.get("exponent"), known[field.name]
+            if by in record.by_name and known[by] is None and value is not None:
+                known[by] = Decimal(value).as_tuple().exponent
         self.raw += bytes(length)
         for part in self._present(block.fields, known, path):
             raw = self._in_block(part.field, known, path)
@@ -115,21 +124,20 @@ class _Writing:
 
     def _group(self, field: Field, known: Json, path: str) -> None:
         entries, header = known[field.name], dimensions_of(field)
-        self._entries += len(entries)
-        if self._entries > MAX_ENTRIES_IN_ALL:
-            text = (
-                f"the message has more entries than the limit of {MAX_ENTRIES_IN_ALL}"
-            )
-            raise UnfitError("limit", text, path)
         numbers = self.numbers(header, field.record) | {"numInGroup": len(entries)}
         self.raw += header.write(numbers)
         for number, entry in enumerate(entries):
-            length = numbers["blockLength"]
+            start, length = len(self.raw), numbers["blockLength"]
             self.record(field.record, entry, length, f"{path}[{number}].", known)
+            self._empty_entries += len(self.raw) == start
+        if self._empty_entries > MAX_GROUP_ENTRIES:
+            raise UnfitError("limit", TOO_MANY_EMPTY, path)
 
 
 def _value(field: Field, value: Any, path: str) -> bytes:
     try:
         return values.to_bytes(field, value)
+    except OverflowError:  # an exponent that no validator has seen
+        raise UnfitError("out-of-range", f"{value} does not fit", path) from None
     except UnfitError as error:
         raise UnfitError(error.fault.rule, error.fault.text, path) from None

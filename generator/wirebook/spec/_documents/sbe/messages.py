@@ -10,6 +10,7 @@ from pathlib import Path
 from ..._builtin import builtin_framings
 from ..._values import folded
 from ..._walk import all_fields, all_members
+from ..._yaml.versions import UNLISTED_FRAMINGS
 from ...model import (
     UNRESOLVED,
     BlockHeader,
@@ -81,7 +82,7 @@ def read_schema(document: XmlDocument, report: DraftLog) -> Spec:
             schema=builder.schema,
             location=root.location,
         ),
-        builtin_framings=tuple(builtin_framings()),
+        builtin_framings=tuple(n for n in builtin_framings() if n not in UNLISTED_FRAMINGS),
         sources=tuple(document.sources),
     )
 
@@ -118,7 +119,7 @@ class _Builder:
         node, others = self._types.node(name) or user, list(shape.leaves)
         for role in roles if shape is not BROKEN else ():
             leaf = shape.member(role)
-            constant = leaf and integer(leaf.constant or "")
+            constant = integer(leaf.constant or "") if leaf else None
             if leaf is None and role not in ("blockLength", needs):
                 continue
             if leaf is None or leaf.type.kind is not Kind.INT or leaf.count or (constant or 0) < 0:
@@ -136,7 +137,9 @@ class _Builder:
 
     def _check_room(self, header: BlockHeader, role: str, value: int, node: Node) -> None:
         number = header.get(role)
-        if number and number.size and value >> 8 * number.size:
+        if number is None or (role in ("schemaId", "version") and not number.size):
+            return
+        if value >> 8 * number.size if number.size else value != number.constant:
             text = f"{label(node)} needs a {role} of {value}, which {header.name} cannot hold"
             self._reader.error("bad-header", text, node)
 
@@ -244,7 +247,7 @@ class _Builder:
         value, is_constant = leaf.wire_type, leaf.constant is not None
         if value.exponent and not value.exponent.field:
             value = replace(value, exponent=replace(value.exponent, field=f"{name}_exponent"))
-        presence = Presence.OPTIONAL if value.has_absent else Presence.REQUIRED
+        presence = Presence.OPTIONAL if value.has_absent and leaf.optional else Presence.REQUIRED
         use = FieldRef(
             field=Field(
                 name=name,

@@ -41,15 +41,20 @@ class Leaf:
 
     @property
     def wire_type(self) -> ValueType:
-        """With its null, if it is optional and can have one. Sets and arrays cannot."""
-        is_set = self.code_set and self.code_set.flags
-        if not self.optional or self.constant is not None or self.count or is_set:
+        """With its null, if it has one. Sets and arrays never do."""
+        codes = self.code_set
+        if self.constant is not None or self.count or (codes and codes.flags):
+            return self.type
+        if not (self.optional or codes):
             return self.type
         if self.null is None and self.type.is_float:
             return replace(self.type, nan_is_absent=True)
         plain = replace(self.type, kind=Kind.INT) if self.type.exponent else self.type
         null = values.default_null(plain) if self.null is None else self.null
-        return replace(self.type, null=null)
+        # Venues send the null of a required enum too, so it is absent unless it is a code.
+        spelt = chr(null or 0) if self.type.kind is Kind.TEXT else str(null)
+        is_code = codes and not self.optional and any(c.value == spelt for c in codes.codes)
+        return self.type if is_code else replace(self.type, null=null)
 
 
 @dataclass(frozen=True)
@@ -199,7 +204,8 @@ class Types:
                     text = f"{name} has no valid value {wanted!r}{suggestion(wanted, codes)}"
                     self._reader.error("dangling-reference", text, node)
                 return BROKEN
-            leaf = Leaf(type_name=name, type=code_set.type, code_set=code_set, doc=leaf.doc)
+            if leaf.code_set or leaf.type.kind is not code_set.type.kind:
+                leaf = Leaf(type_name=name, type=code_set.type, code_set=code_set, doc=leaf.doc)
             return Shape.of(replace(leaf, constant=codes[wanted]))
         if (constant := values.constant_text(node, value)) is None or leaf.count:
             return self._no_value(node)

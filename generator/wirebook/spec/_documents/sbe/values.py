@@ -25,6 +25,7 @@ PRIMITIVES = {
     },
 }
 _DIGITS_OF_UNITS = {"second": 0, "millisecond": 3, "microsecond": 6, "nanosecond": 9}
+_SPELLINGS_OF_NUL = ("0", "\\0", "0x0", "0x00")
 _NOT_CHARSETS = ("idna", "punycode", "raw-unicode-escape", "undefined", "unicode-escape")
 
 
@@ -67,7 +68,9 @@ def stated_null(node: Node, value: ValueType, reader: Reader) -> int | None:
         except (ValueError, OverflowError):
             reader.bad_value(node, "nullValue", "a number that the type holds")
     elif is_char(value):
-        if len(text) == 1 and text != "0" and text.isascii():  # venues write 0 for NUL
+        if text in _SPELLINGS_OF_NUL:
+            return 0
+        if len(text) == 1 and text.isascii():
             return ord(text)
         if number is not None and 0 <= number <= 255:
             return number
