@@ -1,4 +1,4 @@
-"""Makes the members of a draft agree, where the layout's steps say that one depends on another."""
+"""Makes the members of a draft agree, where the layout's stages say that one depends on another."""
 
 from __future__ import annotations
 
@@ -15,15 +15,15 @@ from ._values import Json
 _TEXT_SIZE = 8
 
 
-def _steps(steps: list[Any]) -> Iterator[Json]:
+def _stages(stages: list[Any]) -> Iterator[Json]:
     """At any depth, with a bare name as a `take`."""
-    for step in steps:
-        yield {"take": step} if isinstance(step, str) else step
-        yield from () if isinstance(step, str) else _steps(step.get("steps", ()))
+    for stage in stages:
+        yield {"take": stage} if isinstance(stage, str) else stage
+        yield from () if isinstance(stage, str) else _stages(stage.get("stages", ()))
 
 
 def _own(record: Record) -> list[Any]:
-    return record.json.get("steps") or list(record.by_name)
+    return record.json.get("stages") or list(record.by_name)
 
 
 def _tested(test: list[Any]) -> Iterator[tuple[str, list[Any]]]:
@@ -39,17 +39,17 @@ def useful_values(record: Record) -> Iterator[tuple[str, list[Any]]]:
     for scaling in record.json.get("scalings", ()):
         codes = [code for code, _ in scaling.get("codes", ())]
         yield scaling["by"], codes or [2 * scaling["sign"], 0]
-    for step in _steps(_own(record)):
-        if "when" in step:
-            yield from _tested(step["when"])
-        elif "take" in step and (field := record.by_name[step["take"]].field).kind == "group":
+    for stage in _stages(_own(record)):
+        if "when" in stage:
+            yield from _tested(stage["when"])
+        elif "take" in stage and (field := record.by_name[stage["take"]].field).kind == "group":
             lent = dict(
-                zip(field.record.json.get("borrows", ()), step.get("passes", ()), strict=True)
+                zip(field.record.json.get("borrows", ()), stage.get("passes", ()), strict=True)
             )
             yield from ((lent[n], each) for n, each in useful_values(field.record) if n in lent)
-            yield from [(step["count"], [1, 2])] if isinstance(step.get("count"), str) else ()
-        elif "take" in step and "size" in step:
-            yield step["size"], [_TEXT_SIZE]
+            yield from [(stage["count"], [1, 2])] if isinstance(stage.get("count"), str) else ()
+        elif "take" in stage and "size" in stage:
+            yield stage["size"], [_TEXT_SIZE]
 
 
 class Settler:
@@ -66,61 +66,61 @@ class Settler:
     def _value(self, name: str) -> Any:
         return self._draft.get(name, self._known.get(name))
 
-    def _follow(self, steps: list[Any], *, is_sure: bool = True) -> None:
-        """With `is_sure`, the steps' members must have values."""
-        for number, step in enumerate(steps):
-            match step:
+    def _follow(self, stages: list[Any], *, is_sure: bool = True) -> None:
+        """With `is_sure`, the stages' members must have values."""
+        for number, stage in enumerate(stages):
+            match stage:
                 case str():
-                    self._take({"take": step}, is_sure)
+                    self._take({"take": stage}, is_sure)
                 case {"take": _}:
-                    self._take(step, is_sure)
+                    self._take(stage, is_sure)
                 case {"measure": name, "groups": groups}:
                     given = (self._draft[each] for each in groups if each in self._draft)
                     self._known[name] = len(next(given, ()))
                 case {"bitmap": _}:
-                    self._draft.pop(step.get("count", ""), None)
+                    self._draft.pop(stage.get("count", ""), None)
                 case {"tagged": _} | {"sized": _}:
-                    self._draft.pop(step.get("tagged", ""), None)
-                    self._follow(step["steps"], is_sure=is_sure)
+                    self._draft.pop(stage.get("tagged", ""), None)
+                    self._follow(stage["stages"], is_sure=is_sure)
                 case {"when": test} if not evaluate(test, lambda path: self._value(path[1][0])):
-                    for name in self._names([step]):
+                    for name in self._names([stage]):
                         self._draft.pop(name, None)
-                case {"steps": inner}:
-                    wanted = self._names(steps[number:] if "trailing" in step else [step])
-                    if "when" in step or any(name in self._draft for name in wanted):
+                case {"stages": inner}:
+                    wanted = self._names(stages[number:] if "trailing" in stage else [stage])
+                    if "when" in stage or any(name in self._draft for name in wanted):
                         self._follow(inner)
 
-    def _names(self, steps: list[Any]) -> list[str]:
-        """Of the members within the steps. A bitmap's count is one, and a group's is not."""
+    def _names(self, stages: list[Any]) -> list[str]:
+        """Of the members within the stages. A bitmap's count is one, and a group's is not."""
         return [
-            step[key]
-            for step in _steps(steps)
-            for key in (["count"] if "bitmap" in step else ["take", "tagged", "unused"])
-            if key in step
+            stage[key]
+            for stage in _stages(stages)
+            for key in (["count"] if "bitmap" in stage else ["take", "tagged", "unused"])
+            if key in stage
         ]
 
-    def _take(self, step: Json, is_sure: bool) -> None:
-        name, draft = step["take"], self._draft
+    def _take(self, stage: Json, is_sure: bool) -> None:
+        name, draft = stage["take"], self._draft
         field, presence, _ = self._record.by_name[name]
         if is_sure and presence != "constant" and draft.get(name) is None:
             draft[name] = self._draw(field)
         if draft.get(name) is None:
             return
         if field.kind == "group":
-            self._entries(field, step)
-        elif "size" in step:
-            size = self._value(step["size"]) or 0
+            self._entries(field, stage)
+        elif "size" in stage:
+            size = self._value(stage["size"]) or 0
             is_text = field.kind == "text"
             draft[name] = draft[name][:size] if is_text else (draft[name] * size)[: 2 * size]
 
-    def _entries(self, group: Field, step: Json) -> None:
-        entries, count = self._draft[group.name], step.get("count")
-        self._draft.pop(step.get("unused", ""), None)
+    def _entries(self, group: Field, stage: Json) -> None:
+        entries, count = self._draft[group.name], stage.get("count")
+        self._draft.pop(stage.get("unused", ""), None)
         if isinstance(count, str):
             count = self._value(count) or 0
             more = [self._draw(group) for _ in range(count - len(entries))]
             entries[:] = [*entries, *(entry for each in more for entry in each)][:count]
-        names = zip(group.record.json.get("borrows", ()), step.get("passes", ()), strict=True)
+        names = zip(group.record.json.get("borrows", ()), stage.get("passes", ()), strict=True)
         lent = {inner: self._value(outer) for inner, outer in names}
         for entry in entries:
             Settler(group.record, entry, self._draw, dict(lent))
@@ -140,7 +140,7 @@ class Settler:
 def with_useful_values(record: Record, draft: Json, random: Random) -> Json:
     """A test's field keeps its drawn value half the time, so that the test also fails."""
     tested = {
-        n for step in _steps(_own(record)) if "when" in step for n, _ in _tested(step["when"])
+        n for stage in _stages(_own(record)) if "when" in stage for n, _ in _tested(stage["when"])
     }
     for name, values in useful_values(record):
         field = record.by_name[name].field if name in draft else None

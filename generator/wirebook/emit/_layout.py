@@ -345,7 +345,7 @@ def _block(use: ComponentRef, attributes: list[Attribute], depth: int) -> Json |
 
 
 # These have an item per line. So have the sections at the top, and whatever holds one of these.
-_SPREAD = {"members", "codes", "steps", "tags", "data", "nests"}
+_SPREAD = {"members", "codes", "stages", "steps", "tags", "data", "nests"}
 
 
 def layout_text(layout: Json) -> str:

@@ -1,4 +1,4 @@
-"""Works out a record's steps, and reports the members that depend on what they cannot."""
+"""Works out a record's stages, and reports the members that depend on what they cannot."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ from typing import Any, Literal, TypeAlias
 from ._flatten import Slot, own_name, referent, wire_slots
 from ._presence_tests import Untestable, presence_test
 from ._score import unparse
-from ._steps import (
+from ._stages import (
     Arrangement,
     Bitmap,
     Measure,
@@ -16,7 +16,7 @@ from ._steps import (
     Repeat,
     Scaling,
     Sized,
-    Step,
+    Stage,
     Tagged,
     Take,
     type_of,
@@ -30,7 +30,7 @@ Lender: TypeAlias = Callable[[str], Slot | None]  # finds a field of an outer re
 
 
 def arrange(members: tuple[Member, ...], report: FindingLog | None = None) -> Arrangement:
-    """A message's steps. They are sound only if nothing is reported."""
+    """A message's stages. They are sound only if nothing is reported."""
     return _Arranger(members, lambda name: None, [], report or FindingLog()).arrangement
 
 
@@ -56,7 +56,7 @@ class _Arranger:
         self._tested: dict[str, Location] = {}
         self._bitmap: Bitmap | None = None
         self._parts: list[Part] = []
-        self._fill(self.arrangement.steps, members, (), ())
+        self._fill(self.arrangement.stages, members, (), ())
         for part in self._parts:
             self._check_part(part)
         for name in self._lengths & self._tested.keys():
@@ -67,18 +67,18 @@ class _Arranger:
 
     def _fill(
         self,
-        steps: list[Step],
+        stages: list[Stage],
         members: tuple[Member, ...],
         through: Through,
         within: tuple[int, ...],
     ) -> None:
         """Each trailing member starts a part, which takes the members up to the next one."""
-        target, inner = steps, within
+        target, inner = stages, within
         for member, path in _spliced(members, through):
-            is_empty = target is not steps and not target  # a component has just started it
+            is_empty = target is not stages and not target  # a component has just started it
             if member.placement.trailing and not is_empty:
-                steps.append(part := self._part("trailing", None, member))
-                target, inner = part.steps, (*within, id(part))
+                stages.append(part := self._part("trailing", None, member))
+                target, inner = part.stages, (*within, id(part))
             if not (isinstance(member, ComponentRef) and _is_spliced(member)):
                 self._place(target, member, path, inner)
 
@@ -90,27 +90,27 @@ class _Arranger:
         return self._parts[-1]
 
     def _place(
-        self, steps: list[Step], member: Member, through: Through, within: tuple[int, ...]
+        self, stages: list[Stage], member: Member, through: Through, within: tuple[int, ...]
     ) -> None:
         placement = member.placement
         if placement.is_conditional:
-            part = self._conditional(steps, member, through, within)
-            steps, within = part.steps, (*within, id(part))
+            part = self._conditional(stages, member, through, within)
+            stages, within = part.stages, (*within, id(part))
         if placement.length:
             if isinstance(placement.length, ValueType):
-                name = self._add(steps, within).name
+                name = self._add(stages, within).name
             else:
                 name = placement.length
-            steps = self._sized(steps, name, member, through, within).steps
+            stages = self._sized(stages, name, member, through, within).stages
         if isinstance(member, ComponentRef):
             bitmap = self._bitmap  # one within the component ends with it
-            self._fill(steps, member.component.members, (*through, member), within)
+            self._fill(stages, member.component.members, (*through, member), within)
             self._bitmap = bitmap
         else:
-            self._add(steps, within)
+            self._add(stages, within)
 
     def _conditional(
-        self, steps: list[Step], member: Member, through: Through, within: tuple[int, ...]
+        self, stages: list[Stage], member: Member, through: Through, within: tuple[int, ...]
     ) -> Part:
         placement, location = member.placement, member.location
         if placement.when is not None:
@@ -120,15 +120,15 @@ class _Arranger:
                 test = ["value", False]
                 if reason.args:
                     self._error(f"when: {reason}", location)
-            steps.append(part := self._part("when", test, member))
+            stages.append(part := self._part("when", test, member))
         elif placement.bit is not None:
-            steps.append(part := self._part("bit", self._bit(placement.bit, location), member))
+            stages.append(part := self._part("bit", self._bit(placement.bit, location), member))
             if self._bitmap and self._within[self._bitmap.slot.name] != within:
                 text = f"a member with a bit must be sent whenever {self._bitmap.name} sets it"
                 self._error(f"{text}, so it cannot be trailing or in a conditional part", location)
         else:
             part = self._part("tag", placement.tag, member)
-            self._add_element(part, steps)
+            self._add_element(part, stages)
         return part
 
     def _bit(self, bit: int, location: Location) -> int:
@@ -148,9 +148,9 @@ class _Arranger:
         bitmap.bits.append(number)
         return number
 
-    def _add_element(self, part: Part, steps: list[Step]) -> None:
-        last = steps[-1] if steps else None
-        last = last.steps[0] if isinstance(last, Sized) and last.steps else last
+    def _add_element(self, part: Part, stages: list[Stage]) -> None:
+        last = stages[-1] if stages else None
+        last = last.stages[0] if isinstance(last, Sized) and last.stages else last
         if not isinstance(last, Tagged):
             example = "{tagged: {length: u8, tag: u8}, prefix: u16}"
             text = f"members with tags come straight after one such as {example}"
@@ -161,13 +161,13 @@ class _Arranger:
         most = 256 ** (last.slot.member.tagging.tag.size or 1) - 1
         if part.key > most:
             self._error(f"the tag {part.key} is outside 0 to {most}", part.location)
-        if any(other.key == part.key for other in last.steps):
+        if any(other.key == part.key for other in last.stages):
             self._error(f"two members have the tag {part.key}", part.location)
-        last.steps.append(part)
+        last.stages.append(part)
 
     def _sized(
         self,
-        steps: list[Step],
+        stages: list[Stage],
         name: str,
         member: Member,
         through: Through,
@@ -186,28 +186,28 @@ class _Arranger:
             elif name in self._lengths or self._measures[name].groups:
                 self._error(f"{name} already measures another member", member.location)
             self._lengths.add(name)
-        steps.append(sized := Sized(_name_of(member, through), name, own_bytes, []))
+        stages.append(sized := Sized(_name_of(member, through), name, own_bytes, []))
         return sized
 
-    def _add(self, steps: list[Step], within: tuple[int, ...]) -> Slot:
-        """Adds the step of the next slot."""
+    def _add(self, stages: list[Stage], within: tuple[int, ...]) -> Slot:
+        """Adds the stage of the next slot."""
         slot = next(self._coming)
         member = slot.member
         if isinstance(member, GroupRef):
-            steps.append(self._repeat(slot, member, within))
+            stages.append(self._repeat(slot, member, within))
         elif member.role in (Role.BITMAP, Role.BITMAP_SIZE):
             self._bitmap = Bitmap(slot, counted=member.role is Role.BITMAP_SIZE)
-            steps.append(self._bitmap)
+            stages.append(self._bitmap)
         elif member.role is Role.TAGGED:
-            steps.append(Tagged(slot))
+            stages.append(Tagged(slot))
         elif slot.computed:
             if not is_plain_count(member.field.type) or member.value is not None:
                 text = f"{slot.name} counts, so it must be a plain integer such as u16"
                 self._error(text, member.location)
             self._measures[slot.name] = Measure(slot)
-            steps.append(self._measures[slot.name])
+            stages.append(self._measures[slot.name])
         else:
-            steps.append(self._take(slot, member))
+            stages.append(self._take(slot, member))
         self._within[slot.name] = within
         return slot
 
@@ -273,7 +273,7 @@ class _Arranger:
         anywhere: bool = False,
         tests: bool = True,
     ) -> tuple[str, Slot] | None:
-        """The field of that name, and what this record's steps call it. None once reported."""
+        """The field of that name, and what this record's stages call it. None once reported."""
         slot = referent(name, through, self._slots)
         if slot is None:
             if (slot := self._lender(name)) is None:
@@ -307,8 +307,8 @@ class _Arranger:
         """A writer sends a part that has no condition if one of its members has a value."""
         if part.kind == "when":
             return
-        sure = list(valued(part.steps, always=True))
-        if not any(valued(part.steps)):
+        sure = list(valued(part.stages, always=True))
+        if not any(valued(part.stages)):
             text = "a member that can be left out needs a value, to tell a writer to send it"
             self._error(text, part.location)
         elif sure and all(_may_be_null(slot) for slot in sure):

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from ._arrange import arrange, is_plain_count
 from ._flatten import Slot, wire_slots
-from ._steps import Part, Repeat, Sized, Step, Tagged, Take, open_end, valued, walk
+from ._stages import Part, Repeat, Sized, Stage, Tagged, Take, open_end, valued, walk
 from .findings import FindingLog, Location
 from .model import FieldRef, Framing, Group, GroupRef, Kind, Member, Message, Presence, Role, Spec
 
@@ -50,11 +50,11 @@ def check_packed(messages: Sequence[Message], spec: Spec, report: FindingLog) ->
     _check_borrowers(messages, report)
 
 
-def check_packed_message(message: Message, start: int, report: FindingLog) -> Step | None:
-    """Returns the step that goes by the end of the frame, if there is one."""
-    slots, steps = wire_slots(message.members), arrange(message.members, report).steps
+def check_packed_message(message: Message, start: int, report: FindingLog) -> Stage | None:
+    """Returns the stage that goes by the end of the frame, if there is one."""
+    slots, stages = wire_slots(message.members), arrange(message.members, report).stages
     _check_slots(slots, message.name, start, report)
-    _check_ends(steps, message.name, report)
+    _check_ends(stages, message.name, report)
     sizes = [start + sum(_least_width(slot) for slot in slots if not slot.trailing)]
     for slot in (slot for slot in slots if slot.trailing):
         sizes.append(sizes[-1] + _least_width(slot))
@@ -65,7 +65,7 @@ def check_packed_message(message: Message, start: int, report: FindingLog) -> St
         report.error("length-mismatch", text, message.location)
     if not slots:
         report.error("missing-width", f"{message.name} takes no bytes", message.location)
-    return open_end(steps)
+    return open_end(stages)
 
 
 def _counter_size(member: GroupRef) -> int:
@@ -102,8 +102,8 @@ def _check_slots(slots: Sequence[Slot], owner: str, start: int, report: FindingL
                 "with absent, trailing, when, bit or tag"
             )
             report.error("optional-without-absent", text, location)
-        step = width(slot)
-        offset = None if offset is None or step is None else offset + step
+        stage = width(slot)
+        offset = None if offset is None or stage is None else offset + stage
 
 
 def _check_width(name: str, member: FieldRef, report: FindingLog) -> None:
@@ -135,24 +135,24 @@ def _check_group(name: str, member: GroupRef, report: FindingLog) -> None:
     _check_slots(wire_slots(member.group.members), member.group.name, 0, report)
 
 
-def _check_ends(steps: Sequence[Step], owner: str, report: FindingLog) -> None:
-    """Nothing may follow a step that goes by the end of the frame, but more trailing parts."""
+def _check_ends(stages: Sequence[Stage], owner: str, report: FindingLog) -> None:
+    """Nothing may follow a stage that goes by the end of the frame, but more trailing parts."""
     before = None
-    for step in steps:
-        is_trailing = isinstance(step, Part) and step.kind == "trailing"
+    for stage in stages:
+        is_trailing = isinstance(stage, Part) and stage.kind == "trailing"
         if before:
-            text = f"{_goes_by_end(before)}, but {_name(step)} follows it in {owner}"
+            text = f"{_goes_by_end(before)}, but {_name(stage)} follows it in {owner}"
             remedy = "give its component a prefix" if isinstance(before, Part) else _REMEDY
             report.error("rest-not-last", f"{text}; {remedy}", _location(before))
-        before = open_end(step.steps if isinstance(step, Part) and is_trailing else [step])
-        if isinstance(step, Part | Sized):
-            _check_ends(step.steps, owner, report)
-        elif isinstance(step, Tagged):
-            for part in step.steps:
-                _check_ends(part.steps, owner, report)
-        elif isinstance(step, Repeat):
-            _check_ends(step.entry.steps, step.member.group.name, report)
-            if last := open_end(step.entry.steps):
+        before = open_end(stage.stages if isinstance(stage, Part) and is_trailing else [stage])
+        if isinstance(stage, Part | Sized):
+            _check_ends(stage.stages, owner, report)
+        elif isinstance(stage, Tagged):
+            for part in stage.stages:
+                _check_ends(part.stages, owner, report)
+        elif isinstance(stage, Repeat):
+            _check_ends(stage.entry.stages, stage.member.group.name, report)
+            if last := open_end(stage.entry.stages):
                 remedy = "a size, a prefix or a count"
                 if isinstance(last, Part):
                     remedy = "to be in a component with a prefix or a length, to be trailing"
@@ -165,29 +165,29 @@ def _check_borrowers(messages: Sequence[Message], report: FindingLog) -> None:
     known: dict[Group, object] = {}
     pending = [arrange(message.members) for message in messages]
     while pending:
-        for step in walk(pending.pop().steps):
-            if not isinstance(step, Repeat):
+        for stage in walk(pending.pop().stages):
+            if not isinstance(stage, Repeat):
                 continue
-            pending.append(step.entry)
-            members = (slot.member for slot in step.entry.borrowed.values())
+            pending.append(stage.entry)
+            members = (slot.member for slot in stage.entry.borrowed.values())
             kinds = [(m.field.type, m.field.code_set) for m in members if isinstance(m, FieldRef)]
-            if known.setdefault(step.member.group, kinds) != kinds:
-                names = " and ".join(step.entry.borrowed)
-                text = f"{step.slot.name} depends on {names}, whose type differs between its uses"
-                report.error("unsupported", text, step.member.location)
+            if known.setdefault(stage.member.group, kinds) != kinds:
+                names = " and ".join(stage.entry.borrowed)
+                text = f"{stage.slot.name} depends on {names}, whose type differs between its uses"
+                report.error("unsupported", text, stage.member.location)
 
 
-def _name(step: Step) -> str:
-    if isinstance(step, Part):
-        return next((slot.name for slot in valued(step.steps)), "a member")
-    return step.name if isinstance(step, Sized) else step.slot.name
+def _name(stage: Stage) -> str:
+    if isinstance(stage, Part):
+        return next((slot.name for slot in valued(stage.stages)), "a member")
+    return stage.name if isinstance(stage, Sized) else stage.slot.name
 
 
-def _location(step: Step) -> Location:
-    assert isinstance(step, Part | Take | Repeat | Tagged)
-    return step.location if isinstance(step, Part) else step.slot.member.location
+def _location(stage: Stage) -> Location:
+    assert isinstance(stage, Part | Take | Repeat | Tagged)
+    return stage.location if isinstance(stage, Part) else stage.slot.member.location
 
 
-def _goes_by_end(step: Step) -> str:
-    verb = "is trailing" if isinstance(step, Part) else "runs to the end of the frame"
-    return f"{_name(step)} {verb}"
+def _goes_by_end(stage: Stage) -> str:
+    verb = "is trailing" if isinstance(stage, Part) else "runs to the end of the frame"
+    return f"{_name(stage)} {verb}"

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from typing import TypeAlias
 
 from ._flatten import Slot
-from ._steps import Test
+from ._stages import Test
 from ._values import TRUTH, misfit, unpadded
 from .expressions import (
     Between,

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from . import _steps as steps
+from . import _stages as stages
 from ._arrange import arrange
 from ._binding import Type, bind, code_value
 from ._blocks import extent
@@ -60,7 +60,7 @@ __all__ = [
     "row_forms",
     "shadowed_text",
     "shadowing",
-    "steps",
+    "stages",
     "suggestion",
     "unparse",
     "width",

@@ -2,7 +2,7 @@
 #
 # A record whose members all have a size is read from a list of offsets, which leaves out what
 # nobody wants and nothing can spoil. Any other record is walked member by member, or by its
-# steps if its members depend on each other.
+# stages if its members depend on each other.
 
 from wirebook.native.interface.notes cimport note_oddity
 
@@ -19,16 +19,16 @@ cdef struct Read:
     bint checks  # it can be malformed
     bint has_null
 
-# What a plan's `own` points to, and a run within a record that has steps.
+# What a plan's `own` points to, and a run within a record that has stages.
 cdef struct FixedReads:
     int size     # -1 unless all members have a size
     int count
     Read* reads  # of the members that are wanted or can be malformed
-    const WireProgram* program  # NULL unless it has steps
+    const WireProgram* program  # NULL unless it has stages
 
 
 include "binary_floats.pxi"
-include "binary_steps.pxi"
+include "binary_stages.pxi"
 
 
 cdef bint read_value(const Field* field, const uint8_t* at, size_t size, Value* value) noexcept nogil:
@@ -254,7 +254,7 @@ cdef class BinaryScanner(Scanner):
         cold_path()
         cdef FixedReads* fixed = <FixedReads*>arena_need(&self.memory, sizeof(FixedReads))
         plan.own = fixed
-        if "steps" in self.table.records[plan.record.index]:
+        if "stages" in self.table.records[plan.record.index]:
             fixed.size, fixed.program = -1, _WireCompiler().compile(self, plan)
             return 0
         fixed.reads = <Read*>arena_need(&self.memory, plan.record.count * sizeof(Read))
@@ -342,7 +342,7 @@ cdef class BinaryScanner(Scanner):
 
     cdef const uint8_t* read_members(
         self, const Plan* plan, Decoded* decoded, const uint8_t* at, const uint8_t* end, bint framed,
-        const Walk* outer, const WireStep* group,
+        const Walk* outer, const WireStage* group,
     ) noexcept nogil:
         """Gives where the record ends, or NULL. Only if `framed` is `end` the message's end."""
         cdef const FixedReads* fixed = <const FixedReads*>plan.own
@@ -366,9 +366,9 @@ cdef class BinaryScanner(Scanner):
 
     cdef const uint8_t* read_group(
         self, const Field* field, Decoded* parent, Value* group, const uint8_t* at,
-        const uint8_t* end, bint framed, int64_t count, const Walk* outer, const WireStep* step,
+        const uint8_t* end, bint framed, int64_t count, const Walk* outer, const WireStage* stage,
     ) noexcept nogil:
-        """`count` is -1 unless a step gives it."""
+        """`count` is -1 unless a stage gives it."""
         cdef const Field* counter = field.counter
         cdef const Plan* plan = plan_for(self, field.record)
         cdef const uint8_t* start
@@ -389,7 +389,7 @@ cdef class BinaryScanner(Scanner):
             last = self.add_entry(parent, group, last, plan)
             if last == NULL:
                 return NULL
-            start, at = at, self.read_members(plan, last, at, end, framed, outer, step)
+            start, at = at, self.read_members(plan, last, at, end, framed, outer, stage)
             if at == NULL or at == start:
                 return NULL
         return at

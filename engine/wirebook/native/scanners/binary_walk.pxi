@@ -1,4 +1,4 @@
-# Reads a binary record by its steps. Each function gives where it ends, or NULL to decline.
+# Reads a binary record by its stages. Each function gives where it ends, or NULL to decline.
 
 cdef inline Value* _value_at(const Walk* walk, int number) noexcept nogil:
     return &walk.decoded.values[number] if number >= 0 else &walk.locals[~number]
@@ -22,9 +22,9 @@ cdef inline const uint8_t* _read_amount(
 
 cdef const uint8_t* walk_record(
     BinaryScanner scanner, const WireProgram* program, Decoded* decoded, const uint8_t* at,
-    const uint8_t* end, bint framed, const Walk* outer, const WireStep* group,
+    const uint8_t* end, bint framed, const Walk* outer, const WireStage* group,
 ) noexcept nogil:
-    """`group` is the step of the `outer` record that holds this one, if it lends any values."""
+    """`group` is the stage of the `outer` record that holds this one, if it lends any values."""
     cdef Value locals[MAX_LOCALS]
     cdef Walk walk
     cdef int i
@@ -37,7 +37,7 @@ cdef const uint8_t* walk_record(
             locals[i] = _value_at(outer, group.values[i])[0]
         else:
             locals[i].tag = ABSENT
-    at = _walk_steps(scanner, &program.steps, &walk, at, end, framed)
+    at = _walk_stages(scanner, &program.stages, &walk, at, end, framed)
     if at == NULL:
         return NULL
     for i in range(program.count_count):
@@ -49,69 +49,69 @@ cdef const uint8_t* walk_record(
     return at
 
 
-cdef const uint8_t* _walk_steps(
-    BinaryScanner scanner, const WireSteps* steps, const Walk* walk, const uint8_t* at,
+cdef const uint8_t* _walk_stages(
+    BinaryScanner scanner, const WireStages* stages, const Walk* walk, const uint8_t* at,
     const uint8_t* end, bint framed,
 ) noexcept nogil:
-    cdef const WireStep* step = steps.items
+    cdef const WireStage* stage = stages.items
     cdef const Value* bitmap
     cdef int64_t amount = 0
-    while at != NULL and step < steps.items + steps.count:
-        if step.action == WIRE_RUN:
-            if step.run.size > end - at:
+    while at != NULL and stage < stages.items + stages.count:
+        if stage.action == WIRE_RUN:
+            if stage.run.size > end - at:
                 return NULL
-            if not _read_fixed(&step.run, walk.decoded.values, at, at + step.run.size + 8 <= scanner.readable):
+            if not _read_fixed(&stage.run, walk.decoded.values, at, at + stage.run.size + 8 <= scanner.readable):
                 return NULL
-            at += step.run.size
-        elif step.action == WIRE_FIELD:
-            at = _walk_field(step, walk, at, end, framed)
-        elif step.action == WIRE_GROUP:
-            at = _walk_group(scanner, step, walk, at, end, framed)
-        elif step.action == WIRE_MEASURE:
-            at = _read_amount(&step.integer, at, end, &amount)
-            set_int(_value_at(walk, step.target), amount)
-        elif step.action == WIRE_BITMAP:
-            at = _walk_bitmap(step, walk, at, end)
-        elif step.action == WIRE_SIZED:
-            amount = _amount(walk, step.source)
-            at = NULL if amount < 0 else _fill(scanner, &step.steps, walk, at, end, amount - step.number)
-        elif step.action == WIRE_TAGGED:
-            at = _walk_elements(scanner, step, walk, at, end, framed)
-        elif step.action == WIRE_TRAILING:
+            at += stage.run.size
+        elif stage.action == WIRE_FIELD:
+            at = _walk_field(stage, walk, at, end, framed)
+        elif stage.action == WIRE_GROUP:
+            at = _walk_group(scanner, stage, walk, at, end, framed)
+        elif stage.action == WIRE_MEASURE:
+            at = _read_amount(&stage.integer, at, end, &amount)
+            set_int(_value_at(walk, stage.target), amount)
+        elif stage.action == WIRE_BITMAP:
+            at = _walk_bitmap(stage, walk, at, end)
+        elif stage.action == WIRE_SIZED:
+            amount = _amount(walk, stage.source)
+            at = NULL if amount < 0 else _fill(scanner, &stage.stages, walk, at, end, amount - stage.number)
+        elif stage.action == WIRE_TAGGED:
+            at = _walk_elements(scanner, stage, walk, at, end, framed)
+        elif stage.action == WIRE_TRAILING:
             if not framed:
                 return NULL
             if at < end:
-                at = _walk_steps(scanner, &step.steps, walk, at, end, framed)
-        elif step.action == WIRE_BIT:
-            bitmap = _value_at(walk, step.source)
-            if bitmap.tag == BYTES and step.number >> 3 < bitmap.size:
-                if bitmap.data[step.number >> 3] >> (step.number & 7) & 1:
-                    at = _walk_steps(scanner, &step.steps, walk, at, end, framed)
-        elif step.action == WIRE_WHEN and _passes(&step.test, walk):
-            at = _walk_steps(scanner, &step.steps, walk, at, end, framed)
-        step += 1
+                at = _walk_stages(scanner, &stage.stages, walk, at, end, framed)
+        elif stage.action == WIRE_BIT:
+            bitmap = _value_at(walk, stage.source)
+            if bitmap.tag == BYTES and stage.number >> 3 < bitmap.size:
+                if bitmap.data[stage.number >> 3] >> (stage.number & 7) & 1:
+                    at = _walk_stages(scanner, &stage.stages, walk, at, end, framed)
+        elif stage.action == WIRE_WHEN and _passes(&stage.test, walk):
+            at = _walk_stages(scanner, &stage.stages, walk, at, end, framed)
+        stage += 1
     return at
 
 
 cdef inline const uint8_t* _fill(
-    BinaryScanner scanner, const WireSteps* steps, const Walk* walk, const uint8_t* at,
+    BinaryScanner scanner, const WireStages* stages, const Walk* walk, const uint8_t* at,
     const uint8_t* end, int64_t size,
 ) noexcept nogil:
-    """Steps that must take exactly `size` bytes."""
-    if not 0 <= size <= end - at or _walk_steps(scanner, steps, walk, at, at + size, True) != at + size:
+    """Stages that must take exactly `size` bytes."""
+    if not 0 <= size <= end - at or _walk_stages(scanner, stages, walk, at, at + size, True) != at + size:
         return NULL
     return at + size
 
 
 cdef inline const uint8_t* _walk_field(
-    const WireStep* step, const Walk* walk, const uint8_t* at, const uint8_t* end, bint framed
+    const WireStage* stage, const Walk* walk, const uint8_t* at, const uint8_t* end, bint framed
 ) noexcept nogil:
-    cdef const Member* member = &walk.decoded.record.members[step.target]
-    cdef Value* value = &walk.decoded.values[step.target]
+    cdef const Member* member = &walk.decoded.record.members[stage.target]
+    cdef Value* value = &walk.decoded.values[stage.target]
     cdef Field padded
-    if step.source == UNNAMED:
+    if stage.source == UNNAMED:
         return read_field(member, value, at, end, framed)
-    cdef int64_t size = _amount(walk, step.source)
+    cdef int64_t size = _amount(walk, stage.source)
     if not 0 <= size <= min(end - at, <int64_t>MAX_MESSAGE):
         return NULL
     padded = member.field[0]
@@ -122,79 +122,79 @@ cdef inline const uint8_t* _walk_field(
 
 
 cdef const uint8_t* _walk_group(
-    BinaryScanner scanner, const WireStep* step, const Walk* walk, const uint8_t* at,
+    BinaryScanner scanner, const WireStage* stage, const Walk* walk, const uint8_t* at,
     const uint8_t* end, bint framed,
 ) noexcept nogil:
-    cdef const Field* field = walk.decoded.record.members[step.target].field
-    cdef Value* group = &walk.decoded.values[step.target]
-    cdef int64_t i, count = step.number if step.number else -1
-    if step.source != UNNAMED:
-        count = _amount(walk, step.source)
+    cdef const Field* field = walk.decoded.record.members[stage.target].field
+    cdef Value* group = &walk.decoded.values[stage.target]
+    cdef int64_t i, count = stage.number if stage.number else -1
+    if stage.source != UNNAMED:
+        count = _amount(walk, stage.source)
         if count < 0:
             return NULL
-    at = scanner.read_group(field, walk.decoded, group, at, end, framed, count, walk, step)
-    if at == NULL or step.slots == 0:
+    at = scanner.read_group(field, walk.decoded, group, at, end, framed, count, walk, stage)
+    if at == NULL or stage.slots == 0:
         return at
-    cdef int64_t room = (step.slots - <int64_t>group.size) * step.entry_size
+    cdef int64_t room = (stage.slots - <int64_t>group.size) * stage.entry_size
     if not 0 <= room <= end - at:
         return NULL
     for i in range(room):
         if at[i]:
-            set_bytes(&walk.decoded.values[step.kept], at, room)
+            set_bytes(&walk.decoded.values[stage.kept], at, room)
             break
     return at + room
 
 
 cdef const uint8_t* _walk_bitmap(
-    const WireStep* step, const Walk* walk, const uint8_t* at, const uint8_t* end
+    const WireStage* stage, const Walk* walk, const uint8_t* at, const uint8_t* end
 ) noexcept nogil:
-    cdef int64_t i, size = step.number
-    if step.integer.size:
-        at = _read_amount(&step.integer, at, end, &size)
+    cdef int64_t i, size = stage.number
+    if stage.integer.size:
+        at = _read_amount(&stage.integer, at, end, &size)
     if at == NULL or size > min(end - at, <int64_t>MAX_MESSAGE):
         return NULL
     for i in range(size):
-        if at[i] & ~(step.known[i] if <size_t>i < step.known_size else 0):
+        if at[i] & ~(stage.known[i] if <size_t>i < stage.known_size else 0):
             return NULL
-    set_bytes(_value_at(walk, step.target), at, size)
-    if step.integer.size and (at[size - 1] == 0 if size else step.keeps_empty):
-        set_int(&walk.decoded.values[step.kept], size)
+    set_bytes(_value_at(walk, stage.target), at, size)
+    if stage.integer.size and (at[size - 1] == 0 if size else stage.keeps_empty):
+        set_int(&walk.decoded.values[stage.kept], size)
     return at + size
 
 
 cdef const uint8_t* _walk_elements(
-    BinaryScanner scanner, const WireStep* step, const Walk* walk, const uint8_t* at,
+    BinaryScanner scanner, const WireStage* stage, const Walk* walk, const uint8_t* at,
     const uint8_t* end, bint framed,
 ) noexcept nogil:
     cdef int64_t count = -1, number = 0, tag = 0, size = 0
     cdef uint8_t seen[256]
     cdef int position, last = -1
     cdef bint is_usual = True
-    if step.integer.size:
-        at = _read_amount(&step.integer, at, end, &count)
-    if at == NULL or (count < 0 and not framed) or step.steps.count > 256:
+    if stage.integer.size:
+        at = _read_amount(&stage.integer, at, end, &count)
+    if at == NULL or (count < 0 and not framed) or stage.stages.count > 256:
         return NULL
-    memset(seen, 0, step.steps.count)
+    memset(seen, 0, stage.stages.count)
     cdef const uint8_t* start = at
     while at < end if count < 0 else number < count:
-        if step.tag_first:
-            at = _read_amount(&step.length, _read_amount(&step.tag, at, end, &tag), end, &size)
+        if stage.tag_first:
+            at = _read_amount(&stage.length, _read_amount(&stage.tag, at, end, &tag), end, &size)
         else:
-            at = _read_amount(&step.tag, _read_amount(&step.length, at, end, &size), end, &tag)
-        size -= step.number
+            at = _read_amount(&stage.tag, _read_amount(&stage.length, at, end, &size), end, &tag)
+        size -= stage.number
         if at == NULL or not 0 <= size <= end - at:
             return NULL
         position = 0
-        while position < step.steps.count and step.steps.items[position].number != tag:
+        while position < stage.stages.count and stage.stages.items[position].number != tag:
             position += 1
-        if position < step.steps.count:
-            if seen[position] or not _fill(scanner, &step.steps.items[position].steps, walk, at, end, size):
+        if position < stage.stages.count:
+            if seen[position] or not _fill(scanner, &stage.stages.items[position].stages, walk, at, end, size):
                 return NULL
             seen[position] = True
-        is_usual &= last < position < step.steps.count
+        is_usual &= last < position < stage.stages.count
         at, last, number = at + size, position, number + 1
-    if not is_usual or (step.keeps_empty and number == 0):
-        set_bytes(&walk.decoded.values[step.target], start, at - start)
+    if not is_usual or (stage.keeps_empty and number == 0):
+        set_bytes(&walk.decoded.values[stage.target], start, at - start)
     return at
 
 
@@ -225,7 +225,7 @@ cdef bint _passes(const WireTest* test, const Walk* walk) noexcept nogil:
     return (order < 0) == (test.form <= TEST_AT_MOST)
 
 
-cdef inline bint _counts_something(const WireStep* measure, const Walk* walk) noexcept nogil:
+cdef inline bint _counts_something(const WireStage* measure, const Walk* walk) noexcept nogil:
     """A count must be zero if none of its groups is there."""
     cdef int i
     for i in range(measure.value_count):

@@ -1,4 +1,4 @@
-"""Binary: each record has a generated reader and writer, and steps in the layout if need be."""
+"""Binary: each record has a generated reader and writer, and stages in the layout if need be."""
 
 from __future__ import annotations
 
@@ -7,14 +7,14 @@ from functools import cached_property
 from typing import ClassVar
 
 from wirebook.runtime.core.layout import Json
-from wirebook.spec.internal import arrange, steps
+from wirebook.spec.internal import arrange, stages
 from wirebook.spec.model import Kind
 
 from .._backend import Backend
 from .._plan import Attribute, Plan, RecordPlan
 from ._binary_packing import Packing
 from ._binary_runs import Constants
-from ._binary_steps import elements, record_steps, witnesses
+from ._binary_stages import elements, record_stages, witnesses
 
 
 def _type_place(plan: Plan) -> tuple[int, int]:
@@ -31,14 +31,14 @@ def _type_place(plan: Plan) -> tuple[int, int]:
 
 
 def arranged(
-    record: RecordPlan, arrangement: steps.Arrangement
-) -> Iterator[tuple[RecordPlan, steps.Arrangement]]:
+    record: RecordPlan, arrangement: stages.Arrangement
+) -> Iterator[tuple[RecordPlan, stages.Arrangement]]:
     """The record, and the entries within it."""
     yield record, arrangement
     entries = {attribute.slot.name: attribute.entry for attribute in record.attributes}
-    for step in steps.walk(arrangement.steps):
-        if isinstance(step, steps.Repeat) and (entry := entries[step.slot.name]):
-            yield from arranged(entry, step.entry)
+    for stage in stages.walk(arrangement.stages):
+        if isinstance(stage, stages.Repeat) and (entry := entries[stage.slot.name]):
+            yield from arranged(entry, stage.entry)
 
 
 class Module:
@@ -65,7 +65,7 @@ class Binary(Backend):
     runtime: ClassVar[tuple[str, ...]] = ("binary",)
 
     @cached_property
-    def arrangements(self) -> dict[RecordPlan, steps.Arrangement]:
+    def arrangements(self) -> dict[RecordPlan, stages.Arrangement]:
         messages = (record for record in self.plan.records if record.use != "entry")
         return dict(
             pair for each in messages for pair in arranged(each, arrange(each.source.members))
@@ -96,14 +96,14 @@ class Binary(Backend):
         return {"type_offset": offset, "type_size": size, "type_is_integer": is_integer}
 
     def record_keys(self, record: RecordPlan) -> Json:
-        return record_steps(self.arrangements[record], self.order_of(record))
+        return record_stages(self.arrangements[record], self.order_of(record))
 
     def field_keys(self, record: RecordPlan, attribute: Attribute) -> Json:
-        own = self.arrangements[record].steps if attribute.slot.omissible else ()
-        for step in steps.walk(own):
-            if isinstance(step, steps.Tagged) and step.slot.name == attribute.slot.name:
-                keeps_empty = step.slot.name in witnesses(own)
-                return {"elements": elements(step, self.order_of(record), keeps_empty=keeps_empty)}
+        own = self.arrangements[record].stages if attribute.slot.omissible else ()
+        for stage in stages.walk(own):
+            if isinstance(stage, stages.Tagged) and stage.slot.name == attribute.slot.name:
+                keeps_empty = stage.slot.name in witnesses(own)
+                return {"elements": elements(stage, self.order_of(record), keeps_empty=keeps_empty)}
         return {}
 
 

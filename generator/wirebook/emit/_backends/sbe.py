@@ -5,7 +5,7 @@ from __future__ import annotations
 from functools import cached_property
 
 from wirebook.runtime.core.layout import Json
-from wirebook.spec.internal import all_members, arrange, steps
+from wirebook.spec.internal import all_members, arrange, stages
 from wirebook.spec.model import BlockHeader, GroupRef, Presence, Schema
 
 from .._declarations import Classes
@@ -41,7 +41,7 @@ class Sbe(Binary):
         return self.plan.encoding.schema
 
     @cached_property
-    def arrangements(self) -> dict[RecordPlan, steps.Arrangement]:
+    def arrangements(self) -> dict[RecordPlan, stages.Arrangement]:
         own = (record for record in self.plan.records if record.use == "session")
         return dict(pair for each in own for pair in arranged(each, arrange(each.source.members)))
 

@@ -106,7 +106,7 @@ class _Cursor:
 
 
 class _Walk:
-    """Follows one record's steps, which docs/layout-table.md describes."""
+    """Follows one record's stages, which docs/layout-table.md describes."""
 
     def __init__(
         self, cursor: _Cursor, record: Record, path: str, borrowed: dict[str, Any]
@@ -115,44 +115,44 @@ class _Walk:
         self._values = borrowed
         self._places: dict[str, int] = {}  # of each field, among the spans
         self._counts: list[Json] = []
-        self._follow(record.json.get("steps") or list(record.by_name))
-        for step in self._counts:
-            count, groups = self._values[step["measure"]], step["groups"]
+        self._follow(record.json.get("stages") or list(record.by_name))
+        for stage in self._counts:
+            count, groups = self._values[stage["measure"]], stage["groups"]
             if count and not any(name in self._values for name in groups):
                 text = f"it is {count}, but {groups[0]} is not there"
-                raise self._fault("entry-count", text, step["measure"])
+                raise self._fault("entry-count", text, stage["measure"])
         for scaling in record.json.get("scalings", ()):
             self._scale(scaling)
 
     def _fault(self, rule: str, text: str, name: str) -> DecodeError:
         return unreadable(rule, text, field=self._path + name)
 
-    def _follow(self, steps: list[Any]) -> None:
+    def _follow(self, stages: list[Any]) -> None:
         cursor, values = self._cursor, self._values
-        for step in steps:
-            match step:
+        for stage in stages:
+            match stage:
                 case str(name) | {"take": name}:
-                    own = {} if isinstance(step, str) else step
+                    own = {} if isinstance(stage, str) else stage
                     if self._record.by_name[name].field.kind == "group":
                         self._group(name, own)
                     else:
                         self._field(name, own.get("size"))
                 case {"measure": name, "integer": integer}:
                     values[name] = self._integer(name, integer)
-                    self._counts += [step] if step.get("groups") else []
+                    self._counts += [stage] if stage.get("groups") else []
                 case {"bitmap": name}:
-                    values[name] = self._bitmap(name, step)
+                    values[name] = self._bitmap(name, stage)
                 case {"sized": name, "length": length}:
-                    size = values[length] - step.get("own_bytes", 0)
-                    self._within(name, size, step["steps"])
+                    size = values[length] - stage.get("own_bytes", 0)
+                    self._within(name, size, stage["stages"])
                 case {"tagged": name}:
-                    self._elements(name, step["steps"])
+                    self._elements(name, stage["stages"])
                 case {"when": test} if evaluate(test, lambda x: values.get(x[1][0])):
-                    self._follow(step["steps"])
+                    self._follow(stage["stages"])
                 case {"bit": bit, "of": bitmap} if values[bitmap] >> bit & 1:
-                    self._follow(step["steps"])
+                    self._follow(stage["stages"])
                 case {"trailing": True} if cursor.at < cursor.end:
-                    self._follow(step["steps"])
+                    self._follow(stage["stages"])
 
     def _field(self, name: str, size_field: str | None) -> None:
         cursor, path = self._cursor, self._path + name
@@ -194,25 +194,25 @@ class _Walk:
             raise self._fault("out-of-range", f"expected 0 or more, got {value}", name)
         return value
 
-    def _bitmap(self, name: str, step: Json) -> int:
-        count = step.get("count")
-        size = self._integer(count, step["integer"]) if count else step["size"]
+    def _bitmap(self, name: str, stage: Json) -> int:
+        count = stage.get("count")
+        size = self._integer(count, stage["integer"]) if count else stage["size"]
         raw = self._plain(name, size)
         self._cursor.spans[-1] = self._cursor.spans[-1]._replace(meaning=raw.hex(" "))
         bits = int.from_bytes(raw, "little")
-        if unknown := bits & ~sum(1 << bit for bit in step["bits"]):
+        if unknown := bits & ~sum(1 << bit for bit in stage["bits"]):
             byte, bit = divmod((unknown & -unknown).bit_length() - 1, 8)
-            number = 8 * (size - 1 - byte if step.get("reversed") else byte) + bit
+            number = 8 * (size - 1 - byte if stage.get("reversed") else byte) + bit
             text = f"bit {number} is set, and the spec has no member with that bit"
             raise self._fault("unknown-field", text, name)
         return bits
 
-    def _within(self, name: str, size: int, steps: list[Any]) -> None:
+    def _within(self, name: str, size: int, stages: list[Any]) -> None:
         cursor = self._cursor
         cursor.need(size, self._path + name)
         outer = cursor.end, cursor.within
         cursor.end, cursor.within = cursor.at + size, name
-        self._follow(steps)
+        self._follow(stages)
         if left := cursor.end - cursor.at:
             text = f"expected {size - left} bytes, got {size}"
             raise self._fault("wrong-length", text, name)
@@ -222,7 +222,7 @@ class _Walk:
         cursor, field = self._cursor, self._record.by_name[name].field
         form = Elements(name=name, **field.json["elements"])
         count = self._integer(f"{name} (count)", form.count) if form.count else None
-        known, number = {part["tag"]: part["steps"] for part in parts}, 0
+        known, number = {part["tag"]: part["stages"] for part in parts}, 0
         order = [("length", form.length), ("tag", form.tag)][
             :: -1 if form.tag_first else 1
         ]
@@ -239,20 +239,20 @@ class _Walk:
                 self._plain(f"{name} (unknown)", size)
             number += 1
 
-    def _group(self, name: str, step: Json) -> None:
+    def _group(self, name: str, stage: Json) -> None:
         cursor, path = self._cursor, self._path + name
         group = self._record.by_name[name].field
-        count: Any = step.get("count")
+        count: Any = stage.get("count")
         if counter := group.counter:
             count = cursor.read(counter, counter.size or 1, f"{path} (count)")
         elif isinstance(count, str):
             count = self._stated(count, name)
-        if count is not None and (count < 0 or count > step.get("slots", count)):
-            wanted = f"0 to {step['slots']}" if "slots" in step else "0 or more"
+        if count is not None and (count < 0 or count > stage.get("slots", count)):
+            wanted = f"0 to {stage['slots']}" if "slots" in stage else "0 or more"
             text = f"expected a count of {wanted}, got {count}"
             raise self._fault("out-of-range", text, name)
         names = zip(
-            group.record.json.get("borrows", ()), step.get("passes", ()), strict=True
+            group.record.json.get("borrows", ()), stage.get("passes", ()), strict=True
         )
         lent = {inner: self._values.get(outer) for inner, outer in names}
         number = 0
@@ -265,8 +265,10 @@ class _Walk:
                 raise self._fault("too-short", "it takes no bytes", f"{name}[{number}]")
             number += 1
         self._values[name] = number
-        if "slots" in step:
-            self._plain(step["unused"], (step["slots"] - number) * step["entry_size"])
+        if "slots" in stage:
+            self._plain(
+                stage["unused"], (stage["slots"] - number) * stage["entry_size"]
+            )
 
     def _scale(self, scaling: Json) -> None:
         name, by = scaling["field"], scaling["by"]

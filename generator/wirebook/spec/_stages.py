@@ -1,4 +1,4 @@
-"""The steps by which a record is read, where its members lie end to end."""
+"""The stages by which a record is read, where its members lie end to end."""
 
 from __future__ import annotations
 
@@ -29,7 +29,7 @@ class Take:
 
 @dataclass(frozen=True)
 class Measure:
-    """A computed field: the length of a `Sized` step, or else the count of these groups."""
+    """A computed field: the length of a `Sized` stage, or else the count of these groups."""
 
     slot: Slot
     groups: list[Slot] = field(default_factory=list)
@@ -66,14 +66,14 @@ class Bitmap:
 
 @dataclass(frozen=True)
 class Part:
-    """Steps that may be left out. `key` is the test, the bit or the tag.
+    """Stages that may be left out. `key` is the test, the bit or the tag.
 
     Bits count from the lowest of the first byte of `bitmap`.
     """
 
     kind: Literal["when", "bit", "tag", "trailing"]
     key: Any
-    steps: list[Step]
+    stages: list[Stage]
     location: Location
     bitmap: Bitmap | None = None
     condition: str = ""  # as a person would write the test
@@ -81,12 +81,12 @@ class Part:
 
 @dataclass(frozen=True)
 class Sized:
-    """Steps that fill as many bytes as the field `length` says, less `own_bytes`."""
+    """Stages that fill as many bytes as the field `length` says, less `own_bytes`."""
 
     name: str
     length: str
     own_bytes: int
-    steps: list[Step]
+    stages: list[Stage]
 
 
 @dataclass(frozen=True)
@@ -94,10 +94,10 @@ class Tagged:
     """Elements in any order, with a part for each known tag."""
 
     slot: Slot
-    steps: list[Part] = field(default_factory=list)
+    stages: list[Part] = field(default_factory=list)
 
 
-Step: TypeAlias = Take | Measure | Repeat | Bitmap | Part | Sized | Tagged
+Stage: TypeAlias = Take | Measure | Repeat | Bitmap | Part | Sized | Tagged
 
 
 @dataclass(frozen=True)
@@ -112,9 +112,9 @@ class Scaling:
 
 @dataclass
 class Arrangement:
-    """A record's steps. `borrowed` are the fields of outer records that they name."""
+    """A record's stages. `borrowed` are the fields of outer records that they name."""
 
-    steps: list[Step] = field(default_factory=list)
+    stages: list[Stage] = field(default_factory=list)
     borrowed: dict[str, Slot] = field(default_factory=dict)
     scalings: list[Scaling] = field(default_factory=list)
 
@@ -122,60 +122,64 @@ class Arrangement:
     def is_plain(self) -> bool:
         """Whether each member can be read by its own type, with no regard to the others."""
         return not (self.borrowed or self.scalings) and all(
-            isinstance(step, Take) and not step.size
-            if not isinstance(step, Repeat)
-            else not (step.count or step.passes or step.unused or may_be_empty(step.entry.steps))
-            for step in self.steps
+            isinstance(stage, Take) and not stage.size
+            if not isinstance(stage, Repeat)
+            else not (
+                stage.count or stage.passes or stage.unused or may_be_empty(stage.entry.stages)
+            )
+            for stage in self.stages
         )
 
 
-def walk(steps: Sequence[Step]) -> Iterator[Step]:
-    """The steps at any depth within one record."""
-    for step in steps:
-        yield step
-        if isinstance(step, Part | Sized | Tagged):
-            yield from walk(step.steps)
+def walk(stages: Sequence[Stage]) -> Iterator[Stage]:
+    """The stages at any depth within one record."""
+    for stage in stages:
+        yield stage
+        if isinstance(stage, Part | Sized | Tagged):
+            yield from walk(stage.stages)
 
 
-def valued(steps: Sequence[Step], *, always: bool = False) -> Iterator[Slot]:
+def valued(stages: Sequence[Stage], *, always: bool = False) -> Iterator[Slot]:
     """The slots that hold values. With `always`, not those of the parts within."""
-    for step in steps:
-        if isinstance(step, Take | Repeat | Tagged) or (isinstance(step, Bitmap) and step.counted):
-            is_constant = step.slot.member.presence == "constant"
-            yield from () if is_constant else [step.slot]
-        if isinstance(step, Repeat) and step.unused:
-            yield step.unused
-        if isinstance(step, Sized) or (isinstance(step, Part | Tagged) and not always):
-            yield from valued(step.steps, always=always)
+    for stage in stages:
+        if isinstance(stage, Take | Repeat | Tagged) or (
+            isinstance(stage, Bitmap) and stage.counted
+        ):
+            is_constant = stage.slot.member.presence == "constant"
+            yield from () if is_constant else [stage.slot]
+        if isinstance(stage, Repeat) and stage.unused:
+            yield stage.unused
+        if isinstance(stage, Sized) or (isinstance(stage, Part | Tagged) and not always):
+            yield from valued(stage.stages, always=always)
 
 
-def open_end(steps: Sequence[Step]) -> Step | None:
-    """The first step that goes by where the frame ends, if one does."""
-    for step in steps:
-        match step:
+def open_end(stages: Sequence[Stage]) -> Stage | None:
+    """The first stage that goes by where the frame ends, if one does."""
+    for stage in stages:
+        match stage:
             case Take(slot, None):
                 value = type_of(slot)
                 unsized = value.kind in ("text", "bytes") and value.size is None
                 if unsized and not (value.prefix or value.syntax):
-                    return step
-            case Repeat(count=None) if step.member.group.counter is None:
-                return step
+                    return stage
+            case Repeat(count=None) if stage.member.group.counter is None:
+                return stage
             case Tagged(Slot(member=FieldRef(tagging=tagging))) if tagging and not tagging.count:
-                return step
-            case Part(kind, steps=inner):
-                if found := step if kind == "trailing" else open_end(inner):
+                return stage
+            case Part(kind, stages=inner):
+                if found := stage if kind == "trailing" else open_end(inner):
                     return found
     return None
 
 
-def may_be_empty(steps: Sequence[Step]) -> bool:
+def may_be_empty(stages: Sequence[Stage]) -> bool:
     """Whether they can take no bytes at all."""
 
-    def is_empty(step: Step) -> bool:
-        if isinstance(step, Repeat):
-            return not (step.member.group.counter or step.unused or isinstance(step.count, int))
-        if isinstance(step, Take) and step.size:
+    def is_empty(stage: Stage) -> bool:
+        if isinstance(stage, Repeat):
+            return not (stage.member.group.counter or stage.unused or isinstance(stage.count, int))
+        if isinstance(stage, Take) and stage.size:
             return True
-        return isinstance(step, Part | Sized) or open_end([step]) is not None
+        return isinstance(stage, Part | Sized) or open_end([stage]) is not None
 
-    return all(map(is_empty, steps))
+    return all(map(is_empty, stages))

@@ -1,6 +1,6 @@
-# Compiles the steps of a binary record whose members depend on each other.
+# Compiles the stages of a binary record whose members depend on each other.
 #
-# A step names a value by number: a slot, or below zero a local, which is `~number`. The locals are
+# A stage names a value by number: a slot, or below zero a local, which is `~number`. The locals are
 # the fields borrowed from outer records, and then the counts, lengths and bitmaps.
 
 cdef enum:
@@ -30,13 +30,13 @@ cdef struct WireInteger:
     bint little
     bint is_signed
 
-cdef struct WireStep
+cdef struct WireStage
 
-cdef struct WireSteps:
+cdef struct WireStages:
     int count
-    WireStep* items
+    WireStage* items
 
-cdef struct WireStep:
+cdef struct WireStage:
     WireAction action
     FixedReads run
     int target           # the value that it sets
@@ -51,7 +51,7 @@ cdef struct WireStep:
     const uint8_t* known  # a bitmap with the bits that have members
     size_t known_size
     WireTest test
-    WireSteps steps
+    WireStages stages
 
 cdef struct WireScaling:
     int slot, by, sign
@@ -60,9 +60,9 @@ cdef struct WireScaling:
     int* decimals
 
 cdef struct WireProgram:
-    WireSteps steps
+    WireStages stages
     int borrowed, local_count
-    const WireStep** counts  # the measures that count groups
+    const WireStage** counts  # the measures that count groups
     int count_count
     WireScaling* scalings
     int scaling_count
@@ -94,7 +94,7 @@ cdef class _WireCompiler:
     cdef dict numbers  # of the values, by name
     cdef list counts   # the addresses of the measures that count groups
     cdef int local_count
-    cdef set needed    # the slots that a sink wants or that a step may go by
+    cdef set needed    # the slots that a sink wants or that a stage may go by
 
     cdef const WireProgram* compile(self, Scanner scanner, const Plan* plan) except NULL:
         cold_path()
@@ -103,18 +103,18 @@ cdef class _WireCompiler:
         self.numbers = {self.field_json(slot)["name"]: slot for slot in range(record.count)}
         self.counts = []
         given = self.table.records[record.index]
-        named = _named([entry(given, "steps", list, ...), given.get("scalings")], False, 0)
+        named = _named([entry(given, "stages", list, ...), given.get("scalings")], False, 0)
         self.needed = {slot for name, slot in self.numbers.items() if name in named}
         self.needed |= {slot for slot in range(record.count) if plan.wanted[slot]}
         cdef WireProgram* program = <WireProgram*>arena_need(self.memory, sizeof(WireProgram))
         for name in entry(given, "borrows", list, ()):
             self.local(name)
         program.borrowed = self.local_count
-        self.steps(&program.steps, entry(given, "steps", list, ...), 0)
+        self.stages(&program.stages, entry(given, "stages", list, ...), 0)
         program.local_count = self.local_count
-        program.counts = <const WireStep**>arena_need(self.memory, len(self.counts) * sizeof(void*))
+        program.counts = <const WireStage**>arena_need(self.memory, len(self.counts) * sizeof(void*))
         for address in self.counts:
-            program.counts[program.count_count] = <const WireStep*><size_t>address
+            program.counts[program.count_count] = <const WireStage*><size_t>address
             program.count_count += 1
         scalings = entry(given, "scalings", list, ())
         program.scalings = <WireScaling*>arena_need(self.memory, len(scalings) * sizeof(WireScaling))
@@ -123,17 +123,17 @@ cdef class _WireCompiler:
             program.scaling_count += 1
         program.longest.reads = <Read*>arena_need(self.memory, record.count * sizeof(Read))
         program.shortest.size = -1
-        if scalings or not self.flatten(program, given["steps"]):
+        if scalings or not self.flatten(program, given["stages"]):
             program.shortest.size = program.longest.size = -1
         return program
 
-    cdef bint flatten(self, WireProgram* program, list steps) except -1:
+    cdef bint flatten(self, WireProgram* program, list stages) except -1:
         cold_path()
-        for position, each in enumerate(steps, 1):
+        for position, each in enumerate(stages, 1):
             if type(each) is not str:
                 if program.shortest.size < 0:
                     program.shortest = program.longest
-                return "trailing" in each and position == len(steps) and self.flatten(program, each["steps"])
+                return "trailing" in each and position == len(stages) and self.flatten(program, each["stages"])
             slot = self.slot(each)
             if program.longest.count == self.record.count or not add_read(
                 &program.longest, self.table, self.record, slot, slot in self.needed
@@ -153,118 +153,118 @@ cdef class _WireCompiler:
     cdef object value(self, object name):
         cold_path()
         if name not in self.numbers:
-            raise ValueError(f"layout table: a step names {name!r:.60}, which is not there")
+            raise ValueError(f"layout table: a stage names {name!r:.60}, which is not there")
         return self.numbers[name]
 
     cdef object slot(self, object name):
-        return bounded(self.value(name), "a step's member", 0, self.record.count - 1)
+        return bounded(self.value(name), "a stage's member", 0, self.record.count - 1)
 
-    cdef int value_list(self, WireStep* step, object names) except -1:
+    cdef int value_list(self, WireStage* stage, object names) except -1:
         cold_path()
-        step.values = <int*>arena_need(self.memory, len(names) * sizeof(int))
+        stage.values = <int*>arena_need(self.memory, len(names) * sizeof(int))
         for name in names:
-            step.values[step.value_count] = self.value(name)
-            step.value_count += 1
+            stage.values[stage.value_count] = self.value(name)
+            stage.value_count += 1
         return 0
 
-    cdef int steps(self, WireSteps* steps, list given, int depth) except -1:
+    cdef int stages(self, WireStages* stages, list given, int depth) except -1:
         cold_path()
-        bounded(depth, "the depth of steps", 0, 200)
-        steps.items = <WireStep*>arena_need(self.memory, len(given) * sizeof(WireStep))
-        cdef WireStep* run = NULL
-        cdef WireStep* step
+        bounded(depth, "the depth of stages", 0, 200)
+        stages.items = <WireStage*>arena_need(self.memory, len(given) * sizeof(WireStage))
+        cdef WireStage* run = NULL
+        cdef WireStage* stage
         for each in given:
             slot = self.slot(each) if type(each) is str else -1
             if slot >= 0 and run != NULL and self.extend(run, slot):
                 continue
-            step = run = &steps.items[steps.count]
-            steps.count += 1
-            step.action = WIRE_RUN
+            stage = run = &stages.items[stages.count]
+            stages.count += 1
+            stage.action = WIRE_RUN
             if slot >= 0:
-                step.run.reads = <Read*>arena_need(self.memory, len(given) * sizeof(Read))
+                stage.run.reads = <Read*>arena_need(self.memory, len(given) * sizeof(Read))
             if slot < 0 or not self.extend(run, slot):
                 run = NULL
-                self.step(step, {"take": each} if slot >= 0 else each, depth)
+                self.stage(stage, {"take": each} if slot >= 0 else each, depth)
         return 0
 
-    cdef bint extend(self, WireStep* run, int slot) except -1:
+    cdef bint extend(self, WireStage* run, int slot) except -1:
         return add_read(&run.run, self.table, self.record, slot, slot in self.needed)
 
-    cdef int step(self, WireStep* step, dict given, int depth) except -1:
+    cdef int stage(self, WireStage* stage, dict given, int depth) except -1:
         cold_path()
-        step.source = step.kept = UNNAMED
+        stage.source = stage.kept = UNNAMED
         if "take" in given:
-            return self.take(step, given)
+            return self.take(stage, given)
         if "measure" in given:
-            step.action, step.target = WIRE_MEASURE, self.local(given["measure"])
-            _wire_integer(&step.integer, entry(given, "integer", list, ...))
-            self.value_list(step, entry(given, "groups", list, ()))
-            self.counts += [<size_t>step] if step.value_count else []
+            stage.action, stage.target = WIRE_MEASURE, self.local(given["measure"])
+            _wire_integer(&stage.integer, entry(given, "integer", list, ...))
+            self.value_list(stage, entry(given, "groups", list, ()))
+            self.counts += [<size_t>stage] if stage.value_count else []
             return 0
         if "bitmap" in given:
-            return self.bitmap(step, given)
+            return self.bitmap(stage, given)
         if "sized" in given:
-            step.action, step.source = WIRE_SIZED, self.value(entry(given, "length", str, ...))
-            step.number = bounded(entry(given, "own_bytes", int, 0), "own_bytes", 0, 8)
+            stage.action, stage.source = WIRE_SIZED, self.value(entry(given, "length", str, ...))
+            stage.number = bounded(entry(given, "own_bytes", int, 0), "own_bytes", 0, 8)
         elif "tagged" in given:
-            self.tagged(step, given)
+            self.tagged(stage, given)
         elif "when" in given:
-            step.action = WIRE_WHEN
-            self.test(&step.test, entry(given, "when", list, ...), 0)
+            stage.action = WIRE_WHEN
+            self.test(&stage.test, entry(given, "when", list, ...), 0)
         elif "bit" in given:
-            step.action, step.source = WIRE_BIT, self.value(entry(given, "of", str, ...))
-            step.number = bounded(given["bit"], "a bit", 0, 8 * MAX_MESSAGE)
+            stage.action, stage.source = WIRE_BIT, self.value(entry(given, "of", str, ...))
+            stage.number = bounded(given["bit"], "a bit", 0, 8 * MAX_MESSAGE)
         elif "tag" in given:
-            step.action, step.number = WIRE_TAG, bounded(given["tag"], "a tag", 0, INT64_MAX)
+            stage.action, stage.number = WIRE_TAG, bounded(given["tag"], "a tag", 0, INT64_MAX)
         else:
             entry(given, "trailing", bool, ...)
-            step.action = WIRE_TRAILING
-        return self.steps(&step.steps, entry(given, "steps", list, ...), depth + 1)
+            stage.action = WIRE_TRAILING
+        return self.stages(&stage.stages, entry(given, "stages", list, ...), depth + 1)
 
-    cdef int take(self, WireStep* step, dict given) except -1:
+    cdef int take(self, WireStage* stage, dict given) except -1:
         cold_path()
-        step.target = self.slot(given["take"])
-        is_group = self.record.members[step.target].field.kind == GROUP_FIELD
-        step.action = WIRE_GROUP if is_group else WIRE_FIELD
+        stage.target = self.slot(given["take"])
+        is_group = self.record.members[stage.target].field.kind == GROUP_FIELD
+        stage.action = WIRE_GROUP if is_group else WIRE_FIELD
         amount = given.get("count" if is_group else "size")
         if type(amount) is str:
-            step.source = self.value(amount)
+            stage.source = self.value(amount)
         elif amount is not None:
-            step.number = bounded(amount, "a count", 1, MAX_ENTRIES)
+            stage.number = bounded(amount, "a count", 1, MAX_ENTRIES)
         if "slots" in given:
-            step.slots = bounded(given["slots"], "slots", 1, MAX_ENTRIES)
-            step.entry_size = bounded(given.get("entry_size"), "entry_size", 1, 2**40)
-            step.kept = self.slot(given.get("unused"))
-        return self.value_list(step, entry(given, "passes", list, ()))
+            stage.slots = bounded(given["slots"], "slots", 1, MAX_ENTRIES)
+            stage.entry_size = bounded(given.get("entry_size"), "entry_size", 1, 2**40)
+            stage.kept = self.slot(given.get("unused"))
+        return self.value_list(stage, entry(given, "passes", list, ()))
 
-    cdef int bitmap(self, WireStep* step, dict given) except -1:
+    cdef int bitmap(self, WireStage* stage, dict given) except -1:
         cold_path()
         cdef Value known
-        step.action, step.target = WIRE_BITMAP, self.local(given["bitmap"])
+        stage.action, stage.target = WIRE_BITMAP, self.local(given["bitmap"])
         if "count" in given:
-            step.kept = self.slot(given["count"])
-            step.keeps_empty = entry(given, "keeps_empty", bool, False)
-            _wire_integer(&step.integer, entry(given, "integer", list, ...))
+            stage.kept = self.slot(given["count"])
+            stage.keeps_empty = entry(given, "keeps_empty", bool, False)
+            _wire_integer(&stage.integer, entry(given, "integer", list, ...))
         else:
-            step.number = bounded(given.get("size"), "a bitmap's size", 1, MAX_MESSAGE)
+            stage.number = bounded(given.get("size"), "a bitmap's size", 1, MAX_MESSAGE)
         mask = 0
         for bit in entry(given, "bits", list, ...):
             mask |= 1 << bounded(bit, "a bit", 0, 8 * MAX_MESSAGE)
         _keep_bytes(self.memory, mask.to_bytes(mask.bit_length() // 8 + 1, "little"), &known)
-        step.known, step.known_size = <const uint8_t*>known.data, known.size
+        stage.known, stage.known_size = <const uint8_t*>known.data, known.size
         return 0
 
-    cdef int tagged(self, WireStep* step, dict given) except -1:
+    cdef int tagged(self, WireStage* stage, dict given) except -1:
         cold_path()
-        step.action, step.target = WIRE_TAGGED, self.slot(given["tagged"])
-        form = entry(self.field_json(step.target), "elements", dict, ...)
-        _wire_integer(&step.tag, entry(form, "tag", list, ...))
-        _wire_integer(&step.length, entry(form, "length", list, ...))
+        stage.action, stage.target = WIRE_TAGGED, self.slot(given["tagged"])
+        form = entry(self.field_json(stage.target), "elements", dict, ...)
+        _wire_integer(&stage.tag, entry(form, "tag", list, ...))
+        _wire_integer(&stage.length, entry(form, "length", list, ...))
         if "count" in form:
-            _wire_integer(&step.integer, entry(form, "count", list, ...))
-        step.number = bounded(entry(form, "overhead", int, 0), "overhead", 0, 16)
-        step.tag_first = entry(form, "tag_first", bool, False)
-        step.keeps_empty = entry(form, "keeps_empty", bool, False)
+            _wire_integer(&stage.integer, entry(form, "count", list, ...))
+        stage.number = bounded(entry(form, "overhead", int, 0), "overhead", 0, 16)
+        stage.tag_first = entry(form, "tag_first", bool, False)
+        stage.keeps_empty = entry(form, "keeps_empty", bool, False)
         return 0
 
     cdef int test(self, WireTest* test, list given, int depth) except -1:
@@ -312,12 +312,12 @@ cdef class _WireCompiler:
 
 
 cdef set _named(object node, bint counts, int depth):
-    """The text in steps, but for their bare names. So it has every value that they go by."""
+    """The text in stages, but for their bare names. So it has every value that they go by."""
     cold_path()
-    bounded(depth, "the depth of steps", 0, 1000)
+    bounded(depth, "the depth of stages", 0, 1000)
     found = {node} if counts and type(node) is str else set()
     for key, item in node.items() if type(node) is dict else ():
-        found |= _named(item, key != "steps", depth + 1)
+        found |= _named(item, key != "stages", depth + 1)
     for item in node if type(node) is list else ():
         found |= _named(item, counts, depth + 1)
     return found
