@@ -158,3 +158,17 @@ def test_a_sample_fits_narrow_fields(tmp_path, kind, field):
     )
     sample = wirebook("sample", "-f", spec, "-n", 9)
     assert "9 messages, valid" in wirebook("validate", "-", "-f", spec, stdin=sample.raw).out
+
+
+def test_a_power_of_ten_in_a_sample_is_one_that_a_book_can_hold(tmp_path):
+    (spec := tmp_path / "scaled.yaml").write_text("""
+        wirebook: 2
+        encoding: {kind: binary, type: char}
+        messages:
+          Quote: {type: Q, fields: {places: u8, bid: u16, size: u8}}
+        book:
+          messages:
+            Quote: {event: top, instrument: '"X"', side: bid, price: bid / 10 ** places, quantity: size}
+    """)
+    data = wirebook("sample", "-f", spec, "-n", "20").raw
+    assert wirebook("book", "-", "-f", spec, stdin=data).status == 0

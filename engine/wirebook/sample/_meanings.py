@@ -56,6 +56,13 @@ class Meaning:
                 return str(name)
         return ""
 
+    def exponents(self) -> set[str]:
+        """The fields that some step raises a number to."""
+        values = [
+            value for s in _all_steps(self._steps) for value in s.get("arguments", {}).values()
+        ]
+        return self._names([tree[2] for tree in _subtrees(values) if tree[:1] == ["**"]])
+
     def _running(self, steps: list[Step], codes: Json, chooses: bool = False) -> Iterator[Step]:
         for step in steps:
             holds = self._holds(step["when"], codes) if "when" in step else True
@@ -85,9 +92,14 @@ class Meaning:
             return None
 
     def _names(self, tree: Any) -> set[str]:
-        if not isinstance(tree, list):
-            return set()
-        return {self.own_field(tree)}.union(*map(self._names, tree))
+        return set(map(self.own_field, _subtrees(tree)))
+
+
+def _subtrees(tree: Any) -> Iterator[Tree]:
+    if isinstance(tree, list):
+        yield tree
+        for operand in tree:
+            yield from _subtrees(operand)
 
 
 def _all_steps(steps: list[Step]) -> Iterator[Step]:

@@ -19,6 +19,7 @@ from ._values import Json
 _NEEDS_AN_ORDER = {"reduce", "delete", "replace", "modify", "execute", "filled", "bust"}
 _ORDER_SIZE = 100
 _INSTRUMENTS = 3
+_DECIMALS = 2
 
 
 class Scenes:
@@ -66,6 +67,9 @@ class Scenes:
     def _fixed(self, record: Record, codes: Json, instrument: int, fills: bool) -> Json:
         fields = {field.name: field for field, _ in self._drafts.members(record)}
         meaning, fixed = self._meanings[record], dict(codes)
+        for name in meaning.exponents() & fields.keys():
+            if fields[name].kind == "int" and not fields[name].code_set:
+                fixed[name] = _DECIMALS
         for step in meaning.events(codes):
             is_whole = fills or step["event"] not in ("reduce", "execute")
             wanted = {
