@@ -207,3 +207,27 @@ def test_a_bad_input_leaves_no_output_and_is_not_overwritten(tmp_path):
     assert result.status == 1 and "cut.itch: offset" in result.err
     assert wirebook("convert", cut, "--to", "ore", "-o", cut).status == 2
     assert list(tmp_path.iterdir()) == [cut]
+
+
+def test_a_target_whose_books_cannot_be_written_is_refused(tmp_path):
+    out = tmp_path / "out"
+    result = wirebook("convert", EXAMPLES / "day.itch", "--to", "cboe-pitch", "-o", out)
+    assert (result.status, out.exists()) == (1, False)
+    assert "none of its messages can say add on its own" in result.err
+
+
+def test_a_target_may_take_its_channel_from_a_header(tmp_path):
+    (spec := tmp_path / "units.yaml").write_text("""
+        wirebook: 2
+        encoding: {kind: binary, type: char}
+        framing: {name: units, header: {length: u8, unit: u8}, length: length}
+        messages:
+          Level: {type: L, fields: {symbol: text(4), is_bid: bool, cents: u32, size: u32}}
+        book:
+          common: {instrument: symbol, channel: header.unit}
+          messages:
+            Level: {event: set_level, side: is_bid, price: cents / 100, quantity: size}
+    """)
+    wirebook("convert", EXAMPLES / "day.itch", "--to", spec, "-o", tmp_path / "out")
+    (result,) = wirebook("book", tmp_path / "out", "-f", spec, "--json").json
+    assert [level["price"] for level in result["books"][0]["bids"]] == ["150.1", "150"]

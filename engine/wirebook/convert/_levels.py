@@ -11,7 +11,7 @@ from fractions import Fraction
 from wirebook.book.internal import Engine
 from wirebook.runtime.core.mapping import BookMapping
 
-from ._fields import Number, ratio
+from ._fields import Number, Unfit, ratio
 from ._listings import Listing, Listings, Price, Side
 from ._orders import Orders, lowest_terms
 from ._tap import Change, Tap
@@ -84,6 +84,8 @@ class Levels:
             return
         noted, self._noted = self._noted, {}
         if self.style is None:
+            if event := next((each for each in _STYLES if each in self._writer.events), None):
+                raise Unfit(f"none of its messages can say {event} on its own")
             self._writer.lost["levels"] += sum(map(len, noted.values()))
             return
         if self.style == "top":

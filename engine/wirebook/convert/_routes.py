@@ -145,7 +145,11 @@ class _MessageSteps:
                 before = self._remembered.get(name, ("variable", name))
                 self._remembered[name] = value if when == TRUE else ("if", when, value, before)
             else:
-                arguments = {name: self._bind(x, scopes) for name, x in step["arguments"].items()}
+                arguments = {
+                    name: self._bind(value, scopes)
+                    for name, value in step["arguments"].items()
+                    if name != "channel"  # it only says which books a loss would touch
+                }
                 self._events.append((step["event"], when, arguments))
 
     def _bind(self, raw: Any, scopes: list[TargetRecord]) -> Expression:

@@ -42,6 +42,7 @@ class MessageWriter:
         self._target = target
         self._routes = routes_of(layout_of(target))
         mapping = mapping_of(target)
+        self.events = mapping.events  # those that it can mean, whether or not they can be written
         self._book_batches = mapping.batches == "book"
         self._markers: dict[object, str] = {number(price): name for name, price in mapping.markers}
         self._plans: dict[tuple[Any, ...], list[Plan]] = {}
