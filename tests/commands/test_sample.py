@@ -167,8 +167,9 @@ def test_a_power_of_ten_in_a_sample_is_one_that_a_book_can_hold(tmp_path):
         messages:
           Quote: {type: Q, fields: {places: u8, bid: u16, size: u8}}
         book:
+          common: {instrument: '"X"'}
           messages:
-            Quote: {event: top, instrument: '"X"', side: bid, price: bid / 10 ** places, quantity: size}
+            Quote: {event: top, side: bid, price: bid / 10 ** places, quantity: size}
     """)
     data = wirebook("sample", "-f", spec, "-n", "20").raw
     assert wirebook("book", "-", "-f", spec, stdin=data).status == 0
