@@ -114,7 +114,7 @@ cdef bint plan_lane(Lanes lanes, const Survey* survey, Lane* lane) noexcept nogi
     if lane.count or lane.more == UNCHANGED or not lanes.mapper.mapping.batches_by_book:
         return True
     # It has no events, but opens or closes the update of a book.
-    return program.home != NULL and _plan_name(lanes, survey, lane.moulds, program.home) and lane.moulds[0].name_size
+    return program.home != NULL and _plan_name(lanes, survey, lane.moulds, program.home) and lane.moulds[0].named
 
 
 cdef bint take_samples(
@@ -131,10 +131,11 @@ cdef bint take_samples(
             return False
         sample = &lane.moulds[i].sample
         sample.kind, sample.side = events[i].kind, events[i].side
-        sample.instrument, sample.layer = events[i].instrument, events[i].layer
+        sample.instrument = events[i].instrument & ~lane.moulds[i].named
+        sample.layer = events[i].layer
         sample.flags |= events[i].flags
     sample.flags &= ~MORE
-    if lane.count == 0 and lane.moulds[0].name_size and mapper.mapping.has_layers:
+    if lane.count == 0 and lane.moulds[0].named and mapper.mapping.has_layers:
         layer = known_layer(mapper, program.home)
         sample.layer = layer
         return layer >= 0
@@ -181,9 +182,12 @@ cdef bint _plan_name(Lanes lanes, const Survey* survey, Mould* mould, const Step
     if lanes.name_field == NULL:
         lanes.name_field = field
     cdef const Field* first = lanes.name_field
-    mould.name, mould.name_size = Window(survey.header_size + read.offset, _byte_mask(field.size)), field.size
+    cdef Gate* gate = survey.gate
+    if gate.name_size == 0:
+        gate.name, gate.name_size = Window(survey.header_size + read.offset, _byte_mask(field.size)), field.size
+    mould.named, mould.sample.instrument = UINT32_MAX, 0
     # The same bytes must mean the same instrument in every lane.
-    return (
+    return gate.name.offset == survey.header_size + read.offset and (
         field.kind == first.kind and field.pad == first.pad and field.right == first.right
         and field.little == first.little and field.is_signed == first.is_signed
     )

@@ -12,7 +12,7 @@ cdef enum:
     MAX_LANE_FRAME = 1024  # bytes
     MAX_LANE_EVENTS = 4    # from one message
     MAX_LANES = 4096
-    LANE_CELLS = 1024
+    LANE_CELLS = 1024      # the top ten bits of a hash
     EVENT_HEAD = 16        # the bytes of an Event in front of its times
 
 # Some of the eight bytes at an offset in the frame.
@@ -25,6 +25,8 @@ cdef struct Gate:
     uint64_t type       # likewise
     size_t size         # of the frame; 0 unless the gate is open
     Window deciders[2]
+    Window name         # of the instrument; empty until a lane needs it
+    size_t name_size
     bint tried
 
 # An integer in the frame. All zeros gives 0.
@@ -43,8 +45,7 @@ cdef struct TimeTake:
 cdef struct Mould:
     Take order, ref, price, quantity
     TimeTake time, venue_time
-    Window name         # the instrument, as it lies
-    size_t name_size    # 0 if it is always that of the sample
+    uint32_t named      # all ones if its instrument is the gate's; 0 if it is always the sample's
     Event sample
 
 cdef struct Lane:
@@ -71,7 +72,9 @@ cdef inline uint64_t _seen_through(const Window* window, const uint8_t* at) noex
 cdef inline Lane** _lane_link(Lane** cells, const Gate* gate, const uint8_t* at) noexcept nogil:
     """Where the frame's lane is, or would go."""
     cdef uint64_t one = _seen_through(&gate.deciders[0], at), two = _seen_through(&gate.deciders[1], at)
-    cdef Lane** link = &cells[(gate.type * 65599 + one * 257 + two) * 0x9E3779B97F4A7C15ULL >> 54]
+    cdef Lane** link = &cells[
+        (gate.type * 0x9E3779B97F4A7C15ULL + one * 0xD6E8FEB86659FD93ULL + two * 0xBF58476D1CE4E5B9ULL) >> 54
+    ]
     while link[0] != NULL and (link[0].gate != gate or link[0].key[0] != one or link[0].key[1] != two):
         link = &link[0].other
     return link
@@ -119,6 +122,7 @@ cdef class Lanes:
         self.mapper = mapper
         self.little = scanner.table.encoding.get("byte_order") == "little"
         self.names.seed = mapper.instruments.seed
+        self.learn_name("", 0, NO_INSTRUMENT)
 
     def __dealloc__(self):
         arena_free(&self.memory)
@@ -159,19 +163,17 @@ cdef class Lanes:
             gate = &self.gates[_gate_of(type)]
             if gate.type != type or gate.header != load_little(at) & self.header_mask or gate.size == 0:
                 break
+            number = find_short_name(&names, _seen_through(&gate.name, at), gate.name_size)
             lane = _lane_link(self.cells, gate, at)[0]
-            if lane == NULL or lane.count < 0:
+            if number < 0 or lane == NULL or lane.count < 0:
                 break
             mould, made, count = &lane.moulds[0], event, lane.count
             while True:
                 memcpy(made, &mould.sample, EVENT_HEAD)
                 made.message, made.venue_time = message, NO_TIME
-                number = find_short_name(&names, _seen_through(&mould.name, at), mould.name_size)
-                if number >= 0:
-                    made.instrument = self.instruments[number]
+                made.instrument = mould.sample.instrument | self.instruments[number] & mould.named
                 if not (
-                    (number >= 0 or mould.name_size == 0)
-                    and _take(&mould.order, at, little, &made.order)
+                    _take(&mould.order, at, little, &made.order)
                     and _take(&mould.ref, at, little, &made.ref)
                     and _take(&mould.price, at, little, &made.price)
                     and _take(&mould.quantity, at, little, &made.quantity)
@@ -180,7 +182,7 @@ cdef class Lanes:
                 ):
                     made = NULL
                     break
-                if not made.flags & MORE:
+                if not mould.sample.flags & MORE:
                     break
                 mould, made = mould + 1, made + 1
             if made == NULL:
@@ -250,7 +252,8 @@ cdef class Lanes:
             link[0] = self.new_lane(&survey, at, events, emitted)
         if link[0] != NULL and link[0].count == <int64_t>emitted:
             for i in range(link[0].count):
-                self.learn_name(&link[0].moulds[i], at, &events[i])
+                if events[i].kind != BAD and link[0].moulds[i].named:
+                    self.learn_name(<const char*>at + gate.name.offset, gate.name_size, events[i].instrument)
 
     cdef Lane* new_lane(self, const Survey* survey, const uint8_t* at, const Event* events, size_t emitted) noexcept nogil:
         """NULL if this message is no good as a sample."""
@@ -270,13 +273,12 @@ cdef class Lanes:
             self.open_count += lane.count >= 0
         return kept
 
-    cdef void learn_name(self, const Mould* mould, const uint8_t* at, const Event* event) noexcept nogil:
-        cdef const char* name = <const char*>at + mould.name.offset
-        if event.kind == BAD or mould.name_size == 0 or find_name(&self.names, name, mould.name_size) >= 0:
+    cdef void learn_name(self, const char* name, size_t size, uint32_t instrument) noexcept nogil:
+        if find_name(&self.names, name, size) >= 0:
             return
         if _grow(<void**>&self.instruments, &self.capacity, self.names.count + 1, sizeof(uint32_t)) == 0:
-            self.instruments[self.names.count] = event.instrument
-            add_name(&self.names, name, mould.name_size)
+            self.instruments[self.names.count] = instrument
+            add_name(&self.names, name, size)
 
 
 include "lane_plans.pxi"
