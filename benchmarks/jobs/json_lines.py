@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import gzip
 import json
+import os
 import random
 import zlib
 from collections.abc import Callable, Iterable
@@ -93,6 +94,7 @@ def _peer_checksum(book: Any) -> int:
 
 
 def peer_books(path: Path, timed: Stopwatch) -> object:
+    _peer_book(Path(os.devnull))  # so that its imports are not timed
     with timed:
         for _ in range(REPEATS):
             book = _peer_book(path)
