@@ -24,6 +24,7 @@ class Books(Mapping[str, Book]):
     Where several books share a name, their keys here go on, as in "VOD venue=XLON layer=1", and
     `find` picks one. `strict` raises AnomalyError at the first anomaly. `keep_trades` bounds the
     tape to the feed's latest trades. `names` maps the feed's instrument ids, as text, to names.
+    `instruments` has the names or ids of the only ones to keep.
     """
 
     def __init__(
@@ -33,8 +34,11 @@ class Books(Mapping[str, Book]):
         strict: bool = False,
         keep_trades: int | None = None,
         names: Mapping[str, str] | None = None,
+        instruments: Iterable[Id] | None = None,
     ) -> None:
-        self._market = Market(format, strict=strict, keep_trades=keep_trades, names=names)
+        self._market = Market(
+            format, strict=strict, keep_trades=keep_trades, names=names, instruments=instruments
+        )
         self._table = as_format(format).__wirebook__.table
         self._sink: EventSink | None = None
         self._replayed = False
@@ -223,7 +227,8 @@ class Books(Mapping[str, Book]):
 
     def _numbered(self, numbers: list[int]) -> list[Book]:
         market = self._market
-        return [Book(market, *market.engine.book(number)[:2]) for number in numbers]
+        books = [Book(market, *market.engine.book(number)[:2]) for number in numbers]
+        return [book for book in books if market.is_chosen(book._instrument)]
 
     def _open_sink(self) -> EventSink:
         if self._replayed:  # the reader may have gone past where the books stopped

@@ -93,6 +93,16 @@ def expects_ticks(layout: Layout) -> bool:
     return not any(use.record.members[use.slot].nullable for use in uses)
 
 
+def can_drop_instruments(mapping: BookMapping) -> bool:
+    """Whether the other books come out the same without some instruments' events.
+
+    Where an id alone finds an order, one that is not found would also cast doubt on a numbering.
+    """
+    if mapping.order_ids == "feed":
+        return not Vocabulary(mapping).has("sequence", "snapshot")
+    return mapping.order_ids != "either"
+
+
 def new_engine(
     mapping: BookMapping, *, strict: bool, keep_trades: int | None, **settings: Any
 ) -> Engine:

@@ -3,13 +3,21 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
+from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
 
 from wirebook.runtime.protocols import Package, layout_of
 
 from ._errors import AnomalyError, BookError
-from ._mapping import expects_ticks, mapping_of, marker_names, new_engine
+from ._mapping import (
+    Vocabulary,
+    can_drop_instruments,
+    expects_ticks,
+    mapping_of,
+    marker_names,
+    new_engine,
+)
 from ._numbers import order_text
 from ._times import FeedTime
 from ._values import Anomaly, Id
@@ -35,6 +43,23 @@ class Identity(NamedTuple):
         return {self.name, str(self.id)} if self.defined else set()
 
 
+def _name_of(names: Mapping[str, str], id: Id | None, symbol: Id | None) -> str:
+    return names.get(str(id), str(symbol if symbol is not None else id if id is not None else ""))
+
+
+def _is_unwanted(
+    chosen: set[str],
+    names: Mapping[str, str],
+    awaits_symbol: bool,
+    id: Id | None,
+    symbol: Id | None,
+) -> bool:
+    """One that may yet be given a chosen symbol is kept until then."""
+    if awaits_symbol and symbol is None and str(id) not in names:
+        return False
+    return chosen.isdisjoint((str(id), _name_of(names, id, symbol)))
+
+
 class Market:
     """The state behind a `Books` and its views."""
 
@@ -45,20 +70,29 @@ class Market:
         strict: bool,
         keep_trades: int | None,
         names: Mapping[str, str] | None,
+        instruments: Iterable[Id] | None = None,
     ) -> None:
+        if isinstance(instruments, str):
+            raise TypeError(f"instruments is a list of names or ids, as in [{instruments!r}]")
         self.mapping = mapping_of(format)
+        self._names = names or {}
+        self._chosen = None if instruments is None else {str(each) for each in instruments}
+        is_unwanted = None
+        if self._chosen is not None and can_drop_instruments(self.mapping):
+            awaits_symbol = Vocabulary(self.mapping).has("define.symbol")
+            is_unwanted = partial(_is_unwanted, self._chosen, self._names, awaits_symbol)
         layout = layout_of(format)
         self.engine = new_engine(
             self.mapping,
             strict=strict,
             keep_trades=keep_trades,
             expects_ticks=expects_ticks(layout),
+            is_unwanted=is_unwanted,
         )
         self.time = FeedTime(layout)
         self.layer_name = self.mapping.layer_name or "layer"
         self.where: Callable[[int], str] | None = None
         self._markers = marker_names(self.mapping)
-        self._names = names or {}
         self._identities: dict[int, Identity] = {}
         self._by_alias: dict[str, set[int]] = {}
         self._signatures: Counter[object] = Counter()
@@ -74,6 +108,9 @@ class Market:
             return [number for number, found in self._identities.items() if found.defined]
         numbers = sorted(self._by_alias.get(alias, ()))
         return [number for number in numbers if self._identities[number].name == alias] or numbers
+
+    def is_chosen(self, instrument: int) -> bool:
+        return self._chosen is None or self.identity(instrument).defined
 
     def has_namesake(self, instrument: int) -> bool:
         """Whether another instrument has the same name and keys."""
@@ -121,9 +158,10 @@ class Market:
 
     def _read_identity(self, number: int) -> Identity:
         id, symbol, keys, books, defined = self.engine.identity(number)
-        given = symbol if symbol is not None else id if id is not None else ""
+        if self._chosen is not None and _is_unwanted(self._chosen, self._names, False, id, symbol):
+            defined = False
         return Identity(
-            name=self._names.get(str(id), str(given)),
+            name=_name_of(self._names, id, symbol),
             id=id,
             keys={
                 name: value

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Generator, Iterator, Mapping
+from collections.abc import Generator, Iterable, Iterator, Mapping
 from contextlib import closing, suppress
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, TypedDict, Unpack
@@ -16,6 +16,7 @@ from ._books import Books
 from ._errors import BookError, carrying
 from ._pipeline import FIRST_BATCH, batches
 from ._times import EARLIEST, ClockTime, When, parse_time
+from ._values import Id
 from .engine import Observer, Stepper
 
 if TYPE_CHECKING:
@@ -48,15 +49,21 @@ class Update:
     """Of the update's last message."""
 
 
-def replay(format: Package, source: Any, **options: Unpack[Options]) -> Books:
+def replay(
+    format: Package,
+    source: Any,
+    *,
+    instruments: Iterable[Id] | None = None,
+    **options: Unpack[Options],
+) -> Books:
     """Builds the books of a path, bytes, a binary file or a `Feed`.
 
     `limit` stops after that many messages, and `until` before the first update past that time:
     nanoseconds, or a datetime, a date or a time of day, as an object or as ISO text. `strict`,
-    `keep_trades` and `names` are those of `Books`; the other options are those of `Feed`. An error
-    from the input has the books so far as its `books`.
+    `keep_trades`, `names` and `instruments` are those of `Books`; the other options are those of
+    `Feed`. An error from the input has the books so far as its `books`.
     """
-    books, feed = prepare(format, source, options)
+    books, feed = prepare(format, source, options, instruments)
     for _ in run(books, feed, limit=options.get("limit"), until=options.get("until")):
         pass
     return books
@@ -196,7 +203,9 @@ def _set_until(market: Market, until: When) -> ClockTime | None:
     return None
 
 
-def prepare(format: Package, source: Any, options: Options) -> tuple[Books, Feed]:
+def prepare(
+    format: Package, source: Any, options: Options, instruments: Iterable[Id] | None = None
+) -> tuple[Books, Feed]:
     if unknown := sorted(options.keys() - Options.__annotations__.keys()):
         raise TypeError(f"unexpected keyword argument {unknown[0]!r}")
     books = Books(
@@ -204,6 +213,7 @@ def prepare(format: Package, source: Any, options: Options) -> tuple[Books, Feed
         strict=options.get("strict", False),
         keep_trades=options.get("keep_trades"),
         names=options.get("names"),
+        instruments=instruments,
     )
     reading: dict[str, Any] = {
         name: options.get(name) for name in ("framing", "direction", "on_error", "on_notice")

@@ -187,4 +187,5 @@ cdef class Engine:
     cdef uint64_t anomaly_counts[16]
     cdef readonly list samples
     cdef object show_order             # turns an order's id into what people call it, or None
+    cdef object is_unwanted            # given an instrument's id and symbol; or None to want all
     cdef readonly object refused       # with `strict`, the anomaly that stopped `apply`

@@ -45,6 +45,7 @@ class Engine:
         expects_ticks: bool = False,
         hold_limit: int = 1_000_000,
         show_order: Callable[[_Id], _Id] | None = None,
+        is_unwanted: Callable[[_Id | None, _Id | None], bool] | None = None,
     ) -> None: ...
     @property
     def checks_passed(self) -> int: ...

@@ -82,7 +82,7 @@ cdef class Engine:
         empty_marker=None, keep_trades=None, strict=False, uint16_t near_limit=512,
         uint16_t walk_credit=64, joins_midstream=False, numbered_snapshots=False, dated_tops=False,
         checksum=None, has_ticks=False, expects_ticks=False, size_t hold_limit=1_000_000,
-        show_order=None,
+        show_order=None, is_unwanted=None,
     ):
         cold_path()
         if near_limit < 2:
@@ -122,6 +122,7 @@ cdef class Engine:
         self.updates = 1
         self.samples = []
         self.show_order = show_order
+        self.is_unwanted = is_unwanted
         # Record 0 of each kind is a blank that is safe to read.
         grow_pool(&self.order_pool, <void**>&self.orders, sizeof(Order))
         grow_pool(&self.level_pool, <void**>&self.levels, sizeof(Level))

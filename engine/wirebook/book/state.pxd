@@ -246,6 +246,11 @@ cdef enum Measure:
     PRICE = 0
     QUANTITY = 1
 
+cdef enum Unwanted:
+    WANTED = 0
+    UNWANTED = 1             # its events are to be dropped
+    DROPPED = 2              # ... and some have been
+
 cdef struct Instrument:
     Unit units[2]            # by Measure
     uint32_t plain_book      # its book on layer 0
@@ -261,6 +266,7 @@ cdef struct Instrument:
     Token own_status         # the latest that was no override
     uint8_t overridden
     uint8_t defined
+    uint8_t unwanted         # an Unwanted
     uint8_t unscaled         # a bit for each Measure that was read before the definition
     Series* series
     Attribute* keys

@@ -93,6 +93,33 @@ cdef int doubt_unscaled(Engine e, uint32_t number) except -1 nogil:
     return 0
 
 
+cdef int choose_instrument(Engine e, uint32_t number) except -1 with gil:
+    """It has a new name, so asks whether its events are wanted."""
+    cold_path()
+    cdef Instrument* instrument = &e.instruments[number]
+    if e.is_unwanted(python_token(instrument.id), python_token(instrument.symbol)):
+        instrument.unwanted = max(instrument.unwanted, <uint8_t>UNWANTED)
+    elif instrument.unwanted == DROPPED:
+        refuse(e, number, "it had another name, so its events were dropped; choose it by its id")
+    else:
+        instrument.unwanted = WANTED
+    return 0
+
+
+cdef inline bint drop_if_unwanted(Engine e, const Event* event) noexcept nogil:
+    """What concerns a channel or the feed is kept, whichever instrument it names."""
+    if event.instrument >= e.instrument_count or not e.instruments[event.instrument].unwanted:
+        return False
+    if not (
+        NEEDS[event.kind] & (NEEDS_INSTRUMENT | NEEDS_SCOPE)
+        or (event.kind in (SEQUENCE, LOST) and event.side < OF_CHANNEL)
+    ):
+        return False
+    e.instruments[event.instrument].unwanted = DROPPED
+    note_time(e, event)
+    return True
+
+
 cdef int on_naming(Engine e, const Event* event) except -1 nogil:
     """OPEN, KEY, LAYER and DEFINE."""
     cdef Resolved resolved
@@ -102,7 +129,8 @@ cdef int on_naming(Engine e, const Event* event) except -1 nogil:
         return keep_value(&e.layers[event.layer], ref_of(e, event, SIGNED))
     if event.kind == OPEN and event.instrument == e.instrument_count:
         open_instrument(e, event.instrument)
-        return keep_value(&e.instruments[event.instrument].id, order_of(e, event))
+        keep_value(&e.instruments[event.instrument].id, order_of(e, event))
+        return 0 if e.is_unwanted is None else choose_instrument(e, event.instrument)
     if event.kind == OPEN or event.instrument >= e.instrument_count:
         return ignore(e, event, BAD_EVENT, "an event names no instrument", no_value())
     mark_renamed(e, event.instrument)
@@ -116,6 +144,8 @@ cdef int on_naming(Engine e, const Event* event) except -1 nogil:
         set_tick(e, event.instrument, QUANTITY, event.quantity, event.quantity_scale)
     if event.flags & HAS_ORDER and not (event.flags & ORDER_IS_TEXT and <uint32_t>event.order == 0):
         keep_value(&e.instruments[event.instrument].symbol, order_of(e, event))
+        if e.is_unwanted is not None:
+            choose_instrument(e, event.instrument)
     e.instruments[event.instrument].ready = e.instruments[event.instrument].defined = True
     if e.instruments[event.instrument].unscaled:
         doubt_unscaled(e, event.instrument)

@@ -70,6 +70,9 @@ cdef int ignore(
 ) except -1 nogil:
     """Counts an anomaly in an event that changes nothing."""
     cdef Resolved resolved
+    if e.is_unwanted is not None and event.instrument == NO_INSTRUMENT:
+        if kind in (UNKNOWN_ORDER, UNKNOWN_TRADE):  # it may be one that was dropped
+            return 0
     note(e, kind, event.instrument, template, subject)
     if e.wants & WANTS_EVENTS and kind in (UNKNOWN_ORDER, UNKNOWN_TRADE):
         describe(e, &resolved, event, event.kind, event.instrument, NO_LADDER)

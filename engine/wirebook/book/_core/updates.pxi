@@ -68,7 +68,9 @@ cdef inline void note_time(Engine e, const Event* event) noexcept nogil:
 cdef inline int apply_event(Engine e, const Event* event) except -1 nogil:
     """Returns what `admit` said."""
     cdef int admitted = PLAINLY
-    if e.gated:
+    if e.is_unwanted is not None and drop_if_unwanted(e, event):
+        admitted = False
+    elif e.gated:
         admitted = admit(e, event)
     else:
         note_time(e, event)
