@@ -225,7 +225,7 @@ cdef int _compile_width(Field* field, object given, str byte_order) except -1:
     if field.is_float:
         choice(field.size, "a float's size", (4, 8))
     if (field.kind == INT_FIELD and field.size >= 0) or field.has_exponent:
-        bounded(field.size, "an integer's size", 1, MAX_MESSAGE if field.digits else 8)
+        bounded(field.size, "an integer's size", 1, MAX_MESSAGE if field.digits else 16 if field.has_exponent else 8)
     prefix = entry(given, "prefix", dict, None)
     if prefix is not None:
         field.prefix_size = bounded(entry(prefix, "size", int, ...), "a prefix's size", 1, 8)
@@ -242,7 +242,7 @@ cdef int _compile_text(Field* field, object given) except -1:
         raise ValueError("layout table: pad should be one character")
     field.pad = <char><int>bounded(ord(pad), "pad", 0, 255)
     field.right = choice(entry(given, "align", str, "left"), "align", ("left", "right"))
-    field.utf8 = choice(entry(given, "charset", str, "ascii"), "charset", ("ascii", "utf-8"))
+    field.utf8 = entry(given, "charset", str, "ascii") == "utf-8"
     field.multiple = entry(given, "multiple", bool, False)
     field.syntax = <Syntax><int>SYNTAXES.get(entry(given, "syntax", str, None), 0)
     return 0
