@@ -1,4 +1,4 @@
-# Scans Simple Binary Encoding: a header, a block of fields at known offsets, groups, variable data.
+# Scans SBE messages, which have a header, a block of fields at known offsets, groups and variable data.
 #
 # The wire says how long each block is and which version wrote it, so a field may be missing from a
 # block, and a block may hold more than the schema knows.
