@@ -1,0 +1,2 @@
+wirebook: 2
+extends: [../../cme/schema.xml, cme-mdp3]
