@@ -95,15 +95,21 @@ def test_a_channel_reset_empties_only_its_own_books():
     again = w.rows((7, 1, NEW, OFFER, 1, 12, 1, 1))
     books = w.books(other + w.session(THREE_BIDS, w.CHANNEL_RESET, again))
     assert (w.levels(books["7"].bids), w.levels(books["7"].asks)) == ([], [(12, 1, 1)])
-    assert (w.levels(books["8"].bids), books["7"].state, books.anomalies) == ([(5, 1, 1)], "live", {})
+    assert (w.levels(books["8"].bids), books["7"].state, books.anomalies) == (
+        [(5, 1, 1)],
+        "live",
+        {},
+    )
 
 
 def test_joining_late_keeps_known_rows_at_their_positions():
     packets = [
         w.packet(50, w.definition(7, b"ZCZ6", 3, 2), w.rows((7, 90, CHANGE, BID, 2, 8, 6, 4))),
         w.packet(51, w.rows((7, 91, NEW, BID, 1, 10, 1, 1))),
-        w.packet(52, w.rows((7, 92, CHANGE, BID, 2, 9, 2, 2), (7, 93, w.DELETE_THRU, OFFER, 1, 0, 0, 0))),
-    ]  # fmt: skip
+        w.packet(
+            52, w.rows((7, 92, CHANGE, BID, 2, 9, 2, 2), (7, 93, w.DELETE_THRU, OFFER, 1, 0, 0, 0))
+        ),
+    ]
     book = w.books(packets[:2])["ZCZ6"]
     assert (w.levels(book.bids), book.state) == ([(10, 1, 1), None, (8, 6, 4)], "incomplete")
     book = w.books(packets)["ZCZ6"]

@@ -7,6 +7,7 @@ from functools import cache
 
 import pytest
 
+from tests.capture import writing
 from tests.cme.wire import levels
 from wirebook.book import replay, updates
 from wirebook.capture import packets
@@ -27,15 +28,9 @@ def overlay(folder, version):
 
 
 def part(path, keeps):
-    """A pcap file with only the packets that `keeps` is true of."""
-    data, at = path.read_bytes(), 24
-    kept = [data[:at]]
-    for packet in packets(path):
-        size = 16 + struct.unpack_from("<I", data, at + 8)[0]
-        kept += [data[at : at + size]] if keeps(packet) else []
-        at += size
-    assert at == len(data)
-    return b"".join(kept)
+    """A capture of only the packets that `keeps` is true of."""
+    kept = filter(keeps, packets(path))
+    return writing.pcap(writing.udp(each.payload, each.destination, each.source) for each in kept)
 
 
 def sides(book):
@@ -52,7 +47,8 @@ def test_the_books_of_a_continuous_capture(folder, version, last):
         for name, rows in book.items()
     }
     capture = part(
-        folder / "v6-continuous.pcap", lambda each: struct.unpack_from("<I", each.payload)[0] <= last
+        folder / "v6-continuous.pcap",
+        lambda each: struct.unpack_from("<I", each.payload)[0] <= last,
     )
     books = replay(overlay(folder, version), capture, on_notice=id)
     found = {

@@ -140,10 +140,13 @@ class Exchange:
                 by_order.append(w.order_snapshot(security, self.packet, number, 2, *part))
         return [
             w.packet(number, message, to=line)
-            for lines, loop in [((w.SNAPSHOTS, w.SNAPSHOTS_B), by_price), ([w.ORDER_SNAPSHOTS], by_order)]
+            for lines, loop in [
+                ((w.SNAPSHOTS, w.SNAPSHOTS_B), by_price),
+                ([w.ORDER_SNAPSHOTS], by_order),
+            ]
             for number, message in enumerate(loop, 1)
             for line in lines
-        ]  # fmt: skip
+        ]
 
 
 def traffic(random, exchange):

@@ -17,6 +17,7 @@ from wirebook.sample import sample
 from wirebook.spec import builtin_specs
 
 SEED_BYTES = 2000
+FIX_OVERLAYS = ("fix-book", "fix-conversation")
 
 
 @cache
@@ -25,16 +26,11 @@ def formats(*kinds: str) -> list[ModuleType]:
     found = []
     made_up = [*EXAMPLES.rglob("*.yaml"), *(ROOT / "tests" / "native" / "specs").glob("*.yaml")]
     for source in [*sorted(builtin_specs()), *sorted(map(str, made_up))]:
-        if source not in overlays():
-            found.append(load_format(source))
+        found.append(load_format(source))
     for path in sorted(EXAMPLES.glob("fix*.md")):
-        found += [load_format(name, references=[path]) for name in overlays()]
+        found += [load_format(name, references=[path]) for name in FIX_OVERLAYS]
         found.append(load_format(path, encoding="fix-json"))
     return [format for format in found if format.__wirebook__.layout["encoding"]["kind"] in kinds]
-
-
-def overlays() -> list[str]:
-    return sorted(path.stem for path in (ROOT / "orchestra" / "overlays").glob("*.yaml"))
 
 
 def readings(format: ModuleType) -> list[dict[str, Any]]:

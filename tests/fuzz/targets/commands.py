@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from tests.fuzz.formats import agree, formats, readings, streams
 from tests.native import bulk_paths
 
-KINDS = ("binary", "msgpack", "delimited", "jsonl", "tagvalue", "fix-json")
+KINDS = ("binary", "msgpack", "delimited", "jsonl", "tagvalue", "fix-json", "sbe")
 _IS_LINES = 1
 
 

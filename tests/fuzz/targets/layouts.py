@@ -39,7 +39,7 @@ class _Spy:
 def cases() -> list[tuple[Any, bytes, Any]]:
     """A format's hook, bytes that its scanner takes, and their shape."""
     found = []
-    for format in formats("binary", "msgpack", "delimited", "tagvalue"):
+    for format in formats("binary", "msgpack", "delimited", "tagvalue", "sbe"):
         hook = format.__wirebook__
         for options in readings(format)[:2] if hook.native else ():
             for stream in streams(format, options):
