@@ -73,7 +73,7 @@ book:
           - *number
           - &limit
             when: $is_row and !($limit == $depth)
-            do: [{event: limit_depth, depth: $depth}, {remember: limit, per: [SecurityID, $is_implied], value: $depth}]
+            do: [{event: limit_depth, depth: $depth}, {remember: limit, per: [SecurityID, $layer], value: $depth}]
           - choose:
               - when: MDEntryType == ^BookReset
                 do:

@@ -117,7 +117,7 @@ def test_tables_are_the_same_on_both_paths():
     data, tables = written(format, 1) + written(format, 2), []
     for pure in (False, True):
         with both_paths.pure_python(pure):
-            tables.append(message_table(format, data, types="Levels").to_arrow().to_pylist())
+            tables.append(message_table(format, data, types="Levels").read_all().to_pylist())
     assert tables[0]
     assert tables[0] == tables[1]
 

@@ -8,7 +8,7 @@ from tests.native.both_paths import pure_python
 from wirebook import tables
 from wirebook.feed import FeedError
 
-ENCODINGS = ("binary", "msgpack", "delimited", "jsonl", "tagvalue")
+ENCODINGS = ("binary", "msgpack", "delimited", "jsonl", "tagvalue", "sbe")
 KINDS = (tables.messages, tables.events, tables.trades, tables.bbo, tables.depth, tables.bars)
 
 
