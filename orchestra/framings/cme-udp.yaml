@@ -11,3 +11,4 @@ framing:
       SendingTime: {type: u64, unit: ns, since: epoch}
     sequence: MsgSeqNum
     counts: packets
+    restarts: true # snapshots and definitions are sent in a loop

@@ -16,3 +16,4 @@ framing:
     size: MsgSize
     sequence: MsgSeqNum
     counts: packets
+    restarts: true # snapshots and definitions are sent in a loop

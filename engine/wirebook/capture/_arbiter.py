@@ -10,6 +10,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from heapq import heapify, heappop, heappush
+from itertools import chain, islice
 from typing import NamedTuple
 
 from wirebook.runtime.framed.headers import Headers
@@ -22,6 +23,7 @@ from ._window import Window
 
 _MAX_LINES = 4096
 _SAMPLE_PACKETS = 64
+_NEAR_PACKETS = 512
 _PROVEN_COPIES = 16
 _MAX_OVERTAKEN = 1 << 20  # messages; no network reorders one flow by more
 
@@ -45,6 +47,7 @@ class Arbiter:
         self._claims: dict[tuple[Flow, bytes], tuple[int, int]] = {}
         self._addresses: dict[tuple[bytes, bytes], bytes] = {}  # a copy's, to its channel's
         self._unit = layout.unit
+        self._loops = bool(layout.packet and layout.packet.restarts)
         # The lane's quick look at a datagram, since the whole window may be searched.
         self.peek: Callable[[bytes], tuple[int, int, bytes] | None] = lambda payload: None
 
@@ -81,6 +84,8 @@ class Arbiter:
             line = self._assign(segment, segment, copy, session)
         if sequence + count > line.recheck_at:
             self._recheck(line, copy, place)
+        if count and self._loops and self._is_next_lap(line, copy, line.reached):
+            line = self.lines[flow, session] = Line(flow, line.channel.next_lap(sequence))
         if count and sequence < line.channel.expected:
             line = self._check_copy(line, segment, copy)
         line.reached = max(line.reached, sequence + count)
@@ -101,6 +106,14 @@ class Arbiter:
         if not count:
             channel.overtaken_at = None
             channel.has_ended |= self._layout.is_end(segment[PAYLOAD])
+
+    def _is_next_lap(self, line: Line, copy: NumberedPacket, reached: int) -> bool:
+        """A lap may repeat the messages of the last, but then not the header of its first packet."""
+        channel, goes_back = line.channel, copy[FIRST] < reached
+        if goes_back and copy[FIRST] == self._layout.first_sequence:
+            return not channel.recent or channel.recent[0] != copy
+        may_have_begun = goes_back or channel.latest_lap[0] is not channel
+        return may_have_begun and self._layout.compare(copy, channel.recent) is False
 
     def awaiting(self, flow: Flow, session: bytes, sequence: int) -> Channel | None:
         """The channel of a broken packet, if that number is the next there."""
@@ -152,8 +165,9 @@ class Arbiter:
         if self._layout.framing.sessions_end and not channel.is_reset:
             merger.succession.begin(channel, merger.losses(), merger.notifier(place))
         if sequence > self._layout.first_sequence:
-            while self._look_further(channel, segment):
-                pass
+            if self._has_earlier(channel, segment, sequence):
+                while self._look_further(channel, segment):
+                    pass
             for first, _, _, count, _, _ in sorted(channel.coming, reverse=True):
                 if first < sequence <= first + count:
                     sequence = first
@@ -163,6 +177,18 @@ class Arbiter:
                     self._layout.first_sequence, sequence, place, self._unit, channel.scope
                 )
         channel.first = channel.expected = channel.promised = sequence
+
+    def _has_earlier(self, channel: Channel, current: Segment, sequence: int) -> bool:
+        """Whether the window has a lower number of the channel. It seldom has, so this is quick."""
+        for segment in self._window.ahead(current):
+            if (seen := self.peek(segment[PAYLOAD])) and seen[0] >= sequence:
+                continue
+            for copy, _ in self._numbered(segment, channel.session):
+                if copy[FIRST] < sequence:
+                    line = self.lines.get((segment[FLOW], channel.session))
+                    if line is None or line.channel is channel:
+                        return True
+        return False
 
     def _catch_up(
         self, channel: Channel, segment: Segment, sequence: int
@@ -212,6 +238,10 @@ class Arbiter:
             for copy, piece in found if line.channel is channel else ():
                 differs = self._layout.compare(copy, channel.recent) is False
                 line.will_leave |= differs and copy[FIRST] < line.reached
+                if self._loops:
+                    reached = max(line.reached, line.foreseen)
+                    line.will_leave |= self._is_next_lap(line, copy, reached)
+                    line.foreseen = max(reached, copy[FIRST] + copy[COUNT])
                 if not line.will_leave:
                     entry = copy[FIRST], piece[NUMBER], piece[OFFSET], copy[COUNT], line, piece
                     heappush(coming, Upcoming(*entry))
@@ -245,13 +275,17 @@ class Arbiter:
         """Finds the channel of a new line, whose packet `segment` is at or after `current`."""
         flow, channels = segment[FLOW], self._channels(session)
         own, coming = [copy], {channel: list[NumberedPacket]() for channel in channels}
-        for other in (current, *self._window.ahead(current)) if channels else ():
-            if other[FLOW] == flow:
-                if other[NUMBER] > segment[NUMBER] and len(own) < _SAMPLE_PACKETS:
-                    own += [found for found, _ in self._numbered(other, session)]
-            elif line := self.lines.get((other[FLOW], session)):
-                coming[line.channel] += [found for found, _ in self._numbered(other, session)]
-        matches = {channel: self._matches(own, channel, coming[channel]) for channel in channels}
+        others = chain([current], self._window.ahead(current) if channels else ())
+        for count in (_NEAR_PACKETS, None):  # copies are seldom far apart
+            for other in islice(others, count):
+                if other[FLOW] == flow:
+                    if other[NUMBER] > segment[NUMBER] and len(own) < _SAMPLE_PACKETS:
+                        own += [found for found, _ in self._numbered(other, session)]
+                elif line := self.lines.get((other[FLOW], session)):
+                    coming[line.channel] += [found for found, _ in self._numbered(other, session)]
+            matches = {each: self._matches(own, each, coming[each]) for each in channels}
+            if len(own) >= _SAMPLE_PACKETS and self._is_covered(own, matches, coming):
+                break
         unproven = [channel for channel in channels if matches[channel] is None]
         chosen = next((channel for channel in channels if matches[channel]), None) or next(
             (c for c in unproven if self._adjoins(own, c, coming[c])), None
@@ -269,6 +303,19 @@ class Arbiter:
             del self.lines[next(iter(self.lines))]
         self.lines[flow, session] = line
         return line
+
+    def _is_covered(
+        self,
+        own: list[NumberedPacket],
+        matches: dict[Channel, bool | None],
+        coming: dict[Channel, list[NumberedPacket]],
+    ) -> bool:
+        """Whether a channel matches that has come as far as all these packets."""
+        last = max(own)[FIRST]
+        return any(
+            matches[each] and max([each.expected, *(copy[FIRST] for copy in found)]) > last
+            for each, found in coming.items()
+        )
 
     def _new_channel(self, flow: Flow, copy: NumberedPacket, session: bytes) -> Channel:
         channel, headers = Channel(session, copy[FIRST]), Headers(self._layout.framing)

@@ -47,6 +47,16 @@ class Channel(Session):
         self.losses: list[tuple[int, int]] = []  # ranges that have not been read
         self.coming: list[Upcoming] = []  # a heap
         self.looked_to = 0  # the last packet that was considered for `coming`
+        self.latest_lap = [self]  # shared by all the laps of a feed that loops
+
+    def next_lap(self, first: int) -> Channel:
+        """Where a line goes when its numbers start again. Another may have got there first."""
+        if self.latest_lap[0] is self:
+            lap = Channel(self.session, first)
+            lap.address, lap.label, lap.scope = self.address, self.label, self.scope
+            lap.name, lap.origins, lap.latest_lap = self.name, self.origins, self.latest_lap
+            self.latest_lap[0] = lap
+        return self.latest_lap[0]
 
     def forget(self) -> None:
         recent = self.recent
@@ -75,11 +85,10 @@ class Channel(Session):
 class Line:
     """One session on one flow."""
 
-    __slots__ = ("agreed", "channel", "flow", "reached", "recheck_at", "rivals", "will_leave")
-
     def __init__(self, flow: Flow, channel: Channel) -> None:
         self.flow, self.channel = flow, channel
         self.reached = 0  # the end of its own latest packet
+        self.foreseen = 0  # the same, of those that were looked ahead to
         self.agreed = 0  # packets that proved to be copies
         self.will_leave = False  # its numbering starts again within the window
         # Channels of its session that are too far ahead to be compared yet.

@@ -21,12 +21,18 @@ def is_for_datagrams(framing: Framing) -> bool:
     return bool(framing.packet or framing.frame.sequence)
 
 
+def _is_for_streams(framing: Framing) -> bool:
+    """Whether it has sessions, or a marker that shows it in the first bytes."""
+    marker = framing.packet.marker if framing.packet else framing.frame.constants
+    return bool(framing.carriers or marker)
+
+
 def framings_for(layout: Layout, chosen: str | None, is_tcp: bool) -> list[Framing]:
     """The default if it is made for the transport; or else those that are, and then the default."""
     framings = layout.framings
     if chosen is not None:
         return [framing for framing in framings if framing.name == chosen]
-    made_for = [each for each in framings if (each.carriers if is_tcp else is_for_datagrams(each))]
+    made_for = list(filter(_is_for_streams if is_tcp else is_for_datagrams, framings))
     if framings and framings[0] in made_for:
         return framings[:1]
     return made_for + framings[:1]

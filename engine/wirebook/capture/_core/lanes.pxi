@@ -35,7 +35,7 @@ cdef class Lane:
     cdef object channel_of
     cdef Py_ssize_t max_recent
     cdef readonly bint is_usable
-    cdef bint has_packets, numbers_frames, numbers_packets, numbers_empty_packets
+    cdef bint has_packets, numbers_frames, numbers_packets, numbers_empty_packets, restarts
     cdef int64_t end_count, pad_to
     # Where the sink reads header values: each one's cell, and its field in the packet's header.
     cdef int cell_count
@@ -58,6 +58,7 @@ cdef class Lane:
             self.numbers_packets = packet.numbers_packets
             self.numbers_empty_packets = packet.numbers_empty_packets
             self.end_count = -1 if packet.end_count is None else min(packet.end_count, _LARGE)
+            self.restarts = packet.restarts
             self.pad_to = packet.pad_to or 0
             is_spanned = framing.ends_frames or packet.count or packet.numbers_packets or not packet.sequence
             self.is_usable &= self.cutter.reads_packets and bool(is_spanned)

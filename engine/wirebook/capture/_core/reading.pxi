@@ -78,6 +78,8 @@ cdef class _Reading:
             if not channel.is_quiet:
                 return False
         elif due < channel.expected:
+            if lane.restarts and found.sequence < line.reached:  # it may begin another lap
+                return False
             if reached > channel.expected or not channel.recent.has_copy(
                 found.sequence, found.numbers, found.start, item.size, found.parts.end - found.start
             ):

@@ -54,11 +54,12 @@ def frame_header(node: Map, members: Members, order: ByteOrder) -> Header:
 
 def packet_header(node: Map, members: Members, order: ByteOrder) -> Packet:
     needs = {"counts": "sequence", "pad_to": "size", "checksum": "size", "end_count": "count"}
-    require(node, needs, "a packet", members.report)
+    require(node, needs | {"restarts": "sequence"}, "a packet", members.report)
     counts: Any = node.text("counts") or "messages"
     packet = Packet(
         **_Builder(node, members, order, "Packet").keys("size", "count", "checksum"),
         counts=counts,
+        restarts=node.flag("restarts"),
         end_count=node.integer("end_count"),
         pad_to=node.integer("pad_to"),
     )

@@ -56,6 +56,7 @@ class Packet(Header):
 
     count: str | None = None
     counts: Literal["messages", "packets", "all-packets"] = "messages"  # what `sequence` does
+    restarts: bool = False  # numbers may start again with no loss, as on a feed that loops
     end_count: int | None = None  # the count that ends a session
     pad_to: int | None = None
     checksum: str | None = None

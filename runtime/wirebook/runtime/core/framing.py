@@ -222,6 +222,7 @@ class Packet(Header):
         self.end_count: int | None = json.get("end_count")
         self.numbers_packets: bool = counts != "messages"
         self.numbers_empty_packets: bool = counts == "all-packets"
+        self.restarts: bool = json.get("restarts", False)
         self.pad_to: int | None = json.get("pad_to")
         self.checksum: str | None = json.get("checksum")
 

@@ -128,6 +128,8 @@ class Numbering:
         if old.has_ended:
             self.session = session = self._begin(number, sink, notify)
             report_late_start(sink, notify, first, number, self.unit)
+        elif isinstance(self._header, Packet) and self._header.restarts:
+            report_late_start(sink, notify, first, number, self.unit)
         else:
             text = f"the numbering starts again at {number}, with other messages"
             notify("sequence-reset", text)

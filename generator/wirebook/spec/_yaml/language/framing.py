@@ -68,6 +68,7 @@ PACKET = Record(
         "sequence": Key(NAME, "The header field that numbers the first message, or the packet."),
         "counts": Key(Choice("messages", "packets", "all-packets"), "What the sequence counts."),
         **_NUMBERING,
+        "restarts": Key(FLAG, "The numbering may start again, as on a feed that loops."),
         "end_count": Key(Integer(), "The count that ends a session."),
         "pad_to": Key(Integer(2, 4096), "Zeros fill a packet to a multiple of this many bytes."),
         "checksum": Key(NAME, "The header field with the sum of the packet's other bytes."),
