@@ -1,7 +1,6 @@
 """What each kind of message does to a book, on synthetic packets."""
 
 import struct
-from decimal import Decimal
 
 import pytest
 
@@ -51,7 +50,7 @@ def test_a_definition_gives_the_symbol_and_the_depths():
     book = books.find("ZCZ6", layer="outright")
     assert w.levels(book.bids) == [(9, 1, 1), (8, 2, 1)]
     assert w.levels(books.find("ZCZ6", layer="implied").bids) == [(5, 1, None)]
-    assert book.attributes == {"display_factor": Decimal("0.01")}
+    assert book.attributes == {"display_factor": "0.01"}
 
 
 def test_without_a_definition_the_depths_are_ten_and_two():

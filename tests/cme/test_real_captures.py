@@ -91,8 +91,9 @@ def test_a_late_start_shows_no_wrong_row(folder):
 
 def test_orders_from_nine_channels(folder):
     books = replay(overlay(folder, 9), folder / "v9-mbo.pcap", on_notice=id)
-    order = books.find("490605", layer="orders").order(50306804745)
-    assert (order.side, order.price, order.quantity) == ("ask", Decimal("4.5"), 3000)
+    order = books.find("161577", layer="orders").order(563189401527)
+    assert (order.side, order.price, order.quantity) == ("ask", 17210, 1)
+    assert books.find("490605", layer="orders").order(50306804745) is None  # it came and went
     trades = books.find("170506", layer="outright").trades
     assert [(t.price, t.quantity, t.side) for t in trades] == [(12952, 2, "bid"), (12952, 3, "bid")]
     assert set(books.anomalies) == {"sequence_gap", "unknown_order"}  # it starts in mid-stream
@@ -101,7 +102,9 @@ def test_orders_from_nine_channels(folder):
 def test_a_snapshot_over_tcp_with_the_newest_schema(folder):
     path = folder / "packets" / "v12-tcp-SnapshotFullRefreshTcpLongQty.Tcp.pcap"
     books = replay(overlay(folder, 13), path, on_notice=id)
-    assert books.to_dict() == {}
+    book = books.find("11827320", layer="outright")
+    assert levels(book.bids) == [(Decimal("1.18365"), 10**6, None), (Decimal("1.18"), 10**6, None)]
+    assert (book.best_ask.price, book.state) == (Decimal("1.18375"), "live")
 
 
 def test_without_a_format_the_error_says_how_to_read_it(folder):

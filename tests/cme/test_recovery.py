@@ -1,6 +1,7 @@
 """Recovery from the snapshot feeds. All the traffic is synthetic."""
 
 from collections import defaultdict
+from random import Random
 
 from hypothesis import given
 from hypothesis import strategies as st
@@ -98,7 +99,8 @@ class Exchange:
     def __init__(self):
         self.orders = {7: {}, 8: {}}  # each id's price, which is also its priority's order
         self.numbers = {7: 0, 8: 0}
-        self.packet = 1
+        self.packet = 1000
+        self.laps = 0
 
     def rows(self, security):
         counts = defaultdict(int)
@@ -131,6 +133,7 @@ class Exchange:
     def snapshots(self):
         """One loop of each feed."""
         by_price, by_order = [], []
+        self.laps += 1
         for security, orders in self.orders.items():
             rows = [(BID, level, *row) for level, row in enumerate(self.rows(security), 1)]
             by_price.append(w.snapshot(security, self.numbers[security], *rows))
@@ -139,7 +142,7 @@ class Exchange:
                 part = entries[number - 1 :: 2]
                 by_order.append(w.order_snapshot(security, self.packet, number, 2, *part))
         return [
-            w.packet(number, message, to=line)
+            w.packet(number, message, to=line, sent=self.laps)
             for lines, loop in [
                 ((w.SNAPSHOTS, w.SNAPSHOTS_B), by_price),
                 ([w.ORDER_SNAPSHOTS], by_order),
@@ -151,7 +154,7 @@ class Exchange:
 
 def traffic(random, exchange):
     """Updates on two lines, and snapshots that lag behind them. The start and more are lost."""
-    packets, waiting = w.session(), []
+    packets, waiting = [w.packet(exchange.packet, w.CHANNEL_RESET)], []
     loss = random.choice([0, 0.1, 0.4])
     for _ in range(random.randint(1, 40)):
         message = exchange.update(random)
@@ -174,7 +177,7 @@ def check_live_books(books, exchange):
             assert w.queues(book.bids) == exchange.queues(int(book.id))
 
 
-@given(st.randoms(use_true_random=True))
+@given(st.builds(Random, st.integers(0, 10**6)))
 def test_a_live_book_is_right_whatever_is_lost_and_snapshots_make_every_book_live(random):
     exchange = Exchange()
     packets = traffic(random, exchange)

@@ -86,12 +86,12 @@ def definition(security, symbol, depth, implied_depth):
     return _message(54, block, _group("<8sb", [(b"GBX", depth), (b"GBI", implied_depth)]))
 
 
-def payload(number, *messages):
-    return struct.pack("<IQ", number, writing.START + number) + b"".join(messages)
+def payload(number, *messages, sent=0):
+    return struct.pack("<IQ", number, writing.START + sent) + b"".join(messages)
 
 
-def packet(number, *messages, to=LINE_A):
-    return writing.udp(payload(number, *messages), to)
+def packet(number, *messages, to=LINE_A, sent=0):
+    return writing.udp(payload(number, *messages, sent=sent), to)
 
 
 def session(*messages, to=LINE_A):

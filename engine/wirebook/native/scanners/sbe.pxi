@@ -3,9 +3,6 @@
 # The wire says how long each block is and which version wrote it, so a field may be missing from a
 # block, and a block may hold more than the schema knows.
 
-cdef enum:
-    MAX_SBE_ENTRIES = 1048576  # in one message; entries may take no bytes
-
 include "sbe_plans.pxi"
 
 # A message or an entry that is being read, within those around it.
@@ -83,7 +80,7 @@ cdef class SbeScanner(BinaryScanner):
     cdef dict exponents   # the names of the fields that give one, numbered
     # Of the message in hand:
     cdef int64_t version
-    cdef int64_t entries_left
+    cdef int64_t empty_entries  # those that take no bytes, so that its size does not limit them
 
     def __init__(self, Table table, wanted=None):
         cold_path()
@@ -125,7 +122,7 @@ cdef class SbeScanner(BinaryScanner):
             return NULL
         cdef const SbeRecord* record = <const SbeRecord*>plan.own
         self.version = _sbe_number(&header.version, at, self.little, self.schema_version)
-        self.readable, self.entries_left = frame.readable, MAX_SBE_ENTRIES
+        self.readable, self.empty_entries = frame.readable, 0
         if record.reaches_back > header.size or not self.knows_parts(header, at, record):
             return NULL
         cdef int64_t length = _sbe_number(&header.block_length, at, self.little, record.block_length)
@@ -236,9 +233,11 @@ cdef class SbeScanner(BinaryScanner):
         cdef const SbeRecord* record = <const SbeRecord*>plan.own
         cdef int64_t count = _sbe_number(&dimension.entry_count, at, self.little, INT64_MAX)
         cdef int64_t length = _sbe_number(&dimension.block_length, at, self.little, record.block_length)
-        if count > self.entries_left or record.reaches_back or not self.knows_parts(dimension, at, record):
+        if count > MAX_ENTRIES or record.reaches_back or not self.knows_parts(dimension, at, record):
             return NULL
-        self.entries_left -= count
+        self.empty_entries += 0 if length else count
+        if self.empty_entries > MAX_ENTRIES:
+            return NULL
         at += dimension.size
         set_group(group)
         while at != NULL and group.size < count:
