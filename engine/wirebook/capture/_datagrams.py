@@ -25,6 +25,7 @@ from ._trial import ParserOptions, Trial, framings_for, is_for_datagrams, option
 from ._window import Window
 
 _MAX_FLOWS = 16_384
+_EAGER_TRIALS = 64  # past so many datagrams of other traffic, a flow is tried on one in as many
 
 
 class Datagrams:
@@ -45,6 +46,7 @@ class Datagrams:
         )
         self.lanes: dict[Flow, Lane] = {}
         self._readers: dict[Flow, PacketFlows | PlainFlow] = {}
+        self._refusals: dict[Flow, int] = {}
 
     def take(self, segment: Segment, taken: int) -> Iterator[None]:
         reader = self._readers.get(segment[FLOW]) or self._reader_for(segment)
@@ -58,6 +60,9 @@ class Datagrams:
         merger, place, flow = self._merger, segment[OFFSET], segment[FLOW]
         payload, missing = segment[PAYLOAD], segment[MISSING]
         if not payload and not missing:
+            return None
+        if (refusals := self._refusals.get(flow, 0)) > _EAGER_TRIALS and refusals % _EAGER_TRIALS:
+            self._refusals[flow] += 1
             return None
         reasons: list[tuple[str, Framing | None]] = []
         reader: PacketFlows | PlainFlow | None = None
@@ -76,6 +81,8 @@ class Datagrams:
         if reader is None and merger.port is None:
             reason, tried = (_cut_text(missing), None) if missing else reasons[0]
             merger.ignore(flow, False, reason, place, tried)
+            if refusals or len(self._refusals) < _MAX_FLOWS:
+                self._refusals[flow] = refusals + 1
             return None
         reader = (
             reader or next(iter(self._packets), None) or PlainFlow(merger, self._plain[0], flow)

@@ -21,6 +21,10 @@ _HEAD_BYTES = 1 << 16
 _FIRST_PACKETS_BYTES = 4096
 _TRIAL_MESSAGES = 100
 _SURE_SCORE = 10
+_CAPTURE_HINT = (
+    "; --port picks one port of a capture; a feed in SBE needs its venue's schema, as in "
+    "-f SCHEMA.xml --framing NAME, or for CME's books -f cme-mdp3 --reference SCHEMA.xml"
+)
 _FIX_JSON_OPENING = re.compile(rb'"Header"\s*:\s*\{[^{}]*"(BeginString|MsgType)"')
 _JSON_DOCUMENT = re.compile(rb"(\xef\xbb\xbf)?\s*(\[\s*[{[]|\{[ \r]*\n)")
 
@@ -62,7 +66,7 @@ def detect(
     raise FeedError(
         f"{source.name}: cannot tell the format{'' if head else ' of an empty file'}; "
         f"give -f a spec, or one of {', '.join(builtin_formats())}"
-        + ("; --port picks one port of a capture" if captured else "")
+        + (_CAPTURE_HINT if captured else "")
     )
 
 
