@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 
 from tests.fuzz.formats import agree, readings
 from tests.native import both_paths
-from tests.native.test_scanners import assert_paths_agree, scanned
+from tests.native.test_scanners import scanned
 from tests.native.venues import SPECS
 from wirebook.emit import load_format
 from wirebook.sample import sample
@@ -93,10 +93,10 @@ def test_valid_and_damaged_streams(name, data):
     values = st.sampled_from([0, 1, 2, 0x7F, 0x80, 0xFF]) | st.integers(0, 255)
     for at, value in data.draw(st.lists(st.tuples(places, values), max_size=3)):
         stream[at] = value
-    if format.__wirebook__.layout["book"]:
-        assert_paths_agree(format, bytes(stream), data.draw, **options)
-    else:
-        agree(*(both_paths.objects(format, [stream], pure=p, skip=True, **options) for p in (0, 1)))
+    options["skip"], cuts = data.draw(st.booleans()), data.draw(st.lists(places, max_size=3))
+    for result in [both_paths.objects, both_paths.events][: 1 + (name != "sbe-counted")]:
+        native = result(format, both_paths.split(bytes(stream), cuts), pure=False, **options)
+        agree(native, result(format, [bytes(stream)], pure=True, **options))
 
 
 @pytest.mark.parametrize("name", NAMES[:2])

@@ -7,7 +7,7 @@ found is a gap.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import suppress
 from heapq import heapify, heappop, heappush
 from itertools import chain, islice
@@ -19,6 +19,7 @@ from ._channels import MAX_RECENT_PACKETS, Channel, Line, Upcoming
 from ._merger import Merger
 from ._network import FLOW, MISSING, NUMBER, OFFSET, PAYLOAD, TCP_HEADER, Flow, Segment, receiver
 from ._packet_layout import BYTES, COUNT, FIRST, NumberedPacket, PacketLayout
+from ._runs import Lane
 from ._window import Window
 
 _MAX_LINES = 4096
@@ -39,6 +40,8 @@ class MessageRange(NamedTuple):
 
 
 class Arbiter:
+    lane: Lane  # gives a quick look at datagrams, since the whole window may be searched
+
     def __init__(self, merger: Merger, window: Window, layout: PacketLayout) -> None:
         self._merger, self._window, self._layout = merger, window, layout
         self.lines: dict[tuple[Flow, bytes], Line] = {}
@@ -48,8 +51,6 @@ class Arbiter:
         self._addresses: dict[tuple[bytes, bytes], bytes] = {}  # a copy's, to its channel's
         self._unit = layout.unit
         self._loops = bool(layout.packet and layout.packet.restarts)
-        # The lane's quick look at a datagram, since the whole window may be searched.
-        self.peek: Callable[[bytes], tuple[int, int, bytes] | None] = lambda payload: None
 
     def origin(self, flow: Flow, session: bytes) -> bytes:
         """The address that stands for a flow's channel, and for every copy of it."""
@@ -180,9 +181,10 @@ class Arbiter:
 
     def _has_earlier(self, channel: Channel, current: Segment, sequence: int) -> bool:
         """Whether the window has a lower number of the channel. It seldom has, so this is quick."""
+        lane, after = self.lane, current[NUMBER]
+        if self._window.all_ahead(current, lambda batch: lane.is_past(batch, after, sequence)):
+            return False
         for segment in self._window.ahead(current):
-            if (seen := self.peek(segment[PAYLOAD])) and seen[0] >= sequence:
-                continue
             for copy, _ in self._numbered(segment, channel.session):
                 if copy[FIRST] < sequence:
                     line = self.lines.get((segment[FLOW], channel.session))
@@ -230,7 +232,7 @@ class Arbiter:
         for segment in self._window.ahead(current, channel.looked_to):
             channel.looked_to = segment[NUMBER]
             found, payload = self._numbered(segment, channel.session), segment[PAYLOAD]
-            if not found or not (self.peek(payload) or self._layout.fault(payload) is None):
+            if not found or not (self.lane.peek(payload) or self._layout.fault(payload) is None):
                 continue
             line = self.lines.get((segment[FLOW], channel.session))
             line = line or self._assign(current, segment, found[0][0], channel.session)
@@ -253,7 +255,7 @@ class Arbiter:
         """Those of a segment's pieces that take numbers of that session."""
         if segment[TCP_HEADER] or segment[MISSING]:
             return []
-        if seen := self.peek(segment[PAYLOAD]):
+        if seen := self.lane.peek(segment[PAYLOAD]):
             sequence, count, own = seen
             is_wanted = sequence >= 0 and count and own == session
             return [((sequence, count, segment[PAYLOAD]), segment)] if is_wanted else []

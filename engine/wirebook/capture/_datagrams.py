@@ -157,7 +157,7 @@ class PacketFlows:
             self._channel_of,
             MAX_RECENT_PACKETS,
         )
-        self.arbiter.peek = self.lane.peek
+        self.arbiter.lane = self.lane
 
     def _channel_of(self, flow: Flow, payload: bytes) -> int:
         origin = self.arbiter.origin(flow, self._layout.read(payload).session)

@@ -8,7 +8,8 @@ from __future__ import annotations
 from array import array
 from bisect import bisect_right
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from itertools import count
 from operator import itemgetter
 from typing import NamedTuple
 
@@ -68,6 +69,21 @@ class Window:
             if at > start and loaded[at][OFFSET] - loaded[start][OFFSET] > _WINDOW_BYTES:
                 return
             yield loaded[at]
+
+    def all_ahead(self, current: Segment, test: Callable[[Segments], bool]) -> bool:
+        """Whether the batches that `ahead` would reach all pass. It never waits for a pipe."""
+        packets = 0
+        for at in count():
+            if at == len(self._waiting) and (self._is_live or not self._load()):
+                return not self._is_live
+            batch = self._waiting[at]
+            if not test(batch):
+                return False
+            packets += len(batch) if at else 0
+            size = batch[-1][OFFSET] - current[OFFSET] if batch else 0
+            if packets >= WINDOW_PACKETS or size > _WINDOW_BYTES:
+                break
+        return True
 
     def _open(self) -> bool:
         if self._opened == len(self._waiting) and not self._load():

@@ -73,6 +73,24 @@ cdef class Lane:
         if self.is_usable and self.read(&found):
             return found.sequence, found.numbers, found.key[: found.key_size]
 
+    def is_past(self, Segments batch not None, int64_t after, sequence):
+        """Whether a batch, past the packet `after`, plainly has no number below that one."""
+        cdef const Item* item
+        cdef Datagram found
+        cdef Py_ssize_t at
+        cdef int64_t least = min(sequence, _LARGE)
+        for at in range(batch.count):
+            item = batch.items + at
+            if item.number <= after:
+                continue
+            if item.start < 0 or not self.is_usable:
+                return False
+            found.start = <const uint8_t*>batch.data + item.start
+            found.end = found.start + item.size
+            if not self.read(&found) or found.sequence < least:
+                return False
+        return True
+
     cdef int connect(self, framing) except -1:
         cdef Value* cell
         fields = framing.packet.fields if framing.packet else {}
