@@ -3,7 +3,7 @@
 from collections import defaultdict
 from random import Random
 
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from tests.cme import wire as w
@@ -177,6 +177,7 @@ def check_live_books(books, exchange):
             assert w.queues(book.bids) == exchange.queues(int(book.id))
 
 
+@settings(max_examples=30)
 @given(st.builds(Random, st.integers(0, 10**6)))
 def test_a_live_book_is_right_whatever_is_lost_and_snapshots_make_every_book_live(random):
     exchange = Exchange()

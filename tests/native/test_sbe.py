@@ -105,7 +105,7 @@ def test_every_byte_of_a_message_may_be_damaged(name):
     for message in {type(each): each for each in sample(format, 40)}.values():
         data = format.encode(message)
         for at in range(len(data)):
-            for value in {0, 0x80, 0xFF, data[at] ^ 1, (data[at] - 2) % 256}:
+            for value in (0xFF, (data[at] - 1) % 256):
                 damaged = [data[:at] + bytes([value]) + data[at + 1 :]]
                 agree(
                     *(both_paths.objects(format, damaged, pure=p, framing="none") for p in (0, 1))

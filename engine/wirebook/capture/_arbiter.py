@@ -109,7 +109,7 @@ class Arbiter:
             channel.has_ended |= self._layout.is_end(segment[PAYLOAD])
 
     def _is_next_lap(self, line: Line, copy: NumberedPacket, reached: int) -> bool:
-        """A lap may repeat the messages of the last, but then not the header of its first packet."""
+        """A lap may repeat the messages of the last, but not the header of its first packet."""
         channel, goes_back = line.channel, copy[FIRST] < reached
         if goes_back and copy[FIRST] == self._layout.first_sequence:
             return not channel.recent or channel.recent[0] != copy
