@@ -25,7 +25,7 @@ _OF_RECORDS = _keys(
 # These change only how values lie in the bytes, which matters to a writer but not to a sink.
 _PLACING_FIELDS = _keys("nullable float nan_is_absent exponent size_field elements dimension")
 _PLACING_RECORDS = _keys(
-    "steps borrows scalings partial paths value_starts block_length offsets since"
+    "stages borrows scalings partial paths value_starts quoted block_length offsets since"
 )
 _OF_RULES = _keys(
     """name text condition start end presence value codes min max min_length max_length"""
