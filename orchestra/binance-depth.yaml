@@ -31,16 +31,16 @@ components:
     event: {type: text, optional: true, at: e}
     symbol: {type: text, at: s}
     pair: {type: text, optional: true, at: ps}
-    bid: {type: decimal, at: b}
-    bid_size: {type: decimal, at: B}
-    ask: {type: decimal, at: a}
-    ask_size: {type: decimal, at: A}
+    bid: {type: Number, at: b}
+    bid_size: {type: Number, at: B}
+    ask: {type: Number, at: a}
+    ask_size: {type: Number, at: A}
     transaction_time: *transaction_time
     event_time: {type: Millis, optional: true, at: E}
   Deal:
     head: Head
-    price: {type: decimal, at: p}
-    size: {type: decimal, at: q}
+    price: {type: Number, at: p}
+    size: {type: Number, at: q}
     buyer_is_maker: {type: bool, at: m}
     best_match: {type: bool, optional: true, at: M}
   Single:

@@ -32,8 +32,8 @@ messages:
           traded: {type: Millis, at: T}
           symbol: {type: text, at: s}
           side: {type: Side, at: S}
-          size: {type: decimal, at: v}
-          price: {type: decimal, at: p}
+          size: {type: Number, at: v}
+          price: {type: Number, at: p}
           tick_direction: {type: text, optional: true, at: L}
           trade_id: {type: text, at: i}
           is_block: {type: bool, optional: true, at: BT}

@@ -16,8 +16,8 @@ components:
     maker_order_id: &text {type: text, optional: true}
     taker_order_id: *text
     side: {type: Side, doc: The side of the resting order.}
-    size: decimal
-    price: decimal
+    size: Number
+    price: Number
     sequence: &number {type: u64, optional: true}
     time: iso-timestamp
 
@@ -40,15 +40,15 @@ messages:
     fields:
       product: Product
       sequence: *number
-      price: &decimal {type: decimal, optional: true}
+      price: &decimal {type: Number, optional: true}
       open_24h: *decimal
       volume_24h: *decimal
       low_24h: *decimal
       high_24h: *decimal
       volume_30d: *decimal
-      best_bid: decimal
+      best_bid: Number
       best_bid_size: *decimal
-      best_ask: decimal
+      best_ask: Number
       best_ask_size: *decimal
       side: {type: Side, optional: true}
       time: *time

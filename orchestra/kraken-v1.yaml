@@ -5,7 +5,7 @@ extends: recording
 files: ["kraken*"]
 
 types:
-  Seconds: {type: decimal, unit: s, since: epoch}
+  Seconds: {type: Number, unit: s, since: epoch}
 
 codes:
   Side: {type: text, doc: The taker's side., values: {b: Buy, s: Sell}}
@@ -34,7 +34,7 @@ messages:
         optional: true
         at: [1.a, 2.a]
       bids: {<<: *levels, optional: true, at: [1.b, 2.b]}
-      checksum: {type: u32, at: [1.c, 2.c]}
+      checksum: {type: u32, quoted: true, at: [1.c, 2.c]}
   BookSnapshot:
     fields: {book: Book, asks: {<<: *levels, at: 1.as}, bids: {<<: *levels, at: 1.bs}}
   Trades:
@@ -45,7 +45,7 @@ messages:
         at: 1
         positional: true
         entry: TradeEntry
-        fields: {price: decimal, size: decimal, traded: Seconds, side: Side, order_type: text, misc: text}
+        fields: {price: Number, size: Number, traded: Seconds, side: Side, order_type: text, misc: text}
   Ticker: {partial: true, fields: {channel: Channel, name: {type: text, at: -2, constant: ticker}}}
   Spread: {partial: true, fields: {channel: Channel, name: {type: text, at: -2, constant: spread}}}
   Candle: {partial: true, fields: {channel: Channel, minutes: {type: u32, at: -2, starts: ohlc-}}}

@@ -5,6 +5,10 @@ extends: recording
 files: ["okx*"]
 encoding: {discriminator: action}
 
+types:
+  Time: {type: Millis, quoted: true}
+  Count: {type: int, quoted: true}
+
 codes:
   Side: {type: text, doc: The taker's side., values: {buy: Buy, sell: Sell}}
 
@@ -19,9 +23,9 @@ components:
         asks: &levels
           positional: true
           entry: LevelEntry
-          fields: {level: Level, liquidated: {type: int, optional: true}, orders: {type: int, optional: true}}
+          fields: {level: Level, liquidated: {type: Count, optional: true}, orders: {type: Count, optional: true}}
         bids: *levels
-        ts: Millis
+        ts: Time
         checksum: {type: i32, optional: true}
         prevSeqId: {type: i64, optional: true}
         seqId: {type: i64, optional: true}
@@ -39,11 +43,11 @@ messages:
         fields:
           instId: text
           tradeId: text
-          px: decimal
-          sz: decimal
+          px: Number
+          sz: Number
           side: Side
-          ts: Millis
-          count: {type: int, optional: true}
+          ts: Time
+          count: {type: Count, optional: true}
           source: {type: text, optional: true}
           seqId: {type: i64, optional: true}
   Other:

@@ -14,11 +14,12 @@ encoding:
 
 types:
   Millis: {type: i64, unit: ms, since: epoch}
+  Number: {type: decimal, quoted: true}
 
 components:
   Level:
-    price: decimal
-    size: {type: decimal, doc: The level's total. Zero removes it.}
+    price: Number
+    size: {type: Number, doc: The level's total. Zero removes it.}
 
 messages:
   Connection:

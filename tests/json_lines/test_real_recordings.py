@@ -3,6 +3,7 @@
 import gzip
 import io
 import json
+import re
 from decimal import Decimal
 from pathlib import Path
 
@@ -190,3 +191,23 @@ def test_bitfinex_gives_the_books_of_a_plain_model(recorded):
     assert (dict(books.anomalies), not_live(books)) == ({}, {})
     # One numbering covers every channel, so a hole may have been in any book.
     assert len(not_live(replay(format, b"".join(lines[:900] + lines[901:])))) == 7
+
+
+@pytest.mark.parametrize(
+    ("name", "file"),
+    [
+        ("binance-depth", "binance-spot-btcusdt.txt.gz"),
+        ("bybit-v5", "bybit-v5-xrpusdt.jsonl.gz"),
+        ("coinbase-level2", "coinbase-level2.txt.gz"),
+        ("kraken-v1", "kraken-v1.txt.gz"),
+        ("okx-books", "okx-v5.txt.gz"),
+    ],
+)
+def test_a_message_is_written_as_the_venue_wrote_it(shared, name, file):
+    def body(line):
+        return json.loads(line[re.search(rb"[{[]", line).start() :])
+
+    format = load_format(name)
+    lines = gzip.decompress((shared / "data/recorded" / file).read_bytes()).splitlines()
+    for line in [line for line in lines if re.match(rb"[0-9{]", line)][:200]:
+        assert body(format.encode(format.decode(line))) == body(line)

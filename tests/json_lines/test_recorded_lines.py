@@ -64,7 +64,7 @@ def test_an_array_is_read_from_both_ends(venue, line):
     depth = read(venue, line)
     assert (depth.channel, depth.depth, depth.pair, depth.extra) == (3, 10, "X/Y", None)
     assert [(str(row.price), row.orders) for row in depth.rows] == [("9.50", None)]
-    assert venue.encode(depth) == b'[3, {"rows": [["b", 9.50, 2]]}, "book-10", "X/Y"]'
+    assert venue.encode(depth) == b'[3, {"rows": [["b", "9.50", "2"]]}, "book-10", "X/Y"]'
 
 
 def test_one_key_may_lie_at_two_depths(venue):

@@ -185,3 +185,11 @@ OKX_TRADE = {"instId": "X", "tradeId": "1", "px": "9", "sz": "2", "side": "sell"
 def test_a_sale_into_the_bid_has_the_resting_side(name, lines):
     (trade,) = books_of(name, *lines)["X"].trades
     assert (trade.price, trade.quantity, trade.side) == (9, 2, "bid")
+
+
+def test_numbers_are_written_in_quotes_where_the_venue_has_them():
+    format, line = (
+        load_format("okx-books"),
+        okx("update", 1, 2, [["0.00000010", "1", "0", "1"]], ""),
+    )
+    assert json.loads(format.encode(format.decode(json.dumps(line)))) == line

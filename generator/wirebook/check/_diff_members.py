@@ -227,7 +227,7 @@ class MemberComparer:
 
         if old.type != new.type and (change := type_change(old.type, new.type, self._encodings)):
             note("type-changed", *change)
-        if self._traits.has_spellings:
+        if self._traits.has_spellings or old.type.spelling.quoted != new.type.spelling.quoted:
             for attribute, was, now in differing(old.type.spelling, new.type.spelling):
                 widened = attribute == "exponents" or (attribute == "absent" and {*was} <= {*now})
                 what = f"its spelling of {attribute} was {was!r}, is now {now!r}"

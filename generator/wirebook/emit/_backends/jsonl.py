@@ -48,7 +48,9 @@ class JsonLines(Backend):
         if record.use == "message" and slot.name in self.plan.encoding.prefix_fields:
             paths = []
         keys: Json = {} if paths == [(slot.name,)] else {"at": [list(path) for path in paths]}
-        if isinstance(slot.member, FieldRef) and slot.member.starts:
+        if isinstance(slot.member, FieldRef) and (
+            slot.member.starts or slot.member.field.type.spelling.quoted
+        ):
             keys["starts"] = slot.member.starts
         return keys
 

@@ -67,7 +67,7 @@ _BINARY_NAMES = {
 _STRINGS = (Kind.TEXT, Kind.BYTES)
 _APPLIES_TO = {
     **dict.fromkeys(("scale", "exponent", "base", "also", "pretty"), (Kind.INT,)),
-    **dict.fromkeys(("min", "max", "unit", "since"), (Kind.INT, Kind.DECIMAL)),
+    **dict.fromkeys(("min", "max", "unit", "since", "quoted"), (Kind.INT, Kind.DECIMAL)),
     **dict.fromkeys(("size", "min_length", "max_length", "prefix"), _STRINGS),
     **dict.fromkeys(("pad", "align"), (Kind.TEXT, Kind.INT)),
     "charset": (Kind.TEXT,),
@@ -261,7 +261,9 @@ class Types:
                 self.report.error("bad-value", text, where(key))
             case "also":
                 return {"also": tuple(map(Kind, node.texts(key)))}
-            case "exponents" | "pretty":
+            case "quoted" if not self.traits.has_paths:
+                self.report.error("bad-value", "quoted applies only to JSON Lines", where(key))
+            case "exponents" | "pretty" | "quoted":
                 flag: dict[str, Any] = {str(key): node.flag(key)}
                 return {"spelling": replace(value.spelling, **flag)}
             case "truth":

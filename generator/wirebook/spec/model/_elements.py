@@ -60,7 +60,7 @@ class Clock:
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Spelling:
-    """How delimited text writes a value, beyond what its kind says."""
+    """How text writes a value, beyond what its kind says."""
 
     absent: tuple[str, ...] = ()  # cells that mean no value; the first is written
     truth: tuple[str, ...] = ()  # the cells for true and for false
@@ -68,6 +68,7 @@ class Spelling:
     identifier: bool = False  # text that is often a whole number, so that 12.0 is 12
     without_column: str | None = None  # the cell to assume where a header lacks the column
     pretty: bool = False  # a fixed-point number or a time may be written for people
+    quoted: bool = False  # JSON Lines: a number is written as a string
 
 
 @dataclass(frozen=True, slots=True)

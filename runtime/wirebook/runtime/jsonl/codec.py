@@ -61,7 +61,7 @@ class Codec(codec.Codec[M]):
         self, record: Json, members: list[Json], slot: Callable[[str], int]
     ) -> None:
         record["paths"] = [member.get("at") for member in members]
-        record["value_starts"] = [member.get("starts", "") for member in members]
+        record["value_starts"] = [member.get("starts") for member in members]
 
     def reader(self, direction: str | None) -> Reader:
         if direction not in self._readers:

@@ -56,7 +56,7 @@ def _value_of(record: Record, instance: object) -> Any:
             continue
         if member.field.kind == "group":
             value = [_value_of(member.field.record, entry) for entry in value]
-        elif start := record.json["value_starts"][slot]:
+        elif (start := record.json["value_starts"][slot]) is not None:
             value = start + (value if isinstance(value, str) else dump(value))
         part, (*steps, last) = root, paths[slot][0]
         for step in steps:

@@ -60,6 +60,7 @@ TYPE_KEYS = {
     "also": Key(Many(Choice("bool", "decimal")), "MessagePack: other forms of an int."),
     "truth": Key(Many(NAME), "Delimited: the cells for true and for false."),
     "without_column": Key(NAME, "Delimited: the cell to assume if the header lacks its column."),
+    "quoted": Key(FLAG, "JSON Lines: the number is written as a string."),
     "pretty": Key(FLAG, "Delimited: a cell may also show the value, as 5.51 or an ISO time."),
     "exponents": Key(FLAG, "Delimited: write very small and very large decimals as 5.0E-4."),
     **DOC,
