@@ -69,6 +69,7 @@ def written(tmp_path):
         ("{event: crop, depth: [name, id]}", "", "mixes an integer and text"),
         ("{event: check_top, as_of: id, as_of_time: 1, bid_price: 1}", "", "not both"),
         ("{event: check_top, as_of: id}", "", "states nothing"),
+        ("{event: sequence, previous: id}", "", "previous shows no loss without first or last"),
     ],
 )
 def test_a_misuse_is_an_error_at_its_line(written, steps, keys, text):

@@ -428,7 +428,7 @@ cdef int on_gap(Engine e, const Event* event) except -1 nogil:
     return report_gap(
         e, event, NO_INSTRUMENT,
         <const char*>"messages {} to {} were lost" if event.order or event.ref
-        else <const char*>"something was lost or skipped here",
+        else <const char*>"messages may have been lost here",
         Token(NULL, event.order, UNSIGNED), Token(NULL, event.ref, UNSIGNED),
     )
 

@@ -115,6 +115,7 @@ cdef int apply_newer(Engine e, uint32_t book) except -1 nogil:
         elif newer:
             # A snapshot from a second file may be read after updates of a later time.
             held.event.time = e.time = max(e.time, held.event.time)
+            e.venue_time = max(e.venue_time, held.event.venue_time)
             sync.top_time = max(sync.top_time, held.event.venue_time)
             apply_kept(e, held)
     return note_top(e, book) if sync.awaits_top else 0

@@ -285,6 +285,8 @@ class Builder:
                 self.report.error(RULE, f"{kind} takes {one} or {other}, not both", node.location)
         if kind == "check_top" and not (self.lenient or arguments.keys() & _EXACT):
             self.report.error(RULE, "this check_top states nothing to compare", node.location)
+        if kind == "sequence" and "previous" in node and not {"first", "last"} & node.keys():
+            self.report.error(RULE, "previous shows no loss without first or last", node.location)
         keys = self.keys(node, scopes) if "keys" in names else ()
         return Emit(kind, tuple(arguments.items()), keys)
 
