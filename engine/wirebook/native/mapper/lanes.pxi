@@ -49,11 +49,12 @@ cdef struct Mould:
     Event sample
 
 cdef struct Lane:
-    const Gate* gate
+    uint64_t type
     uint64_t key[2]     # the deciding bytes
     Lane* other         # in the same cell
     int count           # of events; -1 if the lane is shut
     int more
+    bint is_plain       # `finish` has nothing to do unless an update is open
     Mould moulds[MAX_LANE_EVENTS]  # with no events, the first can close an update
 
 
@@ -69,13 +70,11 @@ cdef inline uint64_t _seen_through(const Window* window, const uint8_t* at) noex
     return load_little(at + window.offset) & window.mask
 
 
-cdef inline Lane** _lane_link(Lane** cells, const Gate* gate, const uint8_t* at) noexcept nogil:
+cdef inline Lane** _lane_link(Lane** cells, uint64_t type, const Gate* gate, const uint8_t* at) noexcept nogil:
     """Where the frame's lane is, or would go."""
     cdef uint64_t one = _seen_through(&gate.deciders[0], at), two = _seen_through(&gate.deciders[1], at)
-    cdef Lane** link = &cells[
-        (gate.type * 0x9E3779B97F4A7C15ULL + one * 0xD6E8FEB86659FD93ULL + two * 0xBF58476D1CE4E5B9ULL) >> 54
-    ]
-    while link[0] != NULL and (link[0].gate != gate or link[0].key[0] != one or link[0].key[1] != two):
+    cdef Lane** link = &cells[(type + one * 259 + two * 66049) * 0x9E3779B97F4A7C15ULL >> 54]
+    while link[0] != NULL and (link[0].type != type or link[0].key[0] != one or link[0].key[1] != two):
         link = &link[0].other
     return link
 
@@ -92,6 +91,22 @@ cdef inline bint _take_time(const TimeTake* take, const uint8_t* at, bint little
     cdef bint is_usual = _take(&take.count, at, little, &count)
     out[0] = <int64_t>(count * take.unit | take.absent)
     return is_usual
+
+
+cdef inline bint _cast(
+    const Mould* mould, const uint8_t* at, bint little, uint32_t instrument, size_t message, Event* event
+) noexcept nogil:
+    """Makes an event, with no venue time. False if a number is unusual."""
+    memcpy(event, &mould.sample, EVENT_HEAD)
+    event.instrument = mould.sample.instrument | instrument & mould.named
+    event.message, event.venue_time = message, NO_TIME
+    return (
+        _take(&mould.order, at, little, &event.order)
+        and _take(&mould.ref, at, little, &event.ref)
+        and _take(&mould.price, at, little, &event.price)
+        and _take(&mould.quantity, at, little, &event.quantity)
+        and _take_time(&mould.time, at, little, &event.time)
+    )
 
 
 @cython.final
@@ -144,7 +159,6 @@ cdef class Lanes:
         cdef const uint8_t* at = run.cursor.at
         cdef const uint8_t* last = run.cursor.end - self.reach
         cdef Event* event = self.mapper.batch.events + self.mapper.batch.count
-        cdef const Event* full = event + most
         cdef int64_t* places = self.mapper.batch.places
         cdef size_t message = self.mapper.batch.place_count, stop = message + most
         # Copies, which the compiler can see that no store to an event changes.
@@ -153,47 +167,26 @@ cdef class Lanes:
         cdef bint little = self.little
         cdef const Gate* gate
         cdef const Lane* lane
-        cdef const Mould* mould
-        cdef Event* made
         cdef uint64_t type
         cdef int64_t number
-        cdef int count, progress
-        while message < stop and event < full and at <= last:
+        cdef int count
+        while message < stop and at <= last:
             type = load_little(at + self.type_offset) & self.type_mask
             gate = &self.gates[_gate_of(type)]
-            if gate.type != type or gate.header != load_little(at) & self.header_mask or gate.size == 0:
-                break
             number = find_short_name(&names, _seen_through(&gate.name, at), gate.name_size)
-            lane = _lane_link(self.cells, gate, at)[0]
-            if number < 0 or lane == NULL or lane.count < 0:
+            if number < 0 or gate.header != load_little(at) & self.header_mask:
                 break
-            mould, made, count = &lane.moulds[0], event, lane.count
-            while True:
-                memcpy(made, &mould.sample, EVENT_HEAD)
-                made.message, made.venue_time = message, NO_TIME
-                made.instrument = mould.sample.instrument | self.instruments[number] & mould.named
-                if not (
-                    _take(&mould.order, at, little, &made.order)
-                    and _take(&mould.ref, at, little, &made.ref)
-                    and _take(&mould.price, at, little, &made.price)
-                    and _take(&mould.quantity, at, little, &made.quantity)
-                    and _take_time(&mould.time, at, little, &made.time)
-                    and (mould.venue_time.absent or _take_time(&mould.venue_time, at, little, &made.venue_time))
-                ):
-                    made = NULL
-                    break
-                if not mould.sample.flags & MORE:
-                    break
-                mould, made = mould + 1, made + 1
-            if made == NULL:
+            lane = _lane_link(self.cells, type, gate, at)[0]
+            if lane == NULL or not _cast(&lane.moulds[0], at, little, self.instruments[number], message, event):
                 break
-            if lane.more == 1 or self.mapper.open_count:
-                progress = self.mapper.follow_update(made, lane.more)
-                if progress < 0:
+            if lane.is_plain and not self.mapper.open_count:
+                event += lane.count
+            else:
+                count = self.finish(lane, at, self.instruments[number], event)
+                if count < 0:
                     break
-                made.flags |= MORE if progress == STAYS_OPEN else 0
-                count += count == 0 and progress == CLOSES
-            event += count
+                event += count
+                stop -= min(<size_t>max(count - 1, 0), stop - message - 1)
             places[message] = <int64_t>(origin + <size_t>at)
             message += 1
             at += gate.size
@@ -203,6 +196,21 @@ cdef class Lanes:
         run.cursor.at = at
         run.index += most
         return most
+
+    cdef int finish(self, const Lane* lane, const uint8_t* at, uint32_t instrument, Event* events) noexcept nogil:
+        """Completes a message whose first event is cast. Gives how many it has, or -1 to decline."""
+        cdef Event* last = events + max(lane.count - 1, 0)
+        cdef int i, progress = STANDS_ALONE
+        for i in range(lane.count):
+            if i and not _cast(&lane.moulds[i], at, self.little, instrument, events.message, events + i):
+                return -1
+            if not _take_time(&lane.moulds[i].venue_time, at, self.little, &events[i].venue_time):
+                return -1
+        if lane.count >= 0 and (lane.more == 1 or self.mapper.open_count):
+            progress = self.mapper.follow_update(last, lane.more)
+        if progress == STAYS_OPEN:
+            last.flags |= MORE
+        return -1 if progress < 0 else lane.count or progress == CLOSES
 
     cdef inline bint can_learn(self, const Decoded* decoded) noexcept nogil:
         return decoded.record != self.unfit or self.configurations != self.scanner.configurations
@@ -247,7 +255,7 @@ cdef class Lanes:
             self.unfit = decoded.record
         if gate.size != size or gate.type != type or gate.header != header:
             return
-        cdef Lane** link = _lane_link(self.cells, gate, at)
+        cdef Lane** link = _lane_link(self.cells, type, gate, at)
         if link[0] == NULL and self.lane_count < MAX_LANES:
             link[0] = self.new_lane(&survey, at, events, emitted)
         if link[0] != NULL and link[0].count == <int64_t>emitted:
@@ -259,13 +267,14 @@ cdef class Lanes:
         """NULL if this message is no good as a sample."""
         cdef Lane lane
         memset(&lane, 0, sizeof(Lane))
-        lane.gate = survey.gate
+        lane.type = survey.gate.type
         lane.key[0] = _seen_through(&survey.gate.deciders[0], at)
         lane.key[1] = _seen_through(&survey.gate.deciders[1], at)
         if not plan_lane(self, survey, &lane):
             lane.count = -1
         elif not take_samples(self.mapper, survey.program, &lane, events, emitted):
             return NULL
+        lane.is_plain = 0 <= lane.count <= 1 and lane.more != 1 and lane.moulds[0].venue_time.absent != 0
         cdef Lane* kept = <Lane*>arena_take(&self.memory, sizeof(Lane))
         if kept != NULL:
             kept[0] = lane
