@@ -5,16 +5,16 @@ A reader takes ordinary messages. For any other it raises, and the runtime reads
 
 from __future__ import annotations
 
-from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import groupby
+from typing import NamedTuple
 
 from wirebook.runtime.core.limits import MAX_GROUP_ENTRIES
 from wirebook.spec.internal import extent
 from wirebook.spec.model import BlockHeader, GroupRef, Kind, Schema, ValueType
 
-from .._naming import Namespace, constant_name, literal
+from .._naming import Namespace, constant_name, literal, snake_name
 from .._plan import Attribute, Plan, RecordPlan
 
 _CODES = {1: "b", 2: "h", 4: "i", 8: "q"}
@@ -28,7 +28,7 @@ _LOCALS = {
 }
 _RESERVED = (
     *_LOCALS.values(),
-    *("at", "data", "dependent", "int", "messages", "number", "range", "raw", "record"),
+    *("at", "data", "int", "messages", "number", "range", "raw", "record"),
     *("sbe", "wire"),
 )
 
@@ -38,6 +38,20 @@ def _code(value: ValueType) -> str:
     if value.kind in (Kind.TEXT, Kind.BYTES) or value.size not in _CODES:
         return f"{value.size}s"
     return _CODES[value.size] if value.signed and not value.is_float else _CODES[value.size].upper()
+
+
+def _null(value: ValueType) -> str | None:
+    """Source for what `struct` gives if it is absent."""
+    if value.null is None:
+        return None
+    return literal(bytes([value.null]) if value.kind is Kind.TEXT else value.null)
+
+
+def _is_tabled(attribute: Attribute) -> bool:
+    """Whether it is one byte that needs converting, and that every byte is a value of."""
+    value = attribute.type
+    is_char = value.kind is Kind.TEXT and value.charset in ("ascii", "iso8859-1")
+    return value.size == 1 and (is_char or (value.kind is Kind.INT and bool(attribute.enum_class)))
 
 
 def _plus(offset: int) -> str:
@@ -50,6 +64,15 @@ def _since(attribute: Attribute) -> int:
 
 def _extent(attribute: Attribute) -> range:
     return extent(attribute.slot.member) or range(0)
+
+
+class Item(NamedTuple):
+    """One value that `struct` reads, and where it goes."""
+
+    offset: int
+    size: int
+    code: str
+    target: str
 
 
 @dataclass
@@ -67,20 +90,22 @@ class Run:
 
     since: int
     least: int
+    items: list[Item] = field(default_factory=list)
     statements: list[str] = field(default_factory=list)
     targets: list[str] = field(default_factory=list)  # which are None in an older version
 
 
 @dataclass
 class Tail:
-    """A group, with its `opening` and the `call` that reads an entry, or else variable data."""
+    """Variable data, or a group. An entry of fields alone is read `inline`, any other by `call`."""
 
     attribute: Attribute
     since: int
-    statements: list[str]
+    statements: list[str] = field(default_factory=list)
     opening: Opening | None = None
+    entry: str = ""  # the local that holds one
+    inline: Reader | None = None
     call: str = ""
-    entry: str = ""  # the local that holds an entry that is not flat
 
 
 class Readers:
@@ -91,9 +116,10 @@ class Readers:
         self.order = plan.encoding.byte_order
         self.constants: dict[str, str] = {}  # source to name
         self._names = Namespace()
-        self.functions = [f"read_{record.function}" for record in plan.venue_records]
+        self.reserved = (*_RESERVED, *(f"read_{each.function}" for each in plan.venue_records))
         self.by_record = {record: Reader(self, record) for record in plan.venue_records}
-        for reader in self.by_record.values():
+        self.functions = [reader for reader in self.by_record.values() if not reader.is_flat]
+        for reader in self.functions:
             reader.build()
 
     def constant(self, name: str, source: str) -> str:
@@ -104,28 +130,40 @@ class Readers:
     def claim(self, name: str) -> str:
         return self._names.claim(f"_{constant_name(name)}")
 
-    def unpacker(self, items: Iterable[tuple[int, int, str]], start: int) -> str:
-        """Source for the function that reads (offset, size, code) items, from `start` on."""
+    def struct(self, items: list[Item], start: int = 0) -> str:
+        """Source for the function that reads the items, from the offset `start` on."""
         format = "<" if self.order == "little" else ">"
-        for offset, size, code in items:
-            gap, start = offset - start, offset + size
-            format += ("" if not gap else "x" if gap == 1 else f"{gap}x") + code
+        for item in items:
+            gap, start = item.offset - start, item.offset + item.size
+            format += ("" if not gap else "x" if gap == 1 else f"{gap}x") + item.code
         return f"struct.Struct({literal(format)}).unpack_from"
 
-    def converter(self, attribute: Attribute) -> str | None:
-        value, enum = attribute.type, attribute.enum_class
+    def converted(self, attribute: Attribute, local: str) -> str:
+        """Source for the value of what has been unpacked into `local`."""
+        value, enum, null = attribute.type, attribute.enum_class, _null(attribute.type)
+        name, convert = enum or f"{value.charset} text", None
         if value.kind is Kind.TEXT and not value.prefix:
             arguments = [f"enums.{enum}"] * bool(enum)
             arguments += [f"charset={literal(value.charset)}"] * (value.charset != "ascii")
-            name = enum or f"{value.charset} text"
-            return self.constant(f"to {name}", f"sbe.text_reader({', '.join(arguments)})")
-        if not (enum and attribute.enum):
-            return None
-        kind = "flag" if attribute.enum.code_set.flags else "code"
-        return self.constant(f"to {enum}", f"wire.{kind}_reader(enums.{enum})")
+            convert = f"sbe.text_reader({', '.join(arguments)})"
+        elif enum and attribute.enum:
+            kind = "flag" if attribute.enum.code_set.flags else "code"
+            convert = f"wire.{kind}_reader(enums.{enum})"
+        if _is_tabled(attribute):
+            table = (
+                f"sbe.by_byte({convert}, {literal(_code(value))}{f', null={null}' * bool(null)})"
+            )
+            return f"{self.constant(enum or 'chars', table)}[{local}]"
+        source = f"{self.constant(f'to {name}', convert)}({local})" if convert else local
+        if value.is_float:
+            option = ", nan_is_absent=True" * value.nan_is_absent
+            source = f"wire.from_float({local}, {value.size}{option})"
+        return f"None if {local} == {null} else {source}" if null else source
 
-    def opening(self, header: BlockHeader, reader: Reader, wanted: list[str]) -> Opening:
-        """Of the header in front of the reader's record. It reads the `wanted` roles, at least."""
+    def opening(
+        self, header: BlockHeader, reader: Reader, wanted: list[str]
+    ) -> tuple[Opening, list[Item]]:
+        """Of the header in front of the reader's record, and the numbers to unpack from it."""
         tests = [f"size < {reader.least}"] * bool(reader.least)
         if (schema := header.get("schemaId")) and schema.size:
             wanted = [*wanted, "schemaId"]
@@ -137,32 +175,37 @@ class Readers:
                 tests += [f"version < {n}" for n in [max(map(_since, tails), default=0)] if n]
         if (count := header.get("numInGroup")) and count.size > 2:
             tests.append(f"count > {MAX_GROUP_ENTRIES:_}")
-        numbers = {role: header.get(role) for role in ("blockLength", *wanted)}
-        sent = sorted((n for n in numbers.values() if n and n.size), key=lambda n: n.offset)
-        statements = [
-            f"{_LOCALS[role]} = {number.constant if number else self.schema.version}"
-            for role, number in numbers.items()
-            if number not in sent
-        ]
-        if sent:
-            items = ((n.offset, n.size, _CODES[n.size].upper()) for n in sent)
-            name = header.name + " with version" * ("version" in wanted)
-            unpack = self.constant(f"unpack {name}", self.unpacker(items, 0))
-            statements.append(_unpacking([_LOCALS[n.name] for n in sent], unpack, 0))
-        return Opening(statements, " or ".join(dict.fromkeys(tests)), header.size)
+        statements, items = [], []
+        for role in ("blockLength", *wanted):
+            if (number := header.get(role)) and number.size:
+                code = _CODES[number.size].upper()
+                items.append(Item(number.offset, number.size, code, _LOCALS[role]))
+            else:  # only the version may be missing
+                constant = number.constant if number else self.schema.version
+                statements.append(f"{_LOCALS[role]} = {constant}")
+        return Opening(statements, " or ".join(dict.fromkeys(tests)), header.size), sorted(items)
 
 
-def _unpacking(targets: list[str], unpack: str, offset: int) -> str:
-    return f"({', '.join(targets)}{',' * (len(targets) == 1)}) = {unpack}(data, {_plus(offset)})"
+def _unpacking(items: list[Item], unpack: str, offset: int) -> str:
+    targets = ", ".join(item.target for item in items) + "," * (len(items) == 1)
+    return f"({targets}) = {unpack}(data, {_plus(offset)})"
 
 
 class Reader:
-    """One record's function. That of a flat entry gives the entry; any other also its end."""
+    """The reading of one record: a function, or the body of a loop in its `outer` one's."""
 
-    def __init__(self, readers: Readers, record: RecordPlan) -> None:
+    def __init__(
+        self,
+        readers: Readers,
+        record: RecordPlan,
+        outer: Reader | None = None,
+        name: str = "record",
+    ) -> None:
         self._readers = readers
         self.record = record
-        self._locals = Namespace((*_RESERVED, *readers.functions))
+        self._outer = outer
+        self.name = name  # of the local that holds the record
+        self._locals = Namespace((*readers.reserved, name, *(outer._kept if outer else ())))
         self._in_block = sorted(filter(_extent, record.stored), key=lambda a: _extent(a).start)
         after = [attribute for attribute in record.stored if not _extent(attribute)]
         self.counted = {
@@ -174,7 +217,7 @@ class Reader:
         # An entry of no bytes is left to the runtime, which limits their number.
         may_be_empty = record.use == "entry" and all(map(_since, after))
         self.least = max(int(may_be_empty), *ends, 0)
-        self.unpackers: dict[str, str] = {}  # name to source
+        self.unpackers: dict[str, str] = outer.unpackers if outer else {}  # name to source
         self.opening: Opening | None = None
         self.runs: list[Run] = []
         self.decimals: list[str] = []
@@ -195,13 +238,21 @@ class Reader:
         names += [name for entry in self._entries for name in entry._borrowed]
         own = {attribute.slot.name for attribute in self.record.attributes}
         outer = (name for name in dict.fromkeys(names) if name not in own)
-        return {name: self._locals.claim(constant_name(name).lower()) for name in outer}
+        return {name: self._locals.claim(snake_name(name)) for name in outer}
 
     @cached_property
+    def _entry_names(self) -> list[str]:
+        return [self._locals.claim("entry", f"{a.name}_entry") for a in self.counted["numGroups"]]
+
+    @property
+    def _kept(self) -> list[str]:
+        """The locals that outlast the block."""
+        return [*self._borrowed.values(), *self._entry_names]
+
+    @property
     def _passed(self) -> list[str]:
-        """What an entry's reader needs to know of its message."""
-        needs_size = not self.is_flat or any(map(_since, self._in_block))
-        return ["size"] * needs_size + ["version"] * self._needs_version
+        """What an entry's function needs to know of its message."""
+        return ["size"] + ["version"] * self._needs_version
 
     @property
     def parameters(self) -> list[str]:
@@ -211,78 +262,93 @@ class Reader:
         return [*(f"{name}: int" for name in self._passed), *borrowed]
 
     def build(self) -> None:
+        names = [] if self._outer else self._kept[len(self._borrowed) :]  # claimed first
+        self.runs = [self._run(n, list(run)) for n, run in groupby(self._in_block, _since)]
         if self.record.use != "entry":
-            wanted = ["version"] * self._needs_version
-            self.opening = self._readers.opening(self._readers.schema.header, self, wanted)
-        for since, run in groupby(self._in_block, _since):
-            self._run(since, list(run))
-        self.tails += map(self._group, self.counted["numGroups"])
+            self._open()
+        for run in (run for run in self.runs if run.items):
+            suffix, start = f" since {run.since}" * bool(run.since), run.items[0].offset
+            run.statements.insert(0, self._unpacking(run.items, start, suffix))
+        self.tails += map(self._group, self.counted["numGroups"], names)
         self.tails += map(self._data, self.counted["numVarDataFields"])
+
+    def _open(self) -> None:
+        """One call reads a message's header and the fields that every version has."""
+        header, wanted = self._readers.schema.header, ["version"] * self._needs_version
+        self.opening, items = self._readers.opening(header, self, wanted)
+        if self.runs and not (first := self.runs[0]).since:
+            items += (item._replace(offset=header.size + item.offset) for item in first.items)
+            first.items = []
+        if items:
+            self.opening.statements.append(self._unpacking(sorted(items), 0))
+
+    def _unpacking(self, items: list[Item], start: int, suffix: str = "") -> str:
+        name = self._readers.claim(f"unpack {self.record.function}{suffix}")
+        self.unpackers[name] = self._readers.struct(items, start)
+        return _unpacking(items, name, start)
 
     def _source_of(self, name: str) -> str:
         """The value of a field in this record or in an outer one."""
         for attribute in self.record.attributes:
             if attribute.slot.name == name:
                 is_constant = attribute.constant
-                return literal(attribute.value) if is_constant else f"record.{attribute.name}"
-        return self._borrowed[name]
+                return literal(attribute.value) if is_constant else f"{self.name}.{attribute.name}"
+        return self._outer._source_of(name) if self._outer else self._borrowed[name]
 
-    def _run(self, since: int, attributes: list[Attribute]) -> None:
-        run, targets, items = Run(since, _extent(attributes[-1]).stop), [], []
+    def _run(self, since: int, attributes: list[Attribute]) -> Run:
+        run = Run(since, _extent(attributes[-1]).stop)
         for attribute in attributes:
-            taken, target = _extent(attribute), f"record.{attribute.name}"
+            taken, target = _extent(attribute), f"{self.name}.{attribute.name}"
             if attribute.entry:
-                step, read = attribute.entry.source.block_length, attribute.entry.function
-                offsets = f"range({taken.start}, {taken.stop}, {step})"
-                run.statements += [
-                    f"{target} = [read_{read}(data, at + number) for number in {offsets}]"
-                ]
+                run.statements.append(f"{target} = {self._array(attribute.entry, taken)}")
                 run.targets.append(target)
                 continue
             local = self._locals.claim(attribute.name)
             statements, target = self._conversion(attribute, local)
             run.statements += statements
             run.targets.append(target)
-            targets.append(local if statements else target)
-            items.append((taken.start, len(taken), _code(attribute.type)))
-        if items:
-            name = self._readers.claim(
-                f"unpack {self.record.function}" + f" since {since}" * bool(since)
-            )
-            self.unpackers[name] = self._readers.unpacker(items, items[0][0])
-            run.statements.insert(0, _unpacking(targets, name, items[0][0]))
-        self.runs.append(run)
+            code = "B" if _is_tabled(attribute) else _code(attribute.type)
+            run.items.append(Item(taken.start, len(taken), code, local if statements else target))
+        return run
+
+    def _array(self, entry: RecordPlan, taken: range) -> str:
+        value = entry.attributes[0].type
+        assert value.size
+        element = "B" if _is_tabled(entry.attributes[0]) else _code(value)
+        code = f"{len(taken) // value.size}{element}"
+        source = self._readers.struct([Item(0, len(taken), code, "")])
+        unpack = self._readers.constant(f"unpack {entry.function.removesuffix('_entry')}", source)
+        number = self._readers.converted(entry.attributes[0], "number")
+        numbers = f"{unpack}(data, {_plus(taken.start)})"
+        return f"[messages.{entry.class_name}(value={number}) for number in {numbers}]"
 
     def _conversion(self, attribute: Attribute, local: str) -> tuple[list[str], str]:
         """What turns the unpacked `local` into a value, and where that goes."""
-        value, target = attribute.type, f"record.{attribute.name}"
-        source, null, before = local, literal(value.null), []
-        if convert := self._readers.converter(attribute):
-            source = f"{convert}({local})"
-        if value.kind is Kind.TEXT and value.null is not None:
-            null = literal(bytes([value.null]))
-        if value.is_float:
-            option = ", nan_is_absent=True" * value.nan_is_absent
-            source = f"wire.from_float({local}, {value.size}{option})"
+        value, target = attribute.type, f"{self.name}.{attribute.name}"
+        source, before = self._readers.converted(attribute, local), []
         if value.exponent:  # its exponent may come later, so the mantissa waits
-            decimals = f"dependent.negated({self._source_of(value.exponent.field)})"
-            self.decimals.append(f"{target} = dependent.scaled({local}, {decimals})")
+            exponent = self._source_of(value.exponent.field)
+            self.decimals.append(f"{target} = sbe.decimal({local}, {exponent})")
             target = local
             if value.size not in _CODES:
                 before = [f"{local} = int.from_bytes({local}, 'little', signed=True)"]
-        if value.null is not None:
-            source = f"None if {local} == {null} else {source}"
         return before + [f"{target} = {source}"] * (source != local), target
 
-    def _group(self, attribute: Attribute) -> Tail:
-        use = attribute.slot.member
+    def _group(self, attribute: Attribute, name: str) -> Tail:
+        use, readers = attribute.slot.member, self._readers
         assert attribute.entry and isinstance(use, GroupRef) and use.group.dimensions
-        entry = self._readers.by_record[attribute.entry]
-        arguments = ["data", "at", *entry._passed, *map(self._source_of, entry._borrowed)]
-        opening = self._readers.opening(use.group.dimensions, entry, ["numInGroup"])
-        call = f"read_{attribute.entry.function}({', '.join(arguments)})"
-        local = "" if entry.is_flat else self._locals.claim(f"{attribute.name}_entry")
-        return Tail(attribute, _since(attribute), [], opening, call, local)
+        entry = readers.by_record[attribute.entry]
+        opening, items = readers.opening(use.group.dimensions, entry, ["numInGroup"])
+        unpack = readers.constant(f"unpack {use.group.dimensions.name}", readers.struct(items))
+        opening.statements.append(_unpacking(items, unpack, 0))
+        tail = Tail(attribute, _since(attribute), opening=opening, entry=name)
+        if entry.is_flat:
+            tail.inline = Reader(readers, attribute.entry, self, name)
+            tail.inline.build()
+        else:
+            arguments = ["data", "at", *entry._passed, *map(self._source_of, entry._borrowed)]
+            tail.call = f"read_{attribute.entry.function}({', '.join(arguments)})"
+        return tail
 
     def _data(self, attribute: Attribute) -> Tail:
         value, target = attribute.type, f"record.{attribute.name}"
@@ -291,6 +357,5 @@ class Reader:
         if value.kind is Kind.BYTES:
             return Tail(attribute, _since(attribute), [f"{target}, at = {take}"])
         text = f"raw.decode({literal(value.charset)}, 'surrogateescape')"
-        if convert := self._readers.converter(attribute):
-            text = f"{convert}({text})"
+        text = self._readers.converted(attribute, text)
         return Tail(attribute, _since(attribute), [f"raw, at = {take}", f"{target} = {text}"])

@@ -7,6 +7,14 @@ framing's own messages.
 from ..framed.encoder import Encoder
 from .codec import Codec
 from .messages import Reader
-from .values import take_data, text_reader
+from .values import by_byte, decimal, take_data, text_reader
 
-__all__ = ["Codec", "Encoder", "Reader", "take_data", "text_reader"]
+__all__ = [
+    "Codec",
+    "Encoder",
+    "Reader",
+    "by_byte",
+    "decimal",
+    "take_data",
+    "text_reader",
+]

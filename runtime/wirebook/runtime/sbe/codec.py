@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from typing import Any
 
-from ..binary.messages import Wire
+from ..binary.messages import READ_FAULTS, Wire
 from ..binary.spans import spans
 from ..binary.validation import with_trial_writes
 from ..core.codec import Label, M
@@ -32,6 +32,8 @@ class Codec(FramedCodec[M]):
     ) -> None:
         super().__init__(message, *parts, **options)
         self.messages = Messages(self.layout, readers, wires or {})
+        self._readers = self.messages.readers(None)
+        self._template = self.messages.header.places["templateId"]
         by_class = {record.cls: wire for record, wire in self.messages.wires.items()}
         self._validators = with_trial_writes(self._validators, by_class)
 
@@ -42,9 +44,18 @@ class Codec(FramedCodec[M]):
         self, data: bytes | bytearray | memoryview, *, direction: str | None = None
     ) -> M:
         """One message, with its SBE header and without a frame."""
+        body = data if type(data) is bytes else bytes(data)
+        message: M
         if direction is not None:
             self.layout.direction_number(direction)
-        message: M = self.messages.read_body(bytes(data), direction)
+        else:
+            try:
+                message, end = self._readers[body[self._template]](body, 0)
+                if end == len(body):
+                    return message
+            except READ_FAULTS:
+                pass
+        message = self.messages.read_body(body, direction)
         return message
 
     def encode_record(self, record: Record, message: M) -> bytes:

@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
+from itertools import accumulate
 from struct import Struct
 from typing import Any, TypeAlias
 
 from ..binary.messages import READ_FAULTS
 from ..core.framing import Framing
+from ..core.layout import ByteOrder
 from ..core.limits import MAX_MESSAGE_BYTES
 from ..core.sinks import Collector
 from ..framed.parser import FrameParser
@@ -53,26 +55,41 @@ def _run_for(
     roles = frame.type, frame.sequence, frame.session, frame.channel, frame.conditions
     if any(roles) or framing.carriers or framing.terminator or messages.layout.preamble:
         return None
-    readers = messages.readers(direction)
-    key = f"{messages.type_offset}x{messages.type_size}s"
-    if frame.size:
-        length = frame.fields[frame.size]
-        is_plain = not length.digits and frame.sizes[frame.size] in _UNSIGNED
-        return _framed_run(framing, readers, key) if is_plain else None
-    return None if framing.width else _unframed_run(readers, key)
+    if not frame.size:
+        return None if framing.width else _unframed_run(messages, direction)
+    is_plain = (
+        frame.sizes[frame.size] in _UNSIGNED and not frame.fields[frame.size].digits
+    )
+    return _framed_run(messages, framing, direction) if is_plain else None
 
 
-def _framed_run(framing: Framing, readers: Mapping[bytes, Reader], key: str) -> _Run:
-    frame, format, markers, width = framing.frame, "", [], 0
-    for name, size in frame.sizes.items():
-        if name == frame.size:
-            field = frame.fields[name]
-            order = "<" if (field.byte_order or frame.order) == "little" else ">"
-            code = _UNSIGNED[size].lower() if field.signed else _UNSIGNED[size]
-            format = f"{order}{width}x{code}{framing.width - width - size}x"
-        if name in frame.constants:
-            markers.append((frame.constants[name], width))
-        width += size
+def _by_key(
+    messages: Messages, direction: str | None, order: ByteOrder
+) -> tuple[dict[int, Reader], str]:
+    """The readers by their template ids as read in that order, and the format for it."""
+    readers = messages.readers(direction).items()
+    format = f"{messages.type_offset}x{_UNSIGNED[messages.type_size]}"
+    return {int.from_bytes(raw, order): read for raw, read in readers}, format
+
+
+def _framed_run(messages: Messages, framing: Framing, direction: str | None) -> _Run:
+    frame, width = framing.frame, framing.width
+    assert frame.size
+    offsets = dict(
+        zip(frame.sizes, accumulate([0, *frame.sizes.values()]), strict=False)
+    )
+    markers = [(marker, offsets[name]) for name, marker in frame.constants.items()]
+    field, size, before = (
+        frame.fields[frame.size],
+        frame.sizes[frame.size],
+        offsets[frame.size],
+    )
+    order = field.byte_order or frame.order
+    readers, key = _by_key(messages, direction, order)
+    code = _UNSIGNED[size].lower() if field.signed else _UNSIGNED[size]
+    format = (
+        f"{'<' if order == 'little' else '>'}{before}x{code}{width - before - size}x"
+    )
     length_and_key = Struct(format + key).unpack_from
     unit, add = frame.size_unit, frame.size_add
 
@@ -80,15 +97,12 @@ def _framed_run(framing: Framing, readers: Mapping[bytes, Reader], key: str) -> 
         with suppress(*READ_FAULTS):
             for _ in range(most):
                 length, template = length_and_key(data, at)
-                size = length * unit + add - width
-                end = at + width + size
-                if end > stop or not 0 < size <= MAX_MESSAGE_BYTES:
+                end = at + length * unit + add
+                # A copy of the frame, so that a bad count cannot reach beyond it.
+                message, size = readers[template](data[at:end], width)
+                if at + size != end or end > stop or size > MAX_MESSAGE_BYTES:
                     return at
-                for marker, offset in markers:
-                    if not data.startswith(marker, at + offset):
-                        return at
-                message, taken = readers[template](data[at + width : end], 0)
-                if taken != size:
+                if markers and not _has_markers(data, at, markers):
                     return at
                 found.append(message)
                 at = end
@@ -97,8 +111,9 @@ def _framed_run(framing: Framing, readers: Mapping[bytes, Reader], key: str) -> 
     return run
 
 
-def _unframed_run(readers: Mapping[bytes, Reader], key: str) -> _Run:
-    key_at = Struct(key).unpack_from
+def _unframed_run(messages: Messages, direction: str | None) -> _Run:
+    readers, key = _by_key(messages, direction, "little")
+    key_at = Struct(f"<{key}").unpack_from
 
     def run(data: bytes, at: int, stop: int, most: int, found: list[Any]) -> int:
         with suppress(*READ_FAULTS):
@@ -111,3 +126,7 @@ def _unframed_run(readers: Mapping[bytes, Reader], key: str) -> _Run:
         return at
 
     return run
+
+
+def _has_markers(data: bytes, at: int, markers: list[tuple[bytes, int]]) -> bool:
+    return all(data.startswith(marker, at + offset) for marker, offset in markers)

@@ -222,7 +222,7 @@ class Reading:
 
 def _decimal(mantissa: int | None, by: str, exponent: int | None, path: str) -> Any:
     try:
-        return dependent.scaled(mantissa, dependent.negated(exponent))
+        return values.decimal(mantissa, exponent)
     except ValueError:
         most = dependent.MAX_DECIMALS
         text = f"expected {by} to be from -{most} to {most}, got {exponent}"

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from enum import Enum
+from struct import iter_unpack
 from typing import Any
 
-from ..binary import wire
+from ..binary import dependent, wire
 from ..binary.dependent import UnfitError
 from ..core import floats
 from ..core.errors import shown
@@ -26,6 +27,19 @@ def text_reader(
 
 def _text(raw: bytes, charset: str) -> str:
     return raw.partition(b"\0")[0].decode(charset, "surrogateescape")
+
+
+def by_byte(
+    convert: wire.Converter, format: str, null: int | bytes | None = None
+) -> tuple[Any, ...]:
+    """The value of each byte, read in a format of `struct`. Indexing beats a call."""
+    values = iter_unpack(format, bytes(range(256)))
+    return tuple(None if value == null else convert(value) for (value,) in values)
+
+
+def decimal(mantissa: int | None, exponent: int | None) -> Any:
+    """Raises ValueError if a mantissa has no usable exponent."""
+    return dependent.scaled(mantissa, dependent.negated(exponent))
 
 
 def take_data(data: bytes, at: int, width: int, order: ByteOrder) -> tuple[bytes, int]:
