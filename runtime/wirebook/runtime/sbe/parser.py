@@ -6,21 +6,24 @@ import sys
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
-from itertools import accumulate
+from itertools import accumulate, repeat
 from struct import Struct
 from typing import Any, TypeAlias
 
 from ..binary.messages import READ_FAULTS
 from ..core.framing import Framing
 from ..core.layout import ByteOrder
-from ..core.limits import MAX_MESSAGE_BYTES
-from ..core.sinks import Collector
+from ..core.sinks import Collector, Sink
 from ..framed.parser import FrameParser
 from .messages import Messages, Reader
 
-# Appends up to so many messages from `data[start:stop]`, and returns where it stops.
-_Run: TypeAlias = Callable[[bytes, int, int, int, list[Any]], int]
+# Appends up to so many messages from the start of the bytes, and returns where it stops.
+_Run: TypeAlias = Callable[[bytes, int, list[Any]], int]
 
+# A run sees no more, so a bad count cannot take a reader far beyond its frame.
+_RUN_BYTES = 1 << 13
+# Batches so small are mostly freed before the garbage collector looks at them.
+_BATCH = 64
 _UNSIGNED = {1: "B", 2: "H", 4: "I", 8: "Q"}
 
 
@@ -28,6 +31,11 @@ class Parser(FrameParser):
     def __init__(self, messages: Messages, **options: Any) -> None:
         super().__init__(messages, **options)
         self._run = _run_for(messages, self.framing, self.direction)
+
+    def drain(self, sink: Sink) -> bool:
+        if type(sink) is Collector:
+            sink.full = False
+        return super().drain(sink)
 
     def take_ordinary(self, sink: Any, most: int = sys.maxsize) -> int:
         if type(sink) is not Collector or self._run is None:
@@ -37,9 +45,11 @@ class Parser(FrameParser):
             most = 0 if packet.repeats else packet.left
             stop = min(stop, self._scan_end(packet)) if packet.is_uncounted else stop
         before = len(sink.messages)
-        self.at = self._run(self.data, start, stop, most, sink.messages)
+        window = self.data[start : min(stop, start + _RUN_BYTES)]
+        self.at += self._run(window, most, sink.messages)
         count = len(sink.messages) - before
         self.index += count
+        sink.full = count >= _BATCH
         if packet and count:
             packet.left -= count
             packet.numbering.took(count, self.data[start : self.at])
@@ -53,6 +63,8 @@ def _run_for(
     """None if each frame's header needs more than its length and its markers read."""
     frame = framing.frame
     roles = frame.type, frame.sequence, frame.session, frame.channel, frame.conditions
+    if frame.size_unit != 1:
+        return None
     if any(roles) or framing.carriers or framing.terminator or messages.layout.preamble:
         return None
     if not frame.size:
@@ -91,16 +103,15 @@ def _framed_run(messages: Messages, framing: Framing, direction: str | None) -> 
         f"{'<' if order == 'little' else '>'}{before}x{code}{width - before - size}x"
     )
     length_and_key = Struct(format + key).unpack_from
-    unit, add = frame.size_unit, frame.size_add
+    add = frame.size_add
 
-    def run(data: bytes, at: int, stop: int, most: int, found: list[Any]) -> int:
+    def run(data: bytes, most: int, found: list[Any]) -> int:
+        at, stop = 0, len(data)
         with suppress(*READ_FAULTS):
-            for _ in range(most):
+            for _ in repeat(None, most):
                 length, template = length_and_key(data, at)
-                end = at + length * unit + add
-                # A copy of the frame, so that a bad count cannot reach beyond it.
-                message, size = readers[template](data[at:end], width)
-                if at + size != end or end > stop or size > MAX_MESSAGE_BYTES:
+                message, end = readers[template](data, at + width)
+                if end - at != length + add or end > stop:
                     return at
                 if markers and not _has_markers(data, at, markers):
                     return at
@@ -115,11 +126,12 @@ def _unframed_run(messages: Messages, direction: str | None) -> _Run:
     readers, key = _by_key(messages, direction, "little")
     key_at = Struct(f"<{key}").unpack_from
 
-    def run(data: bytes, at: int, stop: int, most: int, found: list[Any]) -> int:
+    def run(data: bytes, most: int, found: list[Any]) -> int:
+        at = 0
         with suppress(*READ_FAULTS):
-            for _ in range(most):
+            for _ in repeat(None, most):
                 message, end = readers[key_at(data, at)[0]](data, at)
-                if end > stop or end - at > MAX_MESSAGE_BYTES:
+                if end > len(data):
                     return at
                 found.append(message)
                 at = end
