@@ -202,6 +202,8 @@ class Model:
         price, quantity = self.terms(event, event["instrument"])
         barred = "not_resting" in event.get("flags", ())
         new = Order(event["order"], self.book(event), event["side"], price, quantity, barred)
+        if event["kind"] == "add_by_priority":
+            new.priority = event["ref"]
         old = self.live.get(self.scoped(new.book, new.id))
         if old and self.conventions["restates_orders"]:
             if old.quantity and (old.book, old.side) == (new.book, new.side):
@@ -210,13 +212,15 @@ class Model:
             self.remove(old)
         elif old and old.quantity:
             self.anomalies["duplicate_order"] += 1
-        if event["kind"] == "add_by_priority":
-            new.priority = event["ref"]
         self.rest(new, event["ref"] if event["kind"] == "add_at_position" else None)
 
     def modify(self, old, new):
         same = (old.price, old.barred) == (new.price, new.barred)
-        if same and 0 < new.quantity <= old.quantity:
+        if new.priority is None:
+            stays = new.quantity <= old.quantity
+        else:
+            stays = new.priority == old.priority
+        if same and stays and new.quantity:
             old.quantity = new.quantity
         else:
             self.remove(old)
