@@ -20,12 +20,16 @@ class _Undecided(Exception):
 
 
 class Meaning:
-    """A record's steps. Its `selectors` are the coded fields that choose among them."""
+    """A record's steps outside loops. Its `selectors` are the coded fields that choose a branch.
+
+    A record with no branches has none, so that its seeded samples stay as they were released.
+    """
 
     def __init__(self, steps: list[Step], fields: list[Field]) -> None:
         self._steps = steps
         coded = {field.name: field for field in fields if field.code_set}
-        tested = self._names([step.get("when") for step in _all_steps(steps)]) & coded.keys()
+        branches = _all_steps([step for step in steps if "steps" in step])
+        tested = self._names([step.get("when") for step in branches]) & coded.keys()
         if tested:  # a side that is neither would spoil the order
             tested |= self._names([s.get("arguments", {}).get("side") for s in _all_steps(steps)])
         self.selectors = [field for name, field in coded.items() if name in tested]
@@ -66,7 +70,7 @@ class Meaning:
     def _running(self, steps: list[Step], codes: Json, chooses: bool = False) -> Iterator[Step]:
         for step in steps:
             holds = self._holds(step["when"], codes) if "when" in step else True
-            if holds is False:
+            if holds is False or "each" in step:
                 continue
             if "event" in step:
                 yield step
@@ -104,5 +108,6 @@ def _subtrees(tree: Any) -> Iterator[Tree]:
 
 def _all_steps(steps: list[Step]) -> Iterator[Step]:
     for step in steps:
-        yield step
-        yield from _all_steps(step.get("steps", []))
+        if "each" not in step:
+            yield step
+            yield from _all_steps(step.get("steps", []))

@@ -51,18 +51,30 @@ class Scenes:
         corrects = events == {"correct"} and self._own_orders
         if (corrects or events & _NEEDS_AN_ORDER) and "add" not in events and "trade" not in events:
             before += ["add"]
-        if corrects or events in ({"bust"}, {"correct"}) or "filled" in events:
-            before += ["execute" if self._maker_of("execute") and "add" in before else "trade"]
+        if corrects or events == {"bust"} or "filled" in events:
+            before += ["execute" if self._maker_of("execute") else "trade"]
         self._serial += 2
         for part, options in filter(None, map(self._maker_of, before)):
             chosen = random.choice(options) if len(options) > 1 else options[0]
-            yield part, self._fixed(part, chosen, instrument, "filled" in events)
+            fixed = self._fixed(part, chosen, instrument, "filled" in events)
+            yield part, self._lasting(part) | fixed
         yield record, self._fixed(record, codes, instrument, "filled" in events)
 
     def _first_maker(self, event: str) -> tuple[Record, list[Json]] | None:
         """The first record that can make the event, and the codes under which it does."""
         found = ((record, meaning.codes_for(event)) for record, meaning in self._meanings.items())
         return next(((record, options) for record, options in found if options), None)
+
+    def _lasting(self, record: Record) -> Json:
+        """Codes under which a message that adds an order does not also delete it."""
+        fixed: Json = {}
+        for step in self._meanings[record].events({}):
+            match step:
+                case {"event": "delete", "when": ["==", ["field", name, *_], ["value", code]]}:
+                    codes = record.by_name[name].field.code_names
+                    if others := [other for other in codes if other != code]:
+                        fixed[name] = others[0]
+        return fixed
 
     def _fixed(self, record: Record, codes: Json, instrument: int, fills: bool) -> Json:
         fields = {field.name: field for field, _ in self._drafts.members(record)}
@@ -75,14 +87,13 @@ class Scenes:
             wanted = {
                 "instrument": instrument,
                 "symbol": instrument,
-                "layer": 1,
                 "order": self._serial,
                 "new_order": self._serial + 1,
                 "trade": self._serial,
                 "quantity": _ORDER_SIZE if is_whole else _ORDER_SIZE // 4,
                 "price_tick": 100,
                 "quantity_tick": 1,
-            }
+            } | ({"layer": 1} if meaning.selectors else {})
             for argument, value in wanted.items():
                 field = fields.get(meaning.own_field(step["arguments"].get(argument)))
                 if field and not field.code_set and not ("when" in step and field.name in fixed):
