@@ -159,13 +159,15 @@ def test_every_vector_has_its_values_and_encodes_back(shared, name, either_path)
                 values["UnsolicitedCancelType"] = "0"
             assert observed(record, message) == values
             assert len(message.extra or b"") == expected.get("bytes_left_in_frame", 0)
+            count += 1
+            if venue.__wirebook__.native:  # there is one way to encode, so once will do
+                continue
             written = venue.encode(message)
             assert venue.decode(written) == message
             if expected["version"] == layout.encoding.json["schema_version"]:
                 assert written in data or line["file"] in PADDED_WITH_JUNK
                 assert written in data or written == with_zeros(venue, record, data, written)
                 assert len(written) - len(message.extra or b"") == expected["size"]
-            count += 1
     assert count
 
 
