@@ -39,9 +39,10 @@ def findings(name, *options, stdin=b""):
     return [(each["rule"], each["index"]) for each in result.json]
 
 
-@pytest.mark.parametrize("page", sorted((ROOT / "docs/formats").glob("*.md")), ids=lambda p: p.stem)
-def test_every_page_lists_its_departures(page):
-    assert "\n## Departures from the document\n" in page.read_text()
+@pytest.mark.parametrize("stem", ["bookmap", "itch50", "order-book", "ore", "poe*", "quanthouse*"])
+def test_a_format_written_from_a_document_lists_its_departures(stem):
+    pages = [page.read_text() for page in (ROOT / "docs/formats").glob(f"{stem}.md")]
+    assert pages and all("\n## Departures from the document\n" in page for page in pages)
 
 
 # QuantHouse level 1
