@@ -49,7 +49,7 @@ def test_version_1_keeps_the_other_framings_apart(tmp_path):
 @pytest.mark.parametrize(
     ("spec", "encoding", "parts"),
     [
-        ("acme.yaml", None, {"binary"}),
+        ("acme.yaml", None, {"binary", "framed"}),
         ("acme.yaml", "msgpack", {"msgpack"}),
         ("acme.yaml", "jsonl", {"text", "jsonl"}),
         ("venue-csv.yaml", None, {"text", "delimited"}),

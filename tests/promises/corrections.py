@@ -1,6 +1,7 @@
-"""Results of a release that were wrong, and what they are now."""
+"""How today's results may differ from a release's: what was added, and what was wrong."""
 
-import copy
+import csv
+import io
 
 # A report listed a message as never used if it was there and could not be decoded.
 _USED_AFTER_ALL = {
@@ -8,16 +9,37 @@ _USED_AFTER_ALL = {
     ("data/binary/invalid", "truncated.dat.txt"): "Open",
     ("data/fix/invalid", "truncated.dat.txt"): "Heartbeat",
 }
+_SECRET_WARNING = "warning: the output holds a password or another secret; --hide-secrets masks it"
+ADDED_COLUMN = "MsgType"
 
 
-def corrected(line, result):
-    """What a command line should give, from what the release gave."""
-    result = copy.deepcopy(result)
+def as_asked_today(line):
+    """The lists of what was never used now need a flag."""
+    return f"{line} --unused" if line.startswith("validate ") else line
+
+
+def assert_same(line, today, released):
+    today, released = _with_rows(line, today), _with_rows(line, released)
+    today["err"] = [text for text in today["err"] if text != _SECRET_WARNING]
+    if line.startswith("table ") and today["out"] and ADDED_COLUMN in today["out"][0]:
+        at = today["out"][0].index(ADDED_COLUMN)
+        assert today["out"][0][at + 1 :] in ([], ["extra"])
+        today["out"] = [row[:at] + row[at + 1 :] for row in today["out"]]
     for (folder, report), name in _USED_AFTER_ALL.items():
-        if line.startswith(f"validate {folder} ") and report in result["files"]:
-            lines = result["files"][report]
-            (at,) = (at for at, text in enumerate(lines) if "messages never used:" in text)
-            words = lines[at].split(" ")
-            words.remove(name)
-            lines[at] = " ".join(words)
-    return result
+        if line.startswith(f"validate {folder} ") and report in released["files"]:
+            released["files"] = released["files"] | {
+                report: [_without(name, text) for text in released["files"][report]]
+            }
+    assert today == released, line
+
+
+def _with_rows(line, result):
+    if not line.startswith("table "):
+        return dict(result)
+    return result | {"out": list(csv.reader(io.StringIO("\n".join(result["out"]))))}
+
+
+def _without(name, text):
+    if "messages never used:" not in text:
+        return text
+    return " ".join(word for word in text.split(" ") if word != name)

@@ -171,6 +171,9 @@ def _is_corrected(expected, got, subject):
     if getattr(subject, "as_subclass", False) and isinstance(got, bytes):
         # It took a subclass of a message with `starts` for another message.
         return f"{got.decode()!r} would be read back as something else" in expected[1]
+    if isinstance(subject, bytes) and re.search(rb"8=FIX.*[\r\n].*10=", subject, re.DOTALL):
+        # It refused a message that is wrapped over lines, although its CheckSum is right.
+        return old.count("'error'") > new.count("'error'")
     if "MessagePack: unhashable type" in old:
         # A map's keys are now examined at its end, so a cut within it is found first.
         unhashable = r"""\"([^"]*)unhashable type: '\w+'\""""

@@ -3,7 +3,7 @@
 # Keys that only one of the two has: traits, and what a release compiled into Python.
 _NEWER_KEYS = {
     "is_text", "fixed_layout", "integer_range", "delimited", "nests", "type_offset", "type_size",
-    "type_position", "type_is_integer",
+    "type_position", "type_is_integer", "type_paths", "secret_tags", "conversation",
 }  # fmt: skip
 
 

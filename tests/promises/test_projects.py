@@ -11,7 +11,7 @@ import sys
 import pytest
 
 from tests.cli import COMMAND, wirebook
-from tests.promises.corrections import corrected
+from tests.promises.corrections import ADDED_COLUMN, as_asked_today, assert_same
 from tests.promises.running import HERE, command_result, program_output
 from wirebook.emit import load_format, load_project
 
@@ -41,25 +41,23 @@ def test_the_program_prints_the_same(archive, request, state, way):
         expected = [line for line in expected if not line.startswith("engine ")]
     output = program_output(project, *["--alone"] * (way == "alone"), pure=way == "pure")
     for line, wanted in zip(output, expected, strict=False):
-        assert line == wanted
+        assert line.replace(f", ('{ADDED_COLUMN}', 'string')", "") == wanted
     assert len(output) == len(expected)
 
 
 def test_commands_give_the_same_with_a_frozen_package(frozen, name, recorded, monkeypatch):
     for line, released in recorded("commands")[name].items():
-        expected = corrected(line, released)
         monkeypatch.setenv("WIREBOOK_PURE", "0")
-        assert command_result(frozen, line) == expected, line
+        assert_same(line, command_result(frozen, as_asked_today(line)), released)
         if recorded("release")["native"][name] and "--jobs" not in line:
             monkeypatch.setenv("WIREBOOK_PURE", "1")
-            assert command_result(frozen, line) == expected, f"WIREBOOK_PURE=1 {line}"
+            assert_same(line, command_result(frozen, as_asked_today(line)), released)
 
 
 def test_commands_give_the_same_with_a_regenerated_package(regenerated, name, recorded):
     for line, released in recorded("commands")[name].items():
-        expected = corrected(line, released)
         if not line.startswith("sample "):  # its bytes follow the order of the layout table
-            assert command_result(regenerated, line) == expected, line
+            assert_same(line, command_result(regenerated, as_asked_today(line)), released)
 
 
 def test_a_sample_of_a_regenerated_package_is_valid_to_the_frozen_one(frozen, regenerated, name):

@@ -91,6 +91,12 @@ class Style:
     lists_unused: bool
     ignored: tuple[str, ...]
 
+    def __repr__(self) -> str:
+        """Job records hold a digest of it, so a later option shows only if it was given."""
+        is_plain = self.lists_unused == self.everything and not self.ignored
+        later = "" if is_plain else f", {self.lists_unused}, {self.ignored}"
+        return f"Style(as_json={self.as_json}, everything={self.everything}{later})"
+
     @property
     def suffix(self) -> str:
         return ".jsonl" if self.as_json else ".txt"

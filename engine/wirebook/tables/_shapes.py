@@ -96,7 +96,8 @@ class MessagePlanner:
         """Returns the names that it took."""
         taken: set[str] = set()
         plan.bindings = {record.number: [] for record in records}
-        columns = list(self._columns(records))
+        # A constant goes last, so that the other columns are where released tables have them.
+        columns = sorted(self._columns(records), key=lambda column: _are_constants(column[1]))
         if depth == 0 and (wanted := self._fields) is not None:
             columns = [c for name in wanted for c in columns if c[1][0].field.name == name]
         for name, uses in columns:
@@ -175,6 +176,10 @@ class MessagePlanner:
         if scales:
             return self._request.number_type(max(scales), 0)
         return integer_type(fields)
+
+
+def _are_constants(uses: list[FieldUse]) -> bool:
+    return all(use.record.members[use.slot].presence == "constant" for use in uses)
 
 
 def has_column(member: Member) -> bool:
