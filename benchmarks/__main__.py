@@ -93,7 +93,7 @@ def main() -> int:
         chosen += fitting
     rounds = max(options.rounds or (1 if options.quick else 5), 1)
 
-    print(f"Synthetic data, median of {rounds}. Ratios are peer / ours, with (ours / peer).\n")
+    print(f"Median of {rounds}. Ratios are peer / ours, with (ours / peer).\n")
     print(f"| {' | '.join(HEADINGS)} |\n{'|---' * len(HEADINGS)}|", flush=True)
     failed = False
     for module, job in map(jobs.__getitem__, dict.fromkeys(chosen)):
