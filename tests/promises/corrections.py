@@ -25,6 +25,9 @@ def assert_same(line, today, released):
         at = today["out"][0].index(ADDED_COLUMN)
         assert today["out"][0][at + 1 :] in ([], ["extra"])
         today["out"] = [row[:at] + row[at + 1 :] for row in today["out"]]
+    if "--explain" in line:  # which showed a FIX password
+        pairs = zip(today["out"], released["out"], strict=True)
+        released["out"] = [now if "  2a" in now and " *" in now else then for now, then in pairs]
     for (folder, report), name in _USED_AFTER_ALL.items():
         if line.startswith(f"validate {folder} ") and report in released["files"]:
             released["files"] = released["files"] | {

@@ -3,7 +3,8 @@
 # Keys that only one of the two has: traits, and what a release compiled into Python.
 _NEWER_KEYS = {
     "is_text", "fixed_layout", "integer_range", "delimited", "nests", "type_offset", "type_size",
-    "type_position", "type_is_integer", "type_paths", "secret_tags", "conversation",
+    "type_position", "type_is_integer", "type_paths", "secret_tags", "conversation", "paths",
+    "value_starts",
 }  # fmt: skip
 
 
@@ -25,6 +26,7 @@ def unnumbered(table):
         return linked(table["fields"][number])
 
     def record(given):
+        given = {key: value for key, value in given.items() if key not in _NEWER_KEYS}
         return linked(given) | {
             "members": [[field(number), *rest] for number, *rest in given["members"]],
             "rules": [linked(rule) for rule in given.get("rules", ())],
