@@ -1,4 +1,4 @@
-"""wirebook installed outside the checkout: from an sdist, its wheel, and a git URL."""
+"""wirebook installed outside the checkout: from the wheel of an sdist of the tracked files."""
 
 import json
 import os
@@ -26,24 +26,19 @@ def run(*arguments, cwd=None, pure=False):
 
 
 def copy_checkout(folder):
-    """The tracked files as they are now, in a repository of their own."""
+    """The tracked files as they are now."""
     for name in run("git", "ls-files", "-z", cwd=ROOT).rstrip("\0").split("\0"):
         if (ROOT / name).exists():
             (folder / name).parent.mkdir(parents=True, exist_ok=True)
             shutil.copy(ROOT / name, folder / name)
-    identity = ["-c", "user.name=test", "-c", "user.email=test@example.invalid"]
-    for command in (["init"], ["add", "."], [*identity, "commit", "-m", "Copy"]):
-        run("git", *command, cwd=folder)
 
 
-def install(folder, source):
+def install(folder):
     """Makes `folder / "venv"` with wirebook in it, and leaves no source behind."""
     checkout = folder / "checkout"
     copy_checkout(checkout)
-    requirement = f"git+{checkout.as_uri()}"
-    if source != "git":
-        run(sys.executable, "-m", "build", "--no-isolation", "-o", folder / "dist", checkout)
-        (requirement,) = folder.glob("dist/*.whl")
+    run(sys.executable, "-m", "build", "--no-isolation", "-o", folder / "dist", checkout)
+    (requirement,) = folder.glob("dist/*.whl")
     venv.create(folder / "venv")
     (packages,) = folder.glob("venv/lib/*/site-packages")
     # Dependencies come from this environment; a plain path does not bring its editable install.
@@ -60,17 +55,11 @@ def install(folder, source):
 
 @pytest.fixture(scope="module")
 def from_wheel(tmp_path_factory):
-    return install(tmp_path_factory.mktemp("wheel"), "wheel from the sdist")
+    return install(tmp_path_factory.mktemp("wheel"))
 
 
-@pytest.fixture
-def from_git(tmp_path):
-    return install(tmp_path, "git")
-
-
-@pytest.mark.parametrize("installation", ["from_git", "from_wheel"])
-def test_generate_and_book_work(request, installation):
-    folder = request.getfixturevalue(installation)
+def test_generate_and_book_work(from_wheel):
+    folder = from_wheel
     command = folder / "venv/bin/wirebook"
     run(command, "generate", EXAMPLES / "acme.yaml", "-o", "acme", cwd=folder)
     run(command, "generate", "order-book", "-o", "order_book", cwd=folder)

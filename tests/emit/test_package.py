@@ -120,7 +120,7 @@ def test_it_passes_the_linters_with_their_default_settings(tmp_path):
     for name in ("ore", "poe", "bookmap", "order-book", "quanthouse-l1"):
         specs[name.replace("-", "_")] = load(builtin_specs()[name])
     for path in sorted((ROOT / "tests/native/specs").glob("*.yaml")):
-        specs[f"native_{path.stem}"] = load(path)
+        specs[f"native_{path.stem}".replace("-", "_")] = load(path)
     for name, text in texts.items():
         (tmp_path / f"{name}.yaml").write_text(text)
         specs[name] = load(tmp_path / f"{name}.yaml")

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 
 # A report listed a message as never used if it was there and could not be decoded.
 _USED_AFTER_ALL = {
@@ -10,7 +11,24 @@ _USED_AFTER_ALL = {
     ("data/fix/invalid", "truncated.dat.txt"): "Heartbeat",
 }
 _SECRET_WARNING = "warning: the output holds a password or another secret; --hide-secrets masks it"
-ADDED_COLUMN = "MsgType"
+_ADDED_COLUMN = "MsgType"
+# Regenerated, these get today's `fix-book`. It corrects the books of their random messages: it
+# marks gaps, keeps quotes of unknown size, and has a book for each MDBookType.
+_OF_FIX_BOOKS = re.compile(
+    r"engine fix(_json)? (?!messages)|(book|convert|view) .*vendor/fix|table .*vendor/fix.*--kind"
+)
+
+
+def is_of_fix_books(line):
+    return bool(_OF_FIX_BOOKS.match(line))
+
+
+def is_same_line(today, released):
+    """Of the program's output, in which a FIX table has one more column."""
+    if today == released or not re.match(r"engine \w+ messages: ", released):
+        return today == released
+    added = re.finditer(rf", \('{_ADDED_COLUMN}', 'string'\)|, '\w{{1,2}}'", today)
+    return any(today[: each.start()] + today[each.end() :] == released for each in added)
 
 
 def as_asked_today(line):
@@ -21,8 +39,8 @@ def as_asked_today(line):
 def assert_same(line, today, released):
     today, released = _with_rows(line, today), _with_rows(line, released)
     today["err"] = [text for text in today["err"] if text != _SECRET_WARNING]
-    if line.startswith("table ") and today["out"] and ADDED_COLUMN in today["out"][0]:
-        at = today["out"][0].index(ADDED_COLUMN)
+    if line.startswith("table ") and today["out"] and _ADDED_COLUMN in today["out"][0]:
+        at = today["out"][0].index(_ADDED_COLUMN)
         assert today["out"][0][at + 1 :] in ([], ["extra"])
         today["out"] = [row[:at] + row[at + 1 :] for row in today["out"]]
     if "--explain" in line:  # which showed a FIX password

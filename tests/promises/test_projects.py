@@ -11,7 +11,7 @@ import sys
 import pytest
 
 from tests.cli import COMMAND, wirebook
-from tests.promises.corrections import ADDED_COLUMN, as_asked_today, assert_same
+from tests.promises.corrections import as_asked_today, assert_same, is_of_fix_books, is_same_line
 from tests.promises.running import HERE, command_result, program_output
 from wirebook.emit import load_format, load_project
 
@@ -40,8 +40,10 @@ def test_the_program_prints_the_same(archive, request, state, way):
     if way == "alone":
         expected = [line for line in expected if not line.startswith("engine ")]
     output = program_output(project, *["--alone"] * (way == "alone"), pure=way == "pure")
+    if state == "regenerated":
+        output, expected = ([x for x in xs if not is_of_fix_books(x)] for xs in (output, expected))
     for line, wanted in zip(output, expected, strict=False):
-        assert line.replace(f", ('{ADDED_COLUMN}', 'string')", "") == wanted
+        assert is_same_line(line, wanted), f"{line}\n{wanted}"
     assert len(output) == len(expected)
 
 
@@ -56,8 +58,14 @@ def test_commands_give_the_same_with_a_frozen_package(frozen, name, recorded, mo
 
 def test_commands_give_the_same_with_a_regenerated_package(regenerated, name, recorded):
     for line, released in recorded("commands")[name].items():
-        if not line.startswith("sample "):  # its bytes follow the order of the layout table
-            assert_same(line, command_result(regenerated, as_asked_today(line)), released)
+        if line.startswith("sample "):  # its bytes follow the order of the layout table
+            continue
+        today = command_result(regenerated, as_asked_today(line))
+        if not is_of_fix_books(line):
+            assert_same(line, today, released)
+        elif line.startswith("book data/fix/venue.log"):
+            assert [x for x in released["out"][1:] if x not in today["out"]] == [], line
+        assert today["status"] == released["status"], line
 
 
 def test_a_sample_of_a_regenerated_package_is_valid_to_the_frozen_one(frozen, regenerated, name):

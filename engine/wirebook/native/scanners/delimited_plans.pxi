@@ -73,7 +73,10 @@ cdef int _describe_value(Scanner scanner, Cell* cell, object given) except -1:
     for number in sentinels:
         keep_text(&scanner.memory, number, &text)
         # One that is too long for a Value equals none.
-        cell.sentinel_count += parse_scientific(text.data, text.size, cell.sentinels + cell.sentinel_count)
+        cell.sentinel_count += (
+            parse_int(text.data, text.size, cell.sentinels + cell.sentinel_count)
+            or parse_scientific(text.data, text.size, cell.sentinels + cell.sentinel_count)
+        )
     cell.ordinary = (
         field.kind == INT_FIELD
         and (field.size < 0 or (field.size == 8 and not field.digits))

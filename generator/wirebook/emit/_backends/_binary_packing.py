@@ -201,8 +201,8 @@ class Packing:
             decimals = f"{table}.get({decimals})"
         elif scaling.sign < 0:
             decimals = f"dependent.negated({decimals})"
-        held = integer_range(value)
-        arguments = [literal(name), self._value(name), literal(scaling.by), decimals, repr(held)]
+        held = repr(integer_range(value)).replace("(0, ", "(")
+        arguments = [literal(name), self._value(name), literal(scaling.by), decimals, held]
         arguments += [str(value.null)] * (value.null is not None)
         self.runs[-1].before.append(f"{local} = dependent.mantissa({', '.join(arguments)})")
         self.runs[-1].add(attribute, target=local)
