@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import ast
+import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -197,7 +198,7 @@ def _environment(folders: list[Path]) -> jinja2.Environment:
         "literal": literal,
         "docstring": docstring,
         "in_export_order": in_export_order,
-        "or_pass": lambda body: body if body.strip() else "    pass\n",
+        "or_pass": lambda body: re.sub(r"\A\s*\n", "", body) if body.strip() else "    pass\n",
     }
     environment.filters.update(filters)
     return environment
