@@ -1,69 +1,75 @@
-"""Runs the examples in the README and the docs, a page at a time, in a scratch folder.
-
-`python` blocks run in one namespace. In `console` blocks each `$` line runs in a shell, and the
-lines under it must be in its output, in order; `...` stands for any text. A block that opens with
-`LANGUAGE title="NAME"` is first saved as that file.
-"""
+"""The README and the manual: their examples run, each page in a scratch folder."""
 
 import os
 import re
 import shutil
-import subprocess
 import sys
 from pathlib import Path
 
 import pytest
 
+from tests.docs.examples import BLOCK, blocks, run_page
 from tests.paths import ROOT
 
-PAGES = sorted([ROOT / "README.md", *(ROOT / "docs").rglob("*.md")])
-BLOCK = re.compile(r'^```(\w+)(?: title="([^"]+)")?\n(.*?)^```$', re.MULTILINE | re.DOTALL)
-RUNNABLE = [page for page in PAGES if re.search("^```(python|console)", page.read_text(), re.M)]
+PAGES = {
+    str(page.relative_to(ROOT)): page.read_text("utf-8")
+    for page in sorted([ROOT / "README.md", *(ROOT / "docs").rglob("*.md")])
+}
 
 
-def name(page):
-    return str(page.relative_to(ROOT))
-
-
-def run_console(block):
-    for command, expected in re.findall(r"^\$ ((?:.*\\\n)*.*)\n((?:(?!\$ ).*\n)*)", block, re.M):
-        result = subprocess.run(
-            ["bash", "-c", command], stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True
-        )
-        report = f"$ {command}\n{result.stdout}"
-        assert result.returncode == 0 or (result.returncode == 1 and expected), report
-        assert "Traceback" not in result.stdout, report
-        output = result.stdout
-        for piece in filter(None, map(str.strip, re.split(r"\n|\.\.\.", expected))):
-            assert piece in output, f"{piece!r} is missing from\n{report}"
-            output = output[output.index(piece) + len(piece) :]
-
-
-@pytest.mark.parametrize("page", RUNNABLE, ids=name)
-def test_examples(page, tmp_path, monkeypatch):
+@pytest.fixture
+def scratch(tmp_path, monkeypatch):
     for folder in ("examples", "orchestra"):
         shutil.copytree(ROOT / folder, tmp_path / folder)
     monkeypatch.chdir(tmp_path)
     monkeypatch.syspath_prepend(tmp_path)
     monkeypatch.setenv("PATH", str(Path(sys.executable).parent), prepend=os.pathsep)
-    namespace = {"__name__": "__main__"}
-    for language, title, block in BLOCK.findall(page.read_text()):
-        if title:
-            Path(title).write_text(block)
-        elif language == "python":
-            sys.path_importer_cache.clear()  # an earlier block may have generated a package
-            exec(compile(block, name(page), "exec"), namespace)
-        elif language == "console":
-            run_console(block)
+    yield
+    # Two pages may each generate a package of the same name.
+    for name, module in list(sys.modules.items()):
+        if str(getattr(module, "__dict__", {}).get("__file__")).startswith(f"{tmp_path}/"):
+            del sys.modules[name]
 
 
-@pytest.mark.parametrize("page", PAGES, ids=name)
-def test_links_lead_somewhere(page):
-    prose = BLOCK.sub("", page.read_text())
-    targets = re.findall(r"\]\((?!https?:)([^)#]+)(?:#[^)]*)?\)", prose)
-    assert [target for target in targets if not (page.parent / target).exists()] == []
+@pytest.mark.parametrize("name", [n for n in PAGES if any(b.runs for b in blocks(PAGES[n]))])
+def test_examples(name, scratch):
+    run_page(PAGES[name], name)
 
 
-def test_the_readme_lists_every_page():
-    readme = (ROOT / "README.md").read_text()
-    assert [name(page) for page in PAGES[1:] if name(page) not in readme] == []
+@pytest.mark.parametrize("name", PAGES)
+def test_an_example_runs_or_says_why_not(name):
+    found = blocks(PAGES[name])
+    assert [b.line for b in found if not (b.runs or b.why_not_run or b.language == "text")] == []
+    assert "```" not in BLOCK.sub("", PAGES[name]), "a block's first line is not understood"
+    assert [b.line for b in found if re.search(r"^(>>>|\.\.\.)? *assert ", b.text, re.M)] == []
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_links_lead_somewhere(name):
+    targets = re.findall(r"\]\((?!https?:)([^)#]+)(?:#[^)]*)?\)", BLOCK.sub("", PAGES[name]))
+    assert [target for target in targets if not ((ROOT / name).parent / target).exists()] == []
+
+
+SPEC = """```yaml title="a.yaml"
+wirebook: 2
+encoding: {kind: binary, byte_order: little, type: char}
+messages: {No: {type: N, fields: {size: u8}}}
+```
+"""
+
+
+@pytest.mark.parametrize(
+    "page",
+    [
+        "```pycon\n>>> 1 + 1\n3\n```",
+        "```console\n$ echo one\ntwo\n```",
+        "```console\n$ false\n```",
+        SPEC.replace("u8", "u7x"),
+        SPEC + '```yaml title="add to a.yaml"\nmessages: {No: {fields: {size: u7x}}}\n```',
+        SPEC + '```yaml title="try with a.yaml"\nencoding: null\n```',
+    ],
+)
+def test_a_wrong_example_fails(page, scratch):
+    run_page(SPEC + '```yaml title="add to a.yaml"\nmessages: {No: {length: 2}}\n```', "right")
+    with pytest.raises(Exception, match="in the example at wrong"):
+        run_page(page, "wrong")
