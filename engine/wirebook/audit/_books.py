@@ -21,7 +21,7 @@ def book_findings(feed: Feed, tally: Tally) -> Iterator[tuple[Finding, int]]:
     A conversation's numbers are left to the audit, which follows them more closely.
     """
     layout = layout_of(feed.format)
-    if not layout.book or layout.book.faults or layout.encoding.json.get("conversation"):
+    if not layout.book or layout.book.faults or layout.encoding.conversation:
         return
     if not Vocabulary(layout.book).can_go_stale:
         return

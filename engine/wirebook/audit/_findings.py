@@ -26,7 +26,7 @@ def findings(
     """
     layout, scanning = layout_of(feed.format), ScanningAudit(feed.format, lists=every)
     sink = cast(Audit, scanning)
-    if layout.encoding.json.get("conversation"):
+    if layout.encoding.conversation:
         from ._conversation import with_conversation
 
         sink = with_conversation(sink, feed.format)

@@ -39,7 +39,7 @@ class Subjects:
         end: When | None,
     ) -> None:
         self._layout = layout = layout_of(format)
-        roles = (layout.encoding.json.get("conversation") or {}).get("fields", {})
+        roles = (layout.encoding.conversation or {}).get("fields", {})
         self._books = Books(format, keep_trades=10_000) if layout.book or not roles else None
         sources = ArgumentSources(layout)
         times = sources.fields("time") if sources.is_plain("time") else []

@@ -160,6 +160,8 @@ class Encoding:
         self.reject_reasons: bool = json.get("reject_reasons", False)
         self.tag_names: dict[str, str] = json.get("tags", {})
         self.file_name: str | None = json.get("file_name")
+        # What its messages mean to a session and to one's own orders.
+        self.conversation: Json | None = json.get("conversation")
 
 
 class CodeSet:
