@@ -141,7 +141,7 @@ def test_wrong_use_is_named(package_from):
     with pytest.raises(BookError, match="plain does not say what its messages mean to a book"):
         replay(plain, b"")
     with pytest.raises(TypeError, match="expected a generated package"):
-        replay("ore", BATCHED)
+        replay(5, b"")
     with pytest.raises(TypeError, match="'limt'"):
         replay(ore, BATCHED, limt=1)
     with pytest.raises(ValueError, match="a Feed brings its own"):

@@ -6,8 +6,8 @@ from collections import Counter
 from collections.abc import ItemsView, Iterable, Iterator, Mapping, ValuesView
 from typing import Any
 
+from wirebook.feed.internal import FormatLike, find_format
 from wirebook.native import EventSink, MappingError
-from wirebook.runtime.protocols import Package, as_format
 
 from ._book import Book
 from ._errors import AmbiguousBookError, BookError
@@ -29,17 +29,18 @@ class Books(Mapping[str, Book]):
 
     def __init__(
         self,
-        format: Package,
+        format: FormatLike,
         *,
         strict: bool = False,
         keep_trades: int | None = None,
         names: Mapping[str, str] | None = None,
         instruments: Iterable[Id] | None = None,
     ) -> None:
+        format = find_format(format)
         self._market = Market(
             format, strict=strict, keep_trades=keep_trades, names=names, instruments=instruments
         )
-        self._table = as_format(format).__wirebook__.table
+        self._table = format.__wirebook__.table
         self._sink: EventSink | None = None
         self._replayed = False
         self._notices = Notices()

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, TypedDict, Unpack
 
 from wirebook.feed import Feed
+from wirebook.feed.internal import READING, FormatLike, format_optional, open_feed
 from wirebook.native import EventSink, MappingError
-from wirebook.runtime.protocols import Package
 
 from ._book import Book
 from ._books import Books
@@ -34,6 +34,7 @@ class Options(TypedDict, total=False):
     names: Mapping[str, str] | None
     framing: str | None
     direction: str | None
+    port: int | None
     on_error: Any
     on_notice: Any
 
@@ -49,8 +50,9 @@ class Update:
     """Of the update's last message."""
 
 
+@format_optional
 def replay(
-    format: Package,
+    format: FormatLike | None,
     source: Any,
     *,
     instruments: Iterable[Id] | None = None,
@@ -69,7 +71,8 @@ def replay(
     return books
 
 
-def updates(format: Package, source: Any, **options: Unpack[Options]) -> Iterator[Update]:
+@format_optional
+def updates(format: FormatLike | None, source: Any, **options: Unpack[Options]) -> Iterator[Update]:
     """As `replay`, but stops after each whole update."""
     books, feed = prepare(format, source, options)
     stepper = Stepper(pauses=True)
@@ -88,7 +91,8 @@ def updates(format: Package, source: Any, **options: Unpack[Options]) -> Iterato
     return stepped()
 
 
-def events(format: Package, source: Any, **options: Unpack[Options]) -> Iterator[Event]:
+@format_optional
+def events(format: FormatLike | None, source: Any, **options: Unpack[Options]) -> Iterator[Event]:
     """As `replay`, but yields each event, with what the books knew of it filled in."""
     books, feed = prepare(format, source, options)
     return stream(books, feed, limit=options.get("limit"), until=options.get("until"))
@@ -204,22 +208,20 @@ def _set_until(market: Market, until: When) -> ClockTime | None:
 
 
 def prepare(
-    format: Package, source: Any, options: Options, instruments: Iterable[Id] | None = None
+    format: FormatLike | None,
+    source: Any,
+    options: Options,
+    instruments: Iterable[Id] | None = None,
 ) -> tuple[Books, Feed]:
+    """New books, and the feed to run through them. Without a format, it is detected."""
     if unknown := sorted(options.keys() - Options.__annotations__.keys()):
         raise TypeError(f"unexpected keyword argument {unknown[0]!r}")
+    feed = open_feed(format, source, **{name: options.get(name) for name in READING})
     books = Books(
-        format,
+        feed.format,
         strict=options.get("strict", False),
         keep_trades=options.get("keep_trades"),
         names=options.get("names"),
         instruments=instruments,
     )
-    reading: dict[str, Any] = {
-        name: options.get(name) for name in ("framing", "direction", "on_error", "on_notice")
-    }
-    if not isinstance(source, Feed):
-        return books, Feed(format, source, **reading)
-    if source.format is not format or any(value is not None for value in reading.values()):
-        raise ValueError("a Feed brings its own format, framing, direction and handlers")
-    return books, source
+    return books, feed

@@ -9,11 +9,12 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
-from wirebook.runtime.protocols import Package, Parser, as_format, layout_of
+from wirebook.runtime.protocols import Parser, layout_of
 from wirebook.source import Input, Source, Sources
 from wirebook.source.internal import MAGIC_BYTES, FileStart, starts_capture
 
 from ._file_names import mapped_parts
+from ._packages import FormatLike, find_format
 from ._seams import Seams, drain
 
 if TYPE_CHECKING:
@@ -25,6 +26,7 @@ if TYPE_CHECKING:
 class Feed:
     """Reads a path, bytes or a binary file once, in bounded memory; or a list of them, in order.
 
+    `format` is a generated package, or the name of a built-in one.
     With several files, a place counts through all of them, and `locate` finds its file.
 
     `on_error` gets each bad message that can be stepped over, `on_notice` each warning, and
@@ -34,7 +36,7 @@ class Feed:
 
     def __init__(
         self,
-        format: Package,
+        format: FormatLike,
         source: Sources | Input,
         *,
         framing: str | None = None,
@@ -44,11 +46,9 @@ class Feed:
         on_progress: Callable[[int, int | None], object] | None = None,
         port: int | None = None,
     ) -> None:
-        if not hasattr(format, "__wirebook__"):
-            raise TypeError(f"expected a package that wirebook generated, got {format!r}")
         if port is not None and not 0 <= port <= 65535:
             raise ValueError(f"a port is from 0 to 65535, not {port}")
-        self.format = as_format(format)
+        self.format = find_format(format)
         self.on_error = on_error
         self.on_notice = on_notice
         self._on_progress = on_progress

@@ -12,6 +12,8 @@ from wirebook.runtime.core.compression import SUFFIXES
 from wirebook.runtime.core.times import place, zone_named
 from wirebook.runtime.protocols import Package, layout_of
 
+from ._packages import FormatLike, find_format
+
 _DATE = r"\d{4}-\d\d?-\d\d?|\d{8}"
 
 
@@ -23,9 +25,9 @@ class FileName:
     date: datetime.date | None = None
 
 
-def parse_file_name(format: Package, path: str | os.PathLike[str]) -> FileName | None:
+def parse_file_name(format: FormatLike, path: str | os.PathLike[str]) -> FileName | None:
     """Reads a name by the `file_name` in the format's spec. None if it does not fit."""
-    template = layout_of(format).encoding.file_name
+    template = layout_of(find_format(format)).encoding.file_name
     if not template:
         return None
     pieces = re.split(r"\{(\w+)\}", template)

@@ -9,12 +9,18 @@ import threading
 import zlib
 from pathlib import Path
 from types import ModuleType
+from typing import TypeAlias
 
 import wirebook.formats
+from wirebook.runtime.protocols import Format, Package, as_format
+
+# A generated package, or the name of a built-in or registered one.
+FormatLike: TypeAlias = Package | str
 
 _ENTRY_POINT_GROUP = "wirebook.formats"
 _LAYOUT, _EMBEDDED_LAYOUT = "layout.json", "_layout.py"  # earlier releases wrote the second
 _MANIFEST = "wirebook.json"
+_SPEC_SUFFIXES = (".yaml", ".yml", ".xml", ".md")
 _LOCK = threading.RLock()
 
 
@@ -39,6 +45,32 @@ def registered_formats() -> dict[str, str]:
     from importlib.metadata import entry_points
 
     return {entry.name: entry.module for entry in entry_points(group=_ENTRY_POINT_GROUP)}
+
+
+def find_format(format: FormatLike) -> Format:
+    """Every public function passes its format through this, so that a name will do."""
+    if not isinstance(format, str | os.PathLike):
+        return as_format(format)
+    name = os.fspath(format)
+    try:
+        return as_format(import_format(name))
+    except FormatError as error:
+        if name in registered_formats():
+            raise
+        raise FormatError(_not_a_name(name, str(error))) from None
+
+
+def _not_a_name(name: str, plainly: str) -> str:
+    from difflib import get_close_matches
+
+    load = f"wirebook.emit.load_format({name!r})"
+    if name.lower().endswith(_SPEC_SUFFIXES) or layout_file(Path(name)):
+        return f"{name} is not the name of a format; for a spec or a package's folder, pass {load}"
+    if os.path.lexists(name):
+        return f"{name} is a file, where a format is wanted; several sources go in one list"
+    if close := get_close_matches(name.lower(), builtin_formats(), n=1):
+        return f"{name!r} is not a format; did you mean {close[0]!r}?"
+    return f"{plainly}. A spec or an overlay must be loaded with wirebook.emit.load_format"
 
 
 def import_format(name: str) -> ModuleType:

@@ -3,14 +3,12 @@
 from __future__ import annotations
 
 import errno
-import glob
 import os
-import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from pathlib import Path
-from typing import NamedTuple, NoReturn
+from typing import NamedTuple
 
-_WILDCARD = re.compile(r"[*?[]")
+from wirebook.feed.internal import is_search, search, search_root
 
 
 class InputFile(NamedTuple):
@@ -23,7 +21,7 @@ class InputFile(NamedTuple):
 
 def is_many(arguments: Sequence[str]) -> bool:
     """Whether these paths, folders and globs may name more than one file."""
-    return len(arguments) > 1 or os.path.isdir(arguments[0]) or _is_glob(arguments[0])
+    return len(arguments) > 1 or is_search(arguments[0])
 
 
 def find_inputs(arguments: Sequence[str], *, outputs: Sequence[Path] = ()) -> list[InputFile]:
@@ -35,15 +33,15 @@ def find_inputs(arguments: Sequence[str], *, outputs: Sequence[Path] = ()) -> li
     roots = []
     files: dict[str, str] = {}
     for argument in arguments:
-        root = _root(argument)
+        root = search_root(argument)
         roots.append(os.path.abspath(root))
         found = [argument]
-        if is_many([argument]):
+        if is_search(argument):
             real = Path(root).resolve()
             apart = [output for output in avoided if not real.is_relative_to(output)]
             found = [
                 file
-                for file in _search(argument)
+                for file in search(argument)
                 if not any(Path(file).resolve().is_relative_to(output) for output in apart)
             ]
         if not found:
@@ -52,33 +50,3 @@ def find_inputs(arguments: Sequence[str], *, outputs: Sequence[Path] = ()) -> li
             files.setdefault(os.path.abspath(file), file)
     common = os.path.commonpath([*roots, *map(os.path.dirname, files)])
     return [InputFile(shown, path, os.path.relpath(path, common)) for path, shown in files.items()]
-
-
-def _is_glob(argument: str) -> bool:
-    return bool(_WILDCARD.search(argument)) and not os.path.lexists(argument)
-
-
-def _root(argument: str) -> str:
-    """The deepest folder that the argument names outright."""
-    if os.path.isdir(argument):
-        return argument
-    fixed = _WILDCARD.split(argument)[0] if _is_glob(argument) else argument
-    return os.path.dirname(fixed) or os.curdir
-
-
-def _search(argument: str) -> list[str]:
-    matches = glob.glob(argument, recursive=True) if _is_glob(argument) else [argument]
-    return sorted({file for match in matches for file in _files_in(match)})
-
-
-def _files_in(path: str) -> Iterator[str]:
-    if not os.path.isdir(path):
-        yield path
-        return
-    for folder, folders, files in os.walk(path, onerror=_raise):
-        folders[:] = [name for name in folders if not name.startswith(".")]
-        yield from (os.path.join(folder, name) for name in files if not name.startswith("."))
-
-
-def _raise(error: OSError) -> NoReturn:
-    raise error

@@ -10,6 +10,7 @@ from importlib import import_module
 from pathlib import Path
 
 from wirebook.feed import import_package
+from wirebook.feed.internal import FormatLike, find_format
 from wirebook.runtime.protocols import Format, Package, as_format
 
 _LOCK = threading.Lock()
@@ -19,8 +20,8 @@ _LOADED: dict[str, Format] = {}  # by digest
 class PortableFormat:
     """A format that can be pickled. `digest` changes whenever its code or its layout does."""
 
-    def __init__(self, format: Package) -> None:
-        format = as_format(format)
+    def __init__(self, format: FormatLike) -> None:
+        format = find_format(format)
         folder = Path(format.__path__[0])
         # Job records hold the digest, so that of an unchanged package must never change.
         paths = sorted([*folder.rglob("*.py"), *folder.glob("layout.json")])
