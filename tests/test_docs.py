@@ -66,7 +66,7 @@ messages: {No: {type: N, fields: {size: u8}}}
         "```console\n$ false\n```",
         SPEC.replace("u8", "u7x"),
         SPEC + '```yaml title="add to a.yaml"\nmessages: {No: {fields: {size: u7x}}}\n```',
-        SPEC + '```yaml title="try with a.yaml"\nencoding: null\n```',
+        SPEC + '```yaml title="try with a.yaml"\nmessages: {No: {length: 3}}\n```',
     ],
 )
 def test_a_wrong_example_fails(page, scratch):

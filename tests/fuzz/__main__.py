@@ -74,7 +74,7 @@ def main() -> int:
     targets = [module.name for module in pkgutil.iter_modules([str(HERE / "targets")])]
     parser = argparse.ArgumentParser(prog="python -m tests.fuzz", description=__doc__)
     parser.add_argument("targets", nargs="*", metavar="TARGET", help=", ".join(targets))
-    parser.add_argument("--seconds", type=int, default=300, help="for each target (default 300)")
+    parser.add_argument("--seconds", type=int, default=600, help="for each target (default 600)")
     parser.add_argument("--replay", metavar="FILE", help="run one finding through one target")
     parser.add_argument("--no-build", action="store_true", help="use the last build")
     options = parser.parse_args()
