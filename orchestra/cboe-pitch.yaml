@@ -21,7 +21,7 @@ types:
   Date: {type: u32, doc: As YYYYMMDD.}
   Id: {type: u64, base: 36}
   Price: {type: i64, scale: 4}
-  ShortPrice: {type: u16, scale: 2, doc: "For futures it is signed: from 327.68 up, subtract 655.36."}
+  ShortPrice: {type: u16, scale: 2, doc: "For futures it is signed: read those as cboe-pitch-futures."}
 
 codes:
   Side: {type: char, values: {B: Buy, S: Sell}}
@@ -45,6 +45,11 @@ codes:
 
 components:
   Order: {time_offset: Offset, order_id: Id}
+  OrderPrice:
+    price:
+      type: ShortPrice
+      # Only a future's order has no flags. Past this, its price is a negative one, misread.
+      rules: [{name: needs-cboe-pitch-futures, when: "!exists flags", max: 327.67}]
   Added: {flags: {type: AddFlags, trailing: true, doc: Futures have none.}}
   Modified: {flags: {type: ModifyFlags, trailing: true, doc: Futures have none.}}
   Traded: {trade_condition: {type: char, trailing: true, doc: Equities have none.}}
@@ -63,7 +68,7 @@ messages:
     fields: {order: Order, side: Side, quantity: u32, symbol: text(6), price: Price, added: Added}
   AddOrderShort:
     type: 0x22
-    fields: {order: Order, side: Side, quantity: u16, symbol: text(6), price: ShortPrice, added: Added}
+    fields: {order: Order, side: Side, quantity: u16, symbol: text(6), price: OrderPrice, added: Added}
   AddOrderExpanded:
     type: 0x2F
     fields: {order: Order, side: Side, quantity: u32, symbol: text(8), price: Price, flags: AddFlags, participant_id: text(4), customer: Customer}
@@ -81,7 +86,7 @@ messages:
     type: 0x27
     doc: An order's new size and price.
     fields: {order: Order, quantity: u32, price: Price, modified: Modified}
-  ModifyOrderShort: {type: 0x28, fields: {order: Order, quantity: u16, price: ShortPrice, modified: Modified}}
+  ModifyOrderShort: {type: 0x28, fields: {order: Order, quantity: u16, price: OrderPrice, modified: Modified}}
   DeleteOrder: {type: 0x29, length: 14, doc: An order leaves the book., fields: {order: Order}}
   TradeLong:
     type: 0x2A

@@ -1,6 +1,7 @@
 """Cboe's PITCH: real packets of equities, futures and options, and synthetic books."""
 
 import struct
+from decimal import Decimal
 
 import pytest
 
@@ -9,6 +10,8 @@ from tests.cli import wirebook
 from tests.venues.books import levels, queue, tape
 from tests.venues.samples import check_samples
 from wirebook.book import events, replay
+from wirebook.emit import load_format
+from wirebook.feed import Feed
 from wirebook.formats import cboe_pitch
 
 FRAMED = {"message_length", "message_type", "leg_count"}
@@ -101,6 +104,33 @@ def test_a_short_price_is_signed_for_futures_alone():
     assert (levels(book), tape(book)) == (([("-0.35", 3)], []), [("-0.3", 7)])
     equity = replay(cboe_pitch, capture((1, add(1, price=65_501))))["AAA"]
     assert levels(equity) == ([("655.01", 100)], [])
+
+
+def test_the_futures_overlay_decodes_a_negative_price(either_path):
+    futures = load_format("cboe-pitch-futures")
+    data = capture(
+        (
+            1,
+            message(0x22, "IQcH6sh", 0, 1, b"B", 3, b"SPREAD", -35),
+            message(0x28, "IQHh", 0, 1, 3, -40),
+            message(0x2B, "IQcH6shQc", 0, 0, b"B", 7, b"SPREAD", -30, 73, b"S"),
+        )
+    )
+    prices = [each.price_decimal for each in Feed(futures, data).messages()]
+    assert prices == [Decimal("-0.35"), Decimal("-0.40"), Decimal("-0.30")]
+    book = replay(futures, data)["SPREAD"]
+    assert (levels(book), tape(book)) == (([("-0.4", 3)], []), [("-0.3", 7)])
+
+
+def test_validate_names_the_overlay_for_a_price_that_needs_it(either_path):
+    def rules(format, order):
+        result = wirebook("validate", "-", "-f", format, "--json", stdin=capture((1, order)))
+        return [line["rule"] for line in result.json if "rule" in line]
+
+    future = message(0x22, "IQcH6sh", 0, 1, b"B", 3, b"SPREAD", -35)
+    assert rules("cboe-pitch", future) == ["needs-cboe-pitch-futures"]
+    assert rules("cboe-pitch", add(1, price=65_501)) == []
+    assert rules("cboe-pitch-futures", future) == []
 
 
 def test_legs_follow_a_definition_with_or_without_a_contract_date(either_path):

@@ -90,7 +90,7 @@ class AddOrderShort(Message):
     quantity: int
     symbol: str
     price: int
-    """For futures it is signed: from 327.68 up, subtract 655.36."""
+    """For futures it is signed: read those as cboe-pitch-futures."""
     flags: _enums.AddFlags | None = None
     """Futures have none."""
     extra: bytes | None = None
@@ -241,7 +241,7 @@ class ModifyOrderShort(Message):
     order_id: int
     quantity: int
     price: int
-    """For futures it is signed: from 327.68 up, subtract 655.36."""
+    """For futures it is signed: read those as cboe-pitch-futures."""
     flags: _enums.ModifyFlags | None = None
     """Futures have none."""
     extra: bytes | None = None
@@ -310,7 +310,7 @@ class TradeShort(Message):
     quantity: int
     symbol: str
     price: int
-    """For futures it is signed: from 327.68 up, subtract 655.36."""
+    """For futures it is signed: read those as cboe-pitch-futures."""
     execution_id: int
     trade_condition: str | None = None
     """Equities have none."""
