@@ -301,6 +301,7 @@ class PacketFlows:
         else:
             packet.left, packet.repeats = stop, start
             yield from self._sink.drain(lambda: not packet.left)
+        self.lane.shape = parser.shape() or ()  # the parser may have learnt from the packet
         if parser.failure is None:
             if stop is not None and stop == head.frames and not layout.numbers_frames:
                 self._check_end(head, payload[parser.at :], place)

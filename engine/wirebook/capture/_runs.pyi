@@ -39,6 +39,7 @@ class Recent(Sequence[NumberedPacket]):
     def keep_ends(self, oldest: int, newest: int) -> None: ...
 
 class Lane:
+    shape: tuple[object, ...]
     def __init__(
         self,
         framing: Framing,

@@ -30,7 +30,7 @@ cdef class Lane:
 
     cdef Cutter cutter
     cdef Sink sink
-    cdef tuple shape
+    cdef public tuple shape
     cdef dict lines
     cdef object channel_of
     cdef Py_ssize_t max_recent

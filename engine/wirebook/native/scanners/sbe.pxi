@@ -72,10 +72,11 @@ cdef bint _sbe_scale(const SbeMember* member, const SbeScope* scope) noexcept no
 
 @cython.final
 cdef class SbeScanner(BinaryScanner):
-    """It has the framings and the shape of binary messages."""
+    """It has the framings and the shape of binary messages, which may end in "known blocks"."""
 
     cdef SbeHeader header
     cdef bint little
+    cdef bint is_strict   # it declines a block that is longer than the schema's
     cdef int64_t schema_id, schema_version
     cdef dict exponents   # the names of the fields that give one, numbered
     # Of the message in hand:
@@ -90,6 +91,11 @@ cdef class SbeScanner(BinaryScanner):
         compile_sbe_header(&self.header, entry(table.encoding, "header", dict, ...))
         names = {entry(field, "exponent", str, None) for field in table.fields} - {None}
         self.exponents = {name: number for number, name in enumerate(sorted(names))}
+
+    cdef bint configure(self, tuple shape) except -1:
+        cold_path()
+        self.is_strict = "known blocks" in shape
+        return BinaryScanner.configure(self, shape[:-1] if self.is_strict else shape)
 
     cdef int find_discriminator(self, set directions) except -1:
         return True
@@ -158,6 +164,8 @@ cdef class SbeScanner(BinaryScanner):
         cdef const SbeMember* member
         cdef Value* value
         cdef int i
+        if length > record.block_length and self.is_strict:
+            return NULL
         if length > end - at or not self.read_block(record, decoded, at, length):
             return NULL
         for i in range(record.decimal_count):

@@ -29,7 +29,7 @@ _LOCALS = {
 _RESERVED = (
     *_LOCALS.values(),
     *("at", "data", "int", "messages", "number", "range", "raw", "record"),
-    *("sbe", "wire"),
+    *("sbe", "strict", "wire"),
 )
 
 
@@ -165,6 +165,7 @@ class Readers:
     ) -> tuple[Opening, list[Item]]:
         """Of the header in front of the reader's record, and the numbers to unpack from it."""
         tests = [f"size < {reader.least}"] * bool(reader.least)
+        tests.append(f"(size > {reader.record.source.block_length} and strict)")
         if (schema := header.get("schemaId")) and schema.size:
             wanted = [*wanted, "schemaId"]
             tests.append(f"schema != {self.schema.id}")
@@ -255,11 +256,17 @@ class Reader:
         return ["size"] + ["version"] * self._needs_version
 
     @property
+    def _strict(self) -> list[str]:
+        """Only a function that reads a group's dimensions needs it."""
+        return ["strict"] * bool(self._entries)
+
+    @property
     def parameters(self) -> list[str]:
         if self.record.use != "entry":
-            return []
+            return ["strict: bool = True"]
         borrowed = (f"{name}: int | None" for name in self._borrowed.values())
-        return [*(f"{name}: int" for name in self._passed), *borrowed]
+        strict = (f"{name}: bool" for name in self._strict)
+        return [*(f"{name}: int" for name in self._passed), *borrowed, *strict]
 
     def build(self) -> None:
         names = [] if self._outer else self._kept[len(self._borrowed) :]  # claimed first
@@ -347,6 +354,7 @@ class Reader:
             tail.inline.build()
         else:
             arguments = ["data", "at", *entry._passed, *map(self._source_of, entry._borrowed)]
+            arguments += entry._strict
             tail.call = f"read_{attribute.entry.function}({', '.join(arguments)})"
         return tail
 

@@ -31,14 +31,15 @@ class Codec(FramedCodec[M]):
         **options: Any,
     ) -> None:
         super().__init__(message, *parts, **options)
-        self.messages = Messages(self.layout, readers, wires or {})
-        self._readers = self.messages.readers(None)
+        self.messages = Messages(self.layout, readers, wires or {}, strict=False)
+        self._strict = Messages(self.layout, readers, wires or {}, strict=True)
+        self._readers = self._strict.readers(None)
         self._template = self.messages.header.places["templateId"]
         by_class = {record.cls: wire for record, wire in self.messages.wires.items()}
         self._validators = with_trial_writes(self._validators, by_class)
 
     def parser(self, **options: Any) -> Parser:
-        return Parser(self.messages, **options)
+        return Parser(self._strict, self.messages, **options)
 
     def decode(
         self, data: bytes | bytearray | memoryview, *, direction: str | None = None

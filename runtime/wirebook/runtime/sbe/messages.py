@@ -15,17 +15,32 @@ from .reading import Reading
 from .writing import write_message
 
 # Gives the message at an offset, and its end. It may leave any message to `Reading`,
-# by raising, and it does not look whether the padding at the end is there.
-Reader: TypeAlias = Callable[[bytes, int], tuple[Any, int]]
+# by raising, and it does not look whether the padding at the end is there. With
+# `strict=False`, it takes blocks that are longer than the schema's.
+Reader: TypeAlias = Callable[..., tuple[Any, int]]
+
+
+class UnknownBytesError(Exception):
+    """A sound message has parts that the schema lacks."""
 
 
 class Messages(binary.Messages):
-    """A schema's messages as bytes. `wires` are those of the framings' own messages."""
+    """A schema's messages as bytes. `wires` are those of the framings' own messages.
+
+    If it is `strict`, it raises UnknownBytesError where it would pass over something.
+    """
 
     def __init__(
-        self, layout: Layout, readers: Mapping[type, Reader], wires: Mapping[type, Wire]
+        self,
+        layout: Layout,
+        readers: Mapping[type, Reader],
+        wires: Mapping[type, Wire],
+        *,
+        strict: bool,
     ) -> None:
-        encoding = layout.encoding
+        encoding, self.strict = layout.encoding, strict
+        if not strict:
+            readers = {c: partial(read, strict=False) for c, read in readers.items()}
         self.header = Header(encoding.json["header"], encoding.byte_order)
         own = {
             record.cls: Wire(
@@ -60,6 +75,8 @@ class Messages(binary.Messages):
         if end is None or end > len(data):
             reading = self.reading(data, at)
             message, end = reading.message(record), reading.at
+            if self.strict and reading.unknown:
+                raise UnknownBytesError(f"{record.name}: {reading.unknown}")
         if record.guarded:
             enforce_requirement(record, message)
         return message, end

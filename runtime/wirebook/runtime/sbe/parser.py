@@ -1,4 +1,4 @@
-"""The pure-Python fast path: runs of messages behind a header of a fixed size."""
+"""The parser, and its pure-Python fast path: runs of messages in simple frames."""
 
 from __future__ import annotations
 
@@ -15,7 +15,7 @@ from ..core.framing import Framing
 from ..core.layout import ByteOrder
 from ..core.sinks import Collector, Sink
 from ..framed.parser import FrameParser
-from .messages import Messages, Reader
+from .messages import Messages, Reader, UnknownBytesError
 
 # Appends up to so many messages from the start of the bytes, and returns where it stops.
 _Run: TypeAlias = Callable[[bytes, int, list[Any]], int]
@@ -28,9 +28,44 @@ _UNSIGNED = {1: "B", 2: "H", 4: "I", 8: "Q"}
 
 
 class Parser(FrameParser):
-    def __init__(self, messages: Messages, **options: Any) -> None:
-        super().__init__(messages, **options)
-        self._run = _run_for(messages, self.framing, self.direction)
+    """Reads strictly until it has warned of bytes that the schema lacks.
+
+    A newer version has those in most messages, so it then passes over them at speed.
+    """
+
+    messages: Messages
+
+    def __init__(self, strict: Messages, lenient: Messages, **options: Any) -> None:
+        super().__init__(strict, **options)
+        self._lenient = lenient
+        self._run = _run_for(strict, self.framing, self.direction)
+
+    def shape(self) -> tuple[object, ...]:
+        shape = super().shape()
+        return (*shape, "known blocks") if self.messages.strict else shape
+
+    def read_frame(self, frame: bytes) -> Any:
+        try:
+            return super().read_frame(frame)
+        except UnknownBytesError as error:
+            self._relent(error)
+            return super().read_frame(frame)
+
+    def _unframed(self, sink: Sink, start: int) -> bool:
+        try:
+            return super()._unframed(sink, start)
+        except UnknownBytesError as error:
+            self._relent(error)
+            return super()._unframed(sink, start)
+
+    def _relent(self, error: UnknownBytesError) -> None:
+        self.messages = self._lenient
+        self._run = _run_for(self._lenient, self.framing, self.direction)
+        self.notify(
+            "unknown-bytes",
+            f"{error}; what the schema lacks is passed over from here on, "
+            "so use the schema that the data was written with",
+        )
 
     def drain(self, sink: Sink) -> bool:
         if type(sink) is Collector:

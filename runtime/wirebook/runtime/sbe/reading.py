@@ -28,6 +28,7 @@ class Reading:
     def __init__(self, layout: Layout, header: Header, data: bytes, at: int) -> None:
         self.at = at
         self.labels: list[Label] = []
+        self.unknown: str | None = None  # words the first part that the schema lacks
         self._encoding = layout.encoding.json
         self._header = header
         self._data = data
@@ -62,6 +63,12 @@ class Reading:
     def _skip(self, size: int, label: str) -> None:
         self._take(size, label)
         self._label(self.at - size, self.at, label, "")
+
+    def _note_unknown(self, path: str, text: str) -> None:
+        own = self._encoding["schema_version"]
+        if self._version != own:
+            text += f" (the message has version {self._version}, and the schema {own})"
+        self.unknown = self.unknown or (f"{path[:-1]}: {text}" if path else text)
 
     def _label(self, start: int, end: int, path: str, text: str) -> None:
         if start < end:
@@ -130,6 +137,9 @@ class Reading:
         self.at = start
         self._take(length, path.rstrip("."), "the block")
         self._label(start + block.length, self.at, f"{path}(unknown fields)", "")
+        if length > block.length:
+            text = f"the block has {length} bytes, but the schema knows {block.length}"
+            self._note_unknown(path, text)
         for field, *_ in block.fields:
             if by := field.json.get("exponent"):
                 mantissa = known[field.name]
@@ -199,6 +209,7 @@ class Reading:
         """Passes over the groups and data that SBE 2.0 counts, and the schema lacks."""
         for _ in range(counts.get("numGroups", 0)):
             name = f"{path}(unknown group)"
+            self._note_unknown(path, "it has a group that the schema lacks")
             if depth == _MAX_UNKNOWN_DEPTH:
                 raise unreadable("limit", f"groups nest over {depth} deep", field=path)
             header = Header(self._usual("dimension", name), self._header.order)
@@ -208,6 +219,7 @@ class Reading:
                 self._skip_unknown(numbers, path, depth + 1)
         for _ in range(counts.get("numVarDataFields", 0)):
             name = f"{path}(unknown data)"
+            self._note_unknown(path, "it has variable data that the schema lacks")
             self._skip(self._length(self._usual("data_length", name), name), name)
 
     def _usual(self, key: str, path: str) -> Any:
