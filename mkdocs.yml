@@ -115,4 +115,5 @@ nav:
   - Working on wirebook:
       - architecture.md
       - layout-table.md
+      - native-core.md
       - fuzzing.md
