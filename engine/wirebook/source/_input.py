@@ -62,7 +62,7 @@ class Input:
 
     @property
     def names(self) -> list[str]:
-        """Those of the sources."""
+        """The name of each source."""
         return [stored.name for stored in self._stored]
 
     @property
@@ -85,7 +85,7 @@ class Input:
         return b"".join(head for _, head in self.peek_files(size, wait=wait))
 
     def peek_files(self, size: int, *, wait: bool = True) -> list[tuple[str, bytes]]:
-        """As `peek`, but with a name and bytes for each file."""
+        """Looks ahead as `peek` does, and gives a name and the bytes for each file."""
         files: list[tuple[str, list[bytes]]] = []
         at = found = 0
         while found < size:

@@ -22,7 +22,10 @@ def breaking(*, wire: object = False, source: object = False) -> Breaks:
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Change:
-    """`subject` is what changed, and `what` says how. `items` complete `what`."""
+    """One difference between two specs.
+
+    `subject` is what changed, and `what` says how. `items` are the names that end that sentence.
+    """
 
     rule: str
     subject: str

@@ -24,7 +24,10 @@ def check(
     xsd: str | os.PathLike[str] | None = None,
     ignore: Iterable[str] = (),
 ) -> list[Finding]:
-    """Every finding, by file and line. What stops a spec from being read cannot be ignored."""
+    """Lints a spec, and returns its findings, sorted by file and line.
+
+    `ignore` names rules to leave out. A fault that stops the spec from loading cannot be ignored.
+    """
     ignored = require_rules(ignore)
     spec, findings = inspect(path, references=references, encoding=encoding)
     fatal = [finding for finding in findings if spec is None and finding.severity == "error"]

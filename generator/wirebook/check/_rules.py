@@ -114,7 +114,7 @@ def found(rule: str, text: str, location: Location) -> Finding:
 
 
 def require_rules(names: Iterable[str]) -> frozenset[str]:
-    """The names as a set. Raises ValueError for one that is no rule, which would ignore nothing."""
+    """Returns the names as a set. Raises ValueError if one of them is not a rule."""
     rules = frozenset(_EARLIER_NAMES.get(name, name) for name in names)
     for name in sorted(rules - RULES.keys()):
         raise ValueError(f"there is no rule {name!r}{suggestion(name, RULES)}")

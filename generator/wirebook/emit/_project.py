@@ -32,7 +32,7 @@ class Target:
 
 @dataclass(frozen=True, kw_only=True)
 class Project:
-    """`file` is None where no `pyproject.toml` has wirebook's settings."""
+    """A project's `[tool.wirebook]` settings. `file` is None if no `pyproject.toml` has any."""
 
     file: Path | None = None
     targets: tuple[Target, ...] = ()

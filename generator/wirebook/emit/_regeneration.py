@@ -55,7 +55,9 @@ class Regeneration:
         return self._changes.diff()
 
     def apply(self, *, force: bool = False) -> None:
-        """Raises OutputError for a file that is not ours, or without `force` an edited one."""
+        """Writes the changes. Raises OutputError rather than replace a file that wirebook did not
+        write, or one that was edited since. `force` allows the latter.
+        """
         _folder.apply(self._changes, force=force)
         if self._files is not None:
             _cache.remember(self._target, self.sources, self._files)

@@ -12,7 +12,7 @@ from ._conditions import Conditions, Unenforceable, constant
 
 
 def condition(format: Package, text: str) -> Tree:
-    """A Score condition on the format's messages, for `wirebook.search`. Raises ValueError."""
+    """Compiles a Score condition for `wirebook.search`. Raises ValueError if it is faulty."""
     try:
         return _LayoutConditions(layout_of(format))._tree(parse(text))
     except (ScoreError, Unenforceable) as error:

@@ -25,7 +25,7 @@ _UNKNOWN_MESSAGE: Schema = {
 
 
 def to_json_schema(spec: Spec) -> str:
-    """The schema, in draft 2020-12."""
+    """A JSON Schema, in draft 2020-12, of the spec's messages."""
     definitions = _Definitions(_computed(spec))
     session = (message for framing in spec.framings for message in framing.messages)
     fields: dict[str, Schema] = {"UnknownMessage": _UNKNOWN_MESSAGE}

@@ -61,7 +61,7 @@ _SECTIONS = (
 
 
 def to_orchestra(spec: Spec) -> str:
-    """The repository, as text."""
+    """The spec as FIX Orchestra XML."""
     root = _Repository(spec).root()
     etree.cleanup_namespaces(root, top_nsmap={"dcterms": TERMS})
     body = etree.tostring(root, encoding="unicode", pretty_print=True)
@@ -69,7 +69,7 @@ def to_orchestra(spec: Spec) -> str:
 
 
 def beyond_orchestra(spec: Spec) -> list[str]:
-    """A sentence for each kind of thing about members that `to_orchestra` leaves out."""
+    """Says what `to_orchestra` cannot carry over, in a sentence for each kind of loss."""
     names: dict[str, dict[str, None]] = {}
     for member in all_members(spec.messages):
         value = member.field.type if isinstance(member, FieldRef) else None

@@ -43,7 +43,10 @@ _NOT_XML = re.compile(r"[^\t\n\r -\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
 
 
 def to_quickfix(spec: Spec, *, on_loss: Callable[[str], object] | None = None) -> str:
-    """`on_loss` is told of each kind of thing that is left out. Raises ValueError."""
+    """The spec as a QuickFIX dictionary. Raises ValueError if it cannot be one.
+
+    `on_loss` is called with a sentence for each kind of thing that is left out.
+    """
     writer = _Writer()
     root = Element("fix", _version(spec))
     sections = {name: SubElement(root, tag) for name, tag in _SECTIONS.items()}

@@ -37,7 +37,7 @@ def by_name() -> dict[str, Path]:
 
 
 def find_spec(name: str) -> Path:
-    """The file `name`, or else that of a built-in format or overlay. Raises ValueError."""
+    """The path of a spec, given as a file or by a built-in name. Raises ValueError."""
     path = Path(name) if Path(name).is_file() else by_name().get(name.replace("_", "-"))
     if path is None:
         text = f"{name} is not a file or a format{suggestion(name, builtin_specs())}"

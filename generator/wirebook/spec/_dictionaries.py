@@ -62,7 +62,7 @@ def cache_folder() -> Path:
 
 
 def dictionaries() -> dict[str, Dictionary]:
-    """Those that `fetch` can get, by name."""
+    """The FIX dictionaries that `fetch` can download, by name."""
     return dict(_DICTIONARIES)
 
 
@@ -72,7 +72,7 @@ def fetched() -> dict[str, Path]:
 
 
 def missing_dictionary(name: str) -> str | None:
-    """If the name is that of a dictionary which has not been fetched, the remedy."""
+    """Says how to fetch the dictionary of that name. None if it is here, or if there is none."""
     if name not in _DICTIONARIES or name in fetched():
         return None
     return f"{name} is a dictionary that is not here yet; get it with: wirebook fetch {name}"

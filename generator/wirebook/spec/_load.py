@@ -33,10 +33,12 @@ def load(
     encoding: str | None = None,
     messages: Iterable[str] | None = None,
 ) -> Spec:
-    """Loads a YAML, Orchestra or SBE file, or a built-in format by name.
+    """Loads a YAML, Orchestra, QuickFIX, Markdown or SBE file, or a built-in format by name.
 
-    `references` supply what the file leaves undefined. `encoding` replaces the spec's own, and
-    `messages` keeps only those. Raises SpecError with every error; warnings are in `findings`.
+    `references` are other specs, which supply what this one leaves undefined. `encoding` replaces
+    the spec's own encoding, and `messages` keeps only the messages that it names.
+
+    Raises SpecError with every error. Warnings are in the spec's `findings`.
     """
     spec, findings = _inspect(path, references, encoding, messages)
     _raise_errors(findings)
@@ -47,12 +49,12 @@ def load(
 def inspect(
     path: Source, *, references: Sequence[Source | Spec] = (), encoding: str | None = None
 ) -> tuple[Spec | None, list[Finding]]:
-    """As much of a spec as can be loaded, and all that is wrong with it."""
+    """Returns as much of a spec as can be loaded, and a finding for each fault in it."""
     return _inspect(path, references, encoding, None)
 
 
 def with_encoding(spec: Spec, kind: str) -> Spec:
-    """`spec` in another encoding. Raises SpecError if it does not fit."""
+    """Returns the spec in another encoding. Raises SpecError if its messages do not fit that."""
     report = FindingLog()
     _require_kind(kind, next(iter(spec.sources), spec.name))
     spec = _encoded(spec, kind, report)
