@@ -5,11 +5,11 @@ from __future__ import annotations
 import re
 from collections.abc import Collection, Iterator
 from itertools import chain, repeat
-from typing import Any, cast
+from typing import Any
 
 from wirebook.feed import Feed, FeedError
 from wirebook.runtime.core.layout import Layout
-from wirebook.runtime.protocols import Audit, Parser, layout_of
+from wirebook.runtime.protocols import Parser, layout_of
 
 from ._scanning import ScanningAudit
 from ._tally import Finding, Tally, unreadable
@@ -24,12 +24,7 @@ def findings(
     Findings of the rules in `ignore` are only counted, in the tally's `ignored`. Without `every`,
     so may be those past a rule's examples, which is quicker.
     """
-    layout, scanning = layout_of(feed.format), ScanningAudit(feed.format, lists=every)
-    sink = cast(Audit, scanning)
-    if layout.encoding.conversation:
-        from ._conversation import with_conversation
-
-        sink = with_conversation(sink, feed.format)
+    layout, sink = layout_of(feed.format), _audit_of(feed, every)
     ignored = set(map(_rule_key, ignore))
     unread: set[str] = set()  # a message is used even if it cannot be decoded
 
@@ -39,14 +34,14 @@ def findings(
 
     feed.on_error, feed.on_notice = on_error, sink.on_notice
     own = zip(_read(feed, sink, layout.encoding.reject_reasons), repeat(1))
-    for finding, count in chain(own, _of_books(feed, tally)):
+    for finding, count in chain(own, sink.conclusions(tally)):
         if ignored and _rule_key(finding["rule"]) in ignored:
             tally.ignored[finding["rule"]] += count
             continue
         tally.add(finding)
         tally.rules[finding["rule"]] += count - 1
         yield finding
-    for violation, count in scanning.unlisted():
+    for violation, count in sink.unlisted():
         is_ignored = _rule_key(violation.rule) in ignored
         (tally.ignored if is_ignored else tally.rules)[violation.rule] += count
         tally.errors += count if violation.severity == "error" and not is_ignored else 0
@@ -58,11 +53,19 @@ def findings(
     tally.unused_codes = _unused_codes(layout, sink)
 
 
-def _of_books(feed: Feed, tally: Tally) -> Iterator[tuple[Finding, int]]:
-    if layout_of(feed.format).book:
-        from ._books import book_findings
+def _audit_of(feed: Feed, lists: bool) -> ScanningAudit:
+    """A conversation's numbers are followed more closely than its books would follow them."""
+    layout = layout_of(feed.format)
+    if layout.encoding.conversation:
+        from ._conversation import ConversationAudit
 
-        yield from book_findings(feed, tally)
+        return ConversationAudit(feed.format, lists=lists)
+    if layout.book and not layout.book.faults:
+        from ._books import BookAudit, can_go_stale
+
+        if can_go_stale(layout.book):
+            return BookAudit(feed, lists=lists)
+    return ScanningAudit(feed.format, lists=lists)
 
 
 def _rule_key(rule: str) -> str:
@@ -82,7 +85,7 @@ def _tagged_names(parser: Parser, layout: Layout) -> list[str]:
     return [record.name for record in layout.records if found and record.type == found[1].decode()]
 
 
-def _read(feed: Feed, sink: Audit, has_reasons: bool) -> Iterator[Finding]:
+def _read(feed: Feed, sink: ScanningAudit, has_reasons: bool) -> Iterator[Finding]:
     def taken() -> Iterator[Finding]:
         for violation, message, index, offset, line in sink.take():
             file, offset, line = feed.locate(offset, line)
@@ -103,13 +106,16 @@ def _read(feed: Feed, sink: Audit, has_reasons: bool) -> Iterator[Finding]:
     try:
         for _ in feed.drive(sink, locate_errors=False):  # so that all places count alike
             yield from taken()
-        if finish := getattr(sink, "finish", None):
-            finish()
-            yield from taken()
+        sink.finish(None)
+        yield from taken()
     except feed.format.DecodeError as error:
         feed.on_error(error)
         yield from taken()
+        if error.offset is not None:
+            error.file, error.offset, error.line = feed.locate(error.offset, error.line)
+        sink.finish(error)
     except FeedError as error:
+        sink.finish(error)
         no_reason = {"tag": None, "reason": None} if has_reasons else {}
         file = str(error).partition(": ")[0]
         is_a_file = any(f"{file}/".startswith(f"{name}/") for name in feed.names)
@@ -117,7 +123,7 @@ def _read(feed: Feed, sink: Audit, has_reasons: bool) -> Iterator[Finding]:
         yield {**finding, "index": sink.count, **no_reason}
 
 
-def _unused_codes(layout: Layout, sink: Audit) -> dict[str, list[str]]:
+def _unused_codes(layout: Layout, sink: ScanningAudit) -> dict[str, list[str]]:
     """Only for the messages that occur, since the codes of the others go without saying."""
     records = [r for r in layout.records if r.use != "entry" and r.name in sink.messages]
     seen, numbers = set(records), set()

@@ -13,9 +13,9 @@ from typing import Any, TypeAlias
 from wirebook.native.bulk import CheckPlans, CheckSink, Definitions
 from wirebook.runtime.protocols import Format, Parser, layout_of
 
-from ._tally import MAX_EXAMPLES
+from ._tally import MAX_EXAMPLES, Finding, Tally
 
-_Found: TypeAlias = tuple[Any, str | None, int, int | None, int | None]
+Found: TypeAlias = tuple[Any, str | None, int, int | None, int | None]
 
 _BATCH = 1000  # findings
 
@@ -47,9 +47,9 @@ class ScanningAudit:
         self._parser: Any = None
         self._doubted = -1  # the offset of the message that the core has just declined
         self._can_teach = False
-        self._found: list[_Found] = []
+        self._found: list[Found] = []
         self._rules: Counter[str] = Counter()
-        self._lessons: list[list[_Found]] = []
+        self._lessons: list[list[Found]] = []
 
     @property
     def count(self) -> int:
@@ -77,7 +77,7 @@ class ScanningAudit:
         self._catch_up()
         return len(self._found) >= _BATCH
 
-    def take(self) -> list[_Found]:
+    def take(self) -> list[Found]:
         self._catch_up()
         taken, self._found = self._found, []
         return taken
@@ -88,9 +88,12 @@ class ScanningAudit:
             if count := self._checker.repeats_of(number):
                 yield from ((found[0], count) for found in lesson)
 
-    def follow(self, follower: Any) -> None:
-        """That native sink then gets each message that the core takes."""
-        self._checker.follower = follower
+    def finish(self, fault: Exception | None) -> None:
+        """The input has ended, or that fault has cut it short."""
+
+    def conclusions(self, tally: Tally) -> Iterator[tuple[Finding, int]]:
+        """A generator of the findings that come last, each with how many it counts."""
+        yield from ()
 
     def watch(self, parser: Parser) -> None:
         self._parser = parser
@@ -105,6 +108,7 @@ class ScanningAudit:
         if self._awaits_first or not self._can_scan:
             return start, 0, 0
         # A capture gives another line than the parser's, which is the one that findings have.
+        self._checker.line_shift = line - self._parser.line
         result = self._checker.scan(data, start, most, shape, index, base, self._parser.line)
         self._doubted, self._can_teach = self._checker.doubted, True
         return result
@@ -129,7 +133,7 @@ class ScanningAudit:
         self._audit.put(message, index, place)
         record = self._layout.record_of(message)
         self._can_teach &= record is None or not self._checker.is_unread
-        self._teach(self._collect())
+        self._teach(self._collect(), is_loss=False)
         if self._awaits_first:
             self._awaits_first = record is not None and bool(
                 record.role or record.use != "message" or record in self._layout.preamble
@@ -139,7 +143,7 @@ class ScanningAudit:
         self._catch_up()
         self._audit.on_error(error)
         self._can_teach &= self._checker.is_unread and not self._shares_types
-        self._teach(self._collect())
+        self._teach(self._collect(), is_loss=True)
 
     def on_notice(self, notice: Any, /) -> None:
         self._catch_up()
@@ -147,12 +151,12 @@ class ScanningAudit:
         if self._collect():
             self._can_teach = False
 
-    def _collect(self) -> list[_Found]:
-        found: list[_Found] = self._audit.take()
+    def _collect(self) -> list[Found]:
+        found: list[Found] = self._audit.take()
         self._found += found
         return found
 
-    def _teach(self, found: list[_Found]) -> None:
+    def _teach(self, found: list[Found], *, is_loss: bool) -> None:
         """They are the findings of the message in hand."""
         doubted, self._doubted = self._doubted, -1
         if doubted < 0 or doubted != self._parser.start[0] or not self._can_teach:
@@ -160,5 +164,5 @@ class ScanningAudit:
         rules = [violation.rule for violation, *_ in found]
         self._rules.update(rules)
         needs_no_words = self._lists or all(self._rules[rule] >= MAX_EXAMPLES for rule in rules)
-        if needs_no_words and self._checker.learn(has_findings=bool(found)):
+        if needs_no_words and self._checker.learn(bool(found), is_loss):
             self._lessons.append(found)

@@ -4,6 +4,12 @@
 cdef enum:
     MAX_LESSONS = 65536
     MAX_LISTED = 1000
+    WORTH_RELEASING = 64  # messages; for fewer, getting the GIL back costs more than it frees
+
+cdef struct Lesson:
+    int64_t repeats
+    bint has_findings
+    bint is_loss  # the message cannot be read, so the books lack it
 
 # A message whose findings are those of an earlier one.
 cdef struct Repeat:
@@ -24,13 +30,15 @@ cdef class CheckSink(Sink):
     cdef Doubts doubts
     cdef uint64_t seed
     cdef Names lessons   # signatures
-    cdef Buffer counts   # an int64_t for each lesson: its repeats, or -1 if it has no findings
+    cdef Buffer learned  # a Lesson for each
     cdef Buffer repeats
     cdef object latest_shape
     cdef uint64_t shape_hash  # an oddity, such as a column's number, may go by the shape
     cdef readonly bint is_unread   # the doubted message had no values
     cdef public int64_t count      # of the messages that it has taken
     cdef public Sink follower      # gets each message that this one takes
+    cdef public Sink events        # an EventSink, which gets them too
+    cdef public int64_t line_shift  # turns a finding's line into an event's
     cdef readonly int64_t doubted  # the offset of the message that it last declined, or -1
 
     def __cinit__(self, Table table not None, list checks, Definitions definitions, bint lists):
@@ -43,18 +51,25 @@ cdef class CheckSink(Sink):
     def __dealloc__(self):
         arena_free(&self.memory)
         free_names(&self.lessons)
-        free(self.counts.data)
+        free(self.learned.data)
         free(self.repeats.data)
 
-    def learn(self, bint has_findings):
+    @property
+    def outside(self):
+        return () if self.events is None else (<object>self.events).outside
+
+    cdef Value* outside_cell(self, str name) except? NULL:
+        return NULL if self.events is None else self.events.outside_cell(name)
+
+    def learn(self, bint has_findings, bint is_loss):
         """Whether from now on it takes messages like the doubted one. Lessons count from 0."""
-        cdef int64_t count = 0 if has_findings else -1
+        cdef Lesson lesson = Lesson(0, has_findings, is_loss)
         cdef const char* signature = <const char*>&self.doubts.signature
         if self.doubts.is_unsure or self.lessons.count == MAX_LESSONS:
             return False
         if find_name(&self.lessons, signature, 8) >= 0:
             return False
-        append(&self.counts, &count, 8)
+        append(&self.learned, &lesson, sizeof(Lesson))
         if add_name(&self.lessons, signature, 8) < 0:
             raise MemoryError
         return True
@@ -62,7 +77,7 @@ cdef class CheckSink(Sink):
     def repeats_of(self, size_t lesson):
         if lesson >= self.lessons.count:
             raise IndexError(lesson)
-        return max((<int64_t*>self.counts.data)[lesson], 0)
+        return (<Lesson*>self.learned.data)[lesson].repeats
 
     def take(self):
         """The repeats since the last call, if it lists them: a lesson, an index, an offset, a line."""
@@ -72,33 +87,63 @@ cdef class CheckSink(Sink):
         return [(repeat[i].lesson, repeat[i].index, repeat[i].offset, repeat[i].line) for i in range(count)]
 
     cdef bint is_full(self) noexcept nogil:
+        if self.events is not None and self.events.is_full():
+            return True
         return self.repeats.size >= MAX_LISTED * sizeof(Repeat)
 
     cdef int consume(self, Run* run) except -1:
-        cdef Cursor cursor
-        cdef const Decoded* decoded
-        cdef int64_t doubted = self.doubted
-        self.doubted = -1
         if self.shape is not self.latest_shape:
             self.latest_shape, self.shape_hash = self.shape, <int64_t>hash(repr(self.shape))
         self.scanner.notes.lenient = WORDED_ALIKE if self.doubts.is_exact else RULED_ALIKE
+        if self.follower is not None:
+            self.follower.scanner = self.scanner
+        if self.events is None or run.stop - run.index < WORTH_RELEASING:
+            return self.check_run(run)
+        with nogil:  # another thread is applying the events
+            self.check_run(run)
+        return 0
+
+    cdef int check_run(self, Run* run) except -1 nogil:
+        cdef Cursor cursor
+        cdef const Decoded* decoded
+        cdef int64_t offset, line, lesson, doubted = self.doubted
+        self.doubted = -1
         while run.index < run.stop and not self.is_full():
             decoded = scan_next(self.scanner, run, &cursor)
             if decoded == NULL and not self.scanner.notes.oddity:
                 break
-            self.examine(decoded, run.base + (cursor.message - run.data) == doubted)
-            if self.doubts.is_unsure or (self.doubts.count and not self.repeat(run, &cursor)):
-                self.doubted, self.is_unread = run.base + (cursor.message - run.data), decoded == NULL
+            offset, line = run.base + (cursor.message - run.data), run.line + cursor.message_lines
+            self.examine(decoded, offset == doubted)
+            lesson = find_name(&self.lessons, <const char*>&self.doubts.signature, 8) if self.doubts.count else -1
+            if (
+                self.doubts.is_unsure
+                or (self.doubts.count and lesson < 0)
+                or not self.pass_on(decoded, lesson, run, offset, line)
+            ):
+                self.doubted, self.is_unread = offset, decoded == NULL
                 break
-            if self.follower is not None and decoded != NULL:
-                self.follower.scanner, self.scanner.notes.line = self.scanner, run.line + cursor.message_lines
-                if not self.follower.accept(decoded, run.index, run.base + (cursor.message - run.data)):
-                    break
+            if lesson >= 0:
+                self.repeat(Repeat(lesson, run.index, offset, line))
             move_on(run, &cursor)
             self.count += 1
         return 0
 
-    cdef inline int examine(self, const Decoded* decoded, bint is_again) except -1:
+    cdef inline bint pass_on(
+        self, const Decoded* decoded, int64_t lesson, const Run* run, int64_t offset, int64_t line
+    ) except -1 nogil:
+        """Whether the follower and the event sink take it."""
+        cdef int64_t place = line + self.line_shift if run.by_line else offset
+        if decoded == NULL:
+            if self.events is not None and (<Lesson*>self.learned.data)[lesson].is_loss:
+                with gil:
+                    (<object>self.events).skip(place)
+            return True
+        if self.follower is not None:
+            self.scanner.notes.line = line
+            return self.follower.accept(decoded, run.index, offset)
+        return self.events is None or self.events.accept(decoded, run.index, place)
+
+    cdef inline int examine(self, const Decoded* decoded, bint is_again) except -1 nogil:
         cdef Doubts* doubts = &self.doubts
         cdef size_t i
         begin(doubts, self.seed)
@@ -116,17 +161,9 @@ cdef class CheckSink(Sink):
             fold(doubts, decoded.record.index)
         return 0
 
-    cdef bint repeat(self, const Run* run, const Cursor* cursor) except -1:
-        cdef int64_t lesson = find_name(&self.lessons, <const char*>&self.doubts.signature, 8)
-        cdef Repeat repeat
-        if lesson < 0:
-            return False
-        if (<int64_t*>self.counts.data)[lesson] < 0:
-            return True
-        (<int64_t*>self.counts.data)[lesson] += 1
-        if self.doubts.is_exact:
-            repeat = Repeat(
-                lesson, run.index, run.base + (cursor.message - run.data), run.line + cursor.message_lines
-            )
+    cdef int repeat(self, Repeat repeat) except -1 nogil:
+        cdef Lesson* lesson = <Lesson*>self.learned.data + repeat.lesson
+        lesson.repeats += lesson.has_findings
+        if lesson.has_findings and self.doubts.is_exact:
             append(&self.repeats, &repeat, sizeof(Repeat))
-        return True
+        return 0
