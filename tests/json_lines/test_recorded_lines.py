@@ -35,6 +35,27 @@ def test_a_prefix_gives_fields(venue, prefix, fields):
     assert venue.decode(venue.encode(beat)) == beat
 
 
+@pytest.mark.parametrize("opening", ["", "A title\n"])
+@pytest.mark.parametrize(
+    ("prefix", "remedy"),
+    [
+        ("1618678134 ", "{received:s}"),
+        ("1618678134258 ", "{received:ms}"),
+        ("1618678134258889 ", "{received:us}"),
+        ("1618678134258889000 ", None),
+        ("1618678134: ", None),
+        ("1.5: ", None),
+        ("17 ", None),
+    ],
+)
+def test_a_prefix_in_a_larger_unit_is_warned_of_once(venue, opening, prefix, remedy):
+    notices = []
+    data = opening + f'{prefix}[5, "hb"]\n' * 3
+    assert len(list(venue.read(data.encode(), on_notice=notices.append))) == 3
+    texts = [notice.text for notice in notices if notice.rule == "prefix-unit"]
+    assert [remedy in text for text in texts] == ([True] if remedy else [])
+
+
 def test_the_first_form_that_holds_the_fields_is_written(venue):
     assert venue.encode(venue.Beat(channel=5, received=17)) == b'17 [5, "hb"]'
     hosted = venue.Beat(channel=5, received=17, host="a", lag=Decimal(2))

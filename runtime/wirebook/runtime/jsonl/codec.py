@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import sys
 from collections.abc import Callable
 from functools import cached_property
 from typing import Any
@@ -16,10 +17,12 @@ from ..core.sinks import Sink
 from ..text.lines import LineParser, text_of
 from .building import WireBuilder
 from .exact_json import dump, load
+from .prefixes import doubt_about_unit
 from .reading import Reader
 from .writing import line_of
 
 _BRACKETS = frozenset("{}[]")  # a first line with none of these is no part of a record
+_MAX_PREFIX_BYTES = 1024
 
 
 class Codec(codec.Codec[M]):
@@ -108,9 +111,23 @@ class ObjectParser(LineParser):
         self._title = ""
         self._reader = codec.reader(self.direction)
         self.builder: WireBuilder | None = None  # of the message in hand
+        self._looked_at = -1  # the last line whose prefix was looked at
 
     def shape(self) -> tuple[object, ...]:
         return (self.direction_number,)
+
+    def take_ordinary(self, sink: Any, most: int = sys.maxsize) -> int:
+        if not self.index and self._looked_at < self.line:
+            self._look_at_prefix()
+        return super().take_ordinary(sink, most)
+
+    def _look_at_prefix(self) -> None:
+        """A recorder keeps to one unit of time, so the first message stands for all."""
+        head = self.data[self.at : self.at + _MAX_PREFIX_BYTES].partition(b"\n")
+        if head[1] or self.ended or len(head[0]) == _MAX_PREFIX_BYTES:
+            self._looked_at, self.start = self.line, (self.base + self.at, self.line)
+            if doubt := doubt_about_unit(self.layout, head[0].decode(errors="replace")):
+                self.notify("prefix-unit", doubt)
 
     def step(self, sink: Sink) -> bool:
         line = self.next_line()

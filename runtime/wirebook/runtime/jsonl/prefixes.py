@@ -9,6 +9,10 @@ from typing import Any
 
 from ..core.layout import Json, Layout
 
+# The unit in which a time of our days has this many digits.
+_UNITS_BY_DIGITS = {10: "s", 13: "ms", 16: "us"}
+_NANOSECONDS_OF_1970 = 365 * 86_400 * 10**9
+
 
 class Prefix:
     """One form: a `lead`, and then values, each with the text that comes `after` it."""
@@ -43,6 +47,23 @@ def split_prefix(prefixes: list[Prefix], line: str) -> tuple[dict[str, Any], int
         if match := prefix.match(line):
             return prefix.read(match), match.end()
     return {}, 0
+
+
+def doubt_about_unit(layout: Layout, line: str) -> str | None:
+    """A warning, if a time in the prefix seems to count in a larger unit than its form's."""
+    values, end = split_prefix(prefixes_of(layout), line)
+    for field in layout.fields if values else ():
+        value = values.get(field.name)
+        if not (value and field.unit and field.origin == "epoch"):
+            continue
+        unit = _UNITS_BY_DIGITS.get(len(str(value)))
+        is_as_written = re.search(rf"(?<![0-9.]){value}(?![0-9.])", line[:end])
+        if unit and is_as_written and value * field.unit < _NANOSECONDS_OF_1970:
+            return (
+                f"the prefix's {value} is read as a time in 1970; if it counts {unit}, "
+                f"write {{{field.name}:{unit}}} in the spec's encoding.prefix.forms"
+            )
+    return None
 
 
 def _pattern(value: Json) -> str:
