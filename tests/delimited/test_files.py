@@ -15,6 +15,7 @@ from hypothesis import strategies as st
 from tests.cli import wirebook
 from tests.delimited.quanthouse import delta, overlap, table
 from tests.paths import EXAMPLES
+from wirebook.emit import load_format
 from wirebook.formats import bookmap, quanthouse_l1, quanthouse_referential
 from wirebook.formats import quanthouse_mbl as mbl
 
@@ -64,6 +65,15 @@ VARIANTS = {
 @pytest.mark.parametrize("name", VARIANTS)
 def test_the_same_messages(either_path, name):
     assert list(mbl.read(VARIANTS[name])) == list(mbl.read(CLEAN))
+
+
+@pytest.mark.parametrize(("ending", "warns"), [("", True), ("\n", False), ("\r\n", False)])
+def test_a_last_number_that_may_be_cut_is_warned_of(either_path, ending, warns):
+    venue, notices = load_format(EXAMPLES / "venue-csv.yaml"), []
+    row = "add,2024-01-02T09:30:00Z,X,1,B,5,10.2"
+    data = f"action,time,symbol,id,side,size,price\n{row}5\n{row}{ending}"
+    assert len(list(venue.read(data.encode(), on_notice=notices.append))) == 2
+    assert [(each.rule, each.place) for each in notices] == [("open-last-row", 3)] * warns
 
 
 def test_the_example_s_values(either_path):

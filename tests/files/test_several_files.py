@@ -118,7 +118,7 @@ def test_two_lines_never_become_one_row(package_from):
 
     both = [(1, "A"), (2, "B")]
     assert rows("true", b"size,name\n1,A", b"2,B") == (both, [])
-    assert rows("true", b"size,name\n1,A", b"name,size\nB,2") == (both, [])
+    assert rows("true", b"size,name\n1,A", b"name,size\nB,2\n") == (both, [])
     assert rows("true", b"size,name\n1,A", b"Export\nsize,name\n2,B") == (both, ["title"])
     assert rows("false", b"1,A", b"2,B") == (both, [])
     assert rows("false", b"1,A\n2", b"3,B") == ([(1, "A"), (23, "B")], ["unclear-seam"])

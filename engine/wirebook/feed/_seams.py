@@ -86,7 +86,7 @@ class _Trial:
         self.errors += 1
 
     def _on_notice(self, notice: Any) -> None:
-        self.doubts += notice.rule not in ("unknown-message", "late-start")
+        self.doubts += notice.rule not in ("unknown-message", "late-start", "open-last-row")
 
 
 class Seams:

@@ -161,6 +161,12 @@ class RowParser(LineParser):
             )
             if may_be_header and self._rebind(line, start):
                 return True
+        if self.at == len(self.data) and self.data[-1] in b"0123456789.":
+            self.notify(
+                "open-last-row",
+                f"the last row ends in {shown(row[-1])} with no line ending; "
+                "if the file was cut short, that number has lost digits",
+            )
         self.deliver(sink, message)
         return True
 
