@@ -34,6 +34,8 @@ def spelt(side, price, size):
         ({}, "0.050201.500-0.000000001110.07"),
         ({"first": "ask", "numbers": "digits"}, "10075020" + "1500-11"),
         ({"alternate": True, "separator": ":"}, "0.05020:1.500:10.0:7:-0.000000001:1"),
+        ({"price_decimals": 2, "separator": " "}, "0.0502 1.500 -0.000000001 1 10.00 7"),
+        ({"quantity_decimals": 0, "separator": " "}, "0.05020 1.5 -0.000000001 1 10.0 7"),
         (
             {"numbers": "shortest", "separator": ", ", "negative_asks": True},
             "0.0502, 1.5, -0.000000001, 1, 10, -7",
@@ -50,6 +52,21 @@ def test_a_checksum_is_of_the_numbers_as_the_recipe_writes_them(recipe, text):
     feed(books, [event("checksum", ref=crc ^ 1)] * 2)
     assert outcome(books) == (2, 1, "stale")
     assert outcome(feed(books, [[snapshot(), event("checksum", ref=0)]])) == (3, 1, "live")
+
+
+@pytest.mark.parametrize(
+    ("recipe", "text"),
+    [
+        ({}, "150:7"),
+        ({"price_decimals": 2, "quantity_decimals": 1}, "150.00:7.0"),
+        ({"price_decimals": 2, "numbers": "digits"}, "15000:7"),
+    ],
+)
+def test_a_level_of_orders_has_the_decimals_that_the_recipe_gives(recipe, text):
+    books = new_books(uses=["checksum"], checksum=RECIPE | {"separator": ":"} | recipe)
+    orders = [event("add", order=n, side="bid", price=150, quantity=n) for n in (3, 4)]
+    feed(books, [*orders, event("checksum", ref=zlib.crc32(text.encode()))])
+    assert outcome(books) == (1, 0, "live")
 
 
 def top(price, quantity=None, *, as_of=None, time=None, ask=None):

@@ -211,6 +211,7 @@ cdef struct Recipe:          # for checksums; see docs/sync.md
     size_t depth             # 0 if the mapping has none
     Token separator
     int first, numbers
+    int decimals[2]          # of prices and quantities; -1 to follow `numbers`
     bint alternate, negative_asks
 
 cdef struct Spelling:        # of a level's price and quantity

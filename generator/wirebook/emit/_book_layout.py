@@ -66,7 +66,8 @@ def book_layout(plan: Plan) -> Json | None:
         "empty_rows": book.empty_rows,
         "joins_midstream": book.joins_midstream,
         "order_id_base": None if book.order_id_base == 10 else book.order_id_base,
-        "checksum": book.checksum and asdict(book.checksum),
+        "checksum": book.checksum
+        and {key: value for key, value in asdict(book.checksum).items() if value is not None},
         "outside": list(book.outside),
         "faults": list(book.faults),
     }

@@ -100,6 +100,8 @@ class ChecksumRecipe:
     separator: str = ""
     numbers: Literal["as_sent", "digits", "shortest"] = "as_sent"
     negative_asks: bool = False
+    price_decimals: int | None = None
+    quantity_decimals: int | None = None
 
 
 @dataclass(frozen=True, slots=True)

@@ -21,6 +21,8 @@ cdef int read_recipe(Engine e, recipe) except -1:
     e.recipe.first = ("bid", "ask").index(recipe["first"])
     e.recipe.numbers = ("as_sent", "digits", "shortest").index(recipe["numbers"])
     e.recipe.alternate, e.recipe.negative_asks = recipe["alternate"], recipe["negative_asks"]
+    for measure, key in ((PRICE, "price_decimals"), (QUANTITY, "quantity_decimals")):
+        e.recipe.decimals[<int>measure] = recipe.get(key, -1)
     return keep_value(&e.recipe.separator, Token(separator, len(separator), TEXTUAL))
 
 
@@ -97,7 +99,9 @@ cdef uint32_t checksum_of(Engine e, uint32_t book) noexcept nogil:
         for measure in range(2 if number else 0):
             value = level.quantity if measure == QUANTITY else level.price
             decimals = 0  # a level that is made of orders was never spelt
-            if recipe.numbers != SHORTEST and not level.first and (
+            if recipe.decimals[measure] >= 0:
+                decimals = recipe.decimals[measure]
+            elif recipe.numbers != SHORTEST and not level.first and (
                 number < e.spellings_size // sizeof(Spelling)
             ):
                 decimals = e.spellings[number].decimals[measure]

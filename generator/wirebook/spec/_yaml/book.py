@@ -63,6 +63,7 @@ def build_book(node: Map, spec: Spec, report: FindingLog) -> BookMapping | None:
 def _recipe(node: Map) -> ChecksumRecipe:
     given: dict[str, Any] = {key: node.flag(key) for key in ("alternate", "negative_asks")}
     given |= {key: node.text(key) for key in ("first", "separator", "numbers") if key in node}
+    given |= {key: node.integer(key) for key in ("price_decimals", "quantity_decimals")}
     return ChecksumRecipe(node.integer("depth") or 1, **given)
 
 

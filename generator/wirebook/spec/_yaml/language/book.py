@@ -108,6 +108,8 @@ RECIPE = Record(
         "alternate": Key(FLAG, "The sides take turns row by row."),
         "separator": Key(TEXT, "What goes between two numbers."),
         "numbers": Key(Choice("as_sent", "digits", "shortest"), "How numbers are written."),
+        "price_decimals": Key(Integer(0, 18), "Zeros fill a price to this many decimals."),
+        "quantity_decimals": Key(Integer(0, 18), "Zeros fill a size to this many decimals."),
         "negative_asks": Key(FLAG, "An ask's size has a minus sign."),
     },
 )
