@@ -20,6 +20,8 @@ DAY = (EXAMPLES / "day.itch").read_bytes()
 def test_the_binary_examples_are_what_their_script_writes():
     for name, make in runpy.run_path(EXAMPLES / "make_binary_examples.py")["FILES"].items():
         assert (EXAMPLES / name).read_bytes() == make()
+    for name, content in runpy.run_path(EXAMPLES / "guide/make.py")["FILES"].items():
+        assert (EXAMPLES / "guide" / name).read_bytes() == content
 
 
 @pytest.mark.parametrize("name", COMMANDS)

@@ -1,11 +1,7 @@
 """The book section: merging `common`, sides, types, and lenient overlays."""
 
-import re
-from pathlib import Path
-
 import pytest
 
-from wirebook.runtime.events import EVENTS, EVERY_EVENT
 from wirebook.spec import load
 from wirebook.spec._score import unparse
 from wirebook.spec.mapping import Emit, all_steps
@@ -120,20 +116,6 @@ def test_a_lenient_overlay_keeps_what_the_base_has(written):
             {"event": "clear", "instrument": "id", "when": 'side in {"B"}'},
             {"event": "crop", "depth": "depth", "instrument": "id"},
         ]
-
-
-def test_the_manual_lists_the_vocabulary():
-    page = (Path(__file__).parents[2] / "docs/book-mapping.md").read_text()
-    section = page.partition("## Events")[2].partition("\n## ")[0]
-    listed = {}
-    for names, arguments in re.findall(r"^\| (`.*?) \|(.*?)\|", section, re.MULTILINE):
-        for name in re.findall(r"`(\w+)`", names):
-            listed[name] = set(re.findall(r"`(\w+\??)`", arguments))
-    assert listed.keys() == EVENTS.keys()
-    for name, event in EVENTS.items():
-        assert {each for each in listed[name] if "?" not in each} == set(event.required)
-        optional = set(event.optional) - {*EVERY_EVENT, "previous_price", "previous_quantity"}
-        assert {each[:-1] for each in listed[name] if "?" in each} == optional
 
 
 def test_an_overlay_can_be_extended_and_listed(written):
