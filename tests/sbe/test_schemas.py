@@ -7,7 +7,9 @@ import sys
 import jsonschema
 import pytest
 
+from tests.cli import wirebook
 from tests.sbe.conftest import SCHEMA
+from tests.sbe.test_codec import BOOK
 from wirebook.book import replay
 from wirebook.check import check, diff
 from wirebook.emit import generate, load_format
@@ -58,6 +60,26 @@ def test_a_fault_is_one_error_at_its_line(edited, old, new, rule, text):
     assert (finding.rule, finding.severity) == (rule, "error")
     assert finding.location.line == schema[: schema.index(old)].count("\n") + 1
     assert text in finding.text
+
+
+@pytest.mark.parametrize(
+    ("attribute", "rule", "text"),
+    [
+        ('ofset="9"', "misspelt-attribute", "did you mean 'offset'"),
+        ('Presence="optional"', "misspelt-attribute", "did you mean 'presence'"),
+        ('nullValue="7"', "unused-null", "7 is read as a value"),
+    ],
+)
+def test_an_attribute_with_no_effect_gets_a_warning(edited, attribute, rule, text):
+    (finding,) = check(edited(SIZE, SIZE.replace("/>", f" {attribute}/>")))
+    assert (finding.rule, finding.severity) == (rule, "warning")
+    assert text in finding.text
+
+
+def test_a_password_is_a_secret(edited):
+    schema = edited('name="Note" id="13"', 'name="NewPassword" id="13"')
+    result = wirebook("decode", "-", "-f", schema, "--hide-secrets", stdin=BOOK)
+    assert result.json[0]["fields"]["NewPassword"] == "(hidden)"
 
 
 def test_external_entities_are_not_read(edited):

@@ -72,6 +72,7 @@ _WARNINGS = {
     "implied-length-field": "A data field has no lengthId, so the field before it is used.",
     "length-not-adjacent": "In FIX, a data field does not come just after its length.",
     "lost-fraction": "In a version 1 spec, a division in a book key drops its fraction.",
+    "misspelt-attribute": "In SBE, an attribute is nearly one that decides how bytes are read.",
     "name-style": "A name has a blank or punctuation or, in FIX, does not start with a capital.",
     "no-messages": "The spec has no messages.",
     "null-code": "In SBE, a code has the value that means absent.",
@@ -85,6 +86,7 @@ _WARNINGS = {
     "time-unit": "A book step takes an integer with no unit as a time in nanoseconds.",
     "undeclared-scenario": "An element is in a scenario that the document does not declare.",
     "unknown-category": "A message, a component or a group is in a category that is not defined.",
+    "unused-null": "In SBE, a required field has a nullValue, which is then read as a number.",
     "vague-datatype": "Nothing says what a datatype holds, so it is read as text.",
 }
 _NOTICES = {

@@ -248,6 +248,8 @@ class _Builder:
         if value.exponent and not value.exponent.field:
             value = replace(value, exponent=replace(value.exponent, field=f"{name}_exponent"))
         presence = Presence.OPTIONAL if value.has_absent and leaf.optional else Presence.REQUIRED
+        if leaf.null is not None and not (value.has_absent or leaf.code_set or leaf.count):
+            self._check_null(node, name, leaf)
         use = FieldRef(
             field=Field(
                 name=name,
@@ -255,6 +257,7 @@ class _Builder:
                 type_name=leaf.type_name,
                 type=value,
                 code_set=leaf.code_set,
+                secret="password" in name.lower() and value.kind in (Kind.TEXT, Kind.BYTES),
                 doc=leaf.doc if leaf.path else node.doc,
                 location=node.location,
             ),
@@ -266,6 +269,11 @@ class _Builder:
             location=node.location,
         )
         return _array(use, leaf.count) if leaf.count else use
+
+    def _check_null(self, node: Node, name: str, leaf: Leaf) -> None:
+        if leaf.constant is None and node.get("presence") is None:
+            text = f"{name} has a nullValue but is not optional, so {leaf.null} is read as a value"
+            self._reader.warn("unused-null", text, node)
 
     def _group(self, node: Node, stem: str, implied: int, depth: int) -> GroupRef:
         if depth == _MAX_GROUP_DEPTH:
@@ -328,6 +336,7 @@ class _Builder:
             id=reader.whole(node, "id", 2**63 - 1),
             type_name=name or "",
             type=value,
+            secret="password" in node.name.lower(),
             doc=node.doc,
             location=node.location,
         )

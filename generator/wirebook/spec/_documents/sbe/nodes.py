@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
+from difflib import get_close_matches
+from functools import lru_cache
 
 from ..draft import MAX_NESTING, DraftLog, Node, refusal
 from ..xml_input import XmlDocument, XmlElement, local_name
@@ -12,6 +14,11 @@ TEXT = "#text"  # the attribute that holds an element's own text
 _INTEGER = re.compile(r"[-+]?[0-9]{1,40}")
 _NAME = re.compile(r"[A-Za-z_][A-Za-z0-9_]*")
 _REMARKS = ("annotation", "documentation", "description")
+# Without one of these, the same bytes have another meaning.
+_DECISIVE = (
+    *("offset", "length", "blockLength", "alignment", "byteOrder", "presence", "nullValue"),
+    *("sinceVersion", "dimensionType", "headerType", "characterEncoding", "timeUnit"),
+)
 
 
 def tree_of(document: XmlDocument, element: XmlElement, depth: int = 0) -> Node:
@@ -35,12 +42,29 @@ def integer(text: str) -> int | None:
     return int(text) if _INTEGER.fullmatch(text) else None
 
 
+@lru_cache(maxsize=256)
+def _meant(attribute: str) -> str | None:
+    """The standard attribute of which this one seems to be a misspelling."""
+    by_lower = {name.lower(): name for name in _DECISIVE}
+    close = get_close_matches(attribute.lower(), by_lower, n=1, cutoff=0.82)
+    return by_lower[close[0]] if close and attribute not in _DECISIVE else None
+
+
 class Reader:
     """Reads attributes, and reports what is wrong with them."""
 
     def __init__(self, root: Node, report: DraftLog) -> None:
         self.report = report
         self.version = self.whole(root, "version") or 0
+        self._check_spelling(root)
+
+    def _check_spelling(self, node: Node) -> None:
+        for attribute in node.attributes:
+            if (meant := _meant(attribute)) and meant not in node.attributes:
+                text = f"the attribute {attribute} has no effect; did you mean {meant!r}?"
+                self.warn("misspelt-attribute", text, node)
+        for child in node.children:
+            self._check_spelling(child)
 
     def error(self, rule: str, text: str, node: Node) -> None:
         self.report.add("error", rule, text, node.location)
