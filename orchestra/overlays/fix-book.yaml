@@ -15,9 +15,12 @@ book:
     acknowledges: exists OrdType
     logs_every_message: true
     numbers_every_entry: false
+    by_sender: false
+    by_exchange: false
 
     # The instrument. A SecurityID says it all, but a Symbol may need the contract's terms.
     instrument: [SecurityID, Symbol, in.SecurityID, in.Symbol]
+    suffix: {when: "!exists SecurityID", value: SymbolSfx}
     maturity: {when: "!exists SecurityID", value: MaturityMonthYear}
     maturity_date: {when: "!exists SecurityID", value: MaturityDate}
     strike: {when: "!exists SecurityID", value: StrikePrice}
@@ -48,6 +51,9 @@ book:
       maturity_date: $maturity_date
       strike: $strike
       put_or_call: $put_or_call
+      suffix: $suffix
+      sender: {when: $by_sender, value: SenderCompID}
+      exchange: {when: $by_exchange, value: SecurityExchange}
     layer: $book_type
     channel: {sender: SenderCompID, target: TargetCompID}
     time: SendingTime
@@ -75,6 +81,18 @@ book:
         when: exists SecurityID and Symbol != "[N/A]"
         event: define
         symbol: Symbol
+
+      # Snapshots from two sources would replace each other.
+      - when: "!$by_sender and $last_sender != SenderCompID"
+        event: bad
+        why: two senders quote this instrument; give each a book with `by_sender`
+
+      - when: "!$by_exchange and $last_exchange != SecurityExchange"
+        event: bad
+        why: two exchanges quote this instrument; give each a book with `by_exchange`
+
+      - {remember: last_sender, per: $instrument, value: SenderCompID}
+      - {remember: last_exchange, per: $instrument, value: SecurityExchange}
 
       # A snapshot with no entries empties the book.
       - &start_the_snapshot
@@ -124,7 +142,8 @@ book:
     X: # an incremental refresh
       each: [MDIncGrp, NoMDEntries]
       # An entry that names no instrument is about that of the entry before it.
-      inherit: [SecurityID, Symbol, MaturityMonthYear, MaturityDate, StrikePrice, PutOrCall]
+      inherit: [SecurityID, Symbol, SymbolSfx, SecurityExchange,
+                MaturityMonthYear, MaturityDate, StrikePrice, PutOrCall]
       unless: exists SecurityID or exists Symbol
       do:
         - *name_the_instrument

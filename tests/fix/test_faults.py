@@ -7,7 +7,7 @@ from unittest import mock
 import pytest
 
 from tests.cli import wirebook
-from tests.fix.wire import VENUE
+from tests.fix.wire import VENUE, sealed
 from wirebook.spec import inspect
 
 FAULTS = Path(__file__).with_name("faults")
@@ -110,6 +110,48 @@ def test_books_in_fix_5(name, bids, fix50):
 def test_a_new_strike_names_another_contract():
     books = replayed("sp2-inherit-strike.log")["books"]
     assert [(b["maturity"], b["strike"]) for b in books] == [("202403", "100"), ("202403", "105")]
+
+
+def snapshots(*instruments):
+    """Each is a sender and the fields that name an instrument. Their bids are at 1, 2 and so on."""
+    return b"".join(
+        sealed(
+            f"35=W|49={sender}|56=C{n}|34=1|52=20240102-03:04:05|{named}|268=1|269=0|270={n}|271=5|"
+        )
+        for n, (sender, named) in enumerate(instruments, 1)
+    )
+
+
+def test_a_suffix_names_another_instrument():
+    log = snapshots(("V", "55=BRK|65=A"), ("V", "55=BRK|65=B"))
+    books = wirebook("book", "-", "--json", stdin=log).json[0]["books"]
+    assert [(book["suffix"], sides(book)[0]) for book in books] == [("A", "5@1"), ("B", "5@2")]
+
+
+@pytest.mark.parametrize(
+    ("option", "sources"),
+    [
+        ("by_sender", [("V", "55=X"), ("W", "55=X")]),
+        ("by_exchange", [("V", "55=X|207=XNYS"), ("V", "55=X|207=XNAS")]),
+    ],
+)
+def test_two_sources_of_one_symbol_are_not_mixed_in_silence(tmp_path, option, sources):
+    log = snapshots(*sources)
+    assert f"give each a book with `{option}`" in wirebook("book", "-", stdin=log).out
+    (result,) = wirebook("book", "-", "--json", *with_option(tmp_path, option), stdin=log).json
+    assert sorted(sides(book)[0] for book in result["books"]) == ["5@1", "5@2"]
+    assert result["anomalies"] == {}
+
+
+@pytest.mark.usefixtures("either_path")
+def test_without_a_dictionary_a_tag_of_the_message_does_not_cut_a_group_short():
+    entries = "269=0|75=20240102|270=1|271=5|269=1|75=20240102|270=2|271=6|"
+    log = sealed(f"35=W|49=V|56=C|34=1|52=20240102-03:04:05|55=X|268=2|{entries}")
+    result = wirebook("book", "-", "--json", stdin=log)
+    assert sides(result.json[0]["books"][0]) == ["5@1", "6@2"]
+    assert "TradeDate: it lies among the entries of MDFullGrp" in result.err
+    (message,) = wirebook("decode", "-", stdin=log).json
+    assert [each["(extra)"] for each in message["fields"]["MDFullGrp"]] == [[[75, "20240102"]]] * 2
 
 
 def test_a_trade_is_deleted_by_its_id_alone():

@@ -73,7 +73,14 @@ class Assembly:
         for number, (tag, text) in enumerate(self._fields):
             depth = self._owner(tag) if len(levels) > 1 else 0
             level = levels[depth]
-            if (member := level.record.by_tag.get(tag)) is None:
+            member = level.record.by_tag.get(tag)
+            if member and not depth and self._is_among_entries(tag, number):
+                why = f"it lies among the entries of {levels[-1].group_path}"
+                self._faults.append(
+                    fault("misplaced-field", why, member.field.name, tag)
+                )
+                member = None
+            if member is None:
                 self._unknown.append((tag, text))
                 continue
             if self._unknown or len(levels) > depth + 1:
@@ -104,6 +111,19 @@ class Assembly:
                     return depth
                 crowded = crowded or depth
         return crowded
+
+    def _is_among_entries(self, tag: int, number: int) -> bool:
+        """Whether a tag that only the message has leaves the open group open.
+
+        An open spec lists only some of an entry's tags, so the counter is trusted.
+        """
+        level = self._levels[-1]
+        if not level.group or not level.record.dictionary.is_open:
+            return False
+        if level.awaited <= 0:
+            return tag in level.custom
+        starts = self._places.get(level.first_tag, [])
+        return level.count is not None and bisect(starts, number) < len(starts)
 
     def _starts_entry(self, level: _Level, tag: int, number: int) -> bool:
         if not level.parts or tag not in level.seen:
