@@ -5,7 +5,7 @@ NATIVE := $(shell find engine -name '*.pyx' -o -name '*.pxd' -o -name '*.pxi' -o
 DEPENDENCIES := import tomllib; \
 	print(*tomllib.load(open("pyproject.toml", "rb"))["project"]["dependencies"], sep="\n")
 
-.PHONY: demo test lint bench fuzz generate
+.PHONY: demo test lint docs bench fuzz generate
 
 demo: $(VENV)/.installed ## Generate a codec from a spec, and print a book with it
 	$(BIN)/wirebook generate examples/acme.yaml -o demo/acme
@@ -20,6 +20,9 @@ lint: $(VENV)/.dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 	$(BIN)/wirebook generate --check
+
+docs: $(VENV)/.dev
+	NO_MKDOCS_2_WARNING=1 $(BIN)/mkdocs build --strict
 
 generate: $(VENV)/.installed
 	$(BIN)/wirebook generate

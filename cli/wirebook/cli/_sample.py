@@ -8,7 +8,7 @@ from typing import Annotated
 
 from wirebook.feed import atomic_output, open_output
 from wirebook.runtime.protocols import layout_of
-from wirebook.sample import InvalidCase, invalid_cases, sample
+from wirebook.sample import InvalidCase, invalid_cases, sample, write_market
 
 from ._guard import protect
 from ._input import chosen_format
@@ -30,12 +30,21 @@ def command(
     format: FormatOption = None,
     count: Annotated[
         int | None,
-        Option("--count", "-n", min=0, metavar="N", help="How many. By default, enough to cover."),
+        Option(
+            "--count",
+            "-n",
+            min=0,
+            metavar="N",
+            help="How many messages. By default, enough to cover; for a market, 20,000.",
+        ),
     ] = None,
     seed: Annotated[int, Option(metavar="S", help="The same seed gives the same bytes.")] = 0,
     output: Annotated[
         str, Option("--output", "-o", metavar="OUT", help="A file; with --invalid, a folder.")
     ] = "-",
+    market: Annotated[
+        bool, Option("--market", help="Write a market, with moving prices and trades.")
+    ] = False,
     invalid: Annotated[
         bool, Option("--invalid", help="Write a case per rule, and print their labels as JSON.")
     ] = False,
@@ -44,7 +53,9 @@ def command(
     framing: FramingOption = None,
     direction: DirectionOption = None,
 ) -> None:
-    """Write synthetic messages that cover every message type and code."""
+    """Write synthetic messages that cover every message type and code, or a whole market."""
+    if market and invalid:
+        raise UsageError("give --market or --invalid, but not both")
     options = InputOptions(format, reference, encoding, framing, direction)
     protect([output], [], options)
     package = chosen_format(options)
@@ -62,8 +73,12 @@ def command(
         return
     if output == "-" and sys.stdout.isatty() and layout.encoding.places != "line":
         raise UsageError("this format is not text; give -o OUT, or a pipe")
+    destination = sys.stdout.buffer if output == "-" else output
+    if market:
+        write_market(package, destination, count, seed=seed, framing=framing, direction=direction)
+        return
     messages = sample(package, count, seed=seed, direction=direction, on_unused=_warn_of)
-    with open_output(sys.stdout.buffer if output == "-" else output) as file:
+    with open_output(destination) as file:
         package.write(file, messages, framing=framing, direction=direction)
 
 

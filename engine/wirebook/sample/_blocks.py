@@ -15,7 +15,7 @@ _EXPONENT = -2  # values are drawn in cents
 
 def settle_block(record: Record, draft: Json, draw: Callable[[Field], Any], outer: Json) -> None:
     """Gives it all that the newest version needs, and decimals that their exponents can express."""
-    exponents, known = _exponents(record), dict(outer)
+    exponents, known = exponents_of(record), dict(outer)
     for field, presence, constant in record.members:
         has_null = field.null is not None or "nan_is_absent" in field.json
         if presence != "constant" and field.name in exponents:
@@ -38,12 +38,12 @@ def settle_block(record: Record, draft: Json, draw: Callable[[Field], Any], oute
             )
 
 
-def _exponents(record: Record) -> set[str]:
+def exponents_of(record: Record) -> set[str]:
     """The fields that give one to a decimal of this record, or of an entry in it."""
     names = set()
     for field, _, _ in record.members:
         if field.kind == "group":
-            names |= _exponents(field.record) - field.record.by_name.keys()
+            names |= exponents_of(field.record) - field.record.by_name.keys()
         elif "exponent" in field.json:
             names.add(field.json["exponent"])
     return names

@@ -34,6 +34,14 @@ def _tested(test: list[Any]) -> Iterator[tuple[str, list[Any]]]:
         yield test[1][1][0], [constant for _, constant in test[2:]]
 
 
+def conditional_members(record: Record) -> Iterator[tuple[list[Any], str]]:
+    """The members that are on the wire just when a condition holds, each after its condition."""
+    for stage in _own(record):
+        for inner in stage["stages"] if isinstance(stage, dict) and "when" in stage else ():
+            if name := inner if isinstance(inner, str) else inner.get("take"):
+                yield stage["when"], name
+
+
 def useful_values(record: Record) -> Iterator[tuple[str, list[Any]]]:
     """For the fields that others depend on, values under which those can be drawn."""
     for scaling in record.json.get("scalings", ()):
