@@ -76,6 +76,22 @@ def test_prices_that_a_dictionary_types_as_text():
     assert sides(replayed("one.log", *options)["books"][0]) == ["1@100", ""]
 
 
+@pytest.mark.parametrize(
+    ("overlay", "setting", "text"),
+    [
+        (", fix-book", "cme_delete: true", "did you mean 'cme_deletes'"),
+        (", fix-book", "top_of_book: yes", "write true or false"),
+        ("", "top_of_book: true", "no step reads these values"),
+    ],
+)
+def test_a_slip_in_a_setting_is_an_error(tmp_path, overlay, setting, text):
+    (spec := tmp_path / "venue.yaml").write_text(
+        f"wirebook: 2\nextends: ['{SMALL}'{overlay}]\nbook: {{let: {{{setting}}}}}\n"
+    )
+    result = wirebook("book", FAULTS / "top.log", "-f", spec)
+    assert result.status and "venue.yaml:3" in result.err and text in result.err
+
+
 def test_top_of_book(tmp_path):
     options = with_option(tmp_path, "top_of_book", f"['{SMALL}', fix-book]")
     assert sides(replayed("top.log", *options)["books"][0]) == ["2@98", "1@101"]

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import replace
+from difflib import get_close_matches
 from itertools import islice
 from typing import Any
 
@@ -33,6 +34,35 @@ from .versions import defaults_at
 
 ROOTS = ("header", "file")
 MAX_PARTS = 10_000  # of one value, with its names put in place
+_NOT_BOOLEANS = {"True", "False", "TRUE", "FALSE", "yes", "no", "Yes", "No", "on", "off", "Y", "N"}
+
+
+def _texts(node: Any) -> Iterator[str]:
+    if isinstance(node, Text):
+        yield node
+    elif isinstance(node, Map | Items):
+        for part in node.values() if isinstance(node, Map) else node:
+            yield from _texts(part)
+
+
+def _check_settings(book: Map, spec: Spec, report: FindingLog) -> None:
+    """A file adjusts the mapping that it extends through `let`, where a slip would do nothing."""
+    named = book.get("let", {})
+    if named and spec.messages and not book.keys() & {"messages", "every"}:
+        text = "no step reads these values; list the mapping that they adjust under `extends`"
+        report.error("book-mapping", text, book.at("let"))
+    used = {name for text in _texts(book) for name in re.findall(r"\$(\w+)", text)}
+    for name, value in named.items():
+        if name not in used:
+            file = where(value).file
+            others = [each for each in used & named.keys() if where(named[each]).file != file]
+            for meant in get_close_matches(name, others, n=1, cutoff=0.8):
+                text = f"nothing reads ${name}; did you mean {meant!r}?"
+                report.error("book-mapping", text, where(value))
+        for word in _NOT_BOOLEANS.intersection(_texts(value)):
+            if all(field.name != word for field in all_fields(spec.messages)):
+                text = f"there is no field {str(word)!r}; write true or false"
+                report.error("book-mapping", text, where(value))
 
 
 def _outside_fields(spec: Spec) -> dict[str, Field]:
@@ -57,6 +87,7 @@ class Values:
     def __init__(
         self, book: Map, spec: Spec, keys: Mapping[str, Items], report: FindingLog
     ) -> None:
+        _check_settings(book, spec, report)
         self.report = report
         self.keys = keys
         self.all_named: Mapping[str, Any] = book.get("let", {})
