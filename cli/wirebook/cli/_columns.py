@@ -11,12 +11,16 @@ from wirebook.feed import Feed
 
 from ._output import safe
 
-BOLD, DIM, RED, GREEN, YELLOW = "1", "2", "31", "32", "33"
+BOLD, DIM, YELLOW = "1", "2", "33"
+
+
+def has_colour() -> bool:
+    plain = os.environ.get("NO_COLOR") or os.environ.get("TERM") == "dumb"
+    return sys.stdout.isatty() and not plain
 
 
 def paint(text: str, colour: str) -> str:
-    plain = os.environ.get("NO_COLOR") or os.environ.get("TERM") == "dumb"
-    return f"\x1b[{colour}m{text}\x1b[0m" if colour and sys.stdout.isatty() and not plain else text
+    return f"\x1b[{colour}m{text}\x1b[0m" if colour and has_colour() else text
 
 
 def aligned(rows: Iterable[Sequence[str]], *, left: Collection[int] = ()) -> list[list[str]]:

@@ -1,4 +1,4 @@
-"""A book as text: bids on the left and asks on the right, with the best prices side by side."""
+"""A book as text: its ladder, and then its queues and its tape if they are asked for."""
 
 from __future__ import annotations
 
@@ -6,38 +6,19 @@ from collections.abc import Iterator
 
 from wirebook.book import Book, BookText, Ladder
 
-from ._columns import BOLD, DIM, GREEN, RED, YELLOW, aligned, paint
-from ._output import safe
-
-_HEADINGS = ("Orders", "Size", "Bid", "Ask", "Size", "Orders")
-_COLOURS = ("", "", GREEN, RED, "", "")
+from ._columns import aligned, has_colour
+from ._output import encodable, safe
 
 
 def book_lines(book: Book, *, depth: int | None, queues: bool, trades: bool) -> Iterator[str]:
     text = BookText(book, depth)
-    yield "  ".join([paint(safe(book.label), BOLD), *map(safe, text.facts())])
-    for caution in text.cautions():
-        yield paint(f"  ! {caution}", YELLOW)
-    yield from _ladder(text.ladder())
-    if rest := text.left_out():
-        yield paint(f"  ... {rest}", DIM)
+    yield from map(encodable, text.lines(colour=has_colour()))
     if queues:
         yield from _queues("bid", book.bids, depth)
         yield from _queues("ask", book.asks, depth)
     if trades and (tape := text.tape()):
         for row in aligned([("Time", "Price", "Size", "Trade", ""), *tape], left=(0, 3)):
             yield f"  {'  '.join(row)}".rstrip()
-
-
-def _ladder(rows: list[tuple[str, ...]]) -> Iterator[str]:
-    if not rows:
-        yield "  no bids or asks"
-        return
-    edge = 0 if any(row[0] or row[-1] for row in rows) else 1  # no counts, so no columns for them
-    for number, row in enumerate(aligned([_HEADINGS, *rows])):
-        colours = _COLOURS if number else (DIM,) * len(row)
-        painted = [paint(cell, colour) for cell, colour in zip(row, colours, strict=True)]
-        yield f"  {'  '.join(painted[edge:3])} | {'  '.join(painted[3 : 6 - edge])}".rstrip()
 
 
 def _queues(side: str, ladder: Ladder, depth: int | None) -> Iterator[str]:

@@ -61,6 +61,11 @@ def safe(text: object) -> str:
     line = str(text)
     if not line.isprintable():
         line = "".join(c if c.isprintable() else ascii(c)[1:-1] for c in line)
+    return encodable(line)
+
+
+def encodable(line: str) -> str:
+    """What standard output's character set lacks is shown as an escape."""
     charset = sys.stdout.encoding or "utf-8"
     return line if line.isascii() else line.encode(charset, "backslashreplace").decode(charset)
 

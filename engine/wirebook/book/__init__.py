@@ -1,4 +1,4 @@
-"""Order books from any format that has a book mapping. See docs/books.md."""
+"""Order books from any format that has a book mapping: `replay("day.itch.gz")["AAPL"]`."""
 
 from typing import TYPE_CHECKING
 
@@ -7,20 +7,23 @@ from ._books import Books
 from ._display import BookText, average_text
 from ._errors import AmbiguousBookError, AnomalyError, BookError
 from ._live import Ladder
-from ._replay import Update, events, replay, updates
+from ._replay import Update, books_at, events, replay, updates
 from ._times import TimeError, check_time
 from ._values import Anomaly, Checks, Level, Order, QueuePosition, Trade
 
 if TYPE_CHECKING:
     from ._events import Event
+    from ._frozen import FrozenBook
 else:
 
     def __getattr__(name):
-        if name != "Event":  # it is slow to define, and a plain replay has no use for it
-            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-        from ._events import Event
+        from importlib import import_module
 
-        return Event
+        # These are slow to define, and a plain replay has no use for them.
+        modules = {"Event": "._events", "FrozenBook": "._frozen"}
+        if name not in modules:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        return getattr(import_module(modules[name], __name__), name)
 
 
 __all__ = [
@@ -33,6 +36,7 @@ __all__ = [
     "Books",
     "Checks",
     "Event",
+    "FrozenBook",
     "Ladder",
     "Level",
     "Order",
@@ -41,6 +45,7 @@ __all__ = [
     "Trade",
     "Update",
     "average_text",
+    "books_at",
     "check_time",
     "events",
     "replay",

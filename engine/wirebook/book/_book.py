@@ -2,14 +2,18 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
+from ._display import SHOWN_DEPTH, BookText
 from ._json import book_to_dict
 from ._live import LiveBook
 
+if TYPE_CHECKING:
+    from ._frozen import FrozenBook
+
 
 class Book(LiveBook):
-    """One of an instrument's books, as it stands now.
+    """One of an instrument's books, as it stands now. `print` shows its ladder.
 
     The tape, the status and the attributes are the instrument's, so all its layers share them.
     """
@@ -21,6 +25,15 @@ class Book(LiveBook):
     ) -> dict[str, Any]:
         """The book as `wirebook book --json` prints it. By default it has every level."""
         return book_to_dict(self, depth=depth, queues=queues, trades=trades)
+
+    def freeze(self, depth: int | None = None) -> FrozenBook:
+        """A copy that no longer changes, and can be pickled. By default it has every level."""
+        from ._frozen import freeze
+
+        return freeze(self, depth)
+
+    def __str__(self) -> str:
+        return "\n".join(BookText(self, SHOWN_DEPTH).lines())
 
     def __repr__(self) -> str:
         return f"<Book {self.label!r}: {len(self.bids)} bids, {len(self.asks)} asks>"

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import ItemsView, Iterable, Iterator, Mapping, ValuesView
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from wirebook.feed.internal import FormatLike, find_format
 from wirebook.native import EventSink, MappingError
 
 from ._book import Book
+from ._display import SHOWN_BOOKS
 from ._errors import AmbiguousBookError, BookError
 from ._mapping import Vocabulary
 from ._market import Market
@@ -17,14 +18,23 @@ from ._notices import Notices
 from ._values import Anomaly, Checks, Id
 from .engine import Observer, Stepper
 
+if TYPE_CHECKING:
+    from ._frozen import FrozenBook
+
 
 class Books(Mapping[str, Book]):
-    """Books by instrument name, sorted. They start empty, and take messages through `apply`.
+    """All the books of a feed: a sorted mapping from each instrument's name to its `Book`.
 
-    Where several books share a name, their keys here go on, as in "VOD venue=XLON layer=1", and
-    `find` picks one. `strict` raises AnomalyError at the first anomaly. `keep_trades` bounds the
-    tape to the feed's latest trades. `names` maps the feed's instrument ids, as text, to names.
-    `instruments` has the names or ids of the only ones to keep.
+    `replay` returns one. To build books from messages of your own, make an empty `Books` and pass
+    each message to `apply`. A book can also be looked up by its id in the feed. Where several
+    books share a name, their keys spell out the difference, as in "VOD venue=XLON layer=1".
+
+    Args:
+        format: A generated package, or the name of a built-in format.
+        strict: Raise `AnomalyError` at the first anomaly.
+        keep_trades: Keep only this many of the feed's latest trades. By default, all are kept.
+        names: Names for the feed's instrument ids, which are given as text.
+        instruments: The names or ids of the only books to keep.
     """
 
     def __init__(
@@ -61,7 +71,7 @@ class Books(Mapping[str, Book]):
         self._market.apply(sink.take(), 0, None)
 
     def finish(self) -> list[Book]:
-        """No more messages will come. Applies any unclosed batch, and marks its books pending."""
+        """Call it after the last message. It applies an unclosed batch, whose books are pending."""
         stepper = Stepper(pauses=False)
         if self._sink is not None:
             self._sink.end()
@@ -70,7 +80,7 @@ class Books(Mapping[str, Book]):
         return self._numbered(stepper.changed)
 
     def select(self, name: Id | None = None, /, **where: Id) -> list[Book]:
-        """The books with that name or feed id, and those keys or `layer`. By default, all."""
+        """Lists the books that have this name or id, and these keys or `layer`. By default, all."""
         known = {*self._market.mapping.keys, self._market.layer_name, "layer", "id"}
         if unknown := sorted(where.keys() - known):
             raise TypeError(f"books have no key {unknown[0]}; they have {', '.join(sorted(known))}")
@@ -82,7 +92,7 @@ class Books(Mapping[str, Book]):
         return sorted((book for book in books if _fits(book, where)), key=_sort_key)
 
     def find(self, name: Id, /, **where: Id) -> Book:
-        """The one book that `select` would give, as in `books.find("VOD", layer=1)`."""
+        """Returns the one book that has this name and these keys, as in `find("VOD", layer=1)`."""
         books = self.select(name, **where)
         if not books:
             raise KeyError(" ".join([str(name), *(f"{k}={v}" for k, v in where.items())]))
@@ -126,7 +136,7 @@ class Books(Mapping[str, Book]):
         return self._market.engine.clock()[0]
 
     def time_text(self, time: int) -> str:
-        """One of this feed's times as ISO text, which `until` reads back."""
+        """Turns one of this feed's times into ISO text, which `until` accepts."""
         return self._market.time.text(time)
 
     @property
@@ -136,30 +146,32 @@ class Books(Mapping[str, Book]):
 
     @property
     def anomalies(self) -> dict[str, int]:
-        """How many there were of each kind that occurred."""
+        """How many anomalies there were of each kind that occurred."""
         return self._market.engine.anomalies()
 
     @property
     def first_anomalies(self) -> list[Anomaly]:
-        """The first five of each kind, in order of arrival."""
+        """The first five anomalies of each kind, in order of arrival."""
         return [self._market.anomaly(sample) for sample in self._market.engine.samples]
 
     @property
     def checks(self) -> Checks | None:
-        """None if the mapping declares no checks."""
+        """How many checks passed and failed, or None if the mapping declares no checks."""
         if not Vocabulary(self._market.mapping).has_checks:
             return None
         return Checks(self._market.engine.checks_passed, self.anomalies.get("failed_check", 0))
 
     @property
     def first_failed_check(self) -> Anomaly | None:
+        """The anomaly of the first check that failed, if any did."""
         return next((each for each in self.first_anomalies if each.kind == "failed_check"), None)
 
     @property
     def passed_over(self) -> dict[str, int]:
-        """What keeping in sync has left unapplied, by the kinds that occurred.
+        """How much the engine left unapplied to keep the books in sync, by kind.
 
-        They are `repeated_update`, `unusable_snapshot`, and `held_event` for those still waiting.
+        The kinds are `repeated_update`, `unusable_snapshot`, and `held_event` for events that still
+        wait for a snapshot.
         """
         engine = self._market.engine
         counts = {
@@ -182,7 +194,7 @@ class Books(Mapping[str, Book]):
 
     @property
     def first_notices(self) -> list[Any]:
-        """The first five under each rule, in order. Each has a `rule`, a `text` and a `place`."""
+        """The first five warnings under each rule. Each has a `rule`, a `text` and a `place`."""
         return list(self._notices.first)
 
     def to_dict(
@@ -204,6 +216,22 @@ class Books(Mapping[str, Book]):
                 name: getattr(failure, name) for name in ("instrument", "text", "index", "place")
             }
         return content
+
+    def freeze(self, depth: int | None = None) -> dict[str, FrozenBook]:
+        """A copy of each book, under the same key. The copies can be pickled."""
+        return {key: book.freeze(depth) for key, book in self.items()}
+
+    def __str__(self) -> str:
+        books = self.select()
+        parts = [] if self.time is None else [f"As of {self.time_text(self.time)}"]
+        parts += [str(book) for book in books[:SHOWN_BOOKS]] or ["No books"]
+        if rest := books[SHOWN_BOOKS:]:
+            parts.append(f"... and {len(rest):,} more")
+        if self.checks or rest:
+            parts.append(f"Books: {self.summary()}")
+        if counts := ", ".join(f"{count:,} {kind}" for kind, count in self.anomalies.items()):
+            parts.append(f"Anomalies: {counts}")
+        return "\n\n".join(parts)
 
     def __repr__(self) -> str:
         notices = f", notices {self.notices}" if self.notices else ""

@@ -14,7 +14,7 @@ class BookError(FeedError):
 
 
 class AnomalyError(BookError):
-    """With `strict`, the first anomaly. The update that caused it has been applied."""
+    """With `strict`, the first anomaly raises this, once its update is applied. See `anomaly`."""
 
     def __init__(self, text: str, anomaly: Anomaly) -> None:
         super().__init__(text)
@@ -25,7 +25,7 @@ class AnomalyError(BookError):
 
 
 class AmbiguousBookError(LookupError):
-    """Several books fit. It is no KeyError, so that `Books.get` does not take it for none."""
+    """Several books have the name. This is no KeyError, so that `Books.get` raises it too."""
 
 
 def carrying(error: Exception, **results: object) -> Exception:

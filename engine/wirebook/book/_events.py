@@ -16,7 +16,12 @@ from .engine import ANOMALIES, Recorder
 
 @dataclass(slots=True, kw_only=True, repr=False)
 class Event:
-    """An event once applied, with what the books knew filled in. See docs/books.md."""
+    """What a message did to a book, with the side, price and instrument of its order filled in.
+
+    `kind` names the event. `index` counts the feed's messages from 0, and `place` is the message's
+    offset or line. Times are in nanoseconds. The manual's page on order books lists which of the
+    other values each kind has.
+    """
 
     kind: str
     index: int

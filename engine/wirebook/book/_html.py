@@ -5,18 +5,17 @@ from __future__ import annotations
 import html
 from collections.abc import Iterable, Mapping, Sequence
 
-from ._display import BookText
+from ._copies import BookCopy
+from ._display import SHOWN_BOOKS, SHOWN_DEPTH, BookText
 from ._live import LiveBook
 from ._values import Checks
 
-_DEPTH = 10
-_MAX_BOOKS = 12
 _HEADINGS = ("orders", "size", "bid", "ask", "size", "orders")
 _STYLES = ("", "", "color:#1a8754;font-weight:600", "color:#d1393e;font-weight:600", "", "")
 
 
-def book_html(book: LiveBook) -> str:
-    text = BookText(book, _DEPTH)
+def book_html(book: LiveBook | BookCopy) -> str:
+    text = BookText(book, SHOWN_DEPTH)
     rows = [_row("th", _HEADINGS), *(_row("td", row) for row in text.ladder())]
     notes = [" · ".join(text.facts()), *text.cautions(), text.left_out()]
     return (
@@ -34,9 +33,9 @@ def books_html(
     notes = [f"{kind}: {count:,}" for kind, count in anomalies.items()]
     if checks:
         notes.insert(0, f"checks: {checks}")
-    if len(books) > _MAX_BOOKS:
-        notes.insert(0, f"{len(books) - _MAX_BOOKS:,} more books")
-    ladders = "".join(map(book_html, books[:_MAX_BOOKS])) or "No books"
+    if len(books) > SHOWN_BOOKS:
+        notes.insert(0, f"{len(books) - SHOWN_BOOKS:,} more books")
+    ladders = "".join(map(book_html, books[:SHOWN_BOOKS])) or "No books"
     return f"<div>{ladders}{_notes(notes)}</div>"
 
 

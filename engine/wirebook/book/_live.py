@@ -13,7 +13,7 @@ from ._values import SIDES, Id, Level, Order, QueuePosition, State, Trade
 
 
 class Ladder(Sequence[Level]):
-    """One side of a book, best first. It follows the book; a slice is a list that does not."""
+    """One side of a book, best level first. It changes with the book, but a slice is a copy."""
 
     __slots__ = ("_asks", "_book")
 
@@ -117,10 +117,12 @@ class LiveBook:
 
     @property
     def bids(self) -> Ladder:
+        """The levels of the buy side, from the highest price down."""
         return Ladder(self, asks=False)
 
     @property
     def asks(self) -> Ladder:
+        """The levels of the sell side, from the lowest price up."""
         return Ladder(self, asks=True)
 
     def depth(self, levels: int) -> tuple[list[Level], list[Level]]:
@@ -129,30 +131,31 @@ class LiveBook:
 
     @property
     def best_bid(self) -> Level | None:
-        """The best bid that has a price, and so is no marker."""
+        """The best bid that has a price. Markers are passed over."""
         row = self._market.engine.best_price(self._number, False)
         return row and self._level(row)
 
     @property
     def best_ask(self) -> Level | None:
-        """The best ask that has a price, and so is no marker."""
+        """The best ask that has a price. Markers are passed over."""
         row = self._market.engine.best_price(self._number, True)
         return row and self._level(row)
 
     @property
     def mid(self) -> Decimal | None:
+        """The mean of the best bid and ask, or None if a side has no price."""
         best = self._best_prices()
         return best and to_decimal(best[0] + best[1], 2 * self._denominators[0])
 
     @property
     def spread(self) -> Decimal | None:
-        """Negative in a crossed book."""
+        """The best ask minus the best bid. It is negative in a crossed book."""
         best = self._best_prices()
         return best and to_decimal(best[1] - best[0], self._denominators[0])
 
     @property
     def state(self) -> State:
-        """Whether it is right. See docs/sync.md."""
+        """`incomplete` until the book is wholly known, then `live`, and `stale` after a loss."""
         return "incomplete" if not self.complete else "stale" if self.stale else "live"
 
     @property
@@ -199,6 +202,7 @@ class LiveBook:
 
     @property
     def status(self) -> Id | None:
+        """The instrument's latest trading status, as the mapping gives it."""
         return self._market.engine.state(self._instrument)[0]
 
     @property
@@ -217,21 +221,23 @@ class LiveBook:
 
     @property
     def last_trade(self) -> Trade | None:
+        """The latest trade that stands and is still kept."""
         rows = self._market.engine.trades(self._instrument, 1)
         return self._trade(rows[0]) if rows else None
 
     @property
     def trade_count(self) -> int:
-        """Like `volume` and `vwap`, it includes trades that are no longer kept."""
+        """The number of trades. Like `volume` and `vwap`, it includes those no longer kept."""
         return self._market.engine.totals(self._instrument)[0]
 
     @property
     def volume(self) -> Decimal:
+        """The total quantity traded, after busts and corrections."""
         return to_decimal(self._market.engine.totals(self._instrument)[1], self._denominators[1])
 
     @property
     def vwap(self) -> Decimal | None:
-        """Of the trades that have a price. If it never ends, it has 28 significant digits."""
+        """The volume-weighted average price of the trades, to at most 28 significant digits."""
         _, _, volume, turnover = self._market.engine.totals(self._instrument)
         return to_decimal(turnover, volume * self._denominators[0]) if volume else None
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
 from functools import partial
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple, NoReturn
 
 from wirebook.runtime.protocols import Package, layout_of
 
@@ -144,6 +144,9 @@ class Market:
             anomaly = self.anomaly(self.engine.refused)
             raise AnomalyError(f"{self.locate(anomaly.index, anomaly.place)}: {anomaly}", anomaly)
         return position
+
+    def __reduce__(self) -> NoReturn:
+        raise TypeError("live books cannot be pickled or copied; their freeze() gives plain values")
 
     def _refresh_identities(self) -> None:
         for number in self.engine.take_renamed():

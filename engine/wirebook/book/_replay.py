@@ -15,7 +15,8 @@ from ._book import Book
 from ._books import Books
 from ._errors import BookError, carrying
 from ._pipeline import FIRST_BATCH, batches
-from ._times import EARLIEST, ClockTime, When, parse_time
+from ._stops import Stops
+from ._times import When
 from ._values import Id
 from .engine import Observer, Stepper
 
@@ -23,7 +24,7 @@ if TYPE_CHECKING:
     from wirebook.native import EventBatch
 
     from ._events import Event
-    from ._market import Market
+    from ._frozen import FrozenBook
 
 
 class Options(TypedDict, total=False):
@@ -41,13 +42,13 @@ class Options(TypedDict, total=False):
 
 @dataclass(frozen=True, slots=True)
 class Update:
-    """One whole update. `books` and `changed` are live: read them before the next step."""
+    """One whole update. `books` and the `changed` ones among them move on at the next update."""
 
     books: Books
     changed: list[Book]
     time: int | None
     index: int
-    """Of the update's last message."""
+    """The position of the update's last message in the feed, from 0."""
 
 
 @format_optional
@@ -58,12 +59,31 @@ def replay(
     instruments: Iterable[Id] | None = None,
     **options: Unpack[Options],
 ) -> Books:
-    """Builds the books of a path, bytes, a binary file or a `Feed`.
+    """Builds the order books of a feed: `replay("day.itch.gz")`, or `replay("itch50", path)`.
 
-    `limit` stops after that many messages, and `until` before the first update past that time:
-    nanoseconds, or a datetime, a date or a time of day, as an object or as ISO text. `strict`,
-    `keep_trades`, `names` and `instruments` are those of `Books`; the other options are those of
-    `Feed`. An error from the input has the books so far as its `books`.
+    Args:
+        format: A generated package, or the name of a built-in format. Leave it out to detect the
+            format. It can also be given by keyword, after the source.
+        source: A path, bytes, a binary file or a `Feed`. A list, a folder or a glob is read in
+            order, as one feed.
+        instruments: The names or ids of the only books to keep, which saves time and memory.
+
+    Keyword Args:
+        until: Stop before the first update past this time. It is ISO text, a `datetime`, a `date`,
+            a `time`, a `timedelta`, nanoseconds as the feed counts them, or a time from pandas,
+            numpy, Arrow or Polars. A time without a zone is in the feed's zone, except that
+            numpy's `datetime64` is in UTC.
+        limit: Stop after this many messages.
+        strict: Raise `AnomalyError` at the first anomaly.
+        keep_trades: Keep only this many of the feed's latest trades. By default, all are kept.
+        names: Names for the feed's instrument ids, which are given as text.
+        framing: The name of a framing, where it is not the format's first.
+        direction: Which party wrote the messages, in a format that has two.
+        port: The only port to read in a packet capture.
+        on_error: Called with each bad message's error, and the message is skipped. Without it,
+            the error is raised, and has the books so far as its `books`.
+        on_notice: Called with each of the reader's warnings. Without it, the first five of each
+            rule go to the logger `wirebook`. Both handlers may be called on another thread.
     """
     books, feed = prepare(format, source, options, instruments)
     for _ in run(books, feed, limit=options.get("limit"), until=options.get("until")):
@@ -72,8 +92,61 @@ def replay(
 
 
 @format_optional
+def books_at(
+    format: FormatLike | None,
+    source: Any,
+    times: Iterable[When],
+    *,
+    instruments: Iterable[Id] | None = None,
+    depth: int | None = None,
+    **options: Unpack[Options],
+) -> list[dict[str, FrozenBook]]:
+    """Copies the books at each of several times, in one pass over the source.
+
+    `books_at("day.itch", ["10:00", "11:00"])[1]["AAPL"]` is a copy of the book that
+    `replay("day.itch", until="11:00")` gives. The copies are plain values, which can be pickled.
+
+    Args:
+        format: As for `replay`. Leave it out to detect the format.
+        source: As for `replay`.
+        times: A list or a table's column of times, in any order. Each is like `replay`'s `until`.
+        instruments: The names or ids of the only books to copy.
+        depth: How many levels of each side to copy. By default, all.
+        **options: Those of `replay`, except `until`.
+
+    Returns:
+        A dict of the books by name for each time, in the order of `times`.
+    """
+    from ._array_times import each_of
+    from ._frozen import check_depth
+
+    if "until" in options:
+        raise TypeError("unexpected keyword argument 'until'; the last of the times is the end")
+    if isinstance(times, str | bytes) or not isinstance(times, Iterable):
+        raise TypeError(f"times is a list or a column, as in [{times!r}]")
+    check_depth(depth)
+    wanted = each_of(times)
+    books, feed = prepare(format, source, options, instruments)
+    copies: dict[int, dict[str, FrozenBook]] = {}
+    latest: tuple[int | None, dict[str, FrozenBook]] = (None, {})
+
+    def copy(position: int) -> None:
+        """Times with no update between them share their copies."""
+        nonlocal latest
+        if latest[0] != (halt := books._market.engine.next_time):
+            latest = halt, books.freeze(depth)
+        copies[position] = dict(latest[1])
+
+    stops = Stops(books._market, wanted, copy)
+    for _ in run(books, feed, limit=options.get("limit"), until=stops):
+        pass
+    at_the_end = books.freeze(depth) if len(copies) < len(wanted) else {}
+    return [copies[at] if at in copies else dict(at_the_end) for at in range(len(wanted))]
+
+
+@format_optional
 def updates(format: FormatLike | None, source: Any, **options: Unpack[Options]) -> Iterator[Update]:
-    """As `replay`, but stops after each whole update."""
+    """Yields an `Update` after each whole update of the feed. It takes the options of `replay`."""
     books, feed = prepare(format, source, options)
     stepper = Stepper(pauses=True)
     steps = run(books, feed, stepper, limit=options.get("limit"), until=options.get("until"))
@@ -93,7 +166,10 @@ def updates(format: FormatLike | None, source: Any, **options: Unpack[Options]) 
 
 @format_optional
 def events(format: FormatLike | None, source: Any, **options: Unpack[Options]) -> Iterator[Event]:
-    """As `replay`, but yields each event, with what the books knew of it filled in."""
+    """Yields each `Event`, with what the books knew of it filled in.
+
+    It takes the options of `replay`.
+    """
     books, feed = prepare(format, source, options)
     return stream(books, feed, limit=options.get("limit"), until=options.get("until"))
 
@@ -130,33 +206,30 @@ def run(
     observer: Observer | None = None,
     *,
     limit: int | None = None,
-    until: When | None = None,
+    until: When | Stops | None = None,
 ) -> Generator[None, None, None]:
     """Feeds new books. Yields after each batch, and whenever the observer pauses."""
     if limit is not None and limit < 0:
         raise ValueError("limit cannot be negative")
     market = books._market
-    moment = None if until is None else _set_until(market, until)
+    stops = until if until is None or isinstance(until, Stops) else Stops(market, [until])
     market.where = feed.where
     books._replayed = True
     books._notices.listen(feed)
     bound = None if limit is None else min(limit, 2**62)
     return _steps(
-        books, feed, EventSink(books._table, limit=bound, batch_size=FIRST_BATCH), observer, moment
+        books, feed, EventSink(books._table, limit=bound, batch_size=FIRST_BATCH), observer, stops
     )
 
 
 def _steps(
-    books: Books, feed: Feed, sink: EventSink, observer: Observer | None, moment: ClockTime | None
+    books: Books, feed: Feed, sink: EventSink, observer: Observer | None, stops: Stops | None
 ) -> Generator[None, None, None]:
     market, engine = books._market, books._market.engine
 
     def advance(batch: EventBatch | None, position: int) -> int:
-        nonlocal moment
         position = market.apply(batch, position, observer)
-        if engine.expired and moment is not None:  # the first timestamp, which gives the day
-            engine.until = market.time.resolve(moment, engine.next_time, is_end=True)
-            moment = None
+        while engine.expired and stops is not None and stops.go_on():
             position = market.apply(batch, position, observer)
         return position
 
@@ -192,19 +265,6 @@ def _steps(
     except Exception as error:
         carrying(error, books=books)
         raise
-
-
-def _set_until(market: Market, until: When) -> ClockTime | None:
-    """Returns a time of day that must wait for the feed's first timestamp."""
-    moment = parse_time(until)
-    if isinstance(moment, int):
-        market.engine.until = moment
-    elif market.time.needs_first_time(moment):
-        market.engine.until = EARLIEST
-        return moment
-    else:
-        market.engine.until = market.time.resolve(moment, is_end=True)
-    return None
 
 
 def prepare(

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import re
-from datetime import date, datetime, time, timedelta, timezone, tzinfo
+from datetime import UTC, date, datetime, time, timedelta, timezone, tzinfo
 from functools import cached_property
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, Protocol, TypeAlias
 
 from wirebook.runtime.core.layout import Layout
 from wirebook.runtime.core.times import (
@@ -17,11 +17,22 @@ from wirebook.runtime.core.times import (
     zone_named,
 )
 
-When: TypeAlias = int | str | datetime | date | time | timedelta
+
+class _ArrayValue(Protocol):
+    """A value of numpy's, or a Polars column of one. Arrow's scalars have no static type."""
+
+    @property
+    def dtype(self) -> Any: ...
+
+
+When: TypeAlias = int | str | datetime | date | time | timedelta | _ArrayValue
 
 EARLIEST, LATEST = -(2**63), 2**63 - 1
 DAY = 86_400 * SECOND
 QUARTER_HOUR = 900 * SECOND  # clocks change only at a multiple of it
+
+# A datetime64 names no zone. It is in UTC if it came from a column that has one.
+_UTC_IF_ZONED = timezone(timedelta(), "UTC")
 
 
 class TimeError(ValueError):
@@ -54,8 +65,13 @@ def span_of(span: timedelta) -> int:
     return span // timedelta(microseconds=1) * 1000 + getattr(span, "nanoseconds", 0)
 
 
-def parse_time(when: When) -> ClockTime | int:
+def parse_time(given: When) -> ClockTime | int:
     """A date alone is its midnight, and a timedelta is its nanoseconds."""
+    when: object = given
+    if type(given) not in (int, str, datetime, date, time, timedelta):
+        when = _from_a_table(given)
+    if isinstance(when, ClockTime):
+        return when
     if isinstance(when, int | timedelta):
         return clamp(when if isinstance(when, int) else span_of(when))
     if isinstance(when, datetime | time):
@@ -66,7 +82,9 @@ def parse_time(when: When) -> ClockTime | int:
     if isinstance(when, date):
         return ClockTime(when, 0, None)
     if not isinstance(when, str):
-        raise TypeError(f"expected nanoseconds, text, a datetime or a time, and got {when!r}")
+        raise TypeError(
+            f"expected nanoseconds, text, a datetime or one time from a table, and got {when!r:.80}"
+        )
     if re.fullmatch(r"-?[0-9]{1,30}", when.strip()):
         return clamp(int(when))
     try:
@@ -77,19 +95,40 @@ def parse_time(when: When) -> ClockTime | int:
     return ClockTime(day, clock, None if offset is None else timezone(timedelta(seconds=offset)))
 
 
+def _from_a_table(given: object) -> object:
+    from ._array_times import Stamp, TimeOfDay, plain_time  # most callers have no use for it
+
+    when = plain_time(given)
+    if when is None:
+        raise TimeError(f"the time is missing: {given!r:.80}")
+    if isinstance(when, TimeOfDay):
+        return ClockTime(None, when.nanoseconds, None)
+    if isinstance(when, Stamp):
+        count = clamp(when.nanoseconds)
+        zone = {True: UTC, False: None, None: _UTC_IF_ZONED}[when.in_utc]
+        return ClockTime(since_epoch(count).date(), count % DAY, zone)
+    return when
+
+
 def check_time(when: When) -> None:
     """Raises TimeError unless it can be read as a time, such as `until`. It needs no feed."""
     parse_time(when)
 
 
-def parse_day(day: date | str) -> date:
+def parse_day(day: When) -> date:
+    if type(day) not in (str, date):
+        moment = parse_time(day)
+        if isinstance(moment, int) or moment.day is None:
+            raise TimeError(f"{day!r} is not a date, such as 2024-03-01")
+        day = moment.day
+    assert isinstance(day, str | date)
     try:
         found = date.fromisoformat(day) if isinstance(day, str) else day
     except ValueError:
         raise TimeError(f"{day!r} is not a date, such as 2024-03-01") from None
     if not 1678 <= found.year <= 2261:
         raise TimeError(f"{found} is outside the years 1678 to 2261, which nanoseconds can count")
-    return date(found.year, found.month, found.day)
+    return found
 
 
 class FeedTime:
@@ -127,6 +166,11 @@ class FeedTime:
             count += QUARTER_HOUR - count % QUARTER_HOUR
         return count
 
+    def adopted(self, bound: ClockTime) -> ClockTime:
+        """Without a zone of its own, a feed that counts from midnight has tables with none."""
+        is_plain = bound.zone is _UTC_IF_ZONED and self.from_midnight and not self.zone_name
+        return bound._replace(zone=None) if is_plain else bound
+
     def needs_first_time(self, bound: ClockTime) -> bool:
         return bound.day is None and not self.from_midnight
 
@@ -134,6 +178,7 @@ class FeedTime:
         """The feed's last count up to an end, or its first from a start. `first` gives the day."""
         if not self.from_midnight:
             return self.instant(bound, first)
+        bound = self.adopted(bound)
         if bound.zone and not (bound.day and self.zone_name):
             lack = "a date" if self.zone_name else "the feed's time zone"
             raise TimeError(

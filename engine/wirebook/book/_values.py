@@ -15,7 +15,10 @@ SIDES: tuple[Side | None, ...] = (None, "bid", "ask")
 
 @dataclass(frozen=True, slots=True)
 class Level:
-    """A row of a ladder. At a marker, such as "at open", `price` is None."""
+    """One price on one side of a book, with its total quantity and its number of orders.
+
+    A marker, such as "at open", stands in place of a price. `price` is then None.
+    """
 
     price: Decimal | None
     quantity: Decimal | None
@@ -27,7 +30,7 @@ class Level:
 
 @dataclass(frozen=True, slots=True)
 class Order:
-    """A live order. One that does not rest, such as a market order, is on no level."""
+    """A live order. If `rests` is false, as for a market order, it is on no level."""
 
     id: Id
     side: Side
@@ -39,7 +42,7 @@ class Order:
 
 @dataclass(frozen=True, slots=True)
 class QueuePosition:
-    """What stands in front of an order on its level."""
+    """How many orders, and what quantity, stand in front of an order on its level."""
 
     orders: int
     quantity: Decimal
@@ -72,7 +75,10 @@ class Checks:
 
 @dataclass(frozen=True, slots=True)
 class Anomaly:
-    """Something that did not fit. `index` counts messages from 0; `place` is an offset or line."""
+    """An event that did not fit the books, such as a cancel of an unknown order.
+
+    `index` counts the feed's messages from 0, and `place` is the message's offset or line.
+    """
 
     kind: str
     text: str

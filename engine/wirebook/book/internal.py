@@ -18,7 +18,6 @@ from ._times import (
     clamp,
     parse_day,
     parse_time,
-    span_of,
 )
 from ._values import Id, Side
 from .engine import ANOMALIES, Engine, Observer
@@ -28,5 +27,5 @@ __all__ = [
     "Engine", "FeedTime", "FieldUse", "Id", "Market", "Notices", "Observer",
     "Options", "Side", "Vocabulary", "When", "carrying", "clamp", "decimal_text", "mapped_records",
     "mapping_of", "marker_names", "parse_day", "parse_time", "prepare", "resolve_events", "run",
-    "span_of", "stream", "to_decimal",
+    "stream", "to_decimal",
 ]  # fmt: skip
