@@ -233,7 +233,8 @@ def test_the_other_commands_and_functions(here):
     parts = ["p1.itch", "p2.itch"]
     assert wirebook("view", *parts).err.startswith("wrote 1 book")
     assert "p1.itch and 1 more: " in wirebook("validate", "--join", "p?.itch").out
-    filtered = (tables.messages(itch50, s, instruments="AAPL") for s in (parts, "day.itch"))
+    sources = (parts, "day.itch")
+    filtered = (tables.messages(itch50, s, instruments="AAPL", join=True) for s in sources)
     assert next(filtered).read_all() == next(filtered).read_all()
     for name, files in (("one", ["day.itch"]), ("two", parts)):
         assert wirebook("convert", *files, "--to", "itch50", "-o", name).status == 0

@@ -1,8 +1,5 @@
 """What `wirebook table` was asked for, checked and turned into calls of `wirebook.tables`."""
 
-import datetime
-import os
-import re
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
@@ -10,7 +7,7 @@ from enum import StrEnum
 from pathlib import PurePath
 from typing import TYPE_CHECKING, Any
 
-from wirebook.feed import Feed, FeedError
+from wirebook.feed import Feed, FeedError, date_in_name
 from wirebook.jobs import InputFile
 from wirebook.runtime.protocols import Format
 from wirebook.search import message_names
@@ -64,7 +61,7 @@ class Settings:
             tables.check_times(**times)
             if self._date_pattern:
                 with suppress(FeedError):
-                    _date_in("", self._date_pattern)
+                    date_in_name("", self._date_pattern)
         if opener.format and not self._date_pattern:
             self.stream(opener.format.load(), b"", "")
 
@@ -97,12 +94,12 @@ class Settings:
             """An archive's name gives the date of a member whose own name has none."""
             outer = next((str(p) for p in PurePath(name).parents if p in given), name)
             with suppress(FeedError):
-                _date_in(name, pattern)
+                date_in_name(name, pattern)
                 return name
             return outer
 
         def check(name: str) -> None:
-            day, first_day = (_date_in(dated(each), pattern) for each in (name, first))
+            day, first_day = (date_in_name(dated(each), pattern) for each in (name, first))
             if day != first_day:
                 raise FeedError(
                     f"{name} is of {day}, and {first} of {first_day}; "
@@ -117,7 +114,7 @@ class Settings:
         if "types" in arguments:
             arguments["types"] = message_names(format, arguments["types"])
         if self._date_pattern:
-            arguments["date"] = _date_in(name, self._date_pattern)
+            arguments["date"] = date_in_name(name, self._date_pattern)
         return arguments
 
     @property
@@ -129,15 +126,3 @@ class Settings:
     def reads_twice(self) -> bool:
         filters = {"instruments", "start", "end", "compact"} & self.arguments.keys()
         return self.kind is Kind.MESSAGES and bool(filters)
-
-
-def _date_in(file: str, pattern: str) -> datetime.date:
-    regex = re.sub("%[ymd]", r"\\d\\d", re.escape(pattern).replace("%Y", r"\d{4}"))
-    if "%" in regex or not all(re.search(part, pattern) for part in ("%[Yy]", "%m", "%d")):
-        raise ValueError("a pattern for --date has %Y or %y, %m and %d, such as %Y%m%d")
-    for found in re.finditer(rf"(?<!\d){regex}(?!\d)", os.path.basename(file)):
-        try:
-            return datetime.datetime.strptime(found[0], pattern).date()
-        except ValueError:
-            continue
-    raise FeedError(f"{file}: its name holds no date like {pattern}")

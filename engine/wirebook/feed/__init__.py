@@ -14,7 +14,7 @@ from wirebook.source import (
 )
 
 from ._feed import Feed
-from ._file_names import FileName, parse_file_name
+from ._file_names import FileName, date_in_name, parse_file_name
 from ._packages import (
     FormatError,
     builtin_formats,
@@ -28,8 +28,9 @@ if TYPE_CHECKING:
 
 __all__ = [
     "Feed", "FeedError", "FileName", "FormatError", "Input", "OverwriteError", "Source", "Sources",
-    "atomic_output", "builtin_formats", "detect", "import_format", "import_package", "name_order",
-    "open_output", "parse_file_name", "protect_inputs", "registered_formats", "scratch",
+    "atomic_output", "builtin_formats", "date_in_name", "detect", "import_format", "import_package",
+    "name_order", "open_output", "parse_file_name", "protect_inputs", "registered_formats",
+    "scratch",
 ]  # fmt: skip
 
 if not TYPE_CHECKING:

@@ -81,7 +81,9 @@ def open_feed(format: FormatLike | None, source: Any, **reading: Any) -> Feed:
 def format_for(format: FormatLike, source: Any) -> Any:
     """As `find_format`, with a word for arguments that are the wrong way round."""
     if _is_format(source) and not _is_format(format):
-        raise TypeError(f"the format comes first, and then the source, such as {format!r:.80}")
+        raise TypeError(
+            f"the format comes first and the source second, but {format!r:.80} is first"
+        )
     return find_format(format)
 
 

@@ -70,6 +70,11 @@ class Feed:
         return self._input.names
 
     @property
+    def framing(self) -> str | None:
+        """The name of the framing that was chosen. None means the format's first."""
+        return self._framing
+
+    @property
     def size(self) -> int | None:
         """The bytes as stored, once reading has begun. None for a pipe."""
         return self._input.size
@@ -190,7 +195,7 @@ class Feed:
             if lacking := self._side_by_side.lacking(file):
                 text = (
                     f"its rows go on in {' and '.join(lacking)}; for whole books, give that too, "
-                    "with --join if the command has it"
+                    "with --join if the command has it (join=True for a table in Python)"
                 )
                 self._input.warnings.append(("partial-rows", text))
             file = self._side_by_side.parts[file][0]
@@ -246,15 +251,6 @@ class Feed:
         else:
             found = bisect_right(starts, line or 0, key=lambda s: s.line + s.starts_mid_line)
         return starts[max(found - 1, 0)]
-
-    def again(self) -> Feed | None:
-        """The same input from its start, without the handlers. None if it cannot be read twice."""
-        if self.size is None or any(hasattr(source, "read") for source in self.sources):
-            return None
-        source = Input(self.sources, name=self.names)
-        return Feed(
-            self.format, source, framing=self._framing, direction=self._direction, port=self._port
-        )
 
     def messages(self) -> Iterator[Any]:
         """Every message, as the format's classes."""

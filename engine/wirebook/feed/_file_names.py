@@ -1,4 +1,4 @@
-"""What a file's name says, by the `file_name` of its format's spec."""
+"""What a file's name says, by the `file_name` of its format's spec or by a date's pattern."""
 
 from __future__ import annotations
 
@@ -11,6 +11,7 @@ from pathlib import PurePath
 from wirebook.runtime.core.compression import SUFFIXES
 from wirebook.runtime.core.times import place, zone_named
 from wirebook.runtime.protocols import Package, layout_of
+from wirebook.source import FeedError
 
 from ._packages import FormatLike, find_format
 
@@ -51,6 +52,22 @@ def parse_file_name(format: FormatLike, path: str | os.PathLike[str]) -> FileNam
         return FileName(parts, datetime.date(int(year), int(month), int(day)))
     except ValueError:
         return None
+
+
+def date_in_name(path: str | os.PathLike[str], pattern: str) -> datetime.date:
+    """Finds a date anywhere in a file's name. The pattern has `%Y` or `%y`, `%m` and `%d`.
+
+    Raises FeedError if the name holds no such date.
+    """
+    regex = re.sub("%[ymd]", r"\\d\\d", re.escape(pattern).replace("%Y", r"\d{4}"))
+    if "%" in regex or not all(re.search(part, pattern) for part in ("%[Yy]", "%m", "%d")):
+        raise ValueError("a pattern for --date has %Y or %y, %m and %d, such as %Y%m%d")
+    for found in re.finditer(rf"(?<!\d){regex}(?!\d)", os.path.basename(path)):
+        try:
+            return datetime.datetime.strptime(found[0], pattern).date()
+        except ValueError:
+            continue
+    raise FeedError(f"{os.fspath(path)}: its name holds no date like {pattern}")
 
 
 def mapped_parts(format: Package, path: str) -> dict[str, str | int]:

@@ -1,7 +1,4 @@
-"""Runs a function on each of many files: here, in local processes, or on a Dask cluster.
-
-See docs/many-files.md.
-"""
+"""Runs a function on each of many files: here, in local processes, or on a Dask cluster."""
 
 from importlib import import_module
 from typing import TYPE_CHECKING

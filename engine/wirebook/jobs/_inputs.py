@@ -14,9 +14,12 @@ from wirebook.feed.internal import is_search, search, search_root
 class InputFile(NamedTuple):
     """One input of a job."""
 
-    shown: str  # as the user would write it
-    path: str  # absolute, since a worker has another working folder
-    name: str  # below what all the arguments have in common, so that no two inputs share it
+    shown: str
+    """The path as the user would write it, for messages."""
+    path: str
+    """The path to open. It is absolute, since a worker has another working folder."""
+    name: str
+    """The path below the folder that all the arguments share. No two inputs have the same."""
 
 
 def is_many(arguments: Sequence[str]) -> bool:

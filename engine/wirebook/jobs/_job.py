@@ -23,7 +23,8 @@ class Result(NamedTuple):
     """What became of one input."""
 
     file: InputFile
-    value: dict[str, Any]  # empty if it failed; only the kept items if it was skipped
+    value: dict[str, Any]
+    """What the work returned. A failed file has nothing, and a skipped one only the kept items."""
     error: str | None
     warnings: list[str]
     skipped: bool
@@ -31,10 +32,14 @@ class Result(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class Job:
-    """With a `folder`, each input has an output there, named after it and ending in `suffix`.
+    """A run of one function over many files, which says where the work is done and its outputs go.
 
-    Finished outputs are skipped unless `force` is set. `processes` is the number of files at a
-    time, or 0 for one per core. `cluster` is the address of a Dask scheduler to use instead.
+    Attributes:
+        folder: Where each input gets an output, named after it. Without it there are no outputs.
+        suffix: What is added to an input's name to make the name of its output.
+        processes: How many files to work on at a time, or 0 for one on each core.
+        cluster: The address of a Dask scheduler, to run on its workers instead.
+        force: Redo the files whose outputs are up to date, which are otherwise skipped.
     """
 
     folder: Path | None = None
@@ -44,6 +49,8 @@ class Job:
     force: bool = False
 
     def __post_init__(self) -> None:
+        if not isinstance(self.cluster, str | None):
+            raise TypeError("cluster is a scheduler's address, such as client.scheduler.address")
         if self.processes < 0:
             raise ValueError(f"the number of processes is 0 or more, not {self.processes}")
         if self.folder and self.folder.exists() and not self.folder.is_dir():

@@ -154,7 +154,11 @@ def _on_same_version() -> Callable[[bytes], Outcome]:
 
 def _on_dask(function: Callable[[T], object], tasks: Sequence[T], address: str) -> NumberedOutcomes:
     """Dask itself reruns a dead worker's tasks. Few are sent ahead, as each may carry a format."""
-    import distributed
+    try:
+        import distributed
+    except ModuleNotFoundError as error:
+        remedy = "install it with: pip install 'wirebook[cluster]'"
+        raise ModuleNotFoundError(f"a cluster needs Dask; {remedy}", name=error.name) from None
 
     dask: Any = distributed
     dumps, attempt = dask.protocol.pickle.dumps, _on_same_version()

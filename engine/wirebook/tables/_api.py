@@ -3,27 +3,25 @@
 from __future__ import annotations
 
 import datetime
-from contextlib import closing
-from datetime import timedelta
 from typing import Any, Unpack
 
 from wirebook.book.internal import When, parse_day, parse_time
-from wirebook.runtime.protocols import Package
+from wirebook.feed.internal import FormatLike, format_optional
 
-from ._book_plans import BookPlan
 from ._by_type import TablesByType
-from ._from_books import book_stream
+from ._from_books import bar_table, event_table, quote_table, trade_table
 from ._from_messages import MessageTables, Names
-from ._options import Options, Request
-from ._stream import Batches, Findings, Stream
+from ._options import Options
+from ._query import new_query
+from ._stream import Stream, stream_of
 from ._times import check_zone, parse_interval
-from ._writers import BarWriter, EventWriter, QuoteWriter
 
 _MAX_LEVELS = 1000
 
 
+@format_optional
 def messages(
-    format: Package,
+    format: FormatLike | None,
     source: Any,
     *,
     types: Names = None,
@@ -32,26 +30,23 @@ def messages(
     wire: bool = False,
     **options: Unpack[Options],
 ) -> Stream:
-    """A row for each message of those `types`, and a column for each of `fields`. By default, all.
+    """A table with a row for each message, and a column for each field.
 
-    `compact` first reads the input to find the columns that are never set, and leaves them out.
-    With `wire`, fixed-point numbers, times and markers stay as the message objects hold them.
+    Args:
+        types: The names of the only messages to keep.
+        fields: The names of the only fields to keep, in the order of their columns.
+        compact: Read the input once beforehand, and leave out the columns that it never sets.
+        wire: Keep fixed-point numbers, times and markers as the message objects hold them.
     """
-    request = Request(format, source, options)
-    tables = MessageTables(
-        request, apart=False, types=types, fields=fields, compact=compact, wire=wire
+    query = new_query(
+        MessageTables, format, source, options, apart=False, types=types, fields=fields, wire=wire
     )
-
-    def read(findings: Findings) -> Batches:
-        with closing(tables.read(findings)) as batches:
-            for _, batch in batches:
-                yield batch
-
-    return Stream(tables.schemas[0], read, request.writing)
+    return stream_of(query.compacted() if compact else query)
 
 
+@format_optional
 def messages_by_type(
-    format: Package,
+    format: FormatLike | None,
     source: Any,
     *,
     types: Names = None,
@@ -60,67 +55,98 @@ def messages_by_type(
     wire: bool = False,
     **options: Unpack[Options],
 ) -> TablesByType:
-    """As `messages`, but each type has its own table. Yields its name with each of its batches."""
-    request = Request(format, source, options)
-    tables = MessageTables(
-        request, apart=True, types=types, fields=fields, compact=compact, wire=wire
+    """A table for each type of message, from one reading. It takes the options of `messages`."""
+    query = new_query(
+        MessageTables, format, source, options, apart=True, types=types, fields=fields, wire=wire
     )
-    return TablesByType(tables)
+    return TablesByType(query.compacted() if compact else query)
 
 
+@format_optional
 def events(
-    format: Package, source: Any, *, keep_trades: int | None = None, **options: Unpack[Options]
-) -> Stream:
-    """A row for each event, as `wirebook.book.events` gives them."""
-    request = Request(format, source, options)
-    return book_stream(request, BookPlan(request).for_events(), EventWriter, keep_trades)
-
-
-def trades(
-    format: Package, source: Any, *, keep_trades: int | None = None, **options: Unpack[Options]
-) -> Stream:
-    """The tape: a row for each trade, bust and correction, told apart by `kind`."""
-    request = Request(format, source, options)
-    return book_stream(request, BookPlan(request).for_trades(), EventWriter, keep_trades)
-
-
-def bbo(
-    format: Package,
+    format: FormatLike | None,
     source: Any,
     *,
-    interval: int | str | timedelta | None = None,
+    keep_trades: int | None = None,
     **options: Unpack[Options],
 ) -> Stream:
-    """The best bid and offer: whenever an update changes them, or for every book on an interval."""
-    return _quotes(Request(format, source, options), None, interval)
+    """A table with a row for each event, as `wirebook.book.events` gives them.
+
+    Args:
+        keep_trades: How many of the latest trades a bust can find. By default, all are kept.
+    """
+    return stream_of(new_query(event_table, format, source, options, keep_trades=keep_trades))
 
 
+@format_optional
+def trades(
+    format: FormatLike | None,
+    source: Any,
+    *,
+    keep_trades: int | None = None,
+    **options: Unpack[Options],
+) -> Stream:
+    """The tape: a row for each trade, bust and correction, which the column `kind` tells apart.
+
+    Args:
+        keep_trades: How many of the latest trades a bust can find. By default, all are kept.
+    """
+    return stream_of(new_query(trade_table, format, source, options, keep_trades=keep_trades))
+
+
+@format_optional
+def bbo(
+    format: FormatLike | None,
+    source: Any,
+    *,
+    interval: int | str | datetime.timedelta | None = None,
+    **options: Unpack[Options],
+) -> Stream:
+    """The best bid and offer, with a row whenever an update changes them.
+
+    Args:
+        interval: Give every book a row at each multiple of this instead. It is text such as
+            `"100ms"` or `"5m"`, a `timedelta`, or nanoseconds.
+    """
+    step = None if interval is None else parse_interval(interval)
+    return stream_of(new_query(quote_table, format, source, options, levels=None, step=step))
+
+
+@format_optional
 def depth(
-    format: Package,
+    format: FormatLike | None,
     source: Any,
     *,
     levels: int = 10,
-    interval: int | str | timedelta | None = None,
+    interval: int | str | datetime.timedelta | None = None,
     **options: Unpack[Options],
 ) -> Stream:
-    """As `bbo`, for that many levels on each side."""
+    """The top levels of each side, with a row whenever an update changes them.
+
+    Args:
+        levels: How many levels of each side get columns, up to 1,000.
+        interval: As for `bbo`.
+    """
     if not 0 < levels <= _MAX_LEVELS:
         raise ValueError(f"levels go from 1 to {_MAX_LEVELS:,}")
-    return _quotes(Request(format, source, options), levels, interval)
+    step = None if interval is None else parse_interval(interval)
+    return stream_of(new_query(quote_table, format, source, options, levels=levels, step=step))
 
 
+@format_optional
 def bars(
-    format: Package,
+    format: FormatLike | None,
     source: Any,
     *,
-    interval: int | str | timedelta = "1m",
+    interval: int | str | datetime.timedelta = "1m",
     **options: Unpack[Options],
 ) -> Stream:
-    """Open, high, low, close and volume of the trades that stand when the feed ends."""
-    request = Request(format, source, options)
-    plan = BookPlan(request).for_bars(parse_interval(interval))
-    request.need_times("a bar")
-    return book_stream(request, plan, BarWriter, None)
+    """Open, high, low, close and volume of the trades that stand when the feed ends.
+
+    Args:
+        interval: The length of a bar, as text such as `"5m"`, a `timedelta`, or nanoseconds.
+    """
+    return stream_of(new_query(bar_table, format, source, options, step=parse_interval(interval)))
 
 
 def check_times(
@@ -129,7 +155,7 @@ def check_times(
     time_zone: str | None = None,
     start: When | None = None,
     end: When | None = None,
-    interval: int | str | timedelta | None = None,
+    interval: int | str | datetime.timedelta | None = None,
 ) -> None:
     """Raises ValueError if one of these options is wrong for every format.
 
@@ -144,11 +170,3 @@ def check_times(
             parse_time(bound)
     if interval is not None:
         parse_interval(interval)
-
-
-def _quotes(request: Request, levels: int | None, interval: int | str | timedelta | None) -> Stream:
-    step = None if interval is None else parse_interval(interval)
-    plan = BookPlan(request).for_quotes(levels, step)
-    if step:
-        request.need_times("an interval")
-    return book_stream(request, plan, QuoteWriter, 0)

@@ -1,6 +1,8 @@
-"""Why a value cannot go in its column, and what to do about it."""
+"""What a reading finds beside its rows, and why a value cannot go in its column."""
 
 from __future__ import annotations
+
+from dataclasses import dataclass, field
 
 from wirebook.feed import FeedError
 
@@ -15,8 +17,32 @@ _FLOATS = "ask for floats (--floats)"
 _WIRE = "ask for wire values (--wire)"
 
 
+@dataclass
+class Findings:
+    """What a reading found beside its rows."""
+
+    anomalies: dict[str, int] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
+
+    def add(self, other: Findings, file: str | None = None) -> None:
+        for kind, count in other.anomalies.items():
+            self.anomalies[kind] = self.anomalies.get(kind, 0) + count
+        for text in other.warnings:
+            self.warnings.append(text if text.startswith(file or "") else f"{file}: {text}")
+
+    def log(self, file: str | None = None) -> None:
+        """For a caller who keeps only the rows."""
+        import logging
+
+        texts = list(self.warnings)
+        if counts := ", ".join(f"{count:,} {kind}" for kind, count in self.anomalies.items()):
+            texts.append(f"{file}: anomalies: {counts}" if file else f"anomalies: {counts}")
+        for text in texts:
+            logging.getLogger("wirebook").warning(text)
+
+
 class TableError(FeedError):
-    """A value does not fit its column. The text says where, and what to do."""
+    """The table cannot be made, as when a value does not fit its column. The text says why."""
 
 
 class Misfit(Exception):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Generator, Set
 from contextlib import closing
+from functools import partial
 from typing import Generic, TypeVar
 
 import pyarrow as pa
@@ -13,11 +14,11 @@ from wirebook.book.internal import run
 from wirebook.feed import Feed
 
 from ._book_plans import BookPlan
-from ._faults import Misfit, TableError
+from ._faults import Findings, Misfit, TableError
 from ._options import Request
+from ._query import NumberedBatches
 from ._shapes import schema_of
-from ._stream import Batches, Findings, Stream
-from ._writers import Writer
+from ._writers import BarWriter, EventWriter, QuoteWriter, Writer
 
 W = TypeVar("W", bound=Writer)
 
@@ -81,24 +82,49 @@ class TableReplay(Generic[W]):
             findings.warnings.append(f"trades that have no time are in no bar: {untimed:,}")
 
 
-def book_stream(
-    request: Request, plan: BookPlan, writer: type[Writer], keep_trades: int | None
-) -> Stream:
-    schema = schema_of(plan.parts)
+class BookTable:
+    """The one table that a writer makes of a feed."""
 
-    def read(findings: Findings) -> Batches:
-        replay = TableReplay(request, plan, writer, keep_trades)
+    def __init__(
+        self, request: Request, plan: BookPlan, writer: type[Writer], keep_trades: int | None
+    ) -> None:
+        self._request = request
+        self._new_replay = partial(TableReplay, request, plan, writer, keep_trades)
+        self.names = [""]
+        self.schemas = [schema_of(plan.parts)]
+
+    def read(self, findings: Findings, *, quietly: bool) -> NumberedBatches:
+        replay, (schema,) = self._new_replay(), self.schemas
         fault = None
         try:
-            with closing(replay.steps(request.open())) as steps:
+            with closing(replay.steps(self._request.open(quietly=quietly))) as steps:
                 for _ in steps:
-                    yield pa.RecordBatch.from_arrays(replay.writer.take(), schema=schema)
+                    yield 0, pa.RecordBatch.from_arrays(replay.writer.take(), schema=schema)
         except ValueError as error:
             fault = error
         replay.sum_up(findings)
         if replay.writer.count:
-            yield pa.RecordBatch.from_arrays(replay.writer.take(), schema=schema)
+            yield 0, pa.RecordBatch.from_arrays(replay.writer.take(), schema=schema)
         if fault:
             raise fault
 
-    return Stream(schema, read, request.writing)
+
+def event_table(request: Request, keep_trades: int | None) -> BookTable:
+    return BookTable(request, BookPlan(request).for_events(), EventWriter, keep_trades)
+
+
+def trade_table(request: Request, keep_trades: int | None) -> BookTable:
+    return BookTable(request, BookPlan(request).for_trades(), EventWriter, keep_trades)
+
+
+def quote_table(request: Request, levels: int | None, step: int | None) -> BookTable:
+    plan = BookPlan(request).for_quotes(levels, step)
+    if step:
+        request.need_times("an interval")
+    return BookTable(request, plan, QuoteWriter, 0)
+
+
+def bar_table(request: Request, step: int) -> BookTable:
+    plan = BookPlan(request).for_bars(step)
+    request.need_times("a bar")
+    return BookTable(request, plan, BarWriter, None)

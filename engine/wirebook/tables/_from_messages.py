@@ -4,8 +4,7 @@ from __future__ import annotations
 
 import json
 from collections import defaultdict
-from collections.abc import Collection, Generator, Iterable, Iterator
-from contextlib import suppress
+from collections.abc import Collection, Iterable, Iterator
 from difflib import get_close_matches
 from typing import Any, TypeAlias
 
@@ -14,12 +13,11 @@ import pyarrow as pa
 from wirebook.book.internal import Notices, mapping_of
 from wirebook.runtime.core.layout import Layout, Record
 
-from ._compact import Used, note_used, used_fields
-from ._faults import Misfit, TableError
+from ._faults import Findings, Misfit, TableError
 from ._options import Request
+from ._query import NumberedBatches
 from ._selection import select
 from ._shapes import MessagePlan, MessagePlanner, has_column, schema_of
-from ._stream import Findings
 from ._writers import MessageSink
 
 Names: TypeAlias = str | Iterable[str] | None
@@ -38,15 +36,14 @@ class MessageTables:
         apart: bool,
         types: Names = None,
         fields: Names = None,
-        compact: bool = False,
         wire: bool = False,
     ) -> None:
-        self.request = request
+        self._request = request
         self._is_filtered = request.instruments is not None or request.window.is_bounded
         if self._is_filtered:
             mapping_of(request.format)  # a filter replays the books
-        if (self._is_filtered or compact) and not request.can_reread:
-            raise ValueError("a filter or `compact` reads the input twice; give a path or bytes")
+        if self._is_filtered and not request.can_reread:
+            raise ValueError("a filter reads the input twice; give a path or bytes")
         records = _records_by_name(request.layout, types)
         if fields is not None:
             members = (m for each in records.values() for record in each for m in record.members)
@@ -61,26 +58,9 @@ class MessageTables:
             merged = [record for each in records.values() for record in each]
             self._plans = [planner.table(merged, labelled=types is None or len(records) > 1)]
         self.schemas = [schema_of(plan.parts) for plan in self._plans]
-        self._full_schemas = list(self.schemas)
-        self._is_compact = compact
-        if compact:
-            self._drop_unused()
 
-    def read(self, findings: Findings) -> Generator[tuple[int, pa.RecordBatch], None, None]:
-        """Each batch, with the position of its table."""
-        for at, batch in self._read(findings, quietly=False):
-            schema = self.schemas[at]
-            yield at, batch.select(schema.names).cast(schema) if self._is_compact else batch
-
-    def _drop_unused(self) -> None:
-        used: list[Used] = [{} for _ in self.schemas]
-        with suppress(ValueError):  # the real reading raises it again
-            for at, batch in self._read(Findings(), quietly=True):
-                note_used(used[at], batch.schema.names, batch.columns)
-        self.schemas = list(map(pa.schema, map(used_fields, self.schemas, used)))
-
-    def _read(self, findings: Findings, *, quietly: bool) -> Iterator[tuple[int, pa.RecordBatch]]:
-        request = self.request
+    def read(self, findings: Findings, *, quietly: bool) -> NumberedBatches:
+        request = self._request
         widest = max((len(plan.parts) for plan in self._plans), default=1)
         sink = MessageSink(
             request.format.__wirebook__.table,
@@ -94,7 +74,7 @@ class MessageTables:
 
         def taken() -> Iterator[tuple[int, pa.RecordBatch]]:
             for at, arrays in sink.take():
-                yield at, pa.RecordBatch.from_arrays(arrays, schema=self._full_schemas[at])
+                yield at, pa.RecordBatch.from_arrays(arrays, schema=self.schemas[at])
 
         def located(misfit: Misfit) -> TableError:
             return TableError(f"{feed.where(misfit.place)}: {misfit}")

@@ -3,22 +3,18 @@
 from __future__ import annotations
 
 import datetime
-import os
-from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any, TypedDict
 
 import pyarrow as pa
 
 from wirebook.book.internal import ArgumentSources, FeedTime, When
-from wirebook.feed import Feed, protect_inputs
-from wirebook.runtime.protocols import Package, as_format, layout_of
+from wirebook.feed import Feed, FeedError, date_in_name
+from wirebook.runtime.protocols import layout_of
 
 from ._faults import MAX_DECIMALS, TableError
+from ._source import TableSource
 from ._times import TimeColumns, Window
-
-_READING = ("framing", "direction", "on_error", "on_notice")
-_OWN_OPTIONS = "a Feed brings its own format, framing, direction and handlers"
 
 
 class Options(TypedDict, total=False):
@@ -31,20 +27,24 @@ class Options(TypedDict, total=False):
     floats: bool
     names: Mapping[str, str] | None
     batch_size: int
+    join: bool
     framing: str | None
     direction: str | None
+    port: int | None
     on_error: Any
     on_notice: Any
 
 
 class Request:
-    """A format, a source and options."""
+    """One feed and the options. `protect` gets the sources of each feed that is opened."""
 
-    def __init__(self, format: Package, source: Any, options: Options) -> None:
-        if unknown := sorted(options.keys() - Options.__annotations__.keys()):
-            raise TypeError(f"unexpected keyword argument {unknown[0]!r}")
-        self.format = as_format(format)
-        self.layout = layout_of(format)
+    def __init__(
+        self, source: TableSource, options: Options, protect: Callable[[Iterable[object]], object]
+    ) -> None:
+        self._source, self._protect = source, protect
+        self.can_reread = source.can_reread
+        self.format = source.format
+        self.layout = layout_of(self.format)
         if self.format.__wirebook__.table is None:
             raise TableError(f"the package for {self.layout.name} is newer than this wirebook")
         self.sources = ArgumentSources(self.layout)
@@ -58,71 +58,35 @@ class Request:
         if not 0 < self.batch_size <= 1 << 24:
             raise ValueError("batch_size goes from 1 to 16,777,216")
         self._set_times(options)
-        self._set_source(source, options)
 
     def _set_times(self, options: Options) -> None:
         feed_time = FeedTime(self.layout, options.get("time_zone"))
-        self.times = TimeColumns(feed_time, options.get("date"))
+        self.times = TimeColumns(feed_time, self._date(options.get("date")))
         self.window = Window(self.times, options.get("start"), options.get("end"))
         if self.window.is_bounded:
             self.need_times("a start or an end")
 
-    def _set_source(self, source: Any, options: Options) -> None:
-        self._source = source
-        self._reading: dict[str, Any] = {name: options.get(name) for name in _READING}
-        self._was_read = False
-        self._opens_feeds = callable(source) and not hasattr(source, "read")
-        parts = source if isinstance(source, list | tuple) else [source]
-        self.can_reread = self._opens_feeds or all(map(_can_reread, parts))
-        self._latest: list[object] = list(source.sources if isinstance(source, Feed) else parts)
-        self._outputs: list[object] = []
-        if isinstance(source, Feed) or self._opens_feeds:
-            if (
-                any(self._reading.values())
-                or getattr(source, "format", self.format) is not self.format
-            ):
-                raise ValueError(_OWN_OPTIONS)
-        else:
-            Feed(self.format, source, **self._reading)  # it checks its arguments, and reads nothing
-        for part in parts:
-            if isinstance(part, str | os.PathLike):
-                os.stat(part)
-
-    def _protect(self) -> None:
-        protect_inputs([*self._latest, *self.format.__path__], self._outputs)
-
-    @contextmanager
-    def writing(self, outputs: Iterable[object]) -> Iterator[None]:
-        """Within it, no feed is read that one of the outputs would replace."""
-        self._outputs = list(outputs)
-        self._protect()
-        try:
-            yield
-        finally:
-            self._outputs = []
+    def _date(self, date: datetime.date | str | None) -> datetime.date | str | None:
+        if not (isinstance(date, str) and "%" in date):
+            return date
+        if not self._source.names:
+            self._source.open()
+        first, *others = names = self._source.names
+        days = {name: date_in_name(name, date) for name in names}
+        if other := next((name for name in others if days[name] != days[first]), None):
+            raise FeedError(
+                f"{other} is of {days[other]}, and {first} of {days[first]}; one feed has one date"
+            )
+        return days[first]
 
     def open(self, *, quietly: bool = False) -> Feed:
         """A first pass is quiet, so that no notice or error is given twice."""
-        feed = self._open()
-        self._latest = list(feed.sources)
-        self._protect()
+        feed = self._source.open()
+        self._protect(feed.sources)
         if quietly:
             feed.on_notice = lambda _: None
             feed.on_error = feed.on_error and feed.on_notice
         return feed
-
-    def _open(self) -> Feed:
-        if self._was_read and not self.can_reread:
-            raise TableError("this source can be read only once; keep the result of read_all()")
-        self._was_read = True
-        if self._opens_feeds:
-            feed: Feed = self._source()
-            if feed.format is not self.format:
-                raise ValueError(_OWN_OPTIONS)
-            return feed
-        if isinstance(self._source, Feed):
-            return self._source
-        return Feed(self.format, self._source, **self._reading)
 
     def need_times(self, purpose: str) -> None:
         if not self.sources.has("time"):
@@ -136,12 +100,6 @@ class Request:
             return pa.float64()
         chosen = default if self.decimals is None else self.decimals
         return pa.decimal128(38, min(chosen if known is None else known, MAX_DECIMALS))
-
-
-def _can_reread(source: object) -> bool:
-    if isinstance(source, str | os.PathLike):
-        return os.path.isfile(source)
-    return isinstance(source, bytes | bytearray | memoryview)
 
 
 def _instruments(given: str | int | Iterable[str | int] | None) -> frozenset[str] | None:

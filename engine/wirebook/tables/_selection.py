@@ -15,11 +15,10 @@ from dataclasses import dataclass
 from wirebook.runtime.core.layout import Record
 
 from ._book_plans import BookPlan
-from ._faults import Misfit
+from ._faults import Findings, Misfit
 from ._from_books import TableReplay
 from ._options import Request
 from ._shapes import MessagePlanner, schema_of
-from ._stream import Findings
 from ._writers import MessageFinder, MessageSink
 
 _ALL_TIMES = (-(2**63), 2**63 - 1)

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import re
-from datetime import date, timedelta
+from contextlib import suppress
+from datetime import date
 from decimal import Decimal
 from typing import TypeAlias
 
@@ -20,7 +21,6 @@ from wirebook.book.internal import (
     clamp,
     parse_day,
     parse_time,
-    span_of,
 )
 from wirebook.runtime.core.times import SECOND, place, zone_named
 
@@ -84,6 +84,7 @@ class Window:
     def _resolve(self, bound: ClockTime | int, first: int) -> int:
         feed, day = self._feed, self._day
         if isinstance(bound, ClockTime):
+            bound = feed.adopted(bound)
             if feed.from_midnight and day is None:
                 if bound.day or bound.zone:
                     raise ValueError(
@@ -104,14 +105,13 @@ def check_zone(name: str | None) -> None:
         raise ValueError(f"{name!r} is not a time zone, such as America/New_York or UTC") from None
 
 
-def parse_interval(interval: int | str | timedelta) -> int:
+def parse_interval(interval: When) -> int:
     """In nanoseconds."""
     count: int | Decimal = 0
-    if isinstance(interval, timedelta):
-        count = span_of(interval)
-    elif isinstance(interval, int):
-        count = interval
-    elif parts := re.fullmatch(r"([0-9]{1,18}(?:\.[0-9]{1,9})?) ?([a-z]+)", str(interval).strip()):
+    if not isinstance(interval, str):
+        with suppress(TypeError):
+            count = span if isinstance(span := parse_time(interval), int) else 0
+    elif parts := re.fullmatch(r"([0-9]{1,18}(?:\.[0-9]{1,9})?) ?([a-z]+)", interval.strip()):
         count = Decimal(parts[1]) * _UNITS.get(parts[2], 0)
     if not 0 < count <= 2**61 or count % 1:
         raise ValueError(f"{interval!r} is not an interval, such as 100ms, 1s, 5m, 1h or 1d")

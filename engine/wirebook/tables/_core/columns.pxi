@@ -236,6 +236,19 @@ cdef double _nearest(uint64_t size, int scale) noexcept nogil:
     return strtod(text, NULL)
 
 
+@cython.cdivision(True)
+cdef double _nearest_ratio(int64_t numerator, uint64_t denominator) noexcept nogil:
+    """Long division to 62 bits, whose last says if anything is left, so that it rounds once."""
+    cdef uint64_t size = 0 - <uint64_t>numerator if numerator < 0 else numerator
+    cdef uint64_t quotient = size // denominator, rest = size % denominator
+    cdef int exponent = 0
+    while size and quotient < 1ULL << 61:
+        rest, quotient, exponent = rest << 1, quotient << 1, exponent - 1
+        if rest >= denominator:
+            rest, quotient = rest - denominator, quotient | 1
+    return ldexp(<double>(quotient | (rest != 0)), exponent) * (-1 if numerator < 0 else 1)
+
+
 cdef inline bint _exceeds(Wide size) noexcept nogil:
     return size.high > HIGH_OF_LIMIT or (
         size.high == HIGH_OF_LIMIT and size.low >= 0x098A224000000000ULL
@@ -299,7 +312,7 @@ cdef int put_odd_fraction(
     if cells.storage == AS_FLOAT:
         if max(numerator, -numerator, denominator) <= <int64_t>EXACT_IN_DOUBLE:
             return put_float(cells, row, <double>numerator / <double>denominator)
-        return put_float(cells, row, <double>(<long double>numerator / <long double>denominator))
+        return put_float(cells, row, _nearest_ratio(numerator, denominator))
     if scaler.denominator != denominator:
         _fit(scaler, denominator, cells.scale)
     if numerator % scaler.divisor:
