@@ -13,7 +13,7 @@ OPENING_LEVELS = 5
 
 _OPENS_AT = 1_704_205_800 * 10**9  # 2024-01-02T14:30:00Z
 _LISTINGS = (("SYNA", 10_000, 16), ("SYNB", 15_000, 3), ("SYNC", 6_000, 1))  # cents; how busy
-_USUAL_ORDERS = 220
+_USUAL_ORDERS = 120  # on a side
 _LARGE = 12  # lots
 _REACH = 45  # cents from the fair price, past which an order gives up
 
@@ -42,7 +42,7 @@ class Listing:
     queues: dict[str, dict[int, list[Order]]] = field(
         default_factory=lambda: {side: {} for side in SIDES}
     )
-    orders: list[Order] = field(default_factory=list)
+    orders: dict[str, list[Order]] = field(default_factory=lambda: {side: [] for side in SIDES})
     drift: float = 0.0  # of the fair price from the opening price
     trend: float = 0.0
 
@@ -95,24 +95,24 @@ class Venue:
 
     def _change(self, listing: Listing) -> Change:
         random = self._random
-        listing.trend += random.gauss(0, 0.0003) - listing.trend / 500 - listing.drift / 10**6
-        listing.drift += listing.trend + random.gauss(0, 0.08)
+        listing.trend += random.gauss(0, 0.0005) - listing.trend / 500 - listing.drift / 10**7 * 4
+        listing.drift += listing.trend + random.gauss(0, 0.1)
         fair = listing.opening_price + listing.drift
         best = {"bid": max(listing.queues["bid"]), "ask": min(listing.queues["ask"])}
         side, chance = random.choice(SIDES), random.random()
         sign = 1 if side == "ask" else -1
         if len(listing.queues[side]) >= OPENING_LEVELS:
             is_a_bargain = (fair - best[side]) * sign > 0
-            if chance < (0.6 if is_a_bargain else 0.03):
+            if chance < (0.7 if is_a_bargain else 0.02):
                 order = listing.queues[side][best[side]][0]
-                return self._take("trade", listing, order, min(order.size, self._lots() + 1))
-            if random.random() < len(listing.orders) / _USUAL_ORDERS / 2 and (
+                return self._take("trade", listing, order, min(order.size, 3 * self._lots()))
+            if random.random() < len(listing.orders[side]) / _USUAL_ORDERS / 2 and (
                 leaver := self._leaver(listing, side, fair)
             ):
                 size = leaver.size if random.random() < 0.9 else (leaver.size + 1) // 2
                 return self._take("cancel", listing, leaver, size)
         is_large = random.random() < 0.004
-        away = random.randrange(6, 26) if is_large else 0.6 + random.expovariate(1 / 11) % 34
+        away = random.randrange(6, 26) if is_large else 0.6 + random.expovariate(1 / 13) % 34
         other = best["bid" if side == "ask" else "ask"]
         price = sign * max(sign * round(fair + sign * away), sign * other + 1)
         size = random.randrange(_LARGE, 3 * _LARGE) if is_large else self._lots()
@@ -123,8 +123,7 @@ class Venue:
         furthest = (max if side == "ask" else min)(listing.queues[side])
         if abs(furthest - fair) > _REACH:
             return listing.queues[side][furthest][0]
-        while (order := self._random.choice(listing.orders)).side != side:
-            pass
+        order = self._random.choice(listing.orders[side])
         return order if order.size < _LARGE or self._random.random() < 0.1 else None
 
     def _lots(self) -> int:
@@ -133,7 +132,7 @@ class Venue:
     def _add(self, listing: Listing, side: str, price: int, size: int) -> Order:
         order = Order(next(self._ids), side, price, size)
         listing.queues[side].setdefault(price, []).append(order)
-        listing.orders.append(order)
+        listing.orders[side].append(order)
         return order
 
     def _take(
@@ -142,7 +141,7 @@ class Venue:
         order.size -= size
         if not order.size:
             queues = listing.queues[order.side]
-            listing.orders.remove(order)
+            listing.orders[order.side].remove(order)
             queues[order.price].remove(order)
             if not queues[order.price]:
                 del queues[order.price]
