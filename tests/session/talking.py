@@ -3,7 +3,10 @@
 import asyncio
 import functools
 import struct
+import subprocess
+from contextlib import contextmanager
 
+from tests.cli import COMMAND
 from wirebook.formats import poe
 
 PATIENCE = 120  # seconds before a test that hangs fails
@@ -20,6 +23,22 @@ def asynchronous(test):
 async def eventually(condition):
     while not condition():
         await asyncio.sleep(0.005)
+
+
+@contextmanager
+def running(*arguments, **options):
+    pipes = dict(stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True)
+    with subprocess.Popen([*COMMAND, *map(str, arguments)], **pipes, **options) as process:
+        try:
+            yield process
+        finally:
+            process.kill()
+
+
+def address_of(server):
+    line = server.stdout.readline()
+    assert " on 127.0.0.1:" in line
+    return line.split()[-1]
 
 
 def packet(body):

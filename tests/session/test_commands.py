@@ -7,32 +7,15 @@ import socket
 import subprocess
 import sys
 import time
-from contextlib import contextmanager
 
 import pytest
 
-from tests.cli import COMMAND, wirebook
+from tests.cli import wirebook
 from tests.paths import EXAMPLES
-from tests.session.talking import PATIENCE, accepted, packet, sequenced, taken
+from tests.session.talking import PATIENCE, accepted, address_of, packet, running, sequenced, taken
 from wirebook.formats import poe
 
 RECORDED = [taken(n) for n in range(3000)]
-
-
-@contextmanager
-def running(*arguments, **options):
-    pipes = dict(stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True)
-    with subprocess.Popen([*COMMAND, *map(str, arguments)], **pipes, **options) as process:
-        try:
-            yield process
-        finally:
-            process.kill()
-
-
-def address_of(server):
-    line = server.stdout.readline()
-    assert " on 127.0.0.1:" in line
-    return line.split()[-1]
 
 
 @pytest.fixture(scope="module")
@@ -130,6 +113,7 @@ def test_a_capture_of_another_format_served_once(tmp_path):
     with running("serve", EXAMPLES / "day.pcap", "--capture-port", 26477, "--once") as server:
         result = wirebook("connect", address_of(server), "-f", "itch50", "-o", tmp_path / "out")
         assert (result.status, server.wait(PATIENCE)) == (0, 0)
+        assert "is served without messages 3 to 4" in server.stderr.read()
     lossy = wirebook("decode", EXAMPLES / "day.pcap", "--port", 26477).json
     assert wirebook("decode", tmp_path / "out", "-f", "itch50").json == lossy != []
 

@@ -1,9 +1,11 @@
-"""A session that is joined or served from its middle says so."""
+"""A session that is joined or served from its middle, or across a gap, says so."""
 
 import io
 
+import pytest
+
 from tests.capture.writing import mold, pcap, udp
-from tests.session.talking import accepted, asynchronous, sequenced, taken
+from tests.session.talking import accepted, asynchronous, packet, sequenced, taken
 from wirebook.book import replay
 from wirebook.feed import Feed
 from wirebook.formats import itch50, poe
@@ -36,3 +38,19 @@ async def test_a_late_capture_is_served_with_its_own_numbers(caplog):
     assert [message.order_ref for message in itch50.read(data)] == [1000, 1001]
     assert "the server lacks messages 1 to 999" in caplog.text
     assert "the recording starts at message 1000, which its framing cannot say" in caplog.text
+    assert "renumbered" not in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("between", "missing"),
+    [
+        (accepted(5), "messages 2 to 4."),
+        (accepted(5) + accepted(9), "messages 2 to 4 (the first of 2 gaps)."),
+        (packet(b"SA"), "a message that cannot be read."),
+        (accepted(2), None),
+    ],
+)
+def test_renumbering_across_a_gap_is_told(caplog, between, missing):
+    data = accepted() + sequenced(taken(1)) + between + sequenced(taken(2))
+    assert Recording(Feed(poe, data, on_error=id), io.BytesIO()).count == 2
+    assert f"is served without {missing}" in caplog.text if missing else not caplog.text

@@ -7,8 +7,8 @@ import logging
 import os
 import signal
 import threading
-from collections.abc import Coroutine
-from contextlib import suppress
+from collections.abc import Coroutine, Iterator
+from contextlib import contextmanager, suppress
 from typing import Annotated, Any
 
 from wirebook.session import Timing
@@ -57,6 +57,16 @@ class _Warnings(logging.Handler):
         warn(record.getMessage() + cause)
 
 
+@contextmanager
+def showing_warnings() -> Iterator[None]:
+    log, handler = logging.getLogger("wirebook.session"), _Warnings()
+    log.addHandler(handler)
+    try:
+        yield
+    finally:
+        log.removeHandler(handler)
+
+
 def run(work: Coroutine[Any, Any, None]) -> None:
     """Runs until done. SIGTERM stops it as Ctrl-C does, with time to tidy up."""
 
@@ -67,14 +77,12 @@ def run(work: Coroutine[Any, Any, None]) -> None:
                 asyncio.get_running_loop().add_signal_handler(signal.SIGTERM, task.cancel)
         await work
 
-    log, handler = logging.getLogger("wirebook.session"), _Warnings()
-    log.addHandler(handler)
     on_sigterm = signal.getsignal(signal.SIGTERM)
     try:
-        asyncio.run(stoppable())
+        with showing_warnings():
+            asyncio.run(stoppable())
     except asyncio.CancelledError:
         raise KeyboardInterrupt from None
     finally:
-        log.removeHandler(handler)
         with suppress(ValueError, TypeError):  # asyncio leaves the default in its place
             signal.signal(signal.SIGTERM, on_sigterm)

@@ -33,23 +33,33 @@ from ._parameters import Exit, Option
 
 if TYPE_CHECKING:
     from wirebook.jobs import Job
+    from wirebook.session import Transcript
+
+
+AllOption = Annotated[
+    bool, Option("--all", help="List every finding, and every unused message and code.")
+]
+UnusedOption = Annotated[
+    bool, Option("--unused", help="List the messages and codes that the data never uses.")
+]
+IgnoreOption = Annotated[
+    list[str] | None,
+    Option(metavar="RULE", help="Only count this rule's findings. May be repeated."),
+]
+JunitOption = Annotated[Path | None, Option(metavar="OUT", help="Also write JUnit XML.")]
 
 
 def command(
     files: FilesArgument,
     options: InputOptions,
     as_json: JsonOption = False,
-    everything: Annotated[
-        bool, Option("--all", help="List every finding, and every unused message and code.")
+    everything: AllOption = False,
+    unused: UnusedOption = False,
+    ignore: IgnoreOption = None,
+    client: Annotated[
+        bool, Option("--client", help="Check each file as all that one client sent in a session.")
     ] = False,
-    unused: Annotated[
-        bool, Option("--unused", help="List the messages and codes that the data never uses.")
-    ] = False,
-    ignore: Annotated[
-        list[str] | None,
-        Option(metavar="RULE", help="Only count this rule's findings. May be repeated."),
-    ] = None,
-    junit: Annotated[Path | None, Option(metavar="OUT", help="Also write JUnit XML.")] = None,
+    junit: JunitOption = None,
     output: Annotated[
         Path | None,
         Option("--output", "-o", metavar="FOLDER", help="Write a report per file, not print it."),
@@ -60,10 +70,7 @@ def command(
     join: JoinOption = False,
 ) -> None:
     """Check data against its spec. Exit 1 if it does not conform."""
-    ignored = tuple(rule.strip() for rules in ignore or () for rule in rules.split(","))
-    if "unreadable" in ignored:
-        raise UsageError("a file that cannot be read cannot be ignored")
-    style = Style(as_json, everything, unused or everything, ignored)
+    style = chosen_style(as_json, everything, unused, ignore, client=client)
     protect_from_reports([junit])
     if not join and (is_many(files) or output or cluster):
         job = new_job(output, style.suffix, jobs, cluster, force)
@@ -76,6 +83,10 @@ def command(
     else:
         files = joined_files(files, jobs, cluster) if join else files
         tallies = [_check_one(files, options, style, output, junit)]
+    conclude(tallies, junit)
+
+
+def conclude(tallies: list[Tally], junit: Path | None) -> None:
     if junit:
         from ._junit import write_junit
 
@@ -90,21 +101,24 @@ class Style:
     everything: bool
     lists_unused: bool
     ignored: tuple[str, ...]
+    client: bool = False
 
     def __repr__(self) -> str:
         """Job records hold a digest of it, so a later option shows only if it was given."""
         is_plain = self.lists_unused == self.everything and not self.ignored
         later = "" if is_plain else f", {self.lists_unused}, {self.ignored}"
+        later += ", client" if self.client else ""
         return f"Style(as_json={self.as_json}, everything={self.everything}{later})"
 
     @property
     def suffix(self) -> str:
         return ".jsonl" if self.as_json else ".txt"
 
-    def report(self, feed: Feed, tally: Tally) -> Iterator[str]:
-        for finding in findings(
-            feed, tally, ignore=self.ignored, every=self.as_json or self.everything
-        ):
+    def report(
+        self, feed: Feed, tally: Tally, transcript: "Transcript | None" = None
+    ) -> Iterator[str]:
+        every, client = self.as_json or self.everything, transcript or self.client
+        for finding in findings(feed, tally, ignore=self.ignored, every=every, client=client):
             if self.as_json:
                 yield json.dumps(finding)
             elif self.everything or tally.rules[finding["rule"]] <= MAX_SHOWN:
@@ -114,7 +128,16 @@ class Style:
             yield from summary_lines(tally)
 
 
-def _tell_unenforced(feed: Feed, show: Callable[[str], object]) -> None:
+def chosen_style(
+    as_json: bool, everything: bool, unused: bool, ignore: list[str] | None, *, client: bool
+) -> Style:
+    ignored = tuple(rule.strip() for rules in ignore or () for rule in rules.split(","))
+    if "unreadable" in ignored:
+        raise UsageError("a file that cannot be read cannot be ignored")
+    return Style(as_json, everything, unused or everything, ignored, client)
+
+
+def tell_unenforced(feed: Feed, show: Callable[[str], object]) -> None:
     """Otherwise "valid" would seem to cover the rules that were never applied."""
     layout = layout_of(feed.format)
     for text in layout.unenforced:
@@ -135,7 +158,7 @@ def _check_one(
     protect_from_reports([report])
     with open_feed(files, options) as feed:
         tally = Tally(feed.name)
-        _tell_unenforced(feed, warn)
+        tell_unenforced(feed, warn)
         lines = style.report(feed, tally)
         if report:
             report.parent.mkdir(parents=True, exist_ok=True)
@@ -189,7 +212,7 @@ def _check(
     tally = Tally(file.shown)
     _, reopen, _ = opener.for_files([file], Warnings(show))
     feed = reopen()
-    _tell_unenforced(feed, show)
+    tell_unenforced(feed, show)
     if output:
         _write_report(output, style.report(feed, tally))
         return {"tally": vars(tally)}

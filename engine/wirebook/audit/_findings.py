@@ -5,26 +5,39 @@ from __future__ import annotations
 import re
 from collections.abc import Collection, Iterator
 from itertools import chain, repeat
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from wirebook.feed import Feed, FeedError
 from wirebook.runtime.core.layout import Layout
 from wirebook.runtime.protocols import Parser, layout_of
 
+from ._passwords import without_passwords
 from ._scanning import ScanningAudit
 from ._tally import Finding, Tally, unreadable
 
+if TYPE_CHECKING:
+    from wirebook.session import Transcript
+
 
 def findings(
-    feed: Feed, tally: Tally, *, ignore: Collection[str] = (), every: bool = True
+    feed: Feed,
+    tally: Tally,
+    *,
+    ignore: Collection[str] = (),
+    every: bool = True,
+    client: Transcript | bool = False,
 ) -> Iterator[Finding]:
     """Yields each finding once it is in the tally. A bad message is passed over where possible.
 
     It replaces the feed's `on_error` and `on_notice`. The tally is whole when the iterator ends.
     Findings of the rules in `ignore` are only counted, in the tally's `ignored`. Without `every`,
     so may be those past a rule's examples, which is quicker.
+
+    `client=True` says that the feed is all that one client sent on one connection, which adds the
+    rules of a session. Pass the feed's `Transcript` instead to learn of a time-out or a rejected
+    login too.
     """
-    layout, sink = layout_of(feed.format), _audit_of(feed, every)
+    layout, sink = layout_of(feed.format), _audit_of(feed, every, client)
     ignored = set(map(_rule_key, ignore))
     unread: set[str] = set()  # a message is used even if it cannot be decoded
 
@@ -33,8 +46,8 @@ def findings(
         sink.on_error(error)
 
     feed.on_error, feed.on_notice = on_error, sink.on_notice
-    own = zip(_read(feed, sink, layout.encoding.reject_reasons), repeat(1))
-    for finding, count in chain(own, sink.conclusions(tally)):
+    own = without_passwords(_read(feed, sink, layout.encoding.reject_reasons), feed)
+    for finding, count in chain(zip(own, repeat(1)), sink.conclusions(tally)):
         if ignored and _rule_key(finding["rule"]) in ignored:
             tally.ignored[finding["rule"]] += count
             continue
@@ -49,13 +62,18 @@ def findings(
     used = {*sink.messages, *unread, *(r.name for r in layout.records if r.class_name in unread)}
     named = {record.name: None for record in layout.records if record.use == "message"}
     used |= {record.name for record in layout.records if record.forbidden}
+    used |= getattr(sink, "not_expected", set())  # no client is asked to send the server's messages
     tally.unused_messages = [name for name in named if name not in used]
     tally.unused_codes = _unused_codes(layout, sink)
 
 
-def _audit_of(feed: Feed, lists: bool) -> ScanningAudit:
+def _audit_of(feed: Feed, lists: bool, client: Transcript | bool) -> ScanningAudit:
     """A conversation's numbers are followed more closely than its books would follow them."""
     layout = layout_of(feed.format)
+    if client:
+        from ._client import ClientAudit
+
+        return ClientAudit(feed, client)
     if layout.encoding.conversation:
         from ._conversation import ConversationAudit
 

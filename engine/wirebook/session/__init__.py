@@ -14,6 +14,7 @@ from ._recorder import Recorder
 from ._recording import Recording
 from ._server import Connection, Server, serve
 from ._server_state import Login, ServerState
+from ._transcripts import Transcript
 
 __all__ = [
     "Client",
@@ -30,6 +31,7 @@ __all__ = [
     "SessionError",
     "SilenceError",
     "Timing",
+    "Transcript",
     "connect",
     "serve",
 ]

@@ -9,7 +9,7 @@ from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager, suppress
 from typing import Any
 
-from wirebook.runtime.protocols import Package
+from wirebook.feed.internal import FormatLike
 
 from ._client_state import ClientState
 from ._endpoint import DEFAULT_TIMING, Timing
@@ -23,7 +23,7 @@ _PAUSE_AFTER_LOGIN = 0.1  # the longest, while the server is there and accepts l
 
 
 class Client:
-    """Iterate over it for the server's messages: each once, in order, until the session ends."""
+    """A client that is logged in. Iterating over it gives each of the server's messages once."""
 
     def __init__(self, state: ClientState, host: str, port: int, reconnect: float) -> None:
         self._state, self._address, self._reconnect = state, (host, port), reconnect
@@ -39,6 +39,7 @@ class Client:
 
     @property
     def session(self) -> str:
+        """The name of the session, as the server has given it."""
         return self._state.session
 
     @property
@@ -52,7 +53,7 @@ class Client:
         return self._state.unacknowledged
 
     async def send(self, message: Any) -> None:
-        """Waits while the server is behind, or too many requests are unacknowledged."""
+        """Sends a request. Waits while the server is behind, or too many requests lack a reply."""
         state = self._state
         async with self._sending:
             while not self._may_send():
@@ -81,7 +82,7 @@ class Client:
         raise self._failure or StopAsyncIteration
 
     async def batches(self, limit: int | None = None) -> AsyncIterator[list[Any]]:
-        """The same messages, as lists of those that have arrived. It stops after `limit` in all."""
+        """Yields lists of the messages that have arrived, and stops after `limit` messages."""
         left = sys.maxsize if limit is None else limit
         while left > 0 and (first := await anext(self, None)) is not None:
             batch = [first, *self._take(left - 1)]
@@ -186,7 +187,7 @@ class Client:
 
 @asynccontextmanager
 async def connect(
-    format: Package,
+    format: FormatLike,
     host: str,
     port: int,
     *,
@@ -201,7 +202,10 @@ async def connect(
 ) -> AsyncIterator[Client]:
     """Logs in, and logs out when the block ends.
 
-    Once it has logged in, a lost connection is tried again for `reconnect` seconds.
+    A blank `session` asks for the current one. `sequence` is the number of the first message
+    wanted, and 0 asks for the newest. `framing` chooses among the format's session framings.
+    After the login, a lost connection is tried again for `reconnect` seconds. `send` waits while
+    `max_unacknowledged` requests lack a reply.
     """
     state = ClientState(
         format,

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from math import inf
 from typing import Any
 
-from wirebook.runtime.protocols import Package
+from wirebook.feed.internal import FormatLike
 
 from ._codec import SessionCodec
 from ._endpoint import DEFAULT_TIMING, Endpoint, Timing, out_of_turn
@@ -16,14 +16,14 @@ from ._requests import Requests
 
 
 class ClientState(Endpoint):
-    """Call `connection_made` for each new connection; it logs in where the last one left off.
+    """The client's side of a session, across any number of connections, without I/O.
 
-    A blank `session` asks for the current one, and `sequence` 0 for its newest message.
+    The arguments are those of `connect`. `clock` gives the time in seconds.
     """
 
     def __init__(
         self,
-        format: Package,
+        format: FormatLike,
         *,
         username: str = "",
         password: str = "",
@@ -37,9 +37,11 @@ class ClientState(Endpoint):
         codec = SessionCodec(format, framing, is_client=True)
         super().__init__(codec, timing, clock)
         self.session = session
+        """The name of the session."""
         self.is_ended = False
         """The server has ended the session, or this side has logged out."""
         self.logins = 0
+        """How many logins the server has accepted."""
         self._wanted = sequence  # the first that has not been received
         self._coming = sequence  # the number of the next on this connection
         self._progress = 0  # counts the signs of a working session
@@ -70,6 +72,7 @@ class ClientState(Endpoint):
         return self._requests.has_room(self._heard_at - self._timing.timeout if is_live else -inf)
 
     def connection_made(self) -> None:
+        """Call it for each new connection. It logs in where the last one left off."""
         self._check_usable()
         self._reset()
         self._write(self._login())
@@ -87,6 +90,7 @@ class ClientState(Endpoint):
             self._write(frame)
 
     def logout(self) -> None:
+        """Leaves the session. Send what `data_to_send` gives, and close the socket."""
         self.is_ended = True
         if not self.is_closed:
             self._write(self._codec.control("logout") if self.is_logged_in else b"")

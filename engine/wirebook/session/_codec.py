@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from typing import Any, cast
 
+from wirebook.feed.internal import FormatLike, find_format
 from wirebook.runtime.core.layout import Framing, Layout
-from wirebook.runtime.protocols import FramedParser, Package, as_format, layout_of
+from wirebook.runtime.protocols import FramedParser, layout_of
 
 from ._errors import ProtocolError, SessionError
 
@@ -36,9 +37,9 @@ def _session_framing(layout: Layout, name: str | None) -> Framing:
 class SessionCodec:
     """The client is the side that sends the login."""
 
-    def __init__(self, format: Package, framing: str | None, *, is_client: bool) -> None:
-        self.format = as_format(format)
-        self.layout = layout_of(format)
+    def __init__(self, format: FormatLike, framing: str | None, *, is_client: bool) -> None:
+        self.format = find_format(format)
+        self.layout = layout_of(self.format)
         self.framing = _session_framing(self.layout, framing)
         carriers, records = self.framing.carriers, self.framing.sessions
         login = next(record for record in records.values() if record.role == "login")
@@ -46,14 +47,15 @@ class SessionCodec:
         from_client = login.direction or directions[-1]
         from_server = next(way for way in directions if way != from_client)
         own, other = (from_client, from_server) if is_client else (from_server, from_client)
-        self.direction = own
+        self.direction, self.peer_direction = own, other
         self._records = {r.role: r for r in records.values() if r.direction in (None, own)}
         self._carriers = {kind for kind, way in carriers.items() if way == own}
         # What the peer may send: each frame type's role, which is "message" for a carrier.
-        self._roles: dict[bytes, str | None] = {
+        self.peer_roles: dict[bytes, str | None] = {
             **{kind: "message" for kind, way in carriers.items() if way == other},
             **{kind: record.role for kind, record in records.items() if record.direction != own},
         }
+        self.own_kinds = (carriers.keys() | records.keys()) - self.peer_roles.keys()
         self._encoder = self.format.Encoder(framing=self.framing.name, direction=own)
         self._parser = cast(
             FramedParser, self.format.__wirebook__.parser(framing=self.framing.name)
@@ -95,6 +97,16 @@ class SessionCodec:
         """One of this side's frames, as the peer will read it."""
         return self._parser.read_frame(frame[self.framing.width :])
 
+    def end_of_bad_message(self, data: bytes, at: int) -> int | None:
+        """Where the frame that `read` has refused ends, if the session could go on after it.
+
+        That may be past the data.
+        """
+        start, end = self.framing.cut(data, at)
+        kind = data[start : start + 1]
+        is_message = kind in self.own_kinds or self.peer_roles.get(kind) == "message"
+        return end if is_message and 0 < end - start <= _MAX_FRAME_BYTES else None
+
     def read(self, data: bytes, at: int) -> tuple[str | None, Any, int] | None:
         """The role, message and end of the peer's frame at `at`; None if it is not whole yet."""
         start, end = self.framing.cut(data, at)
@@ -103,12 +115,12 @@ class SessionCodec:
         if not 0 < end - start <= _MAX_FRAME_BYTES:
             raise ProtocolError(f"malformed packet: its length is {end - start}")
         kind = data[start : start + 1]
-        if kind and kind not in self._roles:  # refused now, since the rest may never come
-            known = ", ".join(sorted(key.decode() for key in self._roles))
+        if kind and kind not in self.peer_roles:  # refused now, since the rest may never come
+            known = ", ".join(sorted(key.decode() for key in self.peer_roles))
             raise ProtocolError(f"malformed packet: expected a type of {known}, got {kind!r}")
         if end > len(data):
             return None
-        role = self._roles[kind]
+        role = self.peer_roles[kind]
         try:
             return role, self._parser.read_frame(data[start:end]), end
         except self.format.DecodeError as error:

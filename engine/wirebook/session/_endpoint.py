@@ -19,10 +19,12 @@ MAX_WAITING_MESSAGES = 4096
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Timing:
-    """Seconds: of sending nothing before a heartbeat, and of hearing nothing before giving up."""
+    """The timers of a session, in seconds."""
 
     heartbeat: float = 1.0
+    """A side sends a heartbeat when it has sent nothing for this long."""
     timeout: float = 15.0
+    """A side gives up when it has heard nothing for this long."""
 
     def __post_init__(self) -> None:
         if not (0 < self.heartbeat < inf and 0 < self.timeout < inf):
@@ -60,7 +62,7 @@ class Endpoint:
             self._heard_at = self._clock()
         data, at = self._unread + data, 0
         try:
-            while not self.is_closed and (found := self._codec.read(data, at)):
+            while not self.is_closed and (found := self._read(data, at)):
                 role, message, at = found
                 self._handle(role, message)
         except SessionError as error:
@@ -68,6 +70,7 @@ class Endpoint:
         self._unread = b"" if self.is_closed else data[at:]
 
     def connection_lost(self, reason: str | None = None) -> None:
+        """Call it when the socket has closed."""
         if not self.is_closed:
             how = " inside a packet" if self._unread else ""
             self._close(ConnectionLostError(reason or f"the peer closed the connection{how}"))
@@ -79,6 +82,7 @@ class Endpoint:
         return self._waiting.popleft() if self._waiting else None
 
     def data_to_send(self) -> bytes:
+        """Takes the bytes that should go to the peer. Call it after any other method."""
         data, self._outgoing = bytes(self._outgoing), bytearray()
         return data
 
@@ -98,6 +102,9 @@ class Endpoint:
         if now >= self._sent_at + timing.heartbeat:
             self._write(self._heartbeat)
         return min(self._heard_at + timing.timeout, self._sent_at + timing.heartbeat) - now
+
+    def _read(self, data: bytes, at: int) -> tuple[str | None, Any, int] | None:
+        return self._codec.read(data, at)
 
     def _write(self, data: bytes) -> None:
         self._outgoing += data

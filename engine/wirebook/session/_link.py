@@ -4,13 +4,16 @@ from __future__ import annotations
 
 import asyncio
 import os
-from collections.abc import Callable
+import socket
+from collections.abc import Callable, Iterator
 from contextlib import suppress
+from typing import Protocol
 
 from ._endpoint import Endpoint
-from ._errors import SilenceError
+from ._errors import SessionError, SilenceError
 
 _SENDS_PER_TURN = 64
+_CHUNK_BYTES = 1 << 16
 
 
 class Signal:
@@ -26,9 +29,17 @@ class Signal:
             await self._event.wait()
 
 
+class Tap(Protocol):
+    """Gets every byte that arrives, also when the state takes no more."""
+
+    def write(self, data: bytes, /) -> None: ...
+
+    def finish(self, peer: str, failure: SessionError | None, /) -> None: ...
+
+
 class Link(asyncio.Protocol):
-    def __init__(self, state: Endpoint, changed: Signal) -> None:
-        self._state, self._changed = state, changed
+    def __init__(self, state: Endpoint, changed: Signal, tap: Tap | None = None) -> None:
+        self._state, self._changed, self._tap = state, changed, tap
         self._loop = asyncio.get_running_loop()
         self._transport: asyncio.Transport | None = None
         self._timer: asyncio.TimerHandle | None = None
@@ -47,6 +58,8 @@ class Link(asyncio.Protocol):
 
     def data_received(self, data: bytes) -> None:
         self._heard_at = self._loop.time()
+        if self._tap:
+            self._tap.write(data)
         self._state.receive_data(data)
         self.update()
 
@@ -57,8 +70,12 @@ class Link(asyncio.Protocol):
     def connection_lost(self, error: Exception | None) -> None:
         if self._timer:
             self._timer.cancel()
-        self._transport, self.is_lost = None, True
         self._state.connection_lost(reason_text(error) if error else None)
+        if self._tap and self._transport:
+            for data in _unread(self._transport):
+                self._tap.write(data)
+            self._tap.finish(self.peer, self._state.failure)
+        self._transport, self.is_lost = None, True
         self._changed.notify()
 
     def pause_writing(self) -> None:
@@ -106,6 +123,16 @@ class Link(asyncio.Protocol):
             self.abort()
         else:
             self._timer = self._loop.call_later(delay, self._tick)
+
+
+def _unread(transport: asyncio.Transport) -> Iterator[bytes]:
+    """What the system still holds. asyncio stops reading at a failed write, or an abort."""
+    with suppress(OSError), transport.get_extra_info("socket").dup() as copy:
+        copy.setblocking(False)
+        room = copy.getsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF)  # the peer may never stop
+        while room > 0 and (data := copy.recv(_CHUNK_BYTES)):
+            room -= len(data)
+            yield data
 
 
 def address_text(host: str, port: int) -> str:

@@ -7,7 +7,7 @@ import logging
 import sys
 from typing import IO, Any
 
-from wirebook.runtime.protocols import Package
+from wirebook.feed.internal import FormatLike
 
 from ._client import Client
 from ._codec import SessionCodec
@@ -16,14 +16,15 @@ _LOG = logging.getLogger("wirebook.session")
 
 
 class Recorder:
-    """Writes at most `limit` messages, in the format's default framing.
+    """Writes the messages that a client receives to a file, in the format's default framing.
 
-    `framing` is the session's, as for `connect`.
+    It stops after `limit` messages. `framing` is the session's, as for `connect`. Call `record`,
+    and then `close`, also after an error.
     """
 
     def __init__(
         self,
-        format: Package,
+        format: FormatLike,
         file: IO[bytes],
         *,
         framing: str | None = None,
@@ -35,6 +36,7 @@ class Recorder:
         self._limit = sys.maxsize if limit is None else limit
         self._interrupted: Client | None = None
         self.count = 0
+        """How many messages have been written."""
 
     async def record(self, client: Client) -> None:
         """Runs until the session ends, or the limit is reached."""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import asyncio
+import logging
 from array import array
 from bisect import bisect_right
 from collections.abc import Iterator
@@ -16,19 +17,21 @@ from ._codec import SessionCodec
 from ._errors import ConnectionLostError
 from ._server import Connection
 
+_LOG = logging.getLogger("wirebook.session")
 _BLOCK_MESSAGES = 1024
 _BLOCK_BYTES = 1 << 16
 _UNNAMED = "REPLAY"
 
 
 class _Messages:
-    """A format's own collector, which also notes the number at which a late feed starts."""
+    """A format's own collector, which also notes where a late feed starts, and its gaps."""
 
     def __init__(self, feed: Feed) -> None:
         self._collector = feed.format.__wirebook__.collector()
         self._held: list[Any] = []
         self._has_given = False
         self.first = 1
+        self.gaps, self.first_gap = 0, ""
 
     def __getattr__(self, name: str) -> Any:
         return getattr(self._collector, name)
@@ -37,6 +40,14 @@ class _Messages:
         self._held += self._collector.take()
         if first == self.first and not (self._held or self._has_given):
             self.first = last + 1
+        else:
+            self._note_gap(f"messages {first} to {last}" if last else "messages of unknown number")
+
+    def skip(self, place: int) -> None:
+        self._note_gap("a message that cannot be read")
+
+    def _note_gap(self, missing: str) -> None:
+        self.gaps, self.first_gap = self.gaps + 1, self.first_gap or missing
 
     def take(self) -> list[Any]:
         taken, self._held = self._held + self._collector.take(), []
@@ -45,9 +56,11 @@ class _Messages:
 
 
 class Recording:
-    """The server's messages of a feed, with the numbering of its first login reply or packet.
+    """The server's messages of a feed, ready to be replayed to any number of clients.
 
     `spool` is an empty file, open for reading and writing, that holds them while they are served.
+    `session` replaces the session's name. Numbers start where the feed's do, and have no holes: the
+    messages after a gap are renumbered, with a warning to the logger `wirebook.session`.
     """
 
     def __init__(self, feed: Feed, spool: IO[bytes], session: str | None = None) -> None:
@@ -66,9 +79,12 @@ class Recording:
                     in_block = 0
         self._end_block(size)
 
-    async def replay(self, connection: Connection, rate: float | None = None) -> bool:
+    async def replay(
+        self, connection: Connection, rate: float | None = None, *, keep_open: bool = False
+    ) -> bool:
         """Sends from the number that the client asks for, at most `rate` messages a second.
 
+        Then it ends the session, or with `keep_open` waits for the client to leave.
         Returns False if it rejected the login, which asked for another session.
         """
         login = connection.login
@@ -87,6 +103,8 @@ class Recording:
                     for block in self._blocks(skip):
                         await connection._send_frames(block)
                         await asyncio.sleep(0)  # other clients get a turn
+                if keep_open:
+                    await discarding
                 connection.end()
         finally:
             discarding.cancel()
@@ -115,6 +133,13 @@ class Recording:
             elif isinstance(message, accepted) and not self.count:
                 self.session = self.session or getattr(message, "session", None)
                 self.first = getattr(message, "sequence", 0) or 1
+        if sink.gaps:
+            more = f" (the first of {sink.gaps:,} gaps)" if sink.gaps > 1 else ""
+            _LOG.warning(
+                "%s is served without %s%s. A session cannot skip numbers, so later messages are "
+                "renumbered, and clients will not know that their books lack something",
+                *(feed.name, sink.first_gap, more),
+            )
 
     def _end_block(self, size: int) -> None:
         if size > self._offsets[-1]:

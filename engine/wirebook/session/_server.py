@@ -4,17 +4,21 @@ from __future__ import annotations
 
 import asyncio
 import logging
+import os
 from collections.abc import AsyncIterator, Awaitable, Callable
 from contextlib import asynccontextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
 
-from wirebook.runtime.protocols import Package
+from wirebook.feed.internal import FormatLike
 
+from ._codec import SessionCodec
 from ._endpoint import DEFAULT_TIMING, Timing
 from ._errors import ConnectionLostError, SessionError
 from ._link import Link, Signal, address_text, reason_text
 from ._server_state import Login, ServerState
+from ._transcripts import Transcriber, Transcript, Transcripts
 
 _LOG = logging.getLogger("wirebook.session")
 
@@ -27,18 +31,20 @@ class Connection:
         self._state, self._link, self._changed = state, link, changed
         self._is_read = False
         self.login: Login = state.login
+        """What the client has asked for. Answer it with `accept` or `reject`."""
         self.peer = link.peer
+        """The client's address and port."""
 
     def __repr__(self) -> str:
         return f"<Connection from {self.peer}, {self.login}>"
 
     def accept(self, session: str, sequence: int) -> None:
-        """`sequence` is the number of the first message that will be sent."""
+        """Accepts the login. `sequence` is the number of the first message that will be sent."""
         self._state.accept(session, sequence)
         self._link.update()
 
     def reject(self) -> None:
-        """Says that the session is not available."""
+        """Rejects the login, saying that the session is not available."""
         self._state.reject()
         self._link.update()
 
@@ -48,7 +54,10 @@ class Connection:
         self._link.update()
 
     async def send(self, message: Any) -> None:
-        """Waits while the client is behind. Raises ConnectionLostError once it has gone."""
+        """Sends a message, and waits while the client is behind.
+
+        Raises ConnectionLostError once the client has gone.
+        """
         await self._send_frames(self._state._codec.frame(message))
 
     async def wait_closed(self) -> None:
@@ -80,18 +89,32 @@ class Connection:
 
 @dataclass(frozen=True, slots=True)
 class Server:
-    """Where a server is listening."""
+    """Where a server is listening, and what it has recorded."""
 
     host: str
+    """The address that the server listens on."""
     port: int
+    """The port that the server listens on."""
+    _recorded: Transcripts | None = field(default=None, compare=False, repr=False)
 
     def __str__(self) -> str:
         return address_text(self.host, self.port)
 
+    @property
+    def transcripts(self) -> list[Transcript]:
+        """The transcript of each connection that has ended. After the `serve` block, all have."""
+        return list(self._recorded.finished) if self._recorded else []
+
+    async def next_transcript(self) -> Transcript:
+        """Waits until one more recorded connection has ended, and gives its transcript."""
+        if self._recorded is None:
+            raise ValueError("the server is not recording; give serve a path as `record`")
+        return await self._recorded.next_finished()
+
 
 @asynccontextmanager
 async def serve(
-    format: Package,
+    format: FormatLike,
     handler: Callable[[Connection], Awaitable[object]],
     *,
     host: str = "127.0.0.1",
@@ -99,39 +122,62 @@ async def serve(
     authenticate: Callable[[str, str], bool] | None = None,
     framing: str | None = None,
     timing: Timing = DEFAULT_TIMING,
+    record: str | os.PathLike[str] | None = None,
 ) -> AsyncIterator[Server]:
-    """Runs `handler` for each client that logs in, until the block ends. Port 0 takes a free one.
+    """Runs `handler` for each client that logs in, until the block ends.
 
-    Without `authenticate`, any user name and password pass. What ends a connection badly is
-    logged to `wirebook.session`.
+    Port 0 takes a free port. `authenticate` gets a user name and a password, and says whether they
+    may log in; without it, any may. `framing` chooses among the format's session framings. When a
+    connection ends badly, the reason is logged to `wirebook.session`.
+
+    `record` names the file for all that the first client sends, such as `client.poe`. Each later
+    connection takes the first free name from `client-2.poe` on. While recording, the server passes
+    over a message that it cannot read, and does not end the session for it. If a file cannot be
+    written, `next_transcript` and the end of the block raise the OSError.
     """
-    tasks: dict[asyncio.Task[None], Link] = {}
-
-    def new_state() -> ServerState:
-        return ServerState(format, authenticate=authenticate, framing=framing, timing=timing)
+    codec = SessionCodec(format, framing, is_client=False)  # refuses a format that has no sessions
+    recorded = None if record is None else Transcripts(Path(record), codec)
+    tasks: dict[asyncio.Task[None], tuple[ServerState, Link]] = {}
 
     def new_link() -> Link:
-        state, changed = new_state(), Signal()
-        link = Link(state, changed)
+        has_warned, changed = False, Signal()
+
+        def warn_once(error: SessionError) -> None:
+            nonlocal has_warned
+            if not has_warned:
+                _LOG.warning("%s: %s; such packets are only recorded", link.peer, error)
+            has_warned = True
+
+        state = ServerState(
+            codec.format,
+            authenticate=authenticate,
+            framing=framing,
+            timing=timing,
+            on_bad_message=warn_once if recorded else None,
+        )
+        link = Link(state, changed, Transcriber(recorded) if recorded else None)
         task = asyncio.create_task(_attend(handler, state, link, changed))
-        tasks[task] = link
+        tasks[task] = state, link
         task.add_done_callback(tasks.pop)
         return link
 
-    new_state()  # refuses a format that has no sessions
     try:
         listener = await asyncio.get_running_loop().create_server(new_link, host, port)
     except OSError as error:
         text = f"cannot listen on {address_text(host, port)}: {reason_text(error)}"
         raise SessionError(text) from None
     try:
-        yield Server(*listener.sockets[0].getsockname()[:2])
+        host, port = listener.sockets[0].getsockname()[:2]
+        yield Server(host, port, recorded)
     finally:
         listener.close()
-        for task, link in tasks.items():
+        for task, (state, link) in tasks.items():
+            state.connection_lost("the server has stopped")
+            link.abort()  # first, so that its transcript is finished before its task is
             task.cancel()
-            link.abort()
         await asyncio.gather(*tasks, return_exceptions=True)
+        if recorded and recorded.error:
+            raise recorded.error
 
 
 async def _attend(

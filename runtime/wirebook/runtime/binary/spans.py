@@ -98,8 +98,8 @@ class _Cursor:
         try:
             value = value_of(field, raw, self.order)
         except ValueError as error:
-            text = f"{error}, got {shown(raw)}"
-            raise unreadable("bad-format", text, field=name) from None
+            got = "(hidden)" if field.secret else shown(raw)
+            raise unreadable("bad-format", f"{error}, got {got}", field=name) from None
         self.spans.append(Span(self.at, self.at + size, name, field, value))
         self.at += size
         return value
