@@ -11,7 +11,6 @@ from tests.documents.writing import write
 from wirebook.check import check, diff
 from wirebook.emit import load_format
 from wirebook.export import beyond_orchestra, to_json_schema, to_markdown, to_orchestra
-from wirebook.export._pages import refreshed
 from wirebook.spec import builtin_specs, load
 from wirebook.spec._documents import load_document
 from wirebook.spec._flatten import flatten
@@ -159,13 +158,6 @@ def test_text_from_a_spec_stays_text_in_markdown(tmp_path):
     html = MarkdownIt("commonmark").enable("table").render(page)
     assert "&lt;script&gt;alert(1)&lt;/script&gt; [a](b) \\x1b[31m" in html
     assert "<td>a | b</td>" in html
-
-
-def test_every_format_has_a_current_page():
-    pages = {path.stem: path.read_text("utf-8") for path in (ROOT / "docs/formats").glob("*.md")}
-    assert pages.keys() >= builtin_specs().keys()
-    for page in pages.values():
-        assert refreshed(page) == page, "run: python -m wirebook.export._pages docs/formats"
 
 
 def test_the_command_writes_a_file_but_never_over_the_spec(tmp_path):

@@ -11,6 +11,7 @@ from tests.delimited.quanthouse import TIME, delta, overlap, prefixed, table
 from tests.paths import ROOT
 from wirebook import tables
 from wirebook.book import BookError, events, replay
+from wirebook.feed import builtin_formats
 from wirebook.formats import bookmap, itch50, order_book, ore, poe, quanthouse_l1, quanthouse_mbl
 from wirebook.orders import LifeCycle, ledger
 from wirebook.orders.internal import checks_across_messages
@@ -39,10 +40,17 @@ def findings(name, *options, stdin=b""):
     return [(each["rule"], each["index"]) for each in result.json]
 
 
-@pytest.mark.parametrize("stem", ["bookmap", "itch50", "order-book", "ore", "poe*", "quanthouse*"])
+def test_every_format_is_on_a_page_that_says_what_confirms_it():
+    pages = [page.read_text("utf-8") for page in (ROOT / "docs/formats").glob("*.md")]
+    headings = "\n## Confirmed by real data\n", "\n## Assumed\n"
+    text = "".join(page for page in pages if all(heading in page for heading in headings))
+    assert [name for name in builtin_formats() if f"`{name}`" not in text] == []
+
+
+@pytest.mark.parametrize("stem", ["bookmap", "itch50", "order-book", "ore", "poe", "quanthouse"])
 def test_a_format_written_from_a_document_lists_its_departures(stem):
-    pages = [page.read_text() for page in (ROOT / "docs/formats").glob(f"{stem}.md")]
-    assert pages and all("\n## Departures from the document\n" in page for page in pages)
+    page = (ROOT / f"docs/formats/{stem}.md").read_text("utf-8")
+    assert "\n## Departures from the document\n" in page
 
 
 # QuantHouse level 1

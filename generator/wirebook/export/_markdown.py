@@ -48,12 +48,7 @@ def escape_markdown(text: str) -> str:
 def to_markdown(spec: Spec) -> str:
     """The reference, with a title."""
     opening = [f"# {escape_markdown(spec.title or spec.name)}", *_paragraphs(spec.doc)]
-    return "\n\n".join(opening) + "\n\n" + reference_tables(spec)
-
-
-def reference_tables(spec: Spec) -> str:
-    """The reference from its second-level headings down."""
-    return "\n\n".join(_Reference(spec).blocks()) + "\n"
+    return "\n\n".join([*opening, *_Reference(spec).blocks()]) + "\n"
 
 
 def _paragraphs(doc: str) -> list[str]:
