@@ -87,6 +87,28 @@ def test_no_finding_shows_part_of_a_password(login, client):
         assert part not in json.dumps(found)
 
 
+def test_another_protocol_with_a_secret_in_a_message(package_from):
+    format = package_from("""
+        wirebook: 2
+        encoding: {kind: binary, byte_order: big, type: u8}
+        framing:
+          length: u8
+          carriers: {D: outbound, Q: inbound}
+          messages:
+            Hello: {type: H, direction: inbound, role: login}
+            Welcome: {type: W, direction: outbound, role: accepted}
+        messages:
+          Order: {type: 1, direction: inbound, fields: {pin: {type: digits(4), secret: true}}}
+          Fill: {type: 2, direction: outbound, fields: {size: u8}}
+    """)
+    feed = Feed(format, b"\x01H" + b"\x06Q\x0112x4" + b"\x03Q\x02\x09" + b"\x01W")
+    assert [(f["message"], f["text"]) for f in findings(feed, Tally(""), client=True)] == [
+        ("Order", "expected decimal digits, got (hidden)"),
+        ("Fill", "only the server may send this message"),
+        ("Welcome", "only the server may send a packet of type 'W'"),
+    ]
+
+
 def test_coverage_is_of_what_a_client_can_send(tmp_path):
     (path := tmp_path / "client.poe").write_bytes(LOGIN + BUY)
     assert wirebook("validate", path, "--client", "--unused").out.splitlines()[:2] == [
