@@ -12,6 +12,7 @@ import pytest
 from tests.tables.made_up import bust, data, level, trade
 from wirebook import tables
 from wirebook.feed import FeedError
+from wirebook.jobs import Job
 from wirebook.tables import TableError
 
 FILES = ["days/part2.jsonl", "days/part10.jsonl"]
@@ -104,6 +105,14 @@ def test_a_bad_file_stops_a_frame_but_not_the_other_outputs(venue):
     assert rows(pandas.read_csv("out/part10.jsonl.csv")) == ROWS[2:]
     with pytest.raises(ValueError, match="not joined"):
         tables.trades(venue, "days", join=True).write_each("out")
+
+
+def test_a_job_takes_one_path_as_text():
+    job = Job(folder="out", suffix=".txt")
+    assert [job.output(file) for file in job.inputs(FILES[0])] == [
+        Path("out/part2.jsonl.txt").absolute()
+    ]
+    assert sorted(file.shown for file in job.inputs(Path("days"))) == sorted(FILES)
 
 
 def test_dask_has_a_partition_for_each_file(venue):

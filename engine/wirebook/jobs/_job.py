@@ -42,7 +42,7 @@ class Job:
         force: Redo the files whose outputs are up to date, which are otherwise skipped.
     """
 
-    folder: Path | None = None
+    folder: Path | str | None = None
     suffix: str = ""
     processes: int = 1
     cluster: str | None = None
@@ -53,20 +53,25 @@ class Job:
             raise TypeError("cluster is a scheduler's address, such as client.scheduler.address")
         if self.processes < 0:
             raise ValueError(f"the number of processes is 0 or more, not {self.processes}")
-        if self.folder and self.folder.exists() and not self.folder.is_dir():
+        if self.folder and os.path.exists(self.folder) and not os.path.isdir(self.folder):
             raise ValueError(f"{self.folder} is a file, and there must be a folder for the outputs")
 
-    def inputs(self, arguments: Sequence[str], *, avoid: Sequence[Path] = ()) -> list[InputFile]:
+    def inputs(
+        self, arguments: Sequence[str | Path] | Path, *, avoid: Sequence[Path] = ()
+    ) -> list[InputFile]:
         """The files that these paths, folders and globs name, without the outputs and `avoid`."""
-        if "-" in arguments:
+        given = [arguments] if isinstance(arguments, str | Path) else arguments
+        names = [os.fspath(each) for each in given]
+        if "-" in names:
             raise ValueError(
                 "standard input cannot be one of many files; it needs a run of its own"
             )
         if self.folder is None:
-            return find_inputs(arguments, outputs=avoid)
-        if any(os.path.isdir(a) and self.folder.resolve() == Path(a).resolve() for a in arguments):
+            return find_inputs(names, outputs=avoid)
+        folder = Path(self.folder)
+        if any(os.path.isdir(a) and folder.resolve() == Path(a).resolve() for a in names):
             raise ValueError("give the outputs another folder than the inputs")
-        files = find_inputs(arguments, outputs=[self.folder, *avoid])
+        files = find_inputs(names, outputs=[folder, *avoid])
         receipts = filter(None, (self._receipt(file, "") for file in files))
         paths = {Path(file.path) for file in files}
         ours = {each.output for each in receipts if each.output in paths and each.was_written()}
