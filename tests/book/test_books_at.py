@@ -64,6 +64,7 @@ def test_copies_are_plain_values():
     assert book == books["AAPL"] and hash(book) == hash(books["AAPL"])
     assert (book.bids, book.left_out) == ((Level(Decimal("150.1"), 350, 2),), (1, 1))
     assert (book.mid, book.state, book.last_trade.quantity) == (Decimal("150.15"), "live", 50)
+    assert book.depth(5) == replay(DAY)["AAPL"].depth(1)
     with pytest.raises(AttributeError):
         book.mid = 0
 

@@ -82,6 +82,8 @@ def test_other_units_and_types(package_from):
     for missing in (pandas.NaT, numpy.datetime64("NaT", "ns"), pyarrow.scalar(None, "time64[ns]")):
         with pytest.raises(TimeError, match="the time is missing"):
             replay(format, feed, until=missing)
+    with pytest.raises(TypeError, match="one column of a table"):
+        books_at(format, feed, bars)
     for wrong in (1.5, numpy.timedelta64(1, "M"), pandas.Series([hour, hour])):
         with pytest.raises(TypeError, match="one time from a table"):
             replay(format, feed, until=wrong)

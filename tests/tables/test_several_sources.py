@@ -103,6 +103,8 @@ def test_a_bad_file_stops_a_frame_but_not_the_other_outputs(venue):
     with pytest.raises(TableError, match=r"1 of 3 files failed.*\n  days/part3\.jsonl: line 1"):
         stream.write_each("out", ".csv")
     assert rows(pandas.read_csv("out/part10.jsonl.csv")) == ROWS[2:]
+    with pytest.raises(ValueError, match="the suffix should be .parquet"):
+        stream.write_each("out", "csv")
     with pytest.raises(ValueError, match="not joined"):
         tables.trades(venue, "days", join=True).write_each("out")
 

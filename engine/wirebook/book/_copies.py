@@ -38,3 +38,7 @@ class BookCopy:
     trade_count: int
     volume: Decimal
     vwap: Decimal | None
+
+    def depth(self, levels: int) -> tuple[list[Level], list[Level]]:
+        """The best bids and asks."""
+        return list(self.bids[:levels]), list(self.asks[:levels])

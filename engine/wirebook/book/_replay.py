@@ -124,6 +124,8 @@ def books_at(
         raise TypeError("unexpected keyword argument 'until'; the last of the times is the end")
     if isinstance(times, str | bytes) or not isinstance(times, Iterable):
         raise TypeError(f"times is a list or a column, as in [{times!r}]")
+    if len(getattr(times, "shape", ())) > 1:
+        raise TypeError('times is one column of a table, as in frame["time"]')
     check_depth(depth)
     wanted = each_of(times)
     books, feed = prepare(format, source, options, instruments)

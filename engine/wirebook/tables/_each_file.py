@@ -14,7 +14,7 @@ import pyarrow as pa
 from wirebook.jobs import InputFile, Job
 
 from ._faults import Findings, TableError
-from ._files import table_file, writer_for
+from ._files import file_type, table_file
 from ._frames import library, pandas_frame
 from ._query import Query
 from ._source import portable
@@ -23,7 +23,8 @@ _MAX_LISTED = 10
 
 
 def write_each(query: Query, job: Job, findings: Findings) -> list[Path]:
-    writer_for(f"*{job.suffix}")
+    if file_type(f"name{job.suffix}") is None:
+        raise ValueError(f"the suffix should be .parquet, .arrow or .csv, not {job.suffix!r}")
     if not query.paths:
         raise ValueError("write_each needs paths that are not joined; write() makes one file")
     files = job.inputs(query.paths)
