@@ -31,6 +31,7 @@ plugins:
           options:
             filters: public
             members_order: [__all__, source]
+            inherited_members: true
             merge_init_into_class: true
             separate_signature: true
             show_bases: false
@@ -79,6 +80,7 @@ nav:
       - orchestra.md
       - sbe.md
   - Built-in formats:
+      - formats/index.md
       - formats/binance-depth.md
       - formats/bookmap.md
       - formats/bybit-v5.md

@@ -6,11 +6,13 @@ import shutil
 import subprocess
 import sys
 import sysconfig
+import tomllib
 import venv
 from collections import Counter
 from decimal import Decimal
 
 import pytest
+from packaging.requirements import Requirement
 
 from tests.paths import EXAMPLES, ROOT
 
@@ -66,6 +68,18 @@ def test_generate_and_book_work(from_wheel):
     assert "150.35" in run(command, "book", EXAMPLES / "acme.bin", "-f", "acme", cwd=folder)
     assert "150.35" in run(command, "book", EXAMPLES / "day.itch", cwd=folder)
     run(command, "view", EXAMPLES / "day.itch", "-o", "book.html", cwd=folder)
+
+
+def test_a_notebooks_calls_work(from_wheel, tmp_path):
+    python = from_wheel / "venv/bin/python"
+    run(python, "-P", ROOT / "tests/notebook_calls.py", EXAMPLES, cwd=tmp_path)
+
+
+def test_the_demo_works(from_wheel, tmp_path):
+    shutil.copytree(EXAMPLES, tmp_path / "examples")
+    output = run(from_wheel / "venv/bin/python", "examples/demo.py", cwd=tmp_path)
+    assert "SYNA  mid" in output
+    assert (tmp_path / "demo/market.html").exists()
 
 
 # Runs the command, and then prints how many messages Python had to decode for the core.
@@ -144,3 +158,12 @@ def test_the_wheel_books_real_itch_packets_natively(shared, from_wheel):
     assert len(expected) > 40
     messages = shared / "data/itch50/real_messages.itch"
     assert native_levels(from_wheel, "itch50", messages) == +expected
+
+
+def test_only_black_has_an_upper_pin():
+    settings = tomllib.loads((ROOT / "pyproject.toml").read_text())
+    lists = [settings["build-system"]["requires"], settings["project"]["dependencies"]]
+    lists += [*settings["project"]["optional-dependencies"].values()]
+    lists += [*settings["dependency-groups"].values()]
+    needs = [Requirement(each) for items in lists for each in items if isinstance(each, str)]
+    assert {r.name for r in needs if any(s.operator != ">=" for s in r.specifier)} == {"black"}
