@@ -1,4 +1,4 @@
-"""Reads the lines that `encode` takes, as far as the native core can."""
+"""Writes message objects, and the lines that `encode` takes, as far as the native core can."""
 
 from __future__ import annotations
 
@@ -6,7 +6,7 @@ import os
 from collections.abc import Iterator
 from typing import Any
 
-from wirebook.native.core import DictScanner, ObjectSink
+from wirebook.native.core import DictScanner, ObjectSink, Sink
 from wirebook.runtime.protocols import Format, layout_of
 
 from ._keys import is_known, is_plain, is_steady
@@ -15,30 +15,99 @@ from ._sinks import WRITERS, WriteSink
 _MAX_BATCH = 256  # messages
 
 
-class LineReader:
+class _Writing:
+    """Sets up the native writer, if the format can have one, and teaches it the framing."""
+
+    def __init__(self, format: Format, framing: str | None) -> None:
+        self._layout = layout = layout_of(format)
+        self._writer: WriteSink | None = None
+        self._is_open = False  # the encoder has nothing to put in front of the next message
+        self._unframed: tuple[int, bytes] | None = None
+        is_pure = os.environ.get("WIREBOOK_PURE", "0") not in ("", "0")
+        self._table = table = None if is_pure else format.__wirebook__.table
+        chosen = layout.framing(framing)
+        has_steady_frames = chosen is None or is_steady(layout.table["framings"][chosen.number])
+        if table is not None and has_steady_frames and table.kind in WRITERS:
+            self._writer = WriteSink(table, WRITERS[table.kind](table, self._can_write))
+
+    def written(self, message: object, frame: bytes) -> None:
+        if self._writer is None:
+            return
+        if self._unframed and self._is_open:
+            record, body = self._unframed
+            before, found, after = frame.rpartition(body)
+            if found and frame.find(body) == len(before):
+                self._writer.learn(record, len(body), before, after)
+        self._unframed = None
+        self._is_open = self._layout.record_of(message) not in self._layout.preamble
+
+    def _can_write(self, number: int) -> bool:
+        record = self._layout.records[number]
+        is_ordinary = record.use != "session" and record not in self._layout.preamble
+        return is_ordinary and is_plain(record) and not (record.guarded or record.mistaken_for)
+
+
+class MessageEncoder(_Writing):
+    """A package's `Encoder`, for messages that are known to be valid. It keeps the bytes."""
+
+    def __init__(self, format: Format) -> None:
+        super().__init__(format, None)
+        self.sink: Sink | None = self._writer
+        """Native code may give it messages too. It accepts only the like of those in `add`."""
+        self._format, self._encoder = format, format.Encoder()
+        self._parts: list[bytes] = []
+        self._fed = 0
+
+    @property
+    def count(self) -> int:
+        return self._fed + (self._writer.count if self._writer else 0)
+
+    def add(self, message: object) -> None:
+        if writer := self._writer:
+            if writer.put(message):
+                return
+            self._unframed = writer.unframed
+            self._parts.append(writer.take())
+        try:
+            frame = self._encoder.feed(message)
+        except self._format.EncodeError as error:
+            error.index = self.count
+            raise
+        self._fed += 1
+        self._parts.append(frame)
+        self.written(message, frame)
+
+    def take(self) -> bytes:
+        """Hands over the bytes so far."""
+        parts, self._parts = self._parts, []
+        return b"".join([*parts, self._writer.take()] if self._writer else parts)
+
+    def close(self) -> bytes:
+        return self.take() + self._encoder.close()
+
+    def _can_write(self, number: int) -> bool:
+        """The core reads an object's text as UTF-8."""
+        fields = (member.field for member in self._layout.records[number].members)
+        charsets = {field.charset for field in fields if field.kind == "text"}
+        return charsets <= {"ascii", "utf-8"} and super()._can_write(number)
+
+
+class LineReader(_Writing):
     """Gives each line in the most finished form that it can: bytes, a message, or the line.
 
     Whoever encodes a message, or a line, must then tell `written` what came of it.
     """
 
     def __init__(self, format: Format, framing: str | None) -> None:
-        self._layout = layout = layout_of(format)
+        super().__init__(format, framing)
         self._objects: ObjectSink | None = None
-        self._writer: WriteSink | None = None
-        self._is_open = False  # the encoder has nothing to put in front of the next message
-        self._unframed: tuple[int, bytes] | None = None
-        table = format.__wirebook__.table
-        if table is None or os.environ.get("WIREBOOK_PURE", "0") not in ("", "0"):
+        if self._table is None:
             return
-        messages = {name: record.number for name, record in layout.messages.items()}
+        self._objects = ObjectSink(self._table)
+        messages = {name: record.number for name, record in self._layout.messages.items()}
         messages.pop("UnknownMessage", None)
-        self._objects = ObjectSink(table)
-        DictScanner(table).serve(self._objects, messages, self._required_in)
-        chosen = layout.framing(framing)
-        has_steady_frames = chosen is None or is_steady(layout.table["framings"][chosen.number])
-        if has_steady_frames and table.kind in WRITERS:
-            self._writer = WriteSink(table, WRITERS[table.kind](table, self._can_write))
-            DictScanner(table).serve(self._writer, messages, self._required_in)
+        for sink in filter(None, (self._objects, self._writer)):
+            DictScanner(self._table).serve(sink, messages, self._required_in)
 
     def read(self, data: bytes) -> Iterator[tuple[int, Any]]:
         """`data` is lines that end in LF. Each result comes with how many of them it stands for.
@@ -66,25 +135,9 @@ class LineReader:
             self._unframed = None
             yield 1, data[start : at - 1].decode("utf-8", "surrogateescape")
 
-    def written(self, message: object, frame: bytes) -> None:
-        if self._writer is None:
-            return
-        if self._unframed and self._is_open:
-            record, body = self._unframed
-            before, found, after = frame.rpartition(body)
-            if found and frame.find(body) == len(before):
-                self._writer.learn(record, len(body), before, after)
-        self._unframed = None
-        self._is_open = self._layout.record_of(message) not in self._layout.preamble
-
     def _required_in(self, number: int) -> list[bool] | None:
         record = self._layout.records[number]
         if not is_known(record) or len(record.by_name) < len(record.members):
             return None
         may_lack_any = self._layout.encoding.reject_reasons
         return [not (member.nullable or may_lack_any) for member in record.members]
-
-    def _can_write(self, number: int) -> bool:
-        record = self._layout.records[number]
-        is_ordinary = record.use != "session" and record not in self._layout.preamble
-        return is_ordinary and is_plain(record) and not (record.guarded or record.mistaken_for)

@@ -1,4 +1,5 @@
-# The sink of `encode`. A Writer makes a message's bytes, and declines what Python might refuse.
+# The sink of `encode` and `convert`. A Writer makes a message's bytes, and declines what Python
+# might refuse.
 #
 # The sink knows no framing. It is taught what goes around a record's bytes of each size, from
 # frames that Python has written, and so it also writes nothing that has not been seen to agree.
@@ -206,6 +207,7 @@ cdef class WriteSink(Sink):
     cdef Buffer wrappings  # a Wrapping for each of `frames`
     cdef Buffer wrappers
     cdef readonly tuple unframed
+    cdef readonly int64_t count  # of the messages written
 
     def __cinit__(self, Table table not None, Writer writer not None):
         cold_path()
@@ -228,6 +230,12 @@ cdef class WriteSink(Sink):
         if add_name(&self.frames, <const char*>&key, 8) < 0:
             raise MemoryError
 
+    def put(self, message):
+        """Writes an object in which the validator would find nothing, or returns False."""
+        cdef int record = self.table.record_of(type(message))
+        self.unframed = None
+        return record >= 0 and self.write(self.load(record, message))
+
     def take(self):
         """Hands over the bytes so far."""
         size, self.out.size = self.out.size, 0
@@ -236,28 +244,44 @@ cdef class WriteSink(Sink):
     cdef bint is_full(self) noexcept nogil:
         return self.out.size >= FULL_AT
 
+    cdef bint accept(self, const Decoded* decoded, int64_t index, int64_t place) noexcept nogil:
+        cdef size_t size = self.out.size
+        with gil:
+            try:
+                return self.write(decoded)
+            except MemoryError:
+                self.out.size = size
+                return False
+
     cdef int consume(self, Run* run) except -1:
         cdef Cursor cursor
         cdef const Decoded* decoded
-        cdef const Wrapping* wrapping
-        cdef int64_t number
         self.unframed = None
         while run.index < run.stop and not self.is_full():
-            decoded, self.body.size = scan_next(self.scanner, run, &cursor), 0
-            if decoded == NULL or not self.writer.write(decoded) or not 0 < self.body.size <= MAX_MESSAGE:
+            decoded = scan_next(self.scanner, run, &cursor)
+            if decoded == NULL or not self.write(decoded):
                 break
-            number = <int64_t>decoded.record.index << 32 | self.body.size
-            number = find_name(&self.frames, <const char*>&number, 8)
-            if number < 0:
-                if self.frames.count < MAX_FRAMES:
-                    self.unframed = decoded.record.index, self.body.data[: self.body.size]
-                break
-            wrapping = <Wrapping*>self.wrappings.data + number
-            append(&self.out, self.wrappers.data + wrapping.start, wrapping.before)
-            append(&self.out, self.body.data, self.body.size)
-            append(&self.out, self.wrappers.data + wrapping.start + wrapping.before, wrapping.after)
             move_on(run, &cursor)
         return 0
+
+    cdef bint write(self, const Decoded* decoded) except -1:
+        cdef const Wrapping* wrapping
+        cdef int64_t number
+        self.body.size = 0
+        if not self.writer.write(decoded) or not 0 < self.body.size <= MAX_MESSAGE:
+            return False
+        number = <int64_t>decoded.record.index << 32 | self.body.size
+        number = find_name(&self.frames, <const char*>&number, 8)
+        if number < 0:
+            if self.frames.count < MAX_FRAMES:
+                self.unframed = decoded.record.index, self.body.data[: self.body.size]
+            return False
+        wrapping = <Wrapping*>self.wrappings.data + number
+        append(&self.out, self.wrappers.data + wrapping.start, wrapping.before)
+        append(&self.out, self.body.data, self.body.size)
+        append(&self.out, self.wrappers.data + wrapping.start + wrapping.before, wrapping.after)
+        self.count += 1
+        return True
 
 
 WRITERS = {"binary": BinaryWriter, "msgpack": PackedWriter}  # by the encoding's kind
