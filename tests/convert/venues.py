@@ -82,6 +82,32 @@ book:
 """
 )
 
+# Every event on an order, with small ids, and times that are cut to microseconds since a second.
+NARROW = (
+    _BINARY.replace("NAME", "narrow")
+    + """
+components:
+  At: {micros: {type: u32, unit: us}, symbol: text(4), id: {type: u8, absent: 255}}
+messages:
+  Second: {type: T, fields: {second: {type: u32, unit: s, since: epoch}}}
+  Add: {type: A, fields: {at: At, orders: {count: u8, fields: {side: Side, price: Number, size: Number}}}}
+  Reduce: {type: X, fields: {at: At, size: Number}}
+  Delete: {type: D, fields: {at: At, was: Number}}
+  Replace: {type: U, fields: {at: At, new_id: u8, price: Number, size: Number}}
+  Execute: {type: E, fields: {at: At, halves: i64, size: Number}}
+book:
+  order_ids: feed
+  common: {instrument: symbol, time: $second + micros, order: id}
+  messages:
+    Second: {remember: second, value: second}
+    Add: {each: orders, do: {event: add, side: side, price: price, quantity: size}}
+    Reduce: {event: reduce, quantity: size}
+    Delete: {event: delete, previous_quantity: was}
+    Replace: {event: replace, new_order: new_id, price: price, quantity: size}
+    Execute: {event: execute, price: 100 - halves / 2, quantity: size}
+"""
+)
+
 # Levels by price, in a group, with times as steps from the message before.
 BY_PRICE = (
     _BINARY.replace("NAME", "by-price")

@@ -7,17 +7,18 @@ import os
 from collections import Counter
 from collections.abc import Generator, Iterator, Mapping
 from contextlib import closing
-from decimal import Decimal
-from fractions import Fraction
 from typing import Any
 
-from wirebook.book import Book, Books, Ladder, replay
+from wirebook.book import Book, Books, replay
 from wirebook.book.internal import mapping_of, prepare, run
 from wirebook.feed import Feed, atomic_output, protect_inputs
+from wirebook.feed.internal import FormatLike, find_format, format_optional
 from wirebook.runtime.core.outputs import compressed_output
-from wirebook.runtime.protocols import Package, as_format, layout_of
+from wirebook.runtime.protocols import Package, layout_of
 
-from ._fields import Unfit
+from ._fields import Number, Unfit, ratio
+from ._listings import Price
+from ._orders import lowest_terms
 from ._report import LOSSES, ConversionError, Report
 from ._times import TimeConverter
 from ._translator import Translator
@@ -26,36 +27,45 @@ _TRADES_KEPT = 100_000  # for a bust to find its trade
 _MAX_LISTED = 6
 
 
+@format_optional
 def convert(
-    format: Package,
+    format: FormatLike | None,
     source: Any,
     destination: str | os.PathLike[str],
     *,
-    to: Package,
+    to: FormatLike,
     date: datetime.date | str | None = None,
     time_zone: str | None = None,
     names: Mapping[str, str] | None = None,
 ) -> Report:
-    """Writes the books and trades of a source, or of a `Feed`, in the format `to`.
+    """Writes the books and trades of a source in another format, and reports what was lost.
 
-    `date` and `time_zone` place the times of a feed that counts from midnight, and `names` is as
-    for `Books`. The file appears only once it is whole, and its books end as the source's do.
-    Otherwise this raises ConversionError.
+    `format` is the source's: a package or a built-in name. If it is left out, it is detected.
+    `source` is whatever `replay` takes, such as a path or a `Feed`. `destination` is the file to
+    write, which a suffix such as `.gz` compresses. `to` is the format to write.
+
+    `date` is the day of a feed that counts time from midnight, and `time_zone` says whose midnight
+    that is. `names` gives instruments other names, as it does for `Books`.
+
+    Raises ConversionError if the target cannot hold a price, a quantity or a name exactly. The
+    destination is replaced only once the new file is whole and its books end as the source's do.
     """
+    to = find_format(to)
     books, feed = prepare(format, source, {"keep_trades": _TRADES_KEPT, "names": names})
+    format = feed.format
     check_conversion(format, to=to, date=date, time_zone=time_zone)
-    target = as_format(to)
     times = TimeConverter(layout_of(format), layout_of(to), date, time_zone)
-    translator = Translator(books._market, target, times)
-    protect_inputs([*feed.sources, *feed.format.__path__, *target.__path__], [destination])
+    translator = Translator(books._market, to, times)
+    protect_inputs([*feed.sources, *feed.format.__path__, *to.__path__], [destination])
     with atomic_output(destination) as path:
         try:
             with (
-                closing(_messages(books, feed, translator, to)) as messages,
+                closing(_chunks(books, feed, translator, to)) as chunks,
                 compressed_output(path, destination) as file,
             ):
-                written = target.write(file, messages)
-        except target.EncodeError as error:
+                for chunk in chunks:
+                    file.write(chunk)
+        except to.EncodeError as error:
             if error.index is None:
                 raise
             raise ConversionError(f"{feed.name}: {_name(to)} cannot hold it: {error}") from None
@@ -65,20 +75,21 @@ def convert(
     lost["message"] = feed.count - translator.tap.heard
     return Report(
         read=feed.count,
-        written=written,
+        written=translator.writer.encoder.count,
         lost={what: lost[what] for what in LOSSES if lost[what] > 0},
         notes=[*times.notes(), *_notes(books, translator, format)],
     )
 
 
 def check_conversion(
-    format: Package,
+    format: FormatLike,
     *,
-    to: Package,
+    to: FormatLike,
     date: datetime.date | str | None = None,
     time_zone: str | None = None,
 ) -> None:
-    """Raises the ValueError that `convert` would for these arguments, whatever the source holds."""
+    """Raises the ValueError that `convert` would raise for these arguments, and reads no data."""
+    format, to = find_format(format), find_format(to)
     source, target = mapping_of(format), mapping_of(to)
     if target.own_orders and not source.own_orders:
         raise ConversionError(
@@ -91,17 +102,16 @@ def _name(format: Package) -> str:
     return layout_of(format).name
 
 
-def _messages(
+def _chunks(
     books: Books, feed: Feed, translator: Translator, target: Package
-) -> Generator[Any, None, None]:
-    messages = translator.writer.messages
+) -> Generator[bytes, None, None]:
+    encoder = translator.writer.encoder
     try:
         with closing(run(books, feed, translator.tap)) as steps:
             for _ in steps:
-                yield from messages
-                messages.clear()
-        translator.listings.announce_the_rest()
-        yield from messages
+                yield encoder.take()
+        translator.finish()
+        yield encoder.close()
     except (Unfit, OverflowError) as unfit:
         where = books._market.locate(*books._market.engine.clock()[2:])
         raise ConversionError(f"{where}: {_name(target)} cannot hold it: {unfit}") from None
@@ -124,16 +134,22 @@ def _compare(translator: Translator, result: Books, target: Package) -> None:
                 )
 
 
-def _prices(book: Book | None, only_best: bool) -> list[dict[Decimal, Fraction]]:
-    def totals(ladder: Ladder) -> dict[Decimal, Fraction]:
-        found: dict[Decimal, Fraction] = {}
-        levels = [level for level in ladder if level.price is not None]
-        for level in levels[:1] if only_best else levels:
-            if level.price is not None and level.quantity:
-                found[level.price] = found.get(level.price, 0) + Fraction(level.quantity)
-        return found
-
-    return [{}, {}] if book is None else [totals(book.bids), totals(book.asks)]
+def _prices(book: Book | None, only_best: bool) -> list[dict[Price, Number]]:
+    """Each side's total at each price."""
+    sides: list[dict[Price, Number]] = [{}, {}]
+    if book is None or not (number := book._number):
+        return sides
+    engine, (per_price, per_unit) = book._market.engine, book._denominators
+    for asks, totals in zip((False, True), sides, strict=True):
+        for price, _, quantity, _ in engine.rows(number, asks, 0, engine.size(number, asks)):
+            if price is None:
+                continue
+            if quantity:
+                at = lowest_terms(price, per_price)
+                totals[at] = totals.get(at, 0) + ratio(quantity, per_unit)
+            if only_best:
+                break
+    return sides
 
 
 def _lost_state(books: Books) -> Counter[str]:

@@ -6,6 +6,9 @@ from collections.abc import Callable
 from datetime import timedelta
 from decimal import Decimal
 from fractions import Fraction
+from functools import cached_property
+from math import ceil, floor
+from sys import intern
 from typing import Any, TypeAlias
 
 from wirebook.book.internal import DAY, to_decimal
@@ -14,6 +17,7 @@ from wirebook.runtime.core.times import EPOCH, SECOND
 
 Number: TypeAlias = int | Fraction
 
+NO_SPAN = 1, 0
 _BOOK_RANGE = -(2**63), 2**64 - 1  # of the numbers that a book mapping can read back
 
 # For each way to write a time: what comes before the fraction, and what after.
@@ -37,7 +41,7 @@ def ratio(numerator: Number, denominator: Number) -> Number:
     return Fraction(numerator, denominator) if rest else whole
 
 
-def number(value: int | str | Decimal) -> Number:
+def number(value: Number | str | Decimal) -> Number:
     return ratio(*Fraction(value).as_integer_ratio())
 
 
@@ -61,7 +65,8 @@ class TargetField:
         field = self.type = member.field
         self.name, self.kind = field.name, field.kind
         self.group = group
-        self.key: str = f"{group.key}.{field.attribute}" if group else field.attribute
+        # Interned, since a message is built from keywords several times as fast.
+        self.key: str = intern(f"{group.key}.{field.attribute}" if group else field.attribute)
         self.constant = member.presence == "constant"
         self.optional = member.presence not in ("required", "constant")
         self._unit = ratio(field.unit or 1, 10 ** (field.scale or 0))
@@ -88,6 +93,16 @@ class TargetField:
         if self.kind == "bool":
             return False
         return min(max(0, self._low), self._high) * self._unit
+
+    @cached_property
+    def span(self) -> tuple[int, int]:
+        """Wire values, within 64 bits, that all fit. Others may fit too."""
+        if self.kind != "int" or self._closed or self.step != self._unit:
+            return NO_SPAN
+        low, high = max(ceil(self._low), -(2**63)), min(floor(self._high), 2**63 - 1)
+        if isinstance(null := self.type.null, int):
+            low, high = (max(low, null + 1), high) if null <= 0 else (low, min(high, null - 1))
+        return (low, high) if low <= high else NO_SPAN
 
     @property
     def constraints(self) -> str:
@@ -139,13 +154,7 @@ class TargetField:
         return wire
 
     def _write_int(self, value: Any) -> int | Decimal:
-        if (
-            type(value) is int
-            and self._unit == 1
-            and self._low < value < self._high
-            and not self._closed
-            and self.type.null is None
-        ):
+        if type(value) is int and self._unit == 1 and self.span[0] <= value <= self.span[1]:
             return value
         wire = self._wire_number(value)
         if isinstance(wire, int):

@@ -11,6 +11,7 @@ from wirebook.book.internal import Id, Market
 from wirebook.runtime.core.mapping import BookMapping
 
 from ._fields import Number, Unfit, ratio
+from ._tap import Ticks
 from ._writer import MessageWriter
 
 Price: TypeAlias = tuple[int, int]  # in lowest terms
@@ -29,16 +30,13 @@ class Side:
     """For a target of orders alone, the order that holds each level's total."""
 
 
-class Listing:
-    __slots__ = (
-        "announced", "asks", "bids", "book", "id", "instrument", "name", "price_tick",
-        "quantity_tick", "symbol", "taken",
-    )  # fmt: skip
+class Listing(Ticks):
+    __slots__ = ("asks", "bids", "book", "instrument", "name", "symbol")
 
     def __init__(self, instrument: int, name: str, symbol: str, id: Id, taken: set[Id]) -> None:
         self.instrument, self.book = instrument, 0
         self.name, self.symbol, self.id = name, symbol, id
-        self.taken = taken  # the ids of live orders
+        self.taken = taken  # the ids of the live orders that are not in the register
         self.price_tick = self.quantity_tick = 1
         self.announced = False
         self.bids, self.asks = Side(self, "bid"), Side(self, "ask")
@@ -57,39 +55,39 @@ class Listings:
     def __init__(self, market: Market, writer: MessageWriter, target: BookMapping) -> None:
         self.all: list[Listing] = []
         self._market, self._writer = market, writer
-        self._by_book: dict[int, Listing] = {}
-        self._by_instrument: dict[int, list[Listing]] = {}
+        self.by_book: dict[int, Listing] = {}
+        self.by_instrument: dict[int, list[Listing]] = {}
         self._symbols: set[str] = set()
         self._taken: set[Id] | None = set() if target.order_ids == "feed" else None
         self._usual_tick = 10 ** (market.mapping.price_scale or 0)
         self._numbered = writer.can("define", "symbol")
-        self._price_ticks = writer.can("define", "price_tick")
-        self._quantity_ticks = writer.can("define", "quantity_tick")
+        self.price_ticks = writer.can("define", "price_tick")
+        self.quantity_ticks = writer.can("define", "quantity_tick")
         self._must_announce = bool(
-            self._numbered or self._price_ticks or self._quantity_ticks or target.needs_definitions
+            self._numbered or self.price_ticks or self.quantity_ticks or target.needs_definitions
         )
 
     def find(self, instrument: int, book: int) -> Listing:
         """Trades and statuses name no book, and go to the instrument's first listing."""
-        if listing := self._by_book.get(book):
+        if listing := self.by_book.get(book):
             return listing
-        siblings = self._by_instrument.setdefault(instrument, [])
+        siblings = self.by_instrument.setdefault(instrument, [])
         if not siblings or (book and siblings[0].book):
             siblings.append(self._open(instrument, book))
         if not book:
             return siblings[0]
-        listing = self._by_book[book] = siblings[-1]
+        listing = self.by_book[book] = siblings[-1]
         listing.book = book
         return listing
 
     def prepare(self, listing: Listing, per_price: int, per_unit: int, *quantities: int) -> None:
         """Announces the listing, or finer ticks, if these numbers need it."""
-        if self._price_ticks and listing.price_tick % per_price:
+        if self.price_ticks and listing.price_tick % per_price:
             listing.price_tick = lcm(listing.price_tick, per_price)
             listing.announced = False
         if (
             per_unit > 1
-            and self._quantity_ticks
+            and self.quantity_ticks
             and any(quantity * listing.quantity_tick % per_unit for quantity in quantities)
         ):
             listing.quantity_tick = lcm(listing.quantity_tick, per_unit)
@@ -99,7 +97,7 @@ class Listings:
         listing.announced = True
 
     def redefine(self, instrument: int) -> None:
-        for listing in self._by_instrument.get(instrument, ()):
+        for listing in self.by_instrument.get(instrument, ()):
             name = self._market.identity(instrument).name
             if name != listing.name:
                 listing.name = name
@@ -113,7 +111,7 @@ class Listings:
     def announce_the_rest(self) -> None:
         """The instruments that were defined, and then had no events."""
         for instrument in self._market.instruments():
-            if instrument not in self._by_instrument:
+            if instrument not in self.by_instrument:
                 if not self._writer.can("define") or not self._writer.emit(
                     "define", **self._definition(self.find(instrument, 0))
                 ):
@@ -131,7 +129,7 @@ class Listings:
         listing = Listing(
             instrument, name, symbol, id, set() if self._taken is None else self._taken
         )
-        listing.price_tick = self._usual_tick if self._price_ticks else 1
+        listing.price_tick = self._usual_tick if self.price_ticks else 1
         self.all.append(listing)
         return listing
 

@@ -11,7 +11,7 @@ from wirebook.runtime.core.mapping import BookMapping
 
 from ._fields import Number, Unfit, plain_id, ratio
 from ._listings import Listing, Price, Side
-from ._tap import Change
+from ._tap import Change, Register
 from ._tape import write_trade
 from ._writer import MessageWriter
 
@@ -38,29 +38,31 @@ class Written(NamedTuple):
 class Orders:
     def __init__(self, writer: MessageWriter, source: BookMapping, target: BookMapping) -> None:
         self._writer, self._target = writer, target
-        self._source_ids = source.order_ids
-        self._source_declares_fills = "filled" in source.events
+        self.source_ids = source.order_ids
+        self.source_declares_fills = "filled" in source.events
         self._target_declares_fills = "filled" in target.events
-        self._live: dict[Any, Written] = {}
+        self.live: dict[Any, Written] = {}
+        self.register = Register(source.order_ids != "feed", target.order_ids != "feed")
+        """The live orders that are not in `live`. Each is adopted before an event names it."""
         self._serial = count(1)
-        self._by_side = not _WIPING.isdisjoint(source.events)
+        self.keeps_sides = not _WIPING.isdisjoint(source.events)
 
     def add(self, change: Change, listing: Listing) -> None:
         self._enter(self._key(change, change.order), change.order, change, listing)
 
     def reduce(self, change: Change, listing: Listing) -> None:
         key = self._key(change, change.order)
-        if order := self._live.get(key):
+        if order := self.live.get(key):
             self._shrink(key, order, change, change.price, change.quantity)
 
     def delete(self, change: Change, listing: Listing) -> None:
         """Also for `filled` and `reject`, which end an order too."""
         key = self._key(change, change.order)
-        order = self._live.get(key)
+        order = self.live.get(key)
         price = listing.price(change.price, change.per_price)
         quantity = listing.quantity(change.quantity, change.per_unit)
         if order and self._emit_for(order, change.kind, (), price, quantity):
-            self._forget(key)
+            self.forget(key)
             return
         if change.kind != "delete":
             self._writer.lost[change.kind] += 1
@@ -69,14 +71,14 @@ class Orders:
 
     def execute(self, change: Change, listing: Listing) -> None:
         key = self._key(change, change.order)
-        order = self._live.get(key)
+        order = self.live.get(key)
         if order and change.marker is None and self._execution(order, change, listing):
-            self._resize(key, order, change)
-            if not change.remaining and not self._source_declares_fills:
+            self.resize(key, order, change.remaining, change.per_unit)
+            if not change.remaining and not self.source_declares_fills:
                 self._emit_for(order, "filled", (), None, None)
-                self._forget(key)
+                self.forget(key)
             elif not change.remaining and not self._target_declares_fills:
-                self._forget(key)
+                self.forget(key)
             return
         if write_trade(self._writer, change, listing) and order:
             self._writer.lost["execute"] += 1
@@ -86,7 +88,7 @@ class Orders:
 
     def modify(self, change: Change, listing: Listing) -> None:
         key = self._key(change, change.order)
-        order = self._live.get(key)
+        order = self.live.get(key)
         if order is None:
             self._enter(key, change.order, change, listing)
             return
@@ -109,7 +111,7 @@ class Orders:
     def replace(self, change: Change, listing: Listing) -> None:
         key = self._key(change, change.order)
         self._writer.lost["queue_position"] += change.stays
-        if order := self._live.get(key):
+        if order := self.live.get(key):
             self._requeue(key, order, change.new_id, change, listing)
         else:
             self._enter(self._key(change, change.new_id), change.new_id, change, listing)
@@ -129,10 +131,10 @@ class Orders:
     def wipe(self, side: Side, price: Price | None, *, write: bool) -> None:
         """The source has dropped a side's orders, or those at one price."""
         for key in [key for key, (at, _) in side.orders.items() if price in (None, at)]:
-            if price is None or not self._live[key].idle:
+            if price is None or not self.live[key].idle:
                 if write:
-                    self.remove(side, self._live[key].id, *side.orders[key])
-                self._forget(key)
+                    self.remove(side, self.live[key].id, *side.orders[key])
+                self.forget(key)
 
     def remove(self, side: Side, id: Id, price: Price | None, quantity: Number) -> None:
         self._removal(
@@ -146,44 +148,61 @@ class Orders:
         id = None if wanted is None else plain_id(wanted)
         if isinstance(id, str) and not (id and id == id.strip() and id.isprintable()):
             id = None  # many formats would not read it back
-        if id is None or id in listing.taken or not self._writer.fits("order", id):
-            id = next(serial for serial in self._serial if serial not in listing.taken)
+        if id is None or not self._is_free(listing, id) or not self._writer.fits("order", id):
+            id = next(serial for serial in self._serial if self._is_free(listing, serial))
         listing.taken.add(id)
         return id
 
+    def adopt(self, listing: Listing, side_name: str, id: int, terms: tuple[int, ...] = ()) -> None:
+        """Notes a resting order that the shortcut has written under its own id.
+
+        `terms` are its price and size, each with its denominator, if the sides are kept.
+        """
+        key, side = self._scoped(listing.book, side_name, id), listing.side(side_name)
+        self.live[key] = Written(id, side, False)
+        listing.taken.add(id)
+        if terms:
+            side.orders[key] = lowest_terms(*terms[:2]), ratio(*terms[2:])
+
+    def _is_free(self, listing: Listing, id: Id) -> bool:
+        return id not in listing.taken and not self.register.uses(listing.book, id)
+
     def _key(self, change: Change, id: Id) -> Any:
-        if self._source_ids == "side":
-            return change.book, change.side, id
-        return id if self._source_ids == "feed" else (change.book, id)
+        return self._scoped(change.book, change.side, id)
+
+    def _scoped(self, book: int, side: str | None, id: Id) -> Any:
+        if self.source_ids == "side":
+            return book, side, id
+        return id if self.source_ids == "feed" else (book, id)
 
     def _remember(self, key: Any, id: Id, side: Side, change: Change) -> None:
-        self._live[key] = Written(id, side, not change.rests)
+        self.live[key] = Written(id, side, not change.rests)
         side.orders.pop(key, None)
-        if self._by_side or not change.rests:
+        if self.keeps_sides or not change.rests:
             at = None if change.price is None else lowest_terms(change.price, change.per_price)
             side.orders[key] = at, ratio(change.remaining, change.per_unit)
 
-    def _resize(self, key: Any, order: Written, change: Change) -> None:
+    def resize(self, key: Any, order: Written, remaining: int, per_unit: int) -> None:
         if key in order.side.orders:
             at = order.side.orders[key][0]
-            order.side.orders[key] = at, ratio(change.remaining, change.per_unit)
+            order.side.orders[key] = at, ratio(remaining, per_unit)
 
-    def _forget(self, key: Any) -> None:
-        id, side, _ = self._live.pop(key)
+    def forget(self, key: Any) -> None:
+        id, side, _ = self.live.pop(key)
         side.listing.taken.discard(id)
         side.orders.pop(key, None)
 
     def _release_id(self, key: Any) -> None:
         """An order whose id is taken by a newer one rests on, where no later event can name it."""
-        if (order := self._live.get(key)) is None:
+        if (order := self.live.get(key)) is None:
             return
         if order.idle:
             self.remove(order.side, order.id, *order.side.orders[key])
-            self._forget(key)
-        elif self._by_side:
-            self._live[nameless := object()] = order
+            self.forget(key)
+        elif self.keeps_sides:
+            self.live[nameless := object()] = order
             order.side.orders[nameless] = order.side.orders.pop(key)
-        self._live.pop(key, None)
+        self.live.pop(key, None)
 
     def _emit_for(
         self,
@@ -291,10 +310,10 @@ class Orders:
         price = listing.price(numerator, change.per_price)
         taken, left = (listing.quantity(n, change.per_unit) for n in (by, change.remaining))
         before = price, taken + left
-        self._resize(key, order, change)
+        self.resize(key, order, change.remaining, change.per_unit)
         if self._emit_for(order, "reduce", ("quantity",), *before, quantity=taken):
             if not left:
-                self._forget(key)
+                self.forget(key)
         elif not left:
             self._withdraw(key, order, *before)
         elif taken and not self._modification(order, change, price, left, before):
@@ -322,7 +341,7 @@ class Orders:
     ) -> None:
         """The order leaves, and one with the change's terms joins at the back."""
         new_key, before = self._key(change, wanted), self._before(change, listing)
-        self._forget(key)
+        self.forget(key)
         if (
             change.rests
             and not order.idle
@@ -345,7 +364,7 @@ class Orders:
         self, key: Any, order: Written, price: Number | None, quantity: Number | None
     ) -> None:
         self._removal(order, price, quantity)
-        self._forget(key)
+        self.forget(key)
 
     def _removal(self, order: Written, price: Number | None, quantity: Number | None) -> None:
         if not (

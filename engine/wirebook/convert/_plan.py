@@ -13,7 +13,7 @@ from typing import Any
 from ._expressions import Expression, evaluate, fields_in, parts
 from ._fields import Number, TargetField, Unfit, shown
 from ._routes import Route
-from ._solvers import Solver, Solvers, Values
+from ._solvers import Assignment, Solver, Solvers, Values
 
 # With their defaults.
 FLAGS = {
@@ -46,20 +46,20 @@ class Plan:
         self.invented: list[str] = []
         self._validate = validate
         self._conditions = list(route.conditions)
-        self._solvers: list[tuple[str, Solver, Callable[[], Any] | None]] = []
+        self.solvers: list[tuple[str, Solver, Callable[[], Any] | None]] = []
         self._checks: list[tuple[str, Expression]] = []
         solvers = Solvers(variable_steps)
         for argument in sorted(route.arguments, key=lambda name: name == "venue_time"):
             if argument not in (*_UNCONSTRAINED, *unchecked):
                 self._take(argument, given, solvers, stand_ins.get(argument))
         self.variables = [term for term in solvers.solved if isinstance(term, str)]
-        self._solved = [term for term in solvers.solved if isinstance(term, TargetField)]
-        self._groups = {group.key: 1 for field in self._solved for group in _groups_of(field)}
+        self.solved = [term for term in solvers.solved if isinstance(term, TargetField)]
+        self._groups = {group.key: 1 for field in self.solved for group in _groups_of(field)}
         tested = [part for condition in self._conditions for part in parts(condition)]
-        self._varies = any(part[0] == "variable" or part[1] in self._solved for part in tested)
+        self._varies = any(part[0] == "variable" or part[1] in self.solved for part in tested)
         self._has_rules = route.record.has_rules
         self._constants: tuple[Values, Values] | None = None
-        self._lasting_refusal: str | None = None
+        self.lasting_refusal: str | None = None
         self._nested = False
         self.continuing: Values | None = None
         """The wire values that say that more follows, if the message can."""
@@ -90,8 +90,10 @@ class Plan:
         solve = solvers.compile(expression, may_cut=argument in TIMES)
         if solve is None:
             raise Unfit(f"its expression for {argument} cannot be solved")
-        self._solvers.append((argument, solve, None if argument in given else stand_in))
+        self.solvers.append((argument, solve, None if argument in given else stand_in))
         exact = all(part[0] in _EXACTLY_SOLVED for part in parts(expression))
+        if isinstance(solve, Assignment) and expression[:2] == ("first", ("field", solve.field)):
+            exact = True
         if argument in given and argument not in TIMES and not exact:
             self._checks.append((argument, expression))
 
@@ -99,12 +101,12 @@ class Plan:
         """Returns three things: the fields and variables as the mapping reads them, the fields'
         wire values, and whether a time was cut short.
         """
-        if self._lasting_refusal:
-            raise Unfit(self._lasting_refusal)
+        if self.lasting_refusal:
+            raise Unfit(self.lasting_refusal)
         meant = memory.copy()
         wire: Values = {}
         cut = False
-        for argument, solve, stand_in in self._solvers:
+        for argument, solve, stand_in in self.solvers:
             if solve(stand_in() if stand_in else values[argument], meant, wire) and not stand_in:
                 cut = True
         constants = self._constants
@@ -118,6 +120,12 @@ class Plan:
             self._check(wire)
             self._constants = constants
         return meant, wire, cut
+
+    def fixed_wire(self) -> Values | None:
+        """After a `fill`: the other fields' wire values, if solving is all that is left to do."""
+        if self._varies or self._checks or self._has_rules or self.route.remembers:
+            return None
+        return self._constants and self._constants[1]
 
     def message(self, wire: Values) -> Any:
         record = self.route.record
@@ -134,12 +142,12 @@ class Plan:
         """Values for all the fields that no argument fills."""
         more = self.route.more
         conditions = self._conditions + ([("not", more)] if more else [])
-        chosen = _search(conditions, self._groups | meant, self._solved)
+        chosen = _search(conditions, self._groups | meant, self.solved)
         if chosen is None:
             why = f"no values of its fields make it emit that {self.route.event}"
-            self._lasting_refusal = None if self._varies else why
+            self.lasting_refusal = None if self._varies else why
             raise Unfit(why)
-        chosen |= {group: 1 for field in self._solved for group in _groups_of(field)}
+        chosen |= {group: 1 for field in self.solved for group in _groups_of(field)}
         present = meant | {field.key: value for field, value in chosen.items()}
         for field in self.route.record.required(present):
             if present.get(field.key) is None and not field.constant:
@@ -148,7 +156,7 @@ class Plan:
                     self.invented.append(field.name)
         self._nested = any(field.kind == "group" for field in chosen)
         if more:
-            held = [*self._solved, *(field for field in chosen if field not in fields_in(more))]
+            held = [*self.solved, *(field for field in chosen if field not in fields_in(more))]
             present = meant | {field.key: value for field, value in chosen.items()}
             going_on = _search([*self._conditions, more], present, held)
             self.continuing = _on_wire(going_on) if going_on else None

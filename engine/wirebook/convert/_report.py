@@ -52,14 +52,18 @@ class ConversionError(FeedError):
 
 @dataclass(frozen=True, slots=True)
 class Report:
-    """Counts of messages, `lost` counts of what the target does not hold, and other remarks."""
+    """What a conversion has read, written and lost."""
 
     read: int
+    """The number of messages in the source."""
     written: int
+    """The number of messages written, without any file header."""
     lost: dict[str, int]
+    """How often the target had no place for something, by a key such as `trade_id`."""
     notes: list[str]
+    """Sentences on what was assumed, on the source's anomalies, and on fields left behind."""
 
     def warnings(self) -> list[str]:
-        """`notes` and `lost` as sentences."""
+        """The notes, and then a sentence for each loss. The command prints these."""
         losses = [f"not kept ({count:,}): {LOSSES[what]}" for what, count in self.lost.items()]
         return self.notes + losses

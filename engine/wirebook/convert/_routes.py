@@ -39,6 +39,14 @@ class TargetRecord:
             self._entries[group] = TargetRecord(group.type.record, group)
         return self._entries[group]
 
+    def slots(self, field: TargetField) -> tuple[int, ...]:
+        """Of the groups that lead to a field of this message, and then of the field."""
+        outer = self.slots(field.group) if field.group else ()
+        return *outer, self._holder(field).fields.index(field)
+
+    def _holder(self, field: TargetField) -> TargetRecord:
+        return self if field.group is None else self._holder(field.group).entry(field.group)
+
     def required(self, given: dict[str, Any]) -> Iterator[TargetField]:
         """The fields that need a value once those in `given` have one."""
         yield from (field for field in self.fields if not field.optional)

@@ -7,6 +7,8 @@ and a fraction, or into a remembered second and an offset.
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
+from contextlib import suppress
+from dataclasses import dataclass
 from typing import Any, TypeAlias
 
 from ._expressions import Expression, evaluate, is_constant
@@ -67,10 +69,10 @@ class Solvers:
         if form == "name":
             return self._named(operands)
         if is_constant(expression) or (form == "field" and not self.is_open(operands[0])):
-            return _comparing(expression)
+            return Comparison(expression)
         if form == "field" and not may_cut:
             self.solved.append(operands[0])
-            return _assigning(operands[0])
+            return Assignment(operands[0])
         found = linear(expression)
         return None if found is None else self._sum(*found, may_cut)
 
@@ -81,8 +83,8 @@ class Solvers:
     def _first(self, choices: list[Expression], may_cut: bool) -> Solver | None:
         solve = next(filter(None, (self.compile(x, may_cut=may_cut) for x in choices)), None)
         first, last = choices[0], choices[-1]
-        if solve and len(choices) == 2 and first[0] == "field" and first[1].optional:
-            usual = last[1] if last[0] == "value" else None
+        usual = last[1] if len(choices) == 2 and last[0] == "value" else None
+        if solve and usual is not None and first[0] == "field" and first[1].optional:
             return lambda value, meant, wire: value != usual and solve(value, meant, wire)
         return solve
 
@@ -99,62 +101,69 @@ class Solvers:
         def step(term: Term) -> Number:
             return self._variable_steps[term] if isinstance(term, str) else term.step
 
-        known = [(_key(term), by) for term, by in factors.items() if not self.is_open(term)]
+        known = [(term, by) for term, by in factors.items() if not self.is_open(term)]
         unknown = [(term, by, step(term)) for term, by in factors.items() if self.is_open(term)]
         unknown.sort(key=lambda each: (-reach(each[1], each[2]), isinstance(each[0], TargetField)))
         self.solved += [term for term, _, _ in unknown]
         # A variable that is no coarser than the offset from it stays, while the offset fits.
         sizes = {reach(by, size) for _, by, size in unknown}
         may_stay = len(unknown) > 1 and len(sizes) == 1
-
-        def spread(value: Any, meant: Values, wire: Values, stay: bool) -> bool:
-            rest = value - constant
-            for key, by in known:
-                if meant.get(key) is None:
-                    raise Unfit(f"{key} has no value yet")
-                rest -= by * meant[key]
-            for term, by, size in unknown:
-                part = rest // (by * size) * size if size else ratio(rest, by)
-                if isinstance(term, str):
-                    part = meant[term] = meant.get(term, part) if stay else part
-                else:
-                    wire[term.key] = term.write(part)
-                    meant[term.key] = part
-                rest -= by * part
-            if rest and not (may_cut and unknown):
-                raise Unfit(f"it cannot hold {shown(value)} without rounding")
-            return bool(rest)
-
-        def solve(value: Any, meant: Values, wire: Values) -> bool:
-            if isinstance(value, str):
-                raise Unfit(f"{value!r} is not a number")
-            if may_stay:
-                try:
-                    return spread(value, meant, wire, True)
-                except Unfit:
-                    pass
-            return spread(value, meant, wire, False)
-
-        return solve
+        return Sum(constant, known, unknown, may_cut and bool(unknown), may_stay)
 
 
-def _key(term: Term) -> str:
-    return term if isinstance(term, str) else term.key
+@dataclass(frozen=True, slots=True)
+class Sum:
+    """Each term comes with its factor, and one that is to be solved for also with its step."""
+
+    constant: Number
+    known: list[tuple[Term, Number]]
+    unknown: list[tuple[Term, Number, Number]]
+    may_cut: bool
+    may_stay: bool
+
+    def __call__(self, value: Any, meant: Values, wire: Values) -> bool:
+        if isinstance(value, str):
+            raise Unfit(f"{value!r} is not a number")
+        if self.may_stay:
+            with suppress(Unfit):
+                return self._spread(value, meant, wire, stay=True)
+        return self._spread(value, meant, wire, stay=False)
+
+    def _spread(self, value: Any, meant: Values, wire: Values, *, stay: bool) -> bool:
+        rest = value - self.constant
+        for term, by in self.known:
+            key = term if isinstance(term, str) else term.key
+            if meant.get(key) is None:
+                raise Unfit(f"{key} has no value yet")
+            rest -= by * meant[key]
+        for term, by, size in self.unknown:
+            part = rest // (by * size) * size if size else ratio(rest, by)
+            if isinstance(term, str):
+                part = meant[term] = meant.get(term, part) if stay else part
+            else:
+                wire[term.key] = term.write(part)
+                meant[term.key] = part
+            rest -= by * part
+        if rest and not self.may_cut:
+            raise Unfit(f"it cannot hold {shown(value)} without rounding")
+        return bool(rest)
 
 
-def _assigning(field: TargetField) -> Solver:
-    key, write = field.key, field.write
+@dataclass(frozen=True, slots=True)
+class Assignment:
+    field: TargetField
 
-    def solve(value: Any, meant: Values, wire: Values) -> None:
-        wire[key] = write(value)
-        meant[key] = value
-
-    return solve
+    def __call__(self, value: Any, meant: Values, wire: Values) -> None:
+        wire[self.field.key] = self.field.write(value)
+        meant[self.field.key] = value
 
 
-def _comparing(expression: Expression) -> Solver:
-    def solve(value: Any, meant: Values, wire: Values) -> None:
-        if (fixed := evaluate(expression, meant)) != value:
+@dataclass(frozen=True, slots=True)
+class Comparison:
+    """For a constant, or a field that an earlier argument has filled."""
+
+    expression: Expression
+
+    def __call__(self, value: Any, meant: Values, wire: Values) -> None:
+        if (fixed := evaluate(self.expression, meant)) != value:
             raise Unfit(f"it can only say {shown(fixed)}, and not {shown(value)}")
-
-    return solve

@@ -1,16 +1,51 @@
-"""Hands each resolved event to Python with its exact numerators, and says where updates end."""
+"""Hands each resolved event to Python with its exact numerators, and says where updates end.
+
+The files in `_core/` do the usual part of Python's work, and leave the rest to it.
+"""
 
 cimport cython
-from libc.stdint cimport int64_t, uint32_t
-from libc.stdlib cimport free, realloc
+from cpython.long cimport PyLong_AsLongLongAndOverflow
+from cpython.object cimport PyObject
+from cpython.unicode cimport PyUnicode_AsUTF8AndSize
+from libc.stdint cimport INT64_MAX, INT64_MIN, int64_t, uint8_t, uint32_t, uint64_t
+from libc.stdlib cimport calloc, free, realloc
 
 from wirebook.book.engine cimport *
-from wirebook.book.state cimport PRICE, QUANTITY, python_token
+from wirebook.book.state cimport NO_TOKEN, PRICE, QUANTITY, SIGNED, UNSIGNED, Token, python_token
+from wirebook.native.core cimport Sink
+from wirebook.native.interface.cold cimport cold_path
 from wirebook.native.interface.events cimport (
-    BID, HAS_PRICE, HAS_QUANTITY, KEEPS_PLACE, MARKER, NO_TIME, NOT_PRINTED, NOT_RESTING, OFF_BOOK,
+    ADD, ADD_AT_POSITION, ADD_BY_PRIORITY, BID, DELETE, EXECUTE, HAS_PRICE, HAS_QUANTITY,
+    KEEPS_PLACE, MARKER, NO_SIDE, NO_TIME, NOT_PRINTED, NOT_RESTING, OFF_BOOK, REDUCE, REPLACE, TRADE,
+)
+from wirebook.native.interface.records cimport (
+    GROUP, MAX_MESSAGE, Decoded, Value, add_overflows, first_entry, modulo, multiply_overflows,
+    quotient, set_int, set_text, subtract_overflows,
 )
 
+from fractions import Fraction
+from os import urandom
+
 from wirebook.native.internal import KINDS, SIDES
+
+from ._fields import Unfit, ratio
+
+cdef enum:
+    SECOND = 1_000_000_000
+
+# The arguments that a Shortcut finds, by place and by name. The last stands in for a missing time.
+cdef enum:
+    INSTRUMENT, ORDER, NEW_ORDER, TRADE_ID, POSITION, NEW_PRICE, NEW_QUANTITY, PREVIOUS_PRICE
+    PREVIOUS_QUANTITY, TIME, VENUE_TIME, LATEST_TIME
+
+cdef tuple TERMS = (
+    "instrument", "order", "new_order", "trade", "position", "price", "quantity", "previous_price",
+    "previous_quantity", "time", "venue_time",
+)
+
+include "_core/stencil.pxi"
+include "_core/register.pxi"
+include "_core/shortcut.pxi"
 
 
 @cython.final
@@ -27,15 +62,19 @@ cdef class Change:
 cdef class Tap(Observer):
     cdef Engine engine
     cdef object on_change, on_end
+    cdef Shortcut shortcut
+    cdef public bint is_waiting  # Python holds something back until it has seen the next event
+    cdef bint is_shared          # Python has had a part in the update
     cdef Row* rows
     cdef size_t room
     cdef int64_t index
-    cdef int64_t in_update
+    cdef int64_t events, in_update  # of the update: its events, and its messages that had one
     cdef readonly int64_t heard  # messages that had an event
 
-    def __init__(self, Engine engine not None, on_change, on_end):
+    def __init__(self, Engine engine not None, Shortcut shortcut not None, on_change, on_end):
         self.wants = WANTS_EVENTS | WANTS_BOOKS
         self.engine = engine
+        self.shortcut = shortcut
         self.on_change = on_change
         self.on_end = on_end
         self.index = -1
@@ -51,13 +90,24 @@ cdef class Tap(Observer):
         if event.flags & IGNORED:
             return 0
         with gil:
-            self.on_change(described(engine, event))
+            self.events += 1
+            if self.is_waiting or not self.shortcut.take(engine, event):
+                self.is_shared = True
+                self.shortcut.hand_back()
+                self.shortcut.hand_over(&event.order, event.book)
+                self.shortcut.hand_over(&event.new_id, event.book)
+                self.on_change(described(engine, event))
+                self.shortcut.learn(event)
         return 0
 
     cdef int on_update(self, Engine engine) except -1 nogil:
-        with gil:
-            self.on_end(self.in_update)
-        self.in_update = 0
+        if self.events == self.in_update == 1 and not self.is_shared:
+            self.shortcut.is_whole = True  # it is written with the next event, to save taking the GIL
+        else:
+            with gil:
+                self.shortcut.hand_back()
+                self.on_end(self.in_update)
+        self.events, self.in_update, self.is_shared = 0, 0, False
         return 0
 
     def level(self, uint32_t book, bint asks, int64_t price):

@@ -11,7 +11,7 @@ from wirebook.runtime.protocols import Format
 from ._levels import BY_POSITION, Levels
 from ._listings import Listing, Listings, Side
 from ._orders import Orders
-from ._tap import Change, Tap
+from ._tap import Change, Shortcut, Tap
 from ._tape import write_amendment, write_trade
 from ._times import TimeConverter
 from ._writer import MessageWriter
@@ -23,8 +23,9 @@ class Translator:
     def __init__(self, market: Market, target: Format, times: TimeConverter) -> None:
         writer = self.writer = MessageWriter(target)
         self.listings = Listings(market, writer, mapping_of(target))
-        self.tap = Tap(market.engine, self._take, self._end_update)
         orders = Orders(writer, market.mapping, mapping_of(target))
+        self._shortcut = Shortcut(writer, self.listings, orders, times.move)
+        self.tap = Tap(market.engine, self._shortcut, self._take, self._end_update)
         self.levels = Levels(writer, self.listings, orders, market.mapping, market.engine, self.tap)
         self._times = times
         self._cleared: Side | None = None
@@ -43,6 +44,10 @@ class Translator:
             "status": self._status,
             "clear": self._clear,
         }
+
+    def finish(self) -> None:
+        self._shortcut.hand_back()
+        self.listings.announce_the_rest()
 
     def _take(self, change: Change) -> None:
         writer, kind = self.writer, change.kind
@@ -93,12 +98,16 @@ class Translator:
         """The engine reports a side at a time, so the first waits for the second."""
         side = listing.side(change.side)
         if self._cleared and self._cleared is not side:
-            self._cleared = None
+            self._hold(None)
             self.levels.clear(listing, [listing.bids, listing.asks])
         else:
-            self._cleared = side
+            self._hold(side)
+
+    def _hold(self, side: Side | None) -> None:
+        self._cleared, self.tap.is_waiting = side, side is not None
 
     def _clear_one_side(self) -> None:
-        side, self._cleared = self._cleared, None
+        side = self._cleared
         assert side is not None
+        self._hold(None)
         self.levels.clear(side.listing, [side])

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import suppress
@@ -9,6 +10,7 @@ from itertools import combinations, count
 from typing import Any
 
 from wirebook.book.internal import mapping_of
+from wirebook.native.bulk import MessageEncoder
 from wirebook.runtime.protocols import Format, layout_of
 
 from ._expressions import fields_in
@@ -16,6 +18,8 @@ from ._fields import Number, TargetField, Unfit, number, shown
 from ._plan import FLAGS, Plan
 from ._routes import Route, routes_of
 from ._solvers import Values, linear, reach
+from ._stencils import common_span, restated
+from ._tap import Stencil
 
 # Arguments that an event can do without, and the name of that loss.
 _DETAILS = {
@@ -30,15 +34,16 @@ _DETAILS = {
 
 
 class MessageWriter:
-    """`time` and `venue_time` are those of the next event. `messages` collects whole updates."""
+    """`time` and `venue_time` are those of the next event. `encoder` gets whole updates."""
 
     def __init__(self, target: Format) -> None:
         self.time: int | None = None
         self.venue_time: int | None = None
         self.latest_time = 0
-        self.messages: list[Any] = []
+        self.encoder = MessageEncoder(target)
         self.lost: Counter[str] = Counter()
         self.refusal = ""
+        self.is_native = os.environ.get("WIREBOOK_PURE", "0") in ("", "0")
         self._target = target
         self._routes = routes_of(layout_of(target))
         mapping = mapping_of(target)
@@ -46,8 +51,12 @@ class MessageWriter:
         self._book_batches = mapping.batches == "book"
         self._markers: dict[object, str] = {number(price): name for name, price in mapping.markers}
         self._plans: dict[tuple[Any, ...], list[Plan]] = {}
-        self._pending: list[tuple[Plan, Values, object]] = []
-        self._memory: Values = {}
+        self.pending: list[tuple[Plan, Values, object]] = []
+        self.memory: Values = {}
+        self._stencils: dict[Plan, Stencil | None] = {}
+        # Since `watch`: the tries to write an event that other values could have turned otherwise.
+        self._tries = 0
+        self._last_try: tuple[Plan, Values] | None = None
         self._variable_steps = {
             name: step for name, routes in self._routes.items() if (step := _step(routes[0]))
         }
@@ -60,6 +69,8 @@ class MessageWriter:
             "trade": count(1).__next__,
         }
         self._id_fields = self._plain_fields("order", "new_order")
+        self.plain_ids = common_span(self._id_fields)
+        """The least and the greatest of a run of order ids that all fit."""
 
     def can(self, event: str, argument: str | None = None) -> bool:
         routes = self._routes.get(event, ())
@@ -94,12 +105,15 @@ class MessageWriter:
         if plans is None:
             plans = self._plans[key] = self._ranked(event, needed, values)
         for plan in plans:
+            self._tries += not plan.lasting_refusal
+            stencil = self._stencils.get(plan)
             try:
-                self._prepare(plan, values)
+                if not (stencil and stencil.press(values)):
+                    self._prepare(plan, values)
             except Unfit as unfit:
                 self.refusal = self.refusal or f"{plan.route.record.name}: {unfit}"
             else:
-                self.refusal = ""
+                self.refusal, self._last_try = "", (plan, values)
                 return True
         return False
 
@@ -108,9 +122,23 @@ class MessageWriter:
         if not self.emit(event, needed, **given):
             raise Unfit(self.refusal or f"none of its messages can say {event} on its own")
 
+    def watch(self) -> None:
+        self._tries, self._last_try = 0, None
+
+    def stencil_for(self, event: str, terms: Values) -> Stencil | None:
+        """The stencil of the only message since `watch`, if it is that event with those terms."""
+        if self._tries != 1 or self._last_try is None or self._markers:
+            return None
+        plan, values = self._last_try
+        stencil = self._stencils.get(plan)
+        if stencil is None or plan.route.event != event:
+            return None
+        is_same = all(name in FLAGS or terms.get(name) == x for name, x in values.items())
+        return stencil if is_same else None
+
     def end_update(self) -> bool:
         """Builds the update's messages. Returns whether a reader will take them as one."""
-        pending, whole = self._pending, True
+        pending, whole = self.pending, True
         if len(pending) > 1:
             later = set()
             for plan, wire, instrument in reversed(pending):
@@ -121,22 +149,33 @@ class MessageWriter:
                         whole = whole and bool(plan.continuing)
                     later.add(batch)
         for plan, wire, _ in pending:
-            self.messages.append(plan.message(wire))
+            self.encoder.add(plan.message(wire))
         pending.clear()
         return whole
 
     def _prepare(self, plan: Plan, values: Values) -> None:
-        meant, wire, cut = plan.fill(values, self._memory)
+        meant, wire, cut = plan.fill(values, self.memory)
         for name in plan.variables:
-            if meant[name] != self._memory.get(name):
+            if meant[name] != self.memory.get(name):
                 self.insist(name, ("value",), value=meant[name])
         if plan.route.remembers:
-            self._memory.update(plan.route.remembered(meant))
-        self._pending.append((plan, wire, values.get("instrument")))
+            self.memory.update(plan.route.remembered(meant))
+        self.pending.append((plan, wire, values.get("instrument")))
         for loss in plan.lost:
             self.lost[loss] += 1
         if cut:
             self.lost["time_precision"] += 1
+        if self.is_native and plan not in self._stencils:
+            self._stencils[plan] = self._stencil(plan, wire)
+
+    def _stencil(self, plan: Plan, wire: Values) -> Stencil | None:
+        constants = plan.fixed_wire()
+        if constants is None or (parts := restated(plan)) is None:
+            return None
+        stencil = Stencil(self, plan, *parts, constants)
+        if sink := self.encoder.sink:
+            stencil.connect(sink, plan.message(wire))
+        return stencil
 
     def _ranked(self, event: str, needed: tuple[str, ...], values: Values) -> list[Plan]:
         plans = [
