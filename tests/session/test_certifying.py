@@ -11,6 +11,8 @@ import struct
 import time
 
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from tests.cli import wirebook
 from tests.paths import EXAMPLES
@@ -18,7 +20,7 @@ from tests.session.talking import PATIENCE, address_of, asynchronous, eventually
 from wirebook.audit import Tally, findings
 from wirebook.feed import Feed
 from wirebook.formats import poe
-from wirebook.session import Timing, serve
+from wirebook.session import ProtocolError, ServerState, Timing, serve
 
 LOGIN = b"\x00\x2fL" + b"alice " + b"hunter2   " + b" " * 10 + b" " * 19 + b"1"
 BUY = b"\x00\x23U" + b"E" + b"B1".ljust(16) + b"B" + b"ACME    " + b"\0\0\0\x64" + b"\0\x01\x86\xa0"
@@ -60,6 +62,20 @@ def checked(data, format=poe, **options):
 )
 def test_the_findings(either_path, data, expected):
     assert [(each["rule"], each["offset"]) for each in checked(data)] == expected
+
+
+PIECES = [LOGIN, BUY, CANCEL, SHORT_CANCEL, HEARTBEAT, LOGOUT, END, b"\x00\x1bS" + REJECTION]
+
+
+@settings(derandomize=True, max_examples=150, deadline=None)
+@given(st.lists(st.sampled_from(PIECES) | st.binary(max_size=4), max_size=6), st.integers(1, 60))
+def test_whatever_the_server_objects_to_is_a_finding(pieces, step):
+    data, objections = LOGIN + b"".join(pieces), []
+    state = ServerState(poe, on_bad_message=objections.append)
+    for at in range(0, len(data), step):
+        state.receive_data(data[at : at + step])
+    objections += [state.failure] if isinstance(state.failure, ProtocolError) else []
+    assert sum(each["severity"] == "error" for each in checked(data)) >= len(objections)
 
 
 def test_a_message_with_no_direction_is_judged_by_its_packet(either_path):
