@@ -60,7 +60,8 @@ def test_a_sample_validates_and_covers_every_message_and_code(name, request):
     spec, format = spec_and_format(name, request)
     sample = wirebook("sample", "-f", format, "--seed", "7")
     assert (sample.status, sample.err) == (0, "")
-    verdict = wirebook("validate", "-", "-f", format, "--json", stdin=sample.raw)
+    of_books = "--ignore", "sequence_gap,failed_check"  # a sample tells no story
+    verdict = wirebook("validate", "-", "-f", format, "--json", *of_books, stdin=sample.raw)
     assert (verdict.status, verdict.json) == (0, [])
     if name not in READ_BY_HAND:
         decoded = wirebook("decode", "-", "-f", format, stdin=sample.raw).json

@@ -1,10 +1,13 @@
 """What `validate`, `decode` and `encode` give for some bytes, on either path."""
 
 import json
+from contextlib import suppress
 from unittest import mock
 
 from tests.native.both_paths import pure_python
 from wirebook.audit import Tally, _scanning, findings
+from wirebook.book import events
+from wirebook.book.internal import LATEST
 from wirebook.cli._encode import _Encoding
 from wirebook.cli._input import Warnings
 from wirebook.cli._options import InputOptions
@@ -57,10 +60,23 @@ def encoded(format, lines, *, pure, skip=False, **options):
     return b"".join(written), faults
 
 
+def subjects(format, data, **options):
+    """Filters for the instrument and the time of one of the stream's events."""
+    found = []
+    with suppress(ValueError):
+        found.extend(events(format, data, on_error=id, on_notice=id, **options))
+    for event in found[len(found) // 2 :][:1]:
+        yield {"instruments": [event.instrument or ""]}
+        if event.time is not None and event.time < LATEST:
+            yield {"start": event.time}
+
+
 def comparisons(format, data, **options):
     """Pairs of what the two paths give, for a stream and then for the lines of its messages."""
     for result in (validated, counted, decoded):
         pair = [result(format, data, pure=pure, **options) for pure in (False, True)]
         yield pair
+    for filters in subjects(format, data, **options):
+        yield [decoded(format, data, pure=pure, filters=filters, **options) for pure in (0, 1)]
     lines = "\n".join(pair[1][0]).encode()
     yield [encoded(format, lines, pure=pure, skip=True, **options) for pure in (False, True)]

@@ -2,7 +2,6 @@
 
 import json
 import sys
-from collections.abc import Iterable
 from itertools import islice
 from typing import Annotated, Any
 
@@ -50,6 +49,7 @@ def command(
         raise UsageError("choose one of --pretty and --explain")
     protect([], files, options)
     with open_feed(files, options, progress=not sys.stdout.isatty()) as feed:
+        showing = _Showing(feed, hides=hide_secrets or pretty or sys.stdout.isatty())
         with as_usage():
             filters: dict[str, Any] = {
                 "messages": message or None,
@@ -58,34 +58,26 @@ def command(
                 "start": start,
                 "end": end,
             }
-            hits = search(feed, **filters)
+            if pretty or explain:
+                hits = search(feed, **filters)
+            else:
+                lines = json_lines(
+                    feed, showing.as_line, **filters, limit=limit, watched_tags=showing.secret_tags
+                )
         if explain:
             from ._hexdump import print_explained
 
             if any(value is not None for value in filters.values()):
                 raise UsageError("--explain shows every message; to search, use --pretty")
             print_explained(feed, limit)
-            return
-        showing = _Showing(feed, hides=hide_secrets or pretty or sys.stdout.isatty())
-        if pretty:
+        elif pretty:
             from ._pretty import PrettyPrinter
 
             printer = PrettyPrinter(feed.format)
             for hit in islice(hits, limit):
                 print(*printer.lines(showing.as_dict(hit)), "", sep="\n")
-            return
-        if instrument or start is not None or end is not None:  # they need each message's events
-            lines: Iterable[str] = map(showing.as_line, islice(hits, limit))
         else:
-            lines = json_lines(
-                feed,
-                showing.as_line,
-                messages=filters["messages"],
-                where=filters["where"],
-                limit=limit,
-                watched_tags=showing.secret_tags,
-            )
-        sys.stdout.writelines(lines)
+            sys.stdout.writelines(lines)
 
 
 def _condition(feed: Feed, texts: list[str]) -> Any:

@@ -3,14 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Iterable, Iterator
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from wirebook.feed import Feed
 from wirebook.native.bulk import print_sink
 from wirebook.runtime.core.expressions import Expression
 from wirebook.runtime.protocols import Parser, layout_of
 
-from ._search import Filter, Hit, has_prefixes
+from ._search import Filter, Hit, driver, has_prefixes
+
+if TYPE_CHECKING:
+    from wirebook.book.internal import When
 
 
 def json_lines(
@@ -19,16 +22,26 @@ def json_lines(
     *,
     messages: Iterable[str] | None = None,
     where: Expression | None = None,
+    instruments: Collection[str] | None = None,
+    start: When | None = None,
+    end: When | None = None,
     limit: int | None = None,
     watched_tags: Collection[int] = (),
 ) -> Iterator[str]:
-    """Runs of whole lines, each `json.dumps` of a message's `to_dict` and any "prefix".
+    """Yields the messages that `search` finds as JSON Lines, many whole lines at a time.
 
-    `line_of` writes those that the core does not: among them every one with a secret field, or
-    with one of `watched_tags` in `extra`. The filters are those of `search`.
+    A line is `json.dumps` of a message's `to_dict`, with any "prefix". The native core writes most
+    lines, and `line_of` is called for the rest. Those include each message that has a secret field,
+    or one of `watched_tags` in its `extra`. `limit` is the most lines to give. A faulty filter
+    raises ValueError.
     """
+    drive = driver(feed, instruments, start, end)
     sink = _PrintingSink(feed, line_of, Filter(feed.format, messages, where), limit, watched_tags)
-    for _ in feed.drive(sink) if limit != 0 else ():
+    return _lines(sink, drive(sink) if limit != 0 else ())
+
+
+def _lines(sink: _PrintingSink, rounds: Iterable[None]) -> Iterator[str]:
+    for _ in rounds:
         if lines := sink.native.take():
             yield lines
         if sink.native.left <= 0:

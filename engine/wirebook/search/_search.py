@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
+from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from wirebook.feed import Feed
+from wirebook.feed.internal import FormatLike, find_format
 from wirebook.runtime.core.expressions import Expression
 from wirebook.runtime.protocols import Layout, Package, Record, layout_of
 
@@ -16,8 +18,12 @@ if TYPE_CHECKING:
 
 
 class Hit(NamedTuple):
+    """A message that a search has found."""
+
     message: Any
-    prefix: str  # what a log's line has in front of it
+    """The message, as an instance of one of the format's classes."""
+    prefix: str
+    """The text that a log's line has in front of the message. It is empty if there is none."""
 
 
 def search(
@@ -29,18 +35,26 @@ def search(
     start: When | None = None,
     end: When | None = None,
 ) -> Iterator[Hit]:
-    """The messages that pass every filter. A faulty filter raises ValueError at once.
+    """Yields the messages of a feed that pass every filter. A faulty filter raises ValueError.
 
-    `messages` are names or types, and `where` is from `wirebook.emit.condition`. The times are
-    from `start`, up to but not including `end`.
+    `messages` are the names or types to keep. `where` is a condition from
+    `wirebook.emit.condition`. `instruments` are the names or ids to keep. The times run from
+    `start` up to, but not including, `end`.
     """
-    hits = _hits(feed)
-    if instruments is not None or start is not None or end is not None:
-        from ._subjects import Subjects
-
-        hits = Subjects(feed.format, instruments, start, end).kept(hits)
+    hits = _hits(feed, driver(feed, instruments, start, end))
     keeps = Filter(feed.format, messages, where).keeps
     return (hit for hit in hits if keeps(hit.message))
+
+
+def driver(
+    feed: Feed, instruments: Collection[str] | None, start: When | None, end: When | None
+) -> Callable[[Any], Iterator[None]]:
+    """A function like `feed.drive`, whose sink gets only those instruments and times."""
+    if instruments is None and start is None and end is None:
+        return feed.drive
+    from ._subjects import Subjects
+
+    return partial(Subjects(feed.format, instruments, start, end).drive, feed)
 
 
 class Filter:
@@ -74,12 +88,13 @@ class Filter:
         return self._question.tags() if self._question else set()
 
 
-def message_names(format: Package, given: Iterable[str], *, others: bool = True) -> list[str]:
-    """The names of messages that are given by name or by type. Raises ValueError.
+def message_names(format: FormatLike, given: Iterable[str], *, others: bool = True) -> list[str]:
+    """Returns the names of the messages that are `given` by name or by type.
 
-    Where the spec has a message for any other type, `others` lets a type stand for that.
+    It raises ValueError for a word that is neither. Some specs have one message that stands for
+    every other type. With `others`, an unlisted type gives the name of that message.
     """
-    layout, names = layout_of(format), []
+    layout, names = layout_of(find_format(format)), []
     records = [record for record in layout.records if record.use != "entry"]
     catch_all = [record.name for record in records if record.type == "*"]
     for word in given:
@@ -112,12 +127,14 @@ def has_prefixes(layout: Layout) -> bool:
     return "secret_tags" in layout.encoding.json
 
 
-def _hits(feed: Feed) -> Iterator[Hit]:
+def _hits(feed: Feed, drive: Callable[[Any], Iterator[None]]) -> Iterator[Hit]:
     if not has_prefixes(layout_of(feed.format)):
-        yield from (Hit(message, "") for message in feed.messages())
+        collector = feed.format.__wirebook__.collector()
+        for _ in drive(collector):
+            yield from (Hit(message, "") for message in collector.take())
         return
     sink = _LogSink()
-    for _ in feed.drive(sink):
+    for _ in drive(sink):
         hits, sink.hits = sink.hits, []
         yield from hits
 

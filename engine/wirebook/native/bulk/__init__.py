@@ -6,7 +6,15 @@ has no plan, such as one with a key that is not known here, is declined. It is n
 
 from ._checks import CheckPlans
 from ._printing import print_sink
-from ._sinks import CheckSink, Definitions
+from ._sinks import CheckSink, Chooser, Definitions
 from ._writing import LineReader, MessageEncoder
 
-__all__ = ["CheckPlans", "CheckSink", "Definitions", "LineReader", "MessageEncoder", "print_sink"]
+__all__ = [
+    "CheckPlans",
+    "CheckSink",
+    "Chooser",
+    "Definitions",
+    "LineReader",
+    "MessageEncoder",
+    "print_sink",
+]

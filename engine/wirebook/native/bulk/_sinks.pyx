@@ -15,7 +15,7 @@ from wirebook.native.core cimport (
 )
 from wirebook.native.interface.arena cimport *
 from wirebook.native.interface.cold cimport cold_path
-from wirebook.native.interface.events cimport DEFINE, EXPECT, KEY, NOTHING, OPEN, Event
+from wirebook.native.interface.events cimport *
 from wirebook.native.interface.names cimport *
 from wirebook.native.interface.notes cimport *
 from wirebook.native.interface.numbers cimport *
@@ -34,4 +34,5 @@ include "_core/checks.pxi"
 include "_core/checker.pxi"
 include "_core/scenarios.pxi"
 include "_core/printer.pxi"
+include "_core/chooser.pxi"
 include "_core/writers.pxi"
