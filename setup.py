@@ -16,7 +16,7 @@ from setuptools.command.build_ext import build_ext
 
 SOURCE_ROOTS = ("runtime", "generator", "generated", "engine", "cli")
 DATA_FOLDERS = ("orchestra", "templates")
-DATA_SUFFIXES = ("css", "html", "j2", "js", "json", "lark", "pyi", "typed", "xml", "yaml")
+DATA_SUFFIXES = ("css", "html", "j2", "js", "json", "lark", "pyi", "toml", "typed", "xml", "yaml")
 OPTIMIZE = "-O" + os.environ.get("WIREBOOK_OPTIMIZE", "2")  # 0 builds several times as fast
 # Debug data is left out unless CFLAGS asks for it.
 STRIP = not any(flag.startswith("-g") for flag in os.environ.get("CFLAGS", "").split())

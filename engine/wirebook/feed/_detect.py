@@ -5,28 +5,21 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import dataclass
 from itertools import islice
+from pathlib import Path
 from typing import NamedTuple
 
 from wirebook.runtime.protocols import Format, as_format, layout_of
 from wirebook.source import FeedError, Input
 
-from ._candidates import Candidate, Head, builtin_candidates, likeliest_first
+from ._candidates import Candidate, Head, likeliest_first
 from ._feed import Feed, is_capture
 from ._packages import FormatError, builtin_formats, import_format, registered_formats
 
 _HEAD_BYTES = 1 << 16
 _FIRST_PACKETS_BYTES = 4096
 _TRIAL_MESSAGES = 100
-_SURE_SCORE = 10
-_CAPTURE_HINT = (
-    "; --port picks one port of a capture; a feed in SBE needs its venue's schema, as in "
-    "-f SCHEMA.xml --framing NAME, or for CME's books -f cme-mdp3 --reference SCHEMA.xml"
-)
-_FIX_JSON_OPENING = re.compile(rb'"Header"\s*:\s*\{[^{}]*"(BeginString|MsgType)"')
-_JSON_DOCUMENT = re.compile(rb"(\xef\xbb\xbf)?\s*(\[\s*[{[]|\{[ \r]*\n)")
 
 
 def detect(
@@ -46,9 +39,13 @@ def detect(
         source.peek(_FIRST_PACKETS_BYTES)  # a pipe gives the file's header before any packet
     files = source.peek_files(_HEAD_BYTES * 16 if captured else _HEAD_BYTES, wait=False)
     heads = [head for _, head in files] or [b""]
-    sample = _Sample(heads, framing, direction, port, is_cut=sum(map(len, heads)) >= _HEAD_BYTES)
-    head = sample.head
-    best = _best_fits(files[0][0] if files else source.name, sample, captured)
+    head, is_cut = Head(b"".join(heads), captured), sum(map(len, heads)) >= _HEAD_BYTES
+    if captured:  # a wrong format reads all that it is given of one
+        from wirebook.capture.internal import openings
+
+        heads = openings(heads, port, _TRIAL_MESSAGES) or [b""]
+    sample = _Sample(heads, framing, direction, port, is_cut)
+    best = _best_fits(files[0][0] if files else source.name, sample, head)
     if len(best) == 1:
         ((name, framing),) = best.items()
         return as_format(import_format(name)), framing
@@ -56,44 +53,36 @@ def detect(
         raise FormatError(f"{source.name} could be {' or '.join(sorted(best))}; choose with -f")
     if source.fault:  # a damaged stream or archive gave too little, and says why
         raise source.fault
-    if _FIX_JSON_OPENING.search(head):
-        raise FeedError(f"{source.name}: this looks like FIX JSON; give -f fix --encoding fix-json")
-    if _JSON_DOCUMENT.match(head):
-        raise FeedError(
-            f"{source.name}: this looks like one JSON document; JSON Lines has one whole message "
-            "on each line, with no array around them"
-        )
-    raise FeedError(
-        f"{source.name}: cannot tell the format{'' if head else ' of an empty file'}; "
+    raise FeedError(f"{source.name}: {_advice(head)}")
+
+
+def _advice(head: Head) -> str:
+    import tomllib
+
+    known = tomllib.loads(Path(__file__).with_name("hints.toml").read_text(encoding="utf-8"))
+    for hint in known["hints"]:
+        if re.search(hint["pattern"].encode(), head.data):
+            return str(hint["text"])
+    return (
+        f"cannot tell the format{'' if head.data else ' of an empty file'}; "
         f"give -f a spec, or one of {', '.join(builtin_formats())}"
-        + (_CAPTURE_HINT if captured else "")
+        + (f"; {known['capture']}" if head.is_capture else "")
     )
 
 
-def _best_fits(file: str, sample: _Sample, captured: bool) -> dict[str, str | None]:
+def _best_fits(file: str, sample: _Sample, head: Head) -> dict[str, str | None]:
     """The formats that fit best, each with its framing."""
-    builtin, head = builtin_candidates(), Head(sample.head, captured)
+    builtin = [Candidate(name, folder) for name, folder in builtin_formats().items()]
     named = [each.name for each in builtin if each.claims(file)]
-    others = [each for each in builtin if each.name not in named]
-    # A wrong format reads all that it is given of a capture, so a few packets come first.
-    if captured and len(sample.head) > _FIRST_PACKETS_BYTES:
-        start = replace(sample, heads=[sample.heads[0][:_FIRST_PACKETS_BYTES]], is_cut=True)
-        binary = (each for each in others if not each.is_text)
-        fits = _best_of(start.trials(named, binary, head))
-        if len(fits) == 1 and fits[0].is_clean and fits[0].score >= _SURE_SCORE:
-            return {fits[0].name: fits[0].framing}
-    best = {fit.name: fit.framing for fit in reversed(_best_of(sample.trials(named, others, head)))}
+    fits = sample.trials(named, (each for each in builtin if each.name not in named), head)
+    top = max((fit.score for fit in fits), default=0)
+    best = {fit.name: fit.framing for fit in reversed(fits) if fit.score == top}
     best = best or dict.fromkeys(named, sample.framing)
-    if not best and not captured:
-        near = (each for each in builtin if each.may_fit(head) and each.knows_first_line(head))
-        likely = [each.name for each in near if sample.resembles(each.name)]
+    if not best and not head.is_capture:
+        near = (each.name for each in builtin if each.knows_first_line(head))
+        likely = list(filter(sample.resembles, near))
         best = dict.fromkeys(likely if len(likely) == 1 else (), sample.framing)
     return {name: best[name] for name in named if name in best} or best
-
-
-def _best_of(fits: list[_Fit]) -> list[_Fit]:
-    top = max((fit.score for fit in fits), default=0)
-    return [fit for fit in fits if fit.score == top]
 
 
 def _has_bare_rows(format: Format) -> bool:
@@ -132,17 +121,13 @@ class _Sample:
     port: int | None
     is_cut: bool  # the input goes on
 
-    @cached_property
-    def head(self) -> bytes:
-        return b"".join(self.heads)
-
     def trials(self, named: list[str], others: Iterable[Candidate], head: Head) -> list[_Fit]:
         """Tries the formats that claim the name, then the likeliest, until one has no fault."""
         fits = list(self.fits(named))
         if any(fit.is_clean for fit in fits):
             return fits
         fits += self.fits(registered_formats())
-        for names in likeliest_first((each for each in others if each.may_fit(head)), head):
+        for names in likeliest_first(others, head):
             fits += (tried := list(self.fits(names)))
             if any(fit.is_clean and fit.score >= 1 for fit in tried):
                 break
