@@ -1,25 +1,22 @@
-"""`validate`, `decode`, `encode` and `table` over whole files, as whole processes.
+"""`validate`, `decode`, `encode`, `book` and `table` over whole files, as whole processes.
 
 The data is synthetic. Each side answers with its exit status: the tests compare the outputs.
 """
 
 from __future__ import annotations
 
-import importlib
 import os
-import random
 import subprocess
 import sys
 import tempfile
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 
-from benchmarks.frame import ROOT, Job, Side, Stopwatch, cached
-from benchmarks.jobs import delimited, fix
-from benchmarks.workloads import itch, ore
-
-WIREBOOK = str(Path(sys.executable).with_name("wirebook"))
+from benchmarks.frame import Job, Side, Stopwatch, cached
+from benchmarks.jobs import fix
+from benchmarks.workloads import itch
+from benchmarks.workloads.feeds import FEEDS, WIREBOOK, Feed
 
 _ORJSON = "import orjson, sys\nfor line in open(sys.argv[1], 'rb'): orjson.loads(line)"
 _QUICKFIX = f"""import quickfix, sys
@@ -36,8 +33,8 @@ out.flush()"""
 def _process(command: list[str], status: int, path: Path, timed: Stopwatch) -> object:
     with tempfile.TemporaryDirectory() as folder:
         words = [word.replace("FOLDER", folder) for word in command]
-        if str(fix.SPEC) in words:  # its package is generated once, and then cached
-            subprocess.run([WIREBOOK, "decode", path, "-f", fix.SPEC, "--limit", "0"], check=True)
+        if any(word.endswith(".xml") for word in words):  # to generate its package and cache it
+            subprocess.run([*words, os.devnull], capture_output=True)
         with timed:
             child = subprocess.Popen([*words, path], stdout=subprocess.DEVNULL)
             _, ending, usage = os.wait4(child.pid, 0)
@@ -60,14 +57,6 @@ def _itch(quick: bool) -> Path:
     return itch(quick, live=120_000, messages=2_000_000)
 
 
-def _tenth_of_itch(quick: bool) -> Path:
-    return itch(quick, live=12_000, messages=200_000)
-
-
-def _ore(quick: bool) -> Path:
-    return ore(quick, live=120_000, messages=2_000_000)
-
-
 def _faulty_itch(quick: bool) -> Path:
     """Every order has a side that the spec lacks, and every other message a byte too many."""
 
@@ -83,55 +72,51 @@ def _faulty_itch(quick: bool) -> Path:
     return cached(f"faulty-{_itch(quick).name}", write)
 
 
-def _json_feed(quick: bool) -> Path:
-    """The example's few messages, over and over."""
-    times = 3_000 if quick else 30_000
-    example = ROOT / "examples" / "order-book.jsonl"
-    return cached(
-        f"order-book-{times}.jsonl", lambda p: p.write_bytes(example.read_bytes() * times)
-    )
-
-
-def _dbn(quick: bool) -> Path:
-    """Orders that come and go, written by the vendor's own encoder."""
-    count = 200_000 if quick else 2_000_000
-
-    def write(path: Path) -> None:
-        dbn, rng = importlib.import_module("databento_dbn"), random.Random(3)
-        start = 1_704_205_800 * 10**9
-        with path.open("wb") as file:
-            raw = dbn.SType.RAW_SYMBOL
-            about = dbn.Metadata("SYNTHETIC", start, raw, dbn.SType.INSTRUMENT_ID, dbn.Schema.MBO)
-            file.write(bytes(about))
-            for number in range(count // 2):
-                price, time = rng.randrange(4000, 5000) * 250_000_000, start + number * 1000
-                for action in (dbn.Action.ADD, dbn.Action.CANCEL):
-                    order = dbn.MBOMsg(1, 7, time, number + 1, price, 5, action, dbn.Side.BID, time)
-                    file.write(bytes(order))
-
-    return cached(f"synthetic-{count}.dbn", write)
-
-
-def _lines_of(workload: Callable[[bool], Path], quick: bool) -> Path:
-    def write(path: Path) -> None:
-        with path.open("wb") as file:
-            subprocess.run([WIREBOOK, "decode", workload(quick)], stdout=file, check=True)
-
-    return cached(f"{workload(quick).name}.jsonl", write)
-
-
-def _jobs() -> Iterator[Job]:
-    feeds = {"ITCH": _itch, "Ore": _ore, "CSV": delimited.tenth, "JSON": _json_feed, "DBN": _dbn}
-    for name, workload in feeds.items():
+def _beside_book() -> Iterator[Job]:
+    for name, (workload, flags) in FEEDS.items():
         for command, target in (("validate", 0.7), ("decode", 0.25)):
             yield Job(
                 name=f"{command}-{name.lower()}",
                 title=f"`{command}` on {name}, beside `book`",
                 workload=workload,
-                ours=_ours(command),
-                peer=_ours("book"),
+                ours=_ours(command, *flags),
+                peer=_ours("book", *flags),
                 wall=target,
             )
+    for option, value in (("--instrument", "AD"), ("--start", "09:00")):
+        yield Job(
+            name=f"decode{option[1:]}",
+            title=f"`decode {option}` on ITCH, beside `book`",
+            workload=itch,
+            ours=_ours("decode", option, value),
+            peer=_ours("book"),
+            wall=0.25,
+        )
+
+
+def _tenfold() -> Iterator[Job]:
+    """Both files have as many live orders, so that the books are the same size."""
+    large, small = (
+        Feed(partial(itch, live=30_000, messages=count), FEEDS["ITCH"].flags)
+        for count in (5_000_000, 500_000)
+    )
+    table = ("table", "--kind", "bbo", "-o", "FOLDER/bbo.parquet")
+    for command, *more in (("validate",), ("decode",), ("encode",), ("book",), table):
+        side, reads_lines = _ours(command, *more, *large.flags), command == "encode"
+        yield Job(
+            name=f"tenfold-{command}",
+            title=f"`{command}` on ITCH, beside a tenth as much",
+            workload=large.lines if reads_lines else large.workload,
+            ours=side,
+            peer=Side(
+                "a tenth as much", side.run, workload=small.lines if reads_lines else small.workload
+            ),
+            cpu=0.09,
+            memory=0.9,
+        )
+
+
+def _others() -> Iterator[Job]:
     yield Job(
         name="validate-faulty",
         title="`validate` on ITCH with a fault in every message, beside a valid file",
@@ -142,38 +127,24 @@ def _jobs() -> Iterator[Job]:
     yield Job(
         name="decode-dbn-transcoder",
         title="`decode` on DBN, beside the vendor's JSON transcoder",
-        workload=_dbn,
+        workload=FEEDS["DBN"].workload,
         ours=_ours("decode"),
         peer=_python("databento-dbn", _TRANSCODER),
         wall=1.5,
     )
-    for name, format in (("ITCH", "itch50"), ("Ore", "ore")):
+    for name in ("ITCH", "Ore"):
         yield Job(
             name=f"encode-{name.lower()}",
             title=f"`encode` to {name}, beside merely parsing the lines",
-            workload=partial(_lines_of, feeds[name]),
-            ours=_ours("encode", "-f", format),
+            workload=FEEDS[name].lines,
+            ours=_ours("encode", *FEEDS[name].flags),
             peer=_python("orjson", _ORJSON),
             wall=0.5,
-        )
-    for command, *more in (("validate",), ("decode",), ("encode", "-f", "itch50")):
-        large: Callable[[bool], Path] = _itch
-        small: Callable[[bool], Path] = _tenth_of_itch
-        if command == "encode":
-            large, small = partial(_lines_of, large), partial(_lines_of, small)
-        yield Job(
-            name=f"tenfold-{command}",
-            title=f"`{command}` on ITCH, beside a tenth as much",
-            workload=large,
-            ours=_ours(command, *more),
-            peer=Side("a tenth as much", _ours(command, *more).run, workload=small),
-            cpu=0.09,
-            memory=0.9,
         )
     table = ("--message", "ExecutionReport", "-o", "FOLDER/reports.parquet")
     for command, *more in (("decode",), ("table", *table)) if fix.JOBS else ():
         yield Job(
-            name=f"{command}-fix",
+            name=f"{command}-fix-reports",
             title=f"`{command}` on FIX execution reports, beside parsing and validating them",
             workload=partial(fix._log, "8", count=500_000),
             ours=_ours(command, "-f", str(fix.SPEC), *more),
@@ -182,4 +153,4 @@ def _jobs() -> Iterator[Job]:
         )
 
 
-JOBS = list(_jobs())
+JOBS = [*_beside_book(), *_tenfold(), *_others()]
