@@ -7,6 +7,8 @@ import stat
 from collections.abc import Iterable, Iterator
 from typing import Any
 
+_SPEC_SUFFIXES = (".yaml", ".yml", ".xml", ".md", ".markdown")
+
 
 class OverwriteError(ValueError):
     """An output would replace a file that must stay."""
@@ -24,6 +26,17 @@ def protect_inputs(inputs: Iterable[object], outputs: Iterable[object]) -> None:
             output, name = _name(existing[identity]), _name(source)
             which = "" if name == output else f" {name}"
             raise OverwriteError(f"{output} is the input{which}; choose another output")
+
+
+def protect_specs(outputs: Iterable[object]) -> None:
+    """Raises OverwriteError if an output of data would replace what may be a spec.
+
+    A package does not know where its spec is, so any file that is named like one must stay.
+    """
+    for output in outputs:
+        path = os.path.realpath(output) if isinstance(output, str | os.PathLike) else ""
+        if os.fsdecode(path).lower().endswith(_SPEC_SUFFIXES) and os.path.isfile(path):
+            raise OverwriteError(f"{_name(output)} may be a spec; choose another output")
 
 
 def _with_contents(inputs: Iterable[object]) -> Iterator[object]:
