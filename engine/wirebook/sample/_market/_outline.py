@@ -70,17 +70,25 @@ class Outline:
 
     A remembered value is taken to be the same for every key, and within a loop to be as it was
     before the loop. The replay at the end shows whether that was good enough.
+
+    `aliases` are the variables that hold an instrument's symbol for a key. The key then stands for
+    the instrument, and the step that remembers the symbol counts as its definition.
     """
 
     def __init__(
-        self, record: Record, mapped: MappedMessage | None, framing: Framing | None, room: int
+        self,
+        record: Record,
+        mapped: MappedMessage | None,
+        framing: Framing | None,
+        room: int,
+        aliases: set[str],
     ) -> None:
         self.part = part = Part(record)
         self.room = room
         self.steps: list[FlatStep] = []
         self.remembered: dict[str, Expression] = {}
         self.headers: dict[Place, Header] = {}
-        self._framing = framing
+        self._framing, self._aliases = framing, aliases
         self._passing: set[str] = set()
         self._walk(mapped["steps"] if mapped else [], [(part, 0)], ())
         self.more, self.same_update = (
@@ -111,6 +119,11 @@ class Outline:
                 self._unroll(step, scopes, conditions)
             elif "steps" in step:
                 self._walk(step["steps"], scopes, conditions, step.get("chooses", False))
+            elif step.get("remember") in self._aliases and step.get("per"):
+                key, symbol = (self._bind(x, scopes) for x in (step["per"][0], step.get("value")))
+                self.steps.append(
+                    FlatStep("define", conditions, {"instrument": key, "symbol": symbol})
+                )
             elif "remember" in step:
                 name, value = f"${step['remember']}", self._bind(step.get("value"), scopes)
                 arguments = {"value": value}
@@ -161,6 +174,8 @@ class Outline:
                 return "value", value
             case ["decimal", text]:
                 return "value", number(text)
+            case ["variable", name, key, *_] if name in self._aliases:
+                return self._bind(key, scopes)
             case ["variable", name, *_]:
                 return self.remembered.get(f"${name}", ("variable", f"${name}"))
             case ["index", level]:
@@ -191,6 +206,15 @@ class Outline:
                 self.headers[place] = header
                 return "field", place
         return ABSENT
+
+
+def aliases_in(steps: list[Step]) -> Iterator[str]:
+    """The variables with a key that give an event its instrument."""
+    for step in steps:
+        yield from aliases_in(step.get("steps", []))
+        match step.get("arguments", {}).get("instrument"):
+            case ["variable", str(name), _, *_]:
+                yield name
 
 
 def _header_place(header: Header, field: Field) -> Place:

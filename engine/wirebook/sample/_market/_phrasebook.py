@@ -9,7 +9,7 @@ from wirebook.convert.internal import Expression, Number, linear, parts, reach
 from wirebook.runtime.core.layout import Record
 from wirebook.runtime.protocols import Format, layout_of
 
-from ._outline import Outline
+from ._outline import Outline, aliases_in
 from ._search import branches
 
 _BOOK_EVENTS = {"add", "set_level", "add_to_level", "insert_level", "overwrite_level", "top"}
@@ -27,6 +27,9 @@ class Phrasebook:
         goes_both_ways = self.framing and self.framing.carriers
         ways = [direction] if direction else layout.directions[: None if goes_both_ways else 1]
         self._mapped = {record: mapped for mapped, record in mapped_records(layout)}
+        self._aliases = {
+            name for each in self._mapped.values() for name in aliases_in(each["steps"])
+        }
         self._outlines: dict[tuple[Record, int], Outline] = {}
         self._events = {
             record: {step.event for step in self.outline(record).steps}
@@ -63,21 +66,32 @@ class Phrasebook:
     def outline(self, record: Record, room: int = 1) -> Outline:
         if (record, room) not in self._outlines:
             mapped = self._mapped.get(record)
-            self._outlines[record, room] = Outline(record, mapped, self.framing, room)
+            self._outlines[record, room] = Outline(
+                record, mapped, self.framing, room, self._aliases
+            )
         return self._outlines[record, room]
 
     def makers(self, events: set[str]) -> Iterator[Record]:
         """The messages that have steps for all these events."""
         return (record for record, own in self._events.items() if events <= own)
 
-    def has_symbols(self) -> bool:
-        """Whether a definition gives a symbol to an instrument that otherwise goes by an id."""
+    def namings(self) -> tuple[str, ...]:
+        """What may stand for an instrument, the best first."""
+        if not any("instrument" in step.arguments for step in self._steps):
+            return ()
         steps = (step for record in self.definers for step in self.outline(record).steps)
-        return any(step.event == "define" and "symbol" in step.arguments for step in steps)
+        gives_symbols = any(s.event == "define" and "symbol" in s.arguments for s in steps)
+        return ("number", "symbol") if gives_symbols else ("symbol", "number")
 
-    def scales(self) -> dict[str, Number]:
-        """The variables that scale a price or a quantity, each with a value to set."""
-        return {
+    def settings(self) -> dict[str, Number | str]:
+        """The variables to set at the start: scales, and words on which a book's events depend."""
+        found: dict[str, Number | str] = {}
+        for step in self._steps:
+            for part in parts(("and", *step.conditions)) if step.event in _BOOK_EVENTS else ():
+                match part:
+                    case ("==", ("variable", name), ("value", str(word))):
+                        found.setdefault(name, word)
+        return found | {
             part[1]: _SCALES[form][argument == "quantity"]
             for argument in ("quantity", "price")
             for step in self._steps

@@ -34,7 +34,7 @@ _ESSENTIAL = {
 }  # fmt: skip
 # These may be left out. If they are there, they must be true.
 _CHECKED = {
-    "previous_price", "previous_quantity", "previous", "unknown_size", "priority", "orders",
+    "previous_price", "previous_quantity", "previous", "last", "position", "unknown_size",
 }  # fmt: skip
 # These are met by choosing codes and flags.
 _CHOSEN = {
@@ -197,28 +197,27 @@ class Composer:
         found: _Draft | None = replace(
             draft, steps=[*draft.steps, (step, at)], facts=[*draft.facts, facts]
         )
-        names = [name for name in facts if name in step.arguments]
         spare = {"layer", *facts.get("spare", ())}
-        insists = set(facts.get("needs", ())) | (_ESSENTIAL - spare)
-        # The conditions come in between, since they often test an essential field.
-        for name in (name for name in names if name in insists and name not in _CHOSEN):
+        essential = (_ESSENTIAL - spare).union(facts.get("needs", ()))
+        # A side comes first, as it may be a sign. The step's conditions often test the essentials.
+        names = sorted((name for name in facts if name in step.arguments), key="side".__ne__)
+        for name in (name for name in names if name in essential):
             found = found and self._with_argument(found, name, step.arguments[name])
         found = found and self._requiring(found, *step.conditions)
-        for name in (name for name in names if name not in insists or name in _CHOSEN):
-            if not found:
-                break
-            expression = step.arguments[name]
-            if name in spare:
-                absent = self._requiring(found, ("not", ("exists", expression)))
-                given = absent or self._with_argument(found, name, expression)
-                found = given if name in _ESSENTIAL else given or found
-            elif given := self._with_argument(found, name, expression):
-                found = given
-            elif name in insists:
-                return None
-            elif name in _CHECKED:
-                found = self._requiring(found, ("not", ("exists", expression)))
+        for name in (name for name in names if name not in essential):
+            found = found and self._with_detail(found, name, step.arguments[name], name in spare)
         return found
+
+    def _with_detail(
+        self, draft: _Draft, name: str, expression: Expression, is_spare: bool
+    ) -> _Draft | None:
+        """With an argument that the event can do without."""
+        absent = ("not", ("exists", expression))
+        return (
+            (self._requiring(draft, absent) if is_spare else None)
+            or self._with_argument(draft, name, expression)
+            or (self._requiring(draft, absent) if name in _CHECKED else draft)
+        )
 
     def _with_argument(self, draft: _Draft, name: str, expression: Expression) -> _Draft | None:
         """With the latest step's argument equal to its fact of that name."""
@@ -229,7 +228,7 @@ class Composer:
             return self._requiring(draft, ("==", effective, ("value", fact)))
         if fact is None:
             return self._requiring(draft, ("not", ("exists", expression)))
-        for branch in sorted(branches(expression), key=_rank):
+        for branch in sorted(filter(_is_settable, branches(expression)), key=_rank):
             for which in range(len(fact.values) if isinstance(fact, Choice) else 1):
                 solvers, meant = (
                     Solvers(self._variable_steps if name in _TIMES else {}),
@@ -255,7 +254,7 @@ class Composer:
         return None
 
     def _requiring(self, draft: _Draft, *conditions: Expression) -> _Draft | None:
-        # The new conditions go first, so that one which cannot hold fails at once.
+        # The new conditions are first tried alone, which is quick if they cannot hold.
         every = [*draft.conditions, *conditions]
         if conditions and (
             self._search.solve(conditions, draft.meant) is None
@@ -268,7 +267,8 @@ class Composer:
         """With values in the remaining fields, such that the message is valid."""
         outline = self._outline
         draft = self._with_step(draft, _MESSAGE) or draft
-        draft = self._with_argument(draft, "update", outline.same_update) or draft
+        alone = self._requiring(draft, ("not", ("exists", outline.same_update)))
+        draft = alone or self._with_argument(draft, "update", outline.same_update) or draft
         drawn: dict[Place, Any] = {}
         for attempt in range(_MAX_MENDS):
             places = {place.key: place for place in outline.headers}
@@ -346,6 +346,11 @@ def _is_silent(step: FlatStep) -> Expression:
 
 def _unnamed(expression: Expression) -> Expression:
     return expression[1] if expression[0] == "name" else expression
+
+
+def _is_settable(branch: Expression) -> bool:
+    """A group's size follows from the entries that are needed."""
+    return all(place.kind != "group" for place in fields_in(branch))
 
 
 def _rank(branch: Expression) -> tuple[bool, bool]:

@@ -105,7 +105,7 @@ class Speaker:
 
     def cannot(self, events: str) -> Unfit:
         """Gives the first reason that a message was refused, since the last one was written."""
-        return Unfit(self._refusal or f"none of its messages makes the event {events}")
+        return Unfit(self._refusal or f"none of its messages can be made to mean {events}")
 
     def _compose(self, events: list[Facts], only: Record | None, shape: object) -> Recipe | None:
         book, refusal = self.phrasebook, ""
@@ -198,9 +198,11 @@ class Speaker:
         latest = self._numbers.get(numbering, _FIRST_NUMBER * is_own)
         if step.scope in self.phrasebook.framed_scopes:
             number = self.output.framed + 1
-        elif step.event == "snapshot":  # it is as of its own number, if it takes one
-            steps = outline.steps
-            number = latest + any(s.event == "sequence" and s.scope == step.scope for s in steps)
+        elif step.event == "snapshot":
+            # Where books share a numbering, a number that no update had would be a gap to the rest.
+            takes_one = any(s.event == "sequence" and s.scope == step.scope for s in outline.steps)
+            is_shared = not is_own and "sequence" in self.phrasebook.mapping.events
+            number = latest + (takes_one or not is_shared)
         else:
             latest += sum(f["event"] == "sequence" and f["numbering"] == numbering for f in earlier)
             number = latest + 1

@@ -14,6 +14,7 @@ from wirebook.book import BookError, replay
 from wirebook.convert.internal import Unfit
 from wirebook.feed import FeedError, open_output, protect_inputs
 from wirebook.feed.internal import FormatLike, find_format
+from wirebook.source.internal import protect_specs
 
 from ._phrasebook import Phrasebook
 from ._speaker import Dialect, Speaker
@@ -50,8 +51,8 @@ def write_market(
     count = _DEFAULT_COUNT if count is None else count
     if count < 0:
         raise ValueError("count cannot be negative")
-    if isinstance(destination, str | os.PathLike):
-        protect_inputs(package.__path__, [destination])
+    protect_inputs(package.__path__, [destination])
+    protect_specs([destination])
     phrasebook = Phrasebook(package, framing, direction)
     pace = max(1000, min(_SLOWEST_PACE, _SESSION // max(count, 1)))
     try:
@@ -76,21 +77,22 @@ def _rehearse(
 ) -> tuple[Dialect, Callable[[Speaker], Style]]:
     """The first way in which a short market comes out right.
 
-    If there is none, this raises the reason of the attempt that got furthest.
+    If there is none, this raises the reason of the attempt that got furthest. Later dialects ask
+    less of the format, so theirs is the better reason in a tie.
     """
     mapping = phrasebook.mapping
-    names = ("number", "symbol") if phrasebook.has_symbols() else ("symbol", "number")
     pads = (True, False) if mapping.checksum else (False,)
-    furthest, why = -1, "its book mapping has no event that puts an order or a level in a book"
-    for name, has_cents, pad in product((*names, None), (True, False), pads):
+    furthest = (-1, 0)
+    why = "its book mapping has no event that puts an order or a level in a book"
+    for name, has_cents, pad in product((*phrasebook.namings(), None), (True, False), pads):
         dialect = Dialect(name, has_cents, pad)
-        for style in styles_for(set(mapping.events)):
+        for rank, style in enumerate(styles_for(set(mapping.events))):
             file = io.BytesIO()
             speaker = Speaker(phrasebook, dialect, _venue(dialect, seed, pace), file)
             try:
                 _perform(speaker, style(speaker), file, lambda changes: changes >= _REHEARSAL)
             except Unfit as unfit:
-                if (reached := min(speaker.count, _OPENING)) > furthest:
+                if (reached := (min(speaker.count, _OPENING), -rank)) >= furthest:
                     furthest, why = reached, str(unfit)
             else:
                 return dialect, style
@@ -117,6 +119,7 @@ def _perform(
 
 
 def _open(speaker: Speaker, style: Style) -> None:
+    """Writes the file's header, and then each instrument's definition and opening book."""
     phrasebook, listings = speaker.phrasebook, speaker.venue.listings
     definitions = list(map(speaker.definition, listings))
     are_defined = False
@@ -124,13 +127,13 @@ def _open(speaker: Speaker, style: Style) -> None:
         if not phrasebook.definers and speaker.say(*definitions, record=record):
             are_defined = True
         elif not speaker.say(record=record):
-            raise speaker.cannot(f"that {record.name} needs")
+            raise speaker.cannot(f"nothing, as the opening {record.name} must")
     for listing, definition in zip(listings, definitions, strict=True):
         speaker.listing = listing
         is_defined = any(speaker.say(definition, record=each) for each in phrasebook.definers)
         if phrasebook.mapping.needs_definitions and not (is_defined or are_defined):
             raise speaker.cannot("define")
-        for name, value in phrasebook.scales().items():
+        for name, value in phrasebook.settings().items():
             speaker.say({"event": name, "value": value, "per": definition.get("instrument")})
         style.open(listing)
 
