@@ -2,14 +2,14 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 NATIVE := $(shell find engine -name '*.pyx' -o -name '*.pxd' -o -name '*.pxi' -o -name '*.h')
-DEPENDENCIES := import tomllib; \
-	print(*tomllib.load(open("pyproject.toml", "rb"))["project"]["dependencies"], sep="\n")
+# With the viewer's, which the demo needs.
+DEPENDENCIES := import tomllib; project = tomllib.load(open("pyproject.toml", "rb"))["project"]; \
+	print(*project["dependencies"], *project["optional-dependencies"]["view"], sep="\n")
 
 .PHONY: demo test lint docs bench fuzz generate
 
-demo: $(VENV)/.installed ## Generate a codec from a spec, and print a book with it
-	$(BIN)/wirebook generate examples/acme.yaml -o demo/acme
-	$(BIN)/wirebook book examples/acme.bin -f demo/acme
+demo: $(VENV)/.installed ## A tour on one screen: generate, diff, validate, book and view
+	@$(BIN)/python examples/demo.py
 
 test: $(VENV)/.dev
 	$(BIN)/pytest -n auto --dist worksteal $(ARGS)
