@@ -2,14 +2,18 @@
 
 import shlex
 from decimal import Decimal
+from itertools import pairwise
+from unittest import mock
 
 import pytest
 
 from tests.cli import wirebook
 from tests.paths import EXAMPLES
-from tests.view.market import OPENING, market
 from wirebook.formats import ore
+from wirebook.sample import write_market
+from wirebook.view import _page
 
+OPENING = 1_709_303_400  # 2024-03-01T14:30:00Z
 HOSTILE = "</script><b>x"
 ROWS = "rows => rows.map(row => [...row.cells].map(cell => cell.textContent))"
 
@@ -58,7 +62,7 @@ def printed_ladder(page, source, *options):
 @pytest.fixture(scope="module")
 def moving(tmp_path_factory):
     folder = tmp_path_factory.mktemp("moving")
-    ore.write(folder / "moving.ore", market(["SYNA", HOSTILE], 8000))
+    write_market(ore, folder / "moving.ore", 10_000)
     return folder / "moving.ore", view(folder / "moving.ore", folder)
 
 
@@ -69,7 +73,7 @@ def test_the_slider_finds_the_ladder_that_book_prints(open_page, moving):
     last = int(page.get_attribute("#slider", "max"))
     assert 500 < last <= 1024
     seen = []
-    for label, position in [("SYNA", last), ("SYNA", 0), ("SYNA", 333), (HOSTILE, 100)]:
+    for label, position in [("SYNA", last), ("SYNA", 0), ("SYNA", 333), ("SYNB", 100)]:
         choose(page, label)
         page.fill("#slider", str(position))
         page.press("#slider", "ArrowLeft")
@@ -78,8 +82,7 @@ def test_the_slider_finds_the_ladder_that_book_prints(open_page, moving):
         assert seen[-1] == printed_ladder(page, source)
     assert len(seen[0][0]) > 20 and len({str(ladder) for ladder in seen}) == 4
 
-    assert page.locator("#instrument option").all_text_contents() == ["SYNA", HOSTILE]
-    assert page.locator("b", has_text="x").count() == 0
+    assert page.locator("#instrument option").all_text_contents() == ["SYNA", "SYNB", "SYNC"]
 
 
 def test_the_chart_is_drawn_and_answers_the_mouse(open_page, moving):
@@ -94,18 +97,93 @@ def test_the_chart_is_drawn_and_answers_the_mouse(open_page, moving):
     box = page.locator("#chart .nsewdrag").first.bounding_box()
     x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
     page.mouse.click(x, y)
-    assert page.text_content("#time").startswith("2024-03-01T14:45:")
+    assert page.text_content("#time").startswith(("2024-01-02T14:36:", "2024-01-02T14:37:"))
     assert abs(page.locator("#cursor").bounding_box()["x"] - x) < 5
 
     whole = page.locator("#chart .xtick", has_text=":").all_text_contents()
-    assert whole[:2] == ["14:30", "14:35"]
+    assert whole[:2] == ["14:30", "14:32"]
     page.mouse.move(x - 100, y - 80)
     page.mouse.down()
     page.mouse.move(x, y + 80, steps=3)
     page.mouse.up()
-    page.locator("#chart .xtick", has_text="14:44:00").wait_for()
+    page.locator("#chart .xtick", has_text="14:36:00").wait_for()
     page.mouse.dblclick(x, y, delay=20)
-    page.locator("#chart .xtick", has_text="14:35").wait_for()
+    page.locator("#chart .xtick", has_text="14:32").wait_for()
+
+
+def test_the_wheel_zooms_about_the_pointer_into_rows_without_gaps(open_page, moving):
+    page = open_page(moving[1])
+
+    def ranges():
+        return page.evaluate("[chart.layout.xaxis.range, chart.layout.yaxis.range]")
+
+    def scroll(x, y, *turns):
+        before = ranges()
+        page.mouse.move(x, y)
+        for pixels in turns:
+            page.mouse.wheel(0, pixels)
+        page.wait_for_timeout(100)
+        page.wait_for_function("from => chart.layout.xaxis.range[0] != from", arg=before[0][0])
+        page.evaluate(
+            "new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))"
+        )
+        return ranges()
+
+    box, home = page.locator("#chart .nsewdrag").first.bounding_box(), ranges()
+    x, y = box["x"] + box["width"] * 0.75, box["y"] + box["height"] * 0.4
+    near = scroll(x, y, -500, -500)
+    for (low, high), (start, end), share in zip(home, near, (0.75, 0.6), strict=True):
+        assert end - start < (high - low) / 5
+        under_pointer = pytest.approx(low + share * (high - low), abs=(high - low) / 200)
+        assert start + share * (end - start) == under_pointer
+
+    edges, rows = page.evaluate("[chart.data[0].y, chart.data[0].z]")
+    assert [round(above - below, 6) for below, above in pairwise(edges)] == [0.01] * len(rows)
+    assert 4 < len(rows) < 20 and all(map(any, rows))
+
+    on_the_time_axis = scroll(x, box["y"] + box["height"] + 40, -200)
+    assert on_the_time_axis[1] == near[1] and on_the_time_axis[0][0] > near[0][0]
+    assert scroll(x, y, 500, 500, 500) == home
+
+
+def test_contrast_moves_the_top_of_the_scale(open_page, moving):
+    page = open_page(moving[1])
+    top, label = page.evaluate("chart.data[0].zmax"), page.text_content("#scale")
+    page.fill("#contrast", "2")
+    page.wait_for_function("top => chart.data[0].zmax == top / 4", arg=top)
+    assert page.text_content("#scale") != label
+    assert page.evaluate("chart.layout.shapes ?? []") == []
+    assert page.locator(".legend [id^=key-]:visible").count() == 0
+
+
+def test_shading_shows_when_a_book_is_incomplete_or_stale(open_page, tmp_path):
+    def update(second, number):
+        head = f'"e":"depthUpdate","E":{second * 1000},"s":"X","U":{number},"u":{number}'
+        return f'{{{head},"b":[["9","{number}"]],"a":[]}}\n'
+
+    def snapshot(second, number):
+        head = f'"E":{second * 1000},"s":"X","lastUpdateId":{number}'
+        return f'{{{head},"bids":[["9","{number}"]],"asks":[["11","1"]]}}\n'
+
+    trade = '{"e":"trade","E":0,"s":"X","t":1,"p":"10","q":"1","m":true}\n'
+    source = tmp_path / "binance.jsonl"
+    feed = [trade, update(0, 1), snapshot(2, 1), update(3, 2), update(5, 9), update(6, 10)]
+    source.write_text("".join([*feed, snapshot(8, 10), update(10, 11)]))
+    page = open_page(view(source, tmp_path))
+    shapes = page.evaluate("chart.layout.shapes.map(each => [each.name, each.x0, each.x1])")
+    assert shapes == [["incomplete", 0, 2], ["stale", 5, 8]]
+    assert page.locator("#chart .shapelayer path").count() == 2
+    assert page.locator(".legend [id^=key-]:visible").all_text_contents() == [
+        "Incomplete: part of the book is unknown",
+        "Stale: messages were lost, or a check failed",
+    ]
+
+
+def test_a_page_without_room_for_every_book_says_so(open_page, moving, tmp_path):
+    with mock.patch.object(_page, "_MAX_PAGE_BYTES", moving[1].stat().st_size - 10_000):
+        page = open_page(view(moving[0], tmp_path))
+    assert page.text_content("#notes").startswith("There is no room for all 3 books in full, so")
+    assert page.locator("optgroup[label='With fewer samples'] option").count() > 0
 
 
 @pytest.mark.parametrize("name", ["day.itch", "2024-01-02_1000_MBL.csv"])
@@ -147,6 +225,7 @@ def test_exact_numbers_hostile_names_and_anomalies(open_page, tmp_path):
     assert shown_ladder(page) == printed_ladder(page, source)
     assert page.text_content("#instrument option") == name
     assert (page.title(), page.locator("img").count()) == ("<b>.ore · wirebook", 0)
+    assert page.locator("b", has_text="x").count() == 0
     page.click("text=Anomalies: unknown_order 1")
     assert name in page.text_content("#anomalies table")
     page.click("#anomalies button")

@@ -19,10 +19,14 @@ from hypothesis import strategies as st
 from tests.cli import wirebook
 from tests.convert import venues
 from tests.paths import EXAMPLES
-from tests.view.market import OPENING, market
 from wirebook.book import replay
+from wirebook.emit import load_format
+from wirebook.feed import OverwriteError
 from wirebook.formats import ore
+from wirebook.sample import write_market
 from wirebook.view import _page, write_page
+
+OPENING = 1_704_205_800  # of a synthetic market: 2024-01-02T14:30:00Z
 
 
 @pytest.fixture(autouse=True, scope="module")
@@ -135,7 +139,11 @@ def test_the_most_active_books_get_the_room(crowd, tmp_path):
     details = [book["detail"] for book in books.values()]
     assert next(iter(books)) == "S1" and summary.full == details.count("full") >= 1
     assert (details[0], details[-1]) == ("full", "last") and "coarse" in details
-    assert f"{details.count('last')} with only the last ladder" in summary.notes[0]
+    assert summary.notes == [
+        "there is no room for all 400 books in full, so the busiest come first: "
+        f"{details.count('coarse')} have fewer samples, and "
+        f"{details.count('last')} have only the last ladder"
+    ]
     final = replay(ore, crowd)
     for label, book in books.items():
         depth = 10 if book["detail"] == "last" else 30
@@ -146,7 +154,7 @@ def test_books_that_are_left_out_are_counted(crowd, tmp_path):
     with mock.patch.object(_page, "_MAX_PAGE_BYTES", 60_000):
         summary = write_page(ore, crowd, tmp_path / "page.html")
     assert summary.size <= 60_000 and summary.shown == len(contents(tmp_path / "page.html")[1])
-    assert 0 < summary.shown < 400 and f"{400 - summary.shown} left out" in summary.notes[0]
+    assert 0 < summary.shown < 400 and f"{400 - summary.shown} are left out" in summary.notes[0]
 
 
 def test_short_of_memory_a_wanted_book_keeps_its_detail(crowd, tmp_path):
@@ -165,14 +173,14 @@ def test_short_of_memory_a_wanted_book_keeps_its_detail(crowd, tmp_path):
 
 def test_a_window_of_time(tmp_path):
     source, out = tmp_path / "in.ore", tmp_path / "page.html"
-    ore.write(source, market(["A"], 3000))
-    window = ["--start", "14:40", "--end", "2024-03-01T14:41:00Z"]
+    write_market(ore, source, 3000)
+    window = ["--start", "14:32", "--end", "2024-01-02T14:33:00Z"]
     assert wirebook("view", source, "-o", out, "--depth", 3, *window).status == 0
-    book = contents(out)[1]["A"]
-    found, start = samples(book), (OPENING + 600) * 10**9
+    book = contents(out)[1]["SYNA"]
+    found, start = samples(book), (OPENING + 120) * 10**9
     assert min(found) == start and start + 50 * 10**9 < max(found) <= start + 60 * 10**9
-    assert found[start] == ladder(replay(ore, source, until=start)["A"], 3)
-    trades = [t for t in replay(ore, source, until=max(found))["A"].trades if t.time >= start]
+    assert found[start] == ladder(replay(ore, source, until=start)["SYNA"], 3)
+    trades = [t for t in replay(ore, source, until=max(found))["SYNA"].trades if t.time >= start]
     assert sum(each[2] for each in book["prints"]) == sum(t.quantity for t in trades) > 0
 
 
@@ -187,6 +195,23 @@ def test_a_feed_without_times_is_sampled_by_message(package_from, tmp_path):
         2: 2,
         3: 3,
     }
+
+
+def test_the_format_is_a_name_or_is_detected(tmp_path):
+    named, detected = tmp_path / "named.html", tmp_path / "detected.html"
+    write_page("itch50", EXAMPLES / "day.itch", named)
+    write_page(EXAMPLES / "day.itch", detected)
+    assert contents(named) == contents(detected) and list(contents(named)[1]) == ["AAPL"]
+
+
+def test_a_page_does_not_replace_the_spec_of_its_format(tmp_path):
+    spec, text = tmp_path / "acme.yaml", (EXAMPLES / "acme.yaml").read_text()
+    spec.write_text(text)
+    (tmp_path / "link.html").symlink_to(spec)
+    for destination in (spec, tmp_path / "link.html"):
+        with pytest.raises(OverwriteError, match="may be a spec"):
+            write_page(load_format(spec), EXAMPLES / "acme.bin", destination)
+    assert spec.read_text() == text
 
 
 def test_without_plotly_the_command_says_what_to_install(monkeypatch, tmp_path):
@@ -215,7 +240,7 @@ def test_bad_input_and_options_leave_no_page(tmp_path):
 @pytest.mark.parametrize("pack", [bytes, gzip.compress])
 def test_a_cut_input_gives_a_page_of_what_was_read_and_then_the_error(tmp_path, pack):
     whole, cut, out = tmp_path / "whole.ore", tmp_path / "cut.ore", tmp_path / "page.html"
-    ore.write(whole, market(["A"], 3000))
+    write_market(ore, whole, 3000)
     cut.write_bytes(pack(whole.read_bytes())[:-1001])
     with pytest.raises(ValueError, match=r"cut\.ore") as replayed:
         replay(ore, cut)
@@ -224,6 +249,6 @@ def test_a_cut_input_gives_a_page_of_what_was_read_and_then_the_error(tmp_path, 
     assert "as far as the input could be read" in result.err and str(replayed.value) in result.err
     index, books = contents(out)
     assert index["fault"] and str(replayed.value).endswith(index["fault"])
-    found = samples(books["A"])
-    assert found[max(found)] == ladder(replayed.value.books["A"], 3)
+    found = samples(books["SYNA"])
+    assert found[max(found)] == ladder(replayed.value.books["SYNA"], 3)
     assert max(found) < replay(ore, whole).time

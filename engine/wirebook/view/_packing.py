@@ -72,7 +72,8 @@ def pack(sampler: Sampler, books: list[tuple[str, Book]], depth: int, budget: in
     def close_block() -> None:
         nonlocal used, waiting_cost, waiting_size
         text = f"[{','.join(waiting)}]"
-        packed.plain = text if not packed.blocks and len(text) < _BLOCK_BYTES else None
+        is_small = not packed.blocks and len(text) < min(_BLOCK_BYTES, budget // 2)
+        packed.plain = text if is_small else None
         packed.blocks.append(compressed(text))
         used += len(packed.blocks[-1]) + 100
         waiting.clear()
@@ -122,8 +123,10 @@ def _book_text(sampler: Sampler, book: Book, depth: int, tier: _Tier) -> tuple[s
     price_at = {price: position for position, price in enumerate([*numbers, *markers])}
     size_at = {size: position for position, size in enumerate(sorted(set(sizes)))}
     first = times[0] if times else 0
+    mapping = book._market.mapping
     data: dict[str, Any] = {
         "totals": _totals(book),
+        "startsIncomplete": mapping.starts_incomplete or mapping.joins_midstream,
         "prices": [f"{to_decimal(price, per_price):f}" for price in numbers],
         "markers": [book._market.marker(index) for (index,) in markers],
         "sizes": [None if size < 0 else f"{to_decimal(size, per_unit):f}" for size in size_at],

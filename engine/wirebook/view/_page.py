@@ -24,31 +24,40 @@ from wirebook.book.internal import (
     run,
 )
 from wirebook.feed import Feed, FeedError, open_output, protect_inputs
-from wirebook.runtime.protocols import Package, layout_of
+from wirebook.feed.internal import FormatLike, format_optional
+from wirebook.runtime.protocols import layout_of
+from wirebook.source.internal import protect_specs
 
 from ._packing import compressed, pack, to_json
 from ._sampler import Sampler
 
-MAX_DEPTH = 500  # levels of each side
+MAX_DEPTH = 500
+"""The most levels of each side that a page can keep."""
+
 _MAX_PAGE_BYTES = 9_700_000
 _MAX_MOMENTS = 1024
 _MAX_SAMPLE_BYTES = 96 << 20
 _TRADES_KEPT = 100_000  # for a bust to find its trade
-_SCRIPTS = ("data.js", "clock.js", "chart.js", "ladder.js", "app.js")
+_SCRIPTS = ("data.js", "clock.js", "scales.js", "chart.js", "ladder.js", "app.js")
 
 
 @dataclass(frozen=True, slots=True)
 class Summary:
-    """A page's size in bytes, how many books it shows in full and at all, and what it lacks."""
+    """What `write_page` wrote."""
 
     size: int
+    """The page's size in bytes."""
     full: int
+    """How many books the page shows with every sample."""
     shown: int
+    """How many books the page shows at all."""
     notes: list[str]
+    """A sentence for each thing that the page lacks, such as a book that was asked for."""
 
 
+@format_optional
 def write_page(
-    format: Package,
+    format: FormatLike | None,
     source: Any,
     destination: str | os.PathLike[str],
     *,
@@ -60,8 +69,12 @@ def write_page(
 ) -> Summary:
     """Draws the books of a path, bytes, a binary file, a list of those or a `Feed`, in under 10 MB.
 
-    `instruments` are names or ids, by default all. `depth` is the levels kept of each side. `start`
-    and `end` are times as `replay` takes them for `until`, and `names` is as for `Books`.
+    `format` is a package or a built-in name. If it is left out, it is detected. `destination` is
+    the HTML file to write.
+
+    `instruments` lists the names or ids of the books to draw; by default all are drawn. `depth` is
+    how many levels of each side are kept. `start` and `end` limit the page to a span of time, and
+    take the same values as `until` in `replay`. `names` maps instruments' ids to their names.
 
     A fault in the input is raised after a page of what came before it is written. The error then
     has that page's `Summary` as its `summary`. With no book before the fault, nothing is written.
@@ -72,12 +85,13 @@ def write_page(
     parts = _static_parts()
     books, feed = prepare(format, source, {"keep_trades": _TRADES_KEPT, "names": names})
     protect_inputs([*feed.sources, *feed.format.__path__], [destination])
+    protect_specs([destination])
     with open_output(destination) as file:
         sampler, fault = _sample(books, feed, wanted, depth, start, end)
         chosen, notes = _chosen(books, wanted)
         if fault and not chosen:
             raise fault
-        chosen.sort(key=lambda each: -sampler.activity(each[1]._instrument))
+        chosen.sort(key=lambda each: _rank(sampler, each[1]))
         index = _index(books, feed, sampler)
         fixed = sum(len(text.encode()) for text in (*parts.values(), to_json(index)))
         packed = pack(sampler, chosen, depth, _MAX_PAGE_BYTES - fixed)
@@ -180,14 +194,24 @@ def _chosen(books: Books, wanted: list[str]) -> tuple[list[tuple[str, Book]], li
     return [(label, book) for label, book in labelled if book in kept], missing
 
 
+def _rank(sampler: Sampler, book: Book) -> tuple[int, int]:
+    """The most active instrument comes first, and of its books the deepest."""
+    return -sampler.activity(book._instrument), -len(book.bids) - len(book.asks)
+
+
 def _omissions(details: Counter[str], total: int) -> list[str]:
-    counts = {
-        "sampled more coarsely": details["coarse"],
-        "with only the last ladder": details["last"],
-        "left out": total - details.total(),
-    }
-    told = ", ".join(f"{count:,} {what}" for what, count in counts.items() if count)
-    return [f"to keep the page small, of {total:,} books the less active are: {told}"] * bool(told)
+    """A sentence on the books that the page lacks room for, if there are any."""
+    cuts = (
+        (details["coarse"], "has", "have", "fewer samples"),
+        (details["last"], "has", "have", "only the last ladder"),
+        (total - details.total(), "is", "are", "left out"),
+    )
+    told = [f"{n:,} {one if n == 1 else many} {what}" for n, one, many, what in cuts if n]
+    listed = ", and ".join(filter(None, [", ".join(told[:-1]), *told[-1:]]))
+    start = f"there is no room for all {total:,} books in full, so the busiest come first"
+    if told and total == 1:
+        return ["there is no room for every sample of the book; a smaller depth would make some"]
+    return [f"{start}: {listed}"] if told else []
 
 
 def _index(books: Books, feed: Feed, sampler: Sampler) -> dict[str, Any]:

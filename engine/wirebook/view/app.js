@@ -1,6 +1,6 @@
 // Wires the picker, the slider and the anomalies to the chart and the ladder.
 
-const DETAILS = { full: "In full", coarse: "Sampled coarsely", last: "Last ladder only" };
+const DETAILS = { full: "In full", coarse: "With fewer samples", last: "Last ladder only" };
 const PLAY_MILLISECONDS = 60;
 
 const shellWord = (text) => (/^[\w@%+=:,./-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`);
@@ -121,8 +121,7 @@ class Viewer {
     showFacts(book, frame);
     this.chart.mark(frame?.time);
     byId("time").textContent = this.slider.ariaValueText = frame ? this.clock.exact(frame.time) : "";
-    const coarse = book?.detail === "coarse" ? ", coarse" : "";
-    byId("position").textContent = frame ? `sample ${position + 1} of ${book.frames.length}${coarse}` : "";
+    byId("position").textContent = frame ? `sample ${position + 1} of ${book.frames.length}` : "";
     const option = frame && this.clock.option(frame.time);
     const instrument = option && book.label ? ` --instrument ${shellWord(book.label)}` : "";
     byId("command").textContent = option ? `wirebook book ${shellWord(this.index.file)}${instrument} ${option}` : "";

@@ -3,48 +3,22 @@
 // short of nanoseconds, so x is seconds since the book's first sample, under our own tick labels.
 
 const HEAT = ["#0e1a30", "#15325c", "#1d5a9b", "#2f8fd0", "#8fd0ea", "#ffe9a0", "#ffa63d"];
-const MIN_HEAT_ROWS = 40, MAX_HEAT_ROWS = 260;
+const MAX_HEAT_ROWS = 260;
+const ZOOM_PER_PIXEL = 0.002, PIXELS_PER_LINE = 30;
+const PRICES_TOP = 0.975, PRICES_BOTTOM = 0.14; // as shares of the height, above any volume
 const MARGIN = { l: 16, t: 8, b: 26 };
 
 const colour = (name) => getComputedStyle(document.body).getPropertyValue(`--${name}`).trim();
 
-function quantile(numbers, share) {
-  const sorted = Float64Array.from(numbers).sort();
-  return sorted[Math.round((sorted.length - 1) * share)];
-}
-
-// The step that every price falls on, unless a few odd ones make that far finer than is usual.
-function priceStep(prices) {
-  const decimals = mostDecimals(prices), unit = 10 ** -decimals;
-  const wholes = prices.map((price) => unscaled(price, decimals));
-  const gaps = wholes.slice(1).map((whole, at) => whole - wholes[at]);
-  if (!gaps.length) return unit;
-  const divisor = (a, b) => (b ? divisor(b, a % b) : a);
-  const common = Number(gaps.reduce(divisor)), usual = quantile(gaps.map(Number), 0.3);
-  return unit * (prices.length < 40 || usual < 5 * common ? common : usual);
-}
-
-// The top of a scale. Outliers do not set it, and ordinary values stay well below it.
-const ceiling = (numbers, headroom) =>
-  Math.max(quantile(numbers, 0.995), headroom * quantile(numbers, 0.5)) || 1;
-
-// Where the market was, with room for most of the depth. Stray quotes far away do not count.
-function usualPrices(book, step) {
-  const near = book.prints.map((print) => print.average), reach = [];
-  for (const rows of book.frames.flatMap((frame) => [frame.bids, frame.asks])) {
-    const prices = rows.filter((row) => row.price !== null).map((row) => Number(row.price));
-    if (!prices.length) continue;
-    near.push(prices[0]);
-    reach.push(Math.abs(prices[Math.round((prices.length - 1) * 0.8)] - prices[0]));
-  }
-  if (!near.length) return [0, 1];
-  const inner = [quantile(near, 0.05), quantile(near, 0.95)];
-  const margin = Math.max(reach.length ? quantile(reach, book.frames.length < 50 ? 1 : 0.5) : 0, 2 * step);
-  const fence = 2 * (inner[1] - inner[0]) + margin;
-  const kept = near.filter((price) => price >= inner[0] - fence && price <= inner[1] + fence);
-  const [low, high] = [quantile(kept, 0), quantile(kept, 1)];
-  const room = Math.max(margin * 0.7 + step, (high - low) * 0.05, book.frames.length < 50 ? margin + step : 0);
-  return [low - room, high + room];
+// The runs of samples in which a book is not live. One that is both incomplete and stale is stale.
+function doubtsOf(frames) {
+  const runs = [];
+  frames.forEach(({ flags }, at) => {
+    const state = flags & STALE ? "stale" : flags & INCOMPLETE ? "incomplete" : null, last = runs.at(-1);
+    if (last?.state === state && last.end === at) last.end += 1;
+    else if (state) runs.push({ state, start: at, end: at + 1 });
+  });
+  return runs;
 }
 
 class Chart {
@@ -57,6 +31,8 @@ class Chart {
     byId("sales").textContent = capitalised(this.sales[2]);
     document.querySelector(".ramp").style.background = `linear-gradient(to right, ${HEAT})`;
     this.node.addEventListener("click", (event) => this.click(event));
+    this.node.addEventListener("wheel", (event) => this.wheel(event), { passive: false });
+    byId("contrast").addEventListener("input", () => this.drawSoon());
     new ResizeObserver(() => this.book && this.draw()).observe(this.node);
   }
 
@@ -66,12 +42,16 @@ class Chart {
     this.node.style.visibility = shown ? "" : "hidden";
     byId("cursor").hidden = true;
     byId("scale").textContent = "";
+    this.doubts = shown ? doubtsOf(book.frames) : [];
+    for (const state of ["incomplete", "stale"]) {
+      byId(`key-${state}`).hidden = !this.doubts.some((doubt) => doubt.state === state);
+    }
     if (!shown) return;
     const times = [...book.frames, ...book.prints].map((each) => each.time);
     this.origin = times.reduce((a, b) => (a < b ? a : b));
     const span = this.x(times.reduce((a, b) => (a > b ? a : b))) || 1e-7;
     this.edges = [...book.frames.map((frame) => this.x(frame.time)), span * 1.02];
-    this.step = priceStep(book.prices);
+    Object.assign(this, priceGrid(book));
     this.home = { x: [-span * 0.005, span * 1.02], y: usualPrices(book, this.step) };
     this.reset();
   }
@@ -101,16 +81,49 @@ class Chart {
     this.mark(this.marked);
   }
 
+  // A wheel or a slider sends events faster than the chart can be drawn.
+  drawSoon() {
+    cancelAnimationFrame(this.pending);
+    this.pending = requestAnimationFrame(() => this.book && this.draw());
+  }
+
   zoomed() {
     const { xaxis, yaxis } = this.node.layout;
     this.range = { x: [...xaxis.range], y: [...yaxis.range] };
     this.draw();
   }
 
+  // Where the pointer is, as a share of each axis. Outside the heat map, one is not from 0 to 1.
+  pointer(event) {
+    const box = this.node.getBoundingClientRect(), [bottom, top] = this.priceDomain();
+    const up = (box.bottom - MARGIN.b - event.clientY) / (box.height - MARGIN.t - MARGIN.b);
+    return {
+      x: (event.clientX - box.left - MARGIN.l) / (box.width - MARGIN.l - this.right),
+      y: (up - bottom) / (top - bottom),
+    };
+  }
+
+  priceDomain() {
+    return [this.book.prints.length ? PRICES_BOTTOM : 0, PRICES_TOP];
+  }
+
+  // Over the heat map it zooms both axes, and beside or below it only the nearer one.
+  wheel(event) {
+    if (!this.book) return;
+    event.preventDefault();
+    const pixels = event.deltaY * (event.deltaMode ? PIXELS_PER_LINE : 1), at = this.pointer(event);
+    const factor = Math.exp(Math.max(Math.min(pixels * ZOOM_PER_PIXEL, 1), -1));
+    const least = { x: 1e-8, y: 3 * this.step };
+    for (const axis of pixels ? ["x", "y"] : []) {
+      if (at[axis] < 0 || at[axis] > 1) continue;
+      this.range[axis] = zoomedRange(this.range[axis], at[axis], factor, least[axis], this.home[axis]);
+    }
+    this.drawSoon();
+  }
+
   click(event) {
-    const box = this.node.getBoundingClientRect();
-    const share = (event.clientX - box.left - MARGIN.l) / (box.width - MARGIN.l - this.right);
-    if (!this.book || share < 0 || share > 1) return;
+    const share = this.book ? this.pointer(event).x : -1;
+    if (share < 0 || share > 1) return;
     this.onPick(this.time(this.range.x[0] + share * (this.range.x[1] - this.range.x[0])));
   }
 
@@ -124,12 +137,15 @@ class Chart {
   }
 
   layout() {
-    const decimals = this.decimals();
+    const { decimals } = this;
     const widest = Math.max(...this.range.y.map((price) => price.toFixed(decimals).length), 5);
     this.right = 18 + 7 * widest;
     const room = Math.max(2, Math.floor(this.node.clientWidth / 130));
     const ticks = this.clock.ticks(...this.range.x.map((x) => this.time(x)), room);
     const axis = { gridcolor: "#161e2e", zeroline: false, side: "right" };
+    // Zoomed far in, the axis would put its ticks between two prices.
+    const isClose = this.range.y[1] - this.range.y[0] < 15 * this.step;
+    const onSteps = isClose ? { tickmode: "linear", tick0: this.anchor, dtick: this.step } : { tickmode: "auto" };
     const traded = this.book.prints.length > 0;
     return {
       width: this.node.clientWidth,
@@ -143,6 +159,7 @@ class Chart {
       hoverdistance: 6,
       hoverlabel: { bgcolor: colour("panel"), bordercolor: colour("rule"), font: { color: colour("text") } },
       barmode: "stack",
+      shapes: this.shading(),
       xaxis: {
         ...axis,
         side: "bottom",
@@ -152,24 +169,33 @@ class Chart {
         ticktext: ticks.map((tick) => tick.text),
         tickangle: 0,
       },
-      yaxis: { ...axis, domain: [traded ? 0.14 : 0, 0.975], range: [...this.range.y], tickformat: `.${decimals}f` },
+      yaxis: { ...axis, domain: this.priceDomain(), range: [...this.range.y], tickformat: `.${decimals}f`, ...onSteps },
       yaxis2: { ...axis, domain: [0, 0.115], visible: traded, fixedrange: true, nticks: 3, tickformat: "~s" },
       yaxis3: { domain: [0.978, 1], visible: false, fixedrange: true, range: [-1, 1] },
     };
   }
 
-  // Enough for the step between prices, and for the axis's own ticks when zoomed far in.
-  decimals() {
-    const finest = Math.min(this.step, (this.range.y[1] - this.range.y[0]) / 10);
-    const ofStep = decimalsOf(this.step.toFixed(12).replace(/0+$/, ""));
-    return Math.min(Math.max(ofStep, Math.ceil(-Math.log10(finest)), 0), 12);
+  shading() {
+    const [from, to] = this.range.x, [y0, y1] = this.priceDomain();
+    return this.doubts.flatMap(({ state, start, end }) => {
+      const x0 = Math.max(this.edges[start], from), x1 = Math.min(this.edges[end], to);
+      if (x0 >= x1) return [];
+      const hasRoom = ((x1 - x0) / (to - from)) * this.node.clientWidth > 100;
+      return {
+        type: "rect",
+        name: state,
+        ...{ x0, x1, yref: "paper", y0, y1 },
+        fillcolor: `${colour(state)}29`,
+        line: { color: colour(state), width: 1 }, // so that a brief one shows too
+        label: { text: hasRoom ? state : "", textposition: "top left", font: { color: colour("text") } },
+      };
+    });
   }
 
   heat() {
-    const { frames, prices } = this.book, [low, high] = this.range.y;
-    const steps = (high - low) / this.step, parts = Math.max(Math.floor(MIN_HEAT_ROWS / steps), 1);
-    const height = (this.step * Math.ceil(steps / MAX_HEAT_ROWS)) / parts;
-    const anchor = Number(prices[prices.length >> 1] ?? 0) - this.step / parts / 2;
+    const { frames } = this.book, [low, high] = this.range.y;
+    const height = this.step * Math.ceil((high - low) / this.step / MAX_HEAT_ROWS);
+    const anchor = this.anchor - this.step / 2;
     const bottom = anchor + Math.floor((low - anchor) / height) * height;
     const count = Math.min(Math.ceil((high - bottom) / height), 2 * MAX_HEAT_ROWS) || 1;
     const z = Array.from({ length: count }, () => Array(frames.length).fill(null));
@@ -180,7 +206,7 @@ class Chart {
       }
     });
     const sizes = z.flat().filter((size) => size);
-    const most = ceiling(sizes, 3.5);
+    const most = ceiling(sizes, 3.5) / 2 ** byId("contrast").valueAsNumber;
     const scale = most.toLocaleString("en", { maximumSignificantDigits: 3 });
     byId("scale").textContent = sizes.length ? `${scale} and up` : "";
     return {
@@ -193,7 +219,7 @@ class Chart {
       colorscale: HEAT.map((shade, at) => [(at / (HEAT.length - 1)) ** 1.35, shade]),
       showscale: false,
       hoverongaps: false,
-      hovertemplate: `%{z:,.10~r} resting near %{y:.${this.decimals()}f}<extra></extra>`,
+      hovertemplate: `%{z:,.10~r} resting near %{y:.${this.decimals}f}<extra></extra>`,
     };
   }
 

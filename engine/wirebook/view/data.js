@@ -75,11 +75,11 @@ async function loadBook([label, activity, detail, block, place]) {
     const range = { low: prices[low], high: prices[low + span] };
     return { time, side, count, volume, ...range, average: average ?? Number(range.low) };
   });
-  let frames = readFrames(data, prices);
-  if (!frames.length) {
-    const times = [...new Set(prints.map((print) => print.time))];
-    frames = times.map((time) => ({ time, bids: [], asks: [], moreBids: 0, moreAsks: 0, flags: 0 }));
-  }
+  // Trades may come before the book's first sample, as they do while it waits for a snapshot.
+  const sampled = readFrames(data, prices), flags = data.startsIncomplete ? INCOMPLETE : 0;
+  const early = prints.map((print) => print.time).filter((time) => !(time >= sampled[0]?.time));
+  const empty = (time) => ({ time, bids: [], asks: [], moreBids: 0, moreAsks: 0, flags });
+  const frames = [...[...new Set(early)].map(empty), ...sampled];
   return { label, activity, detail, totals: data.totals, prices, frames, prints };
 }
 
