@@ -41,7 +41,7 @@ changed = SPEC.read_text("utf-8").replace("scale: 2", "scale: 4")
 run("diff examples/acme.yaml demo/acme-v2.yaml", status=1)
 
 heading("3. A file has one wrong byte, and is cut short.")
-data = bytearray((DEMO / "market.bin").read_bytes()[:50_000])
+data = bytearray((DEMO / "market.bin").read_bytes()[:900])
 data[data.index(b"SYNB  B") + 6] = ord("X")  # an order's side
 (DEMO / "bad.bin").write_bytes(data)
 run("validate demo/bad.bin -f demo/acme", status=1)

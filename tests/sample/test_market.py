@@ -16,7 +16,7 @@ from wirebook.book import replay, updates
 from wirebook.emit import load_format
 from wirebook.feed import FeedError, OverwriteError, builtin_formats, import_format
 from wirebook.runtime.protocols import layout_of
-from wirebook.sample import write_market
+from wirebook.sample import invalid_cases, sample, write_market
 from wirebook.sample._market._venue import SIDES, Venue
 
 PACE = 90_000_000
@@ -123,6 +123,12 @@ def test_the_seed_decides_the_bytes():
     piped = wirebook("sample", "-f", "itch50", "--market", "-n", 100, "--framing", "moldudp64")
     assert piped.raw == market(0) != market(1)
     assert Decimal(99) < replay("itch50", piped.raw, framing="moldudp64")["SYNA"].bids[0].price
+
+
+def test_the_other_samples_take_a_name_too():
+    poe = import_format("poe")
+    assert list(sample("poe", 5)) == list(sample(poe, 5))
+    assert invalid_cases("poe") == invalid_cases(poe) != []
 
 
 LEVELS = """

@@ -12,9 +12,10 @@ from itertools import chain
 from typing import Any
 
 from wirebook.feed import Feed
+from wirebook.feed.internal import FormatLike, find_format
 from wirebook.orders.internal import checks_across_messages
 from wirebook.runtime.core.layout import Record
-from wirebook.runtime.protocols import Format, Package, as_format, layout_of
+from wirebook.runtime.protocols import Format, layout_of
 
 from ._conditions import Conditions, with_entries
 from ._damage import spoilt_bytes, spoilt_drafts
@@ -27,21 +28,31 @@ _ROUNDS_FOR_RULES = 12
 
 @dataclass(frozen=True, kw_only=True)
 class InvalidCase:
-    """A whole stream, `data`, in which message `index` breaks `rule`."""
+    """A short stream that breaks one rule and no other."""
 
     rule: str
+    """The rule's name, as `validate` gives it."""
     text: str
+    """What is wrong, in words."""
     index: int
+    """The position of the faulty message, counted from 0."""
     message: str | None
+    """That message's name, if it can be told."""
     field: str | None
+    """The faulty field's name, if the fault is in a field."""
     data: bytes
+    """The whole stream."""
 
 
 def invalid_cases(
-    format: Package, *, seed: int = 0, framing: str | None = None, direction: str | None = None
+    format: FormatLike, *, seed: int = 0, framing: str | None = None, direction: str | None = None
 ) -> list[InvalidCase]:
-    """A case for each rule that could be broken alone, sorted by rule."""
-    search = _Search(as_format(format), seed, framing, direction)
+    """Returns a case for each rule that can be broken on its own, sorted by rule.
+
+    `format` is a package or a built-in name. The same `seed` gives the same cases. `framing` and
+    `direction` are as for the package's `write`.
+    """
+    search = _Search(find_format(format), seed, framing, direction)
     for data in search.candidates():
         if case := search.judge(data):
             search.cases.setdefault(case.rule, case)

@@ -9,8 +9,9 @@ from random import Random
 from typing import Any
 
 from wirebook.feed import FeedError
+from wirebook.feed.internal import FormatLike, find_format
 from wirebook.runtime.core.layout import CodeSet, Record
-from wirebook.runtime.protocols import Format, Package, as_format
+from wirebook.runtime.protocols import Format
 
 from ._conditions import Conditions, can_conform
 from ._drafts import Drafts
@@ -21,18 +22,21 @@ _MAX_IDLE_SCENES = 8  # scenes of one message in a row that may use no new code
 
 
 def sample(
-    format: Package,
+    format: FormatLike,
     count: int | None = None,
     *,
     seed: int = 0,
     direction: str | None = None,
     on_unused: Callable[[list[str]], object] | None = None,
 ) -> Iterator[Any]:
-    """`count` synthetic messages after any preamble; by default, enough to cover the format.
+    """Yields valid synthetic messages, which cover every message type and code early on.
 
+    `format` is a package or a built-in name. `count` is how many messages follow any preamble; by
+    default there are just enough to cover the format. The same `seed` gives the same messages.
+    `direction` keeps only the messages that go that way.
     `on_unused` gets, at the end, the names of any messages and codes that were left out.
     """
-    sampler = Sampler(as_format(format), seed, direction)
+    sampler = Sampler(find_format(format), seed, direction)
     for record, draft in sampler.preamble():
         yield sampler.drafts.build(record, draft)
     parts = sampler.covering() if count is None else chain(sampler.covering(), sampler.endless())

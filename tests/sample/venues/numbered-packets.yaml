@@ -16,7 +16,7 @@ messages:
   Trade: {type: T, fields: {symbol: text(8), price: Price, size: u32}}
 book:
   starts_incomplete: true
-  checksum: {depth: 3, separator: "|", negative_asks: true}
+  checksum: {depth: 3, separator: "|", negative_asks: true, quantity_decimals: 1}
   common: {instrument: symbol, time: header.sent_us * 1000}
   every: {event: sequence, scope: feed, first: header.number}
   messages:

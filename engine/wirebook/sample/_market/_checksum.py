@@ -21,6 +21,8 @@ def checksum(
 ) -> int:
     """`book` has each side's prices and sizes, which were sent with at least those `decimals`."""
     numbers = recipe["numbers"]
+    as_sent = (0, 0) if numbers == "shortest" else decimals
+    decimals = recipe.get("price_decimals", as_sent[0]), recipe.get("quantity_decimals", as_sent[1])
 
     def cells(side: str) -> Iterator[tuple[str, str]]:
         sign = "-" if side == "ask" and recipe["negative_asks"] else ""
@@ -36,7 +38,7 @@ def checksum(
 @lru_cache(maxsize=1024)
 def _spelt(value: Number, decimals: int, numbers: str) -> str:
     whole, _, fraction = f"{to_decimal(value.numerator, value.denominator):f}".partition(".")
-    fraction = fraction.rstrip("0").ljust(0 if numbers == "shortest" else decimals, "0")
+    fraction = fraction.rstrip("0").ljust(decimals, "0")
     if numbers == "digits":
         return (whole + fraction).lstrip("0")
     return f"{whole}.{fraction}".rstrip(".")

@@ -27,6 +27,7 @@ class Output:
         self._encoder: Any = phrasebook.format.Encoder(
             framing=self._framing and self._framing.name, direction=phrasebook.direction
         )
+        self._frame = self._framing.frame if self._framing else None
         self._packet = packet = self._framing.packet if self._framing else None
         self._is_capture = bool(packet and not (packet.count or packet.size or packet.marker))
         if self._is_capture:
@@ -42,7 +43,7 @@ class Output:
             self._file.write(encoder.feed(message))
             return
         self.framed += 1
-        packet, frame = values(self._packet), values(self._framing and self._framing.frame)
+        packet, frame = values(self._packet), values(self._frame)
         if self._packet and (packet or self._is_capture or self._phrasebook.framed_scopes):
             self._file.write(encoder.start_packet(packet))
         data = encoder.feed(message, frame) if frame else encoder.feed(message)

@@ -159,7 +159,9 @@ class Composer:
 
     def _settled(self, draft: _Draft) -> _Draft | None:
         """With a decision on each step that was not asked for."""
-        outline, harmless, silent = self._outline, [], []
+        outline = self._outline
+        harmless: list[FlatStep] = []
+        silent: list[FlatStep] = []
         for step in outline.steps:
             if not draft.runs(step) and not step.event.startswith("$"):
                 can_run = self._supply(outline, step, None, draft.facts) is not None
