@@ -27,11 +27,13 @@ def findings(
     every: bool = True,
     client: Transcript | bool = False,
 ) -> Iterator[Finding]:
-    """Yields each finding once it is in the tally. A bad message is passed over where possible.
+    """Checks a feed against its spec, and yields each finding after adding it to the tally.
 
-    It replaces the feed's `on_error` and `on_notice`. The tally is whole when the iterator ends.
-    Findings of the rules in `ignore` are only counted, in the tally's `ignored`. Without `every`,
-    so may be those past a rule's examples, which is quicker.
+    The tally is complete when the iterator ends. Bad messages are passed over where possible, so
+    this replaces the feed's `on_error` and `on_notice`.
+
+    Findings of the rules in `ignore` are only counted, in the tally's `ignored`. `every=False` is
+    quicker on a file with many faults: after a rule's first 100 findings, it may only count them.
 
     `client=True` says that the feed is all that one client sent on one connection, which adds the
     rules of a session. Pass the feed's `Transcript` instead to learn of a time-out or a rejected
