@@ -1,6 +1,9 @@
 """`wirebook orders`."""
 
-from collections.abc import Collection, Sequence
+import json
+import sys
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
 from decimal import Decimal
 from typing import Annotated
 
@@ -15,7 +18,10 @@ from ._options import FeedArgument, InputOptions, JsonOption
 from ._output import counted, emit_json, safe
 from ._parameters import Option
 
-_ORDER_HEADINGS = ("Order", "Instrument", "Side", "Size", "Price", "State", "Filled", "Average")
+_ORDER_HEADINGS = (
+    "Order", "Instrument", "Side", "Size", "Price", "State", "Filled", "Average", "Left",
+)  # fmt: skip
+_ALIGNMENT = "<<<>><>>>"
 _POSITION_HEADINGS = ("Instrument", "Position", "Average", "Bought", "Sold", "Realised")
 _STEPS = {
     "send": "sent",
@@ -61,52 +67,75 @@ def command(
         if "ledger" not in vars(error):
             raise
         result, failure = vars(error)["ledger"], error
-    if order is not None and not result.find(order):
+    found = None if order is None else result.find(order)
+    if found == []:
         raise failure or ValueError(f"{feed.name}: no order has the id {order!r}")
-    if as_json:
-        emit_json(result.to_dict(order))
-    elif order is not None:
-        _print_orders(result, result.find(order), brief)
-    elif result.orders or result.anomalies or not failure:
+    if as_json and found:
+        emit_json({"orders": [each.to_dict() for each in found]})
+    elif as_json:
+        _print_json(result)
+    elif found:
+        _print_orders(result, found, found, brief)
+    elif not failure or result.anomalies or next(result.each_order(), None):
         _print(result, brief, feed)
     if failure:
         raise failure
 
 
-def _print_orders(result: Ledger, orders: list[LedgerOrder], brief: bool) -> None:
-    heading, *lines = _table((*_ORDER_HEADINGS, "Left"), list(map(_order, orders)), (0, 1, 2, 5))
-    if orders:
-        print(heading)
-    for order, line in zip(orders, lines, strict=True):
-        print(line)
-        if not brief:
-            if len(order.ids) > 1:
-                print(safe(f"    also known as {', '.join(map(str, order.ids[1:]))}"))
-            for row in aligned([_step(result, event) for event in order.history], left=(0, 1)):
-                print(f"    {'  '.join(row)}".rstrip())
+def _print_json(result: Ledger) -> None:
+    """What `to_dict` gives, an order at a time."""
+    sys.stdout.write('{"orders": [')
+    for number, order in enumerate(result.each_order()):
+        sys.stdout.write(", " * (number > 0) + json.dumps(order.to_dict()))
+    positions = json.dumps([position.to_dict() for position in result.positions])
+    print(f'], "positions": {positions}, "anomalies": {json.dumps(result.anomalies)}}}')
 
 
 def _print(result: Ledger, brief: bool, feed: Feed) -> None:
-    orders = result.orders
-    _print_orders(result, orders, brief)
-    states = [order.state for order in orders]
-    tally = ", ".join(f"{states.count(state):,} {state}" for state in sorted(set(states)))
-    print(f"\n{counted(len(orders), 'order')}: {tally}" if orders else "No orders")
+    in_full = result.each_order(history=not brief)
+    states = _print_orders(result, result.each_order(history=False), in_full, brief)
+    tally = ", ".join(f"{count:,} {state}" for state, count in sorted(states.items()))
+    print(f"\n{counted(states.total(), 'order')}: {tally}" if states else "No orders")
     if positions := result.positions:
-        print("", *_table(_POSITION_HEADINGS, list(map(_position, positions)), (0,)), sep="\n")
+        rows = aligned([_POSITION_HEADINGS, *map(_position, positions)], left=(0,))
+        heading, *lines = ("  ".join(row).rstrip() for row in rows)
+        print("", paint(heading, BOLD), *lines, sep="\n")
     if result.anomalies:
         print("", *anomaly_lines(result.anomalies, result.first_anomalies, feed), sep="\n")
 
 
-def _table(headings: Sequence[str], rows: list[Sequence[str]], left: Collection[int]) -> list[str]:
-    heading, *lines = ("  ".join(row).rstrip() for row in aligned([headings, *rows], left=left))
-    return [paint(heading, BOLD), *lines]
+def _print_orders(
+    result: Ledger, outlines: Iterable[LedgerOrder], orders: Iterable[LedgerOrder], brief: bool
+) -> Counter[str]:
+    """Counts their states. The outlines are the same orders, read first for the columns' widths."""
+    widths, states = list(map(len, _ORDER_HEADINGS)), Counter[str]()
+    for order in outlines:
+        widths = list(map(max, widths, map(len, _order(order))))
+        states[order.state] += 1
+    line = "  ".join(f"{{:{side}{width}}}" for side, width in zip(_ALIGNMENT, widths, strict=True))
+    if states:
+        print(paint(line.format(*_ORDER_HEADINGS), BOLD))
+    for order in orders:
+        lines = [line.format(*_order(order))]
+        if not brief:
+            lines += _history(result, order)
+        print("\n".join(lines))
+    return states
+
+
+def _history(result: Ledger, order: LedgerOrder) -> Iterator[str]:
+    if len(order.ids) > 1:
+        yield safe(f"    also known as {', '.join(map(str, order.ids[1:]))}")
+    times = ["" if each.time is None else result.time_text(each.time) for each in order.history]
+    width = max(map(len, times))
+    for time, event in zip(times, order.history, strict=True):
+        yield f"    {time:{width}}  {safe(_step(event))}".rstrip()
 
 
 def _order(order: LedgerOrder) -> Sequence[str]:
     return (
-        str(order.id),
-        _name(order),
+        safe(order.id),
+        safe(_name(order)),
         {"bid": "buy", "ask": "sell", None: "-"}[order.side],
         _number(order.quantity),
         _number(order.price),
@@ -123,7 +152,7 @@ def _position(position: Position) -> Sequence[str]:
     return (_name(position), *held, *map(_number, sums))
 
 
-def _step(result: Ledger, event: Event) -> Sequence[str]:
+def _step(event: Event) -> str:
     words = [_STEPS.get(event.kind, event.kind)]
     if event.quantity is not None and event.kind != "filled":
         words.append(_number(event.quantity))
@@ -141,7 +170,7 @@ def _step(result: Ledger, event: Event) -> Sequence[str]:
         words.append("(a repeat)")
     if event.anomaly is not None:
         words.append(f"[{event.anomaly}]")
-    return "" if event.time is None else result.time_text(event.time), " ".join(words)
+    return " ".join(words)
 
 
 def _name(item: LedgerOrder | Position) -> str:

@@ -8,12 +8,17 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterator
-from typing import Any, TypeAlias
+from operator import itemgetter
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 from wirebook.native.bulk import CheckPlans, CheckSink, Definitions
+from wirebook.runtime.core.errors import Violation
 from wirebook.runtime.protocols import Format, Parser, layout_of
 
 from ._tally import MAX_EXAMPLES, Finding, Tally
+
+if TYPE_CHECKING:
+    from wirebook.orders.internal import LifeCycleFollower
 
 Found: TypeAlias = tuple[Any, str | None, int, int | None, int | None]
 
@@ -26,18 +31,19 @@ class ScanningAudit:
     def __init__(self, format: Format, *, lists: bool) -> None:
         hook, self._layout = format.__wirebook__, layout_of(format)
         book, self._lists = self._layout.book, lists
-        self._can_scan = not (book and book.own_orders)  # Python follows each order's life
-        self._definitions, also = None, None
-        if not self._can_scan:
-            from wirebook.orders.internal import checks_across_messages
-
-            also = checks_across_messages(format)
-        elif book and book.needs_definitions:
-            self._definitions = Definitions(hook.table)
-        self._audit: Any = hook.audit(self._definitions.check if self._definitions else also)
+        self._definitions = Definitions(hook.table) if book and book.needs_definitions else None
+        self._audit: Any = hook.audit(self._definitions.check if self._definitions else None)
         self._plans = CheckPlans(self._layout, is_exact=lists)
         plans = [self._plans.checks(record) for record in self._layout.records]
         self._checker = CheckSink(hook.table, plans, self._definitions, lists)
+        self._lives: LifeCycleFollower | None = None
+        if book and book.own_orders:
+            from wirebook.orders import internal
+
+            self._lives = internal.LifeCycleFollower(format)
+            self._checker.follower = self._lives.follower
+        # The core hands a message on to one sink at most, and each subclass has one of its own.
+        self._can_scan = self._lives is None or type(self) is ScanningAudit
         types = [(r.type, r.direction) for r in self._layout.records if r.use == "message"]
         self._shares_types = len(set(types)) < len(types)  # a scanner takes those for unknown
         self._awaits_first = self._layout.first is not None
@@ -119,12 +125,24 @@ class ScanningAudit:
             return
         self._audit.count += self._checker.count
         self._checker.count = 0
-        for number, index, offset, line in self._checker.take():
-            has_line = self._layout.encoding.places == "line" or (
-                self._layout.encoding.reject_reasons and line > 1
+        found = [
+            (violation, name, index, offset, self._shown(line))
+            for number, index, offset, line in self._checker.take()
+            for violation, name, *_ in self._lessons[number]
+        ]
+        self._found += sorted([*found, *self._life_faults()], key=itemgetter(2))
+
+    def _life_faults(self) -> list[Found]:
+        return [
+            (Violation(rule, text), name, index, offset, self._shown(line))
+            for rule, text, (name, index, offset, line) in (
+                self._lives.take_faults() if self._lives else ()
             )
-            place = index, offset, line if has_line else None
-            self._found += ((found[0], found[1], *place) for found in self._lessons[number])
+        ]
+
+    def _shown(self, line: int) -> int | None:
+        encoding = self._layout.encoding
+        return line if encoding.places == "line" or (encoding.reject_reasons and line > 1) else None
 
     def put(self, message: object, index: int, place: int, /) -> None:
         self._catch_up()
@@ -134,6 +152,9 @@ class ScanningAudit:
         record = self._layout.record_of(message)
         self._can_teach &= record is None or not self._checker.is_unread
         self._teach(self._collect(), is_loss=False)
+        if self._lives:  # after the lesson, since these faults are not the message's own
+            self._lives.put(message, index, *self._parser.start)
+            self._found += self._life_faults()
         if self._awaits_first:
             self._awaits_first = record is not None and bool(
                 record.role or record.use != "message" or record in self._layout.preamble

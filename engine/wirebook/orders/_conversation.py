@@ -9,7 +9,7 @@ from typing import Any
 
 from wirebook.runtime.protocols import Package, as_format, layout_of
 
-from ._binding import Binding, bind, conversation_of
+from ._binding import Binding, bind
 from ._follower import Follower, Step
 from ._numbering import Fault
 
@@ -18,7 +18,7 @@ _MAX_IDS = 500_000  # that a check remembers; a ledger keeps all
 
 def has_conversation(format: Package) -> bool:
     is_readable = as_format(format).__wirebook__.table is not None
-    return is_readable and conversation_of(layout_of(format)) is not None
+    return is_readable and layout_of(format).encoding.conversation is not None
 
 
 class Conversation:
@@ -27,7 +27,7 @@ class Conversation:
     def __init__(self, format: Package, *, keeps_all: bool = False) -> None:
         self._format = as_format(format)
         self.layout = layout = layout_of(format)
-        self.section = section = conversation_of(layout) or {}
+        self.section = section = layout.encoding.conversation or {}
         self.binding = cache(self._bind)
         self.follower = Follower(
             self._format.__wirebook__.table,

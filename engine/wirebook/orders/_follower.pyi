@@ -2,15 +2,23 @@ from collections.abc import Callable
 from decimal import Decimal
 from typing import Any
 
+from wirebook.native.core import Sink
+
 from ._binding import Binding
 from ._numbering import Fault
 
+MEANINGS: tuple[str, ...]
+STATE_NAMES: tuple[Any, ...]
+
 class Order:
-    entry: Any
+    entry: int
     @property
     def state(self) -> str: ...
     @property
     def remaining(self) -> Decimal | None: ...
+
+class Trade:
+    entry: int
 
 class Step:
     @property
@@ -22,9 +30,9 @@ class Step:
     @property
     def has_earlier_fills(self) -> bool: ...
     @property
-    def trade(self) -> Any: ...
+    def trade(self) -> Trade | None: ...
 
-class Follower:
+class Follower(Sink):
     faults: list[Fault]
     def __init__(
         self,

@@ -8,10 +8,11 @@ cimport cython
 from cpython.bytes cimport PyBytes_AS_STRING
 from cpython.ref cimport Py_INCREF, Py_XDECREF, PyObject
 from libc.math cimport fabs, pow
-from libc.stdint cimport int64_t, uint32_t, uint64_t
-from libc.stdlib cimport calloc, free
+from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
+from libc.stdlib cimport calloc, free, realloc
 from libc.string cimport memcmp
 
+from wirebook.book.state cimport wb_prefetch
 from wirebook.native.core cimport Sink, Table, format_number
 from wirebook.native.interface.cold cimport cold_path
 from wirebook.native.interface.numbers cimport Number, add, compare_numbers, number_of, subtract
@@ -27,7 +28,7 @@ from wirebook.runtime.conversation import MESSAGES, REPORTS, ROLES, STATES
 
 from ._numbering import Numbering
 
-include "_core/roles.pxi"
 include "_core/ids.pxi"
+include "_core/roles.pxi"
 include "_core/order.pxi"
 include "_core/follower.pxi"

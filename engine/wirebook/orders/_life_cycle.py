@@ -2,15 +2,22 @@
 
 from __future__ import annotations
 
-from wirebook.book import BookError, Event
-from wirebook.book.internal import resolve_events
+from typing import TYPE_CHECKING
+
+from wirebook.book.internal import ANOMALIES, Market, to_decimal
+from wirebook.feed.internal import FormatLike, find_format
+from wirebook.native import MappingError
 from wirebook.native.bulk import Definitions
+from wirebook.native.internal import KINDS
 from wirebook.runtime.core.audit import Also
 from wirebook.runtime.protocols import Package, as_format, layout_of
 
-from ._book_orders import BookOrders
-from ._entries import LedgerOrder
-from ._journal import Journal, repeats
+from ._book_orders import Contexts, require_own_orders
+from ._journal import Watcher
+from ._numbering import Fault
+
+if TYPE_CHECKING:
+    from ._journal import Suspect
 
 _ACTIONS = {
     "reduce": "a cancellation",
@@ -22,36 +29,87 @@ _ACTIONS = {
     "bust": "a break",
     "correct": "a correction",
 }
+_SESSION_ROLES = ("accepted", "end")
 
 
 class LifeCycle:
     """Checks the messages of a feed of one's own orders, which must be given in order."""
 
-    def __init__(self, format: Package) -> None:
-        self._orders = BookOrders(format)
-        self._layout = layout_of(format)
-        self._session: object = None
+    def __init__(self, format: FormatLike) -> None:
+        self._follower = LifeCycleFollower(find_format(format))
 
     def check(self, message: object) -> list[tuple[str, str]]:
         """A rule and a text for each fault that this message brings to light."""
-        self._follow_session(message)
-        try:
-            events = resolve_events(self._orders.books, message)
-        except BookError as error:
-            return [("bad_event", str(error).partition(": ")[2])]
-        faults, journal = [], self._orders.journal
-        for event in events:
-            if fault := _fault(event, journal.latest(event)) or _reuse(event, journal):
-                faults.append(fault)
-            journal.record(event)
-        return faults
+        self._follower.put(message, 0, 0)
+        return [(rule, text) for rule, text, _ in self._follower.take_faults()]
 
-    def _follow_session(self, message: object) -> None:
+
+class LifeCycleFollower:
+    """`follower` is a native sink, for an audit that can scan. `put` takes what that does not."""
+
+    def __init__(self, format: Package) -> None:
+        require_own_orders(format)
+        self._layout = layout = layout_of(format)
+        self._market = Market(format, strict=False, keep_trades=None, names=None)
+        self._journal = Contexts(self._market).journal(None)
+        self._session: object = None
+        of_sessions = {each.number for each in layout.records if each.role in _SESSION_ROLES}
+        table = as_format(format).__wirebook__.table
+        self.follower = Watcher(table, self._market.engine, self._journal, of_sessions)
+
+    def put(self, message: object, index: int, offset: int, line: int = 1) -> None:
         record = self._layout.record_of(message)
-        if record and record.role in ("accepted", "end"):
+        if record and record.role in _SESSION_ROLES:
             before, self._session = self._session, getattr(message, "session", None)
             if record.role == "end" or before not in (None, self._session):
-                self._orders.journal.end_session()
+                self._journal.end_session()
+        place = record.number if record else -1, index, offset, line
+        try:
+            self.follower.events.put(message)
+        except MappingError as error:
+            self.follower.found.append((str(error), *place))
+        else:
+            self.follower.follow(*place)
+
+    def take_faults(self) -> list[Fault]:
+        faults: list[Fault] = []
+        for suspect, record, index, offset, line in self.follower.found:
+            fault = ("bad_event", suspect) if isinstance(suspect, str) else self._fault(suspect)
+            if fault:
+                name = self._layout.records[record].name if record >= 0 else None
+                faults.append((*fault, (name, index, offset, line)))
+        self.follower.found.clear()
+        return faults
+
+    def _fault(self, suspect: Suspect) -> tuple[str, str] | None:
+        number, anomaly, (order, new_id, trade), before, is_reuse = suspect
+        kind = KINDS[number]
+        order, new_id = (
+            None if id is None else self._market.order_id(id) for id in (order, new_id)
+        )
+        action = _ACTIONS.get(kind, kind)
+        subject = f"{action} of order {order}"
+        match ANOMALIES[anomaly]:
+            case "unknown_order" if before is None:
+                return "unknown_order", f"{subject}, which was never sent"
+            case "unknown_order" if before and before[0] != "sent":
+                return "order_ended", f"{subject}, which was already {before[0]}"
+            case "unknown_order" if kind != "delete":
+                return "unknown_order", f"{subject}, which was sent but not accepted"
+            case "overfill" if before:
+                left = to_decimal(*before[1:])
+                return "overfill", f"{subject} takes more than the {left:f} that was left"
+            case "duplicate_order":
+                id = order if new_id is None else new_id
+                return "duplicate_order", f"order {id} is opened while one with that id is live"
+            case "unknown_trade":
+                which = "a trade" if trade is None else f"trade {trade}"
+                return "unknown_trade", f"{action} of {which}, which was never reported"
+            case "mismatch":
+                return "mismatch", f"{action} gives a previous price or quantity that is not so"
+        if is_reuse:
+            return "duplicate_order", f"the session has already used the id {order}"
+        return None
 
 
 def checks_across_messages(format: Package) -> Also | None:
@@ -63,37 +121,3 @@ def checks_across_messages(format: Package) -> Also | None:
     if not checks:
         return None
     return lambda message: [fault for check in checks for fault in check(message)]
-
-
-def _reuse(event: Event, journal: Journal) -> tuple[str, str] | None:
-    order = journal.holder_of_id(event)
-    if order is None:
-        return None
-    is_another = event.kind == "send" and not repeats(event, order)
-    if is_another or (event.kind == "add" and order.state != "sent"):
-        return "duplicate_order", f"the session has already used the id {event.order}"
-    return None
-
-
-def _fault(event: Event, order: LedgerOrder | None) -> tuple[str, str] | None:
-    """`order` is as it was before the event."""
-    action = _ACTIONS.get(event.kind, event.kind)
-    subject = f"{action} of order {event.order}"
-    match event.anomaly:
-        case "unknown_order" if order is None:
-            return "unknown_order", f"{subject}, which was never sent"
-        case "unknown_order" if order is not None and order.state != "sent":
-            return "order_ended", f"{subject}, which was already {order.state}"
-        case "unknown_order" if event.kind != "delete":
-            return "unknown_order", f"{subject}, which was sent but not accepted"
-        case "overfill" if order is not None:
-            return "overfill", f"{subject} takes more than the {order.remaining:f} that was left"
-        case "duplicate_order":
-            id = event.order if event.new_id is None else event.new_id
-            return "duplicate_order", f"order {id} is opened while one with that id is live"
-        case "unknown_trade":
-            trade = "a trade" if event.trade is None else f"trade {event.trade}"
-            return "unknown_trade", f"{action} of {trade}, which was never reported"
-        case "mismatch":
-            return "mismatch", f"{action} gives a previous price or quantity that is not so"
-    return None

@@ -22,23 +22,24 @@ cdef class Follower(Sink):
     cdef public list faults
     cdef object bind
     cdef list roles             # by record, made on first need
-    cdef dict states
-    cdef frozenset placeholders
+    cdef Keyed states, placeholders
     cdef bytes version
     cdef dict directions, parties
     cdef Direction latest
     cdef Ids ids
     cdef dict requests          # those with no answer yet, by key
+    cdef dict request_keys      # of the same, by the keys of their messages' numbers
     cdef int64_t index, offset, line
     cdef str name               # of the message in hand
 
     def __init__(self, Table table, bind, dict states, placeholders, version, most_ids):
         cold_path()
         self.bind, self.roles, self.wanted = bind, [None] * table.record_count, {}
-        self.states = {code.encode(): STATE_NAMES.index(word) for code, word in states.items()}
-        self.placeholders = frozenset([text.encode() for text in placeholders])
+        self.states = by_text({code: STATE_NAMES.index(word) for code, word in states.items()})
+        self.placeholders = by_text(dict.fromkeys(placeholders, True))
         self.version = version and version.encode()
-        self.faults, self.directions, self.parties, self.requests = [], {}, {}, {}
+        self.faults, self.directions, self.parties = [], {}, {}
+        self.requests, self.request_keys = {}, {}
         self.ids = Ids(most_ids)
 
     def put(self, message, int64_t index, int64_t offset, int64_t line):
@@ -62,7 +63,7 @@ cdef class Follower(Sink):
         cdef Order order
         for direction in self.directions.values():
             direction.numbering.give_up()
-        for key, (direction, order, meaning, place) in self.requests.items():
+        for key, (direction, order, meaning, place, _) in self.requests.items():
             if direction.back.has_messages and order.is_live():
                 what = {SEND: "it", ASK_CANCEL: "a request to cancel it", ASK_CHANGE: "a request to change it"}
                 text = f"order {readable(order.id)}: {what[meaning]} was never answered"
@@ -162,7 +163,7 @@ cdef class Follower(Sink):
     # Requests
 
     cdef Step take_request(self, Direction client, Roles roles):
-        cdef uint64_t key = key_of(CLIENT_ID, client.number, roles.text(ORDER))
+        cdef uint64_t key = key_of(CLIENT_ID, client.number, roles.hash(ORDER))
         cdef Order order = self.ids.find(key)
         cdef Order earlier
         cdef bint may_repeat = roles.is_set(REISSUED) or roles.is_set(RESENT)
@@ -177,25 +178,26 @@ cdef class Follower(Sink):
                 self.note(order, ("duplicate_order", "it is sent while one with that id is live"))
         else:
             order = (
-                self.ids.find(key_of(CLIENT_ID, client.number, roles.text(PREVIOUS_ORDER)))
-                or self.ids.find(key_of(VENUE_ID, client.back.party, self.venue_id(roles)))
+                self.ids.find(key_of(CLIENT_ID, client.number, roles.hash(PREVIOUS_ORDER)))
+                or self.ids.find(key_of(VENUE_ID, client.back.party, self.id_of(roles, VENUE_ORDER)))
                 or order
             )
             if order is None:
-                order = _new_order(roles.text(PREVIOUS_ORDER) or self.venue_id(roles), IS_OPEN, False)
-                self.ids.keep(key_of(CLIENT_ID, client.number, roles.text(PREVIOUS_ORDER)), order)
-                self.ids.keep(key_of(VENUE_ID, client.back.party, self.venue_id(roles)), order)
+                order = _new_order(roles.text(PREVIOUS_ORDER) or self.venue_text(roles), IS_OPEN, False)
+                self.ids.keep(key_of(CLIENT_ID, client.number, roles.hash(PREVIOUS_ORDER)), order)
+                self.ids.keep(key_of(VENUE_ID, client.back.party, self.id_of(roles, VENUE_ORDER)), order)
         if key:
             self.ids.keep(key, order)
-            self.ids.keep(key_of(MESSAGE_NUMBER, client.number, roles.text(NUMBER)), key)
-            if <size_t>len(self.requests) >= self.ids.most:  # as in a log of one direction
-                self.requests.clear()
-            order.request, self.requests[key] = key, (client, order, roles.meaning, self.place())
+            if <size_t>max(len(self.requests), len(self.request_keys)) >= self.ids.most:
+                self.requests, self.request_keys = {}, {}  # as in a log of one direction
+            number = key_of(MESSAGE_NUMBER, client.number, roles.hash(NUMBER)) or None
+            order.request, self.requests[key] = key, (client, order, roles.meaning, self.place(), number)
+            self.request_keys[number] = key
         return _step(order, roles.meaning, False)
 
     cdef Step take_refusal_by_number(self, Direction client, Roles roles):
-        key = self.ids.find(key_of(MESSAGE_NUMBER, client.number, roles.text(REFUSED_NUMBER)))
-        request = self.requests.pop(key, None)
+        key = self.request_keys.get(key_of(MESSAGE_NUMBER, client.number, roles.hash(REFUSED_NUMBER)), 0)
+        request = self.answered(key)
         if request is None:
             return None
         if request[2] == SEND:
@@ -208,23 +210,39 @@ cdef class Follower(Sink):
             self.ids.keep(key, order.hidden)
         return 0
 
-    cdef bytes venue_id(self, Roles roles):
-        cdef bytes id = roles.text(VENUE_ORDER)
-        return None if id in self.placeholders else id
+    cdef tuple answered(self, uint64_t key):
+        """Takes out the request with that key, if there is one."""
+        cdef tuple request = self.requests.pop(key, None) if self.requests else None
+        if request is not None and self.request_keys.get(request[4]) == key:
+            del self.request_keys[request[4]]
+        return request
+
+    cdef uint64_t id_of(self, Roles roles, Role role) noexcept:
+        """The hash of an id of the venue's. 0 for a placeholder."""
+        cdef uint64_t hash = roles.hash(role)
+        return 0 if self.placeholders.find(hash) is not None else hash
+
+    cdef bytes venue_text(self, Roles roles):
+        return roles.text(VENUE_ORDER) if self.id_of(roles, VENUE_ORDER) else None
 
     # Answers
 
     cdef Step take_answer(self, Direction venue, Roles roles):
+        cdef uint64_t key = key_of(CLIENT_ID, venue.back.number, roles.hash(ORDER))
+        cdef uint64_t id = self.id_of(roles, VENUE_ORDER)
+        self.ids.expect(key)
+        self.ids.expect(key_of(VENUE_ID, venue.party, id))
+        self.ids.expect(key_of(TRADE_ID, venue.party, roles.hash(TRADE)))
         cdef Step step = _step(None, roles.reported() if roles.meaning == REPORT else REFUSE, False)
-        cdef uint64_t key = key_of(CLIENT_ID, venue.back.number, roles.text(ORDER))
-        cdef bint is_first = self.find_order(venue, roles, key, step)
+        stated_state = self.states.find(roles.hash(STATE))
+        cdef int stated = -1 if stated_state is None else stated_state
+        cdef bint is_first = self.find_order(venue, roles, key, id, step)
         cdef Order order = step.order
-        request = self.requests.pop(key, None) if self.requests else None
+        request = self.answered(key)
         if request is None and order.request and step._meaning in (REFUSE, CHANGE, PENDING):
-            self.requests.pop(order.request, None)  # some venues answer with the order's own id
+            self.answered(order.request)  # some venues answer with the order's own id
         if step._meaning == REJECT and request is not None and request[2] != SEND:
             step._meaning = REFUSE
-        cdef int stated = self.states.get(roles.text(STATE), -1)
         order.direction = order.direction or venue.number
         if order.direction != venue.number and step._meaning not in (EXECUTE, BUST, CORRECT, CANCEL):
             step.is_repeat = True  # a drop copy of what the order's own session says
@@ -239,11 +257,10 @@ cdef class Follower(Sink):
             self.take_report(venue, roles, step, stated, is_first)
         return step
 
-    cdef bint find_order(self, Direction venue, Roles roles, uint64_t key, Step step) except -1:
+    cdef bint find_order(self, Direction venue, Roles roles, uint64_t key, uint64_t id, Step step) except -1:
         """Sets the step's order, and returns whether it is new. All of its ids then find it."""
-        cdef bytes id = self.venue_id(roles)
         cdef uint64_t venue_key = key_of(VENUE_ID, venue.party, id)
-        cdef uint64_t previous = key_of(CLIENT_ID, venue.back.number, roles.text(PREVIOUS_ORDER))
+        cdef uint64_t previous = key_of(CLIENT_ID, venue.back.number, roles.hash(PREVIOUS_ORDER))
         cdef Order named = self.ids.find(key)
         cdef Order order = self.ids.find(venue_key)
         cdef Meaning meaning = step._meaning
@@ -256,17 +273,17 @@ cdef class Follower(Sink):
             order = named or self.ids.find(previous)
         elif order is None and named is not None:
             # On a drop copy, several clients may choose one id.
-            is_other = id is not None and named.venue_id not in (None, id)
+            is_other = id != 0 and named.venue_id not in (0, id)
             order = None if is_other and meaning in (ACCEPT, PENDING, REJECT, EXECUTE) else named
         cdef bint is_first = order is None
         if is_first:
-            order = _new_order(roles.text(PREVIOUS_ORDER) or roles.text(ORDER) or id, IS_OPEN, meaning == ACCEPT)
+            order = _new_order(roles.text(PREVIOUS_ORDER) or roles.text(ORDER) or self.venue_text(roles), IS_OPEN, meaning == ACCEPT)
             self.ids.keep(previous, order)
             if venue.back.has_orders and venue.back.is_whole and not self.ids.older.count and meaning in (ACCEPT, EXECUTE):
                 self.note(order, ("unknown_order", "it was never sent"))
         if named is not order and (named is None or named._state != IS_SENT):
             self.ids.keep(key, order)
-        if id is not None and order.venue_id != id and (meaning != REJECT or order.hidden is None):
+        if id and order.venue_id != id and (meaning != REJECT or order.hidden is None):
             order.venue_id = id
             self.ids.keep(venue_key, order)
         step.order = order
@@ -329,14 +346,13 @@ cdef class Follower(Sink):
     cdef bint take_trade(self, Direction venue, Roles roles, Step step) except -1:
         """False if it amends a trade from before the input began, so that no total can be checked."""
         cdef Order order = step.order
-        cdef bytes id = roles.text(TRADE)
-        cdef uint64_t key = 0 if id in self.placeholders else key_of(TRADE_ID, venue.party, id)
-        cdef uint64_t previous = key_of(TRADE_ID, venue.party, roles.text(PREVIOUS_TRADE))
+        cdef uint64_t key = key_of(TRADE_ID, venue.party, self.id_of(roles, TRADE))
+        cdef uint64_t previous = key_of(TRADE_ID, venue.party, roles.hash(PREVIOUS_TRADE))
         cdef Trade trade = self.ids.find(key)
         if trade is not None and trade.order is order and (step._meaning == EXECUTE or previous not in (0, key)):
             step.is_repeat = not self.adds_to_total(order, roles, step._meaning)
             if trade.direction == venue.number and not (roles.is_set(REISSUED) or roles.is_set(RESENT)):
-                self.note(order, ("duplicate_trade", f"trade {readable(id)} has been reported before"))
+                self.note(order, ("duplicate_trade", f"trade {readable(roles.text(TRADE))} has been reported before"))
             if step.is_repeat:
                 return True
         if step._meaning == EXECUTE:
@@ -346,7 +362,7 @@ cdef class Follower(Sink):
             trade = self.ids.find(previous or key)
             if trade is None or trade.order is not order or trade.is_broken:
                 if order.is_whole:
-                    id = roles.text(PREVIOUS_TRADE) or id
+                    id = roles.text(PREVIOUS_TRADE) or roles.text(TRADE)
                     self.note(order, ("unknown_trade", f"{_ACTIONS[step._meaning]} names trade {readable(id)}, which does not stand"))
                 return False
             order.count(trade, -1)

@@ -6,17 +6,17 @@ cdef Number ZERO = Number(0, 0)
 @cython.final
 @cython.no_gc
 cdef class Order:
-    cdef public object entry  # the ledger's
     cdef bytes id             # the first that it had
-    cdef bytes venue_id
+    cdef uint64_t venue_id    # its hash
     cdef uint64_t request     # the key of the latest request about it
     cdef Order hidden         # a live order whose id this one has taken
     cdef uint32_t direction   # the number of the one that first reported on it
+    cdef public uint32_t entry  # the ledger's number for it, from 1
     cdef State _state
-    cdef bint is_whole        # its life has been seen from the start
-    cdef bint is_sized
-    cdef bint is_costed
-    cdef int decimals         # the most that a price of its fills has had
+    cdef uint8_t is_whole     # its life has been seen from the start
+    cdef uint8_t is_sized
+    cdef uint8_t is_costed
+    cdef uint8_t decimals     # the most that a price of its fills has had
     cdef Number quantity
     cdef Number filled
     cdef double cost          # only for checking a rounded average
@@ -51,7 +51,7 @@ cdef class Order:
             self.is_costed = self.is_sized = False
         self.is_costed &= trade.is_priced
         self.cost += sign * roughly(trade.quantity) * roughly(trade.price)
-        self.decimals = max(self.decimals, trade.price.scale)
+        self.decimals = min(max(<int>self.decimals, trade.price.scale), 255)
         return 0
 
     cdef tuple check_filled(self, Roles roles, bint judges):
@@ -80,7 +80,7 @@ cdef class Order:
         if not (self.is_costed and self.filled.mantissa and roles.number(AVERAGE_PRICE, &stated)):
             return None
         cdef double average = self.cost / roughly(self.filled)
-        cdef double unit = pow(10, -max(stated.scale, self.decimals, 2))
+        cdef double unit = roughly(Number(1, max(stated.scale, <int>self.decimals, 2)))
         if stated.mantissa and fabs(roughly(stated) - average) > unit * 0.999 + fabs(average) * 1e-12:
             return "wrong_average", (
                 f"the average price is said to be {shown(stated)}, but its fills average {average:.12g}"
@@ -102,6 +102,7 @@ cdef class Order:
 cdef class Trade:
     cdef Order order
     cdef uint32_t direction  # the number of the one that reported it
+    cdef public uint32_t entry  # the ledger's number for it
     cdef Number quantity
     cdef Number price
     cdef bint is_priced

@@ -16,8 +16,8 @@ cdef enum State:
 cdef enum:
     MAX_CHOICES = 8  # fields for one role
 
-cdef tuple MEANINGS = (None, *MESSAGES, *REPORTS)
-cdef tuple STATE_NAMES = ("sent", *STATES, "broken")
+MEANINGS = (None, *MESSAGES, *REPORTS)
+STATE_NAMES = ("sent", *STATES, "broken")
 cdef Value NO_VALUE
 assert (len(ROLES), len(MEANINGS)) == (ROLE_COUNT, NOTE + 1)
 
@@ -39,7 +39,7 @@ cdef class Roles:
             for position, slot in enumerate([*binding.slots.get(name, ())[:MAX_CHOICES], -1]):
                 self.slots[role][position] = slot
         self.reports = [
-            (slot, {code.encode(): MEANINGS.index(word) for code, word in codes.items()})
+            (slot, by_text({code: MEANINGS.index(word) for code, word in codes.items()}))
             for slot, codes in binding.reports
         ]
 
@@ -53,6 +53,9 @@ cdef class Roles:
 
     cdef inline bytes text(self, Role role):
         return text_of(self.value(role))
+
+    cdef inline uint64_t hash(self, Role role) noexcept:
+        return hash_of(self.value(role))
 
     cdef inline bint is_set(self, Role role) noexcept:
         cdef const Value* value = self.value(role)
@@ -75,7 +78,7 @@ cdef class Roles:
     cdef Meaning reported(self) except NOTHING:
         cdef Number quantity
         for slot, meanings in self.reports:
-            meaning = (<dict>meanings).get(text_of(&self.decoded.values[<int>slot]))
+            meaning = (<Keyed>meanings).find(hash_of(&self.decoded.values[<int>slot]))
             if meaning is not None:
                 return meaning
         return EXECUTE if self.number(TRADE_QUANTITY, &quantity) and quantity.mantissa > 0 else STATUS
