@@ -33,7 +33,7 @@ cdef struct Tags:
 
 cdef inline bint _parse_field(const Field* field, const Value* text, Value* value) noexcept nogil:
     if field.kind == TEXT_FIELD:
-        value[0] = text[0]
+        set_text(value, text.data, text.size)
         return True
     if field.kind == DECIMAL_FIELD:
         return parse_decimal(text.data, text.size, value)
@@ -278,7 +278,7 @@ cdef class TagValueScanner(Scanner):
             tag = read_tag(reader)
             if tag == 10 and self.framed:
                 break
-            if tag == 0 or not read_text(reader, &text):
+            if tag == 0 or not (read_short_text(reader, &text) or read_text(reader, &text)):
                 return False
             is_data = False
             level = _owner(levels, top, tag, &cell)
@@ -328,7 +328,9 @@ cdef inline bint _mark(
         return True
     if scanner.notes.mark_count == MAX_MARKS:
         return False
-    scanner.notes.marks[scanner.notes.mark_count] = Mark(decoded, slot, text[0])
+    cdef Mark* mark = &scanner.notes.marks[scanner.notes.mark_count]
+    mark.decoded, mark.slot = decoded, slot
+    set_text(&mark.text, text.data, text.size)  # a copy of the whole struct would stall on its stores
     scanner.notes.mark_count += 1
     return True
 

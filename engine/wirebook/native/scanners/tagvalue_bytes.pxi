@@ -62,19 +62,38 @@ cdef inline int64_t read_tag(TagReader* reader) noexcept nogil:
     return tag
 
 
+cdef inline size_t _stop_in_word(const char* at, uint8_t delimiter) noexcept nogil:
+    """Of 8 bytes, the position of the first that is the delimiter or is below 14; or else 8."""
+    cdef uint64_t word = load_little(at), ones = 0x0101010101010101ULL
+    cdef uint64_t other = word ^ (ones * delimiter)
+    cdef uint64_t found = ((word - ones * 14) & ~word | (other - ones) & ~other) & (ones << 7)
+    return ((found & (0 - found)) >> 7) * 0x0001020304050607ULL >> 56 if found else 8
+
+
 cdef inline const char* _next_stop(const char* at, const char* end, uint8_t delimiter) noexcept nogil:
-    """The first byte that is the delimiter or is below 14, or `end`. It tests 8 bytes at a time."""
-    cdef uint64_t word, other, found, ones = 0x0101010101010101ULL
+    """The first such byte, or `end`."""
+    cdef size_t position
     while end - at >= 8:
-        word = load_little(at)
-        other = word ^ (ones * delimiter)
-        found = ((word - ones * 14) & ~word | (other - ones) & ~other) & (ones << 7)
-        if found:
-            return at + (((found & (0 - found)) >> 7) * 0x0001020304050607ULL >> 56)
-        at += 8
+        position = _stop_in_word(at, delimiter)
+        at += position
+        if position < 8:
+            return at
     while at < end and <uint8_t>at[0] > 13 and <uint8_t>at[0] != delimiter:
         at += 1
     return at
+
+
+cdef inline bint read_short_text(TagReader* reader, Value* text) noexcept nogil:
+    """As `read_text`, for most values: it is small enough to be inlined. False changes nothing."""
+    if reader.end - reader.at < 9 or reader.width != 1:
+        return False
+    cdef size_t size = _stop_in_word(reader.at, reader.delimiter)
+    if size == 0 or reader.at[size] != reader.delimiter:
+        return False
+    set_text(text, reader.at, size)
+    reader.at += size + 1
+    reader.fields += 1
+    return True
 
 
 cdef inline bint read_text(TagReader* reader, Value* text) noexcept nogil:

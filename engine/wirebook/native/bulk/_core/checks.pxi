@@ -6,10 +6,14 @@
 cdef enum Demand:
     ANYTHING, SOME_MEMBER, ALL_IF_ANY, CHOICE
 
+cdef enum:
+    RUN = 8
+
 # One member, and what is asked of it.
 cdef struct Item:
     int slot
-    bint is_required
+    uint8_t is_required
+    uint8_t starts_run  # of RUN optional items in adjacent slots, which are passed over as one
     void* test     # a Test, or NULL
     void* entries  # the Checks of a group's entries, or NULL
 
@@ -51,8 +55,11 @@ cdef class _Items:
         self.held = items
         self.items = self.items_end = <Item*>arena_need(&self.memory, len(items) * sizeof(Item))
         for slot, is_required, test, entries in items:
-            self.items_end[0] = Item(slot, is_required, pointer(test), pointer(entries))
+            self.items_end[0] = Item(slot, bool(is_required), False, pointer(test), pointer(entries))
             self.items_end += 1
+        for start in range(0, len(items) - RUN + 1, RUN):
+            run = [item[:2] for item in items[start : start + RUN]]
+            self.items[start].starts_run = run == [(run[0][0] + step, False) for step in range(RUN)]
 
     def __dealloc__(self):
         arena_free(&self.memory)
@@ -127,7 +134,9 @@ cdef int check_record(Checks checks, const Decoded* decoded, Doubts* doubts) exc
     item = checks.items
     while item < checks.items_end:
         value = &decoded.values[item.slot]
-        if value.tag != ABSENT:
+        if item.starts_run and _is_run_absent(value):
+            item += <int>RUN - 1
+        elif value.tag != ABSENT:
             if item.test != NULL:
                 _test(item, decoded, doubts)
             if item.entries != NULL and value.tag == GROUP:
@@ -142,6 +151,10 @@ cdef int check_record(Checks checks, const Decoded* decoded, Doubts* doubts) exc
     if checks.is_forbidden:
         doubt(doubts, <void*>checks, 0)
     return 0
+
+
+cdef inline bint _is_run_absent(const Value* v) noexcept nogil:
+    return v[0].tag | v[1].tag | v[2].tag | v[3].tag | v[4].tag | v[5].tag | v[6].tag | v[7].tag == ABSENT
 
 
 cdef inline int _test(const Item* item, const Decoded* decoded, Doubts* doubts) except -1 nogil:
