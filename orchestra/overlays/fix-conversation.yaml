@@ -1,5 +1,5 @@
 # What FIX messages mean to a session and to one's own orders, for any FIX spec that uses the
-# standard names. `validate` and `orders` use it unasked. docs/orders.md explains the keys.
+# standard names. `validate` and `orders` use it unasked. See docs/fix-conversations.md.
 wirebook: 2
 conversation:
   lenient: true # a spec need not have every field that is named here
@@ -33,6 +33,7 @@ conversation:
     text: Text
   keys:
     security_id: SecurityID
+    suffix: SymbolSfx
     maturity: [MaturityMonthYear, MaturityDate]
     strike: StrikePrice
     put_or_call: PutOrCall
