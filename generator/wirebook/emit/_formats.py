@@ -3,10 +3,13 @@
 from __future__ import annotations
 
 import atexit
+import gc
 import os
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from types import ModuleType
+from typing import TYPE_CHECKING
 
 from wirebook.feed import (
     FormatError,
@@ -16,6 +19,9 @@ from wirebook.feed import (
     registered_formats,
 )
 from wirebook.feed.internal import layout_file
+
+if TYPE_CHECKING:
+    from ._project import Target
 
 
 def load_format(
@@ -58,7 +64,7 @@ def _from_spec(spec: Path, references: tuple[Path, ...], encoding: str | None) -
     """Cached packages are named by their content, so they never change once they are there."""
     from wirebook.spec import cache_folder
 
-    from . import _cache, _folder
+    from . import _cache
     from ._project import Target
 
     home = cache_folder() / "formats"
@@ -67,12 +73,30 @@ def _from_spec(spec: Path, references: tuple[Path, ...], encoding: str | None) -
     )
     if (known := _cache.recall(target)) and layout_file(home / known[0][:32]):
         return import_package(home / known[0][:32])
+    with _no_collection():
+        return import_package(_generated(target))
+
+
+@contextmanager
+def _no_collection() -> Iterator[None]:
+    """A large spec makes many objects and little garbage, so collecting only costs time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+def _generated(target: Target) -> Path:
     import compileall
 
+    from . import _cache, _folder
     from ._generate import build_target
 
-    built = build_target(target, tidy=False)
-    folder = home / _folder.digest(built.files[_folder.MANIFEST].encode())[:32]
+    built = build_target(target, is_read=False)
+    folder = target.output / _folder.digest(built.files[_folder.MANIFEST].encode())[:32]
     try:
         _folder.apply(_folder.compare(folder, built.files), force=True)
     except OSError:
@@ -82,7 +106,7 @@ def _from_spec(spec: Path, references: tuple[Path, ...], encoding: str | None) -
     # Even where Python is told to write no bytecode: a large package takes seconds to compile.
     compileall.compile_dir(folder, quiet=2)
     _cache.remember(target, built.sources, built.files)
-    return import_package(folder)
+    return folder
 
 
 def _scratch_folder() -> Path:

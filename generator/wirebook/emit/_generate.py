@@ -44,18 +44,20 @@ class Built:
     sources: tuple[str, ...]
 
 
-def build(spec: Spec, templates: Path | None, *, vendored: bool = True, tidy: bool = True) -> Built:
-    rendered = render_package(spec, templates, vendored=vendored, tidy=tidy)
+def build(spec: Spec, templates: Path | None, **options: bool) -> Built:
+    """The options are those of `render_package`."""
+    rendered = render_package(spec, templates, **options)
     hashes = [_folder.digest(Path(source).read_bytes()) for source in spec.sources]
     files = _folder.with_manifest(rendered.files, _folder.digest(" ".join(hashes).encode()))
     return Built(files, (*spec.findings, *rendered.findings), spec.sources)
 
 
-def build_target(target: Target, *, tidy: bool = True) -> Built:
+def build_target(target: Target, *, is_read: bool = True) -> Built:
     spec = wirebook.spec.load(
         target.spec,
         references=target.references,
         encoding=target.encoding,
         messages=target.messages,
     )
-    return build(spec, target.templates, vendored=target.runtime == "vendored", tidy=tidy)
+    vendored = target.runtime == "vendored"
+    return build(spec, target.templates, vendored=vendored, tidy=is_read, member_docs=is_read)

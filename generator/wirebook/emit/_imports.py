@@ -31,8 +31,17 @@ def imports_in(node: ast.Import | ast.ImportFrom) -> Iterator[Import]:
 
 
 def used_names(tree: ast.AST) -> set[str]:
-    names = (node for node in ast.walk(tree) if isinstance(node, ast.Name))
-    return {name.id for name in names if isinstance(name.ctx, ast.Load)}
+    """`ast.walk` would take three times as long."""
+    names: set[str] = set()
+    pending: list[object] = [tree]
+    for node in pending:
+        if isinstance(node, ast.Name):
+            names.update([node.id] if isinstance(node.ctx, ast.Load) else ())
+        elif isinstance(node, list):
+            pending += node
+        elif isinstance(node, ast.AST):
+            pending += [getattr(node, name, None) for name in node._fields]
+    return names
 
 
 def _defined_names(tree: ast.Module) -> Iterator[str]:

@@ -94,6 +94,8 @@ class LayoutBuilder:
         self._unenforced: dict[str, None] = {}
         self._fields, self._components, self._code_sets = _Section(), _Section(), _Section()
         self._code_set_keys: dict[EnumPlan, str] = {}
+        # A dictionary uses a field many times. Each is held, so that no other can take its id.
+        self._field_keys: dict[object, tuple[str, Field]] = {}
         spec = plan.spec
         records = {record.class_name: self._record(record) for record in plan.records}
         framings = [framing_layout(each, plan, self._field) for each in spec.framings]
@@ -146,10 +148,18 @@ class LayoutBuilder:
     def _field(
         self, field: Field, owner: str, attribute: Attribute | None = None, **keys: object
     ) -> str:
+        name = attribute.slot.name if attribute else field.name
+        identity = id(field), name, attribute and attribute.name, repr(keys)
+        if identity not in self._field_keys:
+            item = self._field_item(field, attribute, keys)
+            self._field_keys[identity] = self._fields.key(name, owner, item), field
+        return self._field_keys[identity][0]
+
+    def _field_item(self, field: Field, attribute: Attribute | None, keys: Json) -> Json:
         type = field.type
         if type.exponent and not self._plan.traits.fixed_layout:  # then it is any decimal
             type = replace(type, size=None, signed=True, digits=False, null=None, exponent=None)
-        item = _lean(
+        return _lean(
             attribute=attribute.name if attribute else snake_name(field.name),
             id=field.id,
             **_value_type(type),
@@ -159,7 +169,6 @@ class LayoutBuilder:
             secret=field.secret,
             **keys,
         )
-        return self._fields.key(attribute.slot.name if attribute else field.name, owner, item)
 
     def _group(self, group: GroupRef, owner: str, attribute: Attribute, **keys: object) -> str:
         assert attribute.entry

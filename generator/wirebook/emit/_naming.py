@@ -4,14 +4,15 @@ from __future__ import annotations
 
 import keyword
 import re
-import textwrap
 import unicodedata
 from collections.abc import Iterable
 from decimal import Decimal
+from functools import lru_cache
 
 # An acronym keeps a plural s: NoPartyIDs is no_party_ids.
 _WORD = re.compile(r"[A-Z]{2,}s(?![a-z])\d*|[A-Z]+(?![a-z])\d*|[A-Z]?[a-z]+\d*|\d+")
-_DOC_WIDTH = 80
+# A docstring's line: up to 80 characters, or one longer word. `textwrap` is ten times as slow.
+_DOC_LINE = re.compile(r"\S.{0,79}(?!\S)|\S+")
 
 # Names that a class body uses in annotations or decorators, which an attribute would shadow.
 RESERVED_ATTRIBUTES = frozenset(
@@ -31,6 +32,7 @@ def _start_with_letter(name: str, prefix: str) -> str:
     return name if name[:1].isalpha() else prefix + name
 
 
+@lru_cache(maxsize=1 << 14)
 def snake_name(text: str) -> str:
     """ClOrdID becomes cl_ord_id."""
     name = "_".join(_WORD.findall(_ascii(text))).lower()
@@ -78,10 +80,7 @@ def literal(value: object) -> str:
 def docstring(text: str, indent: int = 0) -> str:
     """Source for a docstring whose first line starts at `indent`."""
     paragraphs = [" ".join(part.split()) for part in re.split(r"\n\s*\n", text) if part.strip()]
-    wrapped = [
-        textwrap.wrap(_escape(part), _DOC_WIDTH, break_long_words=False, break_on_hyphens=False)
-        for part in paragraphs
-    ]
+    wrapped = [_DOC_LINE.findall(_escape(part)) for part in paragraphs]
     margin = " " * indent
     body = f"\n\n{margin}".join(f"\n{margin}".join(lines) for lines in wrapped)
     closing = f"\n{margin}" if "\n" in body else ""
@@ -90,4 +89,6 @@ def docstring(text: str, indent: int = 0) -> str:
 
 def _escape(text: str) -> str:
     text = text.replace("\\", "\\\\").replace('"', '\\"')
+    if text.isascii() and text.isprintable():
+        return text
     return "".join(c if c.isascii() and c.isprintable() else ascii(c)[1:-1] for c in text)

@@ -39,15 +39,20 @@ class Rendered:
 
 
 def render_package(
-    spec: Spec, templates: Path | None = None, *, vendored: bool = True, tidy: bool = True
+    spec: Spec,
+    templates: Path | None = None,
+    *,
+    vendored: bool = True,
+    tidy: bool = True,
+    member_docs: bool = True,
 ) -> Rendered:
-    """`tidy=False` skips black, for a package that nobody will read."""
+    """A package that nobody will read needs neither black nor the docs of attributes and codes."""
     assert spec.encoding is not None
     backend = backend_for(spec.encoding.kind)(spec)
     builder = LayoutBuilder(backend)
     files = {LAYOUT_FILE: layout_text(builder.layout)}
     layout = Layout(link(builder.layout), resolve=lambda name: None)
-    for name, source in _Modules(backend, layout, templates, vendored).all():
+    for name, source in _Modules(backend, layout, templates, vendored, member_docs).all():
         files[name] = _BANNER + (_formatted(source) if tidy else source)
     if vendored:
         files |= {"py.typed": "", **_runtime_files(backend)}
@@ -68,7 +73,12 @@ class _Modules:
     """Renders one package's Python."""
 
     def __init__(
-        self, backend: Backend, layout: Layout, templates: Path | None, vendored: bool
+        self,
+        backend: Backend,
+        layout: Layout,
+        templates: Path | None,
+        vendored: bool,
+        member_docs: bool,
     ) -> None:
         self._backend = backend
         self._layout = layout
@@ -78,6 +88,7 @@ class _Modules:
         self._theirs = override_folders(templates, folders) if templates else []
         self._environment = _environment([*self._theirs, *self._ours])
         self._variables = self._common_variables() | backend.variables()
+        self._variables["member_docs"] = member_docs
 
     def all(self) -> Iterator[tuple[str, str]]:
         plan, classes = self._backend.plan, self._backend.classes()

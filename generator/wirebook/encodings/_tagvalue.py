@@ -6,6 +6,7 @@ TRAITS = Traits(
     kind="tagvalue",
     implied_by_component="StandardHeader",
     own_checks="tags",
+    standard_overlays=("fix-book", "fix-conversation"),
     is_text=True,
     places="offset",
     type_in_header=True,

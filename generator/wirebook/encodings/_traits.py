@@ -28,6 +28,8 @@ class Traits:
     implied_by_component: str | None = None
     # The checks that only it needs: a key of `_OWN_CHECKS` in `wirebook.spec._fit`.
     own_checks: str | None = None
+    # Built-in overlays whose `book` and `conversation` a spec gets if it has none of its own.
+    standard_overlays: tuple[str, ...] = ()
 
     # Files
     # Its bytes are text that people can read, so numbers are written as digits.

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Generator, Mapping
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 from .model import ComponentRef, Field, FieldRef, GroupRef, Kind, Member, Presence, Role, ValueType
 
@@ -30,7 +31,7 @@ class Slot:
     @property
     def presence(self) -> Presence:
         """Its presence in the whole record: an optional component makes its members optional."""
-        outer = {reference.presence for reference in self.through}
+        outer = [reference.presence for reference in self.through]
         for presence in (Presence.FORBIDDEN, Presence.IGNORED):
             if presence in outer:
                 return presence
@@ -42,7 +43,25 @@ class Slot:
 
 def flatten(members: tuple[Member, ...]) -> tuple[Slot, ...]:
     """The slots that have values, in wire order. Expressions name them by `Slot.name`."""
-    return tuple(slot for slot in wire_slots(members) if not slot.computed)
+    return _flattened(_Same(members))
+
+
+class _Same:
+    """A key that goes by identity, since comparing members costs as much as flattening them."""
+
+    def __init__(self, members: tuple[Member, ...]) -> None:
+        self.members = members
+
+    def __hash__(self) -> int:
+        return id(self.members)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, _Same) and other.members is self.members
+
+
+@lru_cache(maxsize=1024)
+def _flattened(key: _Same) -> tuple[Slot, ...]:
+    return tuple(slot for slot in wire_slots(key.members) if not slot.computed)
 
 
 def wire_slots(members: tuple[Member, ...]) -> tuple[Slot, ...]:

@@ -17,6 +17,7 @@ from ._json_lines import json_paths, path_text, prefix_forms
 from ._packed import fixed_size, width
 from ._scenarios import shadowed_text, shadowing
 from ._score import ScoreError, parse, unparse
+from ._standard_overlays import with_standard_overlays
 from ._values import TRUTH, folded, integer_range, misfit
 from ._walk import all_fields, all_members
 from ._wording import describe, describe_extent, describe_presence, full_name
@@ -65,6 +66,7 @@ __all__ = [
     "unparse",
     "width",
     "wire_slots",
+    "with_standard_overlays",
 ]  # fmt: skip
 
 

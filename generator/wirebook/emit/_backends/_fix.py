@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
+from dataclasses import asdict
 from typing import ClassVar
 
 from wirebook.runtime.core.layout import Json
+from wirebook.spec.internal import with_standard_overlays
 from wirebook.spec.model import Presence, Spec
 
 from .._backend import Backend
 from .._plan import Attribute, RecordPlan
 from ._fix_classes import FixClasses, is_optional
-from ._fix_mappings import conversation_layout, with_standard_mappings
 from ._fix_spec import MSG_TYPE, adapt, is_framed, section_of, type_field
 
 _SECTIONS = ("header", None, "trailer")
@@ -24,7 +25,7 @@ class Fix(Backend):
     kept_tags: ClassVar[str]  # the annotation of `extra`
 
     def __init__(self, spec: Spec) -> None:
-        super().__init__(adapt(with_standard_mappings(spec) if is_framed(spec) else spec))
+        super().__init__(adapt(with_standard_overlays(spec) if is_framed(spec) else spec))
         self.findings = self.plan.spec.findings
         self._framed = is_framed(self.plan.spec)
 
@@ -58,7 +59,7 @@ class Fix(Backend):
             "type_tag": MSG_TYPE if self._framed else teller and teller.id,
             "data": sorted([length, data] for length, data in pairs if length and data),
             "secret_tags": sorted(secrets | (_SECRET_TAGS if self._framed else set())),
-            "conversation": conversation_layout(spec),
+            "conversation": _conversation(spec),
             "tags": {str(tag): names[tag] for tag in sorted(filter(None, names))},
         }
 
@@ -72,6 +73,15 @@ class Fix(Backend):
         if attribute.constant and (companions := _companions(record, attribute)):
             keys["companions"] = companions
         return keys
+
+
+def _conversation(spec: Spec) -> Json | None:
+    if spec.conversation is None:
+        return None
+    keys = asdict(spec.conversation)
+    del keys["location"]
+    version = keys.pop("versions").get(spec.name)
+    return {**keys, "reports": list(keys["reports"].items()), "version": version}
 
 
 def _companions(record: RecordPlan, constant: Attribute) -> list[str]:

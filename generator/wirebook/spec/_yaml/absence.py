@@ -49,6 +49,8 @@ def pruned(expression: Expression, scopes: Scopes) -> Expression | None:
     """What is left without missing fields and codes. None is a value that is never there."""
     match expression:
         case Path():
+            if expression.root in ("", "in") and not lookup(expression.steps[0].name, scopes):
+                return None  # binding would find so too, and then search for a name to suggest
             expression = rebuilt(expression, lambda part: pruned(part, scopes) or ABSENT)
             findings = bind(expression, scopes, Location()).findings
             return None if any(each.rule.startswith("unknown") for each in findings) else expression
