@@ -17,6 +17,11 @@ from tests.promises.drafts import ANY_KIND, Change, Material, build, changed, dr
 
 CRASH = "(the old package crashed)"
 MARKS = [bytes([byte]) for byte in b'\0\x01\xff\xc0\xc1\x90\n\r ",;=|[]{}:-.019AeN']
+_BREAK = rb"(?:\r?\n)?"
+_START, _END = _BREAK.join(b"8 = F I X".split()), _BREAK.join(rb"1 0 = \d \d \d".split())
+_FIX_MESSAGE = re.compile(rb"%b(?:(?!%b).)*?[\x01\n]%b" % (_START, _START, _END), re.DOTALL)
+# In an error's text, its offset and line, and a notice's place.
+_PLACES = re.compile(r"(offset|line) [\d,]+ ?|(?<=\()\d+, (\d+|None)(?=, \d)|(?<=['\"], )\d+(?=\))")
 
 
 @functools.cache
@@ -118,10 +123,48 @@ def compare_damaged_bytes(old, new, examples=150, framing=None):
         for _ in range(2):
             data, alone = _damaged(data, random), _damaged(alone, random)
             for action, subject in ((_read, data), (_decode, alone)):
-                _compare(old, new, functools.partial(action, subject, options), subject, rules)
+                _compare_bytes(old, new, action, subject, options, rules)
 
     compare()
     return rules
+
+
+def compare_wrapped_lines(old, new):
+    """A FIX message with a line break at each place in turn, in front of a damaged one."""
+    rules, options = Counter(), {"framing": None, "direction": None}
+    whole = old.encode(next(iter(_material(old).streams.values()))[0])
+    for at in range(1, len(whole) - 1):
+        wrapped = whole[:at] + b"\n" + whole[at + (whole[at] == 1 and at % 2) :]
+        assert _unwrapped(wrapped) == whole
+        _compare_bytes(old, new, _read, wrapped + whole.replace(b"9=", b"9=1"), options, rules)
+    return rules
+
+
+def _compare_bytes(old, new, action, data, options, rules):
+    unwrapped, as_it_is = _unwrapped(data), functools.partial(action, data, options)
+    # Where BodyLength vouches for a line break, both take it for part of a value.
+    if unwrapped == data or _outcome(as_it_is, old, []) == _outcome(as_it_is, new, []):
+        return _compare(old, new, as_it_is, data, rules)
+
+    def placeless(package, met):
+        """bc8084b refused a wrapped message, so it gets the message on one line."""
+        given = functools.partial(action, unwrapped if package is old else data, options)
+        return _PLACES.sub("", repr(_outcome(given, package, met)))
+
+    return _compare(old, new, placeless, data, rules)
+
+
+def _unwrapped(data):
+    """Each FIX message is put on one line, if its CheckSum is right without its line breaks."""
+
+    def joined(found):
+        for filling in (b"", b"\x01"):
+            line = re.sub(rb"\r?\n", filling, found[0])
+            if line.startswith(b"8=FIX") and line.endswith(b"\x0110=%03d" % (sum(line[:-6]) % 256)):
+                return line
+        return found[0]
+
+    return _FIX_MESSAGE.sub(joined, data)
 
 
 def _damaged(data, random):
@@ -171,16 +214,13 @@ def _is_corrected(expected, got, subject):
     if getattr(subject, "as_subclass", False) and isinstance(got, bytes):
         # It took a subclass of a message with `starts` for another message.
         return f"{got.decode()!r} would be read back as something else" in expected[1]
-    if isinstance(subject, bytes) and re.search(rb"8=FIX.*[\r\n].*10=", subject, re.DOTALL):
-        # It refused a message that is wrapped over lines, although its CheckSum is right.
-        return old.count("'error'") > new.count("'error'")
     if "MessagePack: unhashable type" in old:
         # A map's keys are now examined at its end, so a cut within it is found first.
         unhashable = r"""\"([^"]*)unhashable type: '\w+'\""""
         return re.sub(unhashable, r"'\1Unpack failed: incomplete input'", old) == new
     # It did not name the limit on digits.
-    too_long = r"expected an integer(?: or a code's name)?(?=, got '-?\d{55})"
-    old = re.sub(rf"'wrong-type'(?=, \"{too_long})", "'limit'", old)
+    too_long = r"expected an integer(?: or a code's name)?(?=, got '-?(?:\d{55}|\d+[eE]\d{3}))"
+    old = re.sub(rf"'wrong-type'(?=, \"(?:in column \d+: )?{too_long})", "'limit'", old)
     return re.sub(too_long, "expected at most 100 digits", old) == new
 
 
@@ -219,7 +259,8 @@ def _read(data, options, package, met):
     seen, empty = [], []
 
     def on_notice(notice):
-        if notice.rule == "late-start":  # bc8084b took a stream that starts late for a whole one
+        # bc8084b took a stream that starts late, or a row that may be cut, for a whole one.
+        if notice.rule in ("late-start", "open-last-row"):
             return
         met.append(notice.rule)
         seen.append((notice.rule, notice.text, notice.place))

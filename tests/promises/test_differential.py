@@ -62,6 +62,11 @@ def test_damaged_bytes_are_read_the_same(archive, packages, package, framing, mo
     assert_few_crashes(rules)
 
 
+def test_a_wrapped_fix_message_is_read_as_it_was_on_one_line(archive, packages):
+    rules = differential.compare_wrapped_lines(*packages("fix"))
+    assert rules and differential.CRASH not in rules
+
+
 @pytest.mark.parametrize(
     ("before", "after"), [("max: 1000\n", "max: 1001\n"), ("min_entries: 1", "min_entries: 0")]
 )

@@ -120,9 +120,10 @@ class LogParser(FixParser):
             self._pass_over(start, hasattr(sink, "prefix"))
             self.start = (self.base + self.at, self.line)
         elif gap.end > self.at:
-            self._pass_over(gap.end, hasattr(sink, "prefix"))
             if gap.is_stump and framed:
+                self.advance(gap.end)
                 raise unreadable("truncated", "the data ends at the start of a message")
+            self._pass_over(gap.end, hasattr(sink, "prefix"))
             if gap.is_stray and not framed:
                 raise unreadable("garbled", "expected a line of tag=value fields")
             self._has_stray_text |= gap.is_stray
