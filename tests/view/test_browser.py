@@ -143,6 +143,15 @@ def test_the_wheel_zooms_about_the_pointer_into_rows_without_gaps(open_page, mov
 
     on_the_time_axis = scroll(x, box["y"] + box["height"] + 40, -200)
     assert on_the_time_axis[1] == near[1] and on_the_time_axis[0][0] > near[0][0]
+
+    page.keyboard.down("Shift")
+    page.mouse.move(x, y)
+    page.mouse.down()
+    page.mouse.move(x - 200, y, steps=2)
+    page.mouse.up()
+    page.keyboard.up("Shift")
+    (start, end), (panned_start, panned_end) = on_the_time_axis[0], ranges()[0]
+    assert panned_start > start and panned_end - panned_start == pytest.approx(end - start)
     assert scroll(x, y, 500, 500, 500) == home
 
 
