@@ -12,7 +12,9 @@ from tests.delimited.quanthouse import depth, overlap, table
 from tests.delimited.test_mbl import row_of
 from tests.paths import EXAMPLES
 from wirebook.book import replay, updates
-from wirebook.convert import convert
+from wirebook.convert import ConversionError, check_conversion, convert
+from wirebook.emit import load_format
+from wirebook.feed import OverwriteError
 from wirebook.formats import bookmap, itch50, ore, poe, quanthouse_mbl
 from wirebook.orders import ledger
 
@@ -209,11 +211,78 @@ def test_a_bad_input_leaves_no_output_and_is_not_overwritten(tmp_path):
     assert list(tmp_path.iterdir()) == [cut]
 
 
-def test_a_target_whose_books_cannot_be_written_is_refused(tmp_path):
+@pytest.mark.parametrize(
+    ("target", "why"),
+    [
+        ("iex-tops", "top on its own: not QuoteUpdate, as it always emits a second top too"),
+        ("kraken-v1", "not BookUpdate, as it always emits crop too; not BookSnapshot, as"),
+        ("lobster", "not Event, as it depends on file.symbol, from outside the message"),
+        ("fix", "as it depends on $book_type, which is remembered for each key"),
+        ("nyse-integrated", "not SymbolIndexMapping, as it depends on header.delivery_flag"),
+    ],
+)
+def test_a_target_whose_books_cannot_be_written_is_refused(tmp_path, target, why):
     out = tmp_path / "out"
-    result = wirebook("convert", EXAMPLES / "day.itch", "--to", "cboe-pitch", "-o", out)
+    result = wirebook("convert", EXAMPLES / "day.itch", "--to", target, "-o", out)
     assert (result.status, out.exists()) == (1, False)
-    assert "none of its messages can say add on its own" in result.err
+    assert "none of its messages can say" in result.err and why in result.err
+
+
+@pytest.mark.parametrize("target", ["binance-depth", "bybit-v5", "cboe-pitch"])
+def test_targets_with_sequence_numbers_or_a_clock_for_each_channel(tmp_path, target):
+    source, out = EXAMPLES / "day.ore", tmp_path / "out"
+    convert("ore", source, out, to=target)
+    direct, written = replay(ore, source), replay(target, out)
+    assert all_sizes(written) == all_sizes(direct) and not written.anomalies
+    assert not any(book.stale for book in written.values())
+    midnight_in_new_york = 1_704_171_600 * 10**9
+    assert written.time in (direct.time, direct.time - midnight_in_new_york)
+    assert wirebook("validate", out, "-f", target).status == 0
+
+
+def test_a_message_that_sets_the_clock_takes_its_number_first(tmp_path, package_from):
+    target = package_from("""
+        wirebook: 2
+        encoding: {kind: msgpack, type: u8}
+        messages:
+          Clock: {type: 1, fields: {number: u32, second: {type: u32, unit: s, since: epoch}}}
+          Level:
+            type: 2
+            fields: {number: u32, since: {type: u32, unit: ns}, symbol: text, buys: bool,
+                     price: decimal, size: u32}
+        book:
+          every: {event: sequence, first: number, scope: feed}
+          messages:
+            Clock: {remember: second, value: second}
+            Level: {event: set_level, instrument: symbol, time: $second + since, side: buys,
+                    price: price, quantity: size}
+    """)
+    report = convert(EXAMPLES / "day.ore", tmp_path / "out", to=target)
+    messages = list(target.read(tmp_path / "out"))
+    assert [message.number for message in messages] == list(range(1, report.written + 1))
+    assert isinstance(messages[0], target.Clock)
+    assert all_sizes(replay(target, tmp_path / "out")) == all_sizes(replay(EXAMPLES / "day.ore"))
+
+
+def test_formats_go_by_name_and_the_source_s_is_detected(tmp_path):
+    source, outs = EXAMPLES / "day.itch", [tmp_path / name for name in "abcd"]
+    reports = [
+        convert(itch50, source, outs[0], to=ore),
+        convert("itch50", source, outs[1], to="ore"),
+        convert(source, outs[2], to="ore"),
+        convert(source, destination=outs[3], format="itch50", to="ore"),
+    ]
+    assert reports == reports[:1] * 4 and len({out.read_bytes() for out in outs}) == 1
+    with pytest.raises(ConversionError, match="bookmap holds one's own orders"):
+        check_conversion("itch50", to="bookmap")
+
+
+def test_a_package_s_spec_is_not_overwritten(tmp_path):
+    text = (EXAMPLES / "acme.yaml").read_text()
+    (spec := tmp_path / "acme.yaml").write_text(text)
+    with pytest.raises(OverwriteError):
+        convert(EXAMPLES / "day.itch", spec, to=load_format(spec))
+    assert spec.read_text() == text
 
 
 def test_a_target_may_take_its_channel_from_a_header(tmp_path):

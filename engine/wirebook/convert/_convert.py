@@ -15,6 +15,7 @@ from wirebook.feed import Feed, atomic_output, protect_inputs
 from wirebook.feed.internal import FormatLike, find_format, format_optional
 from wirebook.runtime.core.outputs import compressed_output
 from wirebook.runtime.protocols import Package, layout_of
+from wirebook.source.internal import protect_specs
 
 from ._fields import Number, Unfit, ratio
 from ._listings import Price
@@ -57,6 +58,7 @@ def convert(
     times = TimeConverter(layout_of(format), layout_of(to), date, time_zone)
     translator = Translator(books._market, to, times)
     protect_inputs([*feed.sources, *feed.format.__path__, *to.__path__], [destination])
+    protect_specs([destination])
     with atomic_output(destination) as path:
         try:
             with (
@@ -119,6 +121,11 @@ def _chunks(
 
 def _compare(translator: Translator, result: Books, target: Package) -> None:
     """Compares the written books with the source's, since not every mapping can be reversed."""
+    if "sequence_gap" in result.anomalies:
+        raise ConversionError(
+            f"written as {_name(target)}, the messages would have gaps in their sequence numbers; "
+            "that format's book mapping cannot be run in reverse"
+        )
     if translator.levels.style is None:
         return
     written = {str(book.id): book for book in result.select()}

@@ -85,7 +85,7 @@ class Levels:
         noted, self._noted = self._noted, {}
         if self.style is None:
             if event := next((each for each in _STYLES if each in self._writer.events), None):
-                raise Unfit(f"none of its messages can say {event} on its own")
+                raise Unfit(self._writer.why_not(event))
             self._writer.lost["levels"] += sum(map(len, noted.values()))
             return
         if self.style == "top":

@@ -31,14 +31,14 @@ class Side:
 
 
 class Listing(Ticks):
-    __slots__ = ("asks", "bids", "book", "instrument", "name", "symbol")
+    __slots__ = ("asks", "bids", "book", "instrument", "is_open", "name", "symbol")
 
     def __init__(self, instrument: int, name: str, symbol: str, id: Id, taken: set[Id]) -> None:
         self.instrument, self.book = instrument, 0
         self.name, self.symbol, self.id = name, symbol, id
         self.taken = taken  # the ids of the live orders that are not in the register
         self.price_tick = self.quantity_tick = 1
-        self.announced = False
+        self.announced = self.is_open = False
         self.bids, self.asks = Side(self, "bid"), Side(self, "ask")
 
     def side(self, name: str | None) -> Side:
@@ -95,6 +95,9 @@ class Listings:
         if not listing.announced and self._must_announce:
             self._writer.insist("define", **self._definition(listing))
         listing.announced = True
+        if not listing.is_open:
+            listing.is_open = True
+            self._writer.open_book(listing.id)
 
     def redefine(self, instrument: int) -> None:
         for listing in self.by_instrument.get(instrument, ()):

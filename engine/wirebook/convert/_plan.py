@@ -20,7 +20,8 @@ FLAGS = {
     "side": None, "rests": True, "printed": True, "off_book": False, "previous_off_book": False,
 }  # fmt: skip
 TIMES = ("time", "venue_time")
-_UNCONSTRAINED = ("layer", "refresh")  # whatever their fields hold is fine
+# Whatever their fields hold is fine.
+_UNCONSTRAINED = ("layer", "refresh", "scope", "reset", "compare")
 _EXACTLY_SOLVED = {"field", "variable", "value", "+", "-", "*", "/"}
 _MAX_TRIES = 50_000
 
@@ -123,7 +124,8 @@ class Plan:
 
     def fixed_wire(self) -> Values | None:
         """After a `fill`: the other fields' wire values, if solving is all that is left to do."""
-        if self._varies or self._checks or self._has_rules or self.route.remembers:
+        route = self.route
+        if self._varies or self._checks or self._has_rules or route.remembers or route.numbered_by:
             return None
         return self._constants and self._constants[1]
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeAlias
 
 from wirebook.book.internal import mapped_records
 from wirebook.runtime.core.layout import Layout, Record
@@ -13,13 +13,19 @@ from wirebook.runtime.core.mapping import MappedMessage, Step
 from ._expressions import ABSENT, TRUE, Expression, evaluate, parts
 from ._fields import TargetField, number
 
+NUMBERS = {"first": 0, "last": 0, "previous": -1}  # of a sequence, from the message's own number
 _HARMLESS = ("attribute",)  # a message may emit these beside the event that is wanted
-_UNSOLVABLE = (
-    "outside",
-    "**",
-    "number",
-    "join",
-)  # no value of a message's field is solved for these
+# No value of a message's field is solved for these forms. `{}` is what one names.
+_UNSOLVABLE = {
+    "outside": "it depends on {}, from outside the message",
+    "keyed": "it depends on ${}, which is remembered for each key",
+    "**": "it raises a number to a power",
+    "number": "it reads a number from text",
+    "join": "it joins texts",
+}
+_MOST_OBSTACLES = 2  # to tell of, for one event
+
+_Step: TypeAlias = tuple[str, Expression, dict[str, Expression]]  # event, condition, arguments
 
 
 class TargetRecord:
@@ -80,53 +86,88 @@ class Route:
     """All must hold, so that this step runs and no other does."""
     more: Expression | None
     remembers: dict[str, Expression]
+    numbered_by: str | None
+    """`instrument` or `feed`, if each such message takes the next number of a sequence.
+
+    `arguments` then also has the sequence's `first`, `last` or `previous`.
+    """
 
     def remembered(self, meant: dict[str, Any]) -> dict[str, Any]:
         """The variables as a reader will have them after this message."""
         return {name: evaluate(value, meant) for name, value in self.remembers.items()}
 
 
-def routes_of(layout: Layout) -> dict[str, list[Route]]:
-    directions = None, *layout.directions[:1]
+def routes_of(layout: Layout) -> tuple[dict[str, list[Route]], dict[str, str]]:
+    """By event: its routes, and for an event with none, what stands in their way."""
+    directions, channel = (None, *layout.directions[:1]), _names_of_channel(layout)
     found: dict[str, list[Route]] = {}
+    obstacles: dict[str, dict[str, str]] = {}
     for mapped, record in mapped_records(layout):
-        if (
-            record.use == "message"
-            and record.direction in directions
-            and record not in layout.preamble
-        ):
-            for route in _MessageSteps(TargetRecord(record, None), mapped).routes():
-                found.setdefault(route.event, []).append(route)
-    return found
+        if record.use != "message":
+            continue
+        steps = _MessageSteps(TargetRecord(record, None), mapped, channel)
+        for event, route in steps.routes():
+            if record in layout.preamble:
+                route = "it can only open a file"
+            elif record.direction not in directions:
+                route = f"it is sent {record.direction}"
+            if isinstance(route, Route):
+                found.setdefault(event, []).append(route)
+            else:
+                obstacles.setdefault(event, {}).setdefault(route, record.name)
+    return found, {
+        event: "; ".join([f"not {name}, as {why}" for why, name in whys.items()][:_MOST_OBSTACLES])
+        for event, whys in obstacles.items()
+        if event not in found
+    }
+
+
+def _names_of_channel(layout: Layout) -> list[list[str]]:
+    """A file is written on one channel, so a value that is remembered for each is only one."""
+    framing = layout.framing(None)
+    headers = (framing.packet, framing.frame) if framing else ()
+    names = ["channel", *(header.channel for header in headers if header and header.channel)]
+    return [["outside", f"header.{name}"] for name in names]
 
 
 class _MessageSteps:
     """Flattens one message's steps, with what it remembers put in place of each variable."""
 
-    def __init__(self, record: TargetRecord, mapped: MappedMessage) -> None:
-        self._record = record
+    def __init__(
+        self, record: TargetRecord, mapped: MappedMessage, channel: list[list[str]]
+    ) -> None:
+        self._record, self._channel = record, channel
         self._remembered: dict[str, Expression] = {}
-        self._events: list[tuple[str, Expression, dict[str, Expression]]] = []
-        self._setters: list[tuple[str, Expression, dict[str, Expression]]] = []
+        self._events: list[_Step] = []
+        self._setters: list[_Step] = []
         self._more = self._bind(mapped["more"], [record]) if mapped.get("more") else None
         self._walk(mapped["steps"], [record], TRUE)
 
-    def routes(self) -> Iterator[Route]:
+    def routes(self) -> Iterator[tuple[str, Route | str]]:
+        """For each step, its event, and the route or else why there is none."""
         for step in self._events + self._setters:
-            event, when, arguments = step
-            others = [s[1] for s in self._events if s is not step and s[0] not in _HARMLESS]
-            conditions = [when, *(("not", other) for other in others)]
-            used = (
-                *conditions,
-                *arguments.values(),
-                *self._remembered.values(),
-                self._more or TRUE,
-            )
-            forms = {part[0] for expression in used for part in parts(expression)}
-            if TRUE not in others and forms.isdisjoint(_UNSOLVABLE):
-                yield Route(
-                    event, self._record, arguments, conditions, self._more, self._remembered
-                )
+            yield step[0], self._route(step)
+
+    def _route(self, step: _Step) -> Route | str:
+        event, when, arguments = step
+        others = [s for s in self._events if s is not step and s[0] not in _HARMLESS]
+        numbered_by = None
+        if sequence := next((s for s in others if s[:2] == ("sequence", TRUE)), None):
+            is_one = sequence[2].get("scope") in (("value", "channel"), ("value", "feed"))
+            if is_one or sequence[2].get("instrument") == arguments.get("instrument"):
+                others.remove(sequence)
+                numbered_by = "feed" if is_one else "instrument"
+                arguments = arguments | {n: x for n, x in sequence[2].items() if n in NUMBERS}
+        if always := next((s[0] for s in others if s[1] == TRUE), None):
+            return f"it always emits {'a second ' * (always == event)}{always} too"
+        conditions = [when, *(("not", other[1]) for other in others)]
+        used = *conditions, *arguments.values(), *self._remembered.values(), self._more or TRUE
+        for part in (part for expression in used for part in parts(expression)):
+            if part[0] in _UNSOLVABLE:
+                return _UNSOLVABLE[part[0]].format(part[1][1])
+        return Route(
+            event, self._record, arguments, conditions, self._more, self._remembered, numbered_by
+        )
 
     def _walk(
         self,
@@ -145,7 +186,7 @@ class _MessageSteps:
                 self._walk(step["steps"], [*scopes, entry], ("and", when, group))
             elif "steps" in step:
                 self._walk(step["steps"], scopes, when, step.get("chooses", False))
-            elif "per" in step:
+            elif any(key not in self._channel for key in step.get("per", ())):
                 continue  # no route reads it
             elif "remember" in step:
                 name, value = f"${step['remember']}", self._bind(step["value"], scopes)
@@ -170,10 +211,10 @@ class _MessageSteps:
                 return "value", value
             case ["decimal", text]:
                 return "value", number(text)
-            case ["variable", name]:
+            case ["variable", name, *keys] if all(key in self._channel for key in keys):
                 return self._remembered.get(f"${name}", ("variable", f"${name}"))
-            case ["variable", *_]:
-                return ("outside",)  # which key a reader will use is not known here
+            case ["variable", name, *_]:
+                return "keyed", ("value", name)  # which key a reader will use is not known here
             case ["index", _]:
                 return "value", 0
             case ["entry", ["field", _, level, position], ["value", 0], inner]:

@@ -16,7 +16,7 @@ from wirebook.runtime.protocols import Format, layout_of
 from ._expressions import fields_in
 from ._fields import Number, TargetField, Unfit, number, shown
 from ._plan import FLAGS, Plan
-from ._routes import Route, routes_of
+from ._routes import NUMBERS, Route, routes_of
 from ._solvers import Values, linear, reach
 from ._stencils import common_span, restated
 from ._tap import Stencil
@@ -45,7 +45,7 @@ class MessageWriter:
         self.refusal = ""
         self.is_native = os.environ.get("WIREBOOK_PURE", "0") in ("", "0")
         self._target = target
-        self._routes = routes_of(layout_of(target))
+        self._routes, self._obstacles = routes_of(layout_of(target))
         mapping = mapping_of(target)
         self.events = mapping.events  # those that it can mean, whether or not they can be written
         self._book_batches = mapping.batches == "book"
@@ -53,6 +53,7 @@ class MessageWriter:
         self._plans: dict[tuple[Any, ...], list[Plan]] = {}
         self.pending: list[tuple[Plan, Values, object]] = []
         self.memory: Values = {}
+        self._last_numbers: Counter[object] = Counter()  # by instrument, or None for the feed
         self._stencils: dict[Plan, Stencil | None] = {}
         # Since `watch`: the tries to write an event that other values could have turned otherwise.
         self._tries = 0
@@ -120,7 +121,22 @@ class MessageWriter:
     def insist(self, event: str, needed: tuple[str, ...], **given: Any) -> None:
         """As `emit`, for an event without which the books would be wrong."""
         if not self.emit(event, needed, **given):
-            raise Unfit(self.refusal or f"none of its messages can say {event} on its own")
+            raise Unfit(self.refusal or self.why_not(event))
+
+    def why_not(self, event: str) -> str:
+        """For an event that no message can carry, whatever its values."""
+        obstacles = self._obstacles.get(event)
+        return f"none of its messages can say {event} on its own" + (
+            f": {obstacles}" if obstacles else ""
+        )
+
+    def open_book(self, instrument: object) -> None:
+        """A reader may hold numbered updates back until a snapshot, so an empty one comes first."""
+        scopes = {route.numbered_by for routes in self._routes.values() for route in routes}
+        if scopes - {None}:
+            number = 0 if "instrument" in scopes else self._last_numbers[None]
+            self.emit("snapshot", ("as_of",), instrument=instrument, as_of=number)
+            self.refusal = ""
 
     def watch(self) -> None:
         self._tries, self._last_try = 0, None
@@ -154,12 +170,17 @@ class MessageWriter:
         return whole
 
     def _prepare(self, plan: Plan, values: Values) -> None:
-        meant, wire, cut = plan.fill(values, self.memory)
+        route = plan.route
+        meant, wire, cut = plan.fill(self._numbered(route, values), self.memory)
         for name in plan.variables:
             if meant[name] != self.memory.get(name):
                 self.insist(name, ("value",), value=meant[name])
-        if plan.route.remembers:
-            self.memory.update(plan.route.remembered(meant))
+                if route.numbered_by:  # that message may have taken the number
+                    meant, wire, cut = plan.fill(self._numbered(route, values), self.memory)
+        if route.numbered_by:
+            self._last_numbers[values.get(route.numbered_by)] += 1
+        if route.remembers:
+            self.memory.update(route.remembered(meant))
         self.pending.append((plan, wire, values.get("instrument")))
         for loss in plan.lost:
             self.lost[loss] += 1
@@ -167,6 +188,12 @@ class MessageWriter:
             self.lost["time_precision"] += 1
         if self.is_native and plan not in self._stencils:
             self._stencils[plan] = self._stencil(plan, wire)
+
+    def _numbered(self, route: Route, values: Values) -> Values:
+        if route.numbered_by is None:
+            return values
+        number = self._last_numbers[values.get(route.numbered_by)] + 1
+        return values | {name: number + offset for name, offset in NUMBERS.items()}
 
     def _stencil(self, plan: Plan, wire: Values) -> Stencil | None:
         constants = plan.fixed_wire()
@@ -197,6 +224,7 @@ class MessageWriter:
         ]
         if "time" in values and "time" not in route.arguments:
             lacking.append("time")
+        values = self._numbered(route, values)
         sets_variable = route.event.startswith("$")
         for size in range(len(carried) + 1):
             for dropped in combinations(carried, size):
