@@ -51,7 +51,7 @@ class BookAudit(ScanningAudit):
 
     def put(self, message: object, index: int, place: int, /) -> None:
         super().put(message, index, place)
-        self._build(self._events.put, message, index, place)
+        self._build(self._checker.map, message, index, place)
 
     def gap(self, first: int, last: int, /) -> None:
         self._build(self._events.gap, first, last)

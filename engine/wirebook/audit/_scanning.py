@@ -35,7 +35,7 @@ class ScanningAudit:
         self._audit: Any = hook.audit(self._definitions.check if self._definitions else None)
         self._plans = CheckPlans(self._layout, is_exact=lists)
         plans = [self._plans.checks(record) for record in self._layout.records]
-        self._checker = CheckSink(hook.table, plans, self._definitions, lists)
+        self._checker = CheckSink(hook.table, plans, self._definitions, lists, self._plans.wanted())
         self._lives: LifeCycleFollower | None = None
         if book and book.own_orders:
             from wirebook.orders import internal

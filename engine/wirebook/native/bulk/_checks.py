@@ -19,7 +19,7 @@ from wirebook.runtime.core.validation import problems
 from wirebook.runtime.core.values import is_blank, nonconformities, pattern_problem
 
 from ._conditions import UNSURE, term_of, wire_limits
-from ._keys import is_known
+from ._keys import is_bare_integer, is_known
 from ._patterns import automaton
 from ._sinks import Checks, Clause, Term, Test
 
@@ -45,6 +45,28 @@ class CheckPlans:
         self._layout, self._is_exact = layout, is_exact
         self._tests: dict[tuple[Field, str], Test] = {}
         self._verdicts: dict[object, int] = {}
+        self._rules = str([r.json["rules"] for r in layout.records if "rules" in r.json])
+
+    def wanted(self) -> dict[int, set[int]] | None:
+        """For each record, the slots that its checks read. None stands for all of every record."""
+        if not self._layout.encoding.fixed_layout:
+            return None
+        return {
+            record.number: {s for s, m in enumerate(record.members) if self._can_fail(record, m)}
+            for record in self._layout.records
+        }
+
+    def _can_fail(self, record: Record, member: Member) -> bool:
+        """In a fixed layout, whatever bytes most integers have are right."""
+        field = member.field
+        return not (
+            self._layout.encoding.fixed_layout
+            and is_bare_integer(field)
+            and member.presence != "forbidden"
+            and (field.null is None or member.nullable)
+            and not (record.json.get("rules") or record.json.get("blocks"))
+            and repr(field.name) not in self._rules
+        )
 
     def checks(self, *records: Record) -> Checks:
         """Of a message, or of the entries that the further records lead down to."""
@@ -58,6 +80,8 @@ class CheckPlans:
         items: list[_Item] = []
         for slot, member in enumerate(record.members):
             field = member.field
+            if not self._can_fail(record, member) and member.presence != "constant":
+                continue
             if member.presence != "constant":
                 entries = self.checks(*records, field.record) if field.kind == "group" else None
                 items.append((slot, not member.nullable, self._test_of(member), entries))

@@ -5,7 +5,7 @@ A record with any other key gets no plan, so a new feature is slow until it is l
 
 from __future__ import annotations
 
-from wirebook.runtime.core.layout import Json, Record
+from wirebook.runtime.core.layout import Field, Json, Record
 
 
 def _keys(names: str) -> frozenset[str]:
@@ -27,6 +27,9 @@ _PLACING_FIELDS = _keys("nullable float nan_is_absent exponent size_field elemen
 _PLACING_RECORDS = _keys(
     "stages borrows scalings partial paths value_starts quoted block_length offsets since"
 )
+_OF_INTEGERS = _keys(
+    "name attribute kind id size signed byte_order scale null nullable unit origin base"
+)
 _OF_RULES = _keys(
     """name text condition start end presence value codes min max min_length max_length"""
 )
@@ -47,6 +50,11 @@ def is_known(record: Record) -> bool:
 def is_plain(record: Record) -> bool:
     """Whether it is also written by putting one member after another."""
     return _has_only(record, _OF_RECORDS, _OF_FIELDS)
+
+
+def is_bare_integer(field: Field) -> bool:
+    """Whether it is just its bytes, with no limit, code or other demand."""
+    return field.kind == "int" and field.size is not None and field.json.keys() <= _OF_INTEGERS
 
 
 def is_steady(framing: Json) -> bool:

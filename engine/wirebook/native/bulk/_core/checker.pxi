@@ -21,7 +21,10 @@ cdef struct Repeat:
 
 @cython.final
 cdef class CheckSink(Sink):
-    """`checks` has a Checks for each record. With `lists`, it notes where each repeat is."""
+    """`checks` has a Checks for each record. With `lists`, it notes where each repeat is.
+
+    `wanted` has the slots that the checks read, if they do not read all.
+    """
 
     cdef Arena memory
     cdef list held
@@ -38,14 +41,16 @@ cdef class CheckSink(Sink):
     cdef public int64_t count      # of the messages that it has taken
     cdef public Sink follower      # gets each message that this one takes
     cdef public Sink events        # an EventSink, which gets them too
+    cdef int64_t mapped            # the index up to which `events` has scanned for itself
     cdef public int64_t line_shift  # turns a finding's line into an event's
     cdef readonly int64_t doubted  # the offset of the message that it last declined, or -1
 
-    def __cinit__(self, Table table not None, list checks, Definitions definitions, bint lists):
+    def __cinit__(self, Table table not None, list checks, Definitions definitions, bint lists, dict wanted=None):
         cold_path()
         self.held = [<Checks?>checks[index] for index in range(table.record_count)]
         self.checks = pointers(&self.memory, self.held)
         self.definitions, self.doubts.is_exact, self.doubted = definitions, lists, -1
+        self.wanted = wanted
         self.seed = <uint64_t><int64_t>hash("seeded per process")
 
     def __dealloc__(self):
@@ -60,6 +65,19 @@ cdef class CheckSink(Sink):
 
     cdef Value* outside_cell(self, str name) except? NULL:
         return NULL if self.events is None else self.events.outside_cell(name)
+
+    cdef bint fit(self, tuple shape) except -1:
+        self.widen()
+        return Sink.fit(self, shape)
+
+    def scan(self, *arguments):
+        self.widen()
+        return Sink.scan(self, *arguments)
+
+    def map(self, message, int64_t index, int64_t place):
+        """Gives `events` a message that Python has read, unless it has had the bytes."""
+        if index >= self.mapped:
+            (<object>self.events).put(message, index, place)
 
     def learn(self, bint has_findings, bint is_loss):
         """Whether from now on it takes messages like the doubted one. Lessons count from 0."""
@@ -86,9 +104,26 @@ cdef class CheckSink(Sink):
         self.repeats.size = 0
         return [(repeat[i].lesson, repeat[i].index, repeat[i].offset, repeat[i].line) for i in range(count)]
 
+    cdef int widen(self) except -1:
+        """Before the first scan: adds the slots that the other sinks read."""
+        cdef Sink other
+        if self.scanner is not None or self.wanted is None:
+            return 0
+        if self.follower is not None:  # it cannot say beforehand what it reads
+            self.wanted = None
+            return 0
+        for other in (self.events, self.definitions and self.definitions.events):
+            if other is not None:
+                for record, slots in other.wanted.items():
+                    self.wanted[record].update(slots)
+        return 0
+
     cdef bint is_full(self) noexcept nogil:
         if self.events is not None and self.events.is_full():
             return True
+        return self.has_listed_enough()
+
+    cdef inline bint has_listed_enough(self) noexcept nogil:
         return self.repeats.size >= MAX_LISTED * sizeof(Repeat)
 
     cdef int consume(self, Run* run) except -1:
@@ -99,6 +134,10 @@ cdef class CheckSink(Sink):
             self.follower.scanner = self.scanner
         if self.events is None or run.stop - run.index < WORTH_RELEASING:
             return self.check_run(run)
+        cdef Run ahead = run[0]
+        if self.wanted is not None and run.index >= self.mapped and self.events.fit(self.shape):
+            self.events.read_run(&ahead)  # on a fixed layout, its own scan is quicker than `accept`
+            self.mapped = ahead.index
         with nogil:  # another thread is applying the events
             self.check_run(run)
         return 0
@@ -108,7 +147,7 @@ cdef class CheckSink(Sink):
         cdef const Decoded* decoded
         cdef int64_t offset, line, lesson, doubted = self.doubted
         self.doubted = -1
-        while run.index < run.stop and not self.is_full():
+        while run.index < run.stop and not (self.has_listed_enough() if run.index < self.mapped else self.is_full()):
             decoded = scan_next(self.scanner, run, &cursor)
             if decoded == NULL and not self.scanner.notes.oddity:
                 break
@@ -141,7 +180,7 @@ cdef class CheckSink(Sink):
         if self.follower is not None:
             self.scanner.notes.line = line
             return self.follower.accept(decoded, run.index, offset)
-        return self.events is None or self.events.accept(decoded, run.index, place)
+        return self.events is None or run.index < self.mapped or self.events.accept(decoded, run.index, place)
 
     cdef inline int examine(self, const Decoded* decoded, bint is_again) except -1 nogil:
         cdef Doubts* doubts = &self.doubts
