@@ -156,6 +156,38 @@ def test_scenarios_are_chosen_natively(scenarios, fields, name, rules):
     assert len(calls) < 5
 
 
+def test_a_fix_dictionary_with_a_conditional_rule(tmp_path):
+    messages = """<messages><message id="1" name="Order" msgType="D"><structure>
+      <fieldRef id="40" presence="required"/><fieldRef id="44">
+        <rule name="LimitHasPrice" presence="required"><when>OrdType == ^Limit</when></rule>
+      </fieldRef></structure></message></messages>"""
+    format = load_format(write(tmp_path, repository(ORDER_FIELDS + messages)), encoding="tagvalue")
+    market = format.Encoder().feed(
+        format.from_dict({"message": "Order", "fields": {"OrdType": "1"}})
+    )
+    check(format, market * MANY, {})
+    check(format, market.replace(b"40=1", b"40=2") * MANY, {"LimitHasPrice": MANY})
+
+
+def test_a_rule_reads_an_integer_that_has_no_check_of_its_own(package_from):
+    format = package_from("""
+wirebook: 2
+name: lots
+encoding: {kind: binary, type: char}
+framing: binaryfile
+messages:
+  Lots:
+    type: L
+    fields:
+      size: u8
+      legs:
+        count: u8
+        fields: {ratio: {type: u8, rules: [{name: small, when: size > 5, max: 1}]}}
+""")
+    check(format, itch(b"L\5\1\2") * MANY, {})
+    check(format, itch(b"L\6\1\2") * MANY, {"small": MANY})
+
+
 def test_custom_tags_prefixes_and_wrong_sums_in_a_log():
     format = load_format(EXAMPLES / "fix-venue.md")
     beats = [message("0", f"9001={n}|") for n in range(MANY)]
