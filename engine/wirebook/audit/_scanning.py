@@ -164,6 +164,8 @@ class ScanningAudit:
         self._catch_up()
         self._audit.on_error(error)
         self._can_teach &= self._checker.is_unread and not self._shares_types
+        # In a capture the text names its packet, so no other message's finding is worded alike.
+        self._can_teach &= not (self._lists and "(packet " in str(error))
         self._teach(self._collect(), is_loss=True)
 
     def on_notice(self, notice: Any, /) -> None:
