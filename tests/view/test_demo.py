@@ -25,4 +25,4 @@ def test_the_demo_fits_one_screen_and_can_run_again(tmp_path):
     results = ["demo/acme: wrote", "<Side.BUY", "Breaks the wire", "[unknown-code]", "[truncated]"]
     places = [first.index(each) for each in [*results, "SYNA  mid", "wrote 3 books"]]
     assert places == sorted(places)
-    assert "SYNA" in (tmp_path / "demo/market.html").read_text()
+    assert "<title>market.bin" in (tmp_path / "demo/market.html").read_text()
