@@ -38,7 +38,7 @@ JOBS = [
         workload=partial(itch, live=120_000, messages=2_000_000),
         ours=_CONVERT,
         peer=Side("wirebook book", partial(_command, ["book"])),
-        cpu=0.12,  # 15 times as fast as release bc8084b
+        cpu=0.125,  # 15 times the speed of release bc8084b, whose ratio is 0.0083
     ),
     Job(
         name="tenfold-convert",
