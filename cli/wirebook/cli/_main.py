@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import atexit
+import gc
 import importlib
 import os
 import sys
@@ -39,6 +41,11 @@ _STREAMING = ("decode", "encode", "sample", "table", "connect")
 def main(arguments: Sequence[str] | None = None) -> int:
     """Returns the exit status: 0 fine, 1 findings or unreadable content, 2 wrong usage."""
     words = list(sys.argv[1:] if arguments is None else arguments)
+    if arguments is None:  # the process is this command's own
+        # Imports make many objects and no garbage. Searching them, then and again at exit, would
+        # take a fifth of a small command's time.
+        gc.set_threshold(20_000)
+        atexit.register(gc.freeze)
     with outlasting_reader("stderr"):
         return _status(words)
 

@@ -1,4 +1,4 @@
-"""The words of a spec's `conversation` section. See docs/orders.md.
+"""The words of a spec's `conversation` section. See docs/fix-conversations.md.
 
 The spec loader and the engine both read these lists.
 """
