@@ -6,6 +6,8 @@ The two FIX 4.4 specs are not ours to ship, so these jobs exist only where ../sh
 from __future__ import annotations
 
 import importlib
+import json
+import os
 import random
 import subprocess
 import sys
@@ -202,6 +204,16 @@ def our_generation(path: Path, timed: Stopwatch) -> object:
     return sum(record["use"] == "message" for record in records)
 
 
+def our_first_use(path: Path, timed: Stopwatch) -> object:
+    """The second run has wirebook's own bytecode, as an installed copy would."""
+    command = [sys.executable, "-m", "wirebook.cli", "decode", "-f", str(SPEC), str(path)]
+    for stopwatch in (Stopwatch(), timed):
+        with tempfile.TemporaryDirectory() as cache, stopwatch:
+            environment = {**os.environ, "WIREBOOK_CACHE": cache}
+            done = subprocess.run(command, env=environment, capture_output=True, check=True)
+    return f"{json.loads(done.stdout)['fields']['LastPx']}\n"
+
+
 def their_loading(path: Path, timed: Stopwatch) -> object:
     with timed:
         importlib.import_module("quickfix").DataDictionary(str(DICTIONARY))
@@ -237,6 +249,13 @@ def _jobs() -> Iterator[Job]:
         ours=Side("wirebook", our_start),
         peer=Side("QuickFIX", their_start),
         cpu=1,
+    )
+    yield job(
+        name="fix-first-use",
+        title="A first `-f OrchestraFIX44.xml` with an empty cache, against loading QuickFIX",
+        ours=Side("wirebook", our_first_use),
+        peer=Side("QuickFIX", their_start),
+        cpu=0.6,  # five times as fast as release bc8084b, which stands at about 0.12
     )
     yield job(
         name="fix-generate",

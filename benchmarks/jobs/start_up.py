@@ -29,6 +29,7 @@ def _job(name: str, arguments: list[str], expected: str) -> Job:
         workload=lambda quick: itch(False, symbols=3, live=100, messages=1_000),
         ours=Side("wirebook", partial(_command, [WIREBOOK, *arguments], expected)),
         peer=Side("an idle Python", partial(_command, [sys.executable, "-c", "print(1)"], "1")),
+        wall=0.2,
         seconds=0.2,
     )
 
