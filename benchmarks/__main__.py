@@ -10,10 +10,10 @@ import subprocess
 import sys
 from typing import NamedTuple
 
-from .frame import ROOT, WORK, Job, all_jobs
+from . import throughput
+from .frame import AS_INSTALLED, ROOT, Job, JobError, all_jobs
 
-# The dot hides the packages in the cache from mypy.
-AS_INSTALLED = {"WIREBOOK_CACHE": str(WORK / ".cache"), "PYTHONDONTWRITEBYTECODE": ""}
+THROUGHPUT = "throughput"  # chosen like a job, but it prints a table of its own
 HEADINGS = ("Job", "Peer", "Wall time", "CPU time", "Peak memory")
 
 
@@ -21,10 +21,6 @@ class Figures(NamedTuple):
     wall: float
     cpu: float
     memory: float
-
-
-class JobError(Exception):
-    """A side failed, or the two disagree."""
 
 
 def run_side(module: str, job: Job, role: str, quick: bool, check: bool) -> tuple[Figures, object]:
@@ -80,19 +76,27 @@ def cells(job: Job, ours: Figures, peer: Figures) -> list[str]:
 
 def main() -> int:
     jobs = all_jobs()
+    names = [THROUGHPUT, *jobs]
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
-    parser.add_argument("jobs", nargs="*", metavar="JOB", help=f"or its start: {', '.join(jobs)}")
+    parser.add_argument("jobs", nargs="*", metavar="JOB", help=f"or its start: {', '.join(names)}")
     parser.add_argument("--quick", action="store_true", help="small workloads, and one round")
     parser.add_argument("--rounds", type=int, help="runs of each side (default 5)")
     options = parser.parse_args()
     chosen: list[str] = []
     for start in options.jobs or [""]:
-        fitting = [start] if start in jobs else [name for name in jobs if name.startswith(start)]
+        fitting = [start] if start in names else [name for name in names if name.startswith(start)]
         if not fitting:
             parser.error(f"no job starts with {start!r}")
         chosen += fitting
     rounds = max(options.rounds or (1 if options.quick else 5), 1)
 
+    if THROUGHPUT in chosen:
+        print(f"Messages a second, median of {rounds}.\n")
+        for line in throughput.rows(options.quick, rounds):
+            print(line, flush=True)
+        if not (chosen := [name for name in chosen if name != THROUGHPUT]):
+            return 0
+        print()
     print(f"Median of {rounds}. Ratios are peer / ours, with (ours / peer).\n")
     print(f"| {' | '.join(HEADINGS)} |\n{'|---' * len(HEADINGS)}|", flush=True)
     failed = False

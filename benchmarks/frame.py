@@ -16,10 +16,26 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
-__all__ = ["ROOT", "WORK", "Job", "Side", "Stopwatch", "all_jobs", "cached"]
+__all__ = [
+    "AS_INSTALLED",
+    "ROOT",
+    "WORK",
+    "Job",
+    "JobError",
+    "Side",
+    "Stopwatch",
+    "all_jobs",
+    "cached",
+]
 
 ROOT = Path(__file__).parents[1]
 WORK = Path(os.environ.get("WIREBOOK_BENCH_WORK") or ROOT / "benchmarks" / "work")
+# The dot hides the packages in the cache from mypy.
+AS_INSTALLED = {"WIREBOOK_CACHE": str(WORK / ".cache"), "PYTHONDONTWRITEBYTECODE": ""}
+
+
+class JobError(Exception):
+    """A side failed, or the two disagree."""
 
 
 class Stopwatch:
