@@ -22,7 +22,7 @@ COMMANDS = {
     "table": ("--kind", "bbo", "--output", "out.parquet"),
     "convert": ("--to", "ore", "--output", "out.ore"),
 }
-_SLOW = 2.0  # seconds: a command that takes longer on the small feed is spared the large one
+_SLOW = 2.0  # seconds: a command that takes longer on the small feed is timed only that once
 
 
 def rows(quick: bool, rounds: int) -> Iterator[str]:
@@ -36,8 +36,9 @@ def rows(quick: bool, rounds: int) -> Iterator[str]:
     for command in COMMANDS:
         cells = []
         for name, feed in FEEDS.items():
-            small = _seconds(command, feed, True) > _SLOW or quick
-            seconds = statistics.median(_seconds(command, feed, small) for _ in range(rounds))
+            seconds = _seconds(command, feed, True)
+            if not (small := quick or seconds > _SLOW):
+                seconds = statistics.median(_seconds(command, feed, False) for _ in range(rounds))
             cells.append(f"{float(f'{counts[name, small] / seconds:.2g}'):,.0f}")
         yield f"| `{command}` | {' | '.join(cells)} |"
 
