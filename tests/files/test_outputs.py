@@ -34,6 +34,7 @@ FORMATS = {
     "-f package": PACKAGE,
     "-f fix-book --reference fix-venue.md": BASES,
 }
+SERVED = {"session.poe -f poe": ["session.poe"], "-f top.yaml": SPEC}
 TWO = {"p1.itch p2.itch": ["p1.itch", "p2.itch"]}
 
 
@@ -53,6 +54,8 @@ WRITERS = {
         ("127.0.0.1:9 -f top.yaml -o OUT", SPEC),
         ("127.0.0.1:9 -f package -o OUT", PACKAGE),
     ],
+    ("serve", "--record"): each(SERVED, "--record OUT"),
+    ("serve", "--junit"): each(SERVED, "--validate --junit OUT"),
     ("export", "--output"): [
         ("top.yaml --to markdown -o OUT", SPEC),
         ("fix-book --reference fix-venue.md --to markdown -o OUT", BASES),
