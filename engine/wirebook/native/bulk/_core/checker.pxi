@@ -19,6 +19,14 @@ cdef struct Repeat:
     int64_t line
 
 
+cdef bint _is_flat(const Record* record) noexcept:
+    cdef int slot
+    for slot in range(0 if record == NULL else record.count):
+        if record.members[slot].field.kind == GROUP_FIELD:
+            return False
+    return True
+
+
 @cython.final
 cdef class CheckSink(Sink):
     """`checks` has a Checks for each record. With `lists`, it notes where each repeat is.
@@ -41,6 +49,7 @@ cdef class CheckSink(Sink):
     cdef public int64_t count      # of the messages that it has taken
     cdef public Sink follower      # gets each message that this one takes
     cdef public Sink events        # an EventSink, which gets them too
+    cdef const Record* latest      # of the last message that it took
     cdef int64_t mapped            # the index up to which `events` has scanned for itself
     cdef public int64_t line_shift  # turns a finding's line into an event's
     cdef readonly int64_t doubted  # the offset of the message that it last declined, or -1
@@ -135,8 +144,8 @@ cdef class CheckSink(Sink):
         if self.events is None or run.stop - run.index < WORTH_RELEASING:
             return self.check_run(run)
         cdef Run ahead = run[0]
-        if self.wanted is not None and run.index >= self.mapped and self.events.fit(self.shape):
-            self.events.read_run(&ahead)  # on a fixed layout, its own scan is quicker than `accept`
+        if self.wanted is not None and run.index >= self.mapped and _is_flat(self.latest) and self.events.fit(self.shape):
+            self.events.read_run(&ahead)  # on flat, fixed layouts, its own scan is quicker than `accept`
             self.mapped = ahead.index
         with nogil:  # another thread is applying the events
             self.check_run(run)
@@ -163,6 +172,8 @@ cdef class CheckSink(Sink):
                 break
             if lesson >= 0:
                 self.repeat(Repeat(lesson, run.index, offset, line))
+            if decoded != NULL:
+                self.latest = decoded.record
             move_on(run, &cursor)
             self.count += 1
         return 0
