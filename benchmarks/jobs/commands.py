@@ -96,12 +96,14 @@ def _beside_book() -> Iterator[Job]:
 
 def _tenfold() -> Iterator[Job]:
     """Both files have as many live orders, so that the books are the same size."""
-    large, small = (
-        Feed(partial(itch, live=30_000, messages=count), FEEDS["ITCH"].flags)
-        for count in (5_000_000, 500_000)
-    )
     table = ("table", "--kind", "bbo", "-o", "FOLDER/bbo.parquet")
     for command, *more in (("validate",), ("decode",), ("encode",), ("book",), table):
+        # The batches of these two go on growing for a million messages.
+        count = 15_000_000 if command in ("book", "table") else 5_000_000
+        large, small = (
+            Feed(partial(itch, live=30_000, messages=each), FEEDS["ITCH"].flags)
+            for each in (count, count // 10)
+        )
         side, reads_lines = _ours(command, *more, *large.flags), command == "encode"
         yield Job(
             name=f"tenfold-{command}",
