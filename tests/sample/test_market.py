@@ -93,6 +93,49 @@ def test_a_market_is_valid_and_reads_back_as_the_venue_had_it(name, tmp_path):
         assert books.checks.passed > 5
 
 
+def test_the_messages_that_a_market_leaves_out_are_named(tmp_path):
+    spec, path = VENUES / "snapshot-parts.yaml", tmp_path / "market"
+    result = wirebook("sample", "-f", spec, "--market", "-n", 200, "-o", path)
+    assert result.err == "warning: the sample leaves out Halt\n"
+    begin, orders, end = islice(load_format(spec).read(path), 3)
+    assert (begin.symbol, len(orders.orders), end.symbol) == ("SYNA", 10, "SYNA")
+
+
+def test_a_snapshot_of_a_book_that_is_live_from_the_start_agrees_with_it(package_from, tmp_path):
+    format = package_from("""
+        wirebook: 2
+        encoding: {kind: jsonl, discriminator: kind}
+        components:
+          Head: {kind: text, number: int, id: int, at: {type: int, unit: us, since: epoch}}
+          Level: {is_bid: bool, price: decimal, size: int}
+        messages:
+          Define: {type: D, fields: {head: Head, symbol: text}}
+          Update: {type: U, fields: {head: Head, level: Level}}
+          Whole: {type: W, fields: {head: Head, levels: {fields: {level: Level}}}}
+        book:
+          common: {instrument: id, time: at}
+          every: {event: sequence, first: number}
+          messages:
+            Define: {event: define, symbol: symbol}
+            Update: &set {event: set_level, side: is_bid, price: price, quantity: size}
+            Whole: [{event: snapshot, as_of: number}, {each: levels, do: *set}]
+    """)
+    write_market(format, tmp_path / "market", 300, seed=3)
+    assert check_against_the_venue(format, tmp_path / "market").checks.passed == 3
+
+
+def test_times_that_cannot_be_written_are_reported(package_from):
+    spec = (LEVELS % ("int", "false")).replace("size: int", "size: int, at: u8")
+    unused = []
+    write_market(
+        package_from(spec.replace("size}", "size, time: at}")),
+        io.BytesIO(),
+        50,
+        on_unused=unused.extend,
+    )
+    assert unused == ["the times"]
+
+
 def test_packets_that_only_a_datagram_can_end_are_written_as_a_capture(tmp_path):
     format = load_format("cme-mdp3", references=[ROOT / "tests/cme/schema.xml"])
     write_market(format, tmp_path / "market", 300, seed=3)

@@ -75,7 +75,15 @@ def command(
         raise UsageError("this format is not text; give -o OUT, or a pipe")
     destination = sys.stdout.buffer if output == "-" else output
     if market:
-        write_market(package, destination, count, seed=seed, framing=framing, direction=direction)
+        write_market(
+            package,
+            destination,
+            count,
+            seed=seed,
+            framing=framing,
+            direction=direction,
+            on_unused=_warn_of,
+        )
         return
     messages = sample(package, count, seed=seed, direction=direction, on_unused=_warn_of)
     with open_output(destination) as file:

@@ -56,12 +56,10 @@ class Phrasebook:
             and ("field", place) in step.arguments.values()
         }
         """The numberings that a header holds, in which every message therefore takes a number."""
-        self.definers = [
-            record
-            for record in self.makers({"define"})
-            if self.mapping.needs_definitions or not self._events[record] & _BOOK_EVENTS
-        ]
-        """The messages that are there to define an instrument."""
+        needs_definitions = self.mapping.needs_definitions
+        self.definers = (
+            [*self.makers({"define"})] if needs_definitions else self.meant_for("define")
+        )
 
     def outline(self, record: Record, room: int = 1) -> Outline:
         if (record, room) not in self._outlines:
@@ -75,9 +73,24 @@ class Phrasebook:
         """The messages that have steps for all these events."""
         return (record for record, own in self._events.items() if events <= own)
 
+    def meant_for(self, event: str) -> list[Record]:
+        """The messages that can make this event, and that never add to a book."""
+        return [each for each in self.makers({event}) if not self._events[each] & _BOOK_EVENTS]
+
+    def unused(self, used: set[Record]) -> list[str]:
+        """The names of the other messages that mean more to a book than a number."""
+        return [
+            record.name
+            for record, events in self._events.items()
+            if record not in used and any(e != "sequence" and e[0] != "$" for e in events)
+        ]
+
+    def has(self, argument: str) -> bool:
+        return any(argument in step.arguments for step in self._steps)
+
     def namings(self) -> tuple[str, ...]:
         """What may stand for an instrument, the best first."""
-        if not any("instrument" in step.arguments for step in self._steps):
+        if not self.has("instrument"):
             return ()
         steps = (step for record in self.definers for step in self.outline(record).steps)
         gives_symbols = any(s.event == "define" and "symbol" in s.arguments for s in steps)

@@ -230,6 +230,9 @@ class Composer:
             return self._requiring(draft, ("==", effective, ("value", fact)))
         if fact is None:
             return self._requiring(draft, ("not", ("exists", expression)))
+        if expression[0] == "variable" and name not in _TIMES:  # an earlier message has set it
+            values = fact.values if isinstance(fact, Choice) else [fact]
+            return draft if draft.meant.get(expression[1]) in values else None
         for branch in sorted(filter(_is_settable, branches(expression)), key=_rank):
             for which in range(len(fact.values) if isinstance(fact, Choice) else 1):
                 solvers, meant = (

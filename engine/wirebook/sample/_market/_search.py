@@ -60,6 +60,8 @@ def branches(expression: Expression) -> Iterator[Expression]:
                 yield from ((form, left, ("value", factor)) for factor in _FACTORS)
             else:
                 yield form, left, right
+        if form == "-":  # what is taken away may be nothing, as with an offset back from a time
+            yield from branches(operands[0])
     else:
         yield expression
 

@@ -38,6 +38,8 @@ class Dialect:
     names: str | None  # the attribute that stands for a `Listing`; with None, there is only one
     has_cents: bool  # if not, a cent is written as 1, and so is a lot
     pads_checksum: bool  # whether numbers enter a checksum with all the decimals of their fields
+    says_checks: bool  # whether to write the messages that only check a book
+    opening: tuple[str, ...]  # what gives the opening book, in order: "snapshot", "updates" or both
     recipes: dict[object, list[Recipe]] = field(default_factory=dict, repr=False)
     refusals: dict[object, str] = field(default_factory=dict, repr=False)
 
@@ -61,13 +63,14 @@ class Speaker:
         }
         """Each book as a reader will have it after the next message. Checks are made of this."""
         self.count = 0
+        self.used: set[Record] = set()
         self.depth: int | None = None
         """The most rows that a side keeps, if the feed has said."""
         self.is_in_snapshot = False
         self._refusal = ""
         self._memory: dict[str, Any] = {}
         self._numbers: dict[object, int] = {}
-        self._latest_number = 0
+        self._latest_number = self._snapshot_number = 0
         self._ticks: dict[str, Number] = dict.fromkeys(_TICKS, 1)
 
     def price(self, cents: int) -> Number:
@@ -136,6 +139,7 @@ class Speaker:
                 return
         self.output.write(outline, recipe.message(wire), wire, self.venue.time)
         self.count += 1
+        self.used.add(outline.part.record)
         self._refusal = ""
         for (step, _), own in zip(recipe.steps, facts, strict=True):
             self._note(step, own, meant)
@@ -152,6 +156,7 @@ class Speaker:
             depth = value_in(meant, step.arguments["depth"])
             self.depth = depth if depth and depth > 0 else self.depth
         elif step.event in ("snapshot", "end_snapshot"):
+            self._snapshot_number = facts.get("number", 0)
             ends = step.arguments.get("ends")
             self.is_in_snapshot = ends is not None and value_in(meant, ends) is False
 
@@ -196,7 +201,9 @@ class Speaker:
         is_own = step.scope in ("instrument", "book")
         numbering = (step.scope, self.listing if is_own else None)
         latest = self._numbers.get(numbering, _FIRST_NUMBER * is_own)
-        if step.scope in self.phrasebook.framed_scopes:
+        if step.event == "snapshot" and self.is_in_snapshot:  # a later part
+            number = self._snapshot_number
+        elif step.scope in self.phrasebook.framed_scopes:
             number = self.output.framed + 1
         elif step.event == "snapshot":
             # Where books share a numbering, a number that no update had would be a gap to the rest.

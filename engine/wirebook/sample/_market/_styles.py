@@ -24,6 +24,11 @@ class Style:
         self._say, self._insist = speaker.say, speaker.insist
         self._events = set(speaker.phrasebook.mapping.events)
         self._trades = 0
+        self._checks = [
+            (event, record)
+            for event in (("check_top", "checksum") if speaker.dialect.says_checks else ())
+            for record in speaker.phrasebook.meant_for(event)
+        ]
 
     @property
     def depth(self) -> int | None:
@@ -32,18 +37,22 @@ class Style:
 
     def open(self, listing: Listing) -> None:
         """Tells of the opening book, in such a way that it is live."""
-        if not self._say_snapshot(listing):
-            self._say_it_is_empty()
-        elif self._speaker.is_in_snapshot:
-            last_part = {"begins": False, "needs": ("begins", "ends")}
-            self._insist({"event": "end_snapshot"}, _SNAPSHOT | last_part)
-        self._update(listing, *SIDES)
+        for means in self._speaker.dialect.opening:
+            if means == "snapshot" and not self._say_snapshot(listing):
+                self._say_it_is_empty()
+            if self._speaker.is_in_snapshot:
+                self._finish_snapshot(listing)
+            self._update(listing, *SIDES)
 
     def tell(self, change: Change) -> None:
         self._update(change.listing, change.order.side)
         if change.kind == "trade":
             self._say(self._trade(change))
-            self._say({"event": "check_top"})
+
+    def check(self) -> None:
+        """Writes the messages that only check the book."""
+        for event, record in self._checks:
+            self._say({"event": event}, record=record)
 
     def _say_snapshot(self, listing: Listing) -> bool:
         """If a message has no room for the whole book, updates will give the rest."""
@@ -54,6 +63,16 @@ class Style:
                 if any(self._say(_SNAPSHOT, *book, record=record) for book in self._books(listing)):
                     return True
         return False
+
+    def _finish_snapshot(self, listing: Listing) -> None:
+        """If its first part had no rows, a second part may have them."""
+        speaker, later = self._speaker, _SNAPSHOT | {"begins": False, "needs": ("begins",)}
+        if not any((empty := speaker.shown[listing]).values()):
+            speaker.shown[listing] = {side: listing.rows(side, self.depth) for side in SIDES}
+            if not any(self._say(later, *book) for book in self._books(listing)):
+                speaker.shown[listing] = empty
+        if speaker.is_in_snapshot:
+            self._insist({"event": "end_snapshot"}, later | {"needs": ("begins", "ends")})
 
     def _say_it_is_empty(self) -> None:
         mapping, say = self._speaker.phrasebook.mapping, self._say

@@ -6,11 +6,11 @@ import io
 import os
 import shutil
 import tempfile
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from itertools import product
 from typing import IO
 
-from wirebook.book import BookError, replay
+from wirebook.book import BookError, Books, replay
 from wirebook.convert.internal import Unfit
 from wirebook.feed import FeedError, open_output, protect_inputs
 from wirebook.feed.internal import FormatLike, find_format
@@ -36,6 +36,7 @@ def write_market(
     seed: int = 0,
     framing: str | None = None,
     direction: str | None = None,
+    on_unused: Callable[[list[str]], object] | None = None,
 ) -> int:
     """Writes a synthetic market with moving prices and trades, and returns its number of messages.
 
@@ -43,6 +44,10 @@ def write_market(
     or a binary file. Writing stops at the first whole update after `count` messages, which is
     20,000 by default. The same `seed` gives the same bytes. `framing` and `direction` are as for
     the package's `write`.
+
+    A market needs only some of a format's messages. `on_unused` gets the names of the mapped
+    messages that were left out, if there are any. If the times could not be written, that list
+    starts with "the times".
 
     No book is ever crossed, and each ends live with no anomaly. If the format cannot hold such a
     market, this raises `FeedError` with the reason, and writes nothing.
@@ -59,17 +64,39 @@ def write_market(
         dialect, style = _rehearse(phrasebook, seed, pace)
         with tempfile.TemporaryFile() as file:
             speaker = Speaker(phrasebook, dialect, _venue(dialect, seed, pace), file)
-            _perform(speaker, style(speaker), file, lambda changes: speaker.count >= count)
+            books = _perform(speaker, style(speaker), file, lambda changes: speaker.count >= count)
             file.seek(0)
             with open_output(destination) as output:
                 shutil.copyfileobj(file, output)
     except Unfit as unfit:
         raise FeedError(f"{phrasebook.layout.name} cannot hold a market: {unfit}") from None
+    lag = (speaker.venue.time - (books.time or 0)) % _SESSION  # the same in any zone, on any day
+    lacks_times = phrasebook.has("time") and (not books.time or lag > 60 * 10**9)
+    unused = ["the times"] * lacks_times + phrasebook.unused(speaker.used)
+    if on_unused and unused:
+        on_unused(unused)
     return speaker.count
 
 
 def _venue(dialect: Dialect, seed: int, pace: int) -> Venue:
     return Venue(seed, 3 if dialect.names else 1, pace)
+
+
+def _dialects(phrasebook: Phrasebook) -> Iterator[Dialect]:
+    """Those that make a difference to this format, the best first."""
+    mapping = phrasebook.mapping
+    has_checks = phrasebook.meant_for("checksum") or phrasebook.meant_for("check_top")
+    openings: list[tuple[str, ...]] = [("snapshot",)]
+    if "snapshot" in mapping.events and not (mapping.starts_incomplete or mapping.joins_midstream):
+        openings += [("updates", "snapshot"), ("updates",)]  # a snapshot may check a live book
+    for names, has_cents, says_checks, opening, pads in product(
+        (*phrasebook.namings(), None),
+        (True, False),
+        (True, False) if has_checks else (False,),
+        openings,
+        (True, False) if mapping.checksum else (False,),
+    ):
+        yield Dialect(names, has_cents, pads, says_checks, opening)
 
 
 def _rehearse(
@@ -80,13 +107,10 @@ def _rehearse(
     If there is none, this raises the reason of the attempt that got furthest. Later dialects ask
     less of the format, so theirs is the better reason in a tie.
     """
-    mapping = phrasebook.mapping
-    pads = (True, False) if mapping.checksum else (False,)
     furthest = (-1, 0)
     why = "its book mapping has no event that puts an order or a level in a book"
-    for name, has_cents, pad in product((*phrasebook.namings(), None), (True, False), pads):
-        dialect = Dialect(name, has_cents, pad)
-        for rank, style in enumerate(styles_for(set(mapping.events))):
+    for dialect in _dialects(phrasebook):
+        for rank, style in enumerate(styles_for(set(phrasebook.mapping.events))):
             file = io.BytesIO()
             speaker = Speaker(phrasebook, dialect, _venue(dialect, seed, pace), file)
             try:
@@ -101,7 +125,7 @@ def _rehearse(
 
 def _perform(
     speaker: Speaker, style: Style, file: IO[bytes], is_enough: Callable[[int], bool]
-) -> None:
+) -> Books:
     """Writes a market, and checks it. `is_enough` gets the number of changes so far."""
     changes, told = speaker.venue.changes(), 0
     try:
@@ -110,10 +134,12 @@ def _perform(
             change = next(changes)
             speaker.listing = change.listing
             style.tell(change)
+            if change.kind == "trade":
+                style.check()
             told += 1
         speaker.output.close()
         file.seek(0)
-        _check(speaker, style, file)
+        return _check(speaker, style, file)
     except (speaker.phrasebook.format.Error, BookError) as error:
         raise Unfit(str(error)) from None
 
@@ -138,7 +164,7 @@ def _open(speaker: Speaker, style: Style) -> None:
         style.open(listing)
 
 
-def _check(speaker: Speaker, style: Style, file: IO[bytes]) -> None:
+def _check(speaker: Speaker, style: Style, file: IO[bytes]) -> Books:
     """Raises Unfit unless a replay gives the venue's books, live and with no anomaly."""
     phrasebook = speaker.phrasebook
     books = replay(
@@ -164,3 +190,4 @@ def _check(speaker: Speaker, style: Style, file: IO[bytes]) -> None:
     ]
     if len(found) != len(true) or any(book not in found for book in true):
         raise Unfit("its book mapping cannot be run in reverse: the books read back differently")
+    return books
