@@ -9,10 +9,10 @@ from cpython.bytes cimport PyBytes_AS_STRING
 from cpython.ref cimport Py_INCREF, Py_XDECREF, PyObject
 from libc.math cimport fabs, pow
 from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
-from libc.stdlib cimport calloc, free, realloc
+from libc.stdlib cimport free, realloc
 from libc.string cimport memcmp
 
-from wirebook.book.state cimport wb_prefetch
+from wirebook.book.state cimport wb_enlarge, wb_prefetch, wb_release
 from wirebook.native.core cimport Sink, Table, format_number
 from wirebook.native.interface.cold cimport cold_path
 from wirebook.native.interface.numbers cimport Number, add, compare_numbers, number_of, subtract

@@ -56,7 +56,7 @@ cdef class Keyed:
         cdef size_t at
         for at in range(self.count):
             Py_XDECREF(self.entries[at].value)
-        free(self.cells)
+        wb_release(self.cells, (self.mask + 1) * sizeof(Cell))
         free(self.entries)
 
     cdef inline Cell* cell(self, uint64_t key) noexcept:
@@ -91,7 +91,7 @@ cdef class Keyed:
         cdef size_t at, to, size = self.mask + 1 if old else 0, larger = 2 * size or 64
         cdef void* moved = realloc(self.entries, (larger * 2 // 3 + 1) * sizeof(Entry)) if size >> 31 == 0 else NULL
         if moved != NULL:
-            self.entries, moved = <Entry*>moved, calloc(larger, sizeof(Cell))
+            self.entries, moved = <Entry*>moved, wb_enlarge(NULL, 0, larger * sizeof(Cell))
         if moved == NULL:
             raise MemoryError
         self.cells, self.mask = <Cell*>moved, larger - 1
@@ -101,7 +101,7 @@ cdef class Keyed:
                 to += 1
             if old[at].entry:
                 self.cells[to & self.mask] = old[at]
-        free(old)
+        wb_release(old, size * sizeof(Cell))
         return 0
 
 
@@ -122,12 +122,14 @@ cdef class Ids:
 
     cdef Keyed newer, older
     cdef size_t most
+    cdef uint64_t expected
 
     def __init__(self, most):
         self.newer, self.older, self.most = Keyed(), Keyed(), most
 
     cdef inline void expect(self, uint64_t key) noexcept:
         """Several keys that are asked for together then wait for memory only once."""
+        self.expected = key  # a compiler may drop a call that only prefetches
         if self.newer.count:
             wb_prefetch(&self.newer.cells[key >> 32 & self.newer.mask])
         if self.older.count:
