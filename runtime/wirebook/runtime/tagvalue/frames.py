@@ -7,7 +7,7 @@ its CheckSum, or failing that at the end of its line or the start of another mes
 from __future__ import annotations
 
 import re
-from functools import cache
+from functools import cache, cached_property
 from typing import NamedTuple, TypeAlias
 
 from ..core.errors import unreadable
@@ -46,6 +46,11 @@ class Patterns:
         self.own_delimiter = re.compile(begin + _OWN_DELIMITER)
         self.sure_start = re.compile(sure)
         self.check_sum = re.compile(rb"\d{1,3}?(?=%b)|\w*" % begin)
+
+    @cached_property
+    def start(self) -> re.Pattern[bytes]:
+        """Slow to compile, and a log that is read natively may not need it."""
+        begin, sure = self.begin.pattern, self.sure_start.pattern
         # Any field counts as a start, so that the remains of a message are reported.
         starts = [rb"(?<![\w.])(?=\d{1,10}=)"]
         if self.framed:
@@ -55,7 +60,7 @@ class Patterns:
                 rb"(?<![\w.])(?!\d*%b)(?=%b)" % (sure, field),
                 rb"(?<!\d)(?=%b%b)" % (begin, _DELIMITER),
             ]
-        self.start = re.compile(b"|".join([rb"[\r\n]", *starts]))
+        return re.compile(b"|".join([rb"[\r\n]", *starts]))
 
 
 patterns_of = cache(Patterns)
