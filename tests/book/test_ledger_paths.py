@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from tests.book.own_orders import desk_lines, desk_spec, fix_lines
 from tests.book.test_ledger import accepted, executed, script
 from tests.cli import wirebook
+from tests.fix.test_conversation import log
 from tests.paths import EXAMPLES
 from wirebook.audit import Tally, findings
 from wirebook.book import BookError, events
@@ -87,6 +88,12 @@ def test_extreme_values_come_back_as_they_went_in():
     assert (order.fills[0].trade, order.fills[0].price) == (2**32 - 1, 0)
     (order,) = ledger("bookmap", script("S,é,X,1,-0.25,2")).each_order(history=False)
     assert (order.id, str(order.price), order.history) == ("é", "-0.25", [])
+    result = Ledger(fix)
+    (report,) = fix.read(log("< 8 37=1 150=0 60=99991231-23:59:59"))
+    report.text = "\ud800\udcff"
+    result.apply(report)
+    (event,) = result.orders[0].history
+    assert (event.status, event.time) == (report.text, 253_402_300_799 * 10**9)
 
 
 @pytest.mark.parametrize("name", ["session.poe", "fix-session.log"])
@@ -99,3 +106,10 @@ def test_a_format_may_be_named():
     assert LifeCycle("poe").check(executed("a", 1, 1, 1))[0][0] == "unknown_order"
     assert len(ledger(poe, EXAMPLES / "session.poe").orders) == 7
     assert len(ledger(EXAMPLES / "session.poe", format="poe", limit=2).orders) == 2
+
+
+def test_share_classes_have_positions_of_their_own():
+    fill = "150=F 55=BRK 54=1 32=5 31=2"
+    data = log(f"< 8 37=1 17=a 65=A {fill}", f"< 8 37=2 17=b 65=B {fill}")
+    found = [(each.keys, each.position) for each in ledger(fix, data).positions]
+    assert found == [({"suffix": "A"}, 5), ({"suffix": "B"}, 5)]

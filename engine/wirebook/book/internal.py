@@ -5,7 +5,7 @@ from ._mapping import Vocabulary, mapping_of, marker_names
 from ._market import Market
 from ._notices import Notices
 from ._numbers import decimal_text, to_decimal
-from ._replay import Options, prepare, resolve_events, run, stream
+from ._replay import Options, prepare, resolve_events, run
 from ._sources import ArgumentSources, FieldUse, mapped_records
 from ._times import (
     DAY,
@@ -27,5 +27,5 @@ __all__ = [
     "Engine", "FeedTime", "FieldUse", "Id", "Market", "Notices", "Observer",
     "Options", "Side", "Vocabulary", "When", "carrying", "clamp", "decimal_text", "mapped_records",
     "mapping_of", "marker_names", "parse_day", "parse_time", "prepare", "resolve_events", "run",
-    "stream", "to_decimal",
+    "to_decimal",
 ]  # fmt: skip

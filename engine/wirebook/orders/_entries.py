@@ -28,7 +28,10 @@ def plain(value: Decimal) -> Decimal:
 
 @dataclass(slots=True, eq=False)
 class Fill:
-    """One execution, with any correction applied. A broken one counts for nothing."""
+    """One execution of an order, with any correction applied.
+
+    `time` is in nanoseconds, and `trade` is the trade's id. A `broken` fill is in no total.
+    """
 
     time: int | None
     side: Side | None
@@ -111,7 +114,7 @@ class Story:
 
 @dataclass(frozen=True, slots=True)
 class Position:
-    """What one instrument's fills come to. Short is negative.
+    """What one instrument's fills come to. `position` is `bought` less `sold`.
 
     `realised` is in price points times quantity, with the oldest lots closed first, and
     `average_price` is that of the lots still open. Both are None if a fill had no price.

@@ -26,7 +26,10 @@ _MAX_KEPT = 5  # anomalies of each kind
 
 
 class Stories:
-    """It is a sink. A chain of changes is one order, whatever ids it goes through."""
+    """A sink that writes a row for each message about an order.
+
+    A chain of changes is one order, whatever ids it goes through.
+    """
 
     prefix = ""  # a sink that has one gets each message by `put`, though it is decoded natively
 

@@ -6,7 +6,10 @@ cdef struct Buffer:
     size_t capacity
 
 cdef enum Tag:  # in front of each value
-    NONE_TAG, TEXT_TAG, POSITIVE_TAG, NEGATIVE_TAG, HUGE_TAG
+    NONE_TAG, POSITIVE_TAG, NEGATIVE_TAG
+    TEXT_TAG   # bytes from the wire
+    STR_TAG    # any text of Python's
+    HUGE_TAG   # a number's digits
     SMALL_TAG  # and upwards: a number that needs no more than the tag
 
 
@@ -58,8 +61,8 @@ cdef class Log:
         for value in row:
             if value is None:
                 self.put_tag(NONE_TAG)
-            elif type(value) is str:
-                self.put_text(TEXT_TAG, (<str>value).encode("utf-8", "surrogateescape"))
+            elif isinstance(value, str):
+                self.put_text(STR_TAG, value.encode("utf-8", "surrogatepass"))
             elif abs(value) >> 63:
                 self.put_text(HUGE_TAG, b"%d" % value)
             else:
@@ -166,5 +169,7 @@ cdef class Log:
         if tag == NEGATIVE_TAG:
             return <int64_t>~number
         at[0] += number
-        text = self.rows.data[at[0] - number : at[0]].decode("utf-8", "surrogateescape")
-        return text if tag == TEXT_TAG else int(text)
+        cdef const char* text = self.rows.data + at[0] - number
+        if tag == TEXT_TAG:
+            return text[:number].decode("utf-8", "surrogateescape")
+        return text[:number].decode("utf-8", "surrogatepass") if tag == STR_TAG else int(text[:number])
