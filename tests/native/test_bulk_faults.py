@@ -24,6 +24,7 @@ from wirebook.feed import Feed
 from wirebook.formats import itch50, order_book, ore
 from wirebook.native.bulk._patterns import automaton
 from wirebook.runtime.core.parser import Parser
+from wirebook.runtime.core.validation import problems
 
 MANY = 1000
 
@@ -235,6 +236,22 @@ def test_a_search_is_answered_natively(package_from, text, count):
     assert native == bulk_paths.decoded(format, data * 10, pure=True, filters=filters)
     assert len(native[0]) == 10 * count
     assert len(calls) < 3
+
+
+def test_a_limit_of_many_digits_is_tested_natively_and_exactly(package_from):
+    format = package_from(
+        """
+        wirebook: 2
+        encoding: {kind: delimited, header: false, type: char}
+        messages:
+          Part: {type: P, fields: {share: {type: decimal, max: 0.11111111111111111111}}}
+        """
+    )
+    edge = [b"P,0.1111111111111111112\n", b"P,0.1111111111111111111\n"] * 200
+    data, tally = b"".join([*(b"P,0.0%d\n" % n for n in range(MANY)), *edge]), Tally("parts")
+    with mock.patch("wirebook.native.bulk._checks.problems", wraps=problems) as asked:
+        list(findings(Feed(format, data), tally, every=False))
+    assert (tally.rules, asked.call_count) == ({"out-of-range": 200}, 2)
 
 
 def test_encode_leaves_python_one_message_of_each_size():

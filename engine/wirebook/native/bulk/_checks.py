@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator
-from decimal import Decimal
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 from fractions import Fraction
 from functools import partial
 from typing import Any, TypeAlias
@@ -115,7 +115,9 @@ class CheckPlans:
             or (field.pattern and rows is None)
         ):
             return Test(judge)
-        return Test(judge, _limits(field), rows, is_coarse=not self._is_exact)
+        limits = _limits(field)
+        is_rounded = limits[4:] != (field.minimum, field.maximum)  # so one past them may conform
+        return Test(judge, limits, rows, is_coarse=not (self._is_exact or is_rounded))
 
     def _verdict(self, member: Member, value: Any) -> int:
         field = member.field
@@ -183,7 +185,20 @@ def _limits(field: Field) -> tuple[int, int, int, int, Decimal | None, Decimal |
             low = max(low, math.ceil(Fraction(field.minimum) * unit))
         if field.maximum is not None:
             high = min(high, math.floor(Fraction(field.maximum) * unit))
-    return low, high, *wire, field.minimum, field.maximum
+    if field.kind != "decimal":
+        return low, high, *wire, field.minimum, field.maximum
+    return (
+        low,
+        high,
+        *wire,
+        _short(field.minimum, ROUND_CEILING),
+        _short(field.maximum, ROUND_FLOOR),
+    )
+
+
+def _short(limit: Decimal | None, inwards: str) -> Decimal | None:
+    """A limit that the core can hold. It asks Python about the values that rounding shuts out."""
+    return None if limit is None else Context(prec=18, rounding=inwards).plus(limit)
 
 
 def _stored(record: Record, start: int, end: int) -> list[int]:
