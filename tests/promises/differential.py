@@ -17,6 +17,7 @@ from tests.promises.drafts import ANY_KIND, Change, Material, build, changed, dr
 
 CRASH = "(the old package crashed)"
 MARKS = [bytes([byte]) for byte in b'\0\x01\xff\xc0\xc1\x90\n\r ",;=|[]{}:-.019AeN']
+_REPEATED_KEY = re.compile(r"a map has .{1,80} twice")
 _BREAK = rb"(?:\r?\n)?"
 _START, _END = _BREAK.join(b"8 = F I X".split()), _BREAK.join(rb"1 0 = \d \d \d".split())
 _FIX_MESSAGE = re.compile(rb"%b(?:(?!%b).)*?[\x01\n]%b" % (_START, _START, _END), re.DOTALL)
@@ -214,6 +215,8 @@ def _is_corrected(expected, got, subject):
     if getattr(subject, "as_subclass", False) and isinstance(got, bytes):
         # It took a subclass of a message with `starts` for another message.
         return f"{got.decode()!r} would be read back as something else" in expected[1]
+    if _REPEATED_KEY.search(new):
+        return _differs_in_repeated_keys(expected, got)
     if "MessagePack: unhashable type" in old:
         # A map's keys are now examined at its end, so a cut within it is found first.
         unhashable = r"""\"([^"]*)unhashable type: '\w+'\""""
@@ -222,6 +225,20 @@ def _is_corrected(expected, got, subject):
     too_long = r"expected an integer(?: or a code's name)?(?=, got '-?(?:\d{55}|\d+[eE]\d{3}))"
     old = re.sub(rf"'wrong-type'(?=, \"(?:in column \d+: )?{too_long})", "'limit'", old)
     return re.sub(too_long, "expected at most 100 digits", old) == new
+
+
+def _differs_in_repeated_keys(expected, got):
+    """It took the last value of a map's repeated key. Such a message is now refused, alone."""
+    if isinstance(got[0], str):  # the error of a single message
+        return True
+    refused = {each[2][:3] for each in got[0] if _REPEATED_KEY.search(repr(each))}
+    old, new = (
+        [each for each in seen if not (len(each) == 4 and each[2][:3] in refused)]
+        for seen in (expected[0], got[0])
+    )
+    rest = iter(expected[1])
+    is_kept = all(message in rest for message in got[1])
+    return old == new and is_kept and len(expected[1]) - len(got[1]) <= len(refused)
 
 
 def _outcome(action, package, met):
