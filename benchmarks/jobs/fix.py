@@ -255,7 +255,7 @@ def _jobs() -> Iterator[Job]:
         title="A first `-f OrchestraFIX44.xml` with an empty cache, against loading QuickFIX",
         ours=Side("wirebook", our_first_use),
         peer=Side("QuickFIX", their_start),
-        cpu=0.6,  # five times as fast as release bc8084b, which stands at about 0.12
+        cpu=0.9,  # five times as fast as release bc8084b, which stands at 0.18
     )
     yield job(
         name="fix-generate",
