@@ -62,6 +62,14 @@ def test_a_column(case):
         assert [books["A"].trade_count for books in books_at(format, feed, column)] == [1, 2, 3]
 
 
+def test_a_duration_bounds_a_table_that_has_a_date(package_from):
+    format = package_from(SPEC % CLOCKS["midnight, zone"][0])
+    feed = data(*(dict(type="T", t=TEN + n, price=n, size=1) for n in (1, 2, 3)))
+    _, start, end = tables.trades(format, feed).to_pandas().time
+    dated = tables.trades(format, feed, date="2024-01-02", start=start, end=end)
+    assert dated.to_pandas().price.tolist() == [2]
+
+
 def test_other_units_and_types(package_from):
     format = package_from(SPEC % "time_origin: midnight")
     feed = data(*(dict(type="T", t=TEN + n, price=1, size=1) for n in (0, 1)))
@@ -78,6 +86,8 @@ def test_other_units_and_types(package_from):
     day, hour = numpy.datetime64("2024-01-02"), numpy.timedelta64(1, "h")
     bars = tables.bars(format, feed, date=day, interval=hour).to_pandas()
     assert list(bars.time) == [pandas.Timestamp("2024-01-02 10:00")]
+    daily = tables.bars(format, feed, date=day, interval="1D").to_pandas()
+    assert list(daily.time) == [pandas.Timestamp("2024-01-02")]
 
     for missing in (pandas.NaT, numpy.datetime64("NaT", "ns"), pyarrow.scalar(None, "time64[ns]")):
         with pytest.raises(TimeError, match="the time is missing"):

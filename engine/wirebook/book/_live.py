@@ -306,7 +306,7 @@ class LiveBook:
 
 
 def _spellings(id: Id, base: int) -> Iterator[Id]:
-    yield id
+    yield int(id) if hasattr(id, "__index__") else id  # a table gives numpy's integers
     if not isinstance(id, str):
         yield str(id)
     elif id.removeprefix("-").isalnum() and len(id) <= 21:

@@ -29,7 +29,7 @@ Shifts: TypeAlias = tuple[int, int, int]
 NO_SHIFTS: Shifts = (0, 0, 0)
 
 _UNITS = {"ns": 1, "us": 10**3, "ms": 10**6, "s": SECOND, "m": 60 * SECOND, "min": 60 * SECOND}
-_UNITS |= {"h": 3600 * SECOND, "d": DAY}
+_UNITS |= {"h": 3600 * SECOND, "d": DAY, "D": DAY}
 
 
 class TimeColumns:
@@ -95,6 +95,8 @@ class Window:
             if feed.from_midnight and bound.zone and feed.zone_name is None:
                 raise ValueError("a time with a zone needs the feed's own (--time-zone)")
             bound = feed.instant(bound, first, day)
+        elif 0 <= bound < 2 * DAY and day and day.year != 1970:
+            return bound  # no instant of that day, so it is the feed's own count
         return clamp(feed.first_count_from(bound, day)) if feed.from_midnight and day else bound
 
 
@@ -111,7 +113,7 @@ def parse_interval(interval: When) -> int:
     if not isinstance(interval, str):
         with suppress(TypeError):
             count = span if isinstance(span := parse_time(interval), int) else 0
-    elif parts := re.fullmatch(r"([0-9]{1,18}(?:\.[0-9]{1,9})?) ?([a-z]+)", interval.strip()):
+    elif parts := re.fullmatch(r"([0-9]{1,18}(?:\.[0-9]{1,9})?) ?([a-zD]+)", interval.strip()):
         count = Decimal(parts[1]) * _UNITS.get(parts[2], 0)
     if not 0 < count <= 2**61 or count % 1:
         raise ValueError(f"{interval!r} is not an interval, such as 100ms, 1s, 5m, 1h or 1d")
