@@ -96,6 +96,13 @@ def test_mistakes_are_named(function, arguments, error, text):
         function(*arguments)
 
 
+def test_a_damaged_file_is_not_blamed_on_its_format(tmp_path):
+    (path := tmp_path / "day -f.gz").write_bytes(b"\x1f\x8b\x08" + bytes(7) + b"\xff" * 20)
+    with pytest.raises(FeedError) as caught:
+        replay(path)
+    assert "In Python" not in str(caught.value)
+
+
 def test_a_feed_is_read_once():
     feed = Feed(itch50, DAY)
     stream = tables.trades(feed)

@@ -69,7 +69,7 @@ def open_feed(format: FormatLike | None, source: Any, **reading: Any) -> Feed:
     try:
         found, reading["framing"] = detect(opened, **known)
     except (FeedError, FormatError) as error:
-        if " -f" not in str(error):
+        if error is opened.fault:  # the input is damaged, so naming its format would not help
             raise
         raise type(error)(
             f"{error}. In Python, the format is the first argument: a name, "

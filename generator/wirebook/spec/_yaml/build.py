@@ -51,7 +51,9 @@ def build(
         for message in overlaid_messages(spec, tree, members, report)
     ]
     if not messages and not base:
-        report.error("no-messages", "the spec has no messages", tree.location)
+        hint = "; a mapping alone needs the venue's spec, with --reference or `extends`"
+        text = f"the spec has no messages{hint if 'book' in tree else ''}"
+        report.error("no-messages", text, tree.location)
     for group in members.groups.values():
         if any(group.name == each.name for each in (*messages, *spec.code_sets)):
             text = f"entries are called {group.name}, as a message or a code set is"
