@@ -12,10 +12,22 @@ from tests.cli import wirebook
 from tests.paths import EXAMPLES
 from tests.tables import made_up
 from tests.tables.made_up import NOON, SECOND, data, define, level
-from wirebook.book import Level, books_at, replay
+from wirebook.book import AmbiguousBookError, Level, books_at, replay
 
 DAY = EXAMPLES / "day.itch"
 GROWING = data(define(1, "AAA"), *(level(second, str(second), "5") for second in range(1, 14)))
+LAYERS = """
+wirebook: 1
+name: layers
+encoding: {kind: jsonl, discriminator: type}
+messages:
+  Bid: {type: L, fields: {type: text, t: int, kind: text, price: int}}
+book:
+  layer_name: book
+  common: {instrument: '"A"', time: t, layer: kind}
+  messages:
+    Bid: {event: set_level, side: bid, price: price, quantity: 1}
+"""
 
 
 @pytest.fixture(scope="module")
@@ -67,6 +79,20 @@ def test_copies_are_plain_values():
     assert book.depth(5) == replay(DAY)["AAPL"].depth(1)
     with pytest.raises(AttributeError):
         book.mid = 0
+
+
+def test_a_copy_is_found_in_the_same_way_before_and_after_its_name_is_shared(package_from):
+    format = package_from(LAYERS)
+    feed = data(dict(type="L", t=1, kind="firm", price=5), dict(type="L", t=2, kind="f", price=6))
+    early, late = pickle.loads(pickle.dumps(books_at(format, feed, [1, 2])))
+    for books in (early, late):
+        assert books.find("A", layer="firm") is books.find("A", book="firm") is books["A book=firm"]
+        assert books["A book=firm"].best_bid.price == 5
+    assert late.find("A", layer="f").best_bid.price == 6
+    with pytest.raises(KeyError, match="A layer=f"):
+        early.find("A", layer="f")
+    with pytest.raises(AmbiguousBookError, match="'A book=f', 'A book=firm'"):
+        late["A"]
 
 
 def test_wrong_use_is_named():

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import pickle
 import sys
 from decimal import Decimal
 from fractions import Fraction
@@ -14,6 +15,7 @@ from hypothesis import strategies as st
 
 from tests.tables.made_up import NOON, bust, data, define, trade
 from wirebook import tables
+from wirebook.book import replay
 from wirebook.tables import TableError
 
 IDS = """
@@ -135,3 +137,17 @@ def test_a_missing_library_is_named(examples, monkeypatch, name):
     monkeypatch.setitem(sys.modules, name, None)
     with pytest.raises(ModuleNotFoundError, match=f"this needs {name}; .* pip install '?{name}"):
         getattr(stream, f"to_{name}")()
+
+
+def test_an_id_from_a_frame_finds_its_order(examples):
+    (id,) = tables.trades(examples / "day.itch").to_pandas().order.to_numpy()
+    assert replay(examples / "day.itch")["AAPL"].order(id).quantity == 150
+
+
+@pytest.mark.parametrize("method", ["to_pandas", "to_polars"])
+def test_a_fault_carries_the_rows_before_it(venue, method):
+    feed = data(define(1, "A"), trade(1, "t", "5", "3")) + b"not JSON\n"
+    with pytest.raises(ValueError, match="rows before the fault: 1") as caught:
+        getattr(tables.trades(venue, feed), method)()
+    assert list(caught.value.frame["quantity"]) == [3]
+    assert not hasattr(pickle.loads(pickle.dumps(caught.value)), "frame")

@@ -13,14 +13,14 @@ from ._values import Anomaly, Checks, Level, Order, QueuePosition, Trade
 
 if TYPE_CHECKING:
     from ._events import Event
-    from ._frozen import FrozenBook
+    from ._frozen import FrozenBook, FrozenBooks
 else:
 
     def __getattr__(name):
         from importlib import import_module
 
         # These are slow to define, and a plain replay has no use for them.
-        modules = {"Event": "._events", "FrozenBook": "._frozen"}
+        modules = {"Event": "._events", "FrozenBook": "._frozen", "FrozenBooks": "._frozen"}
         if name not in modules:
             raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
         return getattr(import_module(modules[name], __name__), name)
@@ -37,6 +37,7 @@ __all__ = [
     "Checks",
     "Event",
     "FrozenBook",
+    "FrozenBooks",
     "Ladder",
     "Level",
     "Order",

@@ -2,11 +2,19 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, TypeVar
+
 from wirebook.feed import FeedError
 
-from ._values import Anomaly
+from ._values import Anomaly, Id
 
-_CARRIED = ("books", "ledger", "__reduce_ex__")
+if TYPE_CHECKING:
+    from ._copies import BookCopy
+    from ._live import LiveBook
+
+_Book = TypeVar("_Book", bound="LiveBook | BookCopy")
+_CARRIED = ("books", "frame", "ledger", "__reduce_ex__")
 
 
 class BookError(FeedError):
@@ -26,6 +34,19 @@ class AnomalyError(BookError):
 
 class AmbiguousBookError(LookupError):
     """Several books have the name. This is no KeyError, so that `Books.get` raises it too."""
+
+
+def only_book(books: Sequence[_Book], name: Id, where: Mapping[str, Id]) -> _Book:
+    """The one that a search for that name and those keys found."""
+    if not books:
+        raise KeyError(" ".join([str(name), *(f"{k}={v}" for k, v in where.items())]))
+    if len(books) > 1:
+        labels = ", ".join(repr(book.label) for book in books[:8])
+        raise AmbiguousBookError(
+            f"{len(books)} books fit {name!r}: {labels}{', ...' if len(books) > 8 else ''}. "
+            "Use one of these as the key, or books.find(name, key=value)"
+        )
+    return books[0]
 
 
 def carrying(error: Exception, **results: object) -> Exception:

@@ -6,7 +6,9 @@ from dataclasses import fields
 
 from ._copies import BookCopy
 from ._display import SHOWN_DEPTH, BookText
+from ._errors import only_book
 from ._live import LiveBook
+from ._values import Id
 
 _OWN = ("time", "bids", "asks", "left_out")
 _COPIED = [field.name for field in fields(BookCopy) if field.name not in _OWN]
@@ -32,6 +34,27 @@ class FrozenBook(BookCopy):
         from ._html import book_html
 
         return book_html(self)
+
+
+class FrozenBooks(dict[str, FrozenBook]):
+    """The books of one moment, with the keys of `Books`. It is a dict that also has `find`."""
+
+    __slots__ = ()
+
+    def find(self, name: Id, /, **where: Id) -> FrozenBook:
+        """Returns the one book that has this name and these keys, as in `find("VOD", layer=1)`."""
+        named = [book for book in self.values() if book.name == str(name)]
+        named = named or [book for book in self.values() if str(book.id) == str(name)]
+        return only_book([book for book in named if _fits(book, where)], name, where)
+
+    def __missing__(self, key: str) -> FrozenBook:
+        """A book's key is its name at first, and its label once another book shares the name."""
+        return next((book for book in self.values() if book.label == key), None) or self.find(key)
+
+
+def _fits(book: FrozenBook, where: dict[str, Id]) -> bool:
+    facts = f"{book.label} id={book.id} layer={book.layer} "
+    return all(f" {key}={value} " in facts for key, value in where.items())
 
 
 def freeze(book: LiveBook, depth: int | None) -> FrozenBook:

@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from wirebook.native import EventBatch
 
     from ._events import Event
-    from ._frozen import FrozenBook
+    from ._frozen import FrozenBook, FrozenBooks
 
 
 class Options(TypedDict, total=False):
@@ -100,7 +100,7 @@ def books_at(
     instruments: Iterable[Id] | None = None,
     depth: int | None = None,
     **options: Unpack[Options],
-) -> list[dict[str, FrozenBook]]:
+) -> list[FrozenBooks]:
     """Copies the books at each of several times, in one pass over the source.
 
     `books_at("day.itch", ["10:00", "11:00"])[1]["AAPL"]` is a copy of the book that
@@ -115,10 +115,10 @@ def books_at(
         **options: Those of `replay`, except `until`.
 
     Returns:
-        A dict of the books by name for each time, in the order of `times`.
+        The books of each time, in the order of `times`.
     """
     from ._array_times import each_of
-    from ._frozen import check_depth
+    from ._frozen import FrozenBooks, check_depth
 
     if "until" in options:
         raise TypeError("unexpected keyword argument 'until'; the last of the times is the end")
@@ -137,13 +137,13 @@ def books_at(
         nonlocal latest
         if latest[0] != (halt := books._market.engine.next_time):
             latest = halt, books.freeze(depth)
-        copies[position] = dict(latest[1])
+        copies[position] = latest[1]
 
     stops = Stops(books._market, wanted, copy)
     for _ in run(books, feed, limit=options.get("limit"), until=stops):
         pass
     at_the_end = books.freeze(depth) if len(copies) < len(wanted) else {}
-    return [copies[at] if at in copies else dict(at_the_end) for at in range(len(wanted))]
+    return [FrozenBooks(copies.get(at, at_the_end)) for at in range(len(wanted))]
 
 
 @format_optional

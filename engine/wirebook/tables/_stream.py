@@ -5,10 +5,13 @@ from __future__ import annotations
 import os
 from collections.abc import Callable, Generator, Iterator
 from contextlib import AbstractContextManager, closing, nullcontext
+from functools import partial
 from pathlib import Path
 from typing import IO, TYPE_CHECKING, Any, NoReturn, TypeAlias
 
 import pyarrow as pa
+
+from wirebook.book.internal import carrying
 
 from ._faults import Findings
 from ._files import BatchWriter, table_file
@@ -61,13 +64,14 @@ class Stream:
 
         Integers have pandas' nullable dtypes, so an id keeps every digit. Times keep their
         nanoseconds. The reading's `warnings` and `anomalies` also go to the logger `wirebook`.
+        A fault in the input raises an error, which has the rows before the fault as its `frame`.
 
         Args:
             exact: Give prices and other decimals as `Decimal` objects. By default, each is the
                 float that is nearest to its exact value.
         """
         library("pandas")
-        frame: pandas.DataFrame = pandas_frame(self._table(exact), exact=exact)
+        frame: pandas.DataFrame = self._frame(exact, partial(pandas_frame, exact=exact))
         return frame
 
     def to_polars(self, *, exact: bool = False) -> polars.DataFrame:
@@ -77,7 +81,7 @@ class Stream:
             exact: Give prices and other decimals Polars' `Decimal` type, in place of floats.
         """
         library("polars")
-        frame: polars.DataFrame = polars_frame(self._table(exact))
+        frame: polars.DataFrame = self._frame(exact, polars_frame)
         return frame
 
     def to_dask(self) -> dask.dataframe.DataFrame:
@@ -146,14 +150,21 @@ class Stream:
             raise TypeError("this needs a stream that a function of wirebook.tables returned")
         return self._query
 
-    def _table(self, exact: bool) -> pa.Table:
+    def _frame(self, exact: bool, convert: Callable[[pa.Table], Any]) -> Any:
         """Floats are made from the feed's own numbers, since Arrow's cast may miss the nearest."""
         stream = stream_of(self._asked.with_floats(not exact))
+        batches: list[pa.RecordBatch] = []
         try:
-            return stream.read_all()
+            batches += stream  # which keeps those before a fault
+        except ValueError as error:
+            if rows := sum(batch.num_rows for batch in batches):
+                error.add_note(f"This error's `frame` has the rows before the fault: {rows:,}")
+            carrying(error, frame=convert(pa.Table.from_batches(batches, stream.schema)))
+            raise
         finally:
             self._findings = stream._findings
             self._findings.log()
+        return convert(pa.Table.from_batches(batches, stream.schema))
 
     def _copy_to(self, writer: BatchWriter) -> int:
         rows = 0
