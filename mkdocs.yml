@@ -29,6 +29,8 @@ plugins:
         python:
           paths: [runtime, generator, engine]
           options:
+            docstring_options: {warn_missing_types: false} # for the keys of **options
+            docstring_section_style: list
             filters: public
             members_order: [__all__, source]
             inherited_members: true
