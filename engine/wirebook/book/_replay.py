@@ -148,7 +148,10 @@ def books_at(
 
 @format_optional
 def updates(format: FormatLike | None, source: Any, **options: Unpack[Options]) -> Iterator[Update]:
-    """Yields an `Update` after each whole update of the feed. It takes the options of `replay`."""
+    """Yields an `Update` after each whole update of the feed.
+
+    It takes the options of `replay`, except `instruments`.
+    """
     books, feed = prepare(format, source, options)
     stepper = Stepper(pauses=True)
     steps = run(books, feed, stepper, limit=options.get("limit"), until=options.get("until"))
@@ -170,7 +173,7 @@ def updates(format: FormatLike | None, source: Any, **options: Unpack[Options]) 
 def events(format: FormatLike | None, source: Any, **options: Unpack[Options]) -> Iterator[Event]:
     """Yields each `Event`, with what the books knew of it filled in.
 
-    It takes the options of `replay`.
+    It takes the options of `replay`, except `instruments`.
     """
     books, feed = prepare(format, source, options)
     return stream(books, feed, limit=options.get("limit"), until=options.get("until"))
