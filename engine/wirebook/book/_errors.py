@@ -3,17 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, TypeVar
+from typing import Protocol, TypeVar
 
 from wirebook.feed import FeedError
 
 from ._values import Anomaly, Id
 
-if TYPE_CHECKING:
-    from ._copies import BookCopy
-    from ._live import LiveBook
 
-_Book = TypeVar("_Book", bound="LiveBook | BookCopy")
+class _Labelled(Protocol):
+    @property
+    def label(self) -> str: ...
+
+
+_Book = TypeVar("_Book", bound=_Labelled)
 _CARRIED = ("books", "frame", "ledger", "__reduce_ex__")
 
 
