@@ -62,6 +62,7 @@ class Cell:
         self.is_spread: bool = json.get("spread", False)
         self.is_pretty: bool = json.get("pretty", False)
         self.without_column: str | None = json.get("without_column")
+        self._is_plain_int = self.field.kind == "int" and not self.sentinels
         is_text = self.field.kind == "text"
         varying = [
             pair for pair in self.words.items() if not (is_text and pair[1] is None)
@@ -263,7 +264,10 @@ class Cell:
         """The cell's text. Raises BadCell if it would be read back as another value."""
         if value is None or self.field.kind == "bool":
             return self._spellings.get(value, "")
-        if isinstance(value, list):
+        if type(value) is int and self._is_plain_int and 0 <= value < 2**63:
+            if value != self.field.null and value <= self.field.integer_range[1]:
+                return str(value)
+        elif isinstance(value, list):
             return self._write_group(value)
         if isinstance(value, Decimal):
             text = (

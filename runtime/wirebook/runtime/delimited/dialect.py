@@ -41,6 +41,9 @@ class Dialect:
         self.opening: list[str] = json["opening"]  # the lines that a file starts with
         self._terminator: str = json["terminator"] or ""
         self._comment: str = json["comment"] or ""
+        # A cell with none of these needs no quotes.
+        marks = f'"\n{self.delimiter}{self._terminator}{self._comment}'
+        self._marks = re.compile(f"[{re.escape(marks)}]")
 
     def split(self, line: str, delimiter: str) -> list[str]:
         """The cells, without quotes or the blanks around them."""
@@ -88,7 +91,10 @@ class Dialect:
         return bool(self._comment) and line.lstrip().startswith(self._comment)
 
     def join(self, cells: Iterable[str]) -> str:
-        return self.delimiter.join(map(self._quoted, cells))
+        texts = list(cells)
+        if self._marks.search("".join(texts)):
+            return self.delimiter.join(map(self._quoted, texts))
+        return self.delimiter.join(texts)
 
     def _quoted(self, cell: str) -> str:
         ends_line = self._terminator and cell.endswith(self._terminator)

@@ -24,6 +24,11 @@ class Encoder(streams.Encoder[M]):
         self._remarks: list[bytes] | None = []  # those before the first row
         self._rows = HeldRows(self.codec.layout) if self._dialect.has_header else None
 
+    @property
+    def columns(self) -> tuple[str, ...] | None:
+        """The names in the header that was last written. None while rows are held back."""
+        return self._rows.columns if self._rows else None
+
     def feed(self, message: M) -> bytes:
         """The lines that can be written so far."""
         codec, rows = self.codec, self._rows

@@ -32,11 +32,11 @@ def _known_columns(layout: Layout) -> dict[str, str]:
             if cell.is_spread:  # its first entry
                 inner = cells_of(cell.field.record)
                 names += [entry_titles(each, 0)[0] for each in inner]
-    return {_key(layout, name): name for name in names}
+    return {column_key(layout, name): name for name in names}
 
 
 @lru_cache(maxsize=4096)
-def _key(layout: Layout, column: str) -> str:
+def column_key(layout: Layout, column: str) -> str:
     """The same for every name and spelling of one column."""
     for record in row_messages(layout, None):
         for cell in cells_of(record):
@@ -53,8 +53,13 @@ class HeldRows:
         self._dialect = dialect_of(layout)
         self._header = dict(_known_columns(layout))
         self._written: list[str] = []
+        self._titles: tuple[str, ...] | None = None  # of `_written`
         self._waiting: list[dict[str, str]] = []
         self._readers: dict[tuple[object, ...], NamedColumns] = {}
+
+    @property
+    def columns(self) -> tuple[str, ...] | None:
+        return None if self._waiting else self._titles
 
     @property
     def is_due(self) -> bool:
@@ -81,12 +86,14 @@ class HeldRows:
                 Violation("ambiguous-message", f"it could not be read back: {error}"),
             ) from None
         row_line(self._layout, list(cells.values()), name)
-        filled = {column: text for column, text in cells.items() if text}
-        for column in cells if record else filled:  # an entry's columns stay together
-            self._header.setdefault(_key(self._layout, column), column)
-        self._waiting.append(
-            {_key(self._layout, column): text for column, text in filled.items()}
-        )
+        filled = {}
+        for column, text in cells.items():
+            key = column_key(self._layout, column)
+            if text:
+                filled[key] = text
+            if text or record:  # an entry's columns stay together
+                self._header.setdefault(key, column)
+        self._waiting.append(filled)
 
     def _check_reading(self, record: Record, cells: dict[str, str]) -> None:
         key = (record.direction, *cells)
@@ -95,7 +102,7 @@ class HeldRows:
                 self._readers.clear()
             header = {
                 **_known_columns(self._layout),
-                **{_key(self._layout, column): column for column in cells},
+                **{column_key(self._layout, column): column for column in cells},
             }
             names = [*cells, *(name for name in header.values() if name not in cells)]
             reader = NamedColumns(
@@ -120,9 +127,11 @@ class HeldRows:
         lines, join = [], self._dialect.join
         if len(self._written) != len(self._header):
             self._written = list(self._header)
-            lines.append(join(self._header.values()))
+            self._titles = tuple(self._header.values())
+            lines.append(join(self._titles))
         lines += [
-            join(cells.get(key, "") for key in self._written) for cells in self._waiting
+            join([cells.get(key, "") for key in self._written])
+            for cells in self._waiting
         ]
         self._waiting = []
         return "".join(line + "\n" for line in lines).encode()

@@ -27,6 +27,9 @@ class Dictionary:
         self.length_tags: dict[int, int] = {
             data: length for length, data in json["data"]
         }
+        # Writing puts these in, or makes more of them than a value.
+        self.framing_tags = {tag for pair in self.data_pairs for tag in pair}
+        self.framing_tags |= {9, 10} if self.framed else set()
         self.routes: dict[str, list[Record]] = {}  # by type, which scenarios share
         for record in layout.records:
             if record.use == "message":
@@ -67,6 +70,12 @@ class TaggedMember:
     def entries(self) -> TaggedRecord:
         return tagged(self.field.record)
 
+    @cached_property
+    def inner_tags(self) -> frozenset[int]:
+        """The tags of a group's entries, at any depth."""
+        groups = (member for member in self.entries.members if member.is_group)
+        return frozenset(self.entries.by_tag).union(*(g.inner_tags for g in groups))
+
 
 class TaggedRecord:
     """A message or an entry. An entry starts with its first member, the delimiter."""
@@ -95,6 +104,20 @@ class TaggedRecord:
         self._companions = {
             slot: others for slot, *others in record.json.get("companions", ())
         }
+
+    @cached_property
+    def is_plain(self) -> bool:
+        """Whether each tag has one place and one kind, and the type is as declared."""
+        if len(self.by_tag) < len(self.members) or any(
+            member.field.also for member in self.members
+        ):
+            return False
+        type_tag = self.dictionary.type_tag
+        if self.untagged.use == "entry":
+            return self.by_tag.keys().isdisjoint((8, type_tag))
+        own = self.by_tag.get(type_tag or 0)
+        is_declared = own and (own.is_constant or self.untagged.type == ANY_TYPE)
+        return not type_tag or bool(is_declared)
 
     def constants(self, values: dict[str, Any]) -> list[TaggedMember]:
         """Those that are written: not the ones of an optional component that is left out."""

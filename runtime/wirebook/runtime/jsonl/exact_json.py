@@ -6,6 +6,7 @@ import json
 import re
 from collections import Counter
 from decimal import Decimal
+from json.encoder import encode_basestring_ascii as _quoted
 from typing import Any, NoReturn
 
 from ..core.errors import DecodeError, shown, unreadable
@@ -84,8 +85,12 @@ def _remedy(text: str, arrays: bool) -> str:
 
 
 def dump(value: Any) -> str:
+    if isinstance(value, str):
+        return _quoted(value)
+    if type(value) is int:
+        return str(value)
     if isinstance(value, dict):
-        pairs = (f"{json.dumps(str(key))}: {dump(item)}" for key, item in value.items())
+        pairs = [f"{_quoted(str(key))}: {dump(item)}" for key, item in value.items()]
         return "{" + ", ".join(pairs) + "}"
     if isinstance(value, list):
         return "[" + ", ".join(map(dump, value)) + "]"

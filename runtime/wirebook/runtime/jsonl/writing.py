@@ -49,21 +49,34 @@ def _prefix_of(record: Record, message: object) -> str:
 
 
 def _value_of(record: Record, instance: object) -> Any:
-    root, paths = _Part(), paths_of(record)
-    for slot, member in enumerate(record.members):
+    values = []
+    for member, start in zip(record.members, record.json["value_starts"], strict=True):
         value = member.get(instance)
-        if value is None or not paths[slot]:
-            continue
-        if member.field.kind == "group":
+        if value is not None and member.field.kind == "group":
             value = [_value_of(member.field.record, entry) for entry in value]
-        elif (start := record.json["value_starts"][slot]) is not None:
-            value = start + (value if isinstance(value, str) else dump(value))
-        part, (*steps, last) = root, paths[slot][0]
-        for step in steps:
-            part = part.setdefault(step, _Part())
-        part[last] = value
-    place = places_of(record)
-    _add_extra(root, place, dict(getattr(instance, "extra", None) or {}))
+        elif value is not None:
+            value = with_start(start, value)
+        values.append(value)
+    return arranged(record, values, dict(getattr(instance, "extra", None) or {}))
+
+
+def with_start(start: str | None, value: Any) -> Any:
+    """A value that has a `starts` is text, whatever its kind."""
+    if start is None:
+        return value
+    return start + (value if isinstance(value, str) else dump(value))
+
+
+def arranged(record: Record, values: list[Any], extra: dict[Any, Any]) -> Any:
+    """The object or array that has each slot's value in its place."""
+    root, place = _Part(), places_of(record)
+    for value, paths in zip(values, paths_of(record), strict=True):
+        if value is not None and paths:
+            part, (*steps, last) = root, paths[0]
+            for step in steps:
+                part = part.setdefault(step, _Part())
+            part[last] = value
+    _add_extra(root, place, extra)
     return _finished(root, place)
 
 

@@ -61,7 +61,7 @@ class Codec(codec.Codec[M]):
                 raise unwritable(
                     record.name, fault("begin-string", text, "BeginString", 8)
                 )
-            if not draft.is_doubtful or draft.reads_back(data):
+            if not draft.is_doubtful(data) or draft.reads_back(data):
                 return data
         cause = "a tag would be taken for that of a group, or for framing"
         text = f"it would be read back as another message: {cause}"

@@ -2,14 +2,19 @@
 
 from __future__ import annotations
 
+import re
+
 from ..core.errors import DecodeError
 from ..fix.objects import present
 from ..fix.spelling import spelled, to_bytes
-from ..fix.tags import BODY, TaggedRecord
+from ..fix.tags import BODY, TaggedMember, TaggedRecord
 from ..fix.writing import written
 from .assembly import Assembly
 from .envelope import joined, opened, sealed, with_lengths
 from .frames import frame_at, patterns_of
+
+# A line break, text that is not ASCII, or a number near the limit on digits.
+_ODD_VALUE = re.compile(rb"[^\x01 -~]|=[-.0-9]{90}")
 
 
 class Draft:
@@ -25,9 +30,18 @@ class Draft:
         self._dictionary = record.dictionary
         self._message = message
         self._early = early
-        self.is_doubtful = False  # a tag might be taken for another record's
+        self._has_extra = False
+        self._shares_tags = False  # between a group and a record around it
+        self._is_plain = True
+        self._group_ends: list[tuple[int, TaggedMember]] = []
         self._fields: list[tuple[int, str]] = []
         self._add(record, message, ())
+        if self._shares_tags and self._is_plain:
+            tags = [tag for tag, _ in self._fields]
+            self._is_plain = self._dictionary.framing_tags.isdisjoint(tags) and not any(
+                end < len(tags) and tags[end] in group.inner_tags
+                for end, group in self._group_ends
+            )
         if self._dictionary.framed and self._fields[0][0] != 8:
             self._fields.insert(0, (8, record.members[0].value))
 
@@ -36,7 +50,9 @@ class Draft:
     ) -> None:
         fields = self._fields
         placed, loose = written(record, part)
-        self.is_doubtful |= bool(getattr(part, "extra", None))
+        self._has_extra |= bool(getattr(part, "extra", None))
+        lacks_delimiter = outer and (not placed or placed[0][0].position)
+        self._is_plain &= record.is_plain and not lacks_delimiter
         for member, value in placed:
             # A repeat has to follow the value that it repeats, so only a group moves them up.
             if loose and (
@@ -50,12 +66,22 @@ class Draft:
                 continue
             fields.append((member.tag, str(len(value))))
             around, tags = (*outer, record), member.entries.by_tag.keys()
-            self.is_doubtful |= any(
+            self._shares_tags |= any(
                 not tags.isdisjoint(each.by_tag.keys()) for each in around
             )
             for entry in value:
                 self._add(member.entries, entry, around)
+            self._group_ends.append((len(fields), member))
         fields += loose
+
+    def is_doubtful(self, data: bytes) -> bool:
+        """Whether a tag might be taken for another record's.
+
+        A tag that a group shares is safe unless it comes straight after that group.
+        """
+        return self._has_extra or (
+            self._shares_tags and not (self._is_plain and not _ODD_VALUE.search(data))
+        )
 
     def encoded(self) -> bytes:
         if not self._dictionary.framed:
