@@ -134,7 +134,7 @@ def _others() -> Iterator[Job]:
         peer=_python("databento-dbn", _TRANSCODER),
         wall=1.5,
     )
-    for name in ("ITCH", "Ore"):
+    for name in FEEDS:
         yield Job(
             name=f"encode-{name.lower()}",
             title=f"`encode` to {name}, beside merely parsing the lines",

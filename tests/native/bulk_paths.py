@@ -2,6 +2,7 @@
 
 import json
 from contextlib import suppress
+from types import SimpleNamespace
 from unittest import mock
 
 from tests.native.both_paths import pure_python
@@ -9,9 +10,10 @@ from wirebook.audit import Tally, _scanning, findings
 from wirebook.book import events
 from wirebook.book.internal import LATEST
 from wirebook.cli._encode import _Encoding
-from wirebook.cli._input import Warnings
 from wirebook.cli._options import InputOptions
 from wirebook.feed import Feed, Input
+from wirebook.native.bulk import _writing
+from wirebook.runtime.delimited import held_rows
 from wirebook.search import json_lines
 
 
@@ -49,10 +51,14 @@ def decoded(format, data, *, pure, filters=None, **options):
 
 
 def encoded(format, lines, *, pure, skip=False, **options):
-    """The bytes, and the errors."""
+    """The bytes, and the errors. The core gets its turn at each line, and after only two rows."""
     written, faults = [], []
-    with pure_python(pure):
-        skipping = Warnings(faults.append) if skip else None
+    with (
+        pure_python(pure),
+        mock.patch.object(_writing, "_MAX_BATCH", 1),
+        mock.patch.object(held_rows, "_MAX_HELD_ROWS", 2),
+    ):
+        skipping = SimpleNamespace(skipped=lambda e: faults.append(str(e))) if skip else None
         try:
             written.extend(_Encoding(format, InputOptions(**options), skipping).of(Input(lines)))
         except ValueError as error:

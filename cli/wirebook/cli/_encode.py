@@ -67,7 +67,7 @@ class _Encoding:
     def __init__(self, package: Format, options: InputOptions, skipping: Warnings | None) -> None:
         self._package, self._skipping = package, skipping
         self._encoder = package.Encoder(framing=options.framing, direction=options.direction)
-        self._reader = LineReader(package, options.framing)
+        self._reader = LineReader(package, options.framing, self._encoder)
         self._file, self._line, self._count = "", 0, 0
 
     def of(self, source: Input) -> Iterator[bytes]:

@@ -47,9 +47,9 @@ def is_known(record: Record) -> bool:
     return _has_only(record, _OF_RECORDS | _PLACING_RECORDS, _OF_FIELDS | _PLACING_FIELDS)
 
 
-def is_plain(record: Record) -> bool:
-    """Whether it is also written by putting one member after another."""
-    return _has_only(record, _OF_RECORDS, _OF_FIELDS)
+def is_plain(record: Record, *but: str) -> bool:
+    """Whether it is also written by putting one member after another, but for those keys."""
+    return _has_only(record, _OF_RECORDS.union(but), _OF_FIELDS.union(but))
 
 
 def is_bare_integer(field: Field) -> bool:

@@ -6,7 +6,6 @@ from wirebook.native.core import EventSink, Sink, Table
 
 FORMS: tuple[str, ...]
 LEVELS: int
-WRITERS: dict[str, type[Writer]]
 
 class Term:
     def __init__(
@@ -98,12 +97,44 @@ class Chooser(Sink):
     def outside(self) -> tuple[str, ...]: ...
     def chooses(self, message: object, index: int) -> bool: ...
 
-class Writer:
+class Writer: ...
+
+class PackedWriter(Writer):
     def __init__(self, table: Table, is_plain: Callable[[int], bool]) -> None: ...
+
+class Spelling:
+    def __init__(
+        self,
+        form: str,
+        *,
+        automaton: bytes | None = None,
+        judge: Callable[[Any], bool] | None = None,
+        words: tuple[bytes, bytes] = ...,
+        entries: Stencils | None = None,
+        between: bytes = b"",
+        size: int = -1,
+        little: bool = False,
+        quoted_for: int = -1,
+    ) -> None: ...
+
+class Stencils:
+    def __init__(
+        self, plan: Callable[[dict[int, Any]], object], inlined: dict[int, bool] | None = None
+    ) -> None: ...
+
+class StencilWriter(Writer):
+    def __init__(
+        self,
+        table: Table,
+        plan: Callable[[int], Stencils | None],
+        *,
+        is_sealed: bool = False,
+        read_as: tuple[object, ...] | None = None,
+    ) -> None: ...
 
 class WriteSink(Sink):
     count: int
-    def __init__(self, table: Table, writer: Writer) -> None: ...
+    def __init__(self, table: Table, writer: Writer, is_text: bool) -> None: ...
     @property
     def unframed(self) -> tuple[int, bytes] | None: ...
     def put(self, message: object) -> bool: ...

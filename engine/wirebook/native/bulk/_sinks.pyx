@@ -8,7 +8,7 @@ cimport cython
 from cpython.long cimport PyLong_AsLongLongAndOverflow
 from libc.stdint cimport *
 from libc.stdlib cimport free, realloc
-from libc.string cimport memchr, memcmp, memcpy, memset
+from libc.string cimport memchr, memcmp, memcpy, memmove, memset
 
 from wirebook.native.core cimport (
     Cursor, EventBatch, Run, Scanner, Sink, Table, is_utf8, parse_scientific, parse_time,
@@ -36,3 +36,4 @@ include "_core/scenarios.pxi"
 include "_core/printer.pxi"
 include "_core/chooser.pxi"
 include "_core/writers.pxi"
+include "_core/stencils.pxi"

@@ -14,22 +14,15 @@ cdef struct Wrapping:
 
 
 cdef class Writer:
-    """One for each encoding. `is_plain(record)` says whether it can write that record."""
-
     cdef Buffer* out
     cdef Table table
-    cdef object is_plain
-    cdef bytearray verdicts  # by record: 0 if it has not asked, else 1 plus the answer
+    cdef Buffer untried  # flags to set once Python has written the latest message alike
 
-    def __cinit__(self, Table table not None, is_plain):
-        cold_path()
-        self.table, self.is_plain, self.verdicts = table, is_plain, bytearray(table.record_count)
+    def __cinit__(self, Table table not None, *arguments, **keywords):
+        self.table = table
 
-    cdef inline bint knows(self, const Record* record) except -1:
-        cdef char* verdict = <char*>self.verdicts + record.index
-        if verdict[0] == 0:
-            verdict[0] = 1 + <bint>self.is_plain(record.index)
-        return verdict[0] - 1
+    def __dealloc__(self):
+        free(self.untried.data)
 
     cdef bint write(self, const Decoded* decoded) except -1:
         return False
@@ -62,65 +55,21 @@ cdef inline int put_integer(Buffer* out, uint64_t bits, int size, bint little) e
 
 
 @cython.final
-cdef class BinaryWriter(Writer):
-    cdef bint write(self, const Decoded* decoded) except -1:
-        cdef const Field* field
-        cdef const Value* value
-        cdef int slot
-        if not self.knows(decoded.record):
-            return False
-        for slot in range(decoded.record.count):
-            field, value = decoded.record.members[slot].field, value_at(decoded, slot)
-            if field.kind == INT_FIELD:
-                if not self.write_integer(field, value):
-                    return False
-            elif field.kind == BOOL_FIELD and value.tag == BOOL:
-                put_integer(self.out, value.bits, 1, True)
-            elif field.kind == GROUP_FIELD and value.tag == GROUP:
-                if not self.write_group(field, value):
-                    return False
-            elif value.tag in (TEXT, BYTES) and has_room(field, value):
-                if field.prefix_size:
-                    put_integer(self.out, value.size, field.prefix_size, field.prefix_little)
-                self.write_padded(value.data, value.size, field, field.right)
-            else:
-                return False
-        return True
-
-    cdef inline bint write_integer(self, const Field* field, const Value* value) except -1:
-        cdef char digits[40]
-        cdef int size
-        if field.size <= 0 or value.tag not in (INT, BIG):
-            return False
-        if not field.digits:
-            return in_range(field, value) and put_integer(self.out, value.bits, field.size, field.little) == 0
-        size = spell_unsigned(digits, value.bits) - digits
-        if size > field.size or (value.tag == INT and value.number < 0):
-            return False
-        return self.write_padded(digits, size, field, True) == 0
-
-    cdef int write_padded(self, const char* data, size_t size, const Field* field, bint right) except -1:
-        cdef size_t whole = size if field.size < 0 else field.size
-        cdef char* at = room(self.out, whole)
-        memset(at, field.pad, whole)
-        memcpy(at + (whole - size if right else 0), data, size)
-        self.out.size += whole
-        return 0
-
-    cdef bint write_group(self, const Field* field, const Value* group) except -1:
-        cdef const Decoded* decoded = first_entry(group)
-        cdef Value count
-        set_int(&count, group.size)
-        if field.counter != NULL and (field.counter.digits or not self.write_integer(field.counter, &count)):
-            return False
-        while decoded != NULL and self.out.size <= MAX_MESSAGE and self.write(decoded):
-            decoded = decoded.next
-        return decoded == NULL
-
-
-@cython.final
 cdef class PackedWriter(Writer):
-    """MessagePack, in its shortest forms."""
+    """MessagePack, in its shortest forms. `is_plain(record)` says whether it can write one."""
+
+    cdef object is_plain
+    cdef bytearray verdicts  # by record: 0 if it has not asked, else 1 plus the answer
+
+    def __cinit__(self, Table table not None, is_plain):
+        cold_path()
+        self.is_plain, self.verdicts = is_plain, bytearray(table.record_count)
+
+    cdef inline bint knows(self, const Record* record) except -1:
+        cdef char* verdict = <char*>self.verdicts + record.index
+        if verdict[0] == 0:
+            verdict[0] = 1 + <bint>self.is_plain(record.index)
+        return verdict[0] - 1
 
     cdef bint write(self, const Decoded* decoded) except -1:
         cdef const Record* record = decoded.record
@@ -198,10 +147,11 @@ cdef class PackedWriter(Writer):
 
 @cython.final
 cdef class WriteSink(Sink):
-    """`unframed` is the record and the bytes of the message that it last declined for want of a
-    frame like its own, or None."""
+    """`unframed` is the record and the bytes of the message that it last declined because Python
+    has yet to write its like, or None. With `is_text`, a frame does not depend on the size."""
 
     cdef Writer writer
+    cdef bint is_text
     cdef Buffer out, body
     cdef Names frames      # by record and size
     cdef Buffer wrappings  # a Wrapping for each of `frames`
@@ -209,9 +159,9 @@ cdef class WriteSink(Sink):
     cdef readonly tuple unframed
     cdef readonly int64_t count  # of the messages written
 
-    def __cinit__(self, Table table not None, Writer writer not None):
+    def __cinit__(self, Table table not None, Writer writer not None, bint is_text):
         cold_path()
-        self.writer, writer.out = writer, &self.body
+        self.writer, self.is_text, writer.out = writer, is_text, &self.body
 
     def __dealloc__(self):
         free_names(&self.frames)
@@ -221,9 +171,14 @@ cdef class WriteSink(Sink):
         free(self.wrappers.data)
 
     def learn(self, uint64_t record, uint64_t size, bytes before not None, bytes after not None):
-        """What goes around every such message from now on."""
-        cdef uint64_t key = record << 32 | size
+        """Python has written `unframed` alike. This goes around every such message from now on."""
+        cdef uint64_t key = record << 32 | (0 if self.is_text else size)
         cdef Wrapping wrapping = Wrapping(self.wrappers.size, len(before), len(after))
+        cdef size_t i
+        for i in range(self.writer.untried.size // sizeof(bint*)):
+            (<bint**>self.writer.untried.data)[i][0] = True
+        if find_name(&self.frames, <const char*>&key, 8) >= 0:
+            return
         append(&self.wrappers, <const char*>before, len(before))
         append(&self.wrappers, <const char*>after, len(after))
         append(&self.wrappings, &wrapping, sizeof(Wrapping))
@@ -267,12 +222,12 @@ cdef class WriteSink(Sink):
     cdef bint write(self, const Decoded* decoded) except -1:
         cdef const Wrapping* wrapping
         cdef int64_t number
-        self.body.size = 0
+        self.body.size = self.writer.untried.size = 0
         if not self.writer.write(decoded) or not 0 < self.body.size <= MAX_MESSAGE:
             return False
-        number = <int64_t>decoded.record.index << 32 | self.body.size
+        number = <int64_t>decoded.record.index << 32 | (0 if self.is_text else self.body.size)
         number = find_name(&self.frames, <const char*>&number, 8)
-        if number < 0:
+        if number < 0 or self.writer.untried.size:
             if self.frames.count < MAX_FRAMES:
                 self.unframed = decoded.record.index, self.body.data[: self.body.size]
             return False
@@ -282,6 +237,3 @@ cdef class WriteSink(Sink):
         append(&self.out, self.wrappers.data + wrapping.start + wrapping.before, wrapping.after)
         self.count += 1
         return True
-
-
-WRITERS = {"binary": BinaryWriter, "msgpack": PackedWriter}  # by the encoding's kind
