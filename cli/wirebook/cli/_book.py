@@ -49,7 +49,7 @@ def command(
     protect([], [*files, instruments], options)
     if keep_trades is None and not trades:
         keep_trades = _TRADES_KEPT
-    names = None if instruments is None else instrument_names(instruments)
+    names = None if instruments is None else instrument_names(instruments, options)
     failure = None
     try:
         with open_feed(files, options) as feed:
@@ -79,15 +79,24 @@ def command(
         raise failure
 
 
-def instrument_names(file: str) -> dict[str, str]:
-    """Ids to symbols, from a file of any format that defines instruments."""
-    from wirebook import reference
-
-    with open_feed([file], InputOptions()) as feed:
-        names = reference.instrument_names(feed.format, feed)
+def instrument_names(file: str, options: InputOptions) -> dict[str, str]:
+    """Ids to symbols, from a file in a format that can be detected, or else in the data's."""
+    try:
+        names = _names_in(file, InputOptions())
+    except (UsageError, ValueError):
+        if not options.names_format or file == "-":
+            raise
+        names = _names_in(file, options)
     if not names:
         warn(f"{file} gives no instrument a name")
     return names
+
+
+def _names_in(file: str, options: InputOptions) -> dict[str, str]:
+    from wirebook import reference
+
+    with open_feed([file], options) as feed:
+        return reference.instrument_names(feed.format, feed)
 
 
 def _chosen(books: Books, wanted: list[str] | None) -> list[Book]:

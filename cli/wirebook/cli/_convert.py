@@ -41,7 +41,7 @@ def command(
     target = chosen_format(InputOptions(format=to))
     require_file_name(output)
     protect([output], [*files, instruments], options, InputOptions(format=to))
-    names = None if instruments is None else instrument_names(instruments)
+    names = None if instruments is None else instrument_names(instruments, options)
     with open_feed(files, options) as feed:
         try:
             check_conversion(feed.format, to=target, date=date, time_zone=time_zone)

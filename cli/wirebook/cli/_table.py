@@ -133,7 +133,7 @@ def command(
     if instruments is not None:
         from ._book import instrument_names
 
-        given["names"] = instrument_names(instruments)
+        given["names"] = instrument_names(instruments, options)
     settings = Settings(kind, {name: value for name, value in given.items() if value is not None})
     files = joined_files(files, jobs, cluster) if join else files
     many = not join and is_many(files)

@@ -41,7 +41,7 @@ def command(
             check_time(0 if time is None else time)
         except ValueError as error:
             raise UsageError(f"{option}: {error}") from None
-    names = None if instruments is None else instrument_names(instruments)
+    names = None if instruments is None else instrument_names(instruments, options)
     try:
         with open_feed(files, options) as feed:
             summary = write_page(
