@@ -148,7 +148,7 @@ def _finding(feed: Feed, anomaly: Anomaly) -> Finding:
     subject = "" if anomaly.instrument is None else f"{anomaly.instrument}: "
     return {
         "rule": anomaly.kind,
-        "severity": "warning",
+        "severity": "error" if anomaly.kind == "failed_check" else "warning",
         "text": subject + anomaly.text,
         "file": file,
         "index": anomaly.index,
