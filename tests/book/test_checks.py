@@ -1,5 +1,6 @@
 """What a feed says of its books: checksums, stated tops, stated rows and repeated snapshots."""
 
+import struct
 import zlib
 
 import pytest
@@ -37,6 +38,18 @@ def spelt(side, price, size):
         ({"price_decimals": 2, "separator": " "}, "0.0502 1.500 -0.000000001 1 10.00 7"),
         ({"quantity_decimals": 0, "separator": " "}, "0.05020 1.5 -0.000000001 1 10.0 7"),
         (
+            {"separator": "@", "level_separator": ",", "side_separator": "|", "first": "ask"},
+            "10.0@7|0.05020@1.500,-0.000000001@1",
+        ),
+        (
+            {"separator": ":", "level_separator": ";", "zero_fill": True, "alternate": True},
+            "0.05020:1.500;10.0:7;-0.000000001:1;0:0",
+        ),
+        (
+            {"numbers": "ticks", "price_decimals": 9, "quantity_decimals": 1, "separator": " "},
+            "50200000 15 -1 10 10000000000 70",
+        ),
+        (
             {"numbers": "shortest", "separator": ", ", "negative_asks": True},
             "0.0502, 1.5, -0.000000001, 1, 10, -7",
         ),
@@ -51,7 +64,16 @@ def test_a_checksum_is_of_the_numbers_as_the_recipe_writes_them(recipe, text):
     assert outcome(books) == (2, 0, "live")
     feed(books, [event("checksum", ref=crc ^ 1)] * 2)
     assert outcome(books) == (2, 1, "stale")
-    assert outcome(feed(books, [[snapshot(), event("checksum", ref=0)]])) == (3, 1, "live")
+
+
+@pytest.mark.parametrize(
+    ("recipe", "text"),
+    [({}, b""), ({"side_separator": "|"}, b"|"), ({"zero_fill": True}, b"00000000")],
+)
+def test_a_snapshot_of_an_empty_book_ends_a_failure_and_is_checked(recipe, text):
+    books = feed(new_books(uses=["checksum"], checksum=RECIPE | recipe), [event("checksum", ref=1)])
+    feed(books, [[snapshot(), event("checksum", ref=zlib.crc32(text))]])
+    assert outcome(books) == (1, 1, "live")
 
 
 @pytest.mark.parametrize(
@@ -67,6 +89,50 @@ def test_a_level_of_orders_has_the_decimals_that_the_recipe_gives(recipe, text):
     orders = [event("add", order=n, side="bid", price=150, quantity=n) for n in (3, 4)]
     feed(books, [*orders, event("checksum", ref=zlib.crc32(text.encode()))])
     assert outcome(books) == (1, 0, "live")
+
+
+@pytest.mark.parametrize(
+    ("recipe", "written"),
+    [
+        ({"separator": ":"}, b"-950:30"),
+        ({"separator": ":", "side_separator": "|", "first": "ask"}, b"|-950:30"),
+        (
+            {"price_bytes": 4, "quantity_bytes": 2, "byte_order": "big"},
+            struct.pack(">iH", -950, 30),
+        ),
+        (
+            {"price_bytes": 8, "quantity_bytes": 1, "byte_order": "little", "zero_fill": True},
+            struct.pack("<qB27x", -950, 30),
+        ),
+    ],
+)
+@pytest.mark.parametrize("tick", [1, 8, 10_000])
+def test_ticks_are_the_feeds_integers_whatever_the_instruments_tick(recipe, written, tick):
+    books = new_books(uses=["checksum"], checksum=RECIPE | {"numbers": "ticks"} | recipe)
+    feed(books, [event("define", price=tick, quantity=25, quantity_scale=1), bid(-950, 30)])
+    assert outcome(feed(books, [event("checksum", ref=zlib.crc32(written))])) == (1, 0, "live")
+
+
+@pytest.mark.parametrize("style", ["{:08x}", "{:X}", "0x{:x}"])
+def test_a_checksum_may_be_hex_text(style):
+    books = feed(new_books(uses=["checksum"], checksum=RECIPE), [bid(1, 2)])
+    stated = [style.format(zlib.crc32(b"12")), "", "0x", "12g", "123456789"]
+    feed(books, [event("checksum", ref=text) for text in stated])
+    assert (outcome(books), books.anomalies) == ((1, 0, "live"), {"bad_event": 4})
+
+
+@pytest.mark.parametrize(
+    ("recipe", "shown"),
+    [
+        ({"separator": ":"}, "'1:2'"),
+        ({"separator": "_" * 200}, f"'1{'_' * 95}'..."),
+        ({"numbers": "ticks", "price_bytes": 2, "quantity_bytes": 1}, "the bytes 000102"),
+    ],
+)
+def test_a_failed_checksum_shows_the_start_of_what_was_hashed(recipe, shown):
+    books = new_books(uses=["checksum"], checksum=RECIPE | recipe)
+    feed(books, [bid(1, 2), event("checksum", ref="ab")])
+    assert books.first_failed_check.text.endswith(f"says 000000ab; the book was written as {shown}")
 
 
 def top(price, quantity=None, *, as_of=None, time=None, ask=None):

@@ -191,6 +191,23 @@ def test_a_snapshot_may_be_as_of_a_packet():
     assert (states(books), rows(books["A"].bids)) == (["live"], [("8", 1), ("4", 1)])
 
 
+def test_a_book_that_moves_to_its_snapshots_channel_needs_a_snapshot_there():
+    def as_of(channel, number, price):
+        return [*on(channel), snapshot(number, scope="channel"), bid(price)]
+
+    books = feed(awaiting(), [[*on("x", 90), bid(1)], as_of("x", 90, 1), as_of("y", 4, 2)])
+    assert states(feed(books, [[*on("y", 5), bid(3)]])) == ["stale"]
+    assert (states(feed(books, [as_of("y", 4, 2)])), len(books["A"].bids)) == (["live"], 2)
+
+
+def test_a_restart_voids_a_snapshot_that_may_be_of_the_old_numbering():
+    other = [*on("x", 90), bid(1, instrument=1)]
+    books = feed(awaiting(names="AB"), [other, [*on("y"), snapshot(90, scope="channel"), bid(1)]])
+    assert books["A"].state == "live"
+    feed(books, [[*on("x", 1, flags=["resets"]), bid(2)]])
+    assert (books["A"].state, len(books["A"].bids)) == ("stale", 2)
+
+
 def test_nobody_sees_a_snapshot_before_its_last_part():
     books = feed(new_books(), [bid(1), [snapshot(flags=["unended"]), bid(2)]])
     assert rows(books["A"].bids) == [("1", 1)]

@@ -40,7 +40,7 @@ def test_a_channel_is_named_when_it_changes(numbered):
 
 def test_the_parts_of_a_snapshot(numbered):
     first, last = numbered.events(["whole", "A", 4, True, False], ["whole", "A", 4, False, True])
-    snapshot = {"kind": "snapshot", "instrument": 0, "scope": "book", "order": 5, "ref": 4}
+    snapshot = {"kind": "snapshot", "instrument": 0, "scope": "channel", "order": 5, "ref": 4}
     assert first == snapshot | {"flags": ("not_resting", KEEPS)}
     assert last == snapshot | {"flags": (LOSES,)}
 

@@ -171,7 +171,7 @@ class Books(Mapping[str, Book]):
         """How much the engine left unapplied to keep the books in sync, by kind.
 
         The kinds are `repeated_update`, `unusable_snapshot`, and `held_event` for events that still
-        wait for a snapshot.
+        wait for a snapshot. A snapshot that a live book did not need is not counted.
         """
         engine = self._market.engine
         counts = {

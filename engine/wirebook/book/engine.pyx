@@ -44,6 +44,7 @@ include "_core/order_events.pxi"
 include "_core/level_events.pxi"
 include "_core/unknown_rows.pxi"
 include "_core/sequences.pxi"
+include "_core/placing.pxi"
 include "_core/admission.pxi"
 include "_core/checks.pxi"
 include "_core/checksum.pxi"
@@ -377,7 +378,8 @@ cdef void free_contents(Engine e) noexcept:
     for at in range(1, <size_t>e.series_count + 1):
         free(<void*>e.all_series[at].name.text)
         free(e.all_series[at])
-    free(<void*>e.recipe.separator.text)
+    for at in range(3):
+        free(<void*>e.recipe.separators[at].text)
     wb_release(e.all_series, e.all_series_size)
     wb_release(e.syncs, e.syncs_size)
     wb_release(e.spellings, e.spellings_size)

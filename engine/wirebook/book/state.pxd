@@ -149,6 +149,8 @@ cdef struct Series:          # whatever has a numbering to itself
     uint64_t misfits         # as counted when the hole opened
     uint64_t unnumbered_messages  # as counted at its last number
     bint sparse
+    bint has_updates         # of a channel or the feed: it brings more than snapshots
+    Series* next_updating    # the channels that have updates are a list, after the feed's series
 
 cdef struct Numbering:       # of the event in hand
     Series* series
@@ -160,10 +162,12 @@ cdef struct Mark:           # where a book stands in a series. Each may be NO_NU
     int64_t latest           # its latest update
     int64_t unheld           # the latest that is not held, so the oldest that a snapshot may be
     int64_t as_of            # its last snapshot
+    bint is_placed           # an update of the book has had a number in the series
 
 cdef struct Arrival:        # one that is being received
     Backlog events
     Event cause
+    Series* channel          # that it came on
     int64_t as_of
     int64_t compared         # rows of each side; negative if the mapping does not say
     uint64_t begun_at        # an epoch
@@ -198,6 +202,7 @@ cdef struct Sync:            # what keeps one book in sync. Only books that need
     uint64_t doubted_at, doubted_before  # when a wider scope last missed one,
     uint64_t proved_at       # and when its own numbers last ran on
     bint has_unnumbered      # some of its updates lack its own number, which then proves nothing
+    bint has_updates
     Backlog held
     size_t stamp             # where the last held update begins
     Arrival snapshot
@@ -209,10 +214,11 @@ cdef struct Sync:            # what keeps one book in sync. Only books that need
 
 cdef struct Recipe:          # for checksums; see docs/sync.md
     size_t depth             # 0 if the mapping has none
-    Token separator
+    Token separators[3]      # within a level, between levels, and between the sides if given
     int first, numbers
+    int widths[2]            # in bytes, of prices and quantities; 0 if they are text
     int decimals[2]          # of prices and quantities; -1 to follow `numbers`
-    bint alternate, negative_asks
+    bint alternate, negative_asks, zero_fill, little
 
 cdef struct Spelling:        # of a level's price and quantity
     uint8_t decimals[2]

@@ -288,6 +288,7 @@ class PacketFlows:
         parser.data, parser.at, parser.base = payload, head.start, place
         if headers := getattr(parser, "headers", None):  # an old package has no use for them
             headers.packet, headers.packet_offset, headers.frame = head.parts, place, {}
+            headers.frames_read = 0
             headers.origin = self.arbiter.origin(segment[FLOW], head.session)
         if packet is None:
             ends = layout.boundaries(payload, head)

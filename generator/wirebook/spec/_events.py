@@ -80,6 +80,7 @@ ARGUMENTS = {
     "ask_quantity": Argument(NUMBERS, "The stated size of the best ask."),
 }
 _CRC = Argument(_WHOLE, "The stated CRC.", True)
+HEX_CRC = Argument((Type.TEXT,), "The stated CRC, in hex.")
 
 
 def argument_of(event: str, name: str) -> Argument:

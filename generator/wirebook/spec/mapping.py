@@ -98,10 +98,17 @@ class ChecksumRecipe:
     first: Literal["bid", "ask"] = "bid"
     alternate: bool = False
     separator: str = ""
-    numbers: Literal["as_sent", "digits", "shortest"] = "as_sent"
+    numbers: Literal["as_sent", "digits", "shortest", "ticks"] = "as_sent"
     negative_asks: bool = False
     price_decimals: int | None = None
     quantity_decimals: int | None = None
+    level_separator: str | None = None
+    side_separator: str | None = None
+    zero_fill: bool | None = None
+    price_bytes: int | None = None
+    quantity_bytes: int | None = None
+    byte_order: Literal["big", "little"] | None = None
+    base: int | None = None  # of a checksum that is sent as text
 
 
 @dataclass(frozen=True, slots=True)

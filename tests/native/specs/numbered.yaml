@@ -20,7 +20,7 @@ book:
     Diff:
       - {event: sequence, first: low, last: high, previous: low - 1}
       - {each: rows, do: {event: add_to_level, side: bid, price: price, quantity: 0, unknown_size: true}}
-    Whole: {event: snapshot, as_of: id, compare: 5, begins: is_first, ends: is_last, scope: book}
+    Whole: {event: snapshot, as_of: id, compare: 5, begins: is_first, ends: is_last, scope: channel}
     Top: {event: check_top, as_of_time: at, bid_price: bid, ask_price: ask}
     Sum: {event: checksum, value: crc}
     Move: {event: modify, order: 1, side: is_bid, keeps_priority: keeps}

@@ -69,8 +69,8 @@ cdef inline int is_outdated(Engine e, uint32_t book) except -1 nogil:
     for width in range(2):
         number = number_for(e, book, width)
         if number != NO_NUMBER:
-            if sync.marks[width].series != e.numberings[width].series:
-                attach(e, book, e.numberings[width].series)
+            if sync.marks[width].series != e.numberings[width].series or not sync.marks[width].is_placed:
+                place_update(e, book, e.numberings[width].series)
             if number <= sync.marks[width].as_of:
                 return True
             if e.numberings[width].verdict == LATE and number < sync.marks[width].latest:
@@ -194,6 +194,9 @@ cdef int take_update(Engine e, const Event* event, uint32_t book) except -1 nogi
     sync.has_unnumbered |= event.kind < CHECKSUM and number_for(e, book, OWN) == NO_NUMBER
     if event.kind == CLEAR:
         sync.marks[<int>OWN].as_of = sync.marks[<int>WIDE].as_of = NO_NUMBER
+    elif not sync.has_updates and event.kind < CHANNEL:
+        sync.has_updates = True
+        check_placing(e, book)
     if e.keeps_tops and event.kind < CHECKSUM:
         await_top(e, event, book)
     if (sync.snapshot.open and sync.snapshot.as_of == NO_NUMBER) or (
@@ -234,6 +237,7 @@ cdef int admit(Engine e, const Event* event) except -1 nogil:
                 own.series.unbroken_after = max(own.series.unbroken_after, own.number)
             if wide.series:
                 wide.series.unbroken_after = max(wide.series.unbroken_after, wide.number)
+                note_updating(e, wide.series)
         return True
     sync = sync_of(e, book)
     if not (sync.snapshot.open and sync.snapshot.message == e.message_serial):

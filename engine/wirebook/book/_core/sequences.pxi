@@ -67,7 +67,7 @@ cdef Sync* new_sync(Engine e, uint32_t book) except NULL nogil:
     if sync == NULL:
         out_of_memory()
     for width in range(2):
-        sync.marks[width] = Mark(NULL, NO_NUMBER, NO_NUMBER, NO_NUMBER)
+        sync.marks[width] = Mark(NULL, NO_NUMBER, NO_NUMBER, NO_NUMBER, False)
     e.syncs[book] = sync
     return sync
 
@@ -179,6 +179,10 @@ cdef void restart(Engine e, Series* series) noexcept nogil:
     while book:
         if e.syncs[book] and e.syncs[book].marks[width].series == series:
             forget_mark(e, e.syncs[book], width)
+        elif may_be_as_of(e.syncs[book], series):
+            forget_mark(e, e.syncs[book], width)
+            e.syncs[book].lost_at = new_epoch(e)
+            touch(e, book)
         book = next_member(e, series, book)
 
 
@@ -208,7 +212,9 @@ cdef int note_break(
     harm.spared = harm.missed = False
     while book:
         mark = &sync_of(e, book).marks[width]
-        if mark.series != series or mark.as_of == NO_NUMBER:
+        if mark.as_of == NO_NUMBER or not (
+            mark.series == series or may_be_as_of(e.syncs[book], series)
+        ):
             lose(e, book, width, when)
         elif mark.as_of >= after:
             harm.spared = True
@@ -470,12 +476,14 @@ cdef int on_clear_channel(Engine e, const Event* event) except -1 nogil:
 cdef int on_new_session(Engine e, const Event* event) except -1 nogil:
     cdef uint32_t number
     for number in range(1, e.series_count + 1):
+        e.all_series[number].has_updates, e.all_series[number].next_updating = False, NULL
         restart(e, e.all_series[number])
         e.all_series[number].cleared_at = 0
     for number in range(1, e.book_count + 1):
         empty_book(e, event, number, False)
         if e.syncs[number]:
             e.syncs[number].snapshot.spoilt = True
+            e.syncs[number].marks[<int>WIDE].is_placed = e.syncs[number].has_updates = False
     return 0
 
 
@@ -497,7 +505,7 @@ cdef int on_sync_event(Engine e, const Event* event) except -1 nogil:
     if kind == SNAPSHOT:
         return on_snapshot(e, event)
     if kind == END_SNAPSHOT:
-        return end_snapshot(e, find_book(e, event.instrument, event.layer, False))
+        return on_end_snapshot(e, find_book(e, event.instrument, event.layer, False))
     if kind == LOST:
         return on_lost(e, event)
     if kind == CLEAR_CHANNEL:

@@ -13,14 +13,18 @@ cdef int begin_snapshot(Engine e, const Event* event, uint32_t book) except -1 n
     snapshot.width = WIDE if event.side >= OF_CHANNEL else OWN
     snapshot.as_of = <int64_t>event.ref if numbered else NO_NUMBER
     snapshot.compared = <int64_t>event.order if event.flags & HAS_ORDER else -1
-    # Numbered snapshots often have a channel to themselves, which is not the book's.
-    if e.channel and sync.channel != e.channel and not (numbered and snapshot.width == OWN):
-        join_channel(e, book)
-    if event.flags & RESETS:
-        restart(e, series_for(e, event))
-        forget_mark(e, sync, snapshot.width)
-    if numbered and (event.side != OF_CHANNEL or e.channel):
-        attach(e, book, series_for(e, event))
+    snapshot.channel = e.channel
+    if numbered and snapshot.width == WIDE and not event.flags & RESETS:
+        place_snapshot(e, event, book)
+    else:
+        # Numbered snapshots often have a channel to themselves, which is not the book's.
+        if e.channel and sync.channel != e.channel and not (numbered and snapshot.width == OWN):
+            join_channel(e, book)
+        if event.flags & RESETS:
+            restart(e, series_for(e, event))
+            forget_mark(e, sync, snapshot.width)
+        if numbered and (event.side != OF_CHANNEL or e.channel):
+            attach(e, book, series_for(e, event))
     snapshot.spoilt = event.flags & CONTINUES or (not numbered and is_outdated(e, book))
     if not (numbered or snapshot.spoilt):
         note_numbers(e, book)
@@ -52,18 +56,35 @@ cdef int on_snapshot(Engine e, const Event* event) except -1 nogil:
     return 0
 
 
+cdef int on_end_snapshot(Engine e, uint32_t book) except -1 nogil:
+    cdef Arrival* snapshot = &e.syncs[book].snapshot if e.syncs[book] else NULL
+    if snapshot and snapshot.as_of != NO_NUMBER and snapshot.message != e.message_serial:
+        if not snapshot.ending:  # its last part may be missing
+            snapshot.spoilt |= max(e.lost_at, e.channel.lost_at if e.channel else 0) > snapshot.begun_at
+    return end_snapshot(e, book)
+
+
+cdef bint runs_on(Engine e, const Series* series, const Series* channel, int64_t as_of) noexcept nogil:
+    """Whether a numbering has lost nothing since `as_of`."""
+    if series.sparse and series.heard_at < last_gap(e, channel):
+        return as_of > series.seen  # the next number will show if that covers the gap
+    return as_of >= series.unbroken_after
+
+
 cdef bint is_usable(Engine e, const Sync* sync) noexcept nogil:
     """Whether every update that the snapshot lacks is held, or yet to come."""
     cdef const Arrival* snapshot = &sync.snapshot
     cdef const Mark* mark = &sync.marks[snapshot.width]
-    cdef const Series* series = mark.series
-    if snapshot.spoilt:
+    cdef const Series* channel = e.feed_series.next_updating
+    if snapshot.spoilt or snapshot.as_of == NO_NUMBER:
+        return not snapshot.spoilt
+    if snapshot.as_of < mark.unheld:
         return False
-    if snapshot.as_of == NO_NUMBER:
-        return True
-    if series and series.sparse and series.heard_at < last_gap(e, sync.channel):
-        return snapshot.as_of > series.seen  # the next number will show if that covers the gap
-    return snapshot.as_of >= max(mark.unheld, series.unbroken_after if series else NO_NUMBER)
+    if mark.series:
+        return runs_on(e, mark.series, sync.channel, snapshot.as_of)
+    while channel and runs_on(e, channel, channel, snapshot.as_of):  # the book may be on any
+        channel = channel.next_updating
+    return channel == NULL
 
 
 cdef bint repeats_book(const Sync* sync) noexcept nogil:
@@ -172,9 +193,10 @@ cdef int end_snapshot(Engine e, uint32_t book) except -1 nogil:
         e.current, e.expecting = NULL, False
         swap_in(e, book, live and repeats_book(sync) and not sync.held.count)
         give_up_held(e, sync)
+        check_placing(e, book)
         e.current, e.text, e.index, e.place = current, text, index, place
         e.expecting, e.expected = expecting, expected
-    else:
+    elif sync.snapshot.spoilt or not live:  # a live book has no need of an older one
         e.unused_snapshots += 1
     if sync.snapshot.events.count > KEPT_ROOM:
         free_backlog(&sync.snapshot.events)

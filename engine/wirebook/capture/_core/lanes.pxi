@@ -43,6 +43,7 @@ cdef class Lane:
     cdef int cell_positions[256]  # -1 if it is no field there
     cdef const Field* cell_fields[256]
     cdef Value* channel_cell
+    cdef Value* number_cell
 
     def __cinit__(
         self, framing, Sink sink, tuple shape not None, dict lines not None, channel_of,
@@ -105,6 +106,8 @@ cdef class Lane:
                 self.cell_fields[self.cell_count] = self.sink.table.field(fields[own].number)
             elif own == "channel" and own not in framing.frame.fields:
                 self.channel_cell = cell
+            elif own == "message_number" and own not in framing.frame.fields:
+                self.number_cell = NULL if self.numbers_packets or self.numbers_frames else cell
             self.cell_count += 1
         varies = (framing.frame.channel or framing.frame.session) and not self.numbers_frames
         if len(names) > 256 or (varies and self.channel_cell != NULL):
@@ -193,8 +196,8 @@ cdef class Lane:
             found.numbers = found.frames > 0 or self.numbers_empty_packets
         return True
 
-    cdef void show(self, const Datagram* found, int64_t channel) noexcept:
-        """Sets the sink's header values, or without a datagram takes them away."""
+    cdef void show(self, const Datagram* found, int64_t channel, int64_t taken) noexcept:
+        """Sets the sink's header values, after `taken` messages. With no datagram, they go."""
         cdef int i, position
         for i in range(self.cell_count):
             position = self.cell_positions[i]
@@ -206,6 +209,8 @@ cdef class Lane:
                 )
         if self.channel_cell != NULL and found != NULL:
             set_int(self.channel_cell, channel)
+        if self.number_cell != NULL and found != NULL and found.sequence >= 0:
+            set_int(self.number_cell, found.sequence + taken)
 
 
 cdef inline int _key_size(const Header* header, const Parts* parts) noexcept:

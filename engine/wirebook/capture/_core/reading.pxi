@@ -127,7 +127,7 @@ cdef class _Reading:
             self.can_scan = lane.sink.fit(lane.shape)
         if not self.can_scan:
             return False
-        lane.show(found, line.number)
+        lane.show(found, line.number, self.taken)
         run.data, run.base, run.line, run.by_line = found.memory, found.base, 1, False
         run.index, run.stop = self.index, self.index + found.frames - self.taken
         # Frames that have been measured cannot run over, and scanners are quicker with room to spare.
@@ -146,7 +146,7 @@ cdef class _Reading:
 
     cdef void leave(self) noexcept:
         if self.lane is not None:
-            self.lane.show(NULL, 0)  # text would point into the chunk
+            self.lane.show(NULL, 0, 0)  # text would point into the chunk
             self.lane.sink.busy, self.lane = False, None
 
     cdef int finish(self) except -1:

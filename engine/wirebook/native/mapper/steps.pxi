@@ -128,6 +128,7 @@ cdef class Mapping:
     cdef bint feed_wide_ids
     cdef bint batches_by_book
     cdef bint float_noise
+    cdef bint has_hex_checksums  # the engine reads their text
 
     def __cinit__(self, Table table not None):
         cold_path()
@@ -148,6 +149,7 @@ cdef class Mapping:
         self.channels = {}
         self.batches_by_book = choice(entry(book, "batches", str, "feed"), "batches", ("feed", "book"))
         self.float_noise = entry(book, "float_noise", bool, False)
+        self.has_hex_checksums = entry(entry(book, "checksum", dict, {}), "base", int, 10) == 16
         markers = list(entry(book, "markers", list, ()))
         self.markers = <Value*>_allocate(self, len(markers) * sizeof(Value))
         for pair in markers:
@@ -363,6 +365,8 @@ cdef int _emit(Mapping mapping, Program* program, Step* step, str message, dict 
         _argument(mapping, argument, tree, f"{message}: the {name} of {event}", name in SHOWN_AS_WRITTEN)
         mapping.compiler.in_time = False
         argument.role = SWITCH if name in SWITCHES else ROLES.get((event, name), ROLES[name])
+        if (event, name) == ("checksum", "value") and mapping.has_hex_checksums:
+            argument.role = REF_LABEL
         if argument.role == WHEN_RECEIVED or argument.role == WHEN_AT_VENUE:  # they come last
             time_count += 1
             is_steady = is_steady and not (mapping.compiler.deepest or mapping.compiler.varies)

@@ -37,6 +37,7 @@ cdef class EventSink(Sink):
     cdef int64_t next_index
     cdef int64_t last_place
     cdef bint reports_unknown
+    cdef Value* message_number  # if the mapping reads it. A reader sets that of a run's first
     cdef dict loaders  # by the name of a value from outside; each holds that value's text
 
     def __cinit__(self, Table table not None, *, limit=None, batch_size=4096):
@@ -52,6 +53,7 @@ cdef class EventSink(Sink):
         self.batch_size = batch_size
         self.reports_unknown = not entry(table.layout, "partial", bool, False)
         self.loaders = {}
+        self.message_number = self.outside_cell("header.message_number")
 
     @property
     def outside(self):
@@ -127,6 +129,7 @@ cdef class EventSink(Sink):
 
         Where there are packets, their numbers are the ones that show losses.
         """
+        self.count_on()
         layout = self.table.layout
         has_packets = any(framing.get("packet") for framing in layout["framings"])
         if has_packets or "sequence" not in layout["book"]["events"]:
@@ -211,7 +214,8 @@ cdef class EventSink(Sink):
         return self.add(decoded.record, decoded, index, place)
 
     cdef int consume(self, Run* run) except -1:
-        if self.lanes is None and type(self.scanner) is BinaryScanner and not run.by_line:
+        cdef bint suits_lanes = not run.by_line and self.message_number == NULL
+        if self.lanes is None and type(self.scanner) is BinaryScanner and suits_lanes:
             self.lanes = Lanes(self.scanner, self.mapper)
         return Sink.consume(self, run)
 
@@ -263,11 +267,16 @@ cdef class EventSink(Sink):
         self.mapper.batch.place_count += 1
         self.next_index = index + 1
         self.count += counted
+        self.count_on()
         if counted:
             self.preamble_left = 0
         elif record.preamble and self.preamble_left:
             self.preamble_left -= 1
         return True
+
+    cdef inline void count_on(self) noexcept nogil:
+        if self.message_number != NULL and self.message_number.tag == INT:
+            self.message_number.bits += 1
 
     cdef inline bint make_place(self, int64_t index) noexcept nogil:
         """Makes room for the message's place, which the batch finds by its index."""

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import zlib
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from functools import lru_cache
 from itertools import zip_longest
 from typing import Any
@@ -18,21 +18,35 @@ def checksum(
     recipe: Mapping[str, Any],
     book: Mapping[str, list[tuple[Number, Number]]],
     decimals: tuple[int, int],
+    ticks: tuple[Number, Number],
 ) -> int:
     """`book` has each side's prices and sizes, which were sent with at least those `decimals`."""
     numbers = recipe["numbers"]
-    as_sent = (0, 0) if numbers == "shortest" else decimals
+    as_sent = (0, 0) if numbers in ("shortest", "ticks") else decimals
     decimals = recipe.get("price_decimals", as_sent[0]), recipe.get("quantity_decimals", as_sent[1])
+    widths = recipe.get("price_bytes"), recipe.get("quantity_bytes")
+    in_level = recipe["separator"].encode()
+    between = recipe.get("level_separator", recipe["separator"]).encode()
 
-    def cells(side: str) -> Iterator[tuple[str, str]]:
-        sign = "-" if side == "ask" and recipe["negative_asks"] else ""
-        for price, size in book[side]:
-            yield _spelt(price, decimals[0], numbers), sign + _spelt(size, decimals[1], numbers)
+    def written(value: Number, measure: int) -> bytes:
+        if numbers != "ticks":
+            return b"-" * (value < 0) + _spelt(abs(value), decimals[measure], numbers).encode()
+        whole: int = int(value * ticks[measure] * 10 ** decimals[measure])
+        if width := widths[measure]:
+            return int.to_bytes(whole % (1 << 8 * width), width, recipe["byte_order"])
+        return b"%d" % whole
 
-    first, second = map(cells, SIDES if recipe["first"] == "bid" else SIDES[::-1])
-    turns = zip_longest(first, second) if recipe["alternate"] else (first, second)
-    text = recipe["separator"].join(cell for turn in turns for row in turn for cell in row or ())
-    return zlib.crc32(text.encode())
+    def levels(side: str) -> list[bytes]:
+        sign = -1 if side == "ask" and recipe["negative_asks"] else 1
+        missing = recipe["depth"] - len(book[side]) if recipe.get("zero_fill") else 0
+        rows = book[side] + [(0, 0)] * missing
+        return [written(price, 0) + in_level + written(sign * size, 1) for price, size in rows]
+
+    sides = list(map(levels, SIDES if recipe["first"] == "bid" else SIDES[::-1]))
+    if "side_separator" in recipe:
+        return zlib.crc32(recipe["side_separator"].encode().join(map(between.join, sides)))
+    turns = zip_longest(*sides) if recipe["alternate"] else sides
+    return zlib.crc32(between.join(level for turn in turns for level in turn if level is not None))
 
 
 @lru_cache(maxsize=1024)

@@ -199,6 +199,9 @@ class Outline:
 
     def _outside(self, name: str) -> Expression:
         framing, (source, _, own) = self._framing, name.partition(".")
+        packet = framing and framing.packet
+        if packet and own == "message_number" and own not in packet.fields:
+            own = packet.sequence or own  # each packet will hold one message
         for header in (framing.frame, framing.packet) if framing and source == "header" else ():
             if header and isinstance(field := header.fields.get(own), Field):
                 known = (place for place in self.headers if place.name == own)

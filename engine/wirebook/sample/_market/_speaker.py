@@ -229,7 +229,7 @@ class Speaker:
         return facts
 
     def _checksum(self) -> Choice:
-        """Unsigned, and signed."""
+        """In hex, or else unsigned and signed."""
         mapping, dialect = self.phrasebook.mapping, self.dialect
         if mapping.checksum is None:
             raise Unfit("its book mapping has no recipe for checksums")
@@ -238,7 +238,10 @@ class Speaker:
             for side, rows in self.shown[self.listing].items()
         }
         decimals = (mapping.price_scale or 0, mapping.quantity_scale or 0)
-        crc = checksum(mapping.checksum, book, decimals if dialect.pads_checksum else (0, 0))
+        ticks = self._ticks["price_tick"], self._ticks["quantity_tick"]
+        crc = checksum(mapping.checksum, book, decimals if dialect.pads_checksum else (0, 0), ticks)
+        if mapping.checksum.get("base") == 16:
+            return Choice((f"{crc:08x}",))
         return Choice((crc, crc - (crc >> 31 << 32)))
 
 

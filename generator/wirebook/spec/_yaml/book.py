@@ -7,12 +7,12 @@ from dataclasses import replace
 from decimal import Decimal
 from typing import Any
 
-from wirebook.runtime.events import is_of_a_book
+from wirebook.runtime.events import EVENTS, is_of_a_book
 
 from .._score import walk
 from ..expressions import Literal, Path
 from ..findings import FindingLog
-from ..mapping import BookMapping, ChecksumRecipe, Emit, all_steps, expressions_of
+from ..mapping import BookMapping, ChecksumRecipe, Emit, MessageMapping, all_steps, expressions_of
 from ..model import Spec
 from .book_memory import Memory
 from .book_steps import RULE, Builder
@@ -23,6 +23,9 @@ _FLAGS = (
     "float_noise", "joins_midstream",
 )  # fmt: skip
 _WORDS = ("layer_name", "order_ids", "batches", "time_origin", "time_zone", "empty_rows")
+_RECIPE_FLAGS = ("alternate", "negative_asks", "zero_fill")
+_RECIPE_WORDS = ("first", "separator", "level_separator", "side_separator", "numbers", "byte_order")
+_RECIPE_NUMBERS = ("price_decimals", "quantity_decimals", "price_bytes", "quantity_bytes", "base")
 
 
 def build_book(node: Map, spec: Spec, report: FindingLog) -> BookMapping | None:
@@ -47,7 +50,7 @@ def build_book(node: Map, spec: Spec, report: FindingLog) -> BookMapping | None:
         tuple(mappings),
         keys=tuple(dict.fromkeys(name for emit in emits for name, _ in emit.keys)),
         markers=tuple((name, Decimal(price)) for name, price, _ in node.entries("markers")),
-        checksum=_recipe(node["checksum"]) if "checksum" in node else None,
+        checksum=_recipe(node["checksum"], spec, report) if "checksum" in node else None,
         order_id_base=max(builder.order_id_bases, default=10),
         outside=tuple(name for name in builder.values.outside if name in read),
         **conventions,
@@ -55,21 +58,62 @@ def build_book(node: Map, spec: Spec, report: FindingLog) -> BookMapping | None:
     _check_instruments(book, [emit for emit in emits if _is_of_a_book(emit)], report)
     _check_conventions(book, node, report)
     _check_checksums(book, emits, report)
+    if not builder.lenient:
+        _check_scopes(book, emits, report)
     _check_zone(node, report)
     faults = dict.fromkeys(finding.text for finding in report.findings if finding.rule == RULE)
     return replace(book, faults=tuple(faults))
 
 
-def _recipe(node: Map) -> ChecksumRecipe:
-    given: dict[str, Any] = {key: node.flag(key) for key in ("alternate", "negative_asks")}
-    given |= {key: node.text(key) for key in ("first", "separator", "numbers") if key in node}
-    given |= {key: node.integer(key) for key in ("price_decimals", "quantity_decimals")}
-    return ChecksumRecipe(node.integer("depth") or 1, **given)
+def _recipe(node: Map, spec: Spec, report: FindingLog) -> ChecksumRecipe:
+    given: dict[str, Any] = {key: node.flag(key) for key in _RECIPE_FLAGS if key in node}
+    given |= {key: node.text(key) for key in _RECIPE_WORDS if key in node}
+    given |= {key: node.integer(key) for key in _RECIPE_NUMBERS}
+    if is_packed := bool(given["price_bytes"] or given["quantity_bytes"]):
+        order = spec.encoding.byte_order if spec.encoding else "big"
+        given = {"numbers": "ticks", "byte_order": order} | given
+    recipe = ChecksumRecipe(node.integer("depth") or 1, **given)
+    misfits = {
+        "price_bytes": (not recipe.quantity_bytes, "needs quantity_bytes too"),
+        "quantity_bytes": (not recipe.price_bytes, "needs price_bytes too"),
+        "byte_order": (not is_packed, "needs price_bytes and quantity_bytes"),
+        "numbers": (is_packed and recipe.numbers != "ticks", "can only be ticks with price_bytes"),
+        "side_separator": (recipe.alternate, "has no place where the sides alternate"),
+    }
+    for key, (is_wrong, why) in misfits.items():
+        if key in node and is_wrong:
+            report.error(RULE, f"{key} {why}", node.at(key))
+    return recipe
+
+
+def _scope(emit: Emit) -> str:
+    scope = dict(emit.arguments).get("scope")
+    return str(scope.value) if isinstance(scope, Literal) else "instrument"
 
 
 def _is_of_a_book(emit: Emit) -> bool:
-    scope = dict(emit.arguments).get("scope")
-    return is_of_a_book(emit.event, str(scope.value) if isinstance(scope, Literal) else None)
+    return is_of_a_book(emit.event, _scope(emit))
+
+
+def _check_scopes(book: BookMapping, emits: list[Emit], report: FindingLog) -> None:
+    """An `as_of` that no update can be compared with would let an old snapshot undo updates."""
+    scopes = sorted({_scope(emit) for emit in emits if emit.event == "sequence"})
+    if not scopes and not any(map(_is_update, book.messages)):
+        return
+    for emit in emits:
+        given = dict(emit.arguments).keys()
+        may_lag = emit.event == "snapshot" and "as_of" in given and "reset" not in given
+        if may_lag and _scope(emit) not in scopes:
+            text = f"as_of is a number of the {_scope(emit)}, but no sequence event has that scope"
+            hint = f"write scope: {' or '.join(scopes)}" if scopes else "add one, or drop as_of"
+            report.error(RULE, f"{text}; {hint}", emit.location)
+
+
+def _is_update(mapping: MessageMapping) -> bool:
+    """Whether the message changes a book, and is no part of a snapshot."""
+    events = {step.event for step in all_steps(mapping.steps) if isinstance(step, Emit)}
+    has_side = any("side" in EVENTS[event].required for event in events - {"check_row"})
+    return has_side and "snapshot" not in events
 
 
 def _check_checksums(book: BookMapping, emits: list[Emit], report: FindingLog) -> None:

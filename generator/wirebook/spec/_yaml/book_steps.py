@@ -10,7 +10,7 @@ from wirebook.encodings import traits_of
 from wirebook.runtime.events import AMOUNTS, TIMES, is_of_a_book
 
 from .._binding import KEY, NUMBERS, Bound, Scopes, Type, bind, lookup
-from .._events import ARGUMENTS, EVENTS, argument_of
+from .._events import ARGUMENTS, EVENTS, HEX_CRC, argument_of
 from .._flatten import Slot, flatten
 from .._score import unparse, walk
 from ..expressions import Binary, CodeName, Expression, In, Literal, Path, PathStep, SideOf, Unary
@@ -66,6 +66,7 @@ class Builder:
         self.values = Values(node, spec, memory.keys, self.report)
         self.lenient = node.flag("lenient")
         self.padded = spec.encoding is not None and traits_of(spec.encoding.kind).fixed_layout
+        self.has_hex_checksums = node.get("checksum", Map()).integer("base") == 16
         self.common: Map = node.get("common", Map())
         self.every: Sequence[Map] = node.get("every", ())
         self.in_every = False
@@ -325,9 +326,16 @@ class Builder:
             return Literal(str(node))
         if name == "side":
             return self.side(node, scopes, common)
-        argument = argument_of(event, name)
+        is_crc = (event, name) == ("checksum", "value")
+        argument = HEX_CRC if is_crc and self.has_hex_checksums else argument_of(event, name)
         options = {"common": common, "exact": name in _EXACT, "reads_digits": argument.reads_digits}
         bound = self.value(node, scopes, argument.types, **options)
+        if bound and bound.field and is_crc and bound.field.type.base != 10 and not self.padded:
+            text = (
+                f"the base of {bound.field.name} says only how it is shown; if the feed sends hex, "
+                "make the field text, and put base: 16 in the checksum's recipe"
+            )
+            self.report.warning("checksum-base", text, where(node))
         if bound and bound.field and name == "order":
             self.order_id_bases.add(bound.field.type.base)
         if bound and bound.field and bound.type in NUMBERS and name in TIMES:

@@ -69,6 +69,9 @@ def _outside_fields(spec: Spec) -> dict[str, Field]:
     """What a mapping can read from outside the message, by names such as `header.unit`."""
     template = spec.encoding and spec.encoding.dialect.file_name
     types = {"header.channel": ValueType(kind=Kind.INT)}
+    packets = (framing.packet for framing in spec.framings)
+    if any(each and each.sequence and each.counts == "messages" for each in packets):
+        types["header.message_number"] = ValueType(kind=Kind.INT)
     for part in re.findall(r"\{(\w+)\}", template or ""):
         moment = ValueType(kind=Kind.INT, clock=Clock(1, "epoch"))
         types[f"file.{part}"] = moment if part == "date" else ValueType(kind=Kind.TEXT)
@@ -79,6 +82,17 @@ def _outside_fields(spec: Spec) -> dict[str, Field]:
     for framing in reversed(spec.framings):  # the default's come last, and so win
         fields |= {f"header.{each.field.name}": each.field for each in framing.header_fields}
     return fields
+
+
+def _channel_field(spec: Spec) -> str:
+    """What `header.channel` reads: the field that every framing names as its channel, if one."""
+    named = {
+        tuple(each.channel for each in (framing.packet, framing.frame) if each and each.channel)
+        for framing in spec.framings
+    }
+    fields = {each.field.name for framing in spec.framings for each in framing.header_fields}
+    names = named.pop() if len(named) == 1 else ()
+    return names[0] if len(names) == 1 and "channel" not in fields else "channel"
 
 
 class Values:
@@ -93,6 +107,7 @@ class Values:
         self.all_named: Mapping[str, Any] = book.get("let", {})
         self.named = self.all_named
         self.outside = _outside_fields(spec)
+        self.channel_field = _channel_field(spec)
         self.lenient = book.flag("lenient")
         # `header.Last` has always meant a flag of the field `header`, if there is such a field.
         flags = {f.name for f in all_fields(spec.messages) if f.code_set and f.code_set.flags}
@@ -146,6 +161,8 @@ class Values:
             case Path((PathStep(root, None, None, ()), first, *rest), "") if root in self.roots:
                 if self.lenient and f"{root}.{first.name}" not in self.outside:
                     return ABSENT
+                if (root, first.name) == ("header", "channel"):
+                    first = replace(first, name=self.channel_field)
                 return Path((first, *rest), root)
         return tree
 

@@ -13,6 +13,7 @@ from .sessions import start_afresh
 
 PREFIX = "header."  # of the names by which a mapping reads header fields
 CHANNEL = "channel"
+MESSAGE_NUMBER = "message_number"
 
 _MAX_CHANNELS = 1 << 16
 
@@ -46,19 +47,30 @@ class Headers:
         frame = framing.frame
         self.vary_by_frame = bool(frame.sequence or frame.session or frame.channel)
         self._sink: Any = None
+        self.shows_numbers = False  # whether the sink reads each message's number
+        self.frames_read = 0  # of the packet in hand; counted only for such a sink
+        self._position = 0  # in the packet, of the frame whose number the sink has
 
     def show_to(self, sink: Any) -> None:
         """Another parser may have had the sink since this one did."""
-        self._sink = sink if getattr(sink, "outside", ()) else None
+        names = getattr(sink, "outside", ())
+        self._sink = sink if names else None
+        self.shows_numbers = PREFIX + MESSAGE_NUMBER in names
         self.show()
 
     def enter_packet(self, parts: Parts, offset: int) -> None:
         self.packet, self.packet_offset, self.frame = parts, offset, {}
+        self.frames_read = 0
         self.show()
 
     def enter_frame(self, parts: Parts) -> None:
         self.frame = parts
         self.show()
+
+    def show_next_number(self) -> None:
+        """The sink counts on from it, through a run of ordinary messages."""
+        self._position = self.frames_read
+        self._sink.set_outside(PREFIX + MESSAGE_NUMBER, self._value(MESSAGE_NUMBER))
 
     def show(self) -> None:
         if self._sink is not None:
@@ -86,10 +98,21 @@ class Headers:
         if header := self._header_with(name):
             parts = self.frame if header is self._framing.frame else self.packet
             return _value(header, parts, name)
+        if name == MESSAGE_NUMBER:
+            return self._message_number()
         if name != CHANNEL:
             return None
         key = channel_key(self._framing, self.packet, self.frame, self.origin)
         return self.channels.number(key)
+
+    def _message_number(self) -> int | None:
+        header = self._framing.packet
+        if header is None or header.sequence is None or header.numbers_packets:
+            return None
+        first: int | None = _value(header, self.packet, header.sequence)
+        if first is None or first < header.first_sequence:
+            return None
+        return first + self._position
 
 
 class Losses:

@@ -96,6 +96,8 @@ class FrameParser(Parser):
             most = min(most, self._frames_in_order(len(data))[0])
         if packet and packet.is_uncounted:  # the scanner must not see past the packet
             self.data = cast(bytes, memoryview(data)[: self._scan_end(packet)])
+        if self.headers.shows_numbers:
+            self.headers.show_next_number()
         try:
             count = super().take_ordinary(sink, most) if most else 0
         finally:
@@ -104,6 +106,7 @@ class FrameParser(Parser):
             return 0
         if packet:
             packet.left -= count
+            self.headers.frames_read += count
             packet.numbering.took(count, data[start : self.at])
         if self.numbering:
             end, self.at = self.at, start
@@ -221,6 +224,9 @@ class FrameParser(Parser):
             logins.session.expected += logins.carriers.is_numbered(frame, 0)
         if packet is None:
             return not is_copy
+        if self.headers.shows_numbers:
+            self.headers.show_next_number()
+            self.headers.frames_read += 1
         if packet.repeats:  # a notice is about the whole packet, and has its place
             own, self.start = self.start, self._packet_start
             is_copy = packet.numbering.is_copy(frame, self._losses, self.notify)

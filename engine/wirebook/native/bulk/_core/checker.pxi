@@ -144,7 +144,9 @@ cdef class CheckSink(Sink):
         if self.events is None or run.stop - run.index < WORTH_RELEASING:
             return self.check_run(run)
         cdef Run ahead = run[0]
-        if self.wanted is not None and run.index >= self.mapped and _is_flat(self.latest) and self.events.fit(self.shape):
+        # A message's number is set afresh wherever a run starts, which may be behind a sink that read on.
+        cdef bint may_read_on = self.wanted is not None and self.outside_cell("header.message_number") == NULL
+        if may_read_on and run.index >= self.mapped and _is_flat(self.latest) and self.events.fit(self.shape):
             self.events.read_run(&ahead)  # on flat, fixed layouts, its own scan is quicker than `accept`
             self.mapped = ahead.index
         with nogil:  # another thread is applying the events

@@ -107,10 +107,19 @@ RECIPE = Record(
         "first": Key(Choice("bid", "ask"), "The side that comes first."),
         "alternate": Key(FLAG, "The sides take turns row by row."),
         "separator": Key(TEXT, "What goes between two numbers."),
-        "numbers": Key(Choice("as_sent", "digits", "shortest"), "How numbers are written."),
+        "level_separator": Key(TEXT, "What goes between two levels instead."),
+        "side_separator": Key(TEXT, "What goes between the sides instead, even if one is empty."),
+        "numbers": Key(
+            Choice("as_sent", "digits", "shortest", "ticks"), "How numbers are written."
+        ),
         "price_decimals": Key(Integer(0, 18), "Zeros fill a price to this many decimals."),
         "quantity_decimals": Key(Integer(0, 18), "Zeros fill a size to this many decimals."),
         "negative_asks": Key(FLAG, "An ask's size has a minus sign."),
+        "zero_fill": Key(FLAG, "Levels of zeros fill each side to the depth."),
+        "price_bytes": Key(Integer(1, 8), "A price is a binary integer of this size."),
+        "quantity_bytes": Key(Integer(1, 8), "A size is a binary integer of this size."),
+        "byte_order": Key(Choice("big", "little"), "That of those integers."),
+        "base": Key(Choice("10", "16"), "With 16, the feed sends its checksum as hex text."),
     },
 )
 MORE = Key(SCORE, "True while an update goes on in the next message.")
