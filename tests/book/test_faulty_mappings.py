@@ -53,3 +53,9 @@ def test_an_integer_with_no_unit_is_only_a_warning(venue):
     check = wirebook("check", "venue.yaml", "--json")
     assert (check.status, [finding["rule"] for finding in check.json]) == (0, ["time-unit"])
     assert "30.87" in wirebook("book", "day.csv", "-f", "venue.yaml").out
+
+
+def test_a_time_since_midnight_asks_for_its_origin(venue):
+    venue("{type: u64, unit: s, since: midnight}")
+    (finding,) = wirebook("check", "venue.yaml", "--json").json
+    assert finding["rule"] == "time-origin"

@@ -83,6 +83,7 @@ _WARNINGS = {
     "scenario-fallback": "A scenario does not exist, so the base one is used.",
     "scenario-layout": "In binary or MessagePack, scenarios of one message have different layouts.",
     "text-encoding": "A Markdown file is not UTF-8.",
+    "time-origin": "A book's time counts from midnight, and the mapping has no time_origin.",
     "time-unit": "A book step takes an integer with no unit as a time in nanoseconds.",
     "undeclared-scenario": "An element is in a scenario that the document does not declare.",
     "unknown-category": "A message, a component or a group is in a category that is not defined.",

@@ -348,6 +348,12 @@ class Builder:
                 # Nanoseconds are whole, so a number with a fraction surely counts something else.
                 is_whole = value.kind is Kind.INT and not value.scale
                 self.report.warning("time-unit" if is_whole else RULE, text, where(node))
+            if value.clock and value.clock.origin == "midnight" and "time_origin" not in self.node:
+                text = (
+                    f"{bound.field.name} counts from midnight, so its events fall on 1970-01-01; "
+                    "add time_origin: midnight to the book mapping"
+                )
+                self.report.warning("time-origin", text, where(node))
         return _expression(bound)
 
     def side(self, node: Any, scopes: Scopes, common: bool) -> Expression | None:
