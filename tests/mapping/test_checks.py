@@ -218,3 +218,11 @@ def test_every_reaches_the_messages_that_have_its_fields(written):
 def test_diff_sees_each_key(written, old, new, text):
     changes = diff(load(written(*old, name="a.yaml")), load(written(*new, name="a.yaml")))
     assert any(text in str(change) for change in changes), changes
+
+
+def test_a_checksum_sent_as_hex_is_not_read_by_its_fields_base(tmp_path):
+    (tmp_path / "hex.yaml").write_text(
+        "wirebook: 2\nencoding: jsonl\nmessages: {M: {fields: {crc: {type: u32, base: 16}}}}\n"
+        "book: {checksum: {depth: 1}, messages: {M: {event: checksum, value: crc}}}"
+    )
+    assert [each.rule for each in inspect(tmp_path / "hex.yaml")[1]] == ["checksum-base"]

@@ -66,6 +66,7 @@ _ERRORS = {
 }
 _WARNINGS = {
     "bad-envelope": "In FIX, a message does not start with tags 8, 9 and 35, or end with 10.",
+    "checksum-base": "A checksum's field has a base, which does not make it read hex text.",
     "code-whitespace": "A code has a blank around it or, in FIX, inside it.",
     "custom-message-type": "In FIX, a venue's own message type does not start with U.",
     "empty-header": "A QuickFIX dictionary has no header, and no session file was given.",
