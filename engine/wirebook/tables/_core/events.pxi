@@ -117,7 +117,8 @@ cdef class EventWriter(Writer):
                 id.number //= self.order_id_base
                 start -= 1
                 text[start] = digit + (c'0' if digit < 10 else c'A' - 10)
-            id = Token(text + start, sizeof(text) - start, TEXTUAL)
+            # With `text + start`, Cython would copy the array through the unset pointer.
+            id = Token(&text[start], sizeof(text) - start, TEXTUAL)
         return self.put_value(engine, cells, id)
 
     cdef inline int put_flag(self, Engine engine, int which, bint truth) except -1 nogil:
