@@ -11,7 +11,7 @@ from wirebook.native import EventSink, MappingError
 
 from ._book import Book
 from ._display import SHOWN_BOOKS
-from ._errors import AmbiguousBookError, BookError
+from ._errors import AmbiguousBookError, BookError, only_book
 from ._mapping import Vocabulary
 from ._market import Market
 from ._notices import Notices
@@ -19,7 +19,7 @@ from ._values import Anomaly, Checks, Id
 from .engine import Observer, Stepper
 
 if TYPE_CHECKING:
-    from ._frozen import FrozenBook
+    from ._frozen import FrozenBooks
 
 
 class Books(Mapping[str, Book]):
@@ -93,16 +93,7 @@ class Books(Mapping[str, Book]):
 
     def find(self, name: Id, /, **where: Id) -> Book:
         """Returns the one book that has this name and these keys, as in `find("VOD", layer=1)`."""
-        books = self.select(name, **where)
-        if not books:
-            raise KeyError(" ".join([str(name), *(f"{k}={v}" for k, v in where.items())]))
-        if len(books) > 1:
-            labels = ", ".join(repr(book.label) for book in books[:8])
-            raise AmbiguousBookError(
-                f"{len(books)} books fit {name!r}: {labels}{', ...' if len(books) > 8 else ''}. "
-                "Use one of these as the key, or books.find(name, key=value)"
-            )
-        return books[0]
+        return only_book(self.select(name, **where), name, where)
 
     def __getitem__(self, key: str) -> Book:
         if not self._market.instruments(str(key)) and (book := self._labelled(str(key))):
@@ -217,9 +208,11 @@ class Books(Mapping[str, Book]):
             }
         return content
 
-    def freeze(self, depth: int | None = None) -> dict[str, FrozenBook]:
+    def freeze(self, depth: int | None = None) -> FrozenBooks:
         """A copy of each book, under the same key. The copies can be pickled."""
-        return {key: book.freeze(depth) for key, book in self.items()}
+        from ._frozen import FrozenBooks
+
+        return FrozenBooks((key, book.freeze(depth)) for key, book in self.items())
 
     def __str__(self) -> str:
         books = self.select()
