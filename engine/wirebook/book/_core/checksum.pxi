@@ -27,6 +27,11 @@ for byte in range(256):
     CRC_TABLE[byte] = remainder
 del byte, remainder
 
+cdef char[200] DIGIT_PAIRS
+for pair in range(100):
+    DIGIT_PAIRS[2 * <int>pair], DIGIT_PAIRS[2 * <int>pair + 1] = b"%02d" % pair
+del pair
+
 
 cdef int read_recipe(Engine e, recipe) except -1:
     cold_path()
@@ -72,7 +77,8 @@ cdef inline void add_text(Hashed* hashed, const char* text, size_t size) noexcep
 
 
 cdef inline void add_separator(Hashed* hashed, const Recipe* recipe, int which) noexcept nogil:
-    add_text(hashed, recipe.separators[which].text, recipe.separators[which].number)
+    if recipe.separators[which].number:
+        add_text(hashed, recipe.separators[which].text, recipe.separators[which].number)
 
 
 cdef void add_number(
@@ -82,16 +88,23 @@ cdef void add_number(
     cdef char text[48]
     cdef uint64_t whole = numerator // denominator, fraction = numerator % denominator
     cdef int scale = min(decimals, 18), start = sizeof(text), at
-    while scale < 18 and <uint64_t>POWERS[scale] % denominator:
-        scale += 1
-    fraction *= <uint64_t>POWERS[scale] // denominator
-    while scale > decimals and fraction % 10 == 0:
-        fraction //= 10
-        scale -= 1
-    for at in range(scale):
+    cdef int64_t shifted
+    if not wb_multiply(<int64_t>fraction, POWERS[scale], &shifted) and <uint64_t>shifted % denominator == 0:
+        fraction = <uint64_t>shifted // denominator  # as is usual, those decimals are enough
+    else:
+        while scale < 18 and <uint64_t>POWERS[scale] % denominator:
+            scale += 1
+        fraction *= <uint64_t>POWERS[scale] // denominator
+        while scale > decimals and fraction % 10 == 0:
+            fraction //= 10
+            scale -= 1
+    for at in range(scale >> 1):
+        start -= 2
+        memcpy(text + start, DIGIT_PAIRS + 2 * (fraction % 100), 2)
+        fraction //= 100
+    if scale & 1:
         start -= 1
-        text[start] = c'0' + fraction % 10
-        fraction //= 10
+        text[start] = c'0' + fraction
     if scale and numbers != DIGITS:
         start -= 1
         text[start] = c'.'
