@@ -18,6 +18,16 @@ from wirebook.runtime.events import SCOPES
 
 EDGES = (-(2**63), -(2**63) + 1, -1, 2**31, 2**32, 10**18, 2**62, 2**63 - 1)
 RECIPE = {"depth": 3, "first": "ask", "alternate": True, "separator": ":", "negative_asks": True}
+VARIATIONS = {
+    "numbers": ("as_sent", "digits", "shortest", "ticks"),
+    "alternate": (True, False),
+    "zero_fill": (False, True),
+    "side_separator": (None, "|"),
+    "byte_order": ("big", "little"),
+    "price_decimals": (-1, 0, 3, 18),
+    "price_bytes": (0, 1, 8),
+    "quantity_bytes": (0, 4),
+}
 USES = ("snapshot.as_of", "check_top.as_of", "define.price_tick")
 # Few of them would meet among all the kinds.
 SYNC_KINDS = (
@@ -34,7 +44,7 @@ def _any_books(random: Random) -> Books:
     conventions = streams.conventions(random) | {
         "order_ids": random.choice(("instrument", "feed", "side", "either")),
         "joins_midstream": random.randrange(3) == 0,
-        "checksum": RECIPE | {"numbers": random.choice(("as_sent", "digits", "shortest"))},
+        "checksum": RECIPE | {key: random.choice(values) for key, values in VARIATIONS.items()},
     }
     tuning = random.choice(TUNINGS) | {"hold_limit": random.choice((3, 1000))}
     uses = [word for word in USES if random.randrange(2)]
