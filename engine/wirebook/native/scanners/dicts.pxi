@@ -5,6 +5,7 @@
 cdef struct DictMember:
     Value default
     bint is_required
+    bint has_flags  # then a negative number stays plain in `from_dict`, but not in an ObjectSink
 
 cdef struct DictPlan:
     Names* slots
@@ -65,6 +66,8 @@ cdef class DictScanner(Scanner):
         for slot in range(record.count):
             if record.members[slot].presence != CONSTANT:
                 own.members[slot].is_required = required[slot]
+                codes = record.members[slot].field.codes
+                own.members[slot].has_flags = codes >= 0 and self.table.code_sets[codes].get("flags", False)
                 if len(members[slot]) > 2:
                     self.table.literal(record.members[slot].field, members[slot][2], &own.members[slot].default)
         plan.own = own
@@ -120,15 +123,15 @@ cdef class DictScanner(Scanner):
                 value.tag = ABSENT
             if value.tag == HUGE or (value.tag == ABSENT and own.members[slot].is_required):
                 return False
+            if value.tag == INT and value.number < 0 and own.members[slot].has_flags:
+                return False
         return True
 
     cdef inline bint read_value(self, const Field* field, Decoded* decoded, Value* value, Json* json) noexcept nogil:
         """A null is FOREIGN until its object ends, since it takes no default."""
         cdef int type = json_type(json)
         if type == JSON_NUMBER and field.kind == INT_FIELD:
-            if not parse_int(json_text(json), json_size(json), value):
-                return False
-            return not same_value(value, &field.null) and (field.codes < 0 or json_text(json)[0] != c'-')
+            return parse_int(json_text(json), json_size(json), value) and not same_value(value, &field.null)
         if type == JSON_STRING and field.kind == TEXT_FIELD:
             set_text(value, json_text(json), json_size(json))
             return field.utf8 or _is_plain_text(field, value)
