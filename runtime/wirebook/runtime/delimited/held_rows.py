@@ -45,6 +45,20 @@ def column_key(layout: Layout, column: str) -> str:
     return folded(column) or column
 
 
+@lru_cache(maxsize=256)
+def _reader(
+    layout: Layout, direction: str | None, columns: tuple[str, ...]
+) -> NamedColumns:
+    """For a header of those columns, and then the rest that the spec knows."""
+    header = _known_columns(layout) | {column_key(layout, c): c for c in columns}
+    names = [*columns, *(name for name in header.values() if name not in columns)]
+    reader = NamedColumns(layout, dialect_of(layout).delimiter, names, direction)
+    reader.check()
+    if len(header) != len(names):
+        raise DecodeError(Violation("repeated-field", "two columns have one name"))
+    return reader
+
+
 class HeldRows:
     """Rows that wait for their header."""
 
@@ -55,7 +69,6 @@ class HeldRows:
         self._written: list[str] = []
         self._titles: tuple[str, ...] | None = None  # of `_written`
         self._waiting: list[dict[str, str]] = []
-        self._readers: dict[tuple[object, ...], NamedColumns] = {}
 
     @property
     def columns(self) -> tuple[str, ...] | None:
@@ -96,25 +109,7 @@ class HeldRows:
         self._waiting.append(filled)
 
     def _check_reading(self, record: Record, cells: dict[str, str]) -> None:
-        key = (record.direction, *cells)
-        if key not in self._readers:
-            if len(self._readers) > 256:
-                self._readers.clear()
-            header = {
-                **_known_columns(self._layout),
-                **{column_key(self._layout, column): column for column in cells},
-            }
-            names = [*cells, *(name for name in header.values() if name not in cells)]
-            reader = NamedColumns(
-                self._layout, self._dialect.delimiter, names, record.direction
-            )
-            reader.check()
-            if len(header) != len(names):
-                raise DecodeError(
-                    Violation("repeated-field", "two columns have one name")
-                )
-            self._readers[key] = reader
-        reader = self._readers[key]
+        reader = _reader(self._layout, record.direction, tuple(cells))
         form = reader.choose(
             [*cells.values(), *[""] * (len(reader.header) - len(cells))]
         )

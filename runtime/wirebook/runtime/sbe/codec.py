@@ -6,12 +6,14 @@ from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from typing import Any
 
+from ..binary.dependent import UnfitError
 from ..binary.messages import READ_FAULTS, Wire
 from ..binary.spans import spans
 from ..binary.validation import with_trial_writes
 from ..core.codec import Label, M
 from ..core.errors import DecodeError, Violation, unwritable
 from ..core.layout import Record
+from ..core.limits import MAX_MESSAGE_BYTES
 from ..framed.codec import FramedCodec
 from .blocks import link_record
 from .messages import Messages, Reader
@@ -36,6 +38,12 @@ class Codec(FramedCodec[M]):
         self._readers = self._strict.readers(None)
         self._template = self.messages.header.places["templateId"]
         by_class = {record.cls: wire for record, wire in self.messages.wires.items()}
+        # For these, writing the message is the trial, and need not be done twice.
+        self._writers = {
+            record.cls: (self._validators[record.cls], wire.write)
+            for record, wire in self.messages.wires.items()
+            if not (record.guarded or record.mistaken_for)
+        }
         self._validators = with_trial_writes(self._validators, by_class)
 
     def parser(self, **options: Any) -> Parser:
@@ -58,6 +66,16 @@ class Codec(FramedCodec[M]):
                 pass
         message = self.messages.read_body(body, direction)
         return message
+
+    def encode(self, message: M) -> bytes:
+        """One message, unframed. Raises EncodeError for a value that does not fit."""
+        if type(message) in self._writers:
+            validator, write = self._writers[type(message)]
+            if not self._refusals.found_by(validator, message):
+                with suppress(UnfitError, TypeError):
+                    if len(data := write(message)) <= MAX_MESSAGE_BYTES:
+                        return data
+        return super().encode(message)
 
     def encode_record(self, record: Record, message: M) -> bytes:
         try:
