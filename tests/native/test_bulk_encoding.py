@@ -7,6 +7,7 @@ sound one, and differs from it in one value.
 import io
 import json
 import random
+import re
 from contextlib import suppress
 from functools import cache
 from unittest import mock
@@ -16,12 +17,14 @@ import pytest
 from tests.delimited import test_made_up_feeds
 from tests.fuzz.formats import agree, formats, readings
 from tests.native import bulk_paths
+from tests.native.venues import SPECS
 from tests.paths import ROOT
 from wirebook.emit import load_format
 from wirebook.runtime.protocols import layout_of
 from wirebook.runtime.tagvalue.writing import Draft
 from wirebook.sample import sample
 
+KINDS = ("binary", "sbe", "tagvalue", "delimited", "jsonl")
 MADE_UP = [
     *("json_lines/venue.yaml", "json_lines/bitfinex.yaml", "sample/venues/fixed-rows.yaml"),
     *("sbe/venue.xml", "cme/schema.xml", "fix/faults/md.xml", "documents/faults/with-group.xml"),
@@ -50,17 +53,15 @@ def formats_in(kind):
 
 
 def sampled(format, count, seed=0):
-    """The options of a framing with no packets, if it has one, and messages as dicts."""
-    framings = layout_of(format).framings
-    plain = [framing.name for framing in framings if not (framing.packet or framing.frame.sequence)]
-    for options in readings(format):
-        if options["framing"] in plain or not framings:
-            file = io.BytesIO()
-            with suppress(ValueError):  # not every framing can hold every message
-                messages = sample(format, count, seed=seed, direction=options["direction"])
-                format.write(file, messages, **options)
-                lines = bulk_paths.decoded(format, file.getvalue(), pure=False, **options)[0]
-                return options, list(map(json.loads, lines))
+    """A framing and a direction, which the seed picks, and messages as dicts."""
+    ways = readings(format)
+    for options in (ways * 2)[seed % len(ways) :]:
+        file = io.BytesIO()
+        with suppress(ValueError):  # not every framing can hold every message
+            messages = sample(format, count, seed=seed, direction=options["direction"])
+            format.write(file, messages, **options)
+            lines = bulk_paths.decoded(format, file.getvalue(), pure=False, **options)[0]
+            return options, list(map(json.loads, lines))
     return {}, []
 
 
@@ -114,7 +115,7 @@ def left_to_python(format, messages, **options):
     return counts[1] - counts[0]
 
 
-@pytest.mark.parametrize("kind", ["binary", "sbe", "tagvalue", "delimited", "jsonl"])
+@pytest.mark.parametrize("kind", KINDS)
 def test_a_line_that_differs_from_a_sound_one_in_one_value(kind):
     assert sum(map(compare, formats_in(kind)))
 
@@ -124,15 +125,36 @@ def test_rows_with_comments_lists_and_words_for_absent(package_from, spec):
     assert compare(package_from(spec), spoilings=40)
 
 
+@pytest.mark.parametrize("name", ["sbe-counted", "sbe-parts"])
+def test_sbe_with_integers_for_its_floats_and_exponents(tmp_path, name):
+    """Those would leave the rest of their messages to Python too."""
+    schema = (SPECS / f"{name}.xml").read_text()
+    schema = re.sub(r'"(double|float)"( nullValue="[^"]*")?', '"int32"', schema)
+    schema = schema.replace('"exponent"', '"power"').replace('"mantissa128"', '"int64"')
+    (tmp_path / f"{name}.xml").write_text(re.sub(r' mbx:exponent="\w+"', "", schema))
+    format = load_format(str(tmp_path / f"{name}.xml"))
+    assert sum(compare(format, seed, spoilings=20) for seed in range(2))
+    options, messages = sampled(format, 20)
+    assert left_to_python(format, messages, **options) < len(messages)
+
+
 @pytest.mark.parametrize(
     "name",
     [
-        *("databento-dbn", "sbe-cme", "fix", "quanthouse-mbl", "databento-csv", "lobster"),
+        *(
+            "databento-dbn",
+            "iex-deep",
+            "sbe-cme",
+            "fix",
+            "quanthouse-mbl",
+            "databento-csv",
+            "lobster",
+        ),
         *("order-book", "binance-depth"),
     ],
 )
 def test_the_core_writes_most_messages(name):
-    known = formats("binary", "sbe", "tagvalue", "delimited", "jsonl")
+    known = formats(*KINDS)
     format = next(each for each in known if layout_of(each).name == name)
     options, messages = sampled(format, 20)
     assert left_to_python(format, messages, **options) < len(messages) / 2

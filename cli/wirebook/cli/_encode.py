@@ -5,13 +5,13 @@ import json
 import re
 import sys
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from decimal import Decimal
 from itertools import chain
 from typing import Annotated, Any
 
 from wirebook.feed import FeedError, Input, open_output
-from wirebook.native.bulk import LineReader
+from wirebook.native.bulk import Encoded, LineReader
 from wirebook.runtime.protocols import Format
 
 from ._guard import protect
@@ -66,7 +66,7 @@ class _Encoding:
 
     def __init__(self, package: Format, options: InputOptions, skipping: Warnings | None) -> None:
         self._package, self._skipping = package, skipping
-        self._encoder = package.Encoder(framing=options.framing, direction=options.direction)
+        self._encoder: Any = package.Encoder(framing=options.framing, direction=options.direction)
         self._reader = LineReader(package, options.framing, self._encoder)
         self._file, self._line, self._count = "", 0, 0
 
@@ -80,8 +80,12 @@ class _Encoding:
                     if type(read) is bytes:
                         self._count += count
                         yield read
+                    elif type(read) is Encoded:
+                        yield self._fed(self._encoder.feed_encoded, *read)
                     elif (message := self._message(read)) is not None:
-                        yield self._frame(message)
+                        frame = self._fed(self._encoder.feed, message)
+                        self._reader.written(message, frame)
+                        yield frame
         for _, text in source.warnings:
             warn(text)
         try:
@@ -104,14 +108,13 @@ class _Encoding:
             return None
         return message
 
-    def _frame(self, message: Any) -> bytes:
+    def _fed(self, feed: Callable[..., bytes], *message: Any) -> bytes:
         try:
-            frame = self._encoder.feed(message)
+            frame = feed(*message)
         except self._package.EncodeError as error:
             error.index = self._count
             raise self._located(error) from None
         self._count += 1
-        self._reader.written(message, frame)
         return frame
 
     def _located(self, error: object) -> FeedError:

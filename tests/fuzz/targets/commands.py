@@ -18,7 +18,8 @@ def seeds() -> Iterator[bytes]:
             for stream in streams(format, options):
                 yield bytes([number, reading, 0]) + stream
             lines, _ = bulk_paths.decoded(format, stream, pure=False, **options)
-            yield bytes([number, reading, _IS_LINES]) + "\n".join(lines[:8]).encode()
+            # Some come again, so that the core has a sound line's stencil for a changed one.
+            yield bytes([number, reading, _IS_LINES]) + "\n".join(lines[:8] + lines[3:8]).encode()
 
 
 def run(data: bytes) -> None:

@@ -7,13 +7,14 @@ has no plan, such as one with a key that is not known here, is declined. It is n
 from ._checks import CheckPlans
 from ._printing import print_sink
 from ._sinks import CheckSink, Chooser, Definitions
-from ._writing import LineReader, MessageEncoder
+from ._writing import Encoded, LineReader, MessageEncoder
 
 __all__ = [
     "CheckPlans",
     "CheckSink",
     "Chooser",
     "Definitions",
+    "Encoded",
     "LineReader",
     "MessageEncoder",
     "print_sink",

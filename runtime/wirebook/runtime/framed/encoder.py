@@ -46,7 +46,13 @@ class Encoder(streams.Encoder[M]):
 
         `header` has values for fields of the frame's header.
         """
-        framing, body, opening = self._framing, self._encode(message), b""
+        return self.feed_encoded(message, self._encode(message), header)
+
+    def feed_encoded(
+        self, message: M, body: bytes, header: Mapping[str, Any] | None = None
+    ) -> bytes:
+        """As `feed`, given what `encode` made of the message, or of one of its class."""
+        framing, opening = self._framing, b""
         if self._preamble:
             record = self.codec.layout.record_of(message)
             if record and record in self._preamble:

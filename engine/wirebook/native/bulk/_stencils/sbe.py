@@ -39,7 +39,7 @@ class _Planner:
         return {"blockLength": block.length, **block.counts(self._version), **header.constants}
 
     def _plan(self, record: Record, given: Given) -> Pieces:
-        block, pieces, at = block_of(record), Pieces(), 0
+        block, pieces, at, header = block_of(record), Pieces(), 0, b""
         slots = {member.field: slot for slot, member in enumerate(record.members)}
         expect(len(slots) == len(record.members))
         expect(all(p.since <= self._version for p in (*block.fields, *block.groups, *block.data)))
@@ -49,18 +49,19 @@ class _Planner:
                 "schemaId": self._encoding.json["schema_id"],
                 "version": self._version,
             }
-            pieces.add(_written(self._header, numbers))
+            header = _written(self._header, numbers)
+        blank = header + bytes(block.length)
         for part in sorted(block.fields, key=lambda part: part.offset):
-            field = part.field
-            expect(at <= part.offset and part.end <= block.length)
-            pieces.add(bytes(part.offset - at))
-            at = part.end
+            field, start = part.field, len(header) + part.offset  # a header may have fields too
+            expect(at <= start and part.end <= block.length)
+            pieces.add(blank[at:start])
+            at = start + part.size
             if slots[field] in given:
                 pieces.hole(self._in_block(field), slots[field])
             else:
                 expect(has_null(field))
                 pieces.add(values.to_bytes(field, None))
-        pieces.add(bytes(block.length - at))
+        pieces.add(blank[at:])
         for field, *_ in block.groups:
             self._add_group(pieces, field, slots[field])
         for field, *_ in block.data:
