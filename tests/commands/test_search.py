@@ -5,7 +5,9 @@ import pytest
 from tests.cli import wirebook
 from tests.fix.wire import sealed
 from tests.paths import EXAMPLES
+from wirebook.feed import Feed
 from wirebook.formats import itch50
+from wirebook.search import search
 
 _BODIES = [
     "D|11=a|55=X|54=1|38=10|44=5.5|9001=desk",
@@ -84,3 +86,8 @@ def test_a_condition_sees_scales_and_codes():
     adds = [m for m in itch50.read(path) if getattr(m, "side", "") == "B" and m.price >= 1_500_000]
     assert adds
     assert wirebook("decode", path, "--where", question).json == list(map(itch50.to_dict, adds))
+
+
+def test_one_name_is_not_taken_for_its_letters():
+    feed = Feed("itch50", EXAMPLES / "day.itch")
+    assert len(list(search(feed, messages="OrderExecuted", instruments="AAPL"))) == 1

@@ -41,6 +41,10 @@ def search(
     `wirebook.emit.condition`. `instruments` are the names or ids to keep. The times run from
     `start` up to, but not including, `end`.
     """
+    if not isinstance(feed, Feed):
+        raise TypeError('expected a Feed, as in search(Feed("itch50", path))')
+    messages = [messages] if isinstance(messages, str) else messages
+    instruments = [instruments] if isinstance(instruments, str) else instruments
     hits = _hits(feed, driver(feed, instruments, start, end))
     keeps = Filter(feed.format, messages, where).keeps
     return (hit for hit in hits if keeps(hit.message))
