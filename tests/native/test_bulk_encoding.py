@@ -171,3 +171,29 @@ def test_a_fix_message_that_is_not_doubtful_would_be_read_back():
     with mock.patch.object(Draft, "is_doubtful", checked):
         compare(load_format("fix"), seed=1, count=40, spoilings=3)
     assert set(verdicts) == {False, True}
+
+
+SHARED_TAG = """
+    wirebook: 2
+    encoding: {kind: tagvalue}
+    messages:
+      Basket:
+        fields:
+          legs:
+            id: 555
+            fields: {symbol: {type: text, id: 55}, note: {type: text, id: 58, optional: true}}
+          account: {type: text, id: 1, optional: true}
+          note: {type: text, id: 58, optional: true}
+"""
+
+
+@pytest.mark.parametrize("pure", [False, True])
+def test_a_shared_tag_is_refused_only_straight_after_its_group(package_from, pure):
+    fields = {"legs": [{"symbol": "A"}], "note": "n"}
+    apart, adjacent = (
+        {"message": "Basket", "fields": fields | more} for more in ({"account": "x"}, {})
+    )
+    lines = text_of([apart] * 4 + [adjacent] * 4)
+    data, faults = bulk_paths.encoded(package_from(SHARED_TAG), lines, pure=pure, skip=True)
+    assert data == b"555=1\x0155=A\x011=x\x0158=n\x01\n" * 4
+    assert ["read back as another message" in fault for fault in faults] == [True] * 4
