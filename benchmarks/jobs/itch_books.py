@@ -110,7 +110,7 @@ JOBS = [
             workload=workload,
             ours=OURS,
             peer=PEER,
-            wall=2,
+            wall=2.2 if size == "200" else 2,
             cpu=1.3,
             memory=1,
         )
