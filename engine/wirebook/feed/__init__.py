@@ -1,4 +1,4 @@
-"""Finds an input's format, and pumps the input through it into a sink."""
+"""Opens an input, detects its format, and reads its messages."""
 
 from typing import TYPE_CHECKING
 

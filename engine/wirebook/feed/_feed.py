@@ -66,7 +66,7 @@ class Feed:
 
     @property
     def names(self) -> list[str]:
-        """Those of the sources."""
+        """The name of each source."""
         return self._input.names
 
     @property
@@ -86,7 +86,7 @@ class Feed:
 
     @property
     def places(self) -> str:
-        """What a place counts, once reading has begun: `offset` or `line`."""
+        """Whether a message is located by its `offset` or its `line`, once reading has begun."""
         return "offset" if self._capture else layout_of(self.format).encoding.places
 
     def where(self, place: int, *, briefly: bool = False) -> str:

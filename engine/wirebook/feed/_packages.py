@@ -35,13 +35,13 @@ def layout_file(folder: Path) -> Path | None:
 
 
 def builtin_formats() -> dict[str, Path]:
-    """Names, and the folders of their packages."""
+    """The name of each built-in format, with the folder of its package."""
     folders = sorted(Path(wirebook.formats.__file__).parent.glob("[!.]*"))
     return {folder.name.replace("_", "-"): folder for folder in folders if layout_file(folder)}
 
 
 def registered_formats() -> dict[str, str]:
-    """Names, and the modules that installed projects have registered under them."""
+    """The name of each format that an installed project has registered, with its module."""
     from importlib.metadata import entry_points
 
     return {entry.name: entry.module for entry in entry_points(group=_ENTRY_POINT_GROUP)}
@@ -92,7 +92,10 @@ def import_format(name: str) -> ModuleType:
 
 
 def import_package(folder: str | os.PathLike[str]) -> ModuleType:
-    """Its module name comes from its place and its content, so a regenerated one loads afresh."""
+    """Imports the generated package in a folder, which need not be on `sys.path`.
+
+    Its module name comes from its place and its content, so a regenerated one loads afresh.
+    """
     path = Path(folder).resolve()
     name = f"_wirebook_format_{zlib.crc32(os.fsencode(path)):08x}{_checksum(path):08x}"
     with _LOCK:
