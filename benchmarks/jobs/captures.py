@@ -151,7 +151,7 @@ JOBS = [
     ),
     Job(
         name="capture-small-packets",
-        title="The same, with two messages to a packet",
+        title="ITCH books from a capture with two messages to a packet",
         workload=_small_packets,
         ours=Side("wirebook", _books),
         peer=Side("wirebook, from the bare file", _books, workload=_messages),

@@ -142,7 +142,7 @@ JOBS = [
     ),
     Job(
         name="itch-tenfold",
-        title="Ten times the messages, with the same live orders and no tape",
+        title="Books from ten times the messages, with the same orders and no tape",
         workload=itch,
         ours=Side("tenfold", steady_state, workload=partial(itch, messages=50_000_000)),
         peer=Side("the usual file", steady_state),

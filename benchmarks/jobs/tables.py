@@ -102,7 +102,7 @@ JOBS = [
     ),
     Job(
         name="bbo-table-tenfold",
-        title="That table from ten times the messages, with the same live orders",
+        title="Best prices from ten times the messages, with the same live orders",
         workload=itch,
         ours=Side("tenfold", steady_state, workload=partial(itch, messages=50_000_000)),
         peer=Side("the usual file", steady_state),
