@@ -201,6 +201,17 @@ def test_a_skipped_record_leaves_books_stale_until_their_next_snapshot():
     assert books["B"].state == "live"
 
 
+@pytest.mark.parametrize("kinds", ["xxxA", "xAx", "AxxxAx", "AAxx"])
+def test_each_skipped_message_is_reported_at_its_own_index_and_offset(kinds):
+    add = (EXAMPLES / "acme.bin").read_bytes()[:38]
+    frames = [add if kind == "A" else b"\x02\x00C\x00" for kind in kinds]
+    found = events(load_format(EXAMPLES / "acme.yaml"), b"".join(frames), on_error=lambda _: None)
+    assert [(event.kind, event.index, event.place) for event in found] == [
+        ("add" if kind == "A" else "gap", index, len(b"".join(frames[:index])))
+        for index, kind in enumerate(kinds)
+    ]
+
+
 def test_a_skipped_message_of_a_capture_leaves_books_stale():
     add = DAY[DAY.index(b"\x00\x24A") :][:38]
     packet = b"SESSION   " + (1).to_bytes(8) + b"\x00\x02" + add + b"\x00\x02D\x00"

@@ -56,8 +56,8 @@ class BookAudit(ScanningAudit):
     def gap(self, first: int, last: int, /) -> None:
         self._build(self._events.gap, first, last)
 
-    def skip(self, place: int) -> None:
-        self._build(self._events.skip, place)
+    def skip(self, place: int, index: int | None) -> None:
+        self._build(self._events.skip, place, index)
 
     def new_session(self) -> None:
         self._build(self._events.new_session)

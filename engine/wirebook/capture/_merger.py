@@ -205,7 +205,7 @@ class FlowSink:
     def on_error(self, error: Any) -> None:
         self.merger.report(error, framing=self.framing)
         if note := getattr(self._target, "skip", None):
-            note(self.parser.start[0])
+            note(self.parser.start[0], error.index)
 
     def drain(self, is_done: Callable[[], bool] | None = None) -> Iterator[None]:
         """Yields while the sink is full. A fault that ends the parser is left as its `failure`."""

@@ -161,7 +161,7 @@ class Feed:
             assert on_error
             on_error(error)
             if note := getattr(sink, "skip", None):
-                note(self.parser.start[self.parser.counts_lines])
+                note(self.parser.start[self.parser.counts_lines], error.index)
 
         layout = layout_of(self.format)
         self.parser.on_error = skip if on_error else None

@@ -43,7 +43,7 @@ class _Messages:
         else:
             self._note_gap(f"messages {first} to {last}" if last else "messages of unknown number")
 
-    def skip(self, place: int) -> None:
+    def skip(self, place: int, index: int | None) -> None:
         self._note_gap("a message that cannot be read")
 
     def _note_gap(self, missing: str) -> None:

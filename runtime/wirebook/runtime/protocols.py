@@ -39,7 +39,7 @@ class Sink(Protocol):
 
     A gap from 0 to 0 is a loss that has no numbers. If the sink has `new_session()`, that
     says that every session so far has ended, and that another begins. If it has
-    `skip(place)`, a feed tells it of each bad message that is passed over.
+    `skip(place, index)`, a feed tells it of each bad message that is passed over.
     """
 
     @property

@@ -36,6 +36,7 @@ cdef class EventSink(Sink):
     cdef public size_t batch_size
     cdef int64_t next_index
     cdef int64_t last_place
+    cdef bint has_skipped  # so the batch has its first index, though it may have no place yet
     cdef bint reports_unknown
     cdef Value* message_number  # if the mapping reads it. A reader sets that of a run's first
     cdef dict loaders  # by the name of a value from outside; each holds that value's text
@@ -124,7 +125,7 @@ cdef class EventSink(Sink):
         """Notes lost sequence numbers, at the place of the next message."""
         self.add_gap(first, last, HAS_ORDER | HAS_REF)
 
-    def skip(self, int64_t place):
+    def skip(self, int64_t place, index=None):
         """Notes a bad message. A mapping that numbers messages sees that loss, and its repair.
 
         Where there are packets, their numbers are the ones that show losses.
@@ -133,7 +134,13 @@ cdef class EventSink(Sink):
         layout = self.table.layout
         has_packets = any(framing.get("packet") for framing in layout["framings"])
         if has_packets or "sequence" not in layout["book"]["events"]:
-            self.last_place = place
+            self.enter()
+            self.busy = False
+            if index is not None and 0 <= index <= INT64_MAX // 2:
+                self.next_index = index
+            if not self.make_place(self.next_index):
+                raise MemoryError
+            self.last_place, self.has_skipped = place, True
             self.gap(0, 0)
 
     def new_session(self):
@@ -186,6 +193,7 @@ cdef class EventSink(Sink):
         if reuse is None or reuse is taken:
             reuse = EventBatch()
         reuse.clear()
+        self.has_skipped = False
         self.mapper.batch = reuse
         return taken
 
@@ -280,7 +288,7 @@ cdef class EventSink(Sink):
 
     cdef inline bint make_place(self, int64_t index) noexcept nogil:
         """Makes room for the message's place, which the batch finds by its index."""
-        if self.mapper.batch.count == 0 or self.mapper.batch.place_count == 0:
+        if self.mapper.batch.count == 0 or (self.mapper.batch.place_count == 0 and not self.has_skipped):
             self.mapper.batch.first_index = index
             self.mapper.batch.place_count = 0
         cdef int64_t skipped = index - self.mapper.batch.first_index - self.mapper.batch.place_count

@@ -188,7 +188,7 @@ cdef class CheckSink(Sink):
         if decoded == NULL:
             if self.events is not None and (<Lesson*>self.learned.data)[lesson].is_loss:
                 with gil:
-                    (<object>self.events).skip(place)
+                    (<object>self.events).skip(place, run.index)
             return True
         if self.follower is not None:
             self.scanner.notes.line = line
