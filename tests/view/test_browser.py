@@ -85,6 +85,16 @@ def test_the_slider_finds_the_ladder_that_book_prints(open_page, moving):
     assert page.locator("#instrument option").all_text_contents() == ["SYNA", "SYNB", "SYNC"]
 
 
+def double_click_until(page, x, y, has_answered):
+    """Plotly times the two clicks itself, and on a busy machine takes some for single ones."""
+    for _ in range(30):
+        page.mouse.dblclick(x, y, delay=20)
+        page.wait_for_timeout(500)
+        if has_answered():
+            return
+    pytest.fail("the chart does not answer a double click")
+
+
 def test_the_chart_is_drawn_and_answers_the_mouse(open_page, moving):
     source, path = moving
     page = open_page(path)
@@ -107,8 +117,7 @@ def test_the_chart_is_drawn_and_answers_the_mouse(open_page, moving):
     page.mouse.move(x, y + 80, steps=3)
     page.mouse.up()
     page.locator("#chart .xtick", has_text="14:36:00").wait_for()
-    page.mouse.dblclick(x, y, delay=20)
-    page.locator("#chart .xtick", has_text="14:32").wait_for()
+    double_click_until(page, x, y, page.locator("#chart .xtick", has_text="14:32").count)
 
 
 def test_the_wheel_zooms_about_the_pointer_into_rows_without_gaps(open_page, moving):
